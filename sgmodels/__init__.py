@@ -1,0 +1,1 @@
+"""Seasonal growth models for statsmodels."""

@@ -1,0 +1,1 @@
+"""Maximum likelihood on arrays: the reduced data, one solver, the global search."""

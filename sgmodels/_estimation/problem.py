@@ -1,0 +1,114 @@
+"""Everything that defines one maximum-likelihood problem, and its solutions."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sgmodels._estimation.cells import Cells
+from sgmodels._estimation.errors import Errors
+from sgmodels._estimation.growth import Growth
+from sgmodels._estimation.space import UNBOUNDED, Block, Space
+from sgmodels._typing import Array, Indices, Mask
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A curve, an error model, the allowed coefficients, and data."""
+
+    growth: Growth
+    errors: Errors
+    space: Space
+    cells: Cells
+
+    def on(self, cells: Cells) -> Problem:
+        return replace(self, cells=cells)
+
+    def within(self, space: Space) -> Problem:
+        return replace(self, space=space)
+
+    def mean(self, params: Array, cells: Cells) -> Array:
+        """Return expected length in some cells, for one or many vectors."""
+        *values, _ = self.space.values(params, cells.stratum)
+        return np.asarray(self.growth.mean(cells.x, *values))
+
+    def canonical(self, params: Array, near: Array | None = None) -> Array:
+        """Move the season by whole years, and t0 with it, leaving the curve alone.
+
+        Times of year go into [0, 1) and their differences the short way round,
+        or else everything goes within half a year of the vector `near`.
+        """
+        space, number = self.space, self.space.angle
+        if number is None or space.blocks[number].bounds != UNBOUNDED:
+            return params
+        angle, params = space.blocks[number], params.copy()
+        lost = space.find(self.growth.curve.lost_time) if self.growth.has_t0 else None
+        # Coefficients are levels, not differences, if no stratum adds two of them.
+        levels = np.all(np.count_nonzero(angle.design, axis=1) == 1)
+        for column, design in enumerate(angle.design.T):
+            if column in angle.limits or np.any(design != np.rint(design)):
+                continue
+            j = space.slices[number].start + column
+            lowest = 0.0 if levels or np.all(design == 1) else -0.5
+            years = np.floor(params[:, j] - (lowest if near is None else near[j] - 0.5))
+            if lost is not None:
+                shift = _as_coefficients(
+                    design[:, None] * space.blocks[lost].design, space.blocks[2]
+                )
+                if shift is None:
+                    continue  # t0 cannot follow, so this branch is part of the fit
+                moved = params[:, space.slices[lost]] @ shift
+                params[:, space.slices[2]] -= years[:, None] * moved
+            params[:, j] -= years
+            if near is None:  # a tiny negative number plus 1 rounds to 1
+                params[:, j] = np.minimum(params[:, j], np.nextafter(lowest + 1, 0))
+        return params
+
+
+def _as_coefficients(columns: Array, block: Block) -> Array | None:
+    """Return the coefficients with which an unbounded block gives each column."""
+    if block.limits or block.bounds != UNBOUNDED:
+        return None
+    if block.shared and len(columns) == 1:
+        return columns.T
+    columns = columns * np.ones((len(block.design), 1))
+    coefficients = block.regress(columns.T)
+    exact = np.allclose(block.design @ coefficients.T, columns)
+    return coefficients if exact else None
+
+
+@dataclass(frozen=True)
+class Solutions:
+    """The ends of a batch of local fits.
+
+    `misfit` is the negative log-likelihood up to a constant, and is infinite
+    for a fit that could not start.
+    """
+
+    params: Array
+    misfit: Array
+    converged: Mask
+
+    def __len__(self) -> int:
+        return len(self.misfit)
+
+    def __getitem__(self, which: Indices | Mask | slice) -> Solutions:
+        return Solutions(self.params[which], self.misfit[which], self.converged[which])
+
+    def __setitem__(self, which: Indices | Mask, other: Solutions) -> None:
+        self.params[which] = other.params
+        self.misfit[which] = other.misfit
+        self.converged[which] = other.converged
+
+    def __add__(self, other: Solutions) -> Solutions:
+        return Solutions(
+            np.concatenate([self.params, other.params]),
+            np.concatenate([self.misfit, other.misfit]),
+            np.concatenate([self.converged, other.converged]),
+        )
+
+    def ranked(self) -> Solutions:
+        """Return the finite solutions, best first."""
+        order = np.argsort(self.misfit, kind="stable")
+        return self[order[np.isfinite(self.misfit[order])]]

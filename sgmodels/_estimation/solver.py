@@ -1,0 +1,155 @@
+"""Local fits, many at once: a bounded Levenberg-Marquardt method on batches."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from sgmodels._estimation.cells import pieces
+from sgmodels._estimation.chart import Chart
+from sgmodels._estimation.objective import Objective, Quadratic
+from sgmodels._estimation.problem import Problem, Solutions
+from sgmodels._typing import Array, Mask
+
+# The gain in log-likelihood below which a fit has converged. As a function, it
+# maps each fit's distance behind the batch's best to that fit's tolerance.
+Tolerance = float | Callable[[Array], Array]
+
+MAXITER = 300
+_JACOBIAN_ELEMENTS = 2**22  # bounds the memory of one batch
+_STIFFNESS = (1e2, 1e5, 1e8, 1e11)
+
+
+def solve(
+    problem: Problem, starts: Array, tolerance: Tolerance = 1e-11, maxiter: int = MAXITER
+) -> Solutions:
+    """Fit locally from each row of `starts`, to its own data set in a batch."""
+    count = len(starts)
+    solutions = Solutions(starts.copy(), np.empty(count), np.empty(count, bool))
+    breadth = problem.space.size * max(len(problem.cells), problem.space.size)
+    with np.errstate(all="ignore"):
+        for piece in pieces(count, breadth, _JACOBIAN_ELEMENTS):
+            fits = np.arange(count)[piece]
+            # The relaxed chart is the easy one, and most bounds do not bind.
+            for relaxed in (True, False):
+                part = problem.on(problem.cells.sets(fits))
+                chart = Chart(part, starts[fits], relaxed)
+                solutions[fits] = _solve_in(chart, tolerance, maxiter)
+                fits = fits[~problem.space.contains(solutions.params[fits])]
+                if not len(fits):
+                    break
+            solutions.misfit[fits] = np.inf
+            solutions.converged[fits] = False
+    return solutions
+
+
+def _solve_in(chart: Chart, tolerance: Tolerance, maxiter: int) -> Solutions:
+    x = chart.start
+    penalised = any(axes.loose is not None for axes in chart.axes)
+    for stiffness in _STIFFNESS if penalised else (0.0,):
+        objective = Objective(chart, stiffness)
+        x, misfit, sigma, converged = _minimise(objective, x, tolerance, maxiter)
+    return Solutions(chart.decode(x, sigma), misfit, converged)
+
+
+def _minimise(
+    objective: Objective, start: Array, tolerance: Tolerance, maxiter: int
+) -> tuple[Array, Array, Array, Mask]:
+    chart = objective.chart
+    x, fits = start, np.arange(len(start))
+    here = objective(x, fits)
+    end, misfit, sigma = x.copy(), here.value.copy(), here.sigma.copy()
+    converged = np.zeros(len(x), bool)
+    damping = np.full(len(x), 1e-4)
+    going = np.isfinite(misfit)
+    rounding = 1e-14 * chart.problem.cells.count.sum(axis=-1).max()
+
+    for _ in range(maxiter):
+        if not going.all():
+            x, fits, damping = x[going], fits[going], damping[going]
+            here = Quadratic(*(part[going] for part in here))
+        if not len(fits):
+            break
+        step, decrement = _step(chart, x, here, damping)
+        trial = chart.move(x, step)
+        there = objective(trial, fits)
+
+        gain = here.value - there.value
+        bend = (here.curvature @ step[..., None])[..., 0]
+        quality = gain / np.abs(_dot(step, here.gradient + bend / 2))
+        factor = np.where(quality > 0.6, 0.1, np.where(quality > 0.2, 1.0, 4.0))
+        better = gain > 0
+        damping = np.where(better, damping * factor, np.maximum(10 * damping, 1e-6))
+        damping = damping.clip(1e-13, 1e20)
+
+        change = there.gradient - here.gradient
+        if not better.all():
+            trial[~better] = x[~better]
+            for new, old in zip(there, here, strict=True):
+                new[~better] = old[~better]
+        x, here = trial, there
+        _correct(here.curvature, step, change, np.abs(gain) < 0.5)
+
+        end[fits], misfit[fits], sigma[fits] = x, here.value, here.sigma
+        enough = tolerance(here.value - misfit.min()) if callable(tolerance) else tolerance
+        converged[fits] = done = decrement < enough + rounding
+        going = ~done & np.isfinite(decrement)
+    return end, misfit, sigma, converged
+
+
+def _dot(a: Array, b: Array) -> Array:
+    return np.asarray(np.einsum("ij,ij->i", a, b))
+
+
+def _step(chart: Chart, x: Array, here: Quadratic, damping: Array) -> tuple[Array, Array]:
+    """Return a damped Newton step inside the box, and the gain that it promises."""
+    # The floor keeps steps finite along directions that the data do not see.
+    size = chart.scale**2
+    floor = 1e-8 * (here.diagonal * size).max(axis=1, keepdims=True) + 1e-30
+    matrix = here.curvature.copy()
+    np.einsum("...ii->...i", matrix)[:] += damping[:, None] * (here.diagonal + floor / size)
+
+    down, up = chart.lower - x, chart.upper - x
+    held = np.where(here.gradient > 0, down >= 0, up <= 0)
+    step = _newton(matrix, here.gradient, held)
+    decrement = np.abs(_dot(step, here.gradient)) / 2
+    inside = step.clip(down, up)
+    crossed = inside != step
+    again = np.flatnonzero(crossed.any(axis=1))
+    if len(again):  # stop those on their bounds, and let the others adjust
+        forced = (inside * crossed)[again]
+        pull = here.gradient[again] + (matrix[again] @ forced[..., None])[..., 0]
+        rest = _newton(matrix[again], pull, (held | crossed)[again])
+        inside[again] = (forced + rest).clip(down[again], up[again])
+    return inside, decrement
+
+
+def _newton(matrix: Array, gradient: Array, held: Mask) -> Array:
+    if held.any():
+        either = held[:, :, None] | held[:, None, :]
+        matrix = np.where(either, np.eye(held.shape[1]), matrix)
+        gradient = np.where(held, 0.0, gradient)
+    try:
+        return -np.linalg.solve(matrix, gradient[..., None])[..., 0]
+    except np.linalg.LinAlgError:  # rounding made one singular: only that fit stops
+        if len(matrix) == 1:
+            return np.full(gradient.shape, np.nan)
+        singles = zip(matrix[:, None], gradient[:, None], held[:, None], strict=True)
+        return np.vstack([_newton(*single) for single in singles])
+
+
+def _correct(curvature: Array, step: Array, change: Array, near: Mask) -> None:
+    """Add the curvature seen along the last step (one BFGS update, in place).
+
+    The information matrix leaves out the residuals' share of the Hessian, which
+    is large when the curve fits badly, and knows nothing of kinks.
+    """
+    bend = (curvature @ step[..., None])[..., 0]
+    seen, expected = _dot(step, change), _dot(step, bend)
+    use = near & (seen > 0.02 * expected) & (seen < 1e6 * expected)
+    if use.any():
+        added = np.where(use[:, None], change / np.sqrt(seen)[:, None], 0)
+        removed = np.where(use[:, None], bend / np.sqrt(expected)[:, None], 0)
+        curvature += added[:, :, None] * added[:, None, :]
+        curvature -= removed[:, :, None] * removed[:, None, :]

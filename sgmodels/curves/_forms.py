@@ -1,0 +1,289 @@
+"""Older ways to write the Somers and Pauly curves, and conversion between them."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sgmodels._typing import Quantity
+from sgmodels.curves._base import TWO_PI, wrap
+from sgmodels.curves._functions import as_arrays, pauly, somers
+from sgmodels.curves._jet import value_of
+from sgmodels.curves._somers import Somers
+
+_SOMERS = Somers()
+_Values = dict[str, Quantity]
+
+
+def winter_point(
+    t: ArrayLike,
+    Linf: ArrayLike,
+    K: ArrayLike,
+    t0: ArrayLike,
+    C: ArrayLike,
+    WP: ArrayLike,
+) -> Quantity:
+    """Mean length on Somers' curve, written with the winter point.
+
+    Parameters
+    ----------
+    t, Linf, K, t0, C : array_like
+        As for `somers`.
+    WP : array_like
+        Time of year of slowest growth, ``ts + 0.5``.
+
+    Returns
+    -------
+    array_like
+        Mean length.
+    """
+    return somers(t, Linf, K, t0, C, np.subtract(WP, 0.5))
+
+
+def pauly_winter_point(
+    t: ArrayLike,
+    Linf: ArrayLike,
+    Kpr: ArrayLike,
+    t0: ArrayLike,
+    WP: ArrayLike,
+    NGT: ArrayLike,
+) -> Quantity:
+    """Mean length on Pauly's curve, written with the winter point.
+
+    Parameters
+    ----------
+    t, Linf, Kpr : array_like
+        As for `pauly`.
+    t0 : array_like
+        The t0 that goes with ``ts = WP + 0.5``, even where that passes 1.
+    WP, NGT : array_like
+        Middle and length of the no-growth period.
+
+    Returns
+    -------
+    array_like
+        Mean length.
+    """
+    return pauly(t, Linf, Kpr, t0, np.add(WP, 0.5), NGT)
+
+
+def pauly_gaschutz(
+    t: ArrayLike,
+    Linf: ArrayLike,
+    K: ArrayLike,
+    t0: ArrayLike,
+    C: ArrayLike,
+    ts: ArrayLike,
+) -> Quantity:
+    """Mean length in the form of Pauly and Gaschütz (1979).
+
+    Parameters
+    ----------
+    t, Linf, K : array_like
+        As for `somers`.
+    t0 : array_like
+        A location parameter. It is not the age at length zero.
+    C, ts : array_like
+        As for `somers`.
+
+    Returns
+    -------
+    array_like
+        Mean length.
+    """
+    return np.multiply(Linf, _SOMERS.fraction(*as_arrays(t, t0, K, C, ts)))
+
+
+def pitcher_macdonald(
+    t: ArrayLike,
+    Linf: ArrayLike,
+    K: ArrayLike,
+    t0: ArrayLike,
+    A: ArrayLike,
+    ts: ArrayLike,
+) -> Quantity:
+    """Mean length in the sine-wave form of Pitcher and MacDonald (1973).
+
+    Parameters
+    ----------
+    t, Linf, K, t0 : array_like
+        As for `pauly_gaschutz`.
+    A : array_like
+        Amplitude of the wave in the exponent, ``C K / 2π``.
+    ts : array_like
+        Time of year of fastest growth.
+
+    Returns
+    -------
+    array_like
+        Mean length.
+    """
+    return pauly_gaschutz(t, Linf, K, t0, TWO_PI * np.divide(A, K), ts)
+
+
+def cloern_nichols(
+    t: ArrayLike,
+    Linf: ArrayLike,
+    K: ArrayLike,
+    Lmin: ArrayLike,
+    C: ArrayLike,
+    ts: ArrayLike,
+    tr: ArrayLike,
+) -> Quantity:
+    """Mean length in the form of Cloern and Nichols (1978).
+
+    Parameters
+    ----------
+    t, Linf, K : array_like
+        As for `somers`.
+    Lmin : array_like
+        Mean length at recruitment.
+    C, ts : array_like
+        As for `somers`.
+    tr : array_like
+        Age at recruitment.
+
+    Returns
+    -------
+    array_like
+        Mean length.
+    """
+    return np.add(Lmin, somers(t, np.subtract(Linf, Lmin), K, tr, C, ts))
+
+
+# From each form to the canonical parameters.
+
+
+def _from_gaschutz(Linf: float, K: float, t0: float, C: float, ts: float) -> _Values:
+    # This form's t0 is the reading of Somers' clock at length zero.
+    C, ts = abs(C), wrap(ts + 0.5 * (C < 0))
+    last = _SOMERS.t0_at(*map(np.asarray, (t0, C, ts)))
+    return {"Linf": Linf, "K": K, "t0": last, "C": C, "ts": ts}
+
+
+def _from_winter(Linf: float, K: float, t0: float, C: float, WP: float) -> _Values:
+    return _from_gaschutz(Linf, K, _SOMERS.origin(t0, C, WP - 0.5), C, WP - 0.5)
+
+
+def _from_pitcher(Linf: float, K: float, t0: float, A: float, ts: float) -> _Values:
+    return _from_gaschutz(Linf, K, t0, TWO_PI * A / K, ts)
+
+
+def _from_cloern(
+    Linf: float, K: float, Lmin: float, C: float, ts: float, tr: float
+) -> _Values:
+    if Lmin >= Linf:
+        raise ValueError(f"Lmin ({Lmin:g}) must be less than Linf ({Linf:g}).")
+    reading = _SOMERS.clock(tr, C, ts) + np.log1p(-Lmin / Linf) / K
+    return _from_gaschutz(Linf, K, reading, C, ts)
+
+
+def _from_pauly_winter(
+    Linf: float, Kpr: float, t0: float, WP: float, NGT: float
+) -> _Values:
+    ts = wrap(WP + 0.5)
+    t0 -= round(WP + 0.5 - ts) * NGT
+    return {"Linf": Linf, "Kpr": Kpr, "t0": t0, "ts": ts, "NGT": NGT}
+
+
+# From the canonical parameters to each form. These take Jets.
+
+
+def _to_winter(*params: Quantity) -> _Values:
+    Linf, K, t0, C, ts = params
+    return {"Linf": Linf, "K": K, "t0": t0, "C": C, "WP": wrap(ts + 0.5)}
+
+
+def _to_gaschutz(*params: Quantity) -> _Values:
+    Linf, K, t0, C, ts = params
+    return {"Linf": Linf, "K": K, "t0": _SOMERS.origin(t0, C, ts), "C": C, "ts": ts}
+
+
+def _to_pitcher(*params: Quantity) -> _Values:
+    Linf, K, t0, C, ts = _to_gaschutz(*params).values()
+    return {"Linf": Linf, "K": K, "t0": t0, "A": C * K / TWO_PI, "ts": ts}
+
+
+def _to_cloern(*params: Quantity, tr: float) -> _Values:
+    Linf, K, _, C, ts = params
+    Lmin = _SOMERS.length(tr, *params)
+    return {"Linf": Linf, "K": K, "Lmin": Lmin, "C": C, "ts": ts}
+
+
+def _to_pauly_winter(*params: Quantity) -> _Values:
+    Linf, Kpr, t0, ts, NGT = params
+    WP = wrap(ts + 0.5)
+    t0 = t0 + np.rint(value_of(WP + 0.5 - ts)) * NGT
+    return {"Linf": Linf, "Kpr": Kpr, "t0": t0, "WP": WP, "NGT": NGT}
+
+
+@dataclass(frozen=True)
+class Form:
+    """One curve's parameters in another form, and the way there and back."""
+
+    name: str
+    curve: str
+    to_canonical: Callable[..., _Values]
+    from_canonical: Callable[..., _Values]
+    given: tuple[str, ...] = ()
+
+    @property
+    def arguments(self) -> list[str]:
+        return list(inspect.signature(self.to_canonical).parameters)
+
+
+FORMS = (
+    Form("winter_point", "Somers", _from_winter, _to_winter),
+    Form("winter_point", "Pauly", _from_pauly_winter, _to_pauly_winter),
+    Form("pauly_winter_point", "Pauly", _from_pauly_winter, _to_pauly_winter),
+    Form("pauly_gaschutz", "Somers", _from_gaschutz, _to_gaschutz),
+    Form("pitcher_macdonald", "Somers", _from_pitcher, _to_pitcher),
+    Form("cloern_nichols", "Somers", _from_cloern, _to_cloern, given=("tr",)),
+)
+
+
+def forms_named(name: str) -> list[Form]:
+    """Return the forms with this name, one for each curve that has it."""
+    found = [form for form in FORMS if form.name == name]
+    if not found:
+        known = ", ".join(dict.fromkeys(form.name for form in FORMS))
+        raise ValueError(f"Unknown form {name!r}. The forms are {known}.")
+    return found
+
+
+def to_canonical(form: str, /, **params: float) -> dict[str, float]:
+    """Convert published parameters to those that this package reports.
+
+    Parameters
+    ----------
+    form : str
+        "winter_point", "pauly_winter_point", "pauly_gaschutz",
+        "pitcher_macdonald" or "cloern_nichols".
+    **params : float
+        The arguments after `t` of the function with that name.
+
+    Returns
+    -------
+    dict
+        Arguments for `somers` or `pauly` that draw the same curve, with
+        ``C >= 0``, ``0 <= ts < 1``, and Somers' t0 at the last zero.
+
+    Examples
+    --------
+    >>> to_canonical("pauly_winter_point", Linf=30, Kpr=1, t0=0.5, WP=0.75, NGT=0.25)
+    {'Linf': 30.0, 'Kpr': 1.0, 't0': 0.25, 'ts': 0.25, 'NGT': 0.25}
+    """
+    candidates = forms_named(form)
+    for name, value in params.items():
+        if not np.isfinite(value) or (name in ("Linf", "K", "Kpr") and value <= 0):
+            raise ValueError(f"{name} cannot be {value}.")
+    for candidate in candidates:
+        if set(candidate.arguments) == set(params):
+            converted = candidate.to_canonical(**params)
+            return {name: float(value) for name, value in converted.items()}
+    wanted = "; or ".join(", ".join(each.arguments) for each in candidates)
+    raise ValueError(f"The {form} form takes {wanted}. Got {', '.join(params)}.")

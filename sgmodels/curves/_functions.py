@@ -1,0 +1,174 @@
+"""The curves as plain functions of age."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sgmodels._typing import Quantity
+from sgmodels.curves._pauly import Pauly
+from sgmodels.curves._sager import Sager
+from sgmodels.curves._somers import Somers
+from sgmodels.curves._switched import Switched
+from sgmodels.curves._typical import Typical
+
+
+def as_arrays(*values: ArrayLike) -> list[Quantity]:
+    """Return lists as arrays, and whatever else does arithmetic as it is."""
+    return [
+        np.asarray(value, float) if isinstance(value, list | tuple | range) else value
+        for value in values
+    ]
+
+
+def _check_ngt(NGT: ArrayLike) -> None:
+    if np.any(np.greater_equal(NGT, 1)):
+        raise ValueError("NGT is a part of the year, and must be less than 1.")
+
+
+def typical(t: ArrayLike, Linf: ArrayLike, K: ArrayLike, t0: ArrayLike) -> Quantity:
+    """Mean length on the von Bertalanffy curve without a season.
+
+    Parameters
+    ----------
+    t : array_like
+        Age in years.
+    Linf, K, t0 : array_like
+        Asymptotic length, growth coefficient and age at length zero.
+
+    Returns
+    -------
+    array_like
+        Mean length, with the arguments broadcast together.
+    """
+    return Typical().length(*as_arrays(t, Linf, K, t0))
+
+
+def somers(
+    t: ArrayLike,
+    Linf: ArrayLike,
+    K: ArrayLike,
+    t0: ArrayLike,
+    C: ArrayLike,
+    ts: ArrayLike,
+) -> Quantity:
+    """Mean length on Somers' (1988) curve, which oscillates with the season.
+
+    Parameters
+    ----------
+    t : array_like
+        Age in decimal years.
+    Linf, K, t0 : array_like
+        Asymptotic length, growth coefficient and age at length zero.
+    C, ts : array_like
+        Strength of the season, and the time of year of fastest growth.
+
+    Returns
+    -------
+    array_like
+        Mean length, with the arguments broadcast together.
+    """
+    return Somers().length(*as_arrays(t, Linf, K, t0, C, ts))
+
+
+def pauly(
+    t: ArrayLike,
+    Linf: ArrayLike,
+    Kpr: ArrayLike,
+    t0: ArrayLike,
+    ts: ArrayLike,
+    NGT: ArrayLike,
+) -> Quantity:
+    """Mean length on the curve of Pauly et al. (1992), which stops each year.
+
+    Parameters
+    ----------
+    t : array_like
+        Age in decimal years.
+    Linf, Kpr : array_like
+        Asymptotic length, and growth coefficient per year of growing time.
+    t0 : array_like
+        Age at length zero on the scale of `tprime`.
+    ts, NGT : array_like
+        Time of year of fastest growth, and the part of the year with none.
+
+    Returns
+    -------
+    array_like
+        Mean length, with the arguments broadcast together.
+    """
+    _check_ngt(NGT)
+    return Pauly().length(*as_arrays(t, Linf, Kpr, t0, ts, NGT))
+
+
+def switched(
+    t: ArrayLike,
+    Linf: ArrayLike,
+    Kpr: ArrayLike,
+    t0: ArrayLike,
+    ts: ArrayLike,
+    NGT: ArrayLike,
+) -> Quantity:
+    """Mean length when growth is simply on or off.
+
+    Parameters
+    ----------
+    t : array_like
+        Age in decimal years.
+    Linf, Kpr, t0, ts, NGT : array_like
+        As for `pauly`; `ts` is the middle of the growing season.
+
+    Returns
+    -------
+    array_like
+        Mean length, with the arguments broadcast together.
+    """
+    _check_ngt(NGT)
+    return Switched().length(*as_arrays(t, Linf, Kpr, t0, ts, NGT))
+
+
+def sager(
+    t: ArrayLike,
+    Linf: ArrayLike,
+    K: ArrayLike,
+    t0: ArrayLike,
+    eps: ArrayLike,
+    ta: ArrayLike,
+    k: ArrayLike,
+) -> Quantity:
+    """Mean length on Sager's (1984) curve.
+
+    Parameters
+    ----------
+    t : array_like
+        Age in decimal years.
+    Linf, K, t0 : array_like
+        The typical curve on which the season is laid.
+    eps, ta : array_like
+        Growth at time of year `ta` is `eps` times that of the typical curve.
+    k : array_like
+        How much longer the slow season is than the fast one; 0 makes them equal.
+
+    Returns
+    -------
+    array_like
+        Mean length, with the arguments broadcast together.
+    """
+    return Sager().length(*as_arrays(t, Linf, K, t0, eps, ta, k))
+
+
+def tprime(t: ArrayLike, ts: ArrayLike, NGT: ArrayLike) -> Quantity:
+    """Age with the no-growth time taken out (Ogle 2017).
+
+    Parameters
+    ----------
+    t : array_like
+        Age in decimal years.
+    ts, NGT : array_like
+        Time of year of fastest growth, and the part of the year with none.
+
+    Returns
+    -------
+    array_like
+        t', with the arguments broadcast together.
+    """
+    _check_ngt(NGT)
+    return Switched().clock(*as_arrays(t, ts, NGT))

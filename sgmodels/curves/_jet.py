@@ -1,0 +1,165 @@
+"""Exact derivatives by the chain rule, so that each formula is written once.
+
+A `Jet` is an array that carries its partial derivatives through arithmetic
+(forward-mode differentiation). The functions here accept plain arrays too, so
+one formula gives a value, a gradient or a Hessian, depending on its input.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from sgmodels._typing import Quantity
+
+_Partials = dict[Any, Quantity]
+
+# Recognised by identity, to skip multiplying whole arrays by one.
+_ONE = 1.0
+
+
+def _times(a: Quantity, b: Quantity) -> Quantity:
+    return b if a is _ONE else a if b is _ONE else a * b
+
+
+def _scaled(partials: _Partials, factor: Quantity) -> _Partials:
+    return {key: _times(part, factor) for key, part in partials.items()}
+
+
+def _summed(partials: _Partials, terms: Iterable[tuple[Any, Quantity]]) -> _Partials:
+    total = dict(partials)
+    for key, term in terms:
+        total[key] = total[key] + term if key in total else term
+    return total
+
+
+class Jet:
+    """A value with its non-zero partial derivatives.
+
+    `first` is keyed by variable number. `second` is keyed by pairs ``(i, j)``
+    with ``i <= j``, and is None when second derivatives are not wanted.
+    """
+
+    __slots__ = ("first", "second", "value")
+    __array_ufunc__ = None  # makes ``array * jet`` call Jet.__rmul__
+
+    def __init__(
+        self, value: Quantity, first: _Partials, second: _Partials | None = None
+    ) -> None:
+        self.value = value
+        self.first = first
+        self.second = second
+
+    def __add__(self, other: Quantity) -> Jet:
+        if not isinstance(other, Jet):
+            return Jet(self.value + other, self.first, self.second)
+        second = None
+        if self.second is not None and other.second is not None:
+            second = _summed(self.second, other.second.items())
+        first = _summed(self.first, other.first.items())
+        return Jet(self.value + other.value, first, second)
+
+    def __mul__(self, other: Quantity) -> Jet:
+        if not isinstance(other, Jet):
+            second = self.second and _scaled(self.second, other)
+            return Jet(self.value * other, _scaled(self.first, other), second)
+        second = None
+        if self.second is not None and other.second is not None:
+            cross = (
+                ((min(i, j), max(i, j)), 2 * a * b if i == j else _times(a, b))
+                for i, a in self.first.items()
+                for j, b in other.first.items()
+            )
+            second = _summed(_scaled(self.second, other.value), cross)
+            second = _summed(second, _scaled(other.second, self.value).items())
+        first = _summed(
+            _scaled(self.first, other.value), _scaled(other.first, self.value).items()
+        )
+        return Jet(self.value * other.value, first, second)
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __neg__(self) -> Jet:
+        return self * -1.0
+
+    def __sub__(self, other: Quantity) -> Jet:
+        return self + -other
+
+    def __rsub__(self, other: Quantity) -> Jet:
+        return -self + other
+
+    def __truediv__(self, other: Quantity) -> Jet:
+        return self * (other.reciprocal() if isinstance(other, Jet) else 1 / other)
+
+    def __rtruediv__(self, other: Quantity) -> Jet:
+        return self.reciprocal() * other
+
+    def reciprocal(self) -> Jet:
+        inverse = 1 / self.value
+        return self.through(inverse, -inverse * inverse, lambda: 2 * inverse**3)
+
+    def through(
+        self, value: Quantity, slope: Quantity, curvature: Callable[[], Quantity]
+    ) -> Jet:
+        """Apply a function, given its value and derivatives at this point."""
+        second = None
+        if self.second is not None:
+            bent = _scaled(self.first, curvature())
+            outer = (
+                ((i, j), _times(a, b))
+                for i, a in bent.items()
+                for j, b in self.first.items()
+                if i <= j
+            )
+            second = _summed(_scaled(self.second, slope), outer)
+        return Jet(value, _scaled(self.first, slope), second)
+
+
+def variables(values: Sequence[Quantity], order: int = 1) -> list[Jet]:
+    """Make each value an independent variable, numbered by position."""
+    return [
+        Jet(value, {i: _ONE}, {} if order == 2 else None)
+        for i, value in enumerate(values)
+    ]
+
+
+def value_of(x: Quantity) -> Quantity:
+    return x.value if isinstance(x, Jet) else x
+
+
+def expm1(x: Quantity) -> Quantity:
+    if not isinstance(x, Jet):
+        return np.expm1(x)
+    slope = np.exp(x.value)
+    return x.through(np.expm1(x.value), slope, lambda: slope)
+
+
+def log(x: Quantity) -> Quantity:
+    if not isinstance(x, Jet):
+        return np.log(x)
+    slope = 1 / x.value
+    return x.through(np.log(x.value), slope, lambda: -slope * slope)
+
+
+def sin(x: Quantity) -> Quantity:
+    if not isinstance(x, Jet):
+        return np.sin(x)
+    value = np.sin(x.value)
+    return x.through(value, np.cos(x.value), lambda: -value)
+
+
+def cos(x: Quantity) -> Quantity:
+    if not isinstance(x, Jet):
+        return np.cos(x)
+    value = np.cos(x.value)
+    return x.through(value, -np.sin(x.value), lambda: -value)
+
+
+def clip(x: Quantity, low: float, high: float) -> Quantity:
+    if not isinstance(x, Jet):
+        return np.clip(x, low, high)
+    value = np.clip(x.value, low, high)
+    return x.through(value, 1.0 * (value == x.value), lambda: 0.0)
