@@ -22,8 +22,7 @@ from scipy import linalg
 from sgmodels._estimation.problem import Problem
 from sgmodels._estimation.space import UNBOUNDED, Block
 from sgmodels._typing import Array, Indices, Quantity
-from sgmodels.curves._base import TWO_PI
-from sgmodels.curves._jet import expm1, value_of
+from sgmodels.curves._jet import TWO_PI, saturation, value_of
 
 
 @dataclass(frozen=True)
@@ -61,7 +60,9 @@ class Axes:
         others = [j for j in range(block.size) if j not in block.limits]
         if others:  # pivoting picks extreme rows, such as a covariate's two ends
             scaled = rows[:, others] / np.abs(rows[:, others]).max(axis=0)
-            basis[others] = rows[linalg.qr(scaled.T, "r", pivoting=True)[-1][: len(others)]]
+            basis[others] = rows[
+                linalg.qr(scaled.T, mode="r", pivoting=True)[-1][: len(others)]
+            ]
         for column, limits in block.limits.items():
             box[:, column] = limits
         inverse = np.linalg.inv(basis)
@@ -166,11 +167,11 @@ class Chart:
             if self._anchored:
                 self._anchor = self._lowest_ages(x)
                 lead = self.curve.clock(self._anchor, *season) - swapped
-                swapped = Linf * -np.expm1(-np.minimum(K * lead, 30))
+                swapped = Linf * saturation(np.minimum(K * lead, 30))
             x[:, self.space.slices[2]] = swapped
         if self._rise:
             K = self._curve_values(x, self.axes[0].strata)[1]
-            x[:, self.space.slices[0]] *= -np.expm1(-K * self.span)
+            x[:, self.space.slices[0]] *= saturation(K * self.span)
         return x[:, : self.size]
 
     def _lowest_ages(self, x: Array) -> Array:
@@ -178,7 +179,11 @@ class Chart:
         cells, t0 = self.problem.cells, self.space.blocks[2]
         lowest = np.empty((len(x), t0.size))
         for level, stratum in enumerate(self.axes[2].strata):
-            age = cells.x[0] if t0.shared else cells.x[0, t0.level[cells.stratum] == level]
+            age = (
+                cells.x[0]
+                if t0.shared
+                else cells.x[0, t0.level[cells.stratum] == level]
+            )
             age = age[age < age.min() + 1]  # a year on, any clock is higher
             age = age[:: len(age) // 200 + 1]
             _, _, _, *season = self._curve_values(x, np.array([stratum]))
@@ -190,7 +195,7 @@ class Chart:
         x = np.hstack([x, sigma]) if self.concentrated else x.copy()
         if self._rise:
             K = self._curve_values(x, self.axes[0].strata)[1]
-            x[:, self.space.slices[0]] /= -np.expm1(-K * self.span)
+            x[:, self.space.slices[0]] /= saturation(K * self.span)
         if self._reading:
             Linf, K, reading, *season = self._curve_values(x, self.axes[2].strata)
             if self._anchored:
@@ -209,7 +214,7 @@ class Chart:
         """Return expected length for some fits, from the curve blocks' values."""
         Linf, K, *rest = values
         if self._rise:
-            Linf = Linf / -expm1(K * -self.span)
+            Linf = Linf / saturation(K * self.span)
         if not self._reading:
             return self.growth.mean(x, Linf, K, *rest)
         swapped, *season = rest
@@ -233,4 +238,6 @@ class Chart:
             moved[:, size] = np.hypot(along, across)
         # A step meant to reach a bound must land on it, whatever the rounding.
         moved = np.where(step <= self.lower - x, self.lower, moved)
-        return np.where(step >= self.upper - x, self.upper, np.minimum(moved, self.upper))
+        return np.where(
+            step >= self.upper - x, self.upper, np.minimum(moved, self.upper)
+        )

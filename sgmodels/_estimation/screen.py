@@ -70,7 +70,9 @@ class _Grid:
         ]
         K, *season = (axis[..., None] for axis in np.ix_(*self.axes))
         breadth = len(problem.cells) * int(np.prod([len(a) for a in self.axes[1:]]))
-        parts = [self._fit(K[piece], season) for piece in pieces(len(K), breadth, 2**16)]
+        parts = [
+            self._fit(K[piece], season) for piece in pieces(len(K), breadth, 2**16)
+        ]
         self.misfit, self.Linf, self.to_go, self.sigma = (
             np.concatenate(part)[..., 0] for part in zip(*parts, strict=True)
         )
@@ -149,13 +151,15 @@ class _Grid:
             if block.bounds == UNBOUNDED:  # the year closes on itself
                 flags[0] &= along[0] <= along[-1]
                 flags[-1] &= along[-1] <= along[0]
-            regions = 12 if self.thorough else 4
-            region = place * regions // len(along)
-            regional += [order[np.argmax(region == each)] for each in range(regions)]
+            if self.thorough:
+                region = place * 12 // len(along)
+                regional += [order[np.argmax(region == each)] for each in range(12)]
         minima = order[lowest.ravel()[order]]
         # Where a parameter has no effect, its trials tie: keep one of them.
         minima = minima[np.diff(misfit.ravel()[minima], prepend=-np.inf) > 1e-9]
-        chosen = np.unique(np.r_[minima[: 30 if self.thorough else 8], regional])
+        chosen = (
+            np.unique(np.r_[minima[:30], regional]) if self.thorough else minima[:8]
+        )
         return chosen[np.isfinite(misfit.ravel()[chosen])]
 
     def starts(self) -> Array:

@@ -6,62 +6,84 @@ import numpy as np
 
 from sgmodels._estimation import screen
 from sgmodels._estimation.problem import Problem, Solutions
-from sgmodels._estimation.solver import solve
+from sgmodels._estimation.solver import TOLERANCE, solve
 from sgmodels._typing import Array
 
-_CLOSE = 6.0  # log-likelihood units within which an optimum is a contender
-_MANY_CELLS = 20_000  # beyond this only contenders are refitted to all the data
+# Distances behind the best fit, in log-likelihood units.
+_KEPT = 10.0  # an optimum further behind than this is not followed up
+_CLOSE = 4.0  # one this close suggests that there are others
+
+_MANY_CELLS = 20_000
+_SPRINT = 40  # iterations that every start gets
 
 
-def race(behind: Array) -> Array:
-    """Return tolerances that spend little on the starts that are far behind."""
-    return np.where(behind < 1e-9, 1e-11, np.where(behind < _CLOSE, 1e-6, 1e-3))
+def search_shared(problem: Problem, hints: Array | None = None) -> Solutions:
+    """Return the distinct local optima that a global search finds, best first.
 
-
-def search(problem: Problem) -> Solutions:
-    """Return the distinct local optima that a global search finds, best first."""
+    `hints` are starting values to try beside the search's own.
+    """
     coarse = problem.on(problem.growth.coarsened(problem.cells))
-    optima = distinct(coarse, solve(coarse, screen.starts(coarse, False), race))
-    if _doubtful(coarse, optima):
-        more = solve(coarse, screen.starts(coarse, True), race)
-        optima = distinct(coarse, optima + more)
-    if len(optima) and coarse.cells is not problem.cells:
-        if len(problem.cells) > _MANY_CELLS:
-            margin = _CLOSE + 1e-4 * problem.cells.count.sum()
-            optima = optima[optima.misfit < optima.misfit[0] + margin]
-        optima = distinct(problem, solve(problem, optima.params, race))
-    return optima
+    exact = coarse.cells is problem.cells
+    margin = _KEPT if exact else _KEPT + 1e-4 * problem.cells.count.sum()
+    starts = screen.starts(coarse, thorough=False)
+    if hints is not None:
+        starts = np.vstack([starts, hints])
+    optima = distinct(coarse, race(coarse, starts), margin)
+    if _rugged(optima):
+        more = race(coarse, screen.starts(coarse, thorough=True))
+        optima = distinct(coarse, optima + more, margin)
+    if exact or not len(optima):
+        return optima
+    finalists = 3 if len(problem.cells) > _MANY_CELLS else None
+    return distinct(problem, race(problem, optima.params[:finalists]))
 
 
-def _doubtful(problem: Problem, optima: Solutions) -> bool:
-    """Say whether the likelihood looks rugged enough to hide a better optimum."""
+def race(problem: Problem, starts: Array) -> Solutions:
+    """Fit from every start, spending little on those that fall behind."""
+
+    def tolerance(behind: Array) -> Array:
+        loose = np.where(behind < _KEPT, 1e-4, 0.1 * behind)
+        return np.where(behind > 0, loose, TOLERANCE)
+
+    ends = solve(problem, starts, tolerance, _SPRINT).ranked()
+    slow = np.flatnonzero(~ends.converged & (ends.misfit < ends.misfit[:1] + 1))[:3]
+    if len(slow):
+        ends[slow] = solve(problem, ends.params[slow], tolerance)
+        ends = ends.ranked()
+    # A fit that is still moving is not an optimum, but it may be the best there is.
+    return ends[ends.converged | (np.arange(len(ends)) == 0)]
+
+
+def _rugged(optima: Solutions) -> bool:
+    """Say whether the likelihood looks able to hide a better optimum."""
     if len(optima) == 0 or not optima.converged[0]:
         return True
     return len(optima) > 1 and bool(optima.misfit[1] < optima.misfit[0] + _CLOSE)
 
 
-def distinct(problem: Problem, solutions: Solutions) -> Solutions:
-    """Return the solutions that draw different curves, in order and canonical."""
-    solutions = solutions.ranked()
-    if len(solutions) > 1:
+def distinct(problem: Problem, ends: Solutions, margin: float = _KEPT) -> Solutions:
+    """Return the good solutions that draw different curves: ranked, canonical."""
+    ends = ends.ranked()
+    ends = ends[ends.misfit < ends.misfit[:1] + margin]
+    if len(ends) > 1:
         cells, space = problem.cells, problem.space
+        *values, sigma = space.values(ends.params, cells.stratum)
         with np.errstate(all="ignore"):
-            if space.plain:
-                *values, _ = space.values(solutions.params, cells.stratum)
-                curves = problem.growth.mean(problem.growth.probe(cells.x), *values)
-            else:
-                curves = problem.mean(solutions.params, cells)
-            # Curves are the same if they differ by less than half the standard
+            x = problem.growth.probe(cells.x) if space.plain else cells.x
+            curves = problem.growth.mean(x, *values)
+            # Curves count as one if they differ by less than half the standard
             # error of the overall mean.
-            size = np.abs(curves[0]).mean()
-            sigma = space.values(solutions.params[0], cells.stratum)[-1].mean()
-            error = sigma * (size if problem.errors.relative else 1)
-            resolution = 0.5 * error / np.sqrt(cells.weight.sum()) + 1e-7 * size
-            kept, left = [], np.arange(len(solutions))
+            size = problem.errors.backward(cells.mean.mean())
+            scatter = sigma[0].mean() * (size if problem.errors.relative else 1)
+            resolution = 0.5 * scatter / np.sqrt(cells.weight.sum()) + 1e-7 * size
+            kept, left = [], np.arange(len(ends))
             while len(left):
-                kept.append(left[0])
-                apart = np.mean((curves[left[1:]] - curves[left[0]]) ** 2, axis=1)
-                left = left[1:][apart > resolution**2]
-        solutions = solutions[np.array(kept)]
-    params = problem.canonical(solutions.params)
-    return Solutions(params, solutions.misfit, solutions.converged)
+                first, left = left[0], left[1:]
+                apart = np.mean((curves[left] - curves[first]) ** 2, axis=1)
+                apart = apart > resolution**2
+                if kept:  # one point is enough to stand for a lesser plateau
+                    apart &= ends.misfit[left] > ends.misfit[first] + 2e-3
+                kept.append(first)
+                left = left[apart]
+        ends = ends[np.array(kept)]
+    return Solutions(problem.canonical(ends.params), ends.misfit, ends.converged)

@@ -16,13 +16,17 @@ from sgmodels._typing import Array, Mask
 # maps each fit's distance behind the batch's best to that fit's tolerance.
 Tolerance = float | Callable[[Array], Array]
 
+TOLERANCE = 1e-10
 MAXITER = 300
 _JACOBIAN_ELEMENTS = 2**22  # bounds the memory of one batch
 _STIFFNESS = (1e2, 1e5, 1e8, 1e11)
 
 
 def solve(
-    problem: Problem, starts: Array, tolerance: Tolerance = 1e-11, maxiter: int = MAXITER
+    problem: Problem,
+    starts: Array,
+    tolerance: Tolerance = TOLERANCE,
+    maxiter: int = MAXITER,
 ) -> Solutions:
     """Fit locally from each row of `starts`, to its own data set in a batch."""
     count = len(starts)
@@ -76,23 +80,26 @@ def _minimise(
         there = objective(trial, fits)
 
         gain = here.value - there.value
-        bend = (here.curvature @ step[..., None])[..., 0]
-        quality = gain / np.abs(_dot(step, here.gradient + bend / 2))
-        factor = np.where(quality > 0.6, 0.1, np.where(quality > 0.2, 1.0, 4.0))
+        promised = _dot(step, here.gradient + _apply(here.curvature, step) / 2)
+        quality = gain / np.abs(promised)
         better = gain > 0
-        damping = np.where(better, damping * factor, np.maximum(10 * damping, 1e-6))
+        factor = np.where(quality > 0.6, 0.1, np.where(quality > 0.2, 1.0, 4.0))
+        damping = np.where(better, damping * factor, np.maximum(4 * damping, 1e-5))
         damping = damping.clip(1e-13, 1e20)
 
-        change = there.gradient - here.gradient
+        change, remembered = there.gradient - here.gradient, here.curvature
         if not better.all():
-            trial[~better] = x[~better]
+            worse = np.flatnonzero(~better)
+            trial[worse] = x[worse]
             for new, old in zip(there, here, strict=True):
-                new[~better] = old[~better]
+                new[worse] = old[worse]
         x, here = trial, there
-        _correct(here.curvature, step, change, np.abs(gain) < 0.5)
+        _correct(here.curvature, remembered, step, change, gain < 1)
 
         end[fits], misfit[fits], sigma[fits] = x, here.value, here.sigma
-        enough = tolerance(here.value - misfit.min()) if callable(tolerance) else tolerance
+        enough = (
+            tolerance(here.value - misfit.min()) if callable(tolerance) else tolerance
+        )
         converged[fits] = done = decrement < enough + rounding
         going = ~done & np.isfinite(decrement)
     return end, misfit, sigma, converged
@@ -102,13 +109,21 @@ def _dot(a: Array, b: Array) -> Array:
     return np.asarray(np.einsum("ij,ij->i", a, b))
 
 
-def _step(chart: Chart, x: Array, here: Quadratic, damping: Array) -> tuple[Array, Array]:
+def _apply(matrix: Array, vector: Array) -> Array:
+    return np.asarray((matrix @ vector[..., None])[..., 0])
+
+
+def _step(
+    chart: Chart, x: Array, here: Quadratic, damping: Array
+) -> tuple[Array, Array]:
     """Return a damped Newton step inside the box, and the gain that it promises."""
     # The floor keeps steps finite along directions that the data do not see.
     size = chart.scale**2
     floor = 1e-8 * (here.diagonal * size).max(axis=1, keepdims=True) + 1e-30
     matrix = here.curvature.copy()
-    np.einsum("...ii->...i", matrix)[:] += damping[:, None] * (here.diagonal + floor / size)
+    np.einsum("...ii->...i", matrix)[:] += damping[:, None] * (
+        here.diagonal + floor / size
+    )
 
     down, up = chart.lower - x, chart.upper - x
     held = np.where(here.gradient > 0, down >= 0, up <= 0)
@@ -119,7 +134,7 @@ def _step(chart: Chart, x: Array, here: Quadratic, damping: Array) -> tuple[Arra
     again = np.flatnonzero(crossed.any(axis=1))
     if len(again):  # stop those on their bounds, and let the others adjust
         forced = (inside * crossed)[again]
-        pull = here.gradient[again] + (matrix[again] @ forced[..., None])[..., 0]
+        pull = here.gradient[again] + _apply(matrix[again], forced)
         rest = _newton(matrix[again], pull, (held | crossed)[again])
         inside[again] = (forced + rest).clip(down[again], up[again])
     return inside, decrement
@@ -139,17 +154,25 @@ def _newton(matrix: Array, gradient: Array, held: Mask) -> Array:
         return np.vstack([_newton(*single) for single in singles])
 
 
-def _correct(curvature: Array, step: Array, change: Array, near: Mask) -> None:
-    """Add the curvature seen along the last step (one BFGS update, in place).
+def _correct(
+    curvature: Array, remembered: Array, step: Array, change: Array, near: Mask
+) -> None:
+    """Switch to BFGS, in place, where the last step belied the information.
 
-    The information matrix leaves out the residuals' share of the Hessian, which
-    is large when the curve fits badly, and knows nothing of kinks.
+    The information leaves out the residuals' share of the Hessian, which is
+    large when the curve fits badly, and it knows nothing of kinks.
     """
-    bend = (curvature @ step[..., None])[..., 0]
-    seen, expected = _dot(step, change), _dot(step, bend)
-    use = near & (seen > 0.02 * expected) & (seen < 1e6 * expected)
-    if use.any():
-        added = np.where(use[:, None], change / np.sqrt(seen)[:, None], 0)
-        removed = np.where(use[:, None], bend / np.sqrt(expected)[:, None], 0)
-        curvature += added[:, :, None] * added[:, None, :]
-        curvature -= removed[:, :, None] * removed[:, None, :]
+    seen = _dot(step, change)
+    ratio = seen / _dot(step, _apply(curvature, step))
+    which = np.flatnonzero(
+        near & (np.abs(ratio - 1) > 0.1) & (ratio > 0.02) & (ratio < 1e4)
+    )
+    if len(which):
+        matrix, step = remembered[which], step[which]
+        bend = _apply(matrix, step)
+        added = change[which] / np.sqrt(seen[which, None])
+        removed = bend / np.sqrt(_dot(step, bend))[:, None]
+        matrix += (
+            added[:, :, None] * added[:, None] - removed[:, :, None] * removed[:, None]
+        )
+        curvature[which] = matrix

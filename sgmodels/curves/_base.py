@@ -10,9 +10,7 @@ from typing import ClassVar
 import numpy as np
 
 from sgmodels._typing import Array, Quantity
-from sgmodels.curves._jet import expm1, log, value_of
-
-TWO_PI = 2 * np.pi
+from sgmodels.curves._jet import log, saturation, value_of
 
 
 @dataclass(frozen=True)
@@ -26,6 +24,9 @@ class Parameter:
         The default bounds.
     domain : (float, float)
         Where the parameter has a meaning. No user's bound may pass it.
+    guards : (bool, bool)
+        Whether each default bound only keeps the fit finite, and so is no limit
+        to report in an interval.
     angle : bool
         Whether it is a time of year, so that 0 and 1 are the same.
     trials : tuple of float
@@ -37,6 +38,7 @@ class Parameter:
     name: str
     bounds: tuple[float, float] = (-np.inf, np.inf)
     domain: tuple[float, float] = (-np.inf, np.inf)
+    guards: tuple[bool, bool] = (False, False)
     angle: bool = False
     trials: tuple[float, ...] = ()
     at_lower: str = ""
@@ -49,6 +51,7 @@ def rate(name: str) -> Parameter:
         name,
         bounds=(1e-4, 30.0),
         domain=(1e-12, np.inf),
+        guards=(True, True),
         at_lower="The data show no asymptote. The fitted lengths are sound, but "
         f"Linf and {name} alone are not.",
         at_upper="The curve has become a staircase, with nearly all growth in one "
@@ -87,8 +90,8 @@ class Curve(ABC):
     lost_time : str or None
         The parameter by which t0 moves when the angle moves by a year, if any.
     special_cases : mapping
-        For each other curve that this one contains, by name: the values that
-        reduce this curve to it, and those that the other must then have.
+        For each curve that a chi-square test can compare with this one, by name:
+        the values that reduce this curve to it, and those that it must then have.
     """
 
     name: ClassVar[str]
@@ -115,7 +118,7 @@ class Curve(ABC):
         self, t: Quantity, start: Quantity, K: Quantity, *season: Quantity
     ) -> Quantity:
         """Return the part of the way to Linf covered since the clock read `start`."""
-        return -expm1((self.clock(t, *season) - start) * -K)
+        return saturation(K * (self.clock(t, *season) - start))
 
     def length(self, t: Quantity, *params: Quantity) -> Quantity:
         """Return mean length at age `t`."""

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sgmodels._typing import Quantity
-from sgmodels.curves._base import TWO_PI, wrap
+from sgmodels.curves._base import wrap
 from sgmodels.curves._functions import as_arrays, pauly, somers
-from sgmodels.curves._jet import value_of
+from sgmodels.curves._jet import TWO_PI, value_of
 from sgmodels.curves._somers import Somers
 
 _SOMERS = Somers()

@@ -14,22 +14,22 @@ import numpy as np
 
 from sgmodels._typing import Quantity
 
+TWO_PI = 2 * np.pi
+
 _Partials = dict[Any, Quantity]
 
 # Recognised by identity, to skip multiplying whole arrays by one.
 _ONE = 1.0
 
 
-def _times(a: Quantity, b: Quantity) -> Quantity:
-    return b if a is _ONE else a if b is _ONE else a * b
-
-
 def _scaled(partials: _Partials, factor: Quantity) -> _Partials:
-    return {key: _times(part, factor) for key, part in partials.items()}
+    return {
+        key: factor if part is _ONE else part * factor for key, part in partials.items()
+    }
 
 
 def _summed(partials: _Partials, terms: Iterable[tuple[Any, Quantity]]) -> _Partials:
-    total = dict(partials)
+    total = partials.copy()
     for key, term in terms:
         total[key] = total[key] + term if key in total else term
     return total
@@ -68,7 +68,7 @@ class Jet:
         second = None
         if self.second is not None and other.second is not None:
             cross = (
-                ((min(i, j), max(i, j)), 2 * a * b if i == j else _times(a, b))
+                ((min(i, j), max(i, j)), 2 * a * b if i == j else a * b)
                 for i, a in self.first.items()
                 for j, b in other.first.items()
             )
@@ -86,10 +86,13 @@ class Jet:
         return self * -1.0
 
     def __sub__(self, other: Quantity) -> Jet:
-        return self + -other
+        if isinstance(other, Jet):
+            return self + other * -1.0
+        return Jet(self.value - other, self.first, self.second)
 
     def __rsub__(self, other: Quantity) -> Jet:
-        return -self + other
+        second = self.second and _scaled(self.second, -1.0)
+        return Jet(other - self.value, _scaled(self.first, -1.0), second)
 
     def __truediv__(self, other: Quantity) -> Jet:
         return self * (other.reciprocal() if isinstance(other, Jet) else 1 / other)
@@ -109,7 +112,7 @@ class Jet:
         if self.second is not None:
             bent = _scaled(self.first, curvature())
             outer = (
-                ((i, j), _times(a, b))
+                ((i, j), a * b)
                 for i, a in bent.items()
                 for j, b in self.first.items()
                 if i <= j
@@ -130,11 +133,13 @@ def value_of(x: Quantity) -> Quantity:
     return x.value if isinstance(x, Jet) else x
 
 
-def expm1(x: Quantity) -> Quantity:
+def saturation(x: Quantity) -> Quantity:
+    """Return ``1 - exp(-x)``, accurately near zero too."""
     if not isinstance(x, Jet):
-        return np.expm1(x)
-    slope = np.exp(x.value)
-    return x.through(np.expm1(x.value), slope, lambda: slope)
+        return -np.expm1(-x)
+    value = -np.expm1(-x.value)
+    slope = 1 - value
+    return x.through(value, slope, lambda: -slope)
 
 
 def log(x: Quantity) -> Quantity:
@@ -144,22 +149,17 @@ def log(x: Quantity) -> Quantity:
     return x.through(np.log(x.value), slope, lambda: -slope * slope)
 
 
-def sin(x: Quantity) -> Quantity:
+def wave(x: Quantity) -> Quantity:
+    """Return ``sin(2πx) / 2π``, the yearly wave with a slope of 1 at zero."""
     if not isinstance(x, Jet):
-        return np.sin(x)
-    value = np.sin(x.value)
-    return x.through(value, np.cos(x.value), lambda: -value)
-
-
-def cos(x: Quantity) -> Quantity:
-    if not isinstance(x, Jet):
-        return np.cos(x)
-    value = np.cos(x.value)
-    return x.through(value, -np.sin(x.value), lambda: -value)
+        return np.sin(TWO_PI * x) / TWO_PI
+    phase = TWO_PI * x.value
+    sine = np.sin(phase)
+    return x.through(sine / TWO_PI, np.cos(phase), lambda: -TWO_PI * sine)
 
 
 def clip(x: Quantity, low: float, high: float) -> Quantity:
     if not isinstance(x, Jet):
         return np.clip(x, low, high)
-    value = np.clip(x.value, low, high)
+    value = np.minimum(np.maximum(x.value, low), high)
     return x.through(value, 1.0 * (value == x.value), lambda: 0.0)

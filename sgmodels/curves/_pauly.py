@@ -3,14 +3,9 @@
 import numpy as np
 
 from sgmodels._typing import Array, Quantity
-from sgmodels.curves._base import TWO_PI
-from sgmodels.curves._jet import sin
+from sgmodels.curves._jet import wave
 from sgmodels.curves._somers import last_root
 from sgmodels.curves._switched import Switched, no_growth_time, season_position
-
-
-def _swing(x: Quantity) -> Quantity:
-    return x + sin(TWO_PI * x) / TWO_PI
 
 
 class Pauly(Switched):
@@ -29,12 +24,13 @@ class Pauly(Switched):
 
     def clock(self, t: Quantity, /, *season: Quantity) -> Quantity:
         ts, NGT = season
-        year, part = season_position(t, ts, NGT)
-        return ts + (1 - NGT) * (year + _swing(part))
+        growing = 1 - NGT
+        year, part = season_position(t - ts, growing)
+        return ts + growing * (part + wave(part) + year)
 
     def origin(self, t0: Quantity, /, *season: Quantity) -> Quantity:
         ts, NGT = season
-        return ts + (1 - NGT) * _swing((t0 - ts) / (1 - NGT))
+        return t0 + (1 - NGT) * wave((t0 - ts) / (1 - NGT))
 
     def t0_at(self, reading: Array, /, *season: Array) -> Array:
         ts, NGT = season

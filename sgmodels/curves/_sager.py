@@ -3,9 +3,9 @@
 import numpy as np
 
 from sgmodels._typing import Quantity
-from sgmodels.curves._base import TWO_PI, Parameter, time_of_year
+from sgmodels.curves._base import Parameter, time_of_year
 from sgmodels.curves._inverse import bisect
-from sgmodels.curves._jet import sin, value_of, variables
+from sgmodels.curves._jet import TWO_PI, value_of, variables, wave
 from sgmodels.curves._typical import Typical
 
 _EPS = Parameter(
@@ -20,6 +20,7 @@ _K = Parameter(
     "k",
     bounds=(0.0, 0.95),
     domain=(-1.0, 1 - 1e-6),
+    guards=(False, True),
     trials=(0.0, 0.35, 0.6, 0.8, 0.95),
     at_lower="The season is a plain sine wave. The Somers curve says the same "
     "with one parameter fewer.",
@@ -33,14 +34,12 @@ class Sager(Typical):
 
     name = "Sager"
     parameters = (*Typical.parameters, _EPS, time_of_year("ta"), _K)
-    special_cases = {"Typical": ({"eps": 1.0}, {})}
 
     def fraction(
         self, t: Quantity, start: Quantity, K: Quantity, *season: Quantity
     ) -> Quantity:
         eps, ta, k = season
-        phase = TWO_PI * (t - ta)
-        delay = (1 - eps) / (TWO_PI * (1 - k)) * sin(phase - k * sin(phase))
+        delay = (1 - eps) / (1 - k) * wave(t - ta - k * wave(t - ta))
         typical = super().fraction(t, start, K)
         return typical - K * (1 - typical) * delay
 

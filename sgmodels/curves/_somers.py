@@ -3,21 +3,14 @@
 import numpy as np
 
 from sgmodels._typing import Array, Quantity
-from sgmodels.curves._base import (
-    LINF,
-    T0,
-    TWO_PI,
-    Curve,
-    Parameter,
-    rate,
-    time_of_year,
-)
-from sgmodels.curves._jet import cos, sin
+from sgmodels.curves._base import LINF, T0, Curve, Parameter, rate, time_of_year
+from sgmodels.curves._jet import TWO_PI, wave
 
 _C = Parameter(
     "C",
     bounds=(0.0, 10.0),
     domain=(0.0, np.inf),
+    guards=(False, True),
     trials=(0.0, 0.3, 0.7, 1.1, 1.7, 2.8, 5.0, 10.0),
     at_lower="The data show no season. Use the Typical curve.",
     at_upper="The seasonal swing is far larger than a year's growth. The samples "
@@ -30,18 +23,18 @@ def last_root(y: Array, C: Array | float) -> Array:
     # Around each whole number the function rises from -peak to peak, and the
     # last root lies on the last such rise that starts at or below y.
     half_width = np.arccos(-1 / np.maximum(C, 1)) / TWO_PI
-    peak = half_width + C / TWO_PI * np.sin(TWO_PI * half_width)
+    peak = half_width + C * wave(half_width)
     year = np.floor(y + peak)
     target = y - year
     # The rise is concave on the side of the root, so Newton's method from its
     # middle never overshoots.
     x = np.zeros_like(target)
     for _ in range(60):
-        gap = target - x - C / TWO_PI * np.sin(TWO_PI * x)
-        if not np.any(np.abs(gap) > 1e-15 * (1 + C)):
+        gap = target - x - C * wave(x)
+        if not (np.abs(gap) > 1e-14).any():
             break
         step = gap / np.maximum(1 + C * np.cos(TWO_PI * x), 1e-12)
-        x = np.clip(x + step, -half_width, half_width)
+        x = (x + step).clip(-half_width, half_width)
     return year + x
 
 
@@ -55,9 +48,7 @@ class Somers(Curve):
 
     def clock(self, t: Quantity, /, *season: Quantity) -> Quantity:
         C, ts = season
-        # sin 2π(t - ts) expanded, so no sine is taken per age *and* per trial
-        size, phase, now = C / TWO_PI, TWO_PI * ts, TWO_PI * t
-        return t + size * cos(phase) * sin(now) + -size * sin(phase) * cos(now)
+        return t + C * wave(t - ts)
 
     def t0_at(self, reading: Array, /, *season: Array) -> Array:
         C, ts = season

@@ -13,6 +13,7 @@ def no_growth_time(at_lower: str) -> Parameter:
         "NGT",
         bounds=(0.0, 0.95),
         domain=(0.0, 1 - 1e-6),
+        guards=(False, True),
         trials=(0.0, 0.1, 0.22, 0.36, 0.5, 0.65, 0.8, 0.92),
         at_lower=at_lower,
         at_upper="A year's growth falls into a few days. The samples are probably "
@@ -20,13 +21,13 @@ def no_growth_time(at_lower: str) -> Parameter:
     )
 
 
-def season_position(
-    t: Quantity, ts: Quantity, NGT: Quantity
-) -> tuple[Quantity, Quantity]:
-    """Return the nearest growing season's number, and the place in it (±0.5)."""
-    since = t - ts
+def season_position(since: Quantity, growing: Quantity) -> tuple[Quantity, Quantity]:
+    """Return the nearest growing season's number, and the place in it (±0.5).
+
+    `since` is the time since ts, and `growing` the length of a season.
+    """
     year = np.rint(value_of(since))
-    return year, clip((since - year) / (1 - NGT), -0.5, 0.5)
+    return year, clip((since - year) / growing, -0.5, 0.5)
 
 
 class Switched(Curve):
@@ -45,12 +46,11 @@ class Switched(Curve):
         no_growth_time("There is no sign of a growth stop. Use the Typical curve."),
     )
     lost_time = "NGT"
-    special_cases = {"Typical": ({"NGT": 0.0}, {})}
 
     def clock(self, t: Quantity, /, *season: Quantity) -> Quantity:
         ts, NGT = season
-        year, part = season_position(t, ts, NGT)
-        return ts + (1 - NGT) * (year + part)
+        year, part = season_position(t - ts, 1 - NGT)
+        return ts + (1 - NGT) * (part + year)
 
     def origin(self, t0: Quantity, /, *season: Quantity) -> Quantity:
         return t0

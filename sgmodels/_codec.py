@@ -1,0 +1,111 @@
+"""Arrays and tables as built-in values, which any NumPy or pandas can read back.
+
+Each encoded container is a tuple that starts with its tag. Other values, such
+as numbers, text and users' own objects, are left to pickle.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+
+def encode(value: Any) -> Any:
+    """Return `value` with NumPy and pandas objects replaced by tagged tuples."""
+    if isinstance(value, dict):
+        return "dict", [(encode(key), encode(item)) for key, item in value.items()]
+    if type(value) in (list, tuple):
+        return type(value).__name__, [encode(item) for item in value]
+    if isinstance(value, np.ndarray):
+        if value.dtype.hasobject:
+            return "objects", [encode(item) for item in value.ravel()], value.shape
+        return "array", value.dtype.str, value.shape, value.tobytes()
+    if isinstance(value, np.generic):
+        return "scalar", encode(np.asarray(value))
+    if isinstance(value, pd.DataFrame):
+        columns = [_column(column) for _, column in value.items()]
+        return "frame", encode(value.index), encode(value.columns), columns
+    if isinstance(value, pd.Series):
+        return "series", encode(value.index), _column(value), encode(value.name)
+    if isinstance(value, pd.RangeIndex):
+        return "range", value.start, value.stop, value.step, encode(value.name)
+    if isinstance(value, pd.Index):
+        levels = [_column(value.get_level_values(i)) for i in range(value.nlevels)]
+        return (
+            "index",
+            levels,
+            encode(list(value.names)),
+            isinstance(value, pd.MultiIndex),
+        )
+    if value is pd.NA or value is pd.NaT:
+        return "missing", value is pd.NA
+    if isinstance(value, pd.Timestamp):
+        return "timestamp", value.isoformat()
+    if isinstance(value, pd.Interval):
+        return "interval", encode(value.left), encode(value.right), value.closed
+    if isinstance(value, pd.Period):
+        return "period", value.start_time.isoformat(), value.freqstr
+    return ("other", value) if isinstance(value, tuple) else value
+
+
+def _column(values: pd.Series | pd.Index) -> Any:
+    dtype = values.dtype
+    if isinstance(dtype, pd.CategoricalDtype):
+        codes = values.array.codes
+        return (
+            "categorical",
+            encode(codes),
+            encode(dtype.categories),
+            bool(dtype.ordered),
+        )
+    if isinstance(dtype, pd.DatetimeTZDtype):
+        return "zoned", encode(values.to_numpy("datetime64[us]")), dtype.tz
+    return encode(values.to_numpy(None if isinstance(dtype, np.dtype) else object))
+
+
+def decode(value: Any) -> Any:
+    """Invert `encode`."""
+    match value:
+        case ("dict", items):
+            return {decode(key): decode(item) for key, item in items}
+        case ("list", items):
+            return [decode(item) for item in items]
+        case ("tuple", items):
+            return tuple(decode(item) for item in items)
+        case ("objects", items, shape):
+            return np.fromiter(map(decode, items), object, len(items)).reshape(shape)
+        case ("array", dtype, shape, content):
+            return np.frombuffer(content, dtype).reshape(shape).copy()
+        case ("scalar", array):
+            return decode(array)[()]
+        case ("frame", index, names, columns):
+            frame = pd.DataFrame(dict(enumerate(map(decode, columns))), decode(index))
+            return frame.set_axis(decode(names), axis=1)
+        case ("series", index, column, name):
+            return pd.Series(decode(column), decode(index), name=decode(name))
+        case ("range", start, stop, step, name):
+            return pd.RangeIndex(start, stop, step, name=decode(name))
+        case ("index", levels, names, multiple):
+            levels, names = [decode(level) for level in levels], decode(names)
+            if multiple:
+                return pd.MultiIndex.from_arrays(levels, names=names)
+            plain = isinstance(levels[0], np.ndarray) and levels[0].dtype.hasobject
+            labels = list(levels[0]) if plain else levels[0]
+            return pd.Index(labels, name=names[0], tupleize_cols=False)
+        case ("categorical", codes, categories, ordered):
+            return pd.Categorical.from_codes(decode(codes), decode(categories), ordered)
+        case ("zoned", moments, zone):
+            return pd.DatetimeIndex(decode(moments), tz="UTC").tz_convert(zone).array
+        case ("missing", is_na):
+            return pd.NA if is_na else pd.NaT
+        case ("timestamp", text):
+            return pd.Timestamp(text)
+        case ("interval", left, right, closed):
+            return pd.Interval(decode(left), decode(right), closed)
+        case ("period", start, frequency):
+            return pd.Period(start, frequency)
+        case ("other", kept):
+            return kept
+    return value

@@ -1,0 +1,189 @@
+"""Dates: reading them, and turning them into decimal years and ages."""
+
+from __future__ import annotations
+
+import datetime
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from sgmodels._messages import rows
+from sgmodels._typing import Array
+
+_CLOCK = r"(?:[T ]+\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[AaPp][Mm])?(?: ?(?:Z|[+-]\d\d:?\d\d))?)?"
+_YEAR_FIRST = re.compile(r"\d{4}[-/.]\d{1,2}[-/.]\d{1,2}" + _CLOCK)
+_YEAR_LAST = re.compile(r"(\d{1,2})[-/.](\d{1,2})[-/.](?:\d{4}|\d\d)" + _CLOCK)
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_NAMED = re.compile(
+    rf"(?:\d{{1,2}}[- ]{_MONTH}|{_MONTH} \d{{1,2}}),?[- ](?:\d{{4}}|\d\d){_CLOCK}", re.I
+)
+
+
+def looks_like_date(value: object) -> bool:
+    """Say whether a value is a date, or text in one of the usual forms of one."""
+    if isinstance(value, str):
+        return any(
+            each.fullmatch(value.strip()) for each in (_YEAR_FIRST, _YEAR_LAST, _NAMED)
+        )
+    return isinstance(value, datetime.date | np.datetime64)
+
+
+def _day_comes_first(texts: list[str], name: str, remedy: str) -> bool:
+    """Tell from the values themselves whether they put the day or month first."""
+    matches = filter(None, map(_YEAR_LAST.fullmatch, texts))
+    parts = {match[0]: (int(match[1]), int(match[2])) for match in matches}
+    day = [text for text, (first, _) in parts.items() if first > 12]
+    month = [text for text, (_, second) in parts.items() if second > 12]
+    if day and month:
+        raise ValueError(
+            f"{name} mixes day-first ({day[0]}) and month-first ({month[0]}) dates."
+        )
+    unclear = [text for text, (first, second) in parts.items() if first != second]
+    if unclear and not day and not month:
+        raise ValueError(
+            f"The dates in {name}, such as {unclear[0]}, could have the day or the "
+            f"month first. {remedy}"
+        )
+    return bool(day)
+
+
+def to_dates(
+    values: pd.Series,
+    name: str,
+    dayfirst: bool | None = None,
+    remedy: str = "Pass dayfirst=True or dayfirst=False.",
+) -> pd.Series:
+    """Return local dates and times, never guessing between day and month."""
+    if values.dtype.kind == "M":
+        dates = (
+            values.dt.tz_localize(None) if getattr(values.dtype, "tz", None) else values
+        )
+        return dates.astype("datetime64[us]")
+    codes, distinct = pd.factorize(values.astype(object))
+    items = [each.strip() if isinstance(each, str) else each for each in distinct]
+    if dayfirst is None:
+        dayfirst = _day_comes_first(
+            [i for i in items if isinstance(i, str)], name, remedy
+        )
+    parsed = pd.DatetimeIndex([*(_parse(item, dayfirst) for item in items), pd.NaT])
+    dates = pd.Series(parsed[codes], values.index).astype("datetime64[us]")
+    bad = dates.isna().to_numpy() & (codes >= 0)
+    if bad.any():
+        raise ValueError(
+            f"{name} has {values[bad].tolist()[0]!r}, which is not a valid date, in "
+            f"{rows(values.index[bad])}."
+        )
+    return dates
+
+
+def _parse(item: Any, dayfirst: bool) -> Any:
+    if not looks_like_date(item):
+        return pd.NaT
+    if isinstance(item, str) and (match := _YEAR_LAST.fullmatch(item)):
+        day, month = match.groups() if dayfirst else match.groups()[::-1]
+        if not 1 <= int(month) <= 12:
+            return pd.NaT
+        item = f"{month}/{day}/{item[match.end(2) + 1 :]}"
+    try:
+        return pd.Timestamp(item).tz_localize(None)
+    except ValueError:
+        return pd.NaT
+
+
+def _since(dates: pd.Series, month: int, day: int) -> tuple[Array, Array]:
+    """Return the year of the last anniversary, and the part of a year since."""
+    moments = dates.to_numpy("datetime64[us]")
+
+    def anniversary(year: Any) -> Any:
+        return (year.astype("datetime64[M]") + (month - 1)).astype("datetime64[D]") + (
+            day - 1
+        )
+
+    year = moments.astype("datetime64[Y]")
+    year = year - (moments < anniversary(year)).astype("timedelta64[Y]")
+    last = anniversary(year)
+    with np.errstate(invalid="ignore"):
+        part = (moments - last) / (anniversary(year + 1) - last)
+    return 1970.0 + year.astype(np.int64), part
+
+
+def decimal_year(dates: pd.Series) -> Array:
+    """Return dates as years, with 1 January at the whole number."""
+    year, part = _since(dates, 1, 1)
+    return year + part
+
+
+def _month_and_day(birthday: str | datetime.date) -> tuple[int, int]:
+    if isinstance(birthday, datetime.date):
+        return birthday.month, birthday.day
+    try:
+        date = datetime.datetime.strptime(f"2000-{birthday}", "%Y-%m-%d")
+    except ValueError:
+        raise ValueError(
+            f'birthday must be "MM-DD", such as "07-01" for 1 July. Got {birthday!r}.'
+        ) from None
+    return date.month, date.day
+
+
+def decimal_age(
+    capture_date: Any,
+    annuli: ArrayLike,
+    birthday: str | datetime.date = "07-01",
+    *,
+    dayfirst: bool | None = None,
+) -> Any:
+    """Age in decimal years, from capture dates and ring counts.
+
+    Parameters
+    ----------
+    capture_date : date or array_like of dates
+        Dates, or text such as "2019-03-27".
+    annuli : int or array_like of int
+        The number of birthdays that each animal has passed. A ring laid down
+        in another season must be counted by that rule first.
+    birthday : str or date
+        The birthday of the whole population, as "MM-DD". "02-29" falls on
+        1 March in a common year.
+    dayfirst : bool, optional
+        Whether text such as "03/04/2019" starts with the day. Needed only if
+        the dates themselves do not show it.
+
+    Returns
+    -------
+    float, ndarray or Series
+        `annuli`, plus the time since the last birthday as a part of the 365 or
+        366 days to the next. Missing input gives NaN. A Series keeps its index.
+
+    Examples
+    --------
+    >>> decimal_age("2020-12-31", 2, birthday="07-01")
+    2.5013698630136987
+    """
+    month, day = _month_and_day(birthday)
+    given = [each for each in (capture_date, annuli) if np.ndim(each)]
+    indexes = [each.index for each in given if isinstance(each, pd.Series)]
+    if len({len(each) for each in given}) > 1:
+        sizes = " and ".join(str(len(each)) for each in given)
+        raise ValueError(f"capture_date and annuli have different sizes: {sizes}.")
+    if len(indexes) == 2 and not indexes[0].equals(indexes[1]):
+        raise ValueError("capture_date and annuli have different indexes.")
+    dates, rings = (
+        pd.Series(each if np.ndim(each) else [each]) for each in (capture_date, annuli)
+    )
+    count = pd.to_numeric(rings.astype(object), errors="coerce").to_numpy(
+        float, na_value=np.nan
+    )
+    whole = np.isfinite(count) & (count >= 0) & (count == np.floor(count))
+    bad = rings.notna().to_numpy() & ~whole
+    if bad.any():
+        raise ValueError(
+            f"annuli must be whole numbers from 0 up, but has {rings[bad].tolist()[0]!r} "
+            f"in {rows(rings.index[bad])}."
+        )
+    age = count + _since(to_dates(dates, "capture_date", dayfirst), month, day)[1]
+    if indexes:
+        return pd.Series(age, indexes[0], name="age")
+    return age if given else float(age[0])

@@ -1,0 +1,167 @@
+"""The global search for any problem, including those with parameter formulas.
+
+A joint fit starts from the pooled fit and from fits to each group apart. Then
+each group is searched again with the common parameters held, until none of the
+groups can do better.
+
+A *table* here holds a value for each stratum (rows) and parameter (columns).
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from sgmodels._estimation.cells import distinct as distinct_rows
+from sgmodels._estimation.problem import Problem, Solutions
+from sgmodels._estimation.search import distinct, race, search_shared
+from sgmodels._estimation.space import UNBOUNDED, Block, Space
+from sgmodels._typing import Array, Indices
+from sgmodels.curves._jet import TWO_PI
+
+_ROUNDS = 4
+
+
+def search(
+    problem: Problem, hints: Array | None = None, apart: Array | None = None
+) -> Solutions:
+    """Return the distinct local optima that a global search finds, best first.
+
+    `hints` are starting values to try beside the search's own. `apart` is the
+    table of each stratum's own best fit, if that is known already.
+    """
+    if problem.space.plain:
+        return search_shared(problem, hints)
+    return _JointSearch(problem).run(hints, apart)
+
+
+class _JointSearch:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.space = problem, problem.space
+        self.strata = np.arange(self.space.strata)
+        self.count = np.bincount(problem.cells.stratum, problem.cells.count)
+        self.shared = problem.within(self.space.pooled())
+        self.rugged = False  # whether some group has shown more than one optimum
+
+        # Groups differ in some curve parameter. If that leaves them too small
+        # to fit, as a covariate does, only the factors count.
+        blocks = self.space.blocks[:-1]
+        self.group = self._partition(blocks)
+        self.complete = len(problem.cells) >= (self.group.max() + 1) * len(blocks)
+        if not self.complete:
+            self.group = self._partition(tuple(b for b in blocks if b.saturated))
+        self.members = [
+            np.flatnonzero(self.group == each) for each in range(self.group.max() + 1)
+        ]
+        self.own = np.array(
+            [b.saturated and b.size == len(self.members) > 1 for b in blocks] + [True]
+        )
+
+    def _partition(self, blocks: tuple[Block, ...]) -> Indices:
+        levels = [np.broadcast_to(block.level, len(self.strata)) for block in blocks]
+        return distinct_rows(levels or [0 * self.strata])
+
+    def run(self, hints: Array | None, apart: Array | None) -> Solutions:
+        problem = self.problem
+        pooled = search_shared(self.shared.on(problem.cells.pooled()))
+        tables = [np.tile(row, (len(self.strata), 1)) for row in pooled.params[:3]]
+        if tables and len(self.members) > 1:
+            apart = (
+                self._search_groups(tables[0], hold=False) if apart is None else apart
+            )
+            tables += self._mixtures(self._unwrapped(apart), tables[0])
+        starts = [self._coefficients(table) for table in tables]
+        starts += [] if hints is None else list(hints)
+        ends = race(problem, np.reshape(starts, (-1, self.space.size)))
+
+        if len(ends) and self.complete and self.own[:-1].any() and not self.own.all():
+            ends = self._refined(ends)
+            if self.rugged and apart is not None:  # then so is the joint likelihood
+                apart = self._unwrapped(apart)
+                for common in self._typical(apart, 5)[1:-1]:
+                    ends += self._regrouped(np.where(self.own, apart, common))
+                ends = self._refined(ends.ranked())
+        return distinct(problem, ends)
+
+    def _refined(self, ends: Solutions) -> Solutions:
+        for _ in range(_ROUNDS):
+            best = ends.misfit[0]
+            ends = (ends + self._regrouped(self._table(ends.params[0]))).ranked()
+            if ends.misfit[0] > best - 1e-3:
+                break
+        return ends
+
+    def _regrouped(self, table: Array) -> Solutions:
+        """Fit jointly, from each group's best under the table's common values."""
+        table = self._unwrapped(self._search_groups(table, hold=True))
+        return race(self.problem, self._coefficients(table)[None])
+
+    def _typical(self, apart: Array, count: int) -> Array:
+        """Return rows at evenly spaced quantiles of the first common parameter."""
+        order = np.argsort(apart[:, np.argmin(self.own)])
+        return apart[
+            order[np.unique(np.linspace(0, len(order) - 1, count).astype(int))]
+        ]
+
+    def _mixtures(self, apart: Array, pooled: Array) -> list[Array]:
+        """Return the groups' own fits, with candidates for what they have in common."""
+        tables = [apart]
+        if not self.own.all():
+            common = [self._unwrapped(pooled, apart)[0], *self._typical(apart, 7)]
+            tables += [np.where(self.own, apart, values) for values in common]
+        return tables
+
+    def _search_groups(self, table: Array, hold: bool) -> Array:
+        """Search each group apart, holding the common parameters or not."""
+        cells, found = self.problem.cells, table.copy()
+        for strata in self.members:
+            current, space = table[strata[0]], self.shared.space
+            if hold:
+                space = self._holding(current, table)
+            own = cells.select(np.isin(cells.stratum, strata)).pooled()
+            if len(own) >= space.free[:-1].sum():
+                fits = search_shared(
+                    replace(self.shared, space=space, cells=own), current[None]
+                )
+                found[strata] = fits.params[0] if len(fits) else current
+                self.rugged |= len(fits) > 1
+        return found
+
+    def _holding(self, current: Array, table: Array) -> Space:
+        space, growth = self.shared.space, self.problem.growth
+        for number in np.flatnonzero(~self.own):
+            space = space.holding(number, current[number])
+        angle = space.angle
+        if angle is not None and growth.curve.lost_time and growth.has_t0:
+            if not self.own[2] and space.blocks[angle].bounds == UNBOUNDED:
+                # A common t0 means the same only on a common branch of ts.
+                centre = np.median(table[:, angle])
+                space = space.altered(angle, bounds=(centre - 0.5, centre + 0.5))
+        return space
+
+    def _unwrapped(self, table: Array, like: Array | None = None) -> Array:
+        """Return a table with all its seasons within half a year of their mean."""
+        angle = self.space.angle
+        if angle is None or (like is None and np.ptp(table[:, angle]) < 0.5):
+            return table
+        times = (table if like is None else like)[:, angle]
+        centre = np.angle(self.count @ np.exp(TWO_PI * 1j * times)) / TWO_PI
+        if like is not None:
+            centre += np.rint(np.median(times) - centre)
+        return self.shared.canonical(table, near=np.full(table.shape[1], centre))
+
+    def _table(self, params: Array) -> Array:
+        values = self.space.values(params, self.strata)
+        return np.column_stack(np.broadcast_arrays(*values))
+
+    def _coefficients(self, table: Array) -> Array:
+        columns = table.T.copy()
+        if not self.space.blocks[-1].saturated:  # a regression might go negative
+            columns[-1] = columns[-1].max()
+        return np.concatenate(
+            [
+                block.regress(column[None], self.count)[0]
+                for block, column in zip(self.space.blocks, columns, strict=True)
+            ]
+        )

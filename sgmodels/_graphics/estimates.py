@@ -1,0 +1,53 @@
+"""Estimates by group, with their intervals."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from sgmodels._graphics.style import COLOURS, Figure, literal, panels
+from sgmodels._messages import listed
+
+
+def plot_estimates(
+    table: pd.DataFrame, params: str | Sequence[str] | None, fig: Figure | None
+) -> Figure:
+    """Draw a table with estimate, lower and upper, by group and then parameter."""
+    known = list(table.index.unique(-1))
+    names = (
+        [params]
+        if isinstance(params, str)
+        else params or [n for n in known if n != "sigma"]
+    )
+    if not set(names) <= set(known):
+        raise ValueError(f"params must be among {listed(known, 12)}.")
+    groups = table.index.droplevel(-1).unique()
+    size = 2.4, 1.0 + 0.25 * min(len(groups), 200)
+    fig, axes = panels(fig, len(names), size, columns=min(len(names), 6), sharey=True)
+    for ax, name in zip(axes, names, strict=True):
+        rows = table.xs(name, level=-1).reindex(groups)
+        place, held = np.arange(len(groups)), rows["lower"].isna().to_numpy()
+        ax.hlines(place, rows["lower"], rows["upper"], color=COLOURS[0])
+        ax.plot(
+            rows["estimate"][~held], place[~held], "o", color=COLOURS[0], markersize=4
+        )
+        ax.plot(
+            rows["estimate"][held],
+            place[held],
+            "x",
+            color=COLOURS[1]
+        )
+        ax.set(xlabel=literal(name))
+        if held.any():
+            ax.set_title("\N{MULTIPLICATION SIGN} held, or no interval", fontsize="small")
+        ax.grid(axis="y", linewidth=0.3)
+        if (
+            rows["estimate"].min() > 0
+            and rows["estimate"].max() > 100 * rows["estimate"].median()
+        ):
+            ax.set(xscale="log")  # as for Linf where a group shows no asymptote
+    axes[0].set_yticks(range(len(groups)), [literal(label) for label in groups])
+    axes[0].invert_yaxis()
+    return fig

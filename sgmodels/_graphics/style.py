@@ -1,0 +1,87 @@
+"""What the plots share: figures, colours, points and safe labels."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+try:
+    from matplotlib import pyplot
+    from matplotlib.axes import Axes
+    from matplotlib.colors import to_rgba_array
+    from matplotlib.figure import Figure
+except ImportError as error:
+    raise ImportError("Plots need matplotlib: pip install matplotlib") from error
+
+from sgmodels._estimation.cells import distinct
+from sgmodels._models.summary import label_text
+from sgmodels._typing import Array
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+GREY = "#555555"
+_DASHES = ("-", "--", "-.", ":")
+
+
+def line_style(number: int) -> dict[str, Any]:
+    """Return a colour and a dash, so that lines differ in print too."""
+    return {
+        "color": COLOURS[number % len(COLOURS)],
+        "linestyle": _DASHES[number % len(_DASHES)],
+    }
+
+
+def literal(label: Any) -> str:
+    """Return a user's label so that matplotlib neither typesets nor hides it."""
+    text = label_text(label).replace("$", r"\$")
+    return f" {text}" if text.startswith("_") else text
+
+
+def panels(
+    fig: Figure | None,
+    count: int,
+    size: tuple[float, float],
+    columns: int | None = None,
+    **options: Any,
+) -> tuple[Figure, list[Axes]]:
+    """Return a figure and a grid of axes, each of `size` inches in a new figure."""
+    columns = columns or (count if count <= 3 else int(np.ceil(np.sqrt(count))))
+    rows = -(-count // columns)
+    if fig is None:
+        fig = pyplot.figure(
+            layout="constrained", figsize=(size[0] * columns, size[1] * rows)
+        )
+    axes = list(fig.subplots(rows, columns, squeeze=False, **options).ravel())
+    for spare in axes[count:]:
+        spare.remove()
+    for ax in axes[:count]:
+        ax.spines[["top", "right"]].set_visible(False)
+    return fig, axes[:count]
+
+
+def one_panel(
+    ax: Axes | None, fig: Figure | None, size: tuple[float, float]
+) -> tuple[Any, Axes]:
+    """Return the user's axes and their figure, or new ones."""
+    if ax is None:
+        fig, [ax] = panels(fig, 1, size)
+    return ax.figure, ax
+
+
+def scatter(ax: Axes, x: Array, y: Array, colour: str = GREY) -> None:
+    """Draw points, fainter where they crowd, so that lone ones still show."""
+    n = max(len(x), 1)
+    patch = distinct([np.floor(40 * (v - v.min()) / (np.ptp(v) or 1)) for v in (x, y)])
+    alpha = np.clip(0.75 / np.bincount(patch)[patch] ** 0.55, 0.02, 1)
+    size = np.clip(250 / np.sqrt(n), 6, 22)
+    ax.scatter(x, y, size, color=to_rgba_array(colour, alpha), linewidths=0, rasterized=n > 2000)
+
+
+def save(draw: Callable[[], Figure], path: str) -> None:
+    """Draw a figure straight to a file, with no need of a screen."""
+    pyplot.switch_backend("agg")
+    figure = draw()
+    figure.savefig(path, dpi=200)
+    pyplot.close(figure)

@@ -1,0 +1,112 @@
+"""Plots of profile likelihoods and of bootstrap draws."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from sgmodels._graphics.style import (
+    COLOURS,
+    GREY,
+    Axes,
+    Figure,
+    literal,
+    panels,
+    scatter,
+)
+from sgmodels._messages import listed
+
+_MOST_PAIRED = 8
+
+
+def plot_profile(
+    results: Any, chosen: list[int], alpha: float, ax: Axes | None, fig: Figure | None
+) -> Figure:
+    if not chosen:
+        raise ValueError("A fixed parameter has no profile.")
+    if ax is not None and len(chosen) > 1:
+        raise ValueError(
+            "One ax holds one profile. Name a single parameter, or pass fig."
+        )
+    figure, axes = (
+        panels(fig, len(chosen), (3.2, 2.6), sharey=True)
+        if ax is None
+        else (ax.figure, [ax])
+    )
+    cutoff = results._profile_cutoff(alpha)
+    for each, j in zip(axes, chosen, strict=True):
+        values, deviance = results._profile(j).trace(1.3 * cutoff)
+        each.plot(values, deviance, color=COLOURS[0], label="profile")
+        wald = ((values - results.params[j]) / results.bse[j]) ** 2
+        each.plot(values, wald, "--", color=COLOURS[1], linewidth=1, label="Wald")
+        each.axhline(
+            cutoff**2,
+            color=GREY,
+            linewidth=0.8,
+            linestyle=":",
+            label=f"{100 * (1 - alpha):g}% limit",
+        )
+        each.set(xlabel=literal(results._study.names[j]), ylim=(0, 1.8 * cutoff**2))
+        if ax is not None or each.get_subplotspec().is_first_col():  # type: ignore[union-attr]
+            each.set(ylabel="rise in deviance")
+    axes[0].legend(frameon=False, fontsize="small", loc="upper center")
+    return figure  # type: ignore[return-value]
+
+
+def _robust_range(values: Any) -> tuple[float, float]:
+    """Return a range that a few wild draws cannot stretch."""
+    low, first, third, high = np.quantile(values, [0, 0.25, 0.75, 1])
+    reach = 8 * (third - first) or np.inf
+    low, high = max(low, first - reach), min(high, third + reach)
+    margin = 0.03 * (high - low) or 0.5
+    return low - margin, high + margin
+
+
+def plot_pairs(
+    bootstrap: Any, params: Sequence[str] | None, fig: Figure | None
+) -> Figure:
+    draws = bootstrap.params.replace([np.inf, -np.inf], np.nan)
+    estimate = dict(zip(draws, bootstrap._estimate, strict=True))
+    varying = [name for name in draws if draws[name].nunique() > 1]
+    names = (
+        varying[:_MOST_PAIRED]
+        if params is None
+        else [params]
+        if isinstance(params, str)
+        else params
+    )
+    if not names or not set(names) <= set(draws):
+        raise ValueError(f"params must be among {listed(varying, 12)}.")
+    draws, count = draws[list(names)].dropna(), len(names)
+    ranges = {name: _robust_range(draws[name]) for name in names}
+    side = max(1.5, 4 / count)
+    fig, axes = panels(fig, count**2, (side, side), columns=count)
+    for (row, column), ax in zip(np.ndindex(count, count), axes, strict=True):
+        across, up = names[column], names[row]
+        if column > row:
+            ax.remove()
+            continue
+        if column == row:
+            ax.hist(draws[across], 30, ranges[across], color=COLOURS[0])
+            ax.axvline(estimate[across], color=COLOURS[1])
+            ax.set(yticks=[])
+            if beyond := np.sum(~draws[across].between(*ranges[across])):
+                ax.set_title(f"{beyond} beyond the axis", fontsize="x-small")
+        else:
+            scatter(ax, draws[across].to_numpy(), draws[up].to_numpy())
+            ax.plot(
+                estimate[across],
+                estimate[up],
+                "+",
+                color=COLOURS[1],
+                markersize=10,
+                markeredgewidth=2,
+            )
+            ax.set(ylim=ranges[up], ylabel=literal(up) if column == 0 else "")
+        ax.set(xlim=ranges[across], xlabel=literal(across) if row == count - 1 else "")
+        ax.tick_params(
+            labelsize="x-small", labelbottom=row == count - 1, labelleft=column == 0
+        )
+    return fig

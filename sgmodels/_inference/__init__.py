@@ -1,0 +1,1 @@
+"""Uncertainty on arrays: covariances, profiles, the bootstrap and tests."""

@@ -1,0 +1,1 @@
+"""The bootstrap: resampled data sets, their fits, and intervals from them."""

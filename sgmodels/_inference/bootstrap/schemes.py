@@ -1,0 +1,148 @@
+"""Ways to resample. Each draws a batch of data sets, already reduced to cells."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from sgmodels._estimation.cells import Cells, pieces
+from sgmodels._estimation.problem import Problem
+from sgmodels._inference.residuals import centre_and_scale
+from sgmodels._typing import Array, Indices
+
+Scheme = str | Callable[[np.random.Generator, Array, Array], Any]
+SCHEMES = ("residual", "pairs", "parametric", "wild", "cluster")
+
+# A data set's count, weight, and first two weighted moments about the fit.
+_Sums = tuple[Array, Array, Array, Array]
+
+
+class Resampler:
+    """Draws data sets like one that was fitted.
+
+    Parameters
+    ----------
+    problem, params
+        The fit.
+    rows : Cells
+        Its observations, one to a cell, in the user's order.
+    cell : ndarray
+        Each observation's cell in `problem`.
+    scheme : str or callable
+    cluster : ndarray or None
+        Each observation's cluster, numbered from 0.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        params: Array,
+        rows: Cells,
+        cell: Indices,
+        scheme: Scheme,
+        cluster: Indices | None,
+    ) -> None:
+        self.problem, self.scheme, self.size = problem, scheme, len(rows)
+        self.centre, self.scale = centre_and_scale(problem, params)
+        # Sorting lets sums run over slices, and makes the rows' order immaterial.
+        order = (
+            slice(None)
+            if callable(scheme)
+            else np.lexsort([rows.weight, rows.mean, cell])
+        )
+        self.cell, self.weight = cell[order], rows.weight[order]
+        self.cluster = None if cluster is None else cluster[order]
+        self.first = np.flatnonzero(np.diff(self.cell, prepend=-1))
+        self.deviation = rows.mean[order] - self.centre[self.cell]
+        self.root = np.sqrt(self.weight)
+        self.standard = self.deviation * self.root / self.scale[self.cell]
+
+    def draw(self, rng: np.random.Generator, count: int) -> Cells:
+        """Return `count` data sets."""
+        if callable(self.scheme):
+            parts = [self._custom(rng) for _ in range(count)]
+        else:
+            method = getattr(self, f"_{self.scheme}")
+            sizes = (len(range(count)[piece]) for piece in pieces(count, self.size))
+            parts = [method(rng, (size, self.size)) for size in sizes]
+        number, weight, first, second = (
+            np.vstack(part) if part[0].ndim == 2 else part[0]
+            for part in zip(*parts, strict=True)
+        )
+        shift = first / np.where(weight > 0, weight, 1)
+        within = np.maximum(second - first * shift, 0)
+        return replace(
+            self.problem.cells,
+            count=number,
+            weight=weight,
+            mean=self.centre + shift,
+            within=within,
+        )
+
+    def _sum(self, values: Array) -> Array:
+        return np.add.reduceat(values, self.first, axis=1)
+
+    def _from_errors(self, errors: Array) -> _Sums:
+        """Keep the design, and add standardised `errors` to the fit."""
+        cells = self.problem.cells
+        first, second = self._sum(errors * self.root), self._sum(errors * errors)
+        return cells.count, cells.weight, first * self.scale, second * self.scale**2
+
+    def _from_copies(self, copies: Array) -> _Sums:
+        """Take each observation some number of times."""
+        weight = copies * self.weight
+        moments = (self._sum(weight * self.deviation**power) for power in (1, 2))
+        return self._sum(copies), self._sum(weight), next(moments), next(moments)
+
+    def _residual(self, rng: np.random.Generator, shape: tuple[int, int]) -> _Sums:
+        centred = self.standard - self.standard.mean()
+        return self._from_errors(centred.take(rng.integers(self.size, size=shape)))
+
+    def _parametric(self, rng: np.random.Generator, shape: tuple[int, int]) -> _Sums:
+        return self._from_errors(rng.standard_normal(shape))
+
+    def _wild(self, rng: np.random.Generator, shape: tuple[int, int]) -> _Sums:
+        return self._from_errors(self.standard * (2 * rng.integers(2, size=shape) - 1))
+
+    def _pairs(self, rng: np.random.Generator, shape: tuple[int, int]) -> _Sums:
+        return self._from_copies(_copies(rng, *shape))
+
+    def _cluster(self, rng: np.random.Generator, shape: tuple[int, int]) -> _Sums:
+        assert self.cluster is not None
+        copies = _copies(rng, shape[0], self.cluster.max() + 1)
+        return self._from_copies(copies[:, self.cluster])
+
+    def _custom(self, rng: np.random.Generator) -> _Sums:
+        assert callable(self.scheme)
+        errors, centre = self.problem.errors, self.centre[self.cell]
+        fitted = errors.backward(centre)
+        resid = errors.backward(centre + self.deviation) - fitted
+        try:
+            drawn = self.scheme(rng, fitted.copy(), resid)
+            rows, lengths = drawn if isinstance(drawn, tuple) else (slice(None), drawn)
+            cell, weight = self.cell[rows], self.weight[rows]
+            with np.errstate(all="ignore"):
+                response = errors.forward(np.asarray(lengths, float))
+        except Exception as error:
+            raise ValueError(
+                "The scheme must take (rng, fitted, resid) and return lengths, or "
+                f"(rows, lengths). It failed with {type(error).__name__}: {error}"
+            ) from error
+        if response.shape != cell.shape or not np.all(np.isfinite(response)):
+            raise ValueError(
+                f"The scheme must return {len(cell)} finite lengths, one for each row, "
+                "and positive ones under lognormal errors."
+            )
+        deviation = response - self.centre[cell]
+        terms = np.ones(len(cell)), weight, weight * deviation, weight * deviation**2
+        sums = [np.bincount(cell, term, len(self.centre))[None] for term in terms]
+        return sums[0], sums[1], sums[2], sums[3]  # type: ignore[return-value]
+
+
+def _copies(rng: np.random.Generator, sets: int, units: int) -> Array:
+    """Return how often each unit is drawn, with replacement, in each set."""
+    picks = rng.integers(units, size=(sets, units)) + units * np.arange(sets)[:, None]
+    return np.bincount(picks.ravel(), minlength=picks.size).reshape(picks.shape) * 1.0

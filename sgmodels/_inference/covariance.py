@@ -1,0 +1,121 @@
+"""Covariances of the estimates, given those that are fixed or on a bound."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import linalg
+
+from sgmodels._estimation.problem import Problem
+from sgmodels._estimation.space import Space
+from sgmodels._inference import likelihood
+from sgmodels._typing import Array, Indices, Mask
+
+_SINGULAR = 1e-13  # an eigenvalue of the scaled information that counts as zero
+
+
+@dataclass(frozen=True)
+class Covariance:
+    """A covariance that knows which combinations it says nothing about.
+
+    Attributes
+    ----------
+    matrix : ndarray
+        Zero along held and unidentified directions.
+    seen, blind : ndarray, (size, directions)
+        Bases for the free directions that the data do, and do not, determine.
+    fell_back : bool
+        Whether expected information stood in for an indefinite Hessian.
+    """
+
+    matrix: Array
+    seen: Array
+    blind: Array
+    fell_back: bool = False
+
+    def unidentified(self, rows: Array) -> Mask:
+        """Say which linear combinations of coefficients the data leave open."""
+        leak = np.sum((rows @ self.blind) ** 2, axis=1)
+        return np.asarray(leak > 1e-8 * np.sum((rows @ self.seen) ** 2, axis=1))
+
+    def _undefined(self, rows: Array) -> Mask:
+        return np.asarray(self.unidentified(rows) | ~np.any(rows @ self.seen, axis=1))
+
+    def of(self, rows: Array) -> Array:
+        """Return the covariance of some combinations, NaN where there is none."""
+        undefined = self._undefined(rows)
+        return np.where(
+            undefined | undefined[:, None], np.nan, rows @ self.matrix @ rows.T
+        )
+
+    def standard_errors(self, rows: Array) -> Array:
+        """Return the root of the diagonal of `of`, without forming the matrix."""
+        variance = np.einsum("ij,ij->i", rows @ self.matrix, rows)
+        return np.where(self._undefined(rows), np.nan, np.sqrt(np.abs(variance)))
+
+    def scaled(self, factor: float) -> Covariance:
+        return replace(self, matrix=self.matrix * factor)
+
+    def sandwich(self, scores: Array) -> Covariance:
+        """Return the robust covariance, from independent rows of scores."""
+        influence = scores @ self.matrix
+        return replace(self, matrix=influence.T @ influence)
+
+    def inverting(self, information: Array) -> Covariance:
+        """Return the inverse of another information, along the same directions."""
+        reduced = self.seen.T @ information @ self.seen
+        if np.all(np.isfinite(reduced)):
+            values, vectors = np.linalg.eigh(reduced)
+            if np.all(values > 0):
+                root = self.seen @ vectors / np.sqrt(values)
+                return replace(self, matrix=root @ root.T)
+        return replace(self, fell_back=True)
+
+
+def free_directions(space: Space, params: Array) -> Array:
+    """Return a basis for the moves that keep held coefficients where they are."""
+    loose = (params > space.box[0]) & (params < space.box[1])
+    if space.plain:
+        return np.eye(space.size)[:, loose]
+    binding = space.binding(params)
+    parts = []
+    for number, (block, where) in enumerate(space):
+        basis = np.eye(block.size)[:, loose[where]]
+        held = [rows for owner, _, rows in binding if owner == number]
+        if held and basis.size:
+            basis = basis @ linalg.null_space(np.vstack(held) @ basis)
+        parts.append(np.where(np.abs(basis) < 1e-12, 0, basis))
+    return np.asarray(linalg.block_diag(*parts))
+
+
+@np.errstate(all="ignore")
+def expected(problem: Problem, params: Array) -> Covariance:
+    """Return the inverse of the expected information."""
+    space = problem.space
+    size = np.ones(space.size)
+    for where in space.slices[0], space.slices[-1]:  # these two have units
+        size[where] = np.abs(params[where]).max()
+    basis = size[:, None] * free_directions(space, params)
+    information = np.nan_to_num(
+        basis.T @ likelihood.information(problem, params) @ basis
+    )
+    # Scale to a unit diagonal, leaving alone directions that hold only rounding.
+    diagonal = np.diag(information)
+    most = diagonal.max(initial=1.0)
+    root = np.sqrt(np.where(diagonal > 1e-26 * most, diagonal, most))
+    values, vectors = np.linalg.eigh(information / root / root[:, None])
+    directions = basis / root @ vectors
+    seen = values > _SINGULAR
+    matrix = directions[:, seen] / values[seen] @ directions[:, seen].T
+    return Covariance(matrix, directions[:, seen], directions[:, ~seen])
+
+
+def observed(problem: Problem, params: Array) -> Covariance:
+    """Return the inverse of the observed information."""
+    return expected(problem, params).inverting(-likelihood.hessian(problem, params))
+
+
+def cluster_sums(scores: Array, cluster: Indices) -> Array:
+    """Return the scores summed within clusters that are numbered from 0."""
+    return np.column_stack([np.bincount(cluster, column) for column in scores.T])

@@ -1,0 +1,158 @@
+"""Profile likelihood: the best fit as one coefficient is moved."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import optimize
+
+from sgmodels._estimation.problem import Problem
+from sgmodels._estimation.search import search_shared
+from sgmodels._estimation.solver import solve
+from sgmodels._estimation.space import UNBOUNDED
+from sgmodels._inference.likelihood import misfit
+from sgmodels._typing import Array
+
+_STEPS = 60
+_FAR = 1e3  # a root deviance that stands for a value the model cannot take
+
+
+class Profile:
+    """The profile of coefficient number `index` around the first of `optima`.
+
+    `error` is its standard error, which only sets the size of the first step.
+    """
+
+    def __init__(
+        self, problem: Problem, optima: Array, index: int, error: float
+    ) -> None:
+        params = optima[0]
+        space = problem.space
+        self.number, column = space.owner(index)
+        self.block = space.blocks[self.number]
+        if (
+            self.number == 2
+            and problem.growth.has_t0
+            and problem.growth.curve.lost_time
+        ):
+            assert space.angle is not None
+            angle = space.blocks[space.angle]
+            if angle.shared and angle.bounds == UNBOUNDED:  # keep t0 on its branch
+                ts = params[space.slices[space.angle].start]
+                space = space.altered(space.angle, bounds=(ts - 0.5, ts + 0.5))
+        self.problem, self.index = problem.within(space), index
+        self.estimate = float(params[index])
+        self.best = misfit(problem, params).sum()
+        has_units = self.number in (0, len(space.blocks) - 1)
+        self.size = (
+            np.abs(params[space.slices[self.number]]).max() if has_units else 1.0
+        )
+        self.size /= np.abs(self.block.design[:, column]).max()
+        self.error = error if error > 0 else 0.02 * self.size
+        self._fits = {
+            float(each[index]): (self._root(misfit(problem, each).sum()), each)
+            for each in problem.canonical(optima, near=params)[:0:-1]
+        }
+        self._fits[self.estimate] = 0.0, params
+
+    def _root(self, misfit: float) -> float:
+        return float(np.sqrt(max(2 * (misfit - self.best), 0)))
+
+    def root_deviance(self, value: float, thorough: bool = False) -> float:
+        """Return the root of the likelihood-ratio statistic at `value`."""
+        if thorough or value not in self._fits:
+            problem = self.problem.within(self.problem.space.holding(self.index, value))
+            start = self._start(value)
+            fits = (
+                search_shared(problem, start)
+                if thorough
+                else solve(problem, start, 1e-8)
+            )
+            fits = fits.ranked()
+            if not len(fits):
+                return _FAR
+            self._fits[value] = self._root(fits.misfit[0]), fits.params[0]
+        return self._fits[value][0]
+
+    def _start(self, value: float) -> Array:
+        """Continue from the nearest fit between `value` and the estimate."""
+        low, high = sorted((value, self.estimate))
+        nearest = min(
+            (known for known in self._fits if low <= known <= high),
+            key=lambda known: abs(known - value),
+        )
+        start = self._fits[nearest][1].copy()
+        start[self.index] = value
+        return start[None]
+
+    def limit(self, side: int, cutoff: float) -> float:
+        """Return the lower (0) or upper (1) limit; an infinite one is open."""
+        sign = 2 * side - 1
+        edge, at_edge = self._edge(side)
+        # Start from the outermost point known to be inside, such as a rival optimum.
+        inner = sign * max(sign * v for v, fit in self._fits.items() if fit[0] < cutoff)
+        step = min(self.error * cutoff / 2, 0.1 * self.size)
+        for _ in range(_STEPS):
+            if inner == edge:
+                return at_edge
+            outer = inner + sign * step
+            if sign * (outer - edge) >= 0:
+                outer = edge
+            if self.root_deviance(outer) < cutoff:
+                inner, step = outer, 1.6 * step
+                continue
+            root = optimize.brentq(
+                lambda value: self.root_deviance(value) - cutoff,
+                inner,
+                outer,
+                xtol=1e-5 * abs(outer - inner) + 1e-300,
+            )
+            # The path followed may not be the best one: ask the global search.
+            if (
+                not self.problem.space.plain
+                or self.root_deviance(root, True) > cutoff - 1e-3
+            ):
+                return sign * np.inf if self._without_asymptote(root, side) else root
+            self._fits = {
+                v: fit for v, fit in self._fits.items() if sign * (v - root) <= 0
+            }
+            inner = root
+        return sign * np.inf
+
+    def _edge(self, side: int) -> tuple[float, float]:
+        """Return how far to go on one side, and the limit if the profile gets there."""
+        sign, parameter = 2 * side - 1, self.block.parameter
+        edge = self.problem.space.box[side, self.index]
+        if np.isinf(edge):
+            reach = 0.5 if parameter.angle else 1e6 * self.size
+            return self.estimate + sign * reach, edge
+        guard = parameter.guards[side] and edge == parameter.bounds[side]
+        return edge, sign * np.inf if guard else edge
+
+    def _without_asymptote(self, value: float, side: int) -> bool:
+        """Say whether only the rate's lower bound stops Linf from moving on."""
+        if self.number != 0 or value not in self._fits:
+            return False
+        space, rate = self.problem.space, self.problem.space.blocks[1]
+        stopped = any(b[:2] == (1, 0) for b in space.binding(self._fits[value][1]))
+        default = rate.bounds[0] == rate.parameter.bounds[0]
+        return stopped and default and (2 * side - 1) * value > 0
+
+    def trace(self, cutoff: float, points: int = 20) -> tuple[Array, Array]:
+        """Return values on either side out to a cutoff, and the deviance at each."""
+        sides = []
+        for side in (0, 1):
+            end = self.limit(side, cutoff)
+            if np.isinf(end):
+                reach = (
+                    0.5
+                    if self.block.parameter.angle
+                    else 3 * max(self.size, abs(self.estimate))
+                )
+                end = np.clip(
+                    self.estimate + np.sign(end) * reach,
+                    *self.problem.space.box[:, self.index],
+                )
+            sides.append(np.linspace(self.estimate, end, points))
+        deviance = {v: self.root_deviance(v) ** 2 for v in np.concatenate(sides)}
+        values = np.array(sorted(v for v in deviance if deviance[v] < _FAR**2))
+        return values, np.array([deviance[v] for v in values])

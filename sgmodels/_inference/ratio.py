@@ -1,0 +1,179 @@
+"""Likelihood-ratio tests: whether two problems nest, and what they then show."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import stats
+
+from sgmodels._estimation.cells import Cells, distinct
+from sgmodels._estimation.joint import search
+from sgmodels._estimation.problem import Problem
+from sgmodels._estimation.space import UNBOUNDED, Block, Space
+from sgmodels._inference.likelihood import misfit
+from sgmodels._typing import Array, Indices
+
+
+class RatioTest(NamedTuple):
+    """A likelihood-ratio test.
+
+    Attributes
+    ----------
+    statistic : float
+        Twice the difference in log-likelihood.
+    pvalue : float
+        The chance of so large a statistic under the restricted model.
+    df : int
+        The number of restrictions.
+    """
+
+    statistic: float
+    pvalue: float
+    df: int
+
+
+def ratio_test(statistic: float, df: int, on_bound: int = 0) -> RatioTest:
+    """Return the test, as a chi-square mixture if some nulls are on a bound."""
+    statistic = float(statistic) if statistic > 1e-8 else 0.0
+    lost = np.arange(on_bound + 1)
+    tails = [stats.chi2.sf(statistic, k) if k else statistic == 0 for k in df - lost]
+    return RatioTest(statistic, float(stats.binom.pmf(lost, on_bound, 0.5) @ tails), df)
+
+
+def restrictions(
+    full: Problem, restricted: Problem, strata: tuple[Indices, Indices]
+) -> tuple[int, int]:
+    """Count the restrictions between two problems, and those on a bound.
+
+    `strata` gives each observation's stratum in the two. Problems that are not
+    nested raise ValueError.
+    """
+    if full.errors.name != restricted.errors.name:
+        raise _not_nested("their error models differ")
+    pairs = np.unique(distinct(strata), return_index=True)[1]
+    inner = _in_terms_of(full, restricted)
+    df = on_bound = 0
+    for wide, narrow in zip(full.space.blocks, inner, strict=True):
+        if narrow is None:  # an angle without effect: with C, it is a plane's origin
+            df += _free(wide)
+            on_bound = 0 if _free(wide) else on_bound
+            continue
+        _check_contains(wide, narrow, strata[0][pairs], strata[1][pairs])
+        df += _free(wide) - _free(narrow)
+        if narrow.fixed and narrow.bounds[0] in wide.bounds:
+            on_bound += _free(wide)
+        on_bound += sum(
+            low == high and low in wide.limits[j] and wide.limits[j] != (low, high)
+            for j, (low, high) in narrow.limits.items()
+            if j in wide.limits
+        )
+    if df < 1:
+        raise _not_nested("the restricted fit has no fewer parameters")
+    return df, on_bound
+
+
+def _not_nested(why: str) -> ValueError:
+    return ValueError(
+        f"The fits are not nested as a likelihood-ratio test needs: {why}. Call "
+        "compare_lr_test on the fuller fit, or rank the two with sgmodels.compare."
+    )
+
+
+def _free(block: Block) -> int:
+    held = sum(low == high for low, high in block.limits.values())
+    return 0 if block.fixed else block.size - held
+
+
+def _in_terms_of(full: Problem, restricted: Problem) -> list[Block | None]:
+    """Return the restricted problem as blocks of the full curve's parameters."""
+    curve, other = full.growth.curve, restricted.growth.curve
+    own = {block.parameter.name: block for block in restricted.space.blocks}
+    if curve.name != other.name:
+        if other.name not in curve.special_cases:
+            raise _not_nested(f"{other.name} is not a regular case of {curve.name}")
+        values, required = curve.special_cases[other.name]
+        for name, value in required.items():
+            if own[name].bounds != (value, value):
+                raise _not_nested(
+                    f"that takes {name} fixed at {value:g} in {other.name}"
+                )
+        own[curve.parameters[1].name] = restricted.space.blocks[1]
+        for block in full.space.blocks:
+            if (null := values.get(block.parameter.name)) is not None:
+                own[block.parameter.name] = Block(block.parameter, (null, null))
+    flat = curve.amplitude is not None and own[curve.amplitude].bounds == (0, 0)
+    return [
+        None if flat and block.parameter.angle else own[block.parameter.name]
+        for block in full.space.blocks
+    ]
+
+
+def _span(block: Block, stratum: Indices) -> tuple[Array, Array]:
+    """Return a block's fixed part in some strata, and its free columns."""
+    design = np.broadcast_to(block.rows(stratum), (len(stratum), block.size))
+    limits = {0: block.bounds} if block.fixed else block.limits
+    held = {j: low for j, (low, high) in limits.items() if low == high}
+    offset = design[:, list(held)] @ np.array(list(held.values()), float)
+    return offset, np.delete(design, list(held), axis=1)
+
+
+def _check_contains(wide: Block, narrow: Block, here: Indices, there: Indices) -> None:
+    name = wide.parameter.name
+    offset, columns = _span(wide, here)
+    inner_offset, inner_columns = _span(narrow, there)
+    wanted = np.column_stack([inner_offset - offset, inner_columns])
+    basis = np.linalg.qr(columns)[0] if columns.size else columns
+    left = np.linalg.norm(wanted - basis @ (basis.T @ wanted), axis=0)
+    if np.any(left > 1e-8 * np.linalg.norm(wanted, axis=0)):
+        raise _not_nested(f"the restricted fit lets {name} do what the fuller cannot")
+    inside = wide.bounds[0] <= narrow.bounds[0] and narrow.bounds[1] <= wide.bounds[1]
+    if not inside and not (wide.parameter.angle and narrow.bounds == UNBOUNDED):
+        raise _not_nested(
+            f"the restricted fit allows {name} outside the fuller's bounds"
+        )
+
+
+class GroupTests:
+    """Kimura's tests that some parameters are equal among groups fitted apart."""
+
+    def __init__(self, problems: Sequence[Problem], estimates: Array) -> None:
+        parts = [problem.cells for problem in problems]
+        stratum = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
+        statistics = (
+            np.concatenate([getattr(part, name) for part in parts])
+            for name in ("count", "weight", "mean", "within")
+        )
+        cells = Cells(np.hstack([part.x for part in parts]), stratum, *statistics)
+        # The groups' spaces differ only in the floor under sigma.
+        lowest = min(problems, key=lambda problem: problem.space.blocks[-1].bounds)
+        self._problem, self._estimates = lowest.on(cells), estimates
+        self.free = [b.parameter.name for b in lowest.space.blocks if not b.fixed]
+        apart = sum(
+            misfit(*each).sum() for each in zip(problems, estimates, strict=True)
+        )
+        self._misfits = {frozenset[str](): float(apart)}
+
+    def test(self, names: Sequence[str], common_sigma: bool) -> RatioTest:
+        """Test that some parameters are equal, with one sigma or one each."""
+        given = frozenset(["sigma"] * common_sigma)
+        statistic = 2 * (self._misfit(given.union(names)) - self._misfit(given))
+        return ratio_test(statistic, len(set(names)) * (len(self._estimates) - 1))
+
+    def _misfit(self, equal: frozenset[str]) -> float:
+        if equal not in self._misfits:
+            each = np.eye(len(self._estimates))
+            space = Space(
+                block
+                if block.fixed or block.parameter.name in equal
+                else replace(block, design=each)
+                for block in self._problem.space.blocks
+            )
+            problem = self._problem.within(space)
+            if space.plain:
+                problem = problem.on(problem.cells.pooled())
+            fits = search(problem, apart=self._estimates)
+            self._misfits[equal] = fits.misfit[0] if len(fits) else np.inf
+        return self._misfits[equal]

@@ -1,0 +1,52 @@
+"""Helpers for telling the user what went wrong, and where."""
+
+import inspect
+import warnings
+from collections.abc import Iterable
+
+import pandas as pd
+
+from sgmodels.exceptions import DataWarning
+
+
+def warn(message: str, category: type[Warning]) -> None:
+    """Give a warning that points at the caller's own line."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").split(".")[0] == "sgmodels":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
+
+
+def listed(items: Iterable[object], most: int = 5) -> str:
+    """Return the first few items as text, and how many more there are."""
+    every = list(items)
+    shown = ", ".join(map(str, every[:most]))
+    return shown if len(every) <= most else f"{shown} and {len(every) - most} more"
+
+
+def rows(labels: Iterable[object]) -> str:
+    """Return "row 3" or "rows 3, 8 ..."."""
+    every = list(labels)
+    return f"row{'s' if len(every) > 1 else ''} {listed(every)}"
+
+
+def counted(number: int, noun: str) -> str:
+    """Return "1 row" or "2 rows"."""
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def warn_of_lookalikes(column: pd.Series) -> None:
+    """Warn of labels that are probably one label, typed in two ways."""
+    spellings: dict[str, list[str]] = {}
+    for label in () if column.dtype.kind in "fiu" else column.dropna().unique():
+        if isinstance(label, str):
+            spellings.setdefault("".join(label.casefold().split()), []).append(
+                repr(label)
+            )
+    alike = [" and ".join(each) for each in spellings.values() if len(each) > 1]
+    if alike:
+        warn(
+            f"Some labels in {column.name!r} differ only by case or spaces, and count as "
+            f"different groups: {listed(alike)}.",
+            DataWarning,
+        )

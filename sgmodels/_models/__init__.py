@@ -1,0 +1,1 @@
+"""The statsmodels face: input, formulas, labelled results and summaries."""

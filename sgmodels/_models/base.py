@@ -1,0 +1,382 @@
+"""The model class on which every curve and kind of data is built."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar, NoReturn, TypeVar
+
+import numpy as np
+import pandas as pd
+import patsy
+from numpy.typing import ArrayLike
+from statsmodels.base.model import GenericLikelihoodModel
+
+from sgmodels._inference import likelihood
+from sgmodels._messages import listed, rows
+from sgmodels._models import intake
+from sgmodels._models.designs import Designs
+from sgmodels._models.fitting import Plan, fit_groups, fit_one
+from sgmodels._models.formula import Formula
+from sgmodels._models.kinds import Kind
+from sgmodels._models.options import SIGMA, Bounds, Options
+from sgmodels._models.points import points
+from sgmodels._models.sample import Sample
+from sgmodels._models.study import Study
+from sgmodels._typing import Array
+from sgmodels.curves._base import Curve
+from sgmodels.storage import _Storable
+
+_Model = TypeVar("_Model", bound="GrowthModel")
+
+
+class GrowthModel(_Storable, GenericLikelihoodModel, kind="model"):  # type: ignore[misc]
+    """A growth curve with a Gaussian likelihood.
+
+    Parameters
+    ----------
+    endog : array_like
+        Lengths; for tagging, lengths at recapture.
+    exog : array_like
+        Ages in decimal years, with no constant. For tagging, three columns:
+        length at release, and the times of release and recapture as dates or
+        decimal years.
+    weights : array_like, optional
+        Each observation's variance is divided by its weight, so give counts if
+        the lengths are means. Rows of zero weight are dropped, and counted.
+    groups : array_like or DataFrame, optional
+        Labels of groups to fit apart.
+    fixed : dict, optional
+        Values at which to hold parameters, by name.
+    bounds : dict, optional
+        Pairs (lower, upper), by name. None keeps a default bound.
+    errors : {"normal", "proportional", "lognormal"}
+        How lengths scatter around the curve.
+    missing : {"none", "drop", "raise"}
+        "drop" leaves out rows with missing values, and counts them. Otherwise
+        they are an error.
+    """
+
+    _curve: ClassVar[Curve]
+    _data_kind: ClassVar[Kind]
+    _classes: ClassVar[dict[str, type[GrowthModel]]] = {}
+
+    def __init_subclass__(cls) -> None:
+        if cls.__module__.startswith("sgmodels."):
+            cls._classes[cls.__name__] = cls
+            shared = GrowthModel.__doc__ or ""
+            if cls.__doc__ and "Parameters" in shared:
+                cls.__doc__ = cls.__doc__.rstrip() + "\n" + shared.partition("\n")[2]
+
+    def __init__(
+        self,
+        endog: ArrayLike,
+        exog: ArrayLike,
+        weights: ArrayLike | None = None,
+        *,
+        groups: ArrayLike | None = None,
+        fixed: Mapping[str, float] | None = None,
+        bounds: Bounds | None = None,
+        errors: str = "normal",
+        missing: str = "none",
+    ) -> None:
+        options = Options.checked(fixed, bounds, errors)
+        sample = intake.from_arrays(
+            self._data_kind, endog, exog, weights, groups, missing
+        )
+        self._set_up(sample, options, None)
+
+    @classmethod
+    def from_formula(
+        cls: type[_Model],
+        formula: str,
+        data: Any = None,
+        subset: ArrayLike | None = None,
+        drop_cols: None = None,
+        *,
+        weights: str | ArrayLike | None = None,
+        groups: str | ArrayLike | None = None,
+        param_formulas: Mapping[str, str] | None = None,
+        fixed: Mapping[str, float] | None = None,
+        bounds: Bounds | None = None,
+        errors: str = "normal",
+        missing: str = "drop",
+        eval_env: Any = 0,
+    ) -> _Model:
+        """Create a model from a formula and a table.
+
+        Parameters
+        ----------
+        formula : str
+            "length ~ age", or "L2 ~ L1 + T1 + T2" for tagging, in patsy's
+            language. Add "| site" or "| site + sex" to fit groups apart. A
+            formula is run as code.
+        data : DataFrame or dict
+        subset : array_like, optional
+            A mask of the rows to use, or their labels.
+        drop_cols : None
+            Accepted for statsmodels' sake; there are no columns to drop.
+        weights, groups : str or array_like, optional
+            As for the class, or column names.
+        param_formulas : dict, optional
+            A right-hand side for each parameter that varies, such as
+            ``{"Linf": "C(site)", "K": "temperature"}``. The rest are shared.
+        fixed, bounds, errors
+            As for the class. A name may also be that of one coefficient.
+        missing : {"drop", "raise", "none"}
+            As for the class, but rows are dropped by default.
+        eval_env : int, dict or patsy.EvalEnvironment
+            Where to find names that are not columns: the caller's scope by
+            default, so many frames above it, or nowhere if -1.
+
+        Returns
+        -------
+        model
+        """
+        if drop_cols is not None:
+            raise NotImplementedError("drop_cols has no meaning for a growth model.")
+        if isinstance(eval_env, int):
+            eval_env = (
+                {} if eval_env < 0 else patsy.EvalEnvironment.capture(eval_env, 1)
+            )
+        options = Options.checked(fixed, bounds, errors)
+        caller = getattr(eval_env, "namespace", eval_env)
+        parsed, frame = Formula.parse(formula, param_formulas).bind(data, caller)
+        sample, parsed = intake.from_table(
+            cls._data_kind, parsed, frame, subset, weights, groups, missing
+        )
+        return cls._of(sample, options, parsed)
+
+    @classmethod
+    def _of(
+        cls: type[_Model],
+        sample: Sample,
+        options: Options,
+        formula: Formula | None,
+        saved: Designs | None = None,
+    ) -> _Model:
+        model = cls.__new__(cls)
+        model._set_up(sample, options, formula, saved)
+        return model
+
+    def _set_up(
+        self,
+        sample: Sample,
+        options: Options,
+        formula: Formula | None,
+        saved: Designs | None = None,
+    ) -> None:
+        self._sample, self._options, self._formula = sample, options, formula
+        self._growth = self._data_kind.growth(self._curve)
+        parameters = (*self._growth.parameters, SIGMA)
+        names = [parameter.name for parameter in parameters]
+        options.check_names(names, [] if formula is None else list(formula.parameters))
+        used = sample.used
+        if options.errors == "lognormal" and not used.y.all():
+            raise ValueError(
+                f"Lognormal errors need positive lengths, but {sample.names[0]!r} is 0 in "
+                f"{rows(used.row_labels[used.y == 0])}."
+            )
+        self._single = None
+        if sample.labels is None:
+            self._single = Study(
+                self._data_kind, self._growth, sample, options, formula, saved
+            )
+            if saved is None:
+                self._single.check()
+            names = self._single.names
+        else:
+            for parameter in parameters:
+                options.interval(parameter)
+            if not len(used):
+                raise ValueError(f"No rows are left to fit. {sample.dropped()}")
+
+        endog, exog = used.y, used.x.T
+        if used.index is not None:
+            endog = pd.Series(endog, used.index, name=sample.names[0], copy=False)
+            exog = pd.DataFrame(exog, used.index, list(sample.names[1:]), copy=False)
+        GenericLikelihoodModel.__init__(self, endog, exog, hasconst=False)
+        self.data.xnames, self.data.ynames = list(names), sample.names[0]
+        self.nparams = len(names)
+        self.weights, self.errors = used.weights, options.errors
+        if formula is not None:
+            self.formula, self.data.frame = formula.text, sample.frame
+
+    def initialize(self) -> None:
+        """Set the degrees of freedom, which count free curve parameters."""
+        self.nobs = len(self.endog)
+        if self._single is not None:
+            self.df_model, self.k_extra = self._single.df_model, self._single.k_extra
+            self.df_resid = self.nobs - self.df_model
+            space = self._single.problem.space
+            self.fixed_paramsmask = space.free
+            self.fixed_params = np.where(space.free, np.nan, space.box[0])
+
+    @property
+    def _study(self) -> Study:
+        if self._single is None:
+            raise NotImplementedError(
+                "A model with groups has no single likelihood or curve. Fit it, and use "
+                "a group's own model: results[label].model."
+            )
+        return self._single
+
+    def _vector(self, params: ArrayLike) -> Array:
+        vector, names = np.asarray(params, float), self._study.names
+        if vector.shape != (len(names),):
+            raise ValueError(
+                f"params must have {len(names)} values: {listed(names, 12)}."
+            )
+        return vector
+
+    def loglike(self, params: ArrayLike) -> float:
+        """Log-likelihood of the lengths.
+
+        Parameters
+        ----------
+        params : array_like
+            The curve's parameters, including fixed ones, and then sigma.
+
+        Returns
+        -------
+        float
+        """
+        misfit = likelihood.misfit(self._study.problem, self._vector(params))
+        return float(self._study.constants.sum() - misfit.sum())
+
+    def loglikeobs(self, params: ArrayLike) -> Array:
+        """Log-likelihood of each observation. `params` is as for `loglike`."""
+        return self._study.constants - likelihood.misfit(
+            self._study.by_row, self._vector(params)
+        )
+
+    def nloglikeobs(self, params: ArrayLike) -> Array:
+        """Negative of `loglikeobs`."""
+        return -self.loglikeobs(params)
+
+    def score(self, params: ArrayLike) -> Array:
+        """Exact gradient of `loglike`."""
+        return np.asarray(
+            likelihood.scores(self._study.problem, self._vector(params)).sum(axis=0)
+        )
+
+    def score_obs(self, params: ArrayLike) -> Array:
+        """Exact gradient of `loglikeobs`, a row for each observation."""
+        return likelihood.scores(self._study.by_row, self._vector(params))
+
+    def hessian(self, params: ArrayLike) -> Array:
+        """Exact second derivatives of `loglike`."""
+        return likelihood.hessian(self._study.problem, self._vector(params))
+
+    def information(self, params: ArrayLike) -> Array:
+        """Observed information, the negative of `hessian`."""
+        return -self.hessian(params)
+
+    def hessian_factor(self, *args: Any, **kwargs: Any) -> NoReturn:
+        """Not available: the curve is not a function of one linear predictor."""
+        raise NotImplementedError(
+            "A growth curve has no linear predictor. Use hessian."
+        )
+
+    def predict(self, params: ArrayLike, exog: Any = None) -> Array:
+        """Length on the curve; for tagging, length at recapture.
+
+        Parameters
+        ----------
+        params : array_like
+            As for `loglike`. Sigma may be left out.
+        exog : array_like or DataFrame, optional
+            As for `GrowthResults.predict`.
+
+        Returns
+        -------
+        ndarray
+        """
+        vector, space = np.asarray(params, float), self._study.problem.space
+        if vector.shape == (space.slices[-1].start,):
+            vector = np.r_[vector, np.ones(space.blocks[-1].size)]
+        at = points(self._study, exog)
+        return at.spread(at.problem.mean(self._vector(vector), at.problem.cells))
+
+    def fit(
+        self,
+        start_params: Any = None,
+        method: str | None = None,
+        maxiter: int | None = None,
+        full_output: bool = True,
+        disp: bool = False,
+        callback: Callable[[Array], Any] | None = None,
+        retall: bool = False,
+        *,
+        cov_type: str = "nonrobust",
+        cov_kwds: Mapping[str, Any] | None = None,
+        use_t: bool | None = None,
+        n_jobs: int | None = 1,
+        **kwargs: Any,
+    ) -> Any:
+        """Fit by maximum likelihood, with a deterministic global search by default.
+
+        Parameters
+        ----------
+        start_params : array_like or dict, optional
+            Fit locally from these values, in place of the search. Sigma is optional.
+        method : str, optional
+            One of statsmodels' optimisers, such as "nm" or "bfgs". It starts
+            from `start_params`, or else from the result of the search.
+        maxiter : int, optional
+            The most iterations for a local fit.
+        full_output, disp, callback, retall, **kwargs
+            For statsmodels' optimisers.
+        cov_type : {"nonrobust", "nls", "HC0", "cluster"}
+            Observed information; R's Gauss-Newton errors, with a t distribution;
+            or sandwich errors.
+        cov_kwds : dict, optional
+            ``{"groups": labels or a column name}`` for "cluster".
+        use_t : bool, optional
+            Whether tests and intervals use the t distribution. By default only
+            "nls" does.
+        n_jobs : int
+            The number of joblib workers among which groups are shared.
+
+        Returns
+        -------
+        GrowthResults or GroupedResults
+
+        Warns
+        -----
+        FitWarning
+            Once for each doubtful fit.
+        GroupWarning
+            For each group that cannot be fitted.
+        """
+        if method is None and (kwargs or callback or retall):
+            unused = listed(kwargs or ["callback and retall"])
+            raise TypeError(
+                f"fit() cannot use {unused} without one of statsmodels' methods."
+            )
+        options = {"disp": disp, "callback": callback, "retall": retall, **kwargs}
+        plan = Plan(start_params, method, maxiter, options, cov_type, cov_kwds, use_t)
+        results = (
+            fit_one(self, plan) if self._single else fit_groups(self, plan, n_jobs)
+        )
+        results._warn()
+        return results
+
+    def _state(self) -> dict[str, Any]:
+        cls = type(self)
+        return {
+            "class": cls.__name__ if self._classes.get(cls.__name__) is cls else cls,
+            "sample": self._sample.state(),
+            "options": vars(self._options),
+            "formula": self._formula and self._formula.state(),
+            "designs": self._single and vars(self._single.designs),
+        }
+
+    @classmethod
+    def _from_state(cls, state: dict[str, Any]) -> GrowthModel:
+        model: type[GrowthModel] = cls._classes.get(state["class"], state["class"])
+        return model._of(
+            Sample(**state["sample"]),
+            Options(**state["options"]),
+            state["formula"] and Formula.from_state(state["formula"]),
+            state["designs"] and Designs(**state["designs"]),
+        )

@@ -1,0 +1,146 @@
+"""Carrying out `fit`, for one population or for groups apart."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from sgmodels._estimation.joint import search
+from sgmodels._estimation.problem import Solutions
+from sgmodels._estimation.search import distinct
+from sgmodels._estimation.solver import MAXITER, solve
+from sgmodels._messages import listed
+from sgmodels._models import optimizers, parallel
+from sgmodels._models.covariance import CovarianceChoice
+from sgmodels._models.grouped import GroupedResults
+from sgmodels._models.inherited import Estimate
+from sgmodels._models.results import GrowthResults, GrowthResultsWrapper
+from sgmodels._models.study import Study
+from sgmodels.exceptions import InsufficientDataError
+
+if TYPE_CHECKING:
+    from sgmodels._models.base import GrowthModel
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The arguments of `fit`."""
+
+    start_params: Any = None
+    method: str | None = None
+    maxiter: int | None = None
+    options: Mapping[str, Any] | None = None
+    cov_type: str = "nonrobust"
+    cov_kwds: Mapping[str, Any] | None = None
+    use_t: bool | None = None
+
+    def choice(self, model: GrowthModel) -> CovarianceChoice:
+        return CovarianceChoice.checked(
+            model._sample, self.cov_type, self.cov_kwds, self.use_t
+        )
+
+    def task(self, study: Study) -> Callable[[], Solutions]:
+        """Return the numerical work, which holds only arrays and so can travel."""
+        if self.start_params is None:
+            return partial(search, study.problem)
+        start = optimizers.starting_values(study, self.start_params)[None]
+        maxiter = (
+            0 if self.method else MAXITER if self.maxiter is None else self.maxiter
+        )
+        return partial(solve, study.problem, start, maxiter=maxiter)
+
+    def finish(
+        self, model: GrowthModel, fits: Solutions, choice: CovarianceChoice
+    ) -> Any:
+        """Return results from the work's outcome."""
+        study, method, report = model._study, "search", {}
+        if self.start_params is not None:
+            fits, method = distinct(study.problem, fits), "local"
+        if self.method is not None and len(fits):
+            method, maxiter = (
+                self.method,
+                5000 if self.maxiter is None else self.maxiter,
+            )
+            fits, report = optimizers.with_statsmodels(
+                study,
+                fits.params[0],
+                method=method,
+                maxiter=maxiter,
+                **(self.options or {}),
+            )
+            fits = distinct(study.problem, fits)
+        if not len(fits):
+            where = (
+                "inside the bounds"
+                if self.start_params is None
+                else "from start_params"
+            )
+            hint = (
+                ", which needs a positive mean length in every row"
+                * study.problem.errors.relative
+            )
+            raise InsufficientDataError(
+                f"No curve {where} has a finite likelihood{hint}."
+            )
+        estimate = Estimate(
+            fits.params,
+            fits.misfit - fits.misfit[0],
+            bool(fits.converged[0]),
+            method,
+            report,
+        )
+        return GrowthResultsWrapper(GrowthResults(model, estimate, choice))
+
+
+def fit_one(model: GrowthModel, plan: Plan) -> Any:
+    """Fit a model without groups, giving no warnings."""
+    choice = plan.choice(model)
+    return plan.finish(model, plan.task(model._study)(), choice)
+
+
+def fit_groups(model: GrowthModel, plan: Plan, n_jobs: int | None) -> GroupedResults:
+    """Fit each group of a model apart, giving no warnings."""
+    samples = dict(model._sample.split())
+    members = {
+        label: partial(model._of, each, model._options, model._formula)
+        for label, each in samples.items()
+    }
+    fits, failures = fit_each(members, plan, model, n_jobs)
+    if not fits:
+        reasons: dict[str, list[Hashable]] = {}
+        for label, reason in failures.items():
+            reasons.setdefault(reason, []).append(label)
+        told = [f"{listed(labels)}: {reason}" for reason, labels in reasons.items()]
+        raise InsufficientDataError(f"No group could be fitted. {' '.join(told[:3])}")
+    return GroupedResults(model, fits, failures)
+
+
+def fit_each(
+    members: Mapping[Hashable, Callable[[], GrowthModel]],
+    plan: Plan,
+    whole: GrowthModel,
+    n_jobs: int | None,
+) -> tuple[dict[Hashable, Any], dict[Hashable, str]]:
+    """Build and fit some groups of `whole`. Return the results and the failures."""
+    choices = plan.choice(whole).by_group(whole._sample)
+    models, fits, failures = {}, {}, {}
+    for label, build in members.items():
+        try:
+            models[label] = build()
+            choices[label].check()
+        except InsufficientDataError as error:
+            models.pop(label, None)
+            failures[label] = str(error)
+    tasks = [plan.task(model._study) for model in models.values()]
+    with parallel.progress(len(tasks), "group", None) as bar:
+        for (label, model), found in zip(
+            models.items(), parallel.run(tasks, n_jobs), strict=True
+        ):
+            try:
+                fits[label] = plan.finish(model, found, choices[label])
+            except InsufficientDataError as error:
+                failures[label] = str(error)
+            bar.update()
+    return fits, {label: failures[label] for label in members if label in failures}

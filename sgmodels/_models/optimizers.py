@@ -1,0 +1,135 @@
+"""Local fits: from the user's starting values, or by statsmodels' optimisers."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from statsmodels.base.model import GenericLikelihoodModel
+
+from sgmodels._estimation.problem import Problem, Solutions
+from sgmodels._estimation.solver import solve
+from sgmodels._inference import likelihood
+from sgmodels._inference.residuals import standardised
+from sgmodels._messages import listed
+from sgmodels._models.study import Study
+from sgmodels._typing import Array
+
+
+def starting_values(study: Study, start_params: Any) -> Array:
+    """Return a whole vector from the user's start, in which sigma is optional."""
+    problem, space, names = study.problem, study.problem.space, study.names
+    curve = space.slices[-1].start
+    if isinstance(start_params, pd.Series) and set(start_params.index) <= set(names):
+        start_params = start_params.to_dict()
+    if isinstance(start_params, Mapping):
+        fixed = {
+            n: v
+            for n, v, free in zip(names, space.box[0], space.free, strict=True)
+            if not free
+        }
+        given = {**start_params, **fixed}
+        if not set(names[:curve]) <= set(given) <= set(names):
+            raise ValueError(
+                f"start_params must have values for {listed(names[:curve], 12)}."
+            )
+        start_params = [given[name] for name in names if name in given]
+    given = np.array(start_params, float)
+    if given.shape not in ((curve,), (space.size,)) or not np.isfinite(given).all():
+        raise ValueError(
+            f"start_params must be {curve} finite values, for {listed(names[:curve], 12)}, "
+            "and may end with sigma."
+        )
+    start = np.r_[
+        given[:curve], space.blocks[-1].regress(np.ones((1, space.strata)))[0]
+    ]
+    size = space.find(problem.growth.curve.amplitude)
+    if space.plain and size and space.angle and start[size] < 0:  # the same curve
+        start[size], start[space.angle] = -start[size], start[space.angle] + 0.5
+    with np.errstate(all="ignore"):
+        start[curve:] *= np.sqrt(np.mean(standardised(study.by_row, start) ** 2))
+    start[: len(given)][curve:] = given[curve:]
+    start[curve:] = np.nan_to_num(start[curve:], nan=1.0).clip(*space.box[:, curve:])
+    if space.plain and space.angle and np.isfinite(low := space.box[0, space.angle]):
+        start[space.angle] = low + (start[space.angle] - low) % 1
+    start = np.where(space.free, start, space.box[0])
+    for name, value, low, high in zip(names, start, *space.box, strict=True):
+        if not low <= value <= high:
+            raise ValueError(
+                f"The start for {name}, {value:g}, is outside its bounds ({low:g}, {high:g})."
+            )
+    return start
+
+
+class _Unconstrained(GenericLikelihoodModel):  # type: ignore[misc]
+    """A problem as statsmodels' optimisers need it: free, scaled and unbounded.
+
+    Outside a bound the likelihood keeps its value there, less a penalty.
+    """
+
+    def __init__(self, problem: Problem, start: Array, nobs: int) -> None:
+        super().__init__(np.zeros(nobs))
+        self.problem, self.start, self.free = problem, start, problem.space.free
+        self.size = np.maximum(np.abs(start), 0.1)[self.free]
+        self.box = problem.space.box[:, self.free] / self.size
+
+    def whole(self, scaled: Array) -> Array:
+        params = self.start.copy()
+        params[self.free] = scaled * self.size
+        return params.clip(*self.problem.space.box)
+
+    def _excess(self, scaled: Array) -> Array:
+        return np.asarray(scaled - scaled.clip(*self.box))
+
+    def loglike(self, params: Array) -> float:
+        whole, penalty = (
+            self.whole(params),
+            len(self.endog) * np.sum(self._excess(params) ** 2),
+        )
+        if not self.problem.space.contains(whole[None])[0]:
+            return -1e100
+        return float(
+            max(-likelihood.misfit(self.problem, whole).sum() - penalty, -1e100)
+        )
+
+    def score(self, params: Array) -> Array:
+        excess = self._excess(params)
+        inside = likelihood.scores(self.problem, self.whole(params)).sum(axis=0)
+        inside = np.nan_to_num(inside[self.free] * self.size)
+        return np.where(excess != 0, -2 * len(self.endog) * excess, inside)
+
+    def hessian(self, params: Array) -> Array:
+        outside = self._excess(params) != 0
+        whole, free = self.whole(params), np.ix_(self.free, self.free)
+        inside = np.nan_to_num(likelihood.hessian(self.problem, whole)[free])
+        if np.linalg.eigvalsh(inside).max() >= 0:  # Newton's step would go downhill
+            inside = -likelihood.information(self.problem, whole)[free]
+        inside = inside * self.size * self.size[:, None]
+        penalty = -2 * len(self.endog) * np.eye(len(params))
+        return np.where(outside | outside[:, None], penalty, np.nan_to_num(inside))
+
+
+def with_statsmodels(
+    study: Study, start: Array, **options: Any
+) -> tuple[Solutions, dict[str, Any]]:
+    """Return where one of statsmodels' optimisers ends, and what it reports."""
+    model = _Unconstrained(study.problem, start, len(study.rows))
+    with np.errstate(all="ignore"):
+        try:
+            # The base class's own fit would wrap the answer in results, to no purpose.
+            fit = super(GenericLikelihoodModel, model).fit(
+                start[model.free] / model.size,
+                skip_hessian=True,
+                warn_convergence=False,
+                **options,
+            )
+        except np.linalg.LinAlgError as error:
+            raise ValueError(
+                f"The {options['method']} optimiser met a singular Hessian. Use the default fit."
+            ) from error
+    # No iterations: this only gives t0 and sigma their canonical values.
+    end = solve(study.problem, model.whole(fit.params)[None], maxiter=0)
+    end.converged[:] = fit.mle_retvals["converged"]
+    return end, fit.mle_retvals

@@ -1,0 +1,118 @@
+"""The choice between the Somers and Pauly curves made by Pauly et al. (1992)."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from sgmodels._models.fitting import Plan, fit_each, fit_groups, fit_one
+from sgmodels._models.grouped import GroupedResults
+from sgmodels._models.models import PaulyVB, SomersVB
+from sgmodels._models.options import Options
+
+_NAMES = ("Linf", "K", "Kpr", "t0", "C", "ts", "NGT", "sigma")
+
+
+def _without(options: Options, *names: str) -> Options:
+    fixed = {name: value for name, value in options.fixed.items() if name not in names}
+    bounds = {
+        name: value for name, value in options.bounds.items() if name not in names
+    }
+    return replace(options, fixed=fixed, bounds=bounds)
+
+
+def _value(fit: Any, name: str) -> float:
+    return float(fit._results.params[fit._study.names.index(name)])
+
+
+def _choose(somers: Any, pauly: Any, failure: str | None = None) -> Any:
+    """Return the fit to keep, with its reason."""
+    C, chosen = _value(somers, "C"), somers
+    if C <= 1:
+        reason = f"Somers' curve is kept, because C = {C:.3g} is at most 1."
+    elif pauly is None:
+        reason = f"Somers' curve is kept although C = {C:.3g}, because Pauly's could not be fitted: {failure}"
+    elif (NGT := _value(pauly, "NGT")) == 0:
+        reason = f"Somers' curve is kept although C = {C:.3g} is above 1, because Pauly's gave NGT = 0."
+    else:
+        chosen = pauly
+        reason = (
+            f"Pauly's curve is chosen, because Somers' gave C = {C:.3g}, above 1, and "
+            f"growth stops for NGT = {NGT:.3g} of the year."
+        )
+    chosen._results.reason = reason
+    return chosen
+
+
+def fit_seasonal(
+    formula: str,
+    data: Any = None,
+    *,
+    cov_type: str = "nonrobust",
+    cov_kwds: Mapping[str, Any] | None = None,
+    use_t: bool | None = None,
+    n_jobs: int | None = 1,
+    **options: Any,
+) -> Any:
+    """Fit the Somers or the Pauly curve, choosing as Pauly et al. (1992) did.
+
+    Somers' curve is kept if C is at most 1. Otherwise Pauly's is fitted, and is
+    chosen unless its NGT is 0.
+
+    Parameters
+    ----------
+    formula, data
+        As for ``from_formula``. With groups, each makes its own choice.
+    cov_type, cov_kwds, use_t, n_jobs
+        As for ``fit``.
+    **options
+        As for ``from_formula``, but without `param_formulas`. `fixed` and
+        `bounds` may name the parameters of either curve.
+
+    Returns
+    -------
+    GrowthResults or GroupedResults
+        The `reason` of each fit is also in the summary.
+    """
+    if options.get("param_formulas"):
+        raise ValueError(
+            "fit_seasonal chooses by one value of C, so it takes no param_formulas."
+        )
+    both = Options.checked(
+        options.pop("fixed", None),
+        options.pop("bounds", None),
+        options.pop("errors", "normal"),
+    )
+    both.check_names(_NAMES)
+    depth = options.pop("eval_env", 0)
+    depth = depth + 1 if isinstance(depth, int) and depth >= 0 else depth
+    model = SomersVB.from_formula(
+        formula, data, eval_env=depth, **vars(_without(both, "Kpr", "NGT")), **options
+    )
+    plan = Plan(cov_type=cov_type, cov_kwds=cov_kwds, use_t=use_t)
+
+    def pauly(fit: Any) -> PaulyVB:
+        return PaulyVB._of(fit.model._sample, _without(both, "K", "C"), model._formula)
+
+    if model._single:
+        somers = fit_one(model, plan)
+        results = _choose(
+            somers, fit_one(pauly(somers), plan) if _value(somers, "C") > 1 else None
+        )
+    else:
+        grouped = fit_groups(model, plan, n_jobs)
+        shrinking = {
+            label: partial(pauly, fit)
+            for label, fit in grouped.items()
+            if _value(fit, "C") > 1
+        }
+        fits, failures = fit_each(shrinking, plan, model, n_jobs)
+        chosen = {
+            label: _choose(fit, fits.get(label), failures.get(label))
+            for label, fit in grouped.items()
+        }
+        results = GroupedResults(model, chosen, grouped.failures)
+    results._warn()
+    return results

@@ -1,0 +1,152 @@
+"""Summaries in statsmodels' look, in which users' labels stay plain text."""
+
+from __future__ import annotations
+
+import copy
+import csv
+import html
+import io
+import re
+import textwrap
+from collections.abc import Callable, Iterable, Sequence
+
+import numpy as np
+from statsmodels.iolib.summary import Summary
+from statsmodels.iolib.table import SimpleTable
+
+_WIDTH = 78
+_LATEX = {
+    **{ord(char): "\\" + char for char in "#$%&_{}"},
+    ord("\\"): r"\textbackslash{}",
+    ord("^"): r"\textasciicircum{}",
+    ord("~"): r"\textasciitilde{}",
+    ord("<"): r"\textless{}",
+    ord(">"): r"\textgreater{}",
+    ord("|"): r"\textbar{}",
+    ord("["): "{[}",
+    ord("]"): "{]}",
+}
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*(e[-+]?\d+)?|\.\d+|inf)", re.I)
+
+
+def number(value: float, digits: int = 4) -> str:
+    """Return a value to `digits` decimals where that shows it well; blank for NaN."""
+    if np.isnan(value):
+        return ""
+    if value == 0 or 10.0 ** (1 - digits) <= abs(value) < 1e7:
+        return f"{value:.{digits}f}"
+    return f"{value:.{digits - 1}g}"
+
+
+def spreadsheet_text(value: object) -> object:
+    """Return a cell that a spreadsheet will not run as a formula."""
+    risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{value}" if risky and not _NUMBER.fullmatch(str(value).strip()) else value
+
+
+def _one_line(value: object) -> str:
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]", " ", str(value))
+
+
+class TextSummary(Summary):  # type: ignore[misc]
+    """A title, pairs of facts, tables and notes, as text, HTML, LaTeX or CSV."""
+
+    def __init__(
+        self,
+        title: str,
+        facts: tuple[Sequence[tuple[str, object]], Sequence[tuple[str, object]]],
+        tables: Iterable[Sequence[Sequence[object]]],
+        notes: Sequence[str],
+    ) -> None:
+        """Each of `tables` is a list of rows, with its header first."""
+        super().__init__()
+        height = max(map(len, facts))
+        left, right = ([*side, *[("", "")] * (height - len(side))] for side in facts)
+        top = [
+            (a and f"{a}:", b, c and f"  {c}:", d)
+            for (a, b), (c, d) in zip(left, right, strict=True)
+        ]
+        grids = [
+            [[_one_line(cell) for cell in row] for row in grid]
+            for grid in (top, *tables)
+        ]
+        widths = [
+            [max(map(len, column)) for column in zip(*grid, strict=True)]
+            for grid in grids
+        ]
+        total = max(_WIDTH, *(sum(each) + 2 * len(each) - 2 for each in widths))
+        for grid, own in zip(grids, widths, strict=True):
+            spare, extra = divmod(total - sum(own) - 2 * len(own) + 2, len(own))
+            own = [width + spare + (i < extra) for i, width in enumerate(own)]
+            first = grid is grids[0]
+            body = grid if first else grid[1:]
+            aligns = "rlr" if first else "r"
+            self.tables.append(
+                SimpleTable(
+                    [row[1:] for row in body],
+                    headers=None if first else grid[0][1:],
+                    stubs=[row[0] for row in body],
+                    title=_one_line(title) if first else "",
+                    txt_fmt={
+                        "colwidths": own,
+                        "colsep": "  ",
+                        "data_aligns": aligns,
+                        "header_align": "r",
+                    },
+                    ltx_fmt={"replacements": {}, "data_aligns": aligns},
+                )
+            )
+            if not first:
+                self.tables[-1][0][0].data = grid[0][0]
+                self.tables[-1][0][0].datatype = "stub"
+        if notes:
+            numbered = (
+                textwrap.fill(
+                    f"[{i}] {_one_line(note)}", total, subsequent_indent="    "
+                )
+                for i, note in enumerate(notes, 1)
+            )
+            self.add_extra_txt(["Notes:", *numbered])
+
+    def _escaped(
+        self, escape: Callable[[str], str]
+    ) -> tuple[list[SimpleTable], list[str]]:
+        tables = copy.deepcopy(self.tables)
+        for table in tables:
+            table.title = escape(table.title)
+            for cell in (cell for row in table for cell in row):
+                cell.data = escape(str(cell.data))
+        return tables, [escape(note) for note in self._paragraphs()]
+
+    def _paragraphs(self) -> list[str]:
+        return str(self.extra_txt or "").replace("\n    ", " ").splitlines()
+
+    def as_html(self) -> str:
+        """Return the summary as HTML."""
+        tables, notes = self._escaped(html.escape)
+        return "\n".join(
+            [
+                *(table.as_html() for table in tables),
+                *(f"<p>{note}</p>" for note in notes),
+            ]
+        )
+
+    def as_latex(self) -> str:
+        """Return the summary as LaTeX, which needs the booktabs package."""
+        tables, notes = self._escaped(lambda text: text.translate(_LATEX))
+        return "\n\n".join([*(table.as_latex_tabular() for table in tables), *notes])
+
+    def as_csv(self) -> str:
+        """Return the summary as comma-separated values."""
+        rows = [[self.tables[0].title]]
+        rows += [
+            [str(cell.data).strip() for cell in row]
+            for table in self.tables
+            for row in table
+        ]
+        rows += [[note] for note in self._paragraphs()]
+        output = io.StringIO()
+        csv.writer(output, lineterminator="\n").writerows(
+            map(spreadsheet_text, row) for row in rows
+        )
+        return output.getvalue()

@@ -1,0 +1,170 @@
+"""Example data: simulated sets that need nothing, and three published ones.
+
+The published files belong to those who collected them, and come from the R
+package FSAdata under the GNU GPL, version 2 or later. They are read from the
+folder named by ``SGMODELS_DATA`` if that is set. Otherwise they are downloaded
+once, checked and cached.
+"""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from sgmodels import curves
+
+__all__ = [
+    "load_bonito",
+    "load_herring",
+    "load_mosquitofish",
+    "simulate_sites",
+    "simulate_tags",
+]
+
+_ADDRESS = (
+    "https://raw.githubusercontent.com/fishR-Core-Team/FSAdata/"
+    "2db85a9eaed25f9d13be5a3a5fde5dce0cf125c7/data-raw/"
+)
+_SHA256 = {
+    "AHerringChile.csv": "7743c4897311879e16917633c1779c72a1146c3189c02820b85b342f81f7c25d",
+    "Bonito.csv": "e205debc2e526f2539d7f4b6770c79041d840be5c4aa3b06b76cf90b4e4d444f",
+    "Mosquitofish.csv": "0c482c63853de5f582e4c25aa799cb0de69e0cd0ce2ac5f59be0c69f70605acc",
+}
+_SITES = {  # Linf, K, t0, C, ts
+    "Lagoon": (42.0, 0.9, -0.15, 0.5, 0.25),
+    "Lake": (48.0, 0.6, -0.2, 0.85, 0.3),
+    "River": (38.0, 0.75, -0.2, 0.7, 0.35),
+}
+
+
+def simulate_sites(
+    n: int = 300, rng: int | np.random.Generator | None = 0
+) -> pd.DataFrame:
+    """Simulated lengths at age from three imaginary sites, sampled monthly.
+
+    Lengths follow Somers curves, with normal errors of 1.5. The true (Linf, K,
+    t0, C, ts) are (42, 0.9, -0.15, 0.5, 0.25) for "Lagoon", (48, 0.6, -0.2, 0.85,
+    0.3) for "Lake" and (38, 0.75, -0.2, 0.7, 0.35) for "River".
+
+    Parameters
+    ----------
+    n : int
+        The number of fish at each site.
+    rng : int or Generator
+        The default seed always gives the same data.
+
+    Returns
+    -------
+    DataFrame
+        Columns site, age and length.
+    """
+    rng, parts = np.random.default_rng(rng), []
+    for site, params in _SITES.items():
+        age = rng.integers(2, 50, n) / 12
+        length = np.abs(rng.normal(curves.somers(age, *params), 1.5)).round(1)
+        parts.append(pd.DataFrame({"site": site, "age": age, "length": length}))
+    return pd.concat(parts, ignore_index=True)
+
+
+def simulate_tags(
+    n: int = 250, rng: int | np.random.Generator | None = 0
+) -> pd.DataFrame:
+    """Simulated releases and recaptures of tagged animals.
+
+    Growth follows a Somers curve with Linf 60, K 0.45, C 0.8 and ts 0.55, with
+    normal errors of 1 on the increment.
+
+    Parameters
+    ----------
+    n : int
+        The number of animals.
+    rng : int or Generator
+        The default seed always gives the same data.
+
+    Returns
+    -------
+    DataFrame
+        Columns L1 and L2 (lengths), and T1 and T2 (decimal years).
+    """
+    rng = np.random.default_rng(rng)
+    L1, T1 = rng.uniform(15, 50, n).round(1), rng.uniform(2020, 2022, n).round(3)
+    T2 = (T1 + rng.uniform(0.05, 1.8, n)).round(3)
+    L2 = rng.normal(curves.cloern_nichols(T2, 60, 0.45, L1, 0.8, 0.55, T1), 1).round(1)
+    return pd.DataFrame({"L1": L1, "L2": L2, "T1": T1, "T2": T2})
+
+
+def _path(name: str) -> Path:
+    if folder := os.environ.get("SGMODELS_DATA"):
+        path = Path(folder).expanduser() / name
+        if not path.is_file():
+            raise FileNotFoundError(
+                f"SGMODELS_DATA names {folder}, which has no {name}. Put {_ADDRESS}{name} "
+                "there, or unset SGMODELS_DATA to download it."
+            )
+        return path
+    import pooch  # slow to import, and seldom needed
+
+    try:
+        return Path(
+            pooch.retrieve(
+                _ADDRESS + name, _SHA256[name], name, pooch.os_cache("sgmodels")
+            )
+        )
+    except (OSError, ValueError) as error:
+        cause = (
+            "it failed its checksum"
+            if isinstance(error, ValueError)
+            else type(error).__name__
+        )
+        raise OSError(
+            f"Could not download {name} ({cause}). Fetch {_ADDRESS}{name} where there is "
+            "a network, and set SGMODELS_DATA to the folder that holds it."
+        ) from error
+
+
+def _load(name: str, source: str) -> pd.DataFrame:
+    table = pd.read_csv(_path(name))
+    table.attrs.update(
+        source=f"{source}, from the R package FSAdata", license="GPL-2.0-or-later"
+    )
+    return table
+
+
+def load_bonito() -> pd.DataFrame:
+    """Australian bonito, from Stewart et al. (2013), through FSAdata (GPL-2 or later).
+
+    Returns
+    -------
+    DataFrame
+        251 fish: fork length `fl`, `age` in decimal years, and `sex`. Its `attrs`
+        hold the source and licence.
+    """
+    return _load("Bonito.csv", "Stewart et al. (2013)")
+
+
+def load_herring() -> pd.DataFrame:
+    """Araucanian herring, from Cubillos et al. (2001), through FSAdata (GPL-2 or later).
+
+    Returns
+    -------
+    DataFrame
+        120 rows: length `len`, and `age` in decimal years. Its `attrs` hold the
+        source and licence.
+    """
+    return _load("AHerringChile.csv", "Cubillos et al. (2001)")
+
+
+def load_mosquitofish() -> pd.DataFrame:
+    """Mosquitofish, from Carmona-Catot et al. (2014), through FSAdata (GPL-2 or later).
+
+    Returns
+    -------
+    DataFrame
+        9,126 fish from ten sites: standard length `sl`, `age2` in decimal years,
+        `age` in whole years, `site`, `sitenum`, and the `day`, `month` and `year`
+        of capture. Its `attrs` hold the source and licence.
+    """
+    return _load("Mosquitofish.csv", "Carmona-Catot et al. (2014)")
