@@ -71,6 +71,8 @@ class Objective:
         x = x[:, : slices[-1].start]
         mean = np.empty((len(x), len(cells)))
         jacobian = np.empty((*x.shape, len(cells)))
+        if np.all(x[1:] == x[0]):  # as when replicates all start from the estimate
+            x, fits = x[:1], fits[:1]
         for piece in pieces(len(cells), len(x)):
             stratum = cells.stratum[piece]
             values = variables(chart.values(x, stratum))

@@ -66,17 +66,27 @@ def _minimise(
     end, misfit, sigma = x.copy(), here.value.copy(), here.sigma.copy()
     converged = np.zeros(len(x), bool)
     damping = np.full(len(x), 1e-4)
-    going = np.isfinite(misfit)
     rounding = 1e-14 * chart.problem.cells.count.sum(axis=-1).max()
 
     for _ in range(maxiter):
-        if not going.all():
-            x, fits, damping = x[going], fits[going], damping[going]
-            here = Quadratic(*(part[going] for part in here))
-        if not len(fits):
-            break
         step, decrement = _step(chart, x, here, damping)
         trial = chart.move(x, step)
+        behind = here.value - misfit.min()
+        enough = tolerance(behind) if callable(tolerance) else tolerance
+        alive = np.isfinite(here.value + decrement)
+        done = alive & (decrement < enough + rounding)
+        going = alive & ~done
+        if not going.all():
+            converged[fits] = done
+            # A last step that is tiny is safe to take without evaluating it.
+            tiny = np.all(np.abs(step) < 1e-3 * chart.scale, axis=1)
+            last = done & tiny & (decrement < 1e-5)
+            end[fits[last]] = trial[last]
+            if not going.any():
+                break
+            x, trial, step = x[going], trial[going], step[going]
+            fits, damping = fits[going], damping[going]
+            here = Quadratic(*(part[going] for part in here))
         there = objective(trial, fits)
 
         gain = here.value - there.value
@@ -97,20 +107,15 @@ def _minimise(
         _correct(here.curvature, remembered, step, change, gain < 1)
 
         end[fits], misfit[fits], sigma[fits] = x, here.value, here.sigma
-        enough = (
-            tolerance(here.value - misfit.min()) if callable(tolerance) else tolerance
-        )
-        converged[fits] = done = decrement < enough + rounding
-        going = ~done & np.isfinite(decrement)
     return end, misfit, sigma, converged
 
 
 def _dot(a: Array, b: Array) -> Array:
-    return np.asarray(np.einsum("ij,ij->i", a, b))
+    return np.einsum("ij,ij->i", a, b)
 
 
 def _apply(matrix: Array, vector: Array) -> Array:
-    return np.asarray((matrix @ vector[..., None])[..., 0])
+    return np.einsum("bij,bj->bi", matrix, vector)
 
 
 def _step(
@@ -162,17 +167,15 @@ def _correct(
     The information leaves out the residuals' share of the Hessian, which is
     large when the curve fits badly, and it knows nothing of kinks.
     """
-    seen = _dot(step, change)
-    ratio = seen / _dot(step, _apply(curvature, step))
-    which = np.flatnonzero(
-        near & (np.abs(ratio - 1) > 0.1) & (ratio > 0.02) & (ratio < 1e4)
-    )
+    ratio = _dot(step, change) / _dot(step, _apply(curvature, step))
+    which = np.flatnonzero(near & (np.abs(ratio - 1) > 0.1) & (np.abs(ratio) < 1e4))
     if len(which):
-        matrix, step = remembered[which], step[which]
+        matrix, step, change = remembered[which], step[which], change[which]
         bend = _apply(matrix, step)
-        added = change[which] / np.sqrt(seen[which, None])
-        removed = bend / np.sqrt(_dot(step, bend))[:, None]
-        matrix += (
-            added[:, :, None] * added[:, None] - removed[:, :, None] * removed[:, None]
-        )
+        seen, expected = _dot(step, change), _dot(step, bend)
+        # Powell's damping keeps the matrix definite where the surface is not convex.
+        share = np.where(seen > 0.2 * expected, 1, 0.8 * expected / (expected - seen))
+        change = bend + share[:, None] * (change - bend)
+        for vector, weight in (change, _dot(step, change)), (bend, -expected):
+            matrix += vector[:, :, None] * (vector / weight[:, None])[:, None]
         curvature[which] = matrix

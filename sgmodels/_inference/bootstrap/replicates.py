@@ -12,7 +12,7 @@ from sgmodels._estimation.solver import solve
 from sgmodels._inference.bootstrap.schemes import Resampler
 from sgmodels._typing import Array, Mask
 
-_TOLERANCE = 1e-7  # leaves errors below a thousandth of a standard error
+_TOLERANCE = 1e-6  # leaves errors below a thousandth of a standard error
 _FIRST_TRY = 40  # iterations, before the few slow replicates get a fresh start
 
 
