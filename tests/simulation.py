@@ -1,0 +1,69 @@
+"""Simulated data sets for the tests and the benchmarks."""
+
+import numpy as np
+import pandas as pd
+
+from tests import oracles
+
+TRUTH = {
+    "typical": (40.0, 0.7, -0.2),
+    "somers": (40.0, 0.7, -0.2, 0.8, 0.3),
+    "pauly": (40.0, 1.0, -0.1, 0.3, 0.3),
+    "switched": (40.0, 1.0, -0.1, 0.3, 0.4),
+    "sager": (40.0, 0.7, -0.2, 0.3, 0.8, 0.4),
+}
+
+
+def monthly(curve="somers", params=None, n=400, sigma=1.5, years=4, seed=0):
+    """Return fish sampled every month, with normal errors."""
+    rng = np.random.default_rng(seed)
+    age = rng.integers(3, 12 * years + 3, n) / 12
+    mean = oracles.CURVES[curve](age, *(params or TRUTH[curve]))
+    return pd.DataFrame({"age": age, "length": np.abs(rng.normal(mean, sigma))})
+
+
+def sites(params, curve="somers", seed=0, **options):
+    """Return a monthly sample from each site, given its parameters by label."""
+    parts = [
+        monthly(curve, own, seed=[seed, number], **options).assign(site=label)
+        for number, (label, own) in enumerate(params.items())
+    ]
+    return pd.concat(parts, ignore_index=True)
+
+
+def tags(curve="somers", params=None, n=300, sigma=0.5, seed=0):
+    """Return animals that follow a length-at-age curve, measured twice."""
+    rng = np.random.default_rng(seed)
+    first = rng.uniform(0.4, 3, n)
+    second = first + rng.uniform(0.05, 1.6, n)
+    born = rng.integers(2000, 2004, n)
+    L1, L2 = oracles.CURVES[curve](np.array([first, second]), *(params or TRUTH[curve]))
+    columns = {"L1": L1, "L2": rng.normal(L2, sigma), "T1": born + first}
+    return pd.DataFrame({**columns, "T2": born + second})
+
+
+def awkward(seed):
+    """Return (curve to fit, age, length) from a random, often poor, design.
+
+    It has 30 to 1,000 fish that live 1.5 to 25 years, and often a gap in the
+    sampling year. The curve to fit is drawn apart from the one that is true.
+    """
+    rng = np.random.default_rng([2017, seed])
+    n = int(np.exp(rng.uniform(np.log(30), np.log(1000))))
+    life = np.exp(rng.uniform(np.log(1.5), np.log(25)))
+    K, ts, t0 = rng.uniform(1, 4) / life, rng.uniform(), -rng.uniform(0.05, 0.15) * life
+    truth = rng.choice(["typical", "somers", "pauly"], p=[0.1, 0.5, 0.4])
+    NGT = rng.uniform(0, 0.6)
+    params = {
+        "typical": (K, t0),
+        "somers": (K, t0, rng.uniform(0.05, 1.6), ts),
+        "pauly": (K / (1 - NGT), oracles.tprime(t0, ts, NGT), ts, NGT),
+    }[truth]
+    sampled = rng.choice([1.0, 0.75, 0.5])  # the part of the year with samples
+    dates = n if rng.uniform() < 0.25 else rng.integers(5, 13)
+    times = (rng.uniform() + sampled * (np.arange(dates) + rng.uniform(0, 0.6, dates)) / dates) % 1
+    years = np.minimum(rng.exponential(life / 2, n), rng.uniform(0, life, n) + 0.5)
+    age = np.floor(years) + rng.choice(times, n)
+    mean = oracles.CURVES[truth](age, 50, *params)
+    length = np.abs(rng.normal(mean, 50 * rng.uniform(0.02, 0.12)))
+    return str(rng.choice(["typical", "somers", "pauly"], p=[0.1, 0.45, 0.45])), age, length
