@@ -2,7 +2,7 @@
 
 import inspect
 import warnings
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 
 import pandas as pd
 
@@ -22,6 +22,11 @@ def listed(items: Iterable[object], most: int = 5) -> str:
     every = list(items)
     shown = ", ".join(map(str, every[:most]))
     return shown if len(every) <= most else f"{shown} and {len(every) - most} more"
+
+
+def label_text(label: Hashable) -> str:
+    """Return a group's label, which may have several parts, as text."""
+    return ", ".join(map(str, label)) if isinstance(label, tuple) else str(label)
 
 
 def rows(labels: Iterable[object]) -> str:

@@ -18,7 +18,7 @@ def monthly(curve="somers", params=None, n=400, sigma=1.5, years=4, seed=0):
     """Return fish sampled every month, with normal errors."""
     rng = np.random.default_rng(seed)
     age = rng.integers(3, 12 * years + 3, n) / 12
-    mean = oracles.CURVES[curve](age, *(params or TRUTH[curve]))
+    mean = oracles.CURVES[curve](age, *(TRUTH[curve] if params is None else params))
     return pd.DataFrame({"age": age, "length": np.abs(rng.normal(mean, sigma))})
 
 
@@ -61,9 +61,16 @@ def awkward(seed):
     }[truth]
     sampled = rng.choice([1.0, 0.75, 0.5])  # the part of the year with samples
     dates = n if rng.uniform() < 0.25 else rng.integers(5, 13)
-    times = (rng.uniform() + sampled * (np.arange(dates) + rng.uniform(0, 0.6, dates)) / dates) % 1
+    times = (
+        rng.uniform()
+        + sampled * (np.arange(dates) + rng.uniform(0, 0.6, dates)) / dates
+    ) % 1
     years = np.minimum(rng.exponential(life / 2, n), rng.uniform(0, life, n) + 0.5)
     age = np.floor(years) + rng.choice(times, n)
     mean = oracles.CURVES[truth](age, 50, *params)
     length = np.abs(rng.normal(mean, 50 * rng.uniform(0.02, 0.12)))
-    return str(rng.choice(["typical", "somers", "pauly"], p=[0.1, 0.45, 0.45])), age, length
+    return (
+        str(rng.choice(["typical", "somers", "pauly"], p=[0.1, 0.45, 0.45])),
+        age,
+        length,
+    )

@@ -12,11 +12,17 @@ pytestmark = pytest.mark.usefixtures("doubts")
 
 @pytest.mark.parametrize("criterion", ["aic", "aicc", "bic"])
 def test_ranking(fish, criterion):
-    fits = {curve: fitted(curve, fish.sample(frac=1, random_state=i)) for i, curve in enumerate(AGED)}
+    fits = {
+        curve: fitted(curve, fish.sample(frac=1, random_state=i))
+        for i, curve in enumerate(AGED)
+    }
     table = sg.compare(fits, criterion)
     values = np.sort([getattr(fit, criterion) for fit in fits.values()])
     assert_allclose(table[f"delta_{criterion}"], values - values[0])
-    assert_allclose(table.weight, np.exp((values[0] - values) / 2) / np.exp((values[0] - values) / 2).sum())
+    assert_allclose(
+        table.weight,
+        np.exp((values[0] - values) / 2) / np.exp((values[0] - values) / 2).sum(),
+    )
     assert (table.index[0], table.index[-1], table.k.sager) == ("somers", "typical", 7)
 
 
@@ -29,7 +35,10 @@ def test_a_list_of_error_models(fish):
 def test_groups_are_ranked_apart(sites):
     sites.loc[sites.site == "Lake", "age"] = np.ceil(sites.age)
     with pytest.warns(sg.GroupWarning):
-        fits = {curve: fitted(curve, sites, "length ~ age | site") for curve in ("typical", "somers")}
+        fits = {
+            curve: fitted(curve, sites, "length ~ age | site")
+            for curve in ("typical", "somers")
+        }
     table = sg.compare(fits)
     assert_allclose(table.weight.groupby("site").sum(), 1)
     assert table.loc["River"].index[0] == "somers"
@@ -62,9 +71,14 @@ def test_different_observations_are_refused(fish, fit):
 )
 def test_likelihood_ratio(full, restricted, df, share):
     data = simulation.monthly("pauly", n=150)
-    wide, narrow = (fitted(curve, data, **options) for curve, options in (full, restricted))
+    wide, narrow = (
+        fitted(curve, data, **options) for curve, options in (full, restricted)
+    )
     statistic = 2 * (wide.llf - narrow.llf)
-    assert_allclose(wide.compare_lr_test(narrow), (statistic, share * stats.chi2.sf(statistic, df), df))
+    assert_allclose(
+        wide.compare_lr_test(narrow),
+        (statistic, share * stats.chi2.sf(statistic, df), df),
+    )
 
 
 @pytest.mark.parametrize(
@@ -79,11 +93,16 @@ def test_likelihood_ratio(full, restricted, df, share):
         (("somers", {}), ("typical", {"weights": "age"})),
         (("somers", {"fixed": {"K": 1}}), ("typical", {})),
         (("somers", {"bounds": {"C": (0, 1)}}), ("somers", {"fixed": {"C": 2}})),
-        (("somers", {"param_formulas": {"Linf": "site"}}), ("typical", {"param_formulas": {"K": "site"}})),
+        (
+            ("somers", {"param_formulas": {"Linf": "site"}}),
+            ("typical", {"param_formulas": {"K": "site"}}),
+        ),
     ],
 )
 def test_pairs_that_are_not_nested(sites, full, restricted):
-    wide, narrow = (fitted(curve, sites, **options) for curve, options in (full, restricted))
+    wide, narrow = (
+        fitted(curve, sites, **options) for curve, options in (full, restricted)
+    )
     with pytest.raises(ValueError, match="not nested"):
         wide.compare_lr_test(narrow)
 
@@ -94,7 +113,9 @@ def test_fit_seasonal_follows_the_1992_rule():
     kept = sg.fit_seasonal("length ~ I(age / per_year)", weak)
     assert isinstance(kept.model, sg.SomersVB)
     assert "at most 1" in str(kept.summary())
-    chosen = sg.fit_seasonal("length ~ age", stopping, bounds={"K": (0.1, 5), "Kpr": (0.1, 9)})
+    chosen = sg.fit_seasonal(
+        "length ~ age", stopping, bounds={"K": (0.1, 5), "Kpr": (0.1, 9)}
+    )
     assert chosen.aic == pytest.approx(fitted("pauly", stopping).aic)
     assert "Pauly's curve is chosen" in chosen.reason
     back = sg.fit_seasonal("length ~ age", weak, bounds={"C": (1.1, 2)})
@@ -105,7 +126,9 @@ def test_fit_seasonal_follows_the_1992_rule():
 def test_fit_seasonal_by_group():
     import pandas as pd
 
-    data = pd.concat([simulation.monthly(curve).assign(site=curve) for curve in ("somers", "pauly")])
+    data = pd.concat(
+        [simulation.monthly(curve).assign(site=curve) for curve in ("somers", "pauly")]
+    )
     grouped = sg.fit_seasonal("length ~ age | site", data)
     assert [type(fit.model) for fit in grouped.values()] == [sg.PaulyVB, sg.SomersVB]
     assert grouped.params.NGT.isna().tolist() == [False, True]

@@ -62,10 +62,16 @@ def test_somers_forms_convert_to_the_same_curve(Linf, K, t0, C, ts):
     A = C * K / (2 * np.pi)
     older = Linf * (1 - np.exp(-K * (AGES - t0) - A * np.sin(2 * np.pi * (AGES - ts))))
     for form, extra in ("pauly_gaschutz", {"C": C}), ("pitcher_macdonald", {"A": A}):
-        drawn = check_conversion(form, getattr(curves, form), t0=t0, ts=ts, **extra, **common)
+        drawn = check_conversion(
+            form, getattr(curves, form), t0=t0, ts=ts, **extra, **common
+        )
         assert_allclose(drawn, older, 1e-9, 1e-9 * Linf)
-    drawn = check_conversion("winter_point", curves.winter_point, t0=t0, C=C, WP=ts, **common)
-    assert_allclose(drawn, oracles.somers(AGES, Linf, K, t0, C, ts - 0.5), 1e-9, 1e-9 * Linf)
+    drawn = check_conversion(
+        "winter_point", curves.winter_point, t0=t0, C=C, WP=ts, **common
+    )
+    assert_allclose(
+        drawn, oracles.somers(AGES, Linf, K, t0, C, ts - 0.5), 1e-9, 1e-9 * Linf
+    )
     recruit = {"Lmin": Linf / 5, "C": C, "ts": ts, "tr": t0 + 1}
     check_conversion("cloern_nichols", curves.cloern_nichols, **recruit, **common)
     assert curves.cloern_nichols(t0 + 1, Linf, K, **recruit) == pytest.approx(Linf / 5)
@@ -74,8 +80,12 @@ def test_somers_forms_convert_to_the_same_curve(Linf, K, t0, C, ts):
 @given(Linfs, rates, t0s, times, stops)
 def test_pauly_winter_point_converts_across_the_wrap(Linf, Kpr, t0, WP, NGT):
     params = {"Linf": Linf, "Kpr": Kpr, "t0": t0, "WP": WP, "NGT": NGT}
-    drawn = check_conversion("winter_point", curves.pauly_winter_point, oracles.pauly, **params)
-    assert_allclose(drawn, oracles.pauly(AGES, Linf, Kpr, t0, WP + 0.5, NGT), 1e-9, 1e-9 * Linf)
+    drawn = check_conversion(
+        "winter_point", curves.pauly_winter_point, oracles.pauly, **params
+    )
+    assert_allclose(
+        drawn, oracles.pauly(AGES, Linf, Kpr, t0, WP + 0.5, NGT), 1e-9, 1e-9 * Linf
+    )
 
 
 @pytest.mark.parametrize(
@@ -84,7 +94,11 @@ def test_pauly_winter_point_converts_across_the_wrap(Linf, Kpr, t0, WP, NGT):
         ("gompertz", {}, "Unknown form"),
         ("pauly_gaschutz", {"Linf": 1}, "takes Linf, K, t0, C, ts"),
         ("pauly_gaschutz", {"K": 0}, "K cannot be 0"),
-        ("cloern_nichols", {"Linf": 5, "K": 1, "Lmin": 6, "C": 1, "ts": 0, "tr": 0}, "less than Linf"),
+        (
+            "cloern_nichols",
+            {"Linf": 5, "K": 1, "Lmin": 6, "C": 1, "ts": 0, "tr": 0},
+            "less than Linf",
+        ),
     ],
 )
 def test_bad_conversions(form, params, message):

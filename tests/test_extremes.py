@@ -32,9 +32,14 @@ def simulate(seed, n, Linf, oldest, youngest, pace, noise, weights, monthly, err
     age = oldest * rng.uniform(youngest, 1, n)
     age = np.ceil(age * 12) / 12 if monthly else age
     later = age + oldest * rng.uniform(0, 0.5, n)
-    mean = oracles.somers(np.array([age, later]), Linf, pace / oldest, -0.1, rng.uniform(), rng.uniform())
+    mean = oracles.somers(
+        np.array([age, later]), Linf, pace / oldest, -0.1, rng.uniform(), rng.uniform()
+    )
     first, second = mean * np.exp(rng.normal(0, noise, (2, n)))
-    options = {"weights": weights and 10.0 ** rng.uniform(*weights, n), "errors": errors}
+    options = {
+        "weights": weights and 10.0 ** rng.uniform(*weights, n),
+        "errors": errors,
+    }
     return age, first, later, second, options
 
 

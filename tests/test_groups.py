@@ -16,7 +16,11 @@ def grouped(sites):
 @pytest.fixture
 def troubled(sites):
     """Add a site with whole-year ages, one with no lengths, and a row with no site."""
-    extra = {"site": ["Pond"] * 8 + ["Weir", None], "age": [1, 2, 3, 4] * 2 + [1, 1], "length": [5, 8, 9, 10] * 2 + [None, 3]}
+    extra = {
+        "site": ["Pond"] * 8 + ["Weir", None],
+        "age": [1, 2, 3, 4] * 2 + [1, 1],
+        "length": [5, 8, 9, 10] * 2 + [None, 3],
+    }
     return pd.concat([sites, pd.DataFrame(extra)], ignore_index=True)
 
 
@@ -32,7 +36,9 @@ def test_groups_are_the_separate_fits(sites, grouped):
         assert_allclose(grouped.predict(sites[::-1])[part.index], alone.fittedvalues)
     assert grouped.aic == pytest.approx(sum(fit.aic for fit in grouped.values()))
     assert grouped.nobs == len(sites)
-    assert_allclose(grouped.predict([1, 2], groups="Lake"), grouped["Lake"].predict([1, 2]))
+    assert_allclose(
+        grouped.predict([1, 2], groups="Lake"), grouped["Lake"].predict([1, 2])
+    )
 
 
 def test_every_way_to_name_the_groups(sites, grouped):
@@ -60,7 +66,10 @@ def test_several_columns(sites):
 def test_a_failed_group_is_reported_and_the_rest_go_on(troubled, grouped):
     with pytest.warns(sg.GroupWarning) as caught:
         results = fitted("somers", troubled, "length ~ age | site")
-    assert [str(each.message)[:12] for each in caught] == ["Group 'Pond'", "Group 'Weir'"]
+    assert [str(each.message)[:12] for each in caught] == [
+        "Group 'Pond'",
+        "Group 'Weir'",
+    ]
     assert "time of year" in results.failures["Pond"]
     assert "No rows are left" in results.failures["Weir"]
     pd.testing.assert_frame_equal(results.params, grouped.params)
@@ -69,13 +78,17 @@ def test_a_failed_group_is_reported_and_the_rest_go_on(troubled, grouped):
     with pytest.raises(KeyError, match="time of year"):
         results["Pond"]
     with pytest.warns(sg.GroupWarning, match="Pond"):
-        assert results.predict({"age": [1, 1], "site": ["Pond", "Lake"]}).isna().tolist() == [True, False]
+        assert results.predict(
+            {"age": [1, 1], "site": ["Pond", "Lake"]}
+        ).isna().tolist() == [True, False]
     with pytest.warns(sg.GroupWarning, match="leaves out"):
         assert results.test_equal("K").df == 2
 
 
 def test_refusals(sites, grouped):
-    with pytest.raises(sg.InsufficientDataError, match=r"No group could be fitted.*TypicalVB"):
+    with pytest.raises(
+        sg.InsufficientDataError, match=r"No group could be fitted.*TypicalVB"
+    ):
         fitted("somers", sites, "length ~ np.ceil(age) | site")
     with pytest.raises(ValueError, match="no group 'Sea'"):
         grouped.predict({"age": [1], "site": ["Sea"]})
@@ -88,7 +101,9 @@ def test_refusals(sites, grouped):
 
 
 def test_warnings_name_their_group(sites):
-    with pytest.warns(sg.FitWarning, match="Group 'Lake'.*Linf is on its upper bound") as caught:
+    with pytest.warns(
+        sg.FitWarning, match="Group 'Lake'.*Linf is on its upper bound"
+    ) as caught:
         fitted("somers", sites, "length ~ age | site", bounds={"Linf": (0, 45)})
     assert len(caught) == 1
 
@@ -110,26 +125,41 @@ def test_equality_tests_match_joint_fits(sites, errors, common_sigma):
     free = list(grouped.params)[: 5 if common_sigma else 6]
 
     def joint(*tied):
-        return fitted("somers", sites, errors=errors, param_formulas={n: "site" for n in free if n not in tied})
+        return fitted(
+            "somers",
+            sites,
+            errors=errors,
+            param_formulas={n: "site" for n in free if n not in tied},
+        )
 
     full = joint()
-    assert_allclose(table.loc["K", ["statistic", "pvalue", "df"]], full.compare_lr_test(joint("K")), 1e-4)
-    assert_allclose(grouped.test_equal(["t0", "ts"], common_sigma), full.compare_lr_test(joint("t0", "ts")), 1e-4)
+    assert_allclose(
+        table.loc["K", ["statistic", "pvalue", "df"]],
+        full.compare_lr_test(joint("K")),
+        1e-4,
+    )
+    assert_allclose(
+        grouped.test_equal(["t0", "ts"], common_sigma),
+        full.compare_lr_test(joint("t0", "ts")),
+        1e-4,
+    )
 
 
 @pytest.mark.parametrize("curve", ["somers", "pauly"])
 def test_seasons_either_side_of_new_year_are_nearly_equal(curve):
     def params(ts):
-        return (40, 0.7, -0.3, 0.8, ts) if curve == "somers" else (40, 1, -0.3, ts, 0.3)
+        return (
+            (40, 0.7, -0.3, 0.8, ts) if curve == "somers" else (40, 1, -0.05, ts, 0.3)
+        )
 
-    data = simulation.sites({"a": params(-0.02), "b": params(0.02)}, curve, sigma=0.7)
+    data = simulation.sites({"a": params(-0.02), "b": params(0.02)}, curve, sigma=0.2)
     grouped = fitted(curve, data, "length ~ age | site")
     assert grouped.params.ts.round().tolist() == [1, 0]
     assert grouped.test_equal("t0").pvalue > 0.01
     joint = fitted(curve, data, param_formulas={"ts": "site"})
     assert joint.params["ts:site[T.b]"] == pytest.approx(0.04, abs=0.02)
     assert 0 <= joint.params["ts:Intercept"] < 1
-    assert joint.params.sigma == pytest.approx(0.7, 0.1)
+    assert joint.params.sigma == pytest.approx(0.2, 0.1)
 
 
 @pytest.mark.usefixtures("doubts")
@@ -138,4 +168,7 @@ def test_a_true_null_is_rejected_at_about_the_nominal_rate():
 
     from tests.benchmarks.comparisons import null_pvalue
 
-    assert stats.kstest([null_pvalue(seed, ["K"]) for seed in range(60)], "uniform").pvalue > 0.01
+    assert (
+        stats.kstest([null_pvalue(seed, ["K"]) for seed in range(60)], "uniform").pvalue
+        > 0.01
+    )

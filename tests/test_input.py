@@ -15,11 +15,18 @@ def test_transforms_quoting_and_the_callers_names(fish, fit):
     def to_cm(mm):
         return mm / 10
 
-    for formula in "to_cm(Q('fork length')) ~ I(months / per_year)", "fish.length ~ 0 + ages":
+    for formula in (
+        "to_cm(Q('fork length')) ~ I(months / per_year)",
+        "fish.length ~ 0 + ages",
+    ):
         other = sg.SomersVB.from_formula(formula, table).fit()
         assert_allclose(other.params, fit.params, 1e-6)
-    other = sg.SomersVB.from_formula("Q('fork length') ~ I(months / per_year)", table).fit()
-    assert_allclose(other.predict({"months": [6, 18]}), 10 * fit.predict([0.5, 1.5]), 1e-6)
+    other = sg.SomersVB.from_formula(
+        "Q('fork length') ~ I(months / per_year)", table
+    ).fit()
+    assert_allclose(
+        other.predict({"months": [6, 18]}), 10 * fit.predict([0.5, 1.5]), 1e-6
+    )
     assert other.model.endog_names == "fork length"
     length = fish.length  # noqa: F841
     assert_allclose(sg.SomersVB.from_formula("length ~ ages").fit().params, fit.params)
@@ -29,9 +36,18 @@ def test_subset_and_weights_line_up(fish):
     fish["n"] = np.arange(len(fish)) % 3 + 1
     young = fish[fish.age < 3]
     expected = fitted("somers", young.loc[young.index.repeat(young.n)]).params[:5]
-    for subset in fish.age < 3, (fish.age < 3).to_numpy(), young.index, list(young.index):
+    for subset in (
+        fish.age < 3,
+        (fish.age < 3).to_numpy(),
+        young.index,
+        list(young.index),
+    ):
         for weights in "n", fish.n, fish.n.to_numpy(), young.n.to_numpy(), fish.n[::-1]:
-            assert_allclose(fitted("somers", fish, subset=subset, weights=weights).params[:5], expected, 1e-5)
+            assert_allclose(
+                fitted("somers", fish, subset=subset, weights=weights).params[:5],
+                expected,
+                1e-5,
+            )
 
 
 def test_dropped_rows_are_counted_and_the_data_untouched(fish):
@@ -46,7 +62,9 @@ def test_dropped_rows_are_counted_and_the_data_untouched(fish):
     assert list(fit.resid.index) == list(fish.index[4:])
     fish["length"] = 0.0
     assert fit.model.loglikeobs(fit.params).sum() == pytest.approx(fit.llf)
-    assert sg.SomersVB(before.length.values, before.age.values, missing="drop").nobs == 398
+    assert (
+        sg.SomersVB(before.length.values, before.age.values, missing="drop").nobs == 398
+    )
     with pytest.raises(MissingDataError, match=r"'length', 'age', in rows 0, 1"):
         sg.SomersVB(before.length, before.age)
 
@@ -56,14 +74,37 @@ def test_dropped_rows_are_counted_and_the_data_untouched(fish):
 def test_column_types_and_indexes(sites, backend, index):
     sites["depth"] = np.arange(len(sites)) % 4
     sites.loc[5, "length"] = sites.loc[6, "site"] = np.nan
-    formulas = {"Linf": "site", "K": "I(depth > 1)" if backend != "category" else "C(depth, levels=[0, 1, 2, 3])"}
-    expected = fitted("somers", sites, param_formulas=formulas), fitted("somers", sites, "length ~ age | site")
+    formulas = {
+        "Linf": "site",
+        "K": "I(depth > 1)"
+        if backend != "category"
+        else "C(depth, levels=[0, 1, 2, 3])",
+    }
+    expected = (
+        fitted("somers", sites, param_formulas=formulas),
+        fitted("somers", sites, "length ~ age | site"),
+    )
     if backend == "pyarrow":
         pytest.importorskip("pyarrow")
-    data = sites.astype(backend) if backend in ("category", "object") else sites.convert_dtypes(dtype_backend=backend)
-    labels = {"repeated": sites.index // 7, "text": "r" + sites.index.astype(str), "multiple": [sites.depth, sites.index]}
-    data = data.set_axis(pd.MultiIndex.from_arrays(labels[index]) if index == "multiple" else labels[index])
-    found = fitted("somers", data, param_formulas=formulas), fitted("somers", data, "length ~ age | site")
+    data = (
+        sites.astype(backend)
+        if backend in ("category", "object")
+        else sites.convert_dtypes(dtype_backend=backend)
+    )
+    labels = {
+        "repeated": sites.index // 7,
+        "text": "r" + sites.index.astype(str),
+        "multiple": [sites.depth, sites.index],
+    }
+    data = data.set_axis(
+        pd.MultiIndex.from_arrays(labels[index])
+        if index == "multiple"
+        else labels[index]
+    )
+    found = (
+        fitted("somers", data, param_formulas=formulas),
+        fitted("somers", data, "length ~ age | site"),
+    )
     for one, other in zip(found, expected, strict=True):
         assert_allclose(one.params, other.params, 1e-6)
         assert_allclose(one.predict(data), other.predict(sites), 1e-6)
@@ -92,8 +133,14 @@ def changed(column, value, row=7):
         (lambda f: f.assign(age=f.age > 1), "bool"),
         (lambda f: f.assign(length=np.nan), "No rows are left.*400 rows"),
         (lambda f: f[:0], "no rows"),
-        (lambda f: f.assign(age=np.ceil(f.age)), "only 1 time of year.*decimal years.*TypicalVB"),
-        (lambda f: f.assign(age=(f.age * 12).round()), "not in whole years, months or days"),
+        (
+            lambda f: f.assign(age=np.ceil(f.age)),
+            "only 1 time of year.*decimal years.*TypicalVB",
+        ),
+        (
+            lambda f: f.assign(age=(f.age * 12).round()),
+            "not in whole years, months or days",
+        ),
         (lambda f: f.assign(age=np.ceil(f.age * 2) / 2), "only 2 times of year"),
         (lambda f: f[f.age < 0.55], "4 distinct ages.*5 free"),
         (lambda f: f.drop_duplicates("age")[:5], "no residual degrees of freedom"),
@@ -161,7 +208,7 @@ def test_bad_fit_options(fit):
         ({"cov_type": "cluster"}, "takes cov_kwds"),
         ({"cov_type": "cluster", "cov_kwds": {"groups": np.ones(400)}}, "one cluster"),
         ({"cov_type": "cluster", "cov_kwds": {"groups": [1, 2]}}, "2 values"),
-        ({"method": "magic"}, "magic"),
+        ({"method": "magic"}, "method"),
     ]:
         with pytest.raises(ValueError, match=message):
             fit.model.fit(**options)

@@ -31,8 +31,13 @@ def test_likelihood_and_derivatives(curve, errors):
     data = simulation.monthly(curve, n=120)
     weights = np.random.default_rng(1).uniform(0.5, 3, len(data))
     model = AGED[curve](data.length, data.age, weights=weights, errors=errors)
-    params = np.r_[np.multiply(simulation.TRUTH[curve], 1.031), 2 if errors == "normal" else 0.1]
-    mean, sd = oracles.CURVES[curve](data.age, *params[:-1]), params[-1] / np.sqrt(weights)
+    params = np.r_[
+        np.multiply(simulation.TRUTH[curve], 1.031), 2 if errors == "normal" else 0.1
+    ]
+    mean, sd = (
+        oracles.CURVES[curve](data.age, *params[:-1]),
+        params[-1] / np.sqrt(weights),
+    )
     law = {
         "normal": stats.norm(mean, sd),
         "proportional": stats.norm(mean, sd * mean),
@@ -53,8 +58,12 @@ def test_tagging_derivatives(curve):
 def test_joint_derivatives(sites, errors):
     sites["warmth"] = np.random.default_rng(0).normal(size=len(sites))
     formulas = {"Linf": "site", "K": "warmth", "sigma": "0 + site"}
-    model = sg.SomersVB.from_formula("length ~ age", sites, param_formulas=formulas, errors=errors)
-    check_derivatives(model, np.array([42, 3, -3, 0.7, 0.02, -0.2, 0.6, 0.3, 0.9, 1, 1.1]))
+    model = sg.SomersVB.from_formula(
+        "length ~ age", sites, param_formulas=formulas, errors=errors
+    )
+    check_derivatives(
+        model, np.array([42, 3, -3, 0.7, 0.02, -0.2, 0.6, 0.3, 0.9, 1, 1.1])
+    )
 
 
 def test_impossible_parameters_have_no_likelihood(fit):

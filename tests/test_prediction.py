@@ -11,7 +11,11 @@ from tests.models import AGED, ERRORS, fitted
 
 
 def jacobian(fit, age):
-    return approx_fprime(fit.params.to_numpy()[:5], lambda p: oracles.somers(np.asarray(age), *p), centered=True)
+    return approx_fprime(
+        fit.params.to_numpy()[:5],
+        lambda p: oracles.somers(np.asarray(age), *p),
+        centered=True,
+    )
 
 
 def test_predict_takes_what_users_have(fit):
@@ -23,7 +27,11 @@ def test_predict_takes_what_users_have(fit):
     assert_allclose(fit.predict({"age": 2}), expected[1])
     assert_allclose(fit.predict([np.nan, 2]), [np.nan, expected[1]])
     assert_allclose(fit.model.predict(fit.params, [0.5, 2]), expected)
-    assert len(fit.predict(table[:0])) == len(fit.get_prediction(table[:0]).summary_frame()) == 0
+    assert (
+        len(fit.predict(table[:0]))
+        == len(fit.get_prediction(table[:0]).summary_frame())
+        == 0
+    )
 
 
 def test_delta_intervals_and_influence_match_the_linearised_regression(fish):
@@ -34,7 +42,9 @@ def test_delta_intervals_and_influence_match_the_linearised_regression(fish):
     new = [0.5, 1.25, 3]
     expected = linear.get_prediction(jacobian(fit, new)).summary_frame(0.1)
     expected[expected.columns.drop("mean_se")] += fit.predict(new)[:, None]
-    pd.testing.assert_frame_equal(fit.get_prediction(new).summary_frame(0.1), expected, rtol=1e-5)
+    pd.testing.assert_frame_equal(
+        fit.get_prediction(new).summary_frame(0.1), expected, rtol=1e-5
+    )
 
     ours, theirs = fit.get_influence(), linear.get_influence()
     assert_allclose(ours.hat_matrix_diag, theirs.hat_matrix_diag, 1e-5)
@@ -51,17 +61,27 @@ def test_intervals_for_a_new_fish_cover_simulated_ones(fish, errors):
     assert_allclose(np.median(lengths, 1), fit.predict(new), 5e-3)
     assert_allclose(lengths.mean(1), fit.predict(new, which="mean"), 2e-3)
     delta = fit.get_prediction(new).summary_frame()
-    drawn = fit.bootstrap(600, rng=0, scheme="parametric").get_prediction(new).summary_frame()
+    drawn = (
+        fit.bootstrap(600, rng=0, scheme="parametric")
+        .get_prediction(new)
+        .summary_frame()
+    )
     assert_allclose(drawn.mean_se, delta.mean_se, 0.12)
     for table in delta, drawn:
-        inside = (table.obs_ci_lower.values < lengths.T) & (table.obs_ci_upper.values > lengths.T)
+        inside = (table.obs_ci_lower.values < lengths.T) & (
+            table.obs_ci_upper.values > lengths.T
+        )
         assert_allclose(inside.mean(0), 0.952, atol=0.012)
 
 
 def test_residual_bootstrap_bands_follow_skewed_errors(fish):
     fish["length"] += np.random.default_rng(0).exponential(5, 400)
     fit = fitted("somers", fish)
-    row = fit.get_prediction([2.0], bootstrap=fit.bootstrap(200, rng=0)).summary_frame().iloc[0]
+    row = (
+        fit.get_prediction([2.0], bootstrap=fit.bootstrap(200, rng=0))
+        .summary_frame()
+        .iloc[0]
+    )
     assert row.obs_ci_upper - row["mean"] > 1.5 * (row["mean"] - row.obs_ci_lower)
     with pytest.raises(ValueError, match="another fit"):
         fitted("typical", fish).get_prediction(bootstrap=fit.bootstrap(5))
@@ -93,7 +113,9 @@ def test_lack_of_fit_is_the_f_test_against_means(fish, fit):
         pure = np.sum((fish.length - fish.groupby("age").length.transform("mean")) ** 2)
         df = fish.age.nunique() - each.df_model, len(fish) - fish.age.nunique()
         test = each.lack_of_fit_test()
-        assert test.statistic == pytest.approx((each.ssr - pure) / df[0] / (pure / df[1]))
+        assert test.statistic == pytest.approx(
+            (each.ssr - pure) / df[0] / (pure / df[1])
+        )
         assert test[2:] == df
         assert (test.pvalue > 0.01) == (each is fit)
     with pytest.raises(sg.InsufficientDataError, match="repeated"):

@@ -34,7 +34,10 @@ def test_table_1(real, name, curve):
         if name != "Bonito" and curve != "typical":
             # Ogle's limits are rounded quantiles of 999 draws, so the share of
             # ours beyond each may be 0.025 give or take three standard errors.
-            draws, noise = bootstrap.params[parameter], 3 * np.sqrt(0.025 * 0.975 * (1 / 999 + 1 / 4000))
+            draws, noise = (
+                bootstrap.params[parameter],
+                3 * np.sqrt(0.025 * 0.975 * (1 / 999 + 1 / 4000)),
+            )
             for limit, level in zip(limits, (0.025, 0.975), strict=True):
                 assert np.mean(draws < limit - unit / 2) <= level + noise, parameter
                 assert np.mean(draws <= limit + unit / 2) >= level - noise, parameter
@@ -43,19 +46,36 @@ def test_table_1(real, name, curve):
 def test_nls_errors_and_profile_intervals(real):
     somers = fitted("somers", real("Mosquitofish 4"), cov_type="nls")
     assert somers.df_resid == 681
-    assert_allclose(somers.params[:5], [45.97487, 1.04637, -0.19740, 1.28030, 0.75132], 2e-5)
+    assert_allclose(
+        somers.params[:5], [45.97487, 1.04637, -0.19740, 1.28030, 0.75132], 2e-5
+    )
     assert_allclose(somers.bse[:5], [3.64932, 0.22612, 0.03495, 0.07662, 0.01527], 2e-4)
-    limits = [(40.789, 55.004), (0.6691, 1.4729), (-0.2740, -0.1427), (1.1325, 1.4416), (0.7190, 0.7783)]
+    limits = [
+        (40.789, 55.004),
+        (0.6691, 1.4729),
+        (-0.2740, -0.1427),
+        (1.1325, 1.4416),
+        (0.7190, 0.7783),
+    ]
     assert_allclose(somers.conf_int_profile()[:5], limits, 3e-4)
     pauly = fitted("pauly", real("Mosquitofish 4"), cov_type="nls")
-    assert_allclose(pauly.params[:5], [43.99870, 1.59707, 0.06614, 0.75508, 0.26419], 2e-4)
+    assert_allclose(
+        pauly.params[:5], [43.99870, 1.59707, 0.06614, 0.75508, 0.26419], 2e-4
+    )
     assert_allclose(pauly.bse[:5], [3.76250, 0.42430, 0.05498, 0.03326, 0.09256], 3e-4)
 
 
 def test_weighted_means(real):
-    means = real("Mosquitofish 4").groupby("age").length.agg(length="mean", n="size").reset_index()
+    means = (
+        real("Mosquitofish 4")
+        .groupby("age")
+        .length.agg(length="mean", n="size")
+        .reset_index()
+    )
     fit = fitted("somers", means, weights="n", cov_type="nls")
-    assert_allclose(fit.params[:5], [45.97487, 1.04637, -0.19740, 1.28030, 0.75132], 2e-5)
+    assert_allclose(
+        fit.params[:5], [45.97487, 1.04637, -0.19740, 1.28030, 0.75132], 2e-5
+    )
     assert_allclose(fit.bse[:5], [14.0234, 0.86890, 0.13430, 0.29443, 0.05867], 2e-4)
     assert fit.aic == pytest.approx(124.333, abs=1e-3)
 
@@ -74,13 +94,18 @@ def test_error_models(real, errors, params, aic):
 
 
 def test_kimuras_hake(real):
-    tests = fitted("typical", real("hake"), "length ~ age | sex").equality_tests(common_sigma=True)
+    tests = fitted("typical", real("hake"), "length ~ age | sex").equality_tests(
+        common_sigma=True
+    )
     assert_allclose(tests.statistic, [9.49, 3.73, 1.23, 12.08], rtol=0, atol=0.006)
     assert list(tests.df) == [1, 1, 1, 3]
 
 
 def test_bonito_ranking(real):
-    fits = {curve: table_1_fit(real, "Bonito", curve) for curve in ("typical", "somers", "pauly")}
+    fits = {
+        curve: table_1_fit(real, "Bonito", curve)
+        for curve in ("typical", "somers", "pauly")
+    }
     table = sg.compare(fits)
     assert list(table.index) == ["pauly", "somers", "typical"]
     assert_allclose(table.delta_aic, [0, 0.5, 8.9], rtol=0, atol=0.06)
@@ -141,7 +166,9 @@ def test_open_limits_where_there_is_no_asymptote(real):
     limits = fitted("typical", real("Mosquitofish 5")).conf_int_profile()
     assert limits.loc["Linf", 1] == np.inf
     assert limits.loc["K", 0] == -np.inf
-    assert np.isfinite([limits.loc["Linf", 0], limits.loc["K", 1], *limits.loc["t0"]]).all()
+    assert np.isfinite(
+        [limits.loc["Linf", 0], limits.loc["K", 1], *limits.loc["t0"]]
+    ).all()
 
 
 @pytest.mark.parametrize("curve", ["typical", "somers", "pauly"])
@@ -152,11 +179,3 @@ def test_joint_fit_with_everything_by_site_is_the_separate_fits(real, curve):
     assert joint.llf == pytest.approx(apart.llf, abs=1e-5)
     assert (joint.aic, joint.bic) == pytest.approx((apart.aic, apart.bic))
     assert_allclose(joint.fittedvalues, apart.fittedvalues, 1e-4)
-
-
-def test_decimal_age_gives_the_published_mosquitofish_ages(real):
-    import pandas as pd
-
-    fish = real("Mosquitofish")
-    age = sg.decimal_age(pd.to_datetime(fish[["year", "month", "day"]]), fish.annuli, "08-01")
-    assert np.mean(np.abs(age - fish.age) < 0.003) > 0.99

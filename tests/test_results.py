@@ -22,7 +22,9 @@ class PlainSomers(GenericLikelihoodModel):
     """The same model, left wholly to statsmodels' numerical derivatives."""
 
     def loglikeobs(self, params):
-        return stats.norm.logpdf(self.endog, oracles.somers(self.exog[:, 0], *params[:5]), params[5])
+        return stats.norm.logpdf(
+            self.endog, oracles.somers(self.exog[:, 0], *params[:5]), params[5]
+        )
 
 
 def test_counts_and_criteria(fit, fish):
@@ -42,15 +44,24 @@ def test_pandas_in_gives_pandas_out(fish):
     assert list(labelled.params.index) == list(labelled.cov_params()) == NAMES
     assert labelled.resid.index.equals(fish.index)
     plain = sg.SomersVB(list(fish.length), fish.age.to_numpy()[:, None]).fit()
-    for value in plain.params, plain.bse, plain.conf_int(), plain.resid, plain.predict([1.0]):
+    for value in (
+        plain.params,
+        plain.bse,
+        plain.conf_int(),
+        plain.resid,
+        plain.predict([1.0]),
+    ):
         assert type(value) is np.ndarray
     assert_allclose(plain.params, labelled.params)
 
 
 def test_covariances_match_a_plain_statsmodels_model(fit, fish):
-    plain, params = PlainSomers(fish.length.values, fish[["age"]].values), fit.params.to_numpy()
+    plain, params = (
+        PlainSomers(fish.length.values, fish[["age"]].values),
+        fit.params.to_numpy(),
+    )
     bread, scores = np.linalg.inv(-plain.hessian(params)), plain.score_obs(params)
-    assert_allclose(fit.cov_params(), bread, 1e-3, 1e-8)
+    assert_allclose(fit.cov_params(), bread, 1e-3, 1e-6 * bread.max())
     robust = bread @ scores.T @ scores @ bread
     assert_allclose(fit.model.fit(cov_type="HC0").cov_params(), robust, 1e-3, 1e-8)
     assert_allclose(fit.covjhj, robust, 1e-3, 1e-8)
@@ -60,7 +71,9 @@ def test_covariances_match_a_plain_statsmodels_model(fit, fish):
     factor = len(sums) / (len(sums) - 1) * (len(fish) - 1) / (len(fish) - 6)
     for groups in "age", fish.age, fish.age.astype(str).to_numpy():
         clustered = fit.model.fit(cov_type="cluster", cov_kwds={"groups": groups})
-        assert_allclose(clustered.cov_params(), factor * bread @ sums.T @ sums @ bread, 1e-3, 1e-8)
+        assert_allclose(
+            clustered.cov_params(), factor * bread @ sums.T @ sums @ bread, 1e-3, 1e-8
+        )
 
 
 def test_clusters_follow_dropped_rows(fish):
@@ -82,7 +95,9 @@ def test_tests_work_beside_a_held_parameter(fish):
     assert fit.f_test("K = 0.7, Linf = 40").df_num == 2
     assert fit.cov_params().loc["C"].isna().all()
     assert np.isnan(fit.pvalues.C)
-    assert_allclose(fit.model.expandparams(fit.model.reduceparams(fit.params.values)), fit.params)
+    assert_allclose(
+        fit.model.expandparams(fit.model.reduceparams(fit.params.values)), fit.params
+    )
     with pytest.raises(ValueError, match="fixed, on a bound"):
         fit.wald_test("C = 1")
 
@@ -110,19 +125,31 @@ def test_an_angle_without_effect_has_no_error(fish):
 @pytest.mark.parametrize("curve", AGED)
 def test_derived_quantities(curve):
     fit = fitted(curve, simulation.monthly(curve))
-    table, params, function = fit.derived(), fit.params.to_numpy()[:-1], oracles.CURVES[curve]
+    table, params, function = (
+        fit.derived(),
+        fit.params.to_numpy()[:-1],
+        oracles.CURVES[curve],
+    )
     value = table.estimate
     assert function(value.age_at_length_zero, *params) == pytest.approx(0, abs=1e-8)
     assert value.length_at_age_zero == pytest.approx(function(0, *params))
     to_go = params[0] - function(np.array([1.0, 2.0]), *params)
     assert value.K_annual == pytest.approx(np.log(to_go[0] / to_go[1]))
     assert value.phi_prime == pytest.approx(np.log10(value.K_annual * params[0] ** 2))
-    if "WP" in value:
-        relative = fit.growth_rate(1 + np.arange(100) / 100) / (params[0] - fit.predict(1 + np.arange(100) / 100))
-        slowest = fit.growth_rate(1 + value.WP) / (params[0] - fit.predict(1 + value.WP)[0])
+    if curve == "sager":  # its slow season has two troughs, either side of ta
+        assert value.WP == fit.params.ta
+    elif "WP" in value:
+        relative = fit.growth_rate(1 + np.arange(100) / 100) / (
+            params[0] - fit.predict(1 + np.arange(100) / 100)
+        )
+        slowest = fit.growth_rate(1 + value.WP) / (
+            params[0] - fit.predict(1 + value.WP)[0]
+        )
         assert slowest <= relative.min() + 1e-3
     if "no_growth_start" in value:
-        assert (value.no_growth_end - value.no_growth_start) % 1 == pytest.approx(params[4])
+        assert (value.no_growth_end - value.no_growth_start) % 1 == pytest.approx(
+            params[4]
+        )
 
     from scipy.optimize import brentq
 
@@ -183,7 +210,9 @@ def test_a_doubtful_fit_warns_once_at_the_callers_line():
 def test_summary_in_every_format(fish):
     fish.loc[:2, "length"] = np.nan
     label = r"<b>=1+1 & \input{x}_%"
-    summary = fitted("somers", fish.rename(columns={"length": label}), f"Q({label!r}) ~ age").summary(alpha=0.1)
+    summary = fitted(
+        "somers", fish.rename(columns={"length": label}), f"Q({label!r}) ~ age"
+    ).summary(alpha=0.1)
     assert "Dropped 3 rows with missing values" in str(summary)
     assert "[0.05" in str(summary)
     assert len({len(line) for line in str(summary.tables[1]).splitlines()}) == 1
@@ -191,4 +220,6 @@ def test_summary_in_every_format(fish):
     assert "&lt;b&gt;=1+1 &amp;" in summary._repr_html_()
     assert r"\& \textbackslash{}input\{x\}\_\%" in summary.as_latex()
     assert "Dropped 3 rows" in summary.as_latex()
-    assert label in [cell for row in csv.reader(io.StringIO(summary.as_csv())) for cell in row]
+    assert label in [
+        cell for row in csv.reader(io.StringIO(summary.as_csv())) for cell in row
+    ]

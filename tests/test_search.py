@@ -15,7 +15,10 @@ pytestmark = pytest.mark.usefixtures("doubts")
 @pytest.mark.parametrize("seed", range(30))
 def test_reaches_the_brute_force_optimum(seed):
     curve, age, length = simulation.awkward(seed)
-    assert AGED[curve](length, age).fit().aic < oracles.brute_force_aic(curve, age, length) + 0.1
+    assert (
+        AGED[curve](length, age).fit().aic
+        < oracles.brute_force_aic(curve, age, length) + 0.1
+    )
 
 
 @pytest.mark.parametrize("curve", AGED)
@@ -37,7 +40,12 @@ def test_recovers_an_exact_curve_for_any_season(curve, ts):
 def test_unit_and_order_do_not_matter(curve, errors, capsys):
     data = simulation.monthly(curve)
     fit = fitted(curve, data, errors=errors)
-    other = fitted(curve, data.sample(frac=1, random_state=0), "I(length * 1000) ~ age", errors=errors)
+    other = fitted(
+        curve,
+        data.sample(frac=1, random_state=0),
+        "I(length * 1000) ~ age",
+        errors=errors,
+    )
     unit = np.r_[1000, np.ones(len(fit.params) - 2), 1000 if errors == "normal" else 1]
     assert_allclose(other.params / unit, fit.params, 1e-6, 1e-7)
     assert_allclose(other.bse / unit, fit.bse, 1e-4)
@@ -48,18 +56,32 @@ def test_unit_and_order_do_not_matter(curve, errors, capsys):
 def test_t0_is_the_last_crossing():
     data = simulation.monthly(params=(40, 0.5, -1.1, 2.5, 0.9), sigma=0.2)
     params = fitted("somers", data).params
-    assert np.all(oracles.somers(params.t0 + np.linspace(1e-6, 2, 999), *params[:5]) > 0)
+    assert np.all(
+        oracles.somers(params.t0 + np.linspace(1e-6, 2, 999), *params[:5]) > 0
+    )
 
 
 def constrained_scipy_ssr(curve, data, fit, fixed, bounds):
     """Return the least sum of squares that SciPy finds from many starts."""
-    box = {"Linf": (1, 200), "K": (1e-4, 30), "Kpr": (1e-4, 30), "t0": (-3, 2), "C": (0, 10), "NGT": (0, 0.95)}
+    box = {
+        "Linf": (1, 200),
+        "K": (1e-4, 30),
+        "Kpr": (1e-4, 30),
+        "t0": (-3, 2),
+        "C": (0, 10),
+        "NGT": (0, 0.95),
+    }
     box |= {"ts": (0, 1) if curve == "pauly" else (-1, 2), **bounds}
     free = [name for name in fit.params.index[:-1] if name not in fixed]
     low, high = np.transpose([box[name] for name in free])
 
     def residuals(values):
-        return oracles.CURVES[curve](data.age.values, **fixed, **dict(zip(free, values, strict=True))) - data.length.values
+        return (
+            oracles.CURVES[curve](
+                data.age.values, **fixed, **dict(zip(free, values, strict=True))
+            )
+            - data.length.values
+        )
 
     rng, best = np.random.default_rng(0), np.inf
     for _ in range(12):
@@ -67,7 +89,13 @@ def constrained_scipy_ssr(curve, data, fit, fixed, bounds):
         if "ts" in free:
             start["ts"] = rng.uniform()
         with np.errstate(all="ignore"):
-            best = min(best, 2 * optimize.least_squares(residuals, start.clip(low, high), bounds=(low, high)).cost)
+            best = min(
+                best,
+                2
+                * optimize.least_squares(
+                    residuals, start.clip(low, high), bounds=(low, high)
+                ).cost,
+            )
     return best
 
 
@@ -79,7 +107,7 @@ def constrained_scipy_ssr(curve, data, fit, fixed, bounds):
         ("somers", {"t0": 0}, {}, []),
         ("somers", {"ts": 0.8}, {}, ["C"]),
         ("somers", {}, {"Linf": (20, 38)}, ["Linf"]),
-        ("somers", {}, {"Linf": (43, 60), "t0": (-0.1, 0.5)}, ["Linf", "t0"]),
+        ("somers", {}, {"Linf": (43, 60), "t0": (0, 0.5)}, ["Linf", "t0"]),
         ("somers", {}, {"Linf": (30, 50), "t0": (-1, 1), "ts": (0.1, 0.5)}, []),
         ("somers", {}, {"ts": (-0.1, 0.2)}, ["ts"]),
         ("somers", {}, {"C": (0, 0.5), "K": (0.9, 3)}, ["K", "C"]),
@@ -96,7 +124,9 @@ def test_fixed_values_and_bounds(curve, fixed, bounds, held):
     assert fit.at_bound == held
     assert set(fit.bse.index[fit.bse.isna()]) == {*fixed, *held}
     assert fit.aic == pytest.approx(-2 * fit.llf + 2 * (6 - len(fixed)))
-    assert fit.ssr <= constrained_scipy_ssr(curve, data, fit, fixed, bounds) * (1 + 1e-7)
+    assert fit.ssr <= constrained_scipy_ssr(curve, data, fit, fixed, bounds) * (
+        1 + 1e-7
+    )
 
 
 def test_sigma_can_be_fixed_or_bounded(fish, fit):
@@ -108,14 +138,22 @@ def test_sigma_can_be_fixed_or_bounded(fish, fit):
 
 
 def test_everything_fixed(fish):
-    truth = dict(zip(["Linf", "K", "t0", "C", "ts"], simulation.TRUTH["somers"], strict=True))
+    truth = dict(
+        zip(["Linf", "K", "t0", "C", "ts"], simulation.TRUTH["somers"], strict=True)
+    )
     fit = fitted("somers", fish, fixed=truth)
-    assert fit.params.sigma == pytest.approx(np.sqrt(np.mean((fish.length - oracles.somers(fish.age, **truth)) ** 2)))
+    assert fit.params.sigma == pytest.approx(
+        np.sqrt(np.mean((fish.length - oracles.somers(fish.age, **truth)) ** 2))
+    )
     assert "fixed" in str(fit.summary())
 
 
 def test_start_params_fit_locally_and_end_canonical(fit):
-    for start in [38, 0.6, 0, -0.7, 1.8], {"Linf": 38, "K": 0.6, "t0": 0, "C": 0.5, "ts": -0.7}, fit.params:
+    for start in (
+        [38, 0.6, 0, -0.7, 1.8],
+        {"Linf": 38, "K": 0.6, "t0": 0, "C": 0.5, "ts": -0.7},
+        fit.params,
+    ):
         assert_allclose(fit.model.fit(start).params, fit.params, 1e-5)
     assert not fit.model.fit([20, 3, 0, 3, 0.9], maxiter=1).converged
     with pytest.raises(ValueError, match="5 finite values"):
@@ -124,9 +162,13 @@ def test_start_params_fit_locally_and_end_canonical(fit):
         fit.model.fit([38, 99, 0, 0.5, 0.3])
 
 
-@pytest.mark.parametrize("method", ["nm", "bfgs", "lbfgs", "newton", "powell", "cg", "ncg"])
+@pytest.mark.parametrize(
+    "method", ["nm", "bfgs", "lbfgs", "newton", "powell", "cg", "ncg"]
+)
 def test_statsmodels_optimisers(fish, method):
-    model = sg.SomersVB(fish.length, fish.age, fixed={"t0": -0.2}, bounds={"C": (0, 0.6)})
+    model = sg.SomersVB(
+        fish.length, fish.age, fixed={"t0": -0.2}, bounds={"C": (0, 0.6)}
+    )
     best = model.fit()
     assert model.fit(method=method).llf == pytest.approx(best.llf, abs=1e-3)
     found = model.fit([39, 0.72, -0.2, 0.55, 0.31], method=method)
@@ -140,5 +182,7 @@ def test_many_continuous_ages_match_curve_fit():
     rng = np.random.default_rng(0)
     age = rng.uniform(0.2, 6, 50_000)
     length = np.abs(rng.normal(oracles.pauly(age, *simulation.TRUTH["pauly"]), 2))
-    expected = optimize.curve_fit(oracles.pauly, age, length, simulation.TRUTH["pauly"])[0]
+    expected = optimize.curve_fit(
+        oracles.pauly, age, length, simulation.TRUTH["pauly"]
+    )[0]
     assert_allclose(sg.PaulyVB(length, age).fit().params[:5], expected, 1e-5)

@@ -35,11 +35,19 @@ def test_dates_are_decimal_years(tags):
         start, end = (pd.to_datetime((year + k).astype(str)) for k in (0, 1))
         dated[name] = (start + (end - start) * (tags[name] % 1)).dt.round("s")
     expected = fitted_tags("somers", tags)
-    for data in dated, dated.astype({"T1": str, "T2": str}), dated.assign(T1=dated.T1.dt.tz_localize("Etc/GMT-12")):
+    for data in (
+        dated,
+        dated.astype({"T1": str, "T2": str}),
+        dated.assign(T1=dated.T1.dt.tz_localize("Etc/GMT-12")),
+    ):
         fit = fitted_tags("somers", data)
         assert_allclose(fit.params, expected.params, 1e-5)
         assert_allclose(fit.predict(data), expected.fittedvalues, 1e-6)
-    assert_allclose(sg.SomersTag(dated.L2, dated[["L1", "T1", "T2"]]).fit().params, expected.params, 1e-5)
+    assert_allclose(
+        sg.SomersTag(dated.L2, dated[["L1", "T1", "T2"]]).fit().params,
+        expected.params,
+        1e-5,
+    )
     with pytest.raises(ValueError, match="both be dates"):
         fitted_tags("somers", dated.assign(T1=tags.T1))
 
@@ -55,7 +63,9 @@ def test_the_usual_methods_work(tags):
     assert list(fit.reparameterize("winter_point").index) == ["Linf", "K", "C", "WP"]
     assert fitted_tags("somers", tags, fixed={"C": 1}).df_model == 3
     grouped = fitted_tags("somers", tags, "L2 ~ L1 + T1 + T2 | sex")
-    joint = fitted_tags("somers", tags, param_formulas=dict.fromkeys(grouped.params, "sex"))
+    joint = fitted_tags(
+        "somers", tags, param_formulas=dict.fromkeys(grouped.params, "sex")
+    )
     assert joint.llf == pytest.approx(grouped.llf)
     assert grouped.equality_tests().pvalue["all"] > 0.01
     with pytest.raises(NotImplementedError, match="no ages"):
@@ -65,7 +75,10 @@ def test_the_usual_methods_work(tags):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda t: t.assign(T2=t.T2.where(~t.index.isin([4, 9]), 1990)), "before release.*rows 4, 9"),
+        (
+            lambda t: t.assign(T2=t.T2.where(~t.index.isin([4, 9]), 1990)),
+            "before release.*rows 4, 9",
+        ),
         (lambda t: t.assign(T2=t.T1 + np.ceil(t.T2 - t.T1)), "whole years.*TypicalTag"),
         (lambda t: t.assign(T1=2000.2, T2=2001.7), "two times of year"),
         (lambda t: t.assign(L2=t.L1 - 0.1), "No animal grew"),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from itertools import islice, takewhile, zip_longest
 from typing import Any
 
@@ -41,29 +42,28 @@ def find_header(grid: Grid) -> int:
     ]
     usual = np.median([_filled(row) for row in body])
 
-    def could_be(number: int) -> bool:
-        cells = [top[number][j] for j in valued if j < len(top[number])]
-        spare = len(valued) > 2  # for a column of row numbers, or one called "2019"
-        return (
-            sum(map(_is_name, cells)) >= len(valued) - spare
-            and _filled(top[number]) >= usual - 1
-        )
+    def count(row: list[Any], test: Callable[[Any], bool]) -> int:
+        return sum(test(row[j]) for j in valued if j < len(row))
 
-    numbers = list(top)
-    start = next((i for i, number in enumerate(numbers) if could_be(number)), None)
-    above = [top[number] for number in numbers[:start]]
-    if start is None or (
-        valued
-        and sum(all(j < len(r) and _is_value(r[j]) for j in valued) for r in above) > 0
-    ):
+    spare = len(valued) > 2  # for a column of row numbers, or one called "2019"
+    above = takewhile(lambda n: 2 * count(top[n], _is_value) <= len(valued), top)
+    candidates = [
+        number
+        for number in above
+        if count(top[number], _is_name) >= len(valued) - spare
+        and _filled(top[number]) >= usual - 1
+    ]
+    if not candidates:
         raise ValueError(
             "Cannot find a row of column names above the data. Add one, or give its row "
             "number with header_row=."
         )
-    # A title can look like a header too, but comes first and is no fuller.
-    run = list(takewhile(could_be, numbers[start:]))
-    return max(
-        reversed(run) if valued else run, key=lambda number: _filled(top[number])
+    # A title can look like a header too, but it comes first. A row of units comes
+    # later, but has gaps.
+    width = max(map(_filled, body))
+    return min(
+        candidates[::-1] if valued else candidates,
+        key=lambda n: max(width - _filled(top[n]), 0),
     )
 
 

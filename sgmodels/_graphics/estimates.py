@@ -33,15 +33,12 @@ def plot_estimates(
         ax.plot(
             rows["estimate"][~held], place[~held], "o", color=COLOURS[0], markersize=4
         )
-        ax.plot(
-            rows["estimate"][held],
-            place[held],
-            "x",
-            color=COLOURS[1]
-        )
+        ax.plot(rows["estimate"][held], place[held], "x", color=COLOURS[1])
         ax.set(xlabel=literal(name))
         if held.any():
-            ax.set_title("\N{MULTIPLICATION SIGN} held, or no interval", fontsize="small")
+            ax.set_title(
+                "\N{MULTIPLICATION SIGN} held, or no interval", fontsize="small"
+            )
         ax.grid(axis="y", linewidth=0.3)
         if (
             rows["estimate"].min() > 0

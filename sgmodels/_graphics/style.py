@@ -16,7 +16,7 @@ except ImportError as error:
     raise ImportError("Plots need matplotlib: pip install matplotlib") from error
 
 from sgmodels._estimation.cells import distinct
-from sgmodels._models.summary import label_text
+from sgmodels._messages import label_text
 from sgmodels._typing import Array
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -76,7 +76,14 @@ def scatter(ax: Axes, x: Array, y: Array, colour: str = GREY) -> None:
     patch = distinct([np.floor(40 * (v - v.min()) / (np.ptp(v) or 1)) for v in (x, y)])
     alpha = np.clip(0.75 / np.bincount(patch)[patch] ** 0.55, 0.02, 1)
     size = np.clip(250 / np.sqrt(n), 6, 22)
-    ax.scatter(x, y, size, color=to_rgba_array(colour, alpha), linewidths=0, rasterized=n > 2000)
+    ax.scatter(
+        x,
+        y,
+        size,
+        color=to_rgba_array(colour, alpha),
+        linewidths=0,
+        rasterized=n > 2000,
+    )
 
 
 def save(draw: Callable[[], Figure], path: str) -> None:

@@ -89,7 +89,7 @@ def plot_pairs(
             ax.remove()
             continue
         if column == row:
-            ax.hist(draws[across], 30, ranges[across], color=COLOURS[0])
+            ax.hist(draws[across], 30, range=ranges[across], color=COLOURS[0])
             ax.axvline(estimate[across], color=COLOURS[1])
             ax.set(yticks=[])
             if beyond := np.sum(~draws[across].between(*ranges[across])):

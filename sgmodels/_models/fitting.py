@@ -59,16 +59,11 @@ class Plan:
         if self.start_params is not None:
             fits, method = distinct(study.problem, fits), "local"
         if self.method is not None and len(fits):
-            method, maxiter = (
-                self.method,
-                5000 if self.maxiter is None else self.maxiter,
-            )
+            method, options = self.method, dict(self.options or {})
+            if self.maxiter is not None:
+                options["maxiter"] = self.maxiter
             fits, report = optimizers.with_statsmodels(
-                study,
-                fits.params[0],
-                method=method,
-                maxiter=maxiter,
-                **(self.options or {}),
+                study, fits.params[0], method, options
             )
             fits = distinct(study.problem, fits)
         if not len(fits):

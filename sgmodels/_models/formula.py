@@ -181,8 +181,11 @@ class Formula:
             raise ValueError(
                 f"{code!r} has {len(column)} values for {len(frame)} rows of data."
             )
-        plain = re.fullmatch(r"""(?:Q\((['"])(.*)\1\)|C\((\w+)\))""", code)
-        name = (plain[2] or plain[3]) if plain else code
+        inner = names_in([code])[0]
+        wrapped = len(inner) == 1 and re.fullmatch(
+            r"""Q\(['"].*['"]\)|C\(\w+\)""", code
+        )
+        name = inner[0] if wrapped else code
         return (column if frame.columns.empty else column.set_axis(frame.index)).rename(
             name
         )

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from sgmodels._messages import label_text
 from sgmodels._models.groups import ByGroup
-from sgmodels._models.summary import label_text, limit_names
+from sgmodels._models.summary import limit_names
 from sgmodels._models.text import TextSummary, number
 
 if TYPE_CHECKING:

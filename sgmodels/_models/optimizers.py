@@ -17,6 +17,12 @@ from sgmodels._messages import listed
 from sgmodels._models.study import Study
 from sgmodels._typing import Array
 
+# These optimisers' own limits stop them early in the valley between Linf and K.
+_DEFAULTS: dict[str, dict[str, Any]] = {
+    "nm": {"maxiter": 5000},
+    "powell": {"ftol": 1e-10, "xtol": 1e-6},
+}
+
 
 def starting_values(study: Study, start_params: Any) -> Array:
     """Return a whole vector from the user's start, in which sigma is optional."""
@@ -112,7 +118,7 @@ class _Unconstrained(GenericLikelihoodModel):  # type: ignore[misc]
 
 
 def with_statsmodels(
-    study: Study, start: Array, **options: Any
+    study: Study, start: Array, method: str, options: Mapping[str, Any]
 ) -> tuple[Solutions, dict[str, Any]]:
     """Return where one of statsmodels' optimisers ends, and what it reports."""
     model = _Unconstrained(study.problem, start, len(study.rows))
@@ -123,11 +129,16 @@ def with_statsmodels(
                 start[model.free] / model.size,
                 skip_hessian=True,
                 warn_convergence=False,
-                **options,
+                **{
+                    "method": method,
+                    "maxiter": 500,
+                    **_DEFAULTS.get(method, {}),
+                    **options,
+                },
             )
         except np.linalg.LinAlgError as error:
             raise ValueError(
-                f"The {options['method']} optimiser met a singular Hessian. Use the default fit."
+                f"The {method} optimiser met a singular Hessian. Use the default fit."
             ) from error
     # No iterations: this only gives t0 and sigma their canonical values.
     end = solve(study.problem, model.whole(fit.params)[None], maxiter=0)

@@ -11,7 +11,7 @@ from sgmodels._estimation.cells import observations
 from sgmodels._estimation.errors import ERRORS
 from sgmodels._estimation.growth import Growth
 from sgmodels._estimation.problem import Problem
-from sgmodels._messages import counted
+from sgmodels._messages import counted, label_text
 from sgmodels._models import designs as design_matrices
 from sgmodels._models.designs import Designs
 from sgmodels._models.formula import Formula
@@ -123,7 +123,7 @@ class Study:
                         np.argmax(first.level == level)
                     ]
                     raise InsufficientDataError(
-                        f"Level {where!r} cannot be fitted. {error}"
+                        f"Level {label_text(where)} cannot be fitted. {error}"
                     ) from None
 
     def describe_strata(self, *parameters: str) -> pd.DataFrame:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sgmodels._messages import listed
+from sgmodels._messages import label_text, listed
 from sgmodels._models.covariance import DESCRIPTIONS
 from sgmodels._models.text import TextSummary, number
 
@@ -16,10 +16,6 @@ if TYPE_CHECKING:
     from sgmodels._models.results import GrowthResults
 
 _METHODS = {"search": "ML, global search", "local": "ML, from start_params"}
-
-
-def label_text(label: Hashable) -> str:
-    return ", ".join(map(str, label)) if isinstance(label, tuple) else str(label)
 
 
 def limit_names(alpha: float) -> list[str]:

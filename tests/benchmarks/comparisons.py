@@ -12,8 +12,14 @@ SETS = 1000
 
 def null_pvalue(seed, names, common_sigma=False):
     """Return the p-value for three sites of 150 simulated fish that grow alike."""
-    data = simulation.sites(dict.fromkeys("abc", simulation.TRUTH["somers"]), seed=seed, n=150)
-    return fitted("somers", data, "length ~ age | site").test_equal(names, common_sigma).pvalue
+    data = simulation.sites(
+        dict.fromkeys("abc", simulation.TRUTH["somers"]), seed=seed, n=150
+    )
+    return (
+        fitted("somers", data, "length ~ age | site")
+        .test_equal(names, common_sigma)
+        .pvalue
+    )
 
 
 def warm_sites(seed):
@@ -23,26 +29,55 @@ def warm_sites(seed):
     temperature = rng.normal(15, 3, 450).round()
     Linf = np.repeat([40, 44, 37], 150)
     mean = oracles.somers(age, Linf, 0.3 + 0.03 * temperature, -0.2, 0.8, 0.3)
-    return pd.DataFrame({"site": site, "age": age, "temperature": temperature, "length": rng.normal(mean, 1.5)})
+    return pd.DataFrame(
+        {
+            "site": site,
+            "age": age,
+            "temperature": temperature,
+            "length": rng.normal(mean, 1.5),
+        }
+    )
 
 
 def effect(seed):
-    fit = fitted("somers", warm_sites(seed), param_formulas={"Linf": "site", "K": "temperature"})
+    fit = fitted(
+        "somers", warm_sites(seed), param_formulas={"Linf": "site", "K": "temperature"}
+    )
     low, high = fit.conf_int().loc["K:temperature"]
     return fit.params["K:temperature"], low < 0.03 < high
 
 
 def main():
     rows = []
-    for names, common in (["Linf"], False), (["K"], True), (["ts"], False), (None, False):
+    for names, common in (
+        (["Linf"], False),
+        (["K"], True),
+        (["ts"], False),
+        (None, False),
+    ):
         pvalues = np.array(repeated(null_pvalue, SETS, names, common))
         label = ", ".join(names or ["all"])
-        rows.append([label, "one" if common else "each its own", f"{np.mean(pvalues < 0.05):.1%}"])
-    show(f"test_equal under a true null, {SETS} sets", ["equal", "sigma", "rejected at 5%"], rows)
+        rows.append(
+            [
+                label,
+                "one" if common else "each its own",
+                f"{np.mean(pvalues < 0.05):.1%}",
+            ]
+        )
+    show(
+        f"test_equal under a true null, {SETS} sets",
+        ["equal", "sigma", "rejected at 5%"],
+        rows,
+    )
     estimate, covered = np.transpose(repeated(effect, SETS))
-    row = [0.03, f"{estimate.mean():.5f}", f"{estimate.std():.5f}", f"{covered.mean():.1%}"]
-    show(f"Temperature effect on K, {SETS} sets", ["true", "mean estimate", "sd", "95% Wald coverage"], [row])
-
-
-if __name__ == "__main__":
-    main()
+    row = [
+        0.03,
+        f"{estimate.mean():.5f}",
+        f"{estimate.std():.5f}",
+        f"{covered.mean():.1%}",
+    ]
+    show(
+        f"Temperature effect on K, {SETS} sets",
+        ["true", "mean estimate", "sd", "95% Wald coverage"],
+        [row],
+    )

@@ -17,7 +17,9 @@ def _quietly(function, *args):
 
 def repeated(function, count, *args):
     """Return ``function(seed, *args)`` for each seed, using every core."""
-    return joblib.Parallel(-1)(joblib.delayed(_quietly)(function, seed, *args) for seed in range(count))
+    return joblib.Parallel(-1)(
+        joblib.delayed(_quietly)(function, seed, *args) for seed in range(count)
+    )
 
 
 def side_by_side(*functions, rounds=7):

@@ -100,7 +100,9 @@ class Resampler:
     def _residual(self, rng: np.random.Generator, shape: tuple[int, int]) -> _Sums:
         centred = self.standard - self.standard.mean()
         narrow = np.uint16 if self.size <= 2**12 else np.intp  # which is faster to draw
-        return self._from_errors(centred.take(rng.integers(0, self.size, shape, narrow)))
+        return self._from_errors(
+            centred.take(rng.integers(0, self.size, shape, narrow))
+        )
 
     def _parametric(self, rng: np.random.Generator, shape: tuple[int, int]) -> _Sums:
         return self._from_errors(rng.standard_normal(shape))

@@ -1,0 +1,78 @@
+"""A small result of each kind, from simulated data, and what it should give back.
+
+``python -m tests.saved_kinds FOLDER`` saves them. Do so once for each new format
+version, and never rewrite an earlier version's files.
+"""
+
+import json
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import sgmodels as sg
+
+NEW = pd.DataFrame({"months": [6, 20], "site": ["Lake", "River"], "warmth": [9, 12]})
+NEW = NEW.assign(L1=[20, 30], T1=2020.2, T2=2021.0)
+
+
+def results():
+    fish = sg.datasets.simulate_sites(40).assign(
+        months=lambda t: t.age * 12, warmth=lambda t: 8 + t.index % 7
+    )
+    fish.loc[0, "length"] = np.nan
+    per_year = 12  # noqa: F841
+    formula = "length ~ I(months / per_year)"
+    single = sg.SomersVB.from_formula(
+        formula, fish[:40], weights="warmth", fixed={"t0": -0.15}, errors="lognormal"
+    )
+    single = single.fit(cov_type="cluster", cov_kwds={"groups": "months"})
+    fish.loc[1, "site"] = "Pond"
+    grouped = sg.fit_seasonal(formula + " | site", fish.astype({"site": "category"}))
+    by_site = {"Linf": "C(site)", "K": "np.log(warmth)"}
+    tags = sg.datasets.simulate_tags(40)
+    return {
+        "arrays": sg.PaulyVB(fish.length.values[40:80], fish.age.values[40:80]).fit(
+            cov_type="nls"
+        ),
+        "formula": single,
+        "grouped": grouped,
+        "joint": sg.SomersVB.from_formula(
+            formula, fish[2:], param_formulas=by_site
+        ).fit(),
+        "tagging": sg.SomersTag.from_formula("L2 ~ L1 + T1 + T2", tags).fit(),
+        "bootstrap": single.bootstrap(
+            12, store=False, rng=0, statistic=lambda p: p["K"] * p["Linf"]
+        ),
+        "grouped_bootstrap": grouped.bootstrap(8, store=False, rng=0),
+    }
+
+
+def figures(result):
+    """Return a result's numbers, with -1 for NaN."""
+    found = {
+        "params": result.params,
+        "bse": result.bse,
+        "limits": result.conf_int(),
+        "derived": result.derived(),
+    }
+    if hasattr(result, "predict"):
+        found |= {"aic": result.aic, "resid": result.resid}
+        found["new"] = result.predict(
+            NEW if hasattr(result.model, "formula") else [0.5, 2]
+        )
+    else:
+        found["bca"] = result.conf_int(method="bca")
+    return {
+        name: np.nan_to_num(np.ravel(value), nan=-1).tolist()
+        for name, value in found.items()
+    }
+
+
+if __name__ == "__main__":
+    folder = Path(sys.argv[1])
+    folder.mkdir()
+    for kind, result in results().items():
+        result.save(folder / f"{kind}.pickle")
+        (folder / f"{kind}.json").write_text(json.dumps(figures(result)) + "\n")

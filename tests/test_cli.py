@@ -1,0 +1,163 @@
+import io
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from sgmodels._cli.main import main
+from tests import forms, simulation
+from tests.models import fitted
+
+
+@pytest.fixture
+def run(capsys, tmp_path, sites):
+    """Return a function that runs `sgmodels fit` on a table, and gives its output."""
+
+    def run(*args, table=sites, path=None, status=0):
+        try:
+            code = main(
+                [
+                    "fit",
+                    str(path or forms.save(table, "clean", tmp_path)),
+                    *map(str, args),
+                ]
+            )
+        except SystemExit as stop:
+            code = stop.code
+        out, err = capsys.readouterr()
+        assert code == status, err
+        return err if status else out
+
+    return run
+
+
+@pytest.fixture(scope="module")
+def mosquitofish(real):
+    fish = real("Mosquitofish").rename(columns={"length": "sl", "age": "age2"})
+    fish.loc[[0, 4000], "sl"] = np.nan
+    with pytest.warns(UserWarning, match="Vistre"):
+        return fish, fitted("somers", fish, "sl ~ age2 | site").params
+
+
+@pytest.mark.parametrize("form", forms.NAMES)
+def test_mosquitofish_saved_any_way_gives_the_same_estimates(
+    run, mosquitofish, form, tmp_path
+):
+    fish, expected = mosquitofish
+    output = run(
+        "SL ~ Age2 | Site", "--format", "csv", path=forms.save(fish, form, tmp_path)
+    )
+    assert_allclose(
+        pd.read_csv(io.StringIO(output)).estimate, expected.to_numpy().ravel(), 1e-9
+    )
+
+
+def test_compare_bootstrap_and_plot(run, sites, tmp_path):
+    args = (
+        "length ~ age | site",
+        "--curve",
+        "typical",
+        "somers,pauly",
+        "--bootstrap",
+        30,
+        "--seed",
+        4,
+        "--fix",
+        "C=1",
+    )
+    assert run(*args, "-o", tmp_path / "out.json", "--plot", tmp_path / "fit.png") == ""
+    assert (tmp_path / "fit.png").read_bytes().startswith(b"\x89PNG")
+    fits = json.loads((tmp_path / "out.json").read_text())["fits"]
+    expected = fitted("somers", sites, "length ~ age | site", fixed={"C": 1})
+    lake = next(
+        fit for fit in fits if (fit["curve"], fit["group"]) == ("somers", "Lake")
+    )
+    assert lake["aic"] == pytest.approx(expected["Lake"].aic)
+    assert lake["parameters"]["C"]["std_err"] is None
+    assert lake["parameters"]["K"]["boot_upper"] == pytest.approx(
+        expected.bootstrap(30, rng=4).conf_int().loc[("Lake", "K"), 1]
+    )
+    assert sum(fit["weight"] for fit in fits) == pytest.approx(3)
+    text = run(*args)
+    assert "Comparison of Curves" in text
+    assert "Bootstrap Results by Group" in text
+
+
+def test_tagging_with_dates(run):
+    tags = simulation.tags()
+    for name in "T1", "T2":
+        tags[name] = (
+            pd.Timestamp("2000") + pd.to_timedelta((tags[name] - 2000) * 365.25, "D")
+        ).dt.strftime("%d/%m/%Y")
+    fit = json.loads(run("L2 ~ L1 + T1 + T2", "--format", "json", table=tags))["fits"][
+        0
+    ]
+    assert fit["parameters"]["ts"]["estimate"] == pytest.approx(0.3, abs=0.02)
+
+
+def test_labels_and_column_names_stay_text(run, sites, tmp_path):
+    marker = tmp_path / "ran"
+    table = sites.replace({"Lake": "=HYPERLINK(1)", "River": r"<i>$\x$"})
+    table[f"open({str(marker)!r}, 'w')"] = 1
+    table.loc[0, "site"] = "@lonely"
+    groups = pd.read_csv(
+        io.StringIO(run("length ~ age | site", "--format", "csv", table=table))
+    ).group
+    assert {"'=HYPERLINK(1)", "'@lonely"} < set(groups)
+    assert "<i>" not in run(
+        "length ~ age | site",
+        "--format",
+        "html",
+        "--plot",
+        tmp_path / "a.svg",
+        table=table,
+    )
+    assert r"$\x" not in run("length ~ age | site", "--format", "latex", table=table)
+    assert not marker.exists()
+
+
+@pytest.mark.parametrize(
+    ("args", "change", "message"),
+    [
+        (["size ~ age"], None, "no column 'size'"),
+        (["LENGTH ~ age"], lambda t: t.assign(Length=1), "any of the columns"),
+        (
+            ["length ~ age"],
+            lambda t: t.assign(length=[-1, *t.length[1:]]),
+            "negative length in row 2",
+        ),
+        (
+            ["length ~ age"],
+            lambda t: t.assign(length="1,234"),
+            "--decimal=',' or --thousands=','",
+        ),
+        (["length ~ age"], lambda t: t.assign(age=t.age.round()), "--curve typical"),
+        (["length ~~ age"], None, "formula"),
+        (["length ~ age", "--curve", "gompertz"], None, "Unknown curve"),
+        (["length ~ age", "--fix", "NGT=0"], None, "Unknown parameter"),
+        (["length ~ age", "--bootstrap", "1"], None, "at least 2"),
+        (["length ~ age", "--scheme", "cluster"], None, "--cluster COLUMN"),
+        (["length ~ age", "-o", "no/such/folder.csv"], None, "no folder"),
+    ],
+)
+def test_errors_are_one_line(run, sites, args, change, message):
+    [line] = run(*args, table=change(sites) if change else sites, status=1).splitlines()
+    assert line.startswith("sgmodels: error: ")
+    assert message in line
+
+
+def test_usage_errors_and_the_data_file(run, tmp_path):
+    assert run("length ~ age", "--bound", "K=1", status=2).count("\n") == 1
+    assert "will not be overwritten" in run(
+        "length ~ age", "-o", tmp_path / "fish.csv", status=1
+    )
+    command = [sys.executable, "-m", "sgmodels", "fit", "absent.csv", "length ~ age"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (
+        1,
+        "sgmodels: error: absent.csv: No such file or directory\n",
+    )
