@@ -89,7 +89,7 @@ def test_clusters_widen_what_shared_errors_should(fish):
     )
     clustered = fit.bootstrap(300, rng=0, scheme="cluster").bse
     assert clustered.K > 1.6 * fit.bootstrap(300, rng=0).bse.K
-    assert clustered.K == pytest.approx(fit.bse.K, 0.3)
+    assert pytest.approx(fit.bse.K, 0.3) == clustered.K
 
 
 def test_fixed_values_and_bounds_carry_over(fish):
@@ -97,7 +97,7 @@ def test_fixed_values_and_bounds_carry_over(fish):
     bootstrap = fit.bootstrap(200, rng=0)
     assert (bootstrap.params.t0 == -0.2).all()
     assert bootstrap.params.C.max() == 0.8
-    assert bootstrap.n_at_bound.C == (bootstrap.params.C == 0.8).sum()
+    assert (bootstrap.params.C == 0.8).sum() == bootstrap.n_at_bound.C
     assert f"C in {bootstrap.n_at_bound.C}" in str(bootstrap.summary())
     for method in "percentile", "basic", "bca":
         limits = bootstrap.conf_int(method=method)
@@ -168,8 +168,8 @@ def test_bca_matches_scipys_jackknife():
         for j, name in enumerate(fit.params.index)
     ]
     assert np.all(
-        np.abs(bootstrap.conf_int(method="BCa").to_numpy() - expected).T
-        < 0.1 * fit.bse.to_numpy()
+        0.1 * fit.bse.to_numpy()
+        > np.abs(bootstrap.conf_int(method="BCa").to_numpy() - expected).T
     )
 
 

@@ -48,7 +48,8 @@ def test_limits_pass_through_new_year():
     data["age"] += 1.001 - before.params.ts
     limits = fitted("pauly", data).conf_int_profile()
     assert limits.loc["ts", 0] < 0 < limits.loc["ts", 1]
-    assert np.diff(limits) == pytest.approx(np.diff(before.conf_int_profile()), 1e-3)
+    widths = np.diff(before.conf_int_profile().drop("t0"))  # t0 takes on some NGT
+    assert np.diff(limits.drop("t0")) == pytest.approx(widths, 1e-3)
 
 
 def test_bad_arguments(fit):

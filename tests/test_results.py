@@ -137,7 +137,7 @@ def test_derived_quantities(curve):
     assert value.K_annual == pytest.approx(np.log(to_go[0] / to_go[1]))
     assert value.phi_prime == pytest.approx(np.log10(value.K_annual * params[0] ** 2))
     if curve == "sager":  # its slow season has two troughs, either side of ta
-        assert value.WP == fit.params.ta
+        assert fit.params.ta == value.WP
     elif "WP" in value:
         relative = fit.growth_rate(1 + np.arange(100) / 100) / (
             params[0] - fit.predict(1 + np.arange(100) / 100)

@@ -183,6 +183,6 @@ def test_many_continuous_ages_match_curve_fit():
     age = rng.uniform(0.2, 6, 50_000)
     length = np.abs(rng.normal(oracles.pauly(age, *simulation.TRUTH["pauly"]), 2))
     expected = optimize.curve_fit(
-        oracles.pauly, age, length, simulation.TRUTH["pauly"]
+        oracles.pauly, age, length, simulation.TRUTH["pauly"], ftol=1e-14
     )[0]
     assert_allclose(sg.PaulyVB(length, age).fit().params[:5], expected, 1e-5)

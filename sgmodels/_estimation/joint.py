@@ -1,8 +1,8 @@
 """The global search for any problem, including those with parameter formulas.
 
-A joint fit starts from the pooled fit and from fits to each group apart. Then
-each group is searched again with the common parameters held, until none of the
-groups can do better.
+A joint fit starts from the pooled fit and from fits to each group apart, and then
+from points scattered around the best. Each group is then searched again with the
+common parameters held, until none of the groups can do better.
 
 A *table* here holds a value for each stratum (rows) and parameter (columns).
 """
@@ -21,6 +21,7 @@ from sgmodels._typing import Array, Indices
 from sgmodels.curves._jet import TWO_PI
 
 _ROUNDS = 4
+_WORK = 3_000_000  # multiplications an iteration that scattered starts may cost
 
 
 def search(
@@ -75,6 +76,8 @@ class _JointSearch:
         starts += [] if hints is None else list(hints)
         ends = race(problem, np.reshape(starts, (-1, self.space.size)))
 
+        if len(ends) and not self.own.all():
+            ends = (ends + race(problem, self._scattered(ends.params[0]))).ranked()
         if len(ends) and self.complete and self.own[:-1].any() and not self.own.all():
             ends = self._refined(ends)
             if self.rugged and apart is not None:  # then so is the joint likelihood
@@ -83,6 +86,31 @@ class _JointSearch:
                     ends += self._regrouped(np.where(self.own, apart, common))
                 ends = self._refined(ends.ranked())
         return distinct(problem, ends)
+
+    def _scattered(self, params: Array) -> Array:
+        """Return starts strewn around a fit, as many as its size makes affordable.
+
+        A t0 or a season held in common can make optima that no group shows alone.
+        """
+        problem, table = self.problem, self._table(params)
+        count = min(_WORK // (len(problem.cells) * self.space.size**2), 96)
+        rng = np.random.default_rng(0)  # the search must be repeatable
+        tables = np.tile(table, (count if count >= 8 else 0, 1, 1))
+        shape, season = (len(tables), len(self.members)), problem.growth.season
+        longest = problem.errors.backward(problem.cells.mean.max())
+        tables[..., 0] = np.minimum(tables[..., 0], 1.5 * longest)
+        pace = 2 / problem.growth.span(problem.cells.x)
+        tables[..., 1] = pace * np.exp(rng.normal(size=(len(tables), 1)))
+        if problem.growth.has_t0:
+            first = problem.cells.x.min()
+            tables[..., 2] = np.maximum(tables[..., 2], first - 1 / pace)
+            tables[..., 2] += rng.uniform(-1, 0.4, (len(tables), 1))
+        for number, block in enumerate(self.space.blocks[season], season.start):
+            values = rng.choice(block.parameter.trials[:-1], shape)
+            own = block.saturated and not block.shared
+            tables[..., number] = values[:, self.group] if own else values[:, :1]
+        starts = [self._coefficients(each) for each in tables]
+        return np.reshape(starts, (-1, self.space.size))
 
     def _refined(self, ends: Solutions) -> Solutions:
         for _ in range(_ROUNDS):

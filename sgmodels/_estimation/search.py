@@ -29,7 +29,7 @@ def search_shared(problem: Problem, hints: Array | None = None) -> Solutions:
     if hints is not None:
         starts = np.vstack([starts, hints])
     optima = distinct(coarse, race(coarse, starts), margin)
-    if _rugged(optima):
+    if _rugged(coarse, optima):
         more = race(coarse, screen.starts(coarse, thorough=True))
         optima = distinct(coarse, optima + more, margin)
     if exact or not len(optima):
@@ -54,10 +54,16 @@ def race(problem: Problem, starts: Array) -> Solutions:
     return ends[ends.converged | (np.arange(len(ends)) == 0)]
 
 
-def _rugged(optima: Solutions) -> bool:
+def _rugged(problem: Problem, optima: Solutions) -> bool:
     """Say whether the likelihood looks able to hide a better optimum."""
-    if len(optima) == 0 or not optima.converged[0]:
+    if len(optima) == 0 or not optima.converged[0] or problem.growth.curve.kinked:
         return True
+    for number, *_ in problem.space.binding(optima.params[0]):
+        if problem.space.blocks[number].parameter.name in (
+            "Linf",
+            "t0",
+        ):  # the grid only estimates these
+            return True
     return len(optima) > 1 and bool(optima.misfit[1] < optima.misfit[0] + _CLOSE)
 
 

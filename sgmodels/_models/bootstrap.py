@@ -8,6 +8,7 @@ from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from tqdm import tqdm
 
 from sgmodels._inference.bootstrap.replicates import plan
 from sgmodels._inference.bootstrap.schemes import SCHEMES, Resampler, Scheme
@@ -21,6 +22,8 @@ from sgmodels._typing import Indices
 
 if TYPE_CHECKING:
     from sgmodels._models.results import GrowthResults
+
+_PATIENCE = 3  # seconds of work before a progress bar appears, on stderr
 
 
 @dataclass(frozen=True)
@@ -84,7 +87,10 @@ class Request:
         )
         name = self.scheme if isinstance(self.scheme, str) else "custom"
         found = []
-        with parallel.progress(self.nrep * len(fits), "replicate", self.disp) as bar:
+        total, hidden = self.nrep * len(fits), self.disp is not None and not self.disp
+        with tqdm(
+            total=total, unit="fit", delay=_PATIENCE, leave=False, disable=hidden
+        ) as bar:
             for fit, cluster, chunks, statistic in zip(
                 fits, clusters, plans, statistics, strict=True
             ):

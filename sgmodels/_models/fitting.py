@@ -129,13 +129,10 @@ def fit_each(
             models.pop(label, None)
             failures[label] = str(error)
     tasks = [plan.task(model._study) for model in models.values()]
-    with parallel.progress(len(tasks), "group", None) as bar:
-        for (label, model), found in zip(
-            models.items(), parallel.run(tasks, n_jobs), strict=True
-        ):
-            try:
-                fits[label] = plan.finish(model, found, choices[label])
-            except InsufficientDataError as error:
-                failures[label] = str(error)
-            bar.update()
+    outcomes = parallel.run(tasks, n_jobs)
+    for (label, model), found in zip(models.items(), outcomes, strict=True):
+        try:
+            fits[label] = plan.finish(model, found, choices[label])
+        except InsufficientDataError as error:
+            failures[label] = str(error)
     return fits, {label: failures[label] for label in members if label in failures}

@@ -38,6 +38,8 @@ class PredictionResults:
     def __init__(
         self, results: GrowthResults, at: Points, bootstrap: BootstrapResults | None
     ) -> None:
+        if bootstrap is not None and bootstrap.n_failed == bootstrap.nrep:
+            raise ValueError("Every replicate failed, so the bootstrap gives no bands.")
         self._results, self._at, self._bootstrap = results, at, bootstrap
         # Equal rows have equal answers, and real data repeat their ages.
         cells = at.problem.cells

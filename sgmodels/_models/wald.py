@@ -108,7 +108,7 @@ class Strata:
             found = [
                 np.broadcast_to(each, shape) for each in function(*values).values()
             ]
-        return np.stack(found, axis=-1).reshape(*shape[:-1], -1)
+        return np.stack(found, axis=-1).reshape(*shape[:-1], shape[-1] * len(found))
 
     def names(self, function: Function, params: Array) -> list[str]:
         with np.errstate(all="ignore"):

@@ -85,6 +85,8 @@ class Curve(ABC):
 
     Attributes
     ----------
+    kinked : bool
+        Whether the slope jumps, which gives the likelihood many small optima.
     amplitude : str or None
         The parameter that forms polar coordinates with the angle, if any.
     lost_time : str or None
@@ -96,6 +98,7 @@ class Curve(ABC):
 
     name: ClassVar[str]
     parameters: ClassVar[tuple[Parameter, ...]]
+    kinked: ClassVar[bool] = False
     amplitude: ClassVar[str | None] = None
     lost_time: ClassVar[str | None] = None
     special_cases: ClassVar[

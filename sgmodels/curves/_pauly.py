@@ -20,6 +20,7 @@ class Pauly(Switched):
         *Switched.parameters[:-1],
         no_growth_time("There is no sign of a growth stop. Use the Somers curve."),
     )
+    kinked = False
     special_cases = {"Somers": ({"NGT": 0.0}, {"C": 1.0})}
 
     def clock(self, t: Quantity, /, *season: Quantity) -> Quantity:

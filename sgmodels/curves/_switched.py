@@ -45,6 +45,7 @@ class Switched(Curve):
         time_of_year("ts"),
         no_growth_time("There is no sign of a growth stop. Use the Typical curve."),
     )
+    kinked = True
     lost_time = "NGT"
 
     def clock(self, t: Quantity, /, *season: Quantity) -> Quantity:

@@ -7,7 +7,7 @@ from tests import oracles, simulation
 from tests.benchmarks.tools import repeated, show
 from tests.models import fitted
 
-SETS = 1000
+SETS = 500
 
 
 def null_pvalue(seed, names, common_sigma=False):

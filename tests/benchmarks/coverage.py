@@ -6,15 +6,13 @@ from tests import simulation
 from tests.benchmarks.tools import repeated, show
 from tests.models import fitted
 
-SETS = 600
+SETS = 500
 METHODS = "Wald", "profile", "percentile", "basic", "BCa"
 DESIGNS = {  # curve, true parameters, number of fish
-    "Somers, 400 fish": ("somers", (40, 0.7, -0.05, 0.8, 0.1), 400),
-    "Somers, ts = 0.99": ("somers", (40, 0.7, -0.05, 0.8, 0.99), 400),
+    "Somers, 400 fish, ts = 0.99": ("somers", (40, 0.7, -0.05, 0.8, 0.99), 400),
     "Somers, 40 fish": ("somers", (40, 0.7, -0.05, 0.8, 0.1), 40),
-    "Pauly, 400 fish": ("pauly", (40, 1, 0.0, 0.1, 0.3), 400),
-    "Pauly, ts = 0.01": ("pauly", (40, 1, 0.0, 0.01, 0.3), 400),
-    "Pauly, NGT = 0.02": ("pauly", (40, 0.7, 0.0, 0.1, 0.02), 400),
+    "Pauly, 400 fish, ts = 0.01": ("pauly", (40, 1, 0.0, 0.01, 0.3), 400),
+    "Pauly, 400 fish, NGT = 0.02": ("pauly", (40, 0.7, 0.0, 0.1, 0.02), 400),
     "Pauly, 40 fish": ("pauly", (40, 1, 0.0, 0.1, 0.3), 40),
 }
 

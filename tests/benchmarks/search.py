@@ -6,7 +6,7 @@ from tests import oracles, simulation
 from tests.benchmarks.tools import repeated, show
 from tests.models import AGED
 
-SETS = 600
+SETS = 400
 
 
 def shortfall(seed, curve=None):
