@@ -13,7 +13,8 @@ from numpy.typing import ArrayLike
 from sgmodels._messages import rows
 from sgmodels._typing import Array
 
-_CLOCK = r"(?:[T ]+\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[AaPp][Mm])?(?: ?(?:Z|[+-]\d\d:?\d\d))?)?"
+_ZONE = r"(?: ?(?:Z|[+-]\d\d:?\d\d))?"
+_CLOCK = r"(?:[T ]+\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[AaPp][Mm])?" + _ZONE + ")?"
 _YEAR_FIRST = re.compile(r"\d{4}[-/.]\d{1,2}[-/.]\d{1,2}" + _CLOCK)
 _YEAR_LAST = re.compile(r"(\d{1,2})[-/.](\d{1,2})[-/.](?:\d{4}|\d\d)" + _CLOCK)
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
@@ -163,7 +164,7 @@ def decimal_age(
     2.5013698630136987
     """
     month, day = _month_and_day(birthday)
-    given = [each for each in (capture_date, annuli) if np.ndim(each)]
+    given: list[Any] = [each for each in (capture_date, annuli) if np.ndim(each)]
     indexes = [each.index for each in given if isinstance(each, pd.Series)]
     if len({len(each) for each in given}) > 1:
         sizes = " and ".join(str(len(each)) for each in given)
@@ -180,8 +181,8 @@ def decimal_age(
     bad = rings.notna().to_numpy() & ~whole
     if bad.any():
         raise ValueError(
-            f"annuli must be whole numbers from 0 up, but has {rings[bad].tolist()[0]!r} "
-            f"in {rows(rings.index[bad])}."
+            "annuli must be whole numbers from 0 up, but has "
+            f"{rings[bad].tolist()[0]!r} in {rows(rings.index[bad])}."
         )
     age = count + _since(to_dates(dates, "capture_date", dayfirst), month, day)[1]
     if indexes:

@@ -51,7 +51,7 @@ def warn_of_lookalikes(column: pd.Series) -> None:
     alike = [" and ".join(each) for each in spellings.values() if len(each) > 1]
     if alike:
         warn(
-            f"Some labels in {column.name!r} differ only by case or spaces, and count as "
-            f"different groups: {listed(alike)}.",
+            f"Some labels in {column.name!r} differ only by case or spaces, and count "
+            f"as different groups: {listed(alike)}.",
             DataWarning,
         )

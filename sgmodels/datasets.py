@@ -92,7 +92,7 @@ def simulate_tags(
     rng = np.random.default_rng(rng)
     L1, T1 = rng.uniform(15, 50, n).round(1), rng.uniform(2020, 2022, n).round(3)
     T2 = (T1 + rng.uniform(0.05, 1.8, n)).round(3)
-    L2 = rng.normal(curves.cloern_nichols(T2, 60, 0.45, L1, 0.8, 0.55, T1), 1).round(1)
+    L2 = np.round(rng.normal(curves.cloern_nichols(T2, 60, 0.45, L1, 0.8, 0.55, T1)), 1)
     return pd.DataFrame({"L1": L1, "L2": L2, "T1": T1, "T2": T2})
 
 
@@ -101,8 +101,8 @@ def _path(name: str) -> Path:
         path = Path(folder).expanduser() / name
         if not path.is_file():
             raise FileNotFoundError(
-                f"SGMODELS_DATA names {folder}, which has no {name}. Put {_ADDRESS}{name} "
-                "there, or unset SGMODELS_DATA to download it."
+                f"SGMODELS_DATA names {folder}, which has no {name}. Put "
+                f"{_ADDRESS}{name} there, or unset SGMODELS_DATA to download it."
             )
         return path
     import pooch  # slow to import, and seldom needed
@@ -120,8 +120,8 @@ def _path(name: str) -> Path:
             else type(error).__name__
         )
         raise OSError(
-            f"Could not download {name} ({cause}). Fetch {_ADDRESS}{name} where there is "
-            "a network, and set SGMODELS_DATA to the folder that holds it."
+            f"Could not download {name} ({cause}). Fetch {_ADDRESS}{name} where there "
+            "is a network, and set SGMODELS_DATA to the folder that holds it."
         ) from error
 
 

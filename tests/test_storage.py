@@ -63,7 +63,10 @@ def test_a_new_process_predicts_with_the_callers_function(fish, tmp_path):
         "length ~ in_years(months)", fish.assign(months=fish.age * 12)
     ).fit()
     fit.save(tmp_path / "fit")
-    script = "import pickle; fit = pickle.load(open('fit', 'rb')); print(fit.predict({'months': 18})[0]); print(fit.summary())"
+    script = (
+        "import pickle; fit = pickle.load(open('fit', 'rb')); "
+        "print(fit.predict({'months': 18})[0]); print(fit.summary())"
+    )
     done = subprocess.run(
         [sys.executable, "-c", script],
         cwd=tmp_path,

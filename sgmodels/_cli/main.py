@@ -89,7 +89,8 @@ def _read(args: argparse.Namespace, formula: Formula) -> pd.DataFrame:
             columns[name] = cells[matches[0]]
         elif name != "np":
             raise ValueError(
-                f"{args.file} has no column {name!r}. It has {listed(map(repr, cells), 20)}."
+                f"{args.file} has no column {name!r}. It has "
+                f"{listed(map(repr, cells), 20)}."
             )
     text = [name for name in columns if name.casefold() in map(str.casefold, args.text)]
     return typed(
@@ -110,7 +111,8 @@ def _models(args: argparse.Namespace, formula: Formula) -> dict[str, type[Growth
     ]
     if unknown := [name for name in names if name not in known]:
         raise ValueError(
-            f"Unknown curve {unknown[0]!r}{' for tagging' * tagging}. Use {listed(known)}."
+            f"Unknown curve {unknown[0]!r}{' for tagging' * tagging}. Use "
+            f"{listed(known)}."
         )
     return {name: known[name] for name in names}
 

@@ -110,7 +110,7 @@ class Chart:
         box = np.hstack([axes.box for axes in self.axes])
         self.start = self._encode(starts, box)
         if self._rise:
-            box[:, space.slices[0]] = [[0], [np.inf]]
+            box[:, space.slices[0]] = [[0.0], [np.inf]]
         if self._reading:
             box[:, space.slices[2]] = [[-np.inf], [np.inf]]
         if self._polar:

@@ -41,7 +41,7 @@ class _JointSearch:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.space = problem, problem.space
         self.strata = np.arange(self.space.strata)
-        self.count = np.bincount(problem.cells.stratum, problem.cells.count)
+        self.count = np.bincount(problem.cells.stratum, problem.cells.count) * 1.0
         self.shared = problem.within(self.space.pooled())
         self.rugged = False  # whether some group has shown more than one optimum
 
@@ -158,7 +158,7 @@ class _JointSearch:
 
     def _holding(self, current: Array, table: Array) -> Space:
         space, growth = self.shared.space, self.problem.growth
-        for number in np.flatnonzero(~self.own):
+        for number in np.flatnonzero(~self.own).tolist():
             space = space.holding(number, current[number])
         angle = space.angle
         if angle is not None and growth.curve.lost_time and growth.has_t0:

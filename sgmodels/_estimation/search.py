@@ -82,7 +82,8 @@ def distinct(problem: Problem, ends: Solutions, margin: float = _KEPT) -> Soluti
             size = problem.errors.backward(cells.mean.mean())
             scatter = sigma[0].mean() * (size if problem.errors.relative else 1)
             resolution = 0.5 * scatter / np.sqrt(cells.weight.sum()) + 1e-7 * size
-            kept, left = [], np.arange(len(ends))
+            kept: list[int] = []
+            left = np.arange(len(ends))
             while len(left):
                 first, left = left[0], left[1:]
                 apart = np.mean((curves[left] - curves[first]) ** 2, axis=1)

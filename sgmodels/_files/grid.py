@@ -49,8 +49,8 @@ def read_grid(
 def _check_size(size: int, path: Path) -> None:
     if size > MAX_BYTES:
         raise ValueError(
-            f"{path} is too large: it holds more than the limit of {MAX_BYTES >> 20} MB. "
-            "Read it with pandas."
+            f"{path} is too large: it holds more than the limit of {MAX_BYTES >> 20} "
+            "MB. Read it with pandas."
         )
 
 
@@ -158,8 +158,8 @@ def _workbook(content: bytes, path: Path, sheet: str | int | None) -> Grid:
         ]
         if len(filled) > 1:
             warn(
-                f"{path} has data on the sheets {listed(map(repr, filled))}, and the first "
-                "was read. Choose one with sheet=.",
+                f"{path} has data on the sheets {listed(map(repr, filled))}, and the "
+                "first was read. Choose one with sheet=.",
                 DataWarning,
             )
         return _cells(sheets[filled[0]], path) if filled else {}

@@ -55,8 +55,8 @@ def find_header(grid: Grid) -> int:
     ]
     if not candidates:
         raise ValueError(
-            "Cannot find a row of column names above the data. Add one, or give its row "
-            "number with header_row=."
+            "Cannot find a row of column names above the data. Add one, or give its "
+            "row number with header_row=."
         )
     # A title can look like a header too, but it comes first. A row of units comes
     # later, but has gaps.
@@ -80,8 +80,8 @@ def cells_below(grid: Grid, header: int) -> pd.DataFrame:
         if len(row) > width and _filled(row[width:]):
             raise ValueError(
                 f"Row {number} has more cells than the {width} that the header in row "
-                f"{header} names. A decimal comma or a comma in a label needs quotes; or "
-                "set sep= or header_row=."
+                f"{header} names. A decimal comma or a comma in a label needs quotes; "
+                "or set sep= or header_row=."
             )
     columns: dict[str, Any] = {}
     padded = (

@@ -114,7 +114,8 @@ def read_table(
     text = [text] if isinstance(text, str) else text
     if unknown := [name for name in text if name not in cells]:
         raise ValueError(
-            f"text= names {listed(map(repr, unknown))}, but the columns are {listed(map(repr, cells), 12)}."
+            f"text= names {listed(map(repr, unknown))}, but the columns are "
+            f"{listed(map(repr, cells), 12)}."
         )
     table = typed(cells, decimal, thousands, dayfirst, text)
     for _, column in table.items():

@@ -114,7 +114,8 @@ class Column:
                 own, key=lambda mark: (self.counts[self._proof(mark)].sum(), mark)
             )
             raise ValueError(
-                f"{self._where(self._proof(rarer))}, but uses the other decimal mark elsewhere."
+                f"{self._where(self._proof(rarer))}, but uses the other decimal mark "
+                "elsewhere."
             )
         mark = own.pop() if own else "," if set(in_file) == {","} else "."
         # The other mark is taken to group thousands only if some cell proves it.
@@ -125,9 +126,9 @@ class Column:
         grouped &= self.readable[mark]
         if grouped.any() and not np.any(grouped & self._proof(mark)):
             raise ValueError(
-                f"{self._where(grouped)}, which is ambiguous: {other!r} could be a decimal "
-                f"mark or separate thousands. Settle it with decimal={other!r} or "
-                f"thousands={other!r}."
+                f"{self._where(grouped)}, which is ambiguous: {other!r} could be a "
+                "decimal mark or separate thousands. Settle it with "
+                f"decimal={other!r} or thousands={other!r}."
             )
         return mark
 
@@ -136,8 +137,8 @@ class Column:
         bad = self.present & ~self.readable[mark]
         if bad.any():
             raise ValueError(
-                f"{self._where(bad)}, which is not a number. Correct it or, if the column "
-                "holds labels, name it in text=."
+                f"{self._where(bad)}, which is not a number. Correct it or, if the "
+                "column holds labels, name it in text=."
             )
         plain = [
             cell.translate(_PLAIN[mark]) if isinstance(cell, str) else cell

@@ -252,7 +252,7 @@ def plot_fit(
     ax.set(xlabel=across, ylabel=up)
     count = len(ax.get_legend_handles_labels()[0])
     ax.legend(frameon=False, fontsize="small", loc="lower right", ncols=1 + count // 7)
-    return figure  # type: ignore[no-any-return]
+    return figure
 
 
 def plot_groups(
@@ -272,10 +272,10 @@ def plot_groups(
             models = list(
                 dict.fromkeys(type(each.model).__name__ for each in grouped.values())
             )
-            place = models.index(type(grouped[label].model).__name__)
+            rank = models.index(type(grouped[label].model).__name__)
             own = {
-                **dict.fromkeys(models[:place]),
-                models[place]: grouped[label]._results,
+                **dict.fromkeys(models[:rank]),
+                models[rank]: grouped[label]._results,
             }
         if any(each is not None for each in own.values()):
             _draw(ax, own, alpha, None)

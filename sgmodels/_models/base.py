@@ -29,7 +29,7 @@ from sgmodels.storage import _Storable
 _Model = TypeVar("_Model", bound="GrowthModel")
 
 
-class GrowthModel(_Storable, GenericLikelihoodModel, kind="model"):  # type: ignore[misc]
+class GrowthModel(_Storable, GenericLikelihoodModel, kind="model"):
     """A growth curve with a Gaussian likelihood.
 
     Parameters
@@ -173,8 +173,8 @@ class GrowthModel(_Storable, GenericLikelihoodModel, kind="model"):  # type: ign
         used = sample.used
         if options.errors == "lognormal" and not used.y.all():
             raise ValueError(
-                f"Lognormal errors need positive lengths, but {sample.names[0]!r} is 0 in "
-                f"{rows(used.row_labels[used.y == 0])}."
+                f"Lognormal errors need positive lengths, but {sample.names[0]!r} is "
+                f"0 in {rows(used.row_labels[used.y == 0])}."
             )
         self._single = None
         if sample.labels is None:
@@ -215,8 +215,8 @@ class GrowthModel(_Storable, GenericLikelihoodModel, kind="model"):  # type: ign
     def _study(self) -> Study:
         if self._single is None:
             raise NotImplementedError(
-                "A model with groups has no single likelihood or curve. Fit it, and use "
-                "a group's own model: results[label].model."
+                "A model with groups has no single likelihood or curve. Fit it, and "
+                "use a group's own model: results[label].model."
             )
         return self._single
 

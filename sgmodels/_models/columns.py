@@ -75,7 +75,8 @@ def _check_numeric(values: pd.Series, name: str) -> None:
         return
     if holds_dates(others):
         raise ValueError(
-            f"{name!r} holds dates, not numbers. sgmodels.decimal_age gives ages in years."
+            f"{name!r} holds dates, not numbers. sgmodels.decimal_age gives ages in "
+            "years."
         )
     if not isinstance(others.iloc[0], str):
         kind = type(others.iloc[0]).__name__

@@ -38,8 +38,9 @@ def _check_same(results: Mapping[Hashable, Any]) -> None:
         if not same:
             raise ValueError(
                 f"{first!r} and {name!r} were fitted to different observations "
-                f"({reference.shape[1]} and {rows.shape[1]} rows), so their likelihoods "
-                "cannot be compared. Check for rows dropped from one, or another unit."
+                f"({reference.shape[1]} and {rows.shape[1]} rows), so their "
+                "likelihoods cannot be compared. Check for rows dropped from one, or "
+                "another unit."
             )
 
 
@@ -59,7 +60,8 @@ def named(results: Mapping[Hashable, Any] | Iterable[Any]) -> dict[Hashable, Any
             _check_is_result(each)
         return dict(results)
     found: dict[Hashable, Any] = {}
-    for each in results:
+    listing: list[Any] = list(results)
+    for each in listing:
         _check_is_result(each)
         base = name = type(each.model).__name__
         number = 1
@@ -102,7 +104,8 @@ def compare(
     labels, *others = (each.model._sample.labels for each in fits.values())
     if any(set(labels) != set(each) for each in others):
         raise ValueError(
-            "The results have different groups, so they cannot be ranked group by group."
+            "The results have different groups, so they cannot be ranked group by "
+            "group."
         )
     tables = [
         _ranked({name: each.get(label) for name, each in fits.items()}, key)
@@ -159,7 +162,8 @@ def lr_test(full: Any, restricted: Any) -> RatioTest:
     statistic = 2 * (full.llf - restricted.llf)
     if statistic < -1e-3:
         raise ValueError(
-            "The restricted fit has the higher likelihood, so the fuller one is at a local "
-            "optimum. Refit it without start_params, or from the restricted estimates."
+            "The restricted fit has the higher likelihood, so the fuller one is at a "
+            "local optimum. Refit it without start_params, or from the restricted "
+            "estimates."
         )
     return ratio_test(statistic, df, on_bound)

@@ -117,8 +117,8 @@ def _check_not_mistyped(column: pd.Series, name: str) -> None:
                     f"{error} If it holds labels, write C({name})."
                 ) from None
             raise ValueError(
-                f"{name!r} holds numbers as objects. Convert it with pandas.to_numeric, or "
-                f"write C({name}) if they are labels."
+                f"{name!r} holds numbers as objects. Convert it with "
+                f"pandas.to_numeric, or write C({name}) if they are labels."
             )
 
 
@@ -135,8 +135,9 @@ def build(formula: Formula, frame: pd.DataFrame) -> Designs:
             tangled = np.abs(null).max(axis=0) > 1e-6
             terms = matrices[name].design_info.term_name_slices
             raise InsufficientDataError(
-                f"The formula for {name} is rank-deficient: these data cannot separate "
-                f"the effects in {listed((t for t, s in terms.items() if tangled[s].any()), 9)}. "
+                f"The formula for {name} is rank-deficient: these data cannot "
+                "separate the effects in "
+                f"{listed((t for t, s in terms.items() if tangled[s].any()), 9)}. "
                 "Drop a term, or merge levels."
             )
     return designs

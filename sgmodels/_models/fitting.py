@@ -55,7 +55,8 @@ class Plan:
         self, model: GrowthModel, fits: Solutions, choice: CovarianceChoice
     ) -> Any:
         """Return results from the work's outcome."""
-        study, method, report = model._study, "search", {}
+        study, method = model._study, "search"
+        report: dict[str, Any] = {}
         if self.start_params is not None:
             fits, method = distinct(study.problem, fits), "local"
         if self.method is not None and len(fits):

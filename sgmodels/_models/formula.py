@@ -36,7 +36,8 @@ def _parse(text: str, whole: str) -> Any:
         return patsy.ModelDesc.from_formula(text)
     except patsy.PatsyError as error:
         raise ValueError(
-            f"Cannot read the formula {whole!r}: {error.message}. Put arithmetic inside "
+            f"Cannot read the formula {whole!r}: {error.message}. Put arithmetic "
+            "inside "
             'I(), as in I(months / 12), and odd column names inside Q("").'
         ) from None
 

@@ -158,7 +158,7 @@ class GroupedResults(Criteria, ByGroup, kind="grouped"):
         """
         if exog is None:
             return self._by_row(lambda fit: fit.predict(which=which))
-        data = as_frame(exog) if isinstance(exog, dict) else exog
+        data: Any = as_frame(exog) if isinstance(exog, dict) else exog
         labelled = isinstance(data, pd.Series | pd.DataFrame)
         data = data if labelled else np.atleast_1d(data)
         code, labels = to_codes(self._group_columns(data, groups))
@@ -190,7 +190,8 @@ class GroupedResults(Criteria, ByGroup, kind="grouped"):
             groups = data[names] if all(name in data for name in names) else None
         if groups is None:
             raise ValueError(
-                f"Give each row's group, as a column {listed(map(repr, names))} or as groups=."
+                f"Give each row's group, as a column {listed(map(repr, names))} or as "
+                "groups=."
             )
         if isinstance(groups, tuple) or np.ndim(groups) == 0:
             groups = [groups] * len(data)
@@ -263,12 +264,13 @@ class GroupedResults(Criteria, ByGroup, kind="grouped"):
             )
         if len({study.problem.growth.curve.name for study in studies}) > 1:
             raise ValueError(
-                "The groups have different curves. Fit one curve to all of them to test it."
+                "The groups have different curves. Fit one curve to all of them to "
+                "test it."
             )
         if not all(study.problem.space.plain for study in studies):
             raise NotImplementedError(
-                "Groups with param_formulas cannot be tested here. Put the groups in the "
-                "formulas of two joint fits, and use compare_lr_test."
+                "Groups with param_formulas cannot be tested here. Put the groups in "
+                "the formulas of two joint fits, and use compare_lr_test."
             )
         return GroupTests([study.problem for study in studies], self.params.to_numpy())
 
@@ -276,7 +278,8 @@ class GroupedResults(Criteria, ByGroup, kind="grouped"):
         """Return the free parameters, warning of the groups that a test leaves out."""
         if self.failures:
             warn(
-                f"The test leaves out what could not be fitted: {listed(map(repr, self.failures))}.",
+                "The test leaves out what could not be fitted: "
+                f"{listed(map(repr, self.failures))}.",
                 GroupWarning,
             )
         return self._tests.free
@@ -307,7 +310,8 @@ class GroupedResults(Criteria, ByGroup, kind="grouped"):
         )
         if not names or set(names) - set(free):
             raise ValueError(
-                f"Cannot test {names}. The parameters free in each group are {listed(free, 9)}."
+                f"Cannot test {names}. The parameters free in each group are "
+                f"{listed(free, 9)}."
             )
         return self._tests.test(names, common_sigma)
 

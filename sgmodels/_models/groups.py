@@ -33,7 +33,8 @@ class ByGroup(_Saved, Mapping[Hashable, Any]):
                 f"Group {label!r} could not be fitted. {self.failures[label]}"
             )
         raise KeyError(
-            f"There is no group {label!r}. The groups are {listed(map(repr, self), 12)}."
+            f"There is no group {label!r}. The groups are "
+            f"{listed(map(repr, self), 12)}."
         )
 
     def __contains__(self, label: object) -> bool:

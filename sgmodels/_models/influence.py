@@ -83,7 +83,8 @@ def lack_of_fit(results: GrowthResults) -> LackOfFitTest:
     df_num, df_denom = cells - results.df_model, results.nobs - cells
     if not df_denom or not pure:
         raise InsufficientDataError(
-            f"The lack-of-fit test needs repeated observations that vary, at some {study.kind.point}s."
+            "The lack-of-fit test needs repeated observations that vary, at some "
+            f"{study.kind.point}s."
         )
     if not df_num:
         raise InsufficientDataError(

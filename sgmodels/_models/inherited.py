@@ -32,7 +32,7 @@ class Estimate:
     report: dict[str, Any]
 
 
-class InheritedResults(Criteria, GenericLikelihoodModelResults):  # type: ignore[misc]
+class InheritedResults(Criteria, GenericLikelihoodModelResults):
     """Corrects the base class's counts, and its handling of held parameters."""
 
     def __init__(

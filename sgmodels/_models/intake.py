@@ -133,8 +133,8 @@ def from_table(
 def _column(frame: pd.DataFrame, name: str, what: str) -> pd.Series:
     if name not in frame:
         raise ValueError(
-            f"{what} names {name!r}, which is not a column of the data. The columns are "
-            f"{listed(map(repr, frame.columns), 12)}."
+            f"{what} names {name!r}, which is not a column of the data. The columns "
+            f"are {listed(map(repr, frame.columns), 12)}."
         )
     return frame[name]
 

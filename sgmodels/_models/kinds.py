@@ -76,10 +76,10 @@ class Ages(Kind):
         count = _times_of_year(x[0])
         if count < 3:
             raise InsufficientDataError(
-                f"The ages in {names[1]!r} fall on only {counted(count, 'time')} of year, "
-                "and a season needs at least three. Give age in decimal years, not in "
-                "whole years, months or days (see sgmodels.decimal_age), or use "
-                "TypicalVB, which has no season."
+                f"The ages in {names[1]!r} fall on only {counted(count, 'time')} of "
+                "year, and a season needs at least three. Give age in decimal years, "
+                "not in whole years, months or days (see sgmodels.decimal_age), or "
+                "use TypicalVB, which has no season."
             )
 
     def check_growth(self, cells: Cells, errors: Errors, names: Sequence[str]) -> None:
@@ -91,8 +91,9 @@ class Ages(Kind):
         noise = 1e-12 * np.abs(cells.mean) @ cells.weight
         if len(cells) > 1 and np.cumsum(excess[::-1])[:-1].max() <= noise:
             raise InsufficientDataError(
-                f"The lengths in {names[0]!r} never rise with the ages in {names[1]!r}, "
-                "so no growth curve fits them. Check that these are the right columns."
+                f"The lengths in {names[0]!r} never rise with the ages in "
+                f"{names[1]!r}, so no growth curve fits them. Check that these are "
+                "the right columns."
             )
 
 
@@ -120,8 +121,8 @@ class Tags(Kind):
         backward = T2 < T1
         if backward.any():
             raise ValueError(
-                f"Recapture ({recapture.name!r}) comes before release ({release.name!r}) "
-                f"in {rows(length.index[backward])}."
+                f"Recapture ({recapture.name!r}) comes before release "
+                f"({release.name!r}) in {rows(length.index[backward])}."
             )
         return [L1, T1, T2]
 
@@ -144,6 +145,7 @@ class Tags(Kind):
         grew = errors.backward(cells.mean) > cells.x[0] * (1 + 1e-12)
         if not np.any(grew & (cells.x[2] > cells.x[1])):
             raise InsufficientDataError(
-                f"No animal grew at liberty: {names[0]!r} never rises above {names[1]!r} "
-                f"between {names[2]!r} and {names[3]!r}. Check that these are the right columns."
+                f"No animal grew at liberty: {names[0]!r} never rises above "
+                f"{names[1]!r} between {names[2]!r} and {names[3]!r}. Check that "
+                "these are the right columns."
             )

@@ -80,7 +80,8 @@ def _bounds(results: GrowthResults) -> Iterator[Note]:
             meaning = "The data favour a value beyond it, and the other estimates depend on it."
         place = "" if block.shared else f" for {_where(results, number, design)}"
         yield Note(
-            f"{parameter.name} is on its {('lower', 'upper')[side]} bound ({bound:g}){place}. {meaning}"
+            f"{parameter.name} is on its {('lower', 'upper')[side]} bound "
+            f"({bound:g}){place}. {meaning}"
         )
     for j in np.flatnonzero(space.free & np.any(params == space.box, axis=0)):
         if j not in explained:
@@ -101,13 +102,13 @@ def _identification(results: GrowthResults) -> Iterator[Note]:
     unknown = names[covariance.unidentified(np.eye(len(names)))]
     if len(unknown):
         yield Note(
-            f"The data do not determine {listed(unknown, 8)}: other values fit as well, so "
-            "no standard error is given."
+            f"The data do not determine {listed(unknown, 8)}: other values fit as "
+            "well, so no standard error is given."
         )
     if covariance.fell_back:
         yield Note(
-            "The likelihood is not smoothly peaked here, so the standard errors use the "
-            "expected information. Prefer profile or bootstrap intervals."
+            "The likelihood is not smoothly peaked here, so the standard errors use "
+            "the expected information. Prefer profile or bootstrap intervals."
         )
 
 
@@ -117,8 +118,8 @@ def _rivals(results: GrowthResults) -> Iterator[Note]:
         pairs = zip(results._study.names[:-1], estimate.optima[1], strict=False)
         values = listed((f"{name} = {value:.3g}" for name, value in pairs), 6)
         yield Note(
-            f"A rival optimum is only {2 * estimate.behind[1]:.2f} AIC behind ({values}). "
-            "The data do not choose between them; see `optima`."
+            f"A rival optimum is only {2 * estimate.behind[1]:.2f} AIC behind "
+            f"({values}). The data do not choose between them; see `optima`."
         )
 
 
@@ -149,6 +150,7 @@ def _clusters(results: GrowthResults) -> Iterator[Note]:
     cluster = results._choice.cluster
     if cluster is not None and cluster.max() + 1 < _FEW_CLUSTERS:
         yield Note(
-            f"With only {counted(cluster.max() + 1, 'cluster')}, the standard errors are unreliable.",
+            f"With only {counted(cluster.max() + 1, 'cluster')}, the standard errors "
+            "are unreliable.",
             False,
         )

@@ -36,17 +36,17 @@ def starting_values(study: Study, start_params: Any) -> Array:
             for n, v, free in zip(names, space.box[0], space.free, strict=True)
             if not free
         }
-        given = {**start_params, **fixed}
-        if not set(names[:curve]) <= set(given) <= set(names):
+        by_name = {**start_params, **fixed}
+        if not set(names[:curve]) <= set(by_name) <= set(names):
             raise ValueError(
                 f"start_params must have values for {listed(names[:curve], 12)}."
             )
-        start_params = [given[name] for name in names if name in given]
+        start_params = [by_name[name] for name in names if name in by_name]
     given = np.array(start_params, float)
     if given.shape not in ((curve,), (space.size,)) or not np.isfinite(given).all():
         raise ValueError(
-            f"start_params must be {curve} finite values, for {listed(names[:curve], 12)}, "
-            "and may end with sigma."
+            f"start_params must be {curve} finite values, for "
+            f"{listed(names[:curve], 12)}, and may end with sigma."
         )
     start = np.r_[
         given[:curve], space.blocks[-1].regress(np.ones((1, space.strata)))[0]
@@ -64,12 +64,13 @@ def starting_values(study: Study, start_params: Any) -> Array:
     for name, value, low, high in zip(names, start, *space.box, strict=True):
         if not low <= value <= high:
             raise ValueError(
-                f"The start for {name}, {value:g}, is outside its bounds ({low:g}, {high:g})."
+                f"The start for {name}, {value:g}, is outside its bounds ({low:g}, "
+                f"{high:g})."
             )
     return start
 
 
-class _Unconstrained(GenericLikelihoodModel):  # type: ignore[misc]
+class _Unconstrained(GenericLikelihoodModel):
     """A problem as statsmodels' optimisers need it: free, scaled and unbounded.
 
     Outside a bound the likelihood keeps its value there, less a penalty.

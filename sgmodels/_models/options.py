@@ -56,7 +56,7 @@ class Options:
         }
         pairs = {}
         for name, pair in ({} if bounds is None else bounds).items():
-            if np.shape(pair) != (2,):
+            if np.array(pair, object).shape != (2,):
                 raise ValueError(
                     f"The bounds of {name} must be a pair (lower, upper). Got {pair!r}."
                 )
@@ -104,8 +104,8 @@ class Options:
         domain += f" and below {np.round(most):g}" if np.isfinite(most) else ""
         if low > high or low == np.inf or high == -np.inf:
             raise ValueError(
-                f"The bounds of {name} are impossible: the lower ({low:g}) must be below "
-                f"the upper ({high:g})."
+                f"The bounds of {name} are impossible: the lower ({low:g}) must be "
+                f"below the upper ({high:g})."
             )
         if low < least or high > most or (positive and high <= 0):
             raise ValueError(
@@ -119,7 +119,8 @@ class Options:
                 raise ValueError(f"{name} cannot be fixed at {value:g}: {domain}.")
             if name in self.bounds and not low <= value <= high:
                 raise ValueError(
-                    f"{name} is fixed at {value:g}, outside its bounds ({low:g}, {high:g})."
+                    f"{name} is fixed at {value:g}, outside its bounds ({low:g}, "
+                    f"{high:g})."
                 )
             return value, value
         return UNBOUNDED if parameter.angle and high - low >= 1 else (low, high)

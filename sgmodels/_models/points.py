@@ -63,7 +63,7 @@ def points(
         x = np.array(study.kind.predictors(columns))
         labelled = isinstance(exog, pd.Series | pd.DataFrame) or frame is not None
         index = columns[0].index if labelled else None
-        new = covariate_points(study, frame, ~np.isnan(x).any(axis=0))
+        new = covariate_points(study, frame, np.isfinite(x.sum(axis=0)))
         complete, space = new.complete, new.problem.space
         cells = replace(new.problem.cells, x=x[:, complete])
     if weights is not None:

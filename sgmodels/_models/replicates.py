@@ -248,13 +248,15 @@ class BootstrapResults(_Saved, kind="bootstrap"):
         found = []
         if self.n_failed:
             found.append(
-                f"{self.n_failed} of {self.nrep} replicates could not be fitted, even on a "
-                "retry. They are NaN in params, and the intervals leave them out."
+                f"{self.n_failed} of {self.nrep} replicates could not be fitted, even "
+                "on a retry. They are NaN in params, and the intervals leave them "
+                "out."
             )
         undefined = np.isnan(self._extra.draws).any(axis=1).sum() - self.n_failed
         if undefined > 0:
             found.append(
-                f"The statistic is NaN in {counted(undefined, 'replicate')}, which its intervals leave out."
+                f"The statistic is NaN in {counted(undefined, 'replicate')}, which "
+                "its intervals leave out."
             )
         return found
 

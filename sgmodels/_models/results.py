@@ -544,7 +544,7 @@ class GrowthResults(_Saved, InheritedResults, kind="results"):
         return GrowthResultsWrapper(results)
 
 
-class GrowthResultsWrapper(_Saved, LikelihoodResultsWrapper):  # type: ignore[misc]
+class GrowthResultsWrapper(_Saved, LikelihoodResultsWrapper):
     """Attaches pandas labels to a `GrowthResults`, as statsmodels' wrappers do."""
 
     _wrap_attrs = wrapper.union_dicts(

@@ -17,7 +17,7 @@ from sgmodels._typing import Array, Indices, Mask
 from sgmodels.exceptions import InsufficientDataError
 
 
-class MissingValueError(MissingDataError, ValueError):  # type: ignore[misc]
+class MissingValueError(MissingDataError, ValueError):
     """Caught as statsmodels' error for missing data, or as any other bad input."""
 
 
@@ -187,8 +187,8 @@ def common_index(columns: Sequence[tuple[str, Any]]) -> pd.Index | None:
     for name, index in labelled[1:]:
         if not index.equals(labelled[0][1]):
             raise ValueError(
-                f"{labelled[0][0]!r} and {name!r} have different indexes. Align them, or "
-                "pass arrays to match rows by position."
+                f"{labelled[0][0]!r} and {name!r} have different indexes. Align them, "
+                "or pass arrays to match rows by position."
             )
     return labelled[0][1] if labelled else None
 

@@ -30,12 +30,13 @@ def _value(fit: Any, name: str) -> float:
 def _choose(somers: Any, pauly: Any, failure: str | None = None) -> Any:
     """Return the fit to keep, with its reason."""
     C, chosen = _value(somers, "C"), somers
+    despite = f"Somers' curve is kept although C = {C:.3g} is above 1, because Pauly's"
     if C <= 1:
         reason = f"Somers' curve is kept, because C = {C:.3g} is at most 1."
     elif pauly is None:
-        reason = f"Somers' curve is kept although C = {C:.3g}, because Pauly's could not be fitted: {failure}"
+        reason = f"{despite} could not be fitted: {failure}"
     elif (NGT := _value(pauly, "NGT")) == 0:
-        reason = f"Somers' curve is kept although C = {C:.3g} is above 1, because Pauly's gave NGT = 0."
+        reason = f"{despite} gave NGT = 0."
     else:
         chosen = pauly
         reason = (

@@ -61,8 +61,8 @@ class Statistic:
             value = self._call(draws[i], f"replicate {i}")[1]
             if len(value) != len(self.names):
                 raise ValueError(
-                    f"The statistic gave {len(self.names)} values for the estimate, but "
-                    f"{len(value)} for replicate {i}."
+                    f"The statistic gave {len(self.names)} values for the estimate, "
+                    f"but {len(value)} for replicate {i}."
                 )
             values[i] = value
         return values

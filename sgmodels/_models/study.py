@@ -89,8 +89,8 @@ class Study:
             )
         if len(self.rows) <= self.df_model:
             raise InsufficientDataError(
-                f"{counted(len(self.rows), 'observation')} leave no residual degrees of "
-                f"freedom after {free}."
+                f"{counted(len(self.rows), 'observation')} leave no residual degrees "
+                f"of freedom after {free}."
             )
         if not space.plain:
             self._check_levels()
@@ -115,8 +115,8 @@ class Study:
                         self.kind.check_season(part.x, self.sample.names)
                     if len(part) < len(own):
                         raise InsufficientDataError(
-                            f"It has {counted(len(part), self.kind.point)}, too few for "
-                            f"{len(own)} parameters of its own."
+                            f"It has {counted(len(part), self.kind.point)}, too few "
+                            f"for {len(own)} parameters of its own."
                         )
                 except InsufficientDataError as error:
                     where = self.describe_strata(first.parameter.name).index[

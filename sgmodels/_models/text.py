@@ -48,7 +48,7 @@ def _one_line(value: object) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]", " ", str(value))
 
 
-class TextSummary(Summary):  # type: ignore[misc]
+class TextSummary(Summary):
     """A title, pairs of facts, tables and notes, as text, HTML, LaTeX or CSV."""
 
     def __init__(

@@ -59,7 +59,8 @@ def other_form(study: Study, name: str, given: Mapping[str, float]) -> Function:
     forms = {form.curve: form for form in forms_named(name)}
     if growth.curve.name not in forms:
         raise ValueError(
-            f"{name} is a form of the {' and '.join(forms)} curve, not of {growth.curve.name}."
+            f"{name} is a form of the {' and '.join(forms)} curve, not of "
+            f"{growth.curve.name}."
         )
     form = forms[growth.curve.name]
     if set(given) != set(form.given):

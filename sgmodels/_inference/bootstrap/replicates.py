@@ -39,7 +39,7 @@ class Chunk:
                 problem.on(cells.sets(slow)), fits.params[slow], _TOLERANCE
             )
         for i in np.flatnonzero(possible & (self.search | ~fits.converged)):
-            own = cells.sets(i)
+            own = cells.sets(int(i))
             if problem.space.plain:
                 own = own.select(own.count > 0)
             elif not own.count.all():

@@ -1,0 +1,13 @@
+"""Sphinx settings."""
+
+import sgmodels
+
+project = "sgmodels"
+release = sgmodels.__version__
+extensions = ["myst_parser", "sphinx.ext.autodoc", "numpydoc"]
+exclude_patterns = ["_build"]
+html_theme = "furo"
+autodoc_typehints = "none"
+autodoc_member_order = "bysource"
+myst_heading_anchors = 2
+numpydoc_show_class_members = False

@@ -1,0 +1,68 @@
+"""The manual's code, the README's output and the examples are run here."""
+
+import re
+import runpy
+import shlex
+import warnings
+from pathlib import Path
+
+import pytest
+
+from sgmodels._cli.main import main
+from tests import published
+
+ROOT = Path(__file__).parents[1]
+PAGES = [
+    page
+    for page in sorted(ROOT.glob("docs/*.md"))
+    if "```python" in page.read_text("utf-8")
+]
+
+
+@pytest.fixture(autouse=True)
+def _scratch(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with warnings.catch_warnings():
+        yield
+
+
+def blocks(page, language):
+    return re.findall(
+        rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.S | re.M
+    )
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_code_blocks_run(page):
+    namespace = {"__name__": "manual"}
+    if page.name == "contributing.md":
+        warnings.filterwarnings("ignore", "TwoSeasonsVB")
+    exec("\n".join(blocks(page, "python")), namespace)
+    assert "sg" in namespace
+    for line in "".join(blocks(page, "console")).splitlines():
+        assert main(shlex.split(line)[2:]) == 0
+
+
+def test_the_readme_shows_its_real_output(capsys):
+    readme = ROOT / "README.md"
+    exec(blocks(readme, "python")[0], {})
+    assert capsys.readouterr().out.split() == blocks(readme, "text")[0].split()
+
+
+@pytest.mark.parametrize(
+    ("name", "words", "picture"),
+    [
+        ("quick_start", "simulated", None),
+        ("compare_sites", "shared season", "sites.png"),
+        ("tagging", "Is there a season?", "tagging.png"),
+        ("draw_curves", "", "curves.png"),
+        ("ogle_2017", "1435.4", "ogle_2017.png"),
+    ],
+)
+def test_examples(name, words, picture, capsys, monkeypatch, request):
+    if name == "ogle_2017":
+        request.getfixturevalue("real")
+        monkeypatch.setenv("SGMODELS_DATA", str(published.FOLDER))
+    runpy.run_path(str(ROOT / "examples" / f"{name}.py"))
+    assert words in capsys.readouterr().out
+    assert picture is None or Path(picture).stat().st_size > 10_000
