@@ -70,7 +70,8 @@ def test_public_names_are_documented():
 
 
 def test_extras_are_not_imported_until_used():
-    script = "import sys, sgmodels; print({'matplotlib', 'openpyxl', 'dask', 'pooch'} & set(sys.modules))"
+    extras = {"matplotlib", "openpyxl", "dask", "pooch"}
+    script = f"import sys, sgmodels; print({extras} & set(sys.modules))"
     assert (
         subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"
     )

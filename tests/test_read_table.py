@@ -96,6 +96,8 @@ def test_warnings(read, tmp_path):
         read("site,age\nOrb,1\norb,2")
     with pytest.warns(sg.DataWarning, match="Two columns are called 'a'"):
         assert list(read("a,a\n1,2")) == ["a", "a.2"]
+    with pytest.warns(sg.DataWarning, match="Row 4 holds totals"):
+        assert list(read("site,age\nOrb,1\nTer,2\nTotal,3").age) == [1, 2]
     path = tmp_path / "two.xlsx"
     with pd.ExcelWriter(path) as book:
         for year in 2006, 2007:

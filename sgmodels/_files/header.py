@@ -30,6 +30,11 @@ def _is_name(cell: Any) -> bool:
     )
 
 
+def _is_total(row: list[Any]) -> bool:
+    label = str(next(cell for cell in row if cell != "")).casefold().rstrip(":")
+    return label in ("total", "totals", "grand total", "sum", "mean", "average")
+
+
 def find_header(grid: Grid) -> int:
     """Return the number of the row that has names above the columns of numbers."""
     top = dict(islice(grid.items(), 200))
@@ -73,6 +78,9 @@ def cells_below(grid: Grid, header: int) -> pd.DataFrame:
         raise ValueError(f"Row {header} is empty, so it cannot be the header.")
     names = [" ".join(str(cell).split()) for cell in grid[header]]
     body = {number: row for number, row in grid.items() if number > header}
+    while body and _is_total(body[last := max(body)]):
+        warn(f"Row {last} holds totals, not data, and is left out.", DataWarning)
+        del body[last]
     if not body:
         raise ValueError("There are no rows of data under the header.")
     width = len(names)

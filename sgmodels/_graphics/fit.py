@@ -149,7 +149,8 @@ def _draw(
     """Draw the first fit's data and bands, and every fit's curves."""
     first = next(each for each in fits.values() if each is not None)
     aged = first._study.problem.growth.has_t0
-    number, shaded, x = 0, False, np.empty(0)
+    number, shaded = 0, False
+    x: Array = np.empty(0)
     for name, results in fits.items():
         if results is None:  # it failed in this group, but keeps its colour
             number += 1
@@ -290,7 +291,9 @@ def plot_groups(
     across, up = _labels(next(iter(grouped.values())))
     fig.supxlabel(across)
     fig.supylabel(up)
-    place = "outside upper center" if fig.get_constrained_layout() else "upper center"
+    place: Any = (
+        "outside upper center" if fig.get_constrained_layout() else "upper center"
+    )
     fig.legend(
         handles.values(),
         handles,

@@ -64,7 +64,7 @@ def age_at_length(results: GrowthResults, length: Any, exog: Any) -> Any:
         frame = frame.take(rows)
     at = covariate_points(study, frame, ~np.isnan(wanted))
     wanted, space = wanted[at.complete], at.problem.space
-    age = np.empty(len(wanted))
+    age: Any = np.empty(len(wanted))
     for stratum, rows in enumerate(members(at.problem.cells.stratum, space.strata)):
         params = np.concatenate(space.values(results.params, np.array([stratum]))[:-1])
         age[rows] = _inverse.age_at_length(

@@ -47,7 +47,8 @@ class ByGroup(_Saved, Mapping[Hashable, Any]):
         return len(self._members)
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {counted(len(self), 'group')}, {len(self.failures)} failed>"
+        groups = counted(len(self), "group")
+        return f"<{type(self).__name__}: {groups}, {len(self.failures)} failed>"
 
     def _stack(
         self, table: Callable[[Any], pd.DataFrame], rows: str = "parameter"

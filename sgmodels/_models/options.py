@@ -100,7 +100,8 @@ class Options:
         if parameter.guards[1] and high == np.round(most) < np.inf:
             high = max(parameter.bounds[1], low)
         positive = parameter.bounds == (0, np.inf)
-        domain = f"{name} must be {'above' if positive or least > 0 else 'at least'} {np.round(least):g}"
+        relation = "above" if positive or least > 0 else "at least"
+        domain = f"{name} must be {relation} {np.round(least):g}"
         domain += f" and below {np.round(most):g}" if np.isfinite(most) else ""
         if low > high or low == np.inf or high == -np.inf:
             raise ValueError(

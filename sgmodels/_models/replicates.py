@@ -142,7 +142,8 @@ class BootstrapResults(_Saved, kind="bootstrap"):
         return tuple(self)[position]
 
     def __repr__(self) -> str:
-        return f"<BootstrapResults: {self.nrep} {self.scheme} replicates, {self.n_failed} failed>"
+        drawn = f"{self.nrep} {self.scheme} replicates"
+        return f"<BootstrapResults: {drawn}, {self.n_failed} failed>"
 
     @cached_property
     def _influence(self) -> Array:
