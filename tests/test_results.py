@@ -95,6 +95,7 @@ def test_tests_work_beside_a_held_parameter(fish):
     assert fit.f_test("K = 0.7, Linf = 40").df_num == 2
     assert fit.cov_params().loc["C"].isna().all()
     assert np.isnan(fit.pvalues.C)
+    assert_allclose(fit.cov_params(column=[0, 1]), fit.cov_params(np.eye(6)[:2]))
     assert_allclose(
         fit.model.expandparams(fit.model.reduceparams(fit.params.values)), fit.params
     )

@@ -14,7 +14,7 @@ from typing import Any
 from sgmodels._messages import listed, warn
 from sgmodels.exceptions import DataWarning
 
-MAX_BYTES = 256 * 2**20
+_MAX_BYTES = 256 * 2**20
 _MAX_CELLS = 50_000_000
 
 # The cells of each row that holds anything, by its number in the file.
@@ -35,7 +35,7 @@ def read_grid(
     """Return the trimmed cells of a text file or a workbook."""
     _check_size(path.stat().st_size, path)
     with path.open("rb") as file:
-        content = file.read(MAX_BYTES + 1)  # a pipe has no size to ask for
+        content = file.read(_MAX_BYTES + 1)  # a pipe has no size to ask for
     _check_size(len(content), path)
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         raise ValueError(
@@ -47,9 +47,9 @@ def read_grid(
 
 
 def _check_size(size: int, path: Path) -> None:
-    if size > MAX_BYTES:
+    if size > _MAX_BYTES:
         raise ValueError(
-            f"{path} is too large: it holds more than the limit of {MAX_BYTES >> 20} "
+            f"{path} is too large: it holds more than the limit of {_MAX_BYTES >> 20} "
             "MB. Read it with pandas."
         )
 

@@ -551,9 +551,15 @@ class GrowthResultsWrapper(_Saved, LikelihoodResultsWrapper):
         LikelihoodResultsWrapper._wrap_attrs,
         {"resid_pearson": "rows", "bsejac": "columns", "bsejhj": "columns"},
     )
-    _wrap_methods = wrapper.union_dicts(
-        LikelihoodResultsWrapper._wrap_methods, {"conf_int_profile": "columns"}
-    )
+    _wrap_methods = {"conf_int": "columns", "conf_int_profile": "columns"}
+
+    def cov_params(
+        self, r_matrix: Any = None, column: Any = None, *args: Any, **kwargs: Any
+    ) -> Any:
+        """The covariance, as from `GrowthResults`; labelled if it is the whole of it."""
+        matrix = self._results.cov_params(r_matrix, column, *args, **kwargs)
+        whole = r_matrix is None and column is None
+        return self.model.data.wrap_output(matrix, "cov") if whole else matrix
 
     def __reduce__(self) -> Any:
         return self._results.__reduce__()
