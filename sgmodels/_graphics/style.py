@@ -74,8 +74,8 @@ def scatter(ax: Axes, x: Array, y: Array, colour: str = GREY) -> None:
     """Draw points, fainter where they crowd, so that lone ones still show."""
     n = max(len(x), 1)
     patch = distinct([np.floor(40 * (v - v.min()) / (np.ptp(v) or 1)) for v in (x, y)])
-    alpha = np.clip(0.75 / np.bincount(patch)[patch] ** 0.55, 0.02, 1)
-    size = np.clip(250 / np.sqrt(n), 6, 22)
+    alpha = np.clip(0.6 / np.bincount(patch)[patch] ** 0.55, 0.02, 1)
+    size = np.clip(160 / np.sqrt(n), 6, 22)
     ax.scatter(
         x,
         y,

@@ -22,7 +22,7 @@ _K = Parameter(
     domain=(-1.0, 1 - 1e-6),
     guards=(False, True),
     trials=(0.0, 0.35, 0.6, 0.8, 0.95),
-    at_lower="The season is a plain sine wave. The Somers curve says the same "
+    at_lower="The season is a plain sine wave. The Somers curve is much the same, "
     "with one parameter fewer.",
     at_upper="The season is as lopsided as this curve allows. The samples probably "
     "cover too little of the year.",
