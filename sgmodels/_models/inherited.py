@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
+import patsy
 from scipy import special
 from statsmodels.base.model import GenericLikelihoodModelResults
 
@@ -116,6 +117,18 @@ class InheritedResults(Criteria, GenericLikelihoodModelResults):
             self.params[:, None] + self._critical(alpha) * self.bse[:, None] * [-1, 1]
         )
 
+    def _hypothesis(self, r_matrix: Any) -> Any:
+        """Parse text with patsy, since formulaic cannot read names with a colon."""
+        parts = r_matrix if isinstance(r_matrix, list | tuple) else [r_matrix]
+        if not all(isinstance(part, str) for part in parts):
+            return r_matrix
+        parsed = patsy.DesignInfo(self._study.names).linear_constraint(list(parts))
+        return parsed.coefs, parsed.constants[:, 0]
+
+    def t_test(self, r_matrix: Any, *args: Any, **kwargs: Any) -> Any:
+        """Test each of some linear hypotheses. The arguments are statsmodels'."""
+        return super().t_test(self._hypothesis(r_matrix), *args, **kwargs)
+
     def wald_test(self, r_matrix: Any, *args: Any, **kwargs: Any) -> Any:
         """Wald test of a joint linear hypothesis. The arguments are statsmodels'."""
         if len(args) < 5:
@@ -128,7 +141,7 @@ class InheritedResults(Criteria, GenericLikelihoodModelResults):
                     "The hypothesis is on a parameter that is fixed, on a bound or not "
                     "determined, so it has no Wald test. Use compare_lr_test."
                 )
-        return super().wald_test(r_matrix, *args, **kwargs)
+        return super().wald_test(self._hypothesis(r_matrix), *args, **kwargs)
 
     @cached_property
     def covjac(self) -> Array:
