@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -70,15 +71,18 @@ class Report:
 
     def _records(self) -> Iterator[dict[str, Any]]:
         """Yield everything about each curve in each group."""
+
+        @cache
+        def ranking(label: Hashable) -> pd.DataFrame:
+            rivals = {name: _members(each) for name, each in self.fits.items()}
+            return compare(
+                {n: each[label] for n, each in rivals.items() if label in each}
+            )
+
         for curve, result in self.fits.items():
             bootstraps = _members(self.bootstraps.get(curve))
             for label, fit in _members(result).items():
-                rivals = {
-                    name: _members(each).get(label) for name, each in self.fits.items()
-                }
-                rank = compare(
-                    {n: each for n, each in rivals.items() if each is not None}
-                ).loc[curve]
+                rank = ranking(label).loc[curve]
                 limits = fit.conf_int().set_axis(["lower", "upper"], axis=1)
                 table = pd.DataFrame({"estimate": fit.params, "std_err": fit.bse}).join(
                     limits

@@ -102,6 +102,11 @@ def distinct(columns: Sequence[Array | Indices]) -> Indices:
     return label
 
 
+def first_of_each(label: Indices) -> Indices:
+    """Return where each number from `distinct` first occurs."""
+    return np.unique(label, return_index=True)[1]
+
+
 def pieces(length: int, breadth: int = 1, size: int = PIECE) -> Iterator[slice]:
     """Cut `length` items of `breadth` elements into runs of about `size` elements."""
     step = max(size // breadth, 1)

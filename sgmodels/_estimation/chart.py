@@ -19,6 +19,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 
+from sgmodels._estimation.cells import first_of_each
 from sgmodels._estimation.problem import Problem
 from sgmodels._estimation.space import UNBOUNDED, Block
 from sgmodels._typing import Array, Indices, Quantity
@@ -54,7 +55,7 @@ class Axes:
         rows = block.distinct_rows
         box = np.array([block.bounds] * block.size).T
         if block.saturated:
-            strata = np.unique(block.level, return_index=True)[1]
+            strata = first_of_each(block.level)
             return cls(rows, np.eye(block.size)[block.level], box, strata)
         basis = np.eye(block.size)
         others = [j for j in range(block.size) if j not in block.limits]
@@ -69,7 +70,7 @@ class Axes:
         loose = rows @ inverse
         # An average of values in the box is in the box.
         safe = np.all(loose > -1e-12, axis=1) & np.isclose(loose[:, others].sum(1), 1)
-        safe &= np.isclose(loose.sum(1), 1) | (block.bounds == UNBOUNDED)
+        safe &= np.isclose(loose.sum(1), 1)
         safe |= block.bounds == UNBOUNDED
         design = block.design @ inverse
         return cls(basis, design, box, first, None if safe.all() else loose[~safe])

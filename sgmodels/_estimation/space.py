@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy import linalg
 
-from sgmodels._estimation.cells import distinct
+from sgmodels._estimation.cells import distinct, first_of_each
 from sgmodels._typing import Array, Indices, Mask
 from sgmodels.curves._base import Parameter
 
@@ -58,7 +58,7 @@ class Block:
 
     @cached_property
     def distinct_rows(self) -> Array:
-        return self.design[np.unique(self.level, return_index=True)[1]]
+        return self.design[first_of_each(self.level)]
 
     @cached_property
     def saturated(self) -> bool:

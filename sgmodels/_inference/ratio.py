@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from sgmodels._estimation.cells import Cells, distinct
+from sgmodels._estimation.cells import Cells, distinct, first_of_each
 from sgmodels._estimation.joint import search
 from sgmodels._estimation.problem import Problem
 from sgmodels._estimation.space import UNBOUNDED, Block, Space
@@ -53,7 +53,7 @@ def restrictions(
     """
     if full.errors.name != restricted.errors.name:
         raise _not_nested("their error models differ")
-    pairs = np.unique(distinct(strata), return_index=True)[1]
+    pairs = first_of_each(distinct(strata))
     inner = _in_terms_of(full, restricted)
     df = on_bound = 0
     for wide, narrow in zip(full.space.blocks, inner, strict=True):

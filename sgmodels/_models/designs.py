@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import patsy
 
-from sgmodels._estimation.cells import distinct
+from sgmodels._estimation.cells import distinct, first_of_each
 from sgmodels._messages import listed, rows
 from sgmodels._models.columns import to_numbers
 from sgmodels._models.formula import Formula
@@ -39,7 +39,7 @@ class Designs:
         arrays = {name: matrix.to_numpy() for name, matrix in matrices.items()}
         # With the last column as the first key, a factor's levels keep their order.
         stratum = distinct([c for each in arrays.values() for c in each.T[::-1]])
-        first = np.unique(stratum, return_index=True)[1]
+        first = first_of_each(stratum)
         columns = {name: list(matrix.columns) for name, matrix in matrices.items()}
         return cls(
             stratum, {name: each[first] for name, each in arrays.items()}, columns

@@ -59,11 +59,10 @@ def _convergence(results: GrowthResults) -> Iterator[Note]:
 
 def _bounds(results: GrowthResults) -> Iterator[Note]:
     study, params = results._study, results.params
-    space, explained = study.problem.space, set()
+    space = study.problem.space
     for number, side, design in space.binding(params):
         block = space.blocks[number]
         parameter, bound = block.parameter, block.bounds[side]
-        explained |= {space.slices[number].start} if block.shared else set()
         if (
             number == len(space.blocks) - 1
             and not side
@@ -84,7 +83,7 @@ def _bounds(results: GrowthResults) -> Iterator[Note]:
             f"({bound:g}){place}. {meaning}"
         )
     for j in np.flatnonzero(space.free & np.any(params == space.box, axis=0)):
-        if j not in explained:
+        if not space.blocks[space.owner(int(j))[0]].shared:  # those are noted above
             yield Note(f"{study.names[j]} is on its bound ({params[j]:g}).")
 
 

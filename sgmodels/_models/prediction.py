@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from sgmodels._estimation.cells import Cells, distinct, pieces
+from sgmodels._estimation.cells import Cells, distinct, first_of_each, pieces
 from sgmodels._inference.residuals import centre_and_scale, standardised
 from sgmodels._models.points import Points
 from sgmodels._models.wald import check_alpha, standard_errors
@@ -48,7 +48,7 @@ class PredictionResults:
             if len(cells)
             else cells.stratum
         )
-        first = np.unique(self._same, return_index=True)[1]
+        first = first_of_each(self._same)
         self._problem = at.problem.on(cells.select(first))
         self._mean = self._problem.mean(results.params, self._problem.cells)
         self.predicted_mean = self._expand(self._mean)

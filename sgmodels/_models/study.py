@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from sgmodels._estimation.cells import observations
+from sgmodels._estimation.cells import first_of_each, observations
 from sgmodels._estimation.errors import ERRORS
 from sgmodels._estimation.growth import Growth
 from sgmodels._estimation.problem import Problem
@@ -130,7 +130,7 @@ class Study:
         """Return a row of data for each stratum, indexed by (some) covariates."""
         frame = self.sample.used.frame
         assert self.formula is not None and frame is not None
-        first = np.unique(self.designs.stratum, return_index=True)[1]
+        first = first_of_each(self.designs.stratum)
         columns = list(self.formula.inputs(self.formula.covariates(*parameters), frame))
         return (
             frame.take(first).set_index(columns, drop=False)

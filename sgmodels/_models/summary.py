@@ -133,7 +133,7 @@ def of_groups(grouped: GroupedResults, title: str | None) -> TextSummary:
     fits = {label: fit._results for label, fit in grouped.items()}
     first, sample = next(iter(fits.values())), grouped.model._sample
     models = list(dict.fromkeys(type(fit.model).__name__ for fit in fits.values()))
-    by = ", ".join(map(str, grouped.params.index.names))
+    by = ", ".join(map(str, grouped._labels.names))
     left = [*_setting(first, ", ".join(models), None), ("Grouped By", by)]
     right = [
         (
