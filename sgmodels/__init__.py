@@ -1,15 +1,14 @@
 """Seasonal growth models for fish and other animals, for statsmodels."""
 
 from sgmodels import curves, datasets
-from sgmodels._dates import decimal_age
+from sgmodels._analysis.comparison import compare
+from sgmodels._analysis.influence import GrowthInfluence, LackOfFitTest
+from sgmodels._analysis.prediction import PredictionResults
 from sgmodels._files.table import read_table
 from sgmodels._inference.ratio import RatioTest
+from sgmodels._input.dates import decimal_age
 from sgmodels._models.base import GrowthModel
-from sgmodels._models.comparison import compare
-from sgmodels._models.grouped import GroupedResults
-from sgmodels._models.grouped_replicates import GroupedBootstrapResults
-from sgmodels._models.influence import GrowthInfluence, LackOfFitTest
-from sgmodels._models.models import (
+from sgmodels._models.named import (
     PaulyTag,
     PaulyVB,
     SagerVB,
@@ -19,10 +18,11 @@ from sgmodels._models.models import (
     TypicalTag,
     TypicalVB,
 )
-from sgmodels._models.prediction import PredictionResults
-from sgmodels._models.replicates import BootstrapResults
-from sgmodels._models.results import GrowthResults
 from sgmodels._models.seasonal import fit_seasonal
+from sgmodels._results.bootstrap import BootstrapResults
+from sgmodels._results.grouped import GroupedResults
+from sgmodels._results.grouped_bootstrap import GroupedBootstrapResults
+from sgmodels._results.single import GrowthResults
 from sgmodels.exceptions import (
     DataWarning,
     FitWarning,

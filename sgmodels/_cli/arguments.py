@@ -7,9 +7,9 @@ from typing import NoReturn
 
 from sgmodels import __version__
 from sgmodels._cli.report import FORMATS
-from sgmodels._estimation.errors import ERRORS
 from sgmodels._inference.bootstrap.schemes import SCHEMES
-from sgmodels._models.covariance import DESCRIPTIONS
+from sgmodels._input.cov_type import DESCRIPTIONS
+from sgmodels._likelihoods.normal import ERRORS
 
 
 class _Parser(argparse.ArgumentParser):

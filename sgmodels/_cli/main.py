@@ -17,10 +17,10 @@ import pandas as pd
 from sgmodels._cli.arguments import parser
 from sgmodels._cli.report import FORMATS, Report
 from sgmodels._files.table import read_cells, typed
+from sgmodels._input.formula import Formula
+from sgmodels._input.scope import names_in
 from sgmodels._messages import listed
 from sgmodels._models.base import GrowthModel
-from sgmodels._models.formula import Formula
-from sgmodels._models.scope import names_in
 
 _EXTENSIONS = {".tex": "latex", **{f".{name}": name for name in FORMATS}}
 _OPTION = re.compile(r"\b(sep|decimal|thousands|encoding|sheet|header_row|text)=")

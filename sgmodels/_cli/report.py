@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sgmodels._analysis.comparison import compare
 from sgmodels._messages import label_text
-from sgmodels._models.comparison import compare
-from sgmodels._models.text import TextSummary, spreadsheet_text
+from sgmodels._reports.text import TextSummary, spreadsheet_text
 
 FORMATS = ("text", "csv", "json", "html", "latex")
 

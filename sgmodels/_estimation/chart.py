@@ -19,9 +19,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 
-from sgmodels._estimation.cells import first_of_each
 from sgmodels._estimation.problem import Problem
 from sgmodels._estimation.space import UNBOUNDED, Block
+from sgmodels._likelihoods.cells import first_of_each
 from sgmodels._typing import Array, Indices, Quantity
 from sgmodels.curves._jet import TWO_PI, saturation, value_of
 

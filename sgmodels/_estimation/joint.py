@@ -13,10 +13,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from sgmodels._estimation.cells import distinct as distinct_rows
 from sgmodels._estimation.problem import Problem, Solutions
 from sgmodels._estimation.search import distinct, race, search_shared
 from sgmodels._estimation.space import UNBOUNDED, Block, Space
+from sgmodels._likelihoods.cells import distinct as distinct_rows
 from sgmodels._typing import Array, Indices
 from sgmodels.curves._jet import TWO_PI
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgmodels._estimation.cells import Cells, pieces
 from sgmodels._estimation.chart import Chart
+from sgmodels._likelihoods.cells import Cells, pieces
 from sgmodels._typing import Array, Indices
 from sgmodels.curves._jet import variables
 

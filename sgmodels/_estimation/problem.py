@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sgmodels._estimation.cells import Cells
-from sgmodels._estimation.errors import Errors
-from sgmodels._estimation.growth import Growth
 from sgmodels._estimation.space import UNBOUNDED, Block, Space
+from sgmodels._likelihoods.cells import Cells
+from sgmodels._likelihoods.growth import Growth
+from sgmodels._likelihoods.normal import Errors
 from sgmodels._typing import Array, Indices, Mask
 
 

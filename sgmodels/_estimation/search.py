@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from sgmodels._estimation import screen
+from sgmodels._estimation import grid as screen
 from sgmodels._estimation.problem import Problem, Solutions
 from sgmodels._estimation.solver import TOLERANCE, solve
 from sgmodels._typing import Array

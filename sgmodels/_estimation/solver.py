@@ -6,10 +6,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sgmodels._estimation.cells import pieces
 from sgmodels._estimation.chart import Chart
 from sgmodels._estimation.objective import Objective, Quadratic
 from sgmodels._estimation.problem import Problem, Solutions
+from sgmodels._likelihoods.cells import pieces
 from sgmodels._typing import Array, Mask
 
 # The gain in log-likelihood below which a fit has converged. As a function, it

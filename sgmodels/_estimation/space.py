@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy import linalg
 
-from sgmodels._estimation.cells import distinct, first_of_each
+from sgmodels._likelihoods.cells import distinct, first_of_each
 from sgmodels._typing import Array, Indices, Mask
 from sgmodels.curves._base import Parameter
 

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sgmodels._dates import looks_like_date
 from sgmodels._files.grid import Grid
 from sgmodels._files.values import is_missing, is_number
+from sgmodels._input.dates import looks_like_date
 from sgmodels._messages import warn
 from sgmodels.exceptions import DataWarning
 

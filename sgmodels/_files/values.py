@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sgmodels._dates import looks_like_date, to_dates
+from sgmodels._input.dates import looks_like_date, to_dates
 from sgmodels._messages import rows
 
 _MISSING = {

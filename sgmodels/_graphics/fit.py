@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from sgmodels._estimation.cells import observations
+from sgmodels._analysis.comparison import named
+from sgmodels._analysis.prediction import PredictionResults
 from sgmodels._graphics.style import (
     GREY,
     Axes,
@@ -19,9 +20,8 @@ from sgmodels._graphics.style import (
     panels,
     scatter,
 )
-from sgmodels._models.comparison import named
-from sgmodels._models.points import Points
-from sgmodels._models.prediction import PredictionResults
+from sgmodels._input.new_data import Points
+from sgmodels._likelihoods.cells import observations
 from sgmodels._typing import Array, Mask
 
 _POINTS = 600

@@ -15,7 +15,7 @@ try:
 except ImportError as error:
     raise ImportError("Plots need matplotlib: pip install matplotlib") from error
 
-from sgmodels._estimation.cells import distinct
+from sgmodels._likelihoods.cells import distinct
 from sgmodels._messages import label_text
 from sgmodels._typing import Array
 

@@ -9,7 +9,7 @@ from scipy import linalg
 
 from sgmodels._estimation.problem import Problem
 from sgmodels._estimation.space import Space
-from sgmodels._inference import likelihood
+from sgmodels._inference import derivatives as likelihood
 from sgmodels._typing import Array, Indices, Mask
 
 _SINGULAR = 1e-13  # an eigenvalue of the scaled information that counts as zero

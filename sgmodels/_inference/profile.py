@@ -9,7 +9,7 @@ from sgmodels._estimation.problem import Problem
 from sgmodels._estimation.search import search_shared
 from sgmodels._estimation.solver import solve
 from sgmodels._estimation.space import UNBOUNDED
-from sgmodels._inference.likelihood import misfit
+from sgmodels._inference.derivatives import misfit
 from sgmodels._typing import Array
 
 _STEPS = 60

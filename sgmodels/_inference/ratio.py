@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
-from sgmodels._estimation.cells import Cells, distinct, first_of_each
 from sgmodels._estimation.joint import search
 from sgmodels._estimation.problem import Problem
 from sgmodels._estimation.space import UNBOUNDED, Block, Space
-from sgmodels._inference.likelihood import misfit
+from sgmodels._inference.derivatives import misfit
+from sgmodels._likelihoods.cells import Cells, distinct, first_of_each
 from sgmodels._typing import Array, Indices
 
 

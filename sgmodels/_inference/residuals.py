@@ -6,7 +6,7 @@ import numpy as np
 
 from sgmodels._estimation.problem import Problem
 from sgmodels._inference.covariance import free_directions
-from sgmodels._inference.likelihood import gradient
+from sgmodels._inference.derivatives import gradient
 from sgmodels._typing import Array
 from sgmodels.curves._jet import variables
 

@@ -1,1 +1,1 @@
-"""The statsmodels face: input, formulas, labelled results and summaries."""
+"""The model classes: signatures, docstrings and delegation."""

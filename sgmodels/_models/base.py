@@ -11,17 +11,17 @@ import patsy
 from numpy.typing import ArrayLike
 from statsmodels.base.model import GenericLikelihoodModel
 
-from sgmodels._inference import likelihood
+from sgmodels._inference import derivatives as likelihood
+from sgmodels._input import arguments as intake
+from sgmodels._input.data_kinds import Kind
+from sgmodels._input.designs import Designs
+from sgmodels._input.formula import Formula
+from sgmodels._input.new_data import points
+from sgmodels._input.options import SIGMA, Bounds, Options
+from sgmodels._input.sample import Sample
+from sgmodels._input.study import Study
 from sgmodels._messages import listed, rows
-from sgmodels._models import intake
-from sgmodels._models.designs import Designs
 from sgmodels._models.fitting import Plan, fit_groups, fit_one
-from sgmodels._models.formula import Formula
-from sgmodels._models.kinds import Kind
-from sgmodels._models.options import SIGMA, Bounds, Options
-from sgmodels._models.points import points
-from sgmodels._models.sample import Sample
-from sgmodels._models.study import Study
 from sgmodels._typing import Array
 from sgmodels.curves._base import Curve
 from sgmodels.storage import _Storable

@@ -7,17 +7,18 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from sgmodels import _parallel as parallel
 from sgmodels._estimation.joint import search
 from sgmodels._estimation.problem import Solutions
 from sgmodels._estimation.search import distinct
 from sgmodels._estimation.solver import MAXITER, solve
+from sgmodels._input.cov_type import CovarianceChoice
+from sgmodels._input.study import Study
 from sgmodels._messages import listed
-from sgmodels._models import optimizers, parallel
-from sgmodels._models.covariance import CovarianceChoice
-from sgmodels._models.grouped import GroupedResults
-from sgmodels._models.inherited import Estimate
-from sgmodels._models.results import GrowthResults, GrowthResultsWrapper
-from sgmodels._models.study import Study
+from sgmodels._models import optimizers
+from sgmodels._results.grouped import GroupedResults
+from sgmodels._results.inherited import Estimate
+from sgmodels._results.single import GrowthResults, GrowthResultsWrapper
 from sgmodels.exceptions import InsufficientDataError
 
 if TYPE_CHECKING:

@@ -11,10 +11,10 @@ from statsmodels.base.model import GenericLikelihoodModel
 
 from sgmodels._estimation.problem import Problem, Solutions
 from sgmodels._estimation.solver import solve
-from sgmodels._inference import likelihood
+from sgmodels._inference import derivatives as likelihood
 from sgmodels._inference.residuals import standardised
+from sgmodels._input.study import Study
 from sgmodels._messages import listed
-from sgmodels._models.study import Study
 from sgmodels._typing import Array
 
 # These optimisers' own limits stop them early in the valley between Linf and K.

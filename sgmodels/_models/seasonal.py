@@ -7,10 +7,10 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from sgmodels._input.options import Options
 from sgmodels._models.fitting import Plan, fit_each, fit_groups, fit_one
-from sgmodels._models.grouped import GroupedResults
-from sgmodels._models.models import PaulyVB, SomersVB
-from sgmodels._models.options import Options
+from sgmodels._models.named import PaulyVB, SomersVB
+from sgmodels._results.grouped import GroupedResults
 
 _NAMES = ("Linf", "K", "Kpr", "t0", "C", "ts", "NGT", "sigma")
 

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from sgmodels._estimation.cells import Cells, pieces
 from sgmodels._estimation.problem import Problem
 from sgmodels._inference.residuals import centre_and_scale
+from sgmodels._likelihoods.cells import Cells, pieces
 from sgmodels._typing import Array, Indices
 
 Scheme = str | Callable[[np.random.Generator, Array, Array], Any]

@@ -1,0 +1,1 @@
+"""What a fit says: notes, predictions, derived quantities and comparisons."""

@@ -1,0 +1,96 @@
+"""Residual diagnostics: influence and lack of fit."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from sgmodels._inference import residuals
+from sgmodels.exceptions import InsufficientDataError
+
+if TYPE_CHECKING:
+    from sgmodels._results.single import GrowthResults
+
+
+class GrowthInfluence:
+    """Each observation's influence on the linearised curve, from ``get_influence``.
+
+    Attributes
+    ----------
+    hat_matrix_diag : ndarray
+        Leverage. It sums to the number of curve parameters that are not held.
+    resid_studentized, resid_studentized_internal : ndarray
+        Residuals divided by their own standard deviations.
+    cooks_distance : (ndarray, ndarray)
+        Cook's distances, and their tail areas under the F distribution.
+    """
+
+    def __init__(self, results: GrowthResults) -> None:
+        self._index = results._study.sample.used.index
+        self.hat_matrix_diag = hat = residuals.leverage(
+            results._study.by_row, results.params
+        )
+        n, k = results.nobs, round(hat.sum())
+        with np.errstate(all="ignore"):
+            unbiased = (n - k) / n if results.k_extra else 1.0
+            left = np.where(hat < 1 - 1e-10, 1 - hat, np.nan)
+            self.resid_studentized = results.resid_pearson * np.sqrt(unbiased / left)
+            distance = self.resid_studentized**2 * hat / left / k
+        self.resid_studentized_internal = self.resid_studentized
+        self.cooks_distance = distance, stats.f.sf(distance, k, n - k)
+
+    def summary_frame(self) -> pd.DataFrame:
+        """Table of the measures, a row for each observation.
+
+        Returns
+        -------
+        DataFrame
+            With statsmodels' columns: cooks_d, standard_resid and hat_diag.
+        """
+        columns = {
+            "cooks_d": self.cooks_distance[0],
+            "standard_resid": self.resid_studentized,
+            "hat_diag": self.hat_matrix_diag,
+        }
+        return pd.DataFrame(columns, self._index)
+
+
+class LackOfFitTest(NamedTuple):
+    """The F test of a curve against a separate mean for each age.
+
+    Attributes
+    ----------
+    statistic, pvalue : float
+        A small p-value says that the curve misses the means.
+    df_num, df_denom : int
+        Degrees of freedom for lack of fit and for pure error.
+    """
+
+    statistic: float
+    pvalue: float
+    df_num: int
+    df_denom: int
+
+
+def lack_of_fit(results: GrowthResults) -> LackOfFitTest:
+    """Return the lack-of-fit test, on the scale of the standardised residuals."""
+    study = results._study
+    lack, pure = residuals.split_squares(study.problem, results.params)
+    cells = len(study.problem.cells)
+    df_num, df_denom = cells - results.df_model, results.nobs - cells
+    if not df_denom or not pure:
+        raise InsufficientDataError(
+            "The lack-of-fit test needs repeated observations that vary, at some "
+            f"{study.kind.point}s."
+        )
+    if not df_num:
+        raise InsufficientDataError(
+            f"The lack-of-fit test needs more {study.kind.point}s than parameters."
+        )
+    statistic = (lack / df_num) / (pure / df_denom)
+    return LackOfFitTest(
+        statistic, float(stats.f.sf(statistic, df_num, df_denom)), df_num, df_denom
+    )

@@ -1,0 +1,172 @@
+"""Predictions with intervals, for the curve and for a new animal."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from sgmodels._analysis.derived import check_alpha, standard_errors
+from sgmodels._inference.residuals import centre_and_scale, standardised
+from sgmodels._input.new_data import Points
+from sgmodels._likelihoods.cells import Cells, distinct, first_of_each, pieces
+from sgmodels._typing import Array
+from sgmodels.curves._jet import variables
+
+if TYPE_CHECKING:
+    from sgmodels._results.bootstrap import BootstrapResults
+    from sgmodels._results.single import GrowthResults
+
+_NEW_ANIMALS = 8000  # simulated at each point, for a bootstrap prediction interval
+
+
+class PredictionResults:
+    """Predicted lengths with their uncertainty, from ``get_prediction``.
+
+    Under lognormal errors the curve, called the mean here, is the median.
+
+    Attributes
+    ----------
+    predicted_mean, se_mean : ndarray
+        The curve at each row, and its standard error.
+    """
+
+    def __init__(
+        self, results: GrowthResults, at: Points, bootstrap: BootstrapResults | None
+    ) -> None:
+        if bootstrap is not None and bootstrap.n_failed == bootstrap.nrep:
+            raise ValueError("Every replicate failed, so the bootstrap gives no bands.")
+        self._results, self._at, self._bootstrap = results, at, bootstrap
+        # Equal rows have equal answers, and real data repeat their ages.
+        cells = at.problem.cells
+        self._same = (
+            distinct([cells.stratum, cells.weight, *cells.x])
+            if len(cells)
+            else cells.stratum
+        )
+        first = first_of_each(self._same)
+        self._problem = at.problem.on(cells.select(first))
+        self._mean = self._problem.mean(results.params, self._problem.cells)
+        self.predicted_mean = self._expand(self._mean)
+
+    def _expand(self, values: Array) -> Array:
+        return self._at.spread(values[self._same])
+
+    @cached_property
+    def _error(self) -> Array:
+        if self._bootstrap is not None:
+            return self._over_draws(lambda mean, scale, cells: mean.std(axis=0))
+        problem, results = self._problem, self._results
+        *values, _ = variables(
+            problem.space.values(results.params, problem.cells.stratum)
+        )
+        jet = problem.growth.mean(problem.cells.x, *values)
+        return standard_errors(results, problem.space, jet, problem.cells.stratum)
+
+    @property
+    def se_mean(self) -> Array:
+        """Standard error of the curve at each row."""
+        return self._expand(self._error)
+
+    def _over_draws(self, summarise: Callable[[Array, Array, Cells], Array]) -> Array:
+        """Summarise the replicates' curves and scatter, a few points at a time."""
+        assert self._bootstrap is not None
+        draws, problem, parts = self._bootstrap._successes, self._problem, []
+        for piece in pieces(
+            max(len(problem.cells), 1), max(len(draws), _NEW_ANIMALS), 2**20
+        ):
+            cells = problem.cells.select(piece)
+            with np.errstate(all="ignore"):
+                sigma = problem.space.values(draws, cells.stratum)[-1]
+                mean = problem.mean(draws, cells)
+                scale = sigma * problem.errors.spread(mean) / np.sqrt(cells.weight)
+                parts.append(summarise(mean, scale, cells))
+        return np.concatenate(parts)
+
+    def conf_int(self, obs: bool = False, alpha: float = 0.05) -> Array:
+        """Interval at each row.
+
+        Parameters
+        ----------
+        obs : bool
+            Whether it is for a new animal, or for the curve.
+        alpha : float
+            One minus the confidence level.
+
+        Returns
+        -------
+        ndarray
+            The lower and upper limits, in two columns.
+        """
+        check_alpha(alpha)
+        method = (
+            self._delta_limits if self._bootstrap is None else self._bootstrap_limits
+        )
+        with np.errstate(all="ignore"):
+            return self._expand(method(obs, alpha))
+
+    def _delta_limits(self, obs: bool, alpha: float) -> Array:
+        problem, results = self._problem, self._results
+        centre, scale = centre_and_scale(problem, results.params)
+        error = self._error * np.abs(
+            problem.errors.forward(variables([self._mean])[0]).first[0]
+        )
+        if obs:
+            scatter = (
+                scale**2
+                / problem.cells.weight
+                * results._choice.inflation(results._study)
+            )
+            error = np.sqrt((error**2 if results.df_model else 0) + scatter)
+        return problem.errors.backward(
+            centre[:, None] + results._critical(alpha) * error[:, None] * [-1, 1]
+        )
+
+    def _bootstrap_limits(self, obs: bool, alpha: float) -> Array:
+        assert self._bootstrap is not None
+        levels, errors = [alpha / 2, 1 - alpha / 2], self._problem.errors
+        if not obs:
+            return self._over_draws(
+                lambda mean, scale, cells: np.quantile(mean, levels, axis=0).T
+            )
+        # Pair the replicates with evenly spaced errors, so that no more noise is added.
+        count = len(self._bootstrap._successes)
+        repeats = -(-_NEW_ANIMALS // count)
+        spaced = (np.arange(repeats * count) + 0.5) / (repeats * count)
+        if self._bootstrap.scheme == "parametric":
+            noise = special.ndtri(spaced)
+        else:
+            pool = standardised(self._results._study.by_row, self._results.params)
+            noise = np.quantile(pool - pool.mean(), spaced)
+        noise = np.random.default_rng(0).permutation(noise).reshape(repeats, count, 1)
+
+        def limits(mean: Array, scale: Array, cells: Cells) -> Array:
+            new = errors.backward(errors.forward(mean) + scale * noise)
+            return np.quantile(new, levels, axis=(0, 1)).T
+
+        return self._over_draws(limits)
+
+    def summary_frame(self, alpha: float = 0.05) -> pd.DataFrame:
+        """Table of the predictions and both intervals.
+
+        Parameters
+        ----------
+        alpha : float
+            One minus the confidence level.
+
+        Returns
+        -------
+        DataFrame
+            With statsmodels' columns: mean, mean_se, mean_ci_lower,
+            mean_ci_upper, obs_ci_lower and obs_ci_upper.
+        """
+        columns = {"mean": self.predicted_mean, "mean_se": self.se_mean}
+        for name, obs in ("mean", False), ("obs", True):
+            columns[f"{name}_ci_lower"], columns[f"{name}_ci_upper"] = self.conf_int(
+                obs, alpha
+            ).T
+        return pd.DataFrame(columns, self._at.index)

@@ -1,0 +1,68 @@
+"""A user's function of the parameters, applied to bootstrap draws."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from sgmodels._typing import Array
+
+if TYPE_CHECKING:
+    from sgmodels._results.single import GrowthResults
+
+
+class Statistic:
+    """Calls the function on parameters of the same type as the fit's `params`.
+
+    It is tried on the estimate at once, so that a fault shows before any work.
+    """
+
+    def __init__(self, function: Callable[[Any], Any], results: GrowthResults) -> None:
+        self._function, names = function, results._study.names
+        self._index = None if results._study.sample.index is None else pd.Index(names)
+        keys, self.estimate = self._call(results.params, "the estimate")
+        if keys is None:
+            count = len(self.estimate)
+            keys = (
+                ["statistic"]
+                if count == 1
+                else [f"statistic_{i}" for i in range(count)]
+            )
+        self.names = [f"statistic_{key}" if key in names else key for key in keys]
+
+    def _call(self, params: Array, where: str) -> tuple[list[str] | None, Array]:
+        try:
+            given = (
+                params.copy()
+                if self._index is None
+                else pd.Series(params.copy(), self._index)
+            )
+            value = self._function(given)
+            keys = None
+            if isinstance(value, Mapping | pd.Series):
+                keys, value = (
+                    [str(key) for key, _ in value.items()],
+                    [v for _, v in value.items()],
+                )
+            if value is None or np.size(value) == 0:
+                raise TypeError("it returned nothing")
+            return keys, np.asarray(value, float).ravel()
+        except Exception as error:
+            raise ValueError(
+                f"The statistic failed on {where} with {type(error).__name__}: {error}"
+            ) from error
+
+    def __call__(self, draws: Array) -> Array:
+        values = np.full((len(draws), len(self.names)), np.nan)
+        for i in np.flatnonzero(~np.isnan(draws[:, 0])):
+            value = self._call(draws[i], f"replicate {i}")[1]
+            if len(value) != len(self.names):
+                raise ValueError(
+                    f"The statistic gave {len(self.names)} values for the estimate, "
+                    f"but {len(value)} for replicate {i}."
+                )
+            values[i] = value
+        return values

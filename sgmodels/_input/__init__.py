@@ -1,0 +1,1 @@
+"""Users' columns, formulas and options, checked and brought together as a study."""

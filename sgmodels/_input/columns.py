@@ -1,0 +1,142 @@
+"""One column of a user's data, checked and turned into numbers or labels."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sgmodels._input.dates import decimal_year, looks_like_date, to_dates
+from sgmodels._messages import counted, rows
+from sgmodels._typing import Array, Indices
+
+
+def as_series(values: Any, name: str) -> pd.Series:
+    """Return one-dimensional values, or a single column of them, as a Series."""
+    if isinstance(values, pd.DataFrame) and values.shape[1] == 1:
+        values = values.iloc[:, 0]
+    if isinstance(values, pd.Series):
+        return values
+    if not isinstance(values, np.ndarray | pd.Index | pd.api.extensions.ExtensionArray):
+        values = np.array(values, dtype=object)
+    if values.ndim == 2 and values.shape[1] == 1:
+        values = values[:, 0]
+    if values.ndim != 1:
+        raise ValueError(
+            f"{name} must be a single column, but has shape {values.shape}."
+        )
+    return (
+        pd.Series(values).infer_objects()
+        if values.dtype == object
+        else pd.Series(values)
+    )
+
+
+def holds_dates(values: pd.Series) -> bool:
+    """Say whether a column is one of dates, going by its first value."""
+    if values.dtype.kind in "Mfiu":
+        return values.dtype.kind == "M"
+    return any(map(looks_like_date, values.dropna().iloc[:1]))
+
+
+def to_years(values: pd.Series, name: str) -> Array:
+    """Return times, given as dates or numbers, in decimal years."""
+    if not holds_dates(values):
+        return to_numbers(values, name)
+    remedy = "Convert the column with pandas.to_datetime, giving dayfirst."
+    return decimal_year(to_dates(values, repr(name), remedy=remedy))
+
+
+def to_numbers(values: pd.Series, name: str) -> Array:
+    """Return a copy as floats, with NaN for missing values."""
+    kind = "O" if isinstance(values.dtype, pd.CategoricalDtype) else values.dtype.kind
+    if kind not in "fiu":
+        values = values.astype(object)
+        _check_numeric(values.dropna(), name)
+        values = values.where(values.notna(), np.nan)
+    array = np.array(values.to_numpy(float, na_value=np.nan))
+    infinite = np.isinf(array)
+    if infinite.any():
+        raise ValueError(f"{name!r} is infinite in {rows(values.index[infinite])}.")
+    return array
+
+
+def _check_numeric(values: pd.Series, name: str) -> None:
+    def is_number(value: object) -> bool:
+        return isinstance(value, numbers.Number) and not isinstance(
+            value, bool | complex
+        )
+
+    others = values[~values.map(is_number).to_numpy(bool)]
+    if others.empty:
+        return
+    if holds_dates(others):
+        raise ValueError(
+            f"{name!r} holds dates, not numbers. sgmodels.decimal_age gives ages in "
+            "years."
+        )
+    if not isinstance(others.iloc[0], str):
+        kind = type(others.iloc[0]).__name__
+        raise ValueError(f"{name!r} must hold numbers, but holds {kind} values.")
+    text = others[pd.to_numeric(others, errors="coerce").isna().to_numpy()]
+    if text.empty:
+        raise ValueError(
+            f"{name!r} holds numbers stored as text. Convert it with pandas.to_numeric."
+        )
+    raise ValueError(
+        f"{name!r} must hold numbers, but has text such as {text.iloc[0]!r} in "
+        f"{rows(text.index)}."
+    )
+
+
+def to_codes(columns: Sequence[pd.Series]) -> tuple[Indices, pd.Index]:
+    """Number the combinations of labels that occur, in order; -1 if any is missing."""
+    codes, levels = zip(*map(_factorized, columns), strict=True)
+    known = np.all(np.array(codes) >= 0, axis=0)
+    shape = [max(len(level), 1) for level in levels]
+    combined = np.ravel_multi_index([each[known] for each in codes], shape)
+    present, code = np.unique(combined, return_inverse=True)
+    result = np.full(len(known), -1)
+    result[known] = code
+    names = [column.name for column in columns]
+    labels = [
+        [level[i] for i in place]
+        for level, place in zip(levels, np.unravel_index(present, shape), strict=True)
+    ]
+    if len(columns) == 1:
+        return result, pd.Index(labels[0], name=names[0], tupleize_cols=False)
+    return result, pd.MultiIndex.from_arrays(labels, names=names)
+
+
+def _factorized(column: pd.Series) -> tuple[Indices, list[Any]]:
+    try:
+        codes, level = pd.factorize(column, sort=True)
+    except TypeError:  # labels that have no order
+        codes, level = pd.factorize(column)
+    return codes, level.tolist()
+
+
+def split_columns(exog: Any, names: Sequence[str]) -> list[pd.Series]:
+    """Split an array or a table into the predictors, naming those that have no name."""
+    table = exog if isinstance(exog, pd.DataFrame | np.ndarray | pd.Series) else None
+    if table is None:
+        table = exog if np.ndim(exog) == 1 else np.array(exog, dtype=object)
+    if isinstance(table, pd.DataFrame):
+        columns = [column for _, column in table.items()]
+    else:
+        columns = list(table.T) if np.ndim(table) == 2 else [table]
+    if len(columns) != len(names):
+        raise ValueError(
+            f"exog has {counted(len(columns), 'column')}, but must have {len(names)}: "
+            f"{', '.join(names)}, with no constant."
+        )
+    return [named(column, name) for column, name in zip(columns, names, strict=True)]
+
+
+def named(values: Any, default: str) -> pd.Series:
+    """Return values as a Series that has a name."""
+    column = as_series(values, default)
+    return column if isinstance(column.name, str) else column.rename(default)

@@ -1,0 +1,151 @@
+"""What ages, and tag returns, must be like to support a growth curve."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+
+from sgmodels._input.columns import holds_dates, to_numbers, to_years
+from sgmodels._input.sample import check_not_negative
+from sgmodels._likelihoods.cells import Cells
+from sgmodels._likelihoods.growth import Growth, Increments, LengthAtAge
+from sgmodels._likelihoods.normal import Errors
+from sgmodels._messages import counted, rows
+from sgmodels._typing import Array
+from sgmodels.exceptions import InsufficientDataError
+
+_DAY = 0.004  # times of year this close count as one, which allows for rounding
+
+
+def _times_of_year(times: Array) -> int:
+    """Count the distinct times of year, up to three."""
+    left, count = times, 0
+    while len(left) and count < 3:
+        apart = left - left[0]
+        left, count = left[np.abs(apart - np.rint(apart)) > _DAY], count + 1
+    return count
+
+
+class Kind(ABC):
+    """The checks and words for one kind of data.
+
+    Attributes
+    ----------
+    growth : type
+        Its counterpart in the estimation.
+    names : tuple of str
+        Default names, of the length and then the predictors.
+    terms, point : str
+        What the predictors must be, and what one combination of them is called.
+    """
+
+    growth: ClassVar[type[Growth]]
+    names: ClassVar[tuple[str, ...]]
+    title: ClassVar[str]
+    terms: ClassVar[str]
+    point: ClassVar[str]
+
+    @abstractmethod
+    def predictors(self, columns: Sequence[pd.Series]) -> list[Array]:
+        """Return named columns as numbers, refusing impossible rows."""
+
+    @abstractmethod
+    def check_season(self, x: Array, names: Sequence[str]) -> None:
+        """Refuse a design that cannot show a season."""
+
+    @abstractmethod
+    def check_growth(self, cells: Cells, errors: Errors, names: Sequence[str]) -> None:
+        """Refuse data that show no growth."""
+
+
+class Ages(Kind):
+    growth = LengthAtAge
+    names = ("length", "age")
+    title = "Growth"
+    terms = "one age term, as in 'length ~ age'"
+    point = "distinct age"
+
+    def predictors(self, columns: Sequence[pd.Series]) -> list[Array]:
+        return [to_numbers(columns[0], str(columns[0].name))]
+
+    def check_season(self, x: Array, names: Sequence[str]) -> None:
+        count = _times_of_year(x[0])
+        if count < 3:
+            raise InsufficientDataError(
+                f"The ages in {names[1]!r} fall on only {counted(count, 'time')} of "
+                "year, and a season needs at least three. Give age in decimal years, "
+                "not in whole years, months or days (see sgmodels.decimal_age), or "
+                "use TypicalVB, which has no season."
+            )
+
+    def check_growth(self, cells: Cells, errors: Errors, names: Sequence[str]) -> None:
+        # Is there an age above which animals are longer than average?
+        cells = cells.pooled() if cells.stratum.any() else cells
+        excess = cells.weight * (
+            cells.mean - np.average(cells.mean, weights=cells.weight)
+        )
+        noise = 1e-12 * np.abs(cells.mean) @ cells.weight
+        if len(cells) > 1 and np.cumsum(excess[::-1])[:-1].max() <= noise:
+            raise InsufficientDataError(
+                f"The lengths in {names[0]!r} never rise with the ages in "
+                f"{names[1]!r}, so no growth curve fits them. Check that these are "
+                "the right columns."
+            )
+
+
+class Tags(Kind):
+    growth = Increments
+    names = ("L2", "L1", "T1", "T2")
+    title = "Tagging"
+    terms = (
+        "three terms, for length at release, time of release and time of recapture, "
+        "as in 'L2 ~ L1 + T1 + T2'"
+    )
+    point = "distinct record"
+
+    def predictors(self, columns: Sequence[pd.Series]) -> list[Array]:
+        length, release, recapture = columns
+        if holds_dates(release) != holds_dates(recapture):
+            if release.notna().any() and recapture.notna().any():
+                raise ValueError(
+                    f"{release.name!r} and {recapture.name!r} must both be dates, or "
+                    "both be decimal years."
+                )
+        L1 = to_numbers(length, str(length.name))
+        check_not_negative(L1, str(length.name), "length", length.index)
+        T1, T2 = (to_years(column, str(column.name)) for column in (release, recapture))
+        backward = T2 < T1
+        if backward.any():
+            raise ValueError(
+                f"Recapture ({recapture.name!r}) comes before release "
+                f"({release.name!r}) in {rows(length.index[backward])}."
+            )
+        return [L1, T1, T2]
+
+    def check_season(self, x: Array, names: Sequence[str]) -> None:
+        liberty = x[2] - x[1]
+        partial = np.abs(liberty - np.rint(liberty)) > _DAY
+        if not partial.any():
+            raise InsufficientDataError(
+                "Every animal was at liberty for whole years, so each saw every season "
+                f"alike and none can be told from another. Give {names[2]!r} and "
+                f"{names[3]!r} as dates or decimal years, or use TypicalTag."
+            )
+        if _times_of_year(x[1:, partial].ravel()) < 3:
+            raise InsufficientDataError(
+                f"{names[2]!r} and {names[3]!r} fall on only two times of year, and a "
+                "season needs at least three. Use TypicalTag, which has no season."
+            )
+
+    def check_growth(self, cells: Cells, errors: Errors, names: Sequence[str]) -> None:
+        grew = errors.backward(cells.mean) > cells.x[0] * (1 + 1e-12)
+        if not np.any(grew & (cells.x[2] > cells.x[1])):
+            raise InsufficientDataError(
+                f"No animal grew at liberty: {names[0]!r} never rises above "
+                f"{names[1]!r} between {names[2]!r} and {names[3]!r}. Check that "
+                "these are the right columns."
+            )

@@ -1,0 +1,216 @@
+"""Formulas: ``length ~ age | groups``, and one for each parameter that varies."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import patsy
+import patsy.builtins
+
+from sgmodels._input.columns import as_series
+from sgmodels._input.scope import freeze, names_in, thaw
+from sgmodels._messages import listed
+
+_BUILTINS = {name: getattr(patsy.builtins, name) for name in patsy.builtins.__all__}
+_BUILTINS["np"] = np
+_TOKEN = re.compile(r"""'[^']*'|"[^"]*"|[][(){}|]""")
+
+
+def _split_groups(text: str) -> list[str]:
+    """Split at each bar that is outside brackets and quotes."""
+    depth, cuts = 0, [-1]
+    for token in _TOKEN.finditer(text):
+        depth += (token[0] in "([{") - (token[0] in ")]}")
+        if token[0] == "|" and depth == 0:
+            cuts.append(token.start())
+    return [text[a + 1 : b] for a, b in zip(cuts, [*cuts[1:], len(text)], strict=True)]
+
+
+def _parse(text: str, whole: str) -> Any:
+    try:
+        return patsy.ModelDesc.from_formula(text)
+    except patsy.PatsyError as error:
+        raise ValueError(
+            f"Cannot read the formula {whole!r}: {error.message}. Put arithmetic "
+            "inside "
+            'I(), as in I(months / 12), and odd column names inside Q("").'
+        ) from None
+
+
+def _codes(terms: Sequence[Any]) -> list[str]:
+    return [factor.code for term in terms for factor in term.factors]
+
+
+@dataclass(frozen=True)
+class Formula:
+    """A parsed formula, with the names that it took from its caller.
+
+    Attributes
+    ----------
+    response, predictors, groups
+        The Python expressions for each part.
+    parameters : dict
+        The right-hand side of each parameter's own formula.
+    """
+
+    text: str
+    response: str
+    predictors: list[str]
+    groups: list[str]
+    parameters: dict[str, str]
+    scope: dict[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def parse(cls, text: str, parameters: Mapping[str, str] | None) -> Formula:
+        if not isinstance(text, str):
+            raise TypeError(
+                f"The formula must be text, such as 'length ~ age'. Got {text!r}."
+            )
+        main, *after = _split_groups(text)
+        described = _parse(main, text)
+        response = _codes(described.lhs_termlist)
+        if len(response) != 1:
+            raise ValueError(f"The formula {text!r} needs one length before a '~'.")
+        groups = [c for part in after for c in _codes(_parse(part, text).rhs_termlist)]
+        if len(after) > 1 or (after and not groups):
+            raise ValueError(
+                f"The formula {text!r} may have one '|', followed by the columns that "
+                "make the groups, as in 'length ~ age | site + sex'."
+            )
+        predictors = _codes(described.rhs_termlist)
+        if names_in(predictors)[1] & {"center", "standardize", "scale"}:
+            raise ValueError("Centring or scaling age would lose the time of year.")
+        own = {}
+        for name, side in (parameters or {}).items():
+            if not isinstance(side, str):
+                raise TypeError(f"The formula for {name} must be text. Got {side!r}.")
+            parsed = _parse(side, side)
+            if parsed.lhs_termlist or not parsed.rhs_termlist:
+                raise ValueError(
+                    f"The formula for {name} must be a right-hand side with at least "
+                    f"one term, such as 'C(site)'. Got {side!r}."
+                )
+            own[name] = side
+        return cls(text, response[0], predictors, list(dict.fromkeys(groups)), own)
+
+    def covariates(self, *parameters: str) -> list[str]:
+        """Return the expressions in some parameters' formulas, or in all of them."""
+        sides = [self.parameters[name] for name in parameters or self.parameters]
+        return [
+            code for side in sides for code in _codes(_parse(side, side).rhs_termlist)
+        ]
+
+    def bind(
+        self, data: Any, caller: Mapping[str, Any]
+    ) -> tuple[Formula, pd.DataFrame]:
+        """Return the formula with its caller's names, and a copy of its data.
+
+        A vector from the caller's scope becomes one more column of the data.
+        """
+        frame = as_frame({} if data is None else data).copy()
+        codes = [self.response, *self.predictors, *self.groups, *self.covariates()]
+        variables, functions = names_in(codes)
+        clash = functions.intersection(variables, frame.columns)
+        if clash:
+            raise ValueError(
+                f"The formulas use {listed(sorted(clash))} both as a column and as a "
+                "function. Rename the column."
+            )
+        scope = {name: caller[name] for name in functions if callable(caller.get(name))}
+        for name in variables:
+            if name not in frame and name in caller:
+                value = caller[name]
+                vector = (
+                    isinstance(value, np.ndarray | pd.Series | list)
+                    and np.ndim(value) == 1
+                )
+                if vector and (frame.columns.empty or len(value) == len(frame)):
+                    by_label = isinstance(value, pd.Series) and value.index.is_unique
+                    by_label = by_label and (
+                        frame.empty or frame.index.isin(value.index).all()
+                    )
+                    frame[name] = value if by_label else as_series(value, name).array
+                else:
+                    scope[name] = value
+        return replace(self, scope=scope), frame
+
+    @property
+    def environment(self) -> Any:
+        return patsy.EvalEnvironment([self.scope, _BUILTINS])
+
+    def inputs(self, codes: Sequence[str], frame: pd.DataFrame) -> dict[str, pd.Series]:
+        """Return the columns that some expressions read; others cannot hide a function."""
+        wanted = [name for name in names_in(codes)[0] if name in frame]
+        repeated = [name for name in wanted if frame[name].ndim > 1]
+        if repeated:
+            raise ValueError(
+                f"The data have more than one column called {repeated[0]!r}."
+            )
+        return {name: frame[name] for name in wanted}
+
+    def evaluate(self, code: str, frame: pd.DataFrame) -> pd.Series:
+        """Return an expression's value in each row, named for the user."""
+        columns = self.inputs([code], frame)
+        try:
+            with np.errstate(all="ignore"):
+                value = self.environment.eval(code, inner_namespace=columns)
+        except NameError as error:
+            raise ValueError(
+                f"Cannot evaluate {code!r}: {error}. The data's columns are "
+                f"{listed(map(repr, frame.columns), 12)}."
+            ) from None
+        except Exception as error:
+            text = [
+                repr(name) for name, each in columns.items() if each.dtype.kind in "OU"
+            ]
+            hint = f" There is text in {listed(text)}." if text else ""
+            raise ValueError(f"Cannot evaluate {code!r}: {error}.{hint}") from error
+        if hasattr(value, "contrast"):  # patsy's C(), around a grouping column
+            value = value.data
+        if np.ndim(value) == 0:
+            raise ValueError(
+                f"{code!r} is not a column of the data, which has "
+                f"{listed(map(repr, frame.columns), 12)}."
+            )
+        column = as_series(value, repr(code))
+        if len(column) != len(frame) and not frame.columns.empty:
+            raise ValueError(
+                f"{code!r} has {len(column)} values for {len(frame)} rows of data."
+            )
+        inner = names_in([code])[0]
+        wrapped = len(inner) == 1 and re.fullmatch(
+            r"""Q\(['"].*['"]\)|C\(\w+\)""", code
+        )
+        name = inner[0] if wrapped else code
+        return (column if frame.columns.empty else column.set_axis(frame.index)).rename(
+            name
+        )
+
+    def state(self) -> dict[str, Any]:
+        return {**vars(self), "scope": freeze(self.scope)}
+
+    @classmethod
+    def from_state(cls, state: dict[str, Any]) -> Formula:
+        return cls(**{**state, "scope": thaw(state["scope"])})
+
+
+def as_frame(data: Any) -> pd.DataFrame:
+    """Return a table, a mapping of columns, or one row of values as a DataFrame."""
+    if isinstance(data, pd.DataFrame):
+        return data
+    if isinstance(data, Mapping):
+        sizes = {name: len(each) for name, each in data.items() if np.ndim(each)}
+        if len(set(sizes.values())) > 1:
+            told = ", ".join(f"{name!r} has {size}" for name, size in sizes.items())
+            raise ValueError(f"The columns have different sizes: {told}.")
+        return pd.DataFrame(dict(data), index=None if sizes or not data else [0])
+    if getattr(getattr(data, "dtype", None), "names", None):
+        return pd.DataFrame(data)
+    raise TypeError(
+        f"The data must be a DataFrame or a dict of columns, not {type(data).__name__}."
+    )

@@ -1,0 +1,127 @@
+"""The rows at which a fit is evaluated: its own, or those of new data."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sgmodels._estimation.problem import Problem
+from sgmodels._input import designs as design_matrices
+from sgmodels._input.columns import split_columns
+from sgmodels._input.designs import Designs
+from sgmodels._input.formula import as_frame
+from sgmodels._input.study import Study
+from sgmodels._likelihoods.cells import observations
+from sgmodels._typing import Array, Mask
+
+
+@dataclass(frozen=True)
+class Points:
+    """Places at which to evaluate a fit.
+
+    Attributes
+    ----------
+    problem : Problem
+        With a cell for each complete row, and no response.
+    complete : ndarray
+        Which of the user's rows those are.
+    index : Index or None
+        The user's row labels.
+    """
+
+    problem: Problem
+    complete: Mask
+    index: pd.Index | None
+
+    def spread(self, values: Array) -> Array:
+        """Return values for all the user's rows, with NaN in the incomplete ones."""
+        full = np.full((len(self.complete), *values.shape[1:]), np.nan)
+        full[self.complete] = values
+        return full
+
+    def labelled(self, values: Array) -> Any:
+        """Return `spread` values, as pandas if the rows came from pandas."""
+        full = self.spread(values)
+        if self.index is None:
+            return full
+        return (pd.Series if full.ndim == 1 else pd.DataFrame)(full, self.index)
+
+
+def points(
+    study: Study, exog: Any = None, transform: bool = True, weights: Any = None
+) -> Points:
+    """Return the fit's own rows, or those of new data."""
+    if exog is None:
+        used = study.sample.used
+        cells, complete, index = study.rows, np.ones(len(used), bool), used.index
+        space = study.problem.space
+    else:
+        columns, frame = _predictor_columns(study, exog, transform)
+        x = np.array(study.kind.predictors(columns))
+        labelled = isinstance(exog, pd.Series | pd.DataFrame) or frame is not None
+        index = columns[0].index if labelled else None
+        new = covariate_points(study, frame, np.isfinite(x.sum(axis=0)))
+        complete, space = new.complete, new.problem.space
+        cells = replace(new.problem.cells, x=x[:, complete])
+    if weights is not None:
+        weights = np.asarray(weights, float)
+        if weights.shape not in ((), complete.shape) or not np.all(weights > 0):
+            raise ValueError(
+                "weights must be positive: one in all, or one for each row."
+            )
+        cells = replace(
+            cells, weight=np.broadcast_to(weights, complete.shape)[complete]
+        )
+    return Points(replace(study.problem, space=space, cells=cells), complete, index)
+
+
+def covariate_points(
+    study: Study, frame: pd.DataFrame | None, complete: Mask
+) -> Points:
+    """Return points that have only covariates, for the rows marked complete."""
+    space, designs = study.problem.space, Designs.shared(complete.sum())
+    if study.designs.matrices:
+        if frame is None or study.formula is None:
+            raise ValueError(
+                "This fit has param_formulas, so new data must be a DataFrame that "
+                "has their columns too."
+            )
+        designs, known = design_matrices.for_new_rows(
+            study.formula, study.sample.used.frame, frame[complete]
+        )
+        complete = complete.copy()
+        complete[complete] = known
+        for name, matrix in designs.matrices.items():
+            space = space.altered(space.find(name) or 0, design=matrix)
+    n = len(designs.stratum)
+    cells = observations(np.zeros((1, n)), designs.stratum, np.zeros(n), np.ones(n))
+    index = None if frame is None else frame.index
+    return Points(replace(study.problem, space=space, cells=cells), complete, index)
+
+
+def _predictor_columns(
+    study: Study, exog: Any, transform: bool
+) -> tuple[list[pd.Series], pd.DataFrame | None]:
+    names, formula = study.sample.names[1:], study.formula
+    if formula is not None and transform and isinstance(exog, pd.Series):
+        needed = formula.inputs(formula.predictors, study.sample.frame)
+        if list(needed) == [exog.name]:
+            exog = exog.to_frame()
+        elif needed and all(
+            name in exog.index for name in needed
+        ):  # one row of a table
+            exog = exog.to_frame().T.infer_objects()
+    if isinstance(exog, dict | pd.DataFrame):
+        frame = as_frame(exog)
+        if formula is not None and transform:
+            return [formula.evaluate(code, frame) for code in formula.predictors], frame
+        exog = frame[list(names)] if all(name in frame for name in names) else frame
+        return split_columns(exog, names), frame
+    if len(names) == 1 and np.ndim(exog) == 0:
+        exog = [exog]
+    elif len(names) > 1 and np.ndim(exog) == 1:
+        exog = [list(exog)]
+    return split_columns(exog, names), None

@@ -1,0 +1,173 @@
+"""The user's fixed values, bounds and error model, checked and made into a space."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sgmodels._estimation.space import UNBOUNDED, Block, Space
+from sgmodels._input.designs import Designs
+from sgmodels._likelihoods.growth import Growth
+from sgmodels._likelihoods.normal import ERRORS
+from sgmodels._messages import listed
+from sgmodels.curves._base import Parameter
+
+Bounds = Mapping[str, tuple[float | None, float | None]]
+
+SIGMA = Parameter(
+    "sigma",
+    bounds=(0.0, np.inf),
+    domain=(0.0, np.inf),
+    at_lower="The curve fits the data exactly, so standard errors and AIC mean nothing.",
+)
+
+
+def _number(value: Any, what: str) -> float:
+    if np.ndim(value) or not isinstance(value, int | float | np.number | np.ndarray):
+        raise ValueError(f"{what} must be a number. Got {value!r}.")
+    if np.isnan(value):
+        raise ValueError(f"{what} must be a number. Got NaN.")
+    return float(value)
+
+
+@dataclass(frozen=True)
+class Options:
+    """What a user chose, besides the curve and the data."""
+
+    fixed: dict[str, float]
+    bounds: dict[str, tuple[float | None, float | None]]
+    errors: str
+
+    @classmethod
+    def checked(
+        cls, fixed: Mapping[str, float] | None, bounds: Bounds | None, errors: str
+    ) -> Options:
+        if not isinstance(errors, str) or errors not in ERRORS:
+            raise ValueError(f"Unknown errors {errors!r}. Use one of {listed(ERRORS)}.")
+        for name, given in ("fixed", fixed), ("bounds", bounds):
+            if given is not None and not hasattr(given, "items"):
+                raise TypeError(f"{name} must be a dict with parameter names as keys.")
+        values = {
+            name: _number(value, f"The fixed value of {name}")
+            for name, value in ({} if fixed is None else fixed).items()
+        }
+        pairs = {}
+        for name, pair in ({} if bounds is None else bounds).items():
+            if np.array(pair, object).shape != (2,):
+                raise ValueError(
+                    f"The bounds of {name} must be a pair (lower, upper). Got {pair!r}."
+                )
+            low, high = (
+                x if x is None else _number(x, f"A bound of {name}") for x in pair
+            )
+            pairs[name] = low, high
+        return cls(values, pairs, errors)
+
+    def check_names(self, known: Sequence[str], formulas: Sequence[str] = ()) -> None:
+        """Refuse names that are neither a parameter nor one's coefficient."""
+        for what, names in (
+            ("fixed", self.fixed),
+            ("bounds", self.bounds),
+            ("param_formulas", formulas),
+        ):
+            for name in names:
+                if name not in known and str(name).partition(":")[0] not in set(
+                    formulas
+                ) - {name}:
+                    raise ValueError(
+                        f"Unknown parameter {name!r} in {what}. The parameters are "
+                        f"{listed(known, 9)}."
+                    )
+
+    def interval(self, parameter: Parameter) -> tuple[float, float]:
+        """Return the values that a parameter may take. None keeps a default bound."""
+        name, (least, most) = parameter.name, parameter.domain
+        given = self.bounds.get(name, (None, None))
+        low, high = (
+            default
+            if bound is None or (np.isinf(bound) and np.isfinite(edge))
+            else bound
+            for bound, default, edge in zip(
+                given, parameter.bounds, parameter.domain, strict=True
+            )
+        )
+        # An open domain's own edge, such as K = 0, stands for as near as is usual.
+        if parameter.guards[0] and low == round(least):
+            low = min(parameter.bounds[0], high)
+        if parameter.guards[1] and high == np.round(most) < np.inf:
+            high = max(parameter.bounds[1], low)
+        positive = parameter.bounds == (0, np.inf)
+        relation = "above" if positive or least > 0 else "at least"
+        domain = f"{name} must be {relation} {np.round(least):g}"
+        domain += f" and below {np.round(most):g}" if np.isfinite(most) else ""
+        if low > high or low == np.inf or high == -np.inf:
+            raise ValueError(
+                f"The bounds of {name} are impossible: the lower ({low:g}) must be "
+                f"below the upper ({high:g})."
+            )
+        if low < least or high > most or (positive and high <= 0):
+            raise ValueError(
+                f"The bounds ({low:g}, {high:g}) are impossible: {domain}."
+            )
+        if name in self.fixed:
+            value = self.fixed[name]
+            if not np.isfinite(value):
+                raise ValueError(f"{name} cannot be fixed at {value:g}.")
+            if not least <= value <= most or (positive and value <= 0):
+                raise ValueError(f"{name} cannot be fixed at {value:g}: {domain}.")
+            if name in self.bounds and not low <= value <= high:
+                raise ValueError(
+                    f"{name} is fixed at {value:g}, outside its bounds ({low:g}, "
+                    f"{high:g})."
+                )
+            return value, value
+        return UNBOUNDED if parameter.angle and high - low >= 1 else (low, high)
+
+    def space(self, growth: Growth, designs: Designs, least_sigma: float) -> Space:
+        """Return the coefficients allowed. Sigma has a floor, for exact fits."""
+        blocks = []
+        unclaimed = {name for name in (*self.fixed, *self.bounds) if ":" in name}
+        for parameter in (*growth.parameters, SIGMA):
+            name = parameter.name
+            low, high = self.interval(parameter)
+            if parameter is SIGMA:
+                low = low or min(least_sigma, high)
+            if name not in designs.matrices:
+                blocks.append(Block(parameter, (low, high)))
+                continue
+            if low == high:
+                raise ValueError(f"{name} cannot both be fixed and have a formula.")
+            labels = [f"{name}:{column}" for column in designs.columns[name]]
+            limits = {
+                j: self.interval(Parameter(n))
+                for j, n in enumerate(labels)
+                if n in unclaimed
+            }
+            unclaimed -= set(labels)
+            blocks.append(Block(parameter, (low, high), designs.matrices[name], limits))
+        space = Space(blocks)
+        if unclaimed:
+            raise ValueError(
+                f"Unknown coefficient {min(unclaimed)!r}. The names are "
+                f"{listed(coefficient_names(space, designs), 12)}."
+            )
+        if growth.has_t0 and growth.curve.lost_time and space.angle is not None:
+            # This t0 depends on the branch of ts, so a constraint on it means [0, 1].
+            t0, angle = blocks[2], blocks[space.angle]
+            if t0.bounds != UNBOUNDED and angle.bounds == UNBOUNDED and angle.shared:
+                space = space.altered(space.angle, bounds=(0.0, np.nextafter(1, 0)))
+        return space
+
+
+def coefficient_names(space: Space, designs: Designs) -> list[str]:
+    """Return names such as ``K`` and ``Linf:C(site)[T.Orb]``."""
+    names = []
+    for name in (block.parameter.name for block in space.blocks):
+        columns = designs.columns.get(name)
+        names += (
+            [name] if columns is None else [f"{name}:{column}" for column in columns]
+        )
+    return names

@@ -1,0 +1,243 @@
+"""A user's observations: checked, labelled, and with a record of what was dropped."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from statsmodels.tools.sm_exceptions import MissingDataError
+
+from sgmodels._input.columns import as_series, to_codes, to_numbers
+from sgmodels._messages import counted, listed, rows
+from sgmodels._typing import Array, Indices, Mask
+from sgmodels.exceptions import InsufficientDataError
+
+
+class MissingValueError(MissingDataError, ValueError):
+    """Caught as statsmodels' error for missing data, or as any other bad input."""
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The rows offered for a fit, including those that it cannot use.
+
+    Attributes
+    ----------
+    names : tuple of str
+        Of the length, and then of each row of `x`.
+    missing : ndarray
+        Whether a row lacks anything that the model needs.
+    group, labels
+        Each row's group number (-1 if missing), and the groups' labels.
+    index : Index or None
+        The rows' labels, if they came from pandas.
+    frame : DataFrame or None
+        The rows of a formula's data, for covariates and clusters.
+    source, size
+        Each row's position in the user's input, and that input's length.
+    """
+
+    names: tuple[str, ...]
+    y: Array
+    x: Array
+    weights: Array | None
+    missing: Mask
+    group: Indices | None
+    labels: pd.Index | None
+    index: pd.Index | None
+    frame: pd.DataFrame | None
+    source: Indices
+    size: int
+
+    def __len__(self) -> int:
+        return len(self.y)
+
+    @cached_property
+    def kept(self) -> Mask:
+        return (
+            ~self.missing
+            if self.weights is None
+            else ~self.missing & (self.weights > 0)
+        )
+
+    @cached_property
+    def used(self) -> Sample:
+        """The rows that enter the likelihood."""
+        return self if self.kept.all() else self.take(np.flatnonzero(self.kept))
+
+    @property
+    def row_labels(self) -> pd.Index:
+        return pd.Index(self.source) if self.index is None else self.index
+
+    def dropped(self) -> str:
+        """Return a sentence on the rows dropped, or an empty string."""
+        missing = int(self.missing.sum())
+        counts = {
+            "with missing values": missing,
+            "of zero weight": int((~self.kept).sum()) - missing,
+        }
+        parts = [
+            f"{counted(count, 'row')} {why}" for why, count in counts.items() if count
+        ]
+        return f"Dropped {' and '.join(parts)}." if parts else ""
+
+    def take(self, which: Indices) -> Sample:
+        return replace(
+            self,
+            y=self.y[which],
+            x=self.x[:, which],
+            weights=None if self.weights is None else self.weights[which],
+            missing=self.missing[which],
+            group=None if self.group is None else self.group[which],
+            index=None if self.index is None else self.index[which],
+            frame=None if self.frame is None else self.frame.take(which),
+            source=self.source[which],
+        )
+
+    def split(self) -> Iterator[tuple[Hashable, Sample]]:
+        """Yield each group's label and rows."""
+        assert self.labels is not None and self.group is not None
+        ungrouped = replace(self, group=None, labels=None)
+        for label, which in zip(
+            self.labels, members(self.group, len(self.labels)), strict=True
+        ):
+            yield label, ungrouped.take(which)
+
+    def aligned(self, values: Any, what: str) -> pd.Series:
+        """Return a column's name, or values for the input's rows, for the rows used."""
+        used = self.used
+        if isinstance(values, str):
+            if used.frame is None or values not in used.frame:
+                raise ValueError(
+                    f"{what} names {values!r}, which is not a column of the data."
+                )
+            return used.frame[values]
+        column = as_series(values, what)
+        if isinstance(values, pd.Series) and used.index is not None:
+            if column.index.is_unique and used.index.isin(column.index).all():
+                return column.reindex(used.index)
+        if len(column) == self.size:
+            return column.iloc[used.source]
+        if len(column) != len(used):
+            raise ValueError(
+                f"{what} has {len(column)} values, but the fit has {len(used)} rows."
+            )
+        return column
+
+    def clusters(self, values: Any) -> Indices:
+        """Return the cluster number of each row used."""
+        several = isinstance(values, list | tuple) and self.frame is not None
+        several = (
+            several and 0 < len(values) < len(self.used) and isinstance(values[0], str)
+        )
+        columns = [
+            self.aligned(each, "groups") for each in (values if several else [values])
+        ]
+        cluster = to_codes(columns)[0]
+        if np.any(cluster < 0):
+            raise ValueError(
+                f"The cluster is missing in {rows(self.used.row_labels[cluster < 0])}."
+            )
+        check_clusters(cluster)
+        return cluster
+
+    def clusters_by_group(
+        self, cluster: Indices | None
+    ) -> dict[Hashable, Indices | None]:
+        """Split the result of `clusters` by group, numbering each part from 0."""
+        assert self.labels is not None and self.used.group is not None
+        if cluster is None:
+            return dict.fromkeys(self.labels)
+        parts = members(self.used.group, len(self.labels))
+        return {
+            label: np.unique(cluster[part], return_inverse=True)[1]
+            for label, part in zip(self.labels, parts, strict=True)
+        }
+
+    def state(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+
+def check_clusters(cluster: Indices) -> None:
+    if not cluster.any():
+        raise InsufficientDataError(
+            "All rows are in one cluster. At least two clusters are needed."
+        )
+
+
+def members(group: Indices, count: int) -> list[Indices]:
+    """Return the positions of each group's rows, in their own order."""
+    order = np.argsort(group, kind="stable")
+    return np.split(order, np.searchsorted(group[order], np.arange(count)))[1:]
+
+
+def common_index(columns: Sequence[tuple[str, Any]]) -> pd.Index | None:
+    """Check that named columns line up, and return their pandas index, if any."""
+    sizes = [(name, len(as_series(values, name))) for name, values in columns]
+    if len({size for _, size in sizes}) > 1:
+        told = ", ".join(f"{name!r} has {size}" for name, size in sizes)
+        raise ValueError(f"The columns have different sizes: {told}.")
+    labelled = [
+        (n, v.index) for n, v in columns if isinstance(v, pd.Series | pd.DataFrame)
+    ]
+    for name, index in labelled[1:]:
+        if not index.equals(labelled[0][1]):
+            raise ValueError(
+                f"{labelled[0][0]!r} and {name!r} have different indexes. Align them, "
+                "or pass arrays to match rows by position."
+            )
+    return labelled[0][1] if labelled else None
+
+
+def collect(
+    length: pd.Series,
+    predictors: Sequence[tuple[str, Array]],
+    weights: pd.Series | None,
+    groups: Sequence[pd.Series],
+    missing: str,
+    gaps: Mapping[str, Mask],
+) -> Sample:
+    """Return a checked sample from named columns with one index.
+
+    `gaps` marks the missing values of other columns that the model needs.
+    """
+    if missing not in ("none", "drop", "raise"):
+        raise ValueError(f'missing must be "none", "drop" or "raise". Got {missing!r}.')
+    if length.empty:
+        raise ValueError("There are no rows to fit.")
+    index, name = length.index, str(length.name)
+    y = to_numbers(length, name)
+    check_not_negative(y, name, "length", index)
+    numeric, w = [(name, y), *predictors], None
+    if weights is not None:
+        w = to_numbers(weights, str(weights.name))
+        check_not_negative(w, str(weights.name), "weight", index)
+        numeric.append((str(weights.name), w))
+    gaps = {
+        **{name: np.isnan(values) for name, values in numeric},
+        **{str(column.name): column.isna().to_numpy() for column in groups},
+        **gaps,
+    }
+    lacking = np.any(list(gaps.values()), axis=0)
+    if missing != "drop" and lacking.any():
+        culprits = listed(repr(name) for name, gap in gaps.items() if gap.any())
+        raise MissingValueError(
+            f"There are missing values (NaN) in {culprits}, in {rows(index[lacking])}. "
+            'Pass missing="drop" to leave those rows out.'
+        )
+    group, labels = to_codes(groups) if groups else (None, None)
+    names = (name, *(name for name, _ in predictors))
+    x = np.array([values for _, values in predictors])
+    return Sample(
+        names, y, x, w, lacking, group, labels, index, None, np.arange(len(y)), len(y)
+    )
+
+
+def check_not_negative(values: Array, name: str, what: str, index: pd.Index) -> None:
+    negative = values < 0
+    if negative.any():
+        raise ValueError(f"{name!r} has a negative {what} in {rows(index[negative])}.")

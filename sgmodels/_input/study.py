@@ -1,0 +1,139 @@
+"""A curve, a sample and the user's options, brought together as a problem."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from sgmodels._estimation.problem import Problem
+from sgmodels._input import designs as design_matrices
+from sgmodels._input.data_kinds import Kind
+from sgmodels._input.designs import Designs
+from sgmodels._input.formula import Formula
+from sgmodels._input.options import Options, coefficient_names
+from sgmodels._input.sample import Sample
+from sgmodels._likelihoods.cells import first_of_each, observations
+from sgmodels._likelihoods.growth import Growth
+from sgmodels._likelihoods.normal import ERRORS
+from sgmodels._messages import counted, label_text
+from sgmodels._typing import Array
+from sgmodels.exceptions import InsufficientDataError
+
+
+class Study:
+    """One population's data under one model, checked and ready to fit.
+
+    Attributes
+    ----------
+    problem : Problem
+        On the reduced data.
+    rows : Cells
+        The observations used, one to a cell.
+    cell : ndarray
+        Each observation's cell in `problem`.
+    """
+
+    def __init__(
+        self,
+        kind: Kind,
+        growth: Growth,
+        sample: Sample,
+        options: Options,
+        formula: Formula | None,
+        designs: Designs | None = None,
+    ) -> None:
+        self.kind, self.sample, self.formula = kind, sample, formula
+        used, errors = sample.used, ERRORS[options.errors]
+        if not len(used):
+            raise InsufficientDataError(f"No rows are left to fit. {sample.dropped()}")
+        if designs is None and formula is not None and formula.parameters:
+            designs = design_matrices.build(formula, used.frame)
+        self.designs = designs = designs or Designs.shared(len(used))
+        weights = np.ones(len(used)) if used.weights is None else used.weights
+        self.rows = observations(
+            used.x, designs.stratum, errors.forward(used.y), weights
+        )
+        self.cell = self.rows.labels()
+        unit = 1 if errors.relative else used.y.mean()
+        space = options.space(growth, designs, 1e-9 * unit * np.sqrt(weights.min()))
+        self.problem = Problem(growth, errors, space, self.rows.merged(self.cell))
+        self.names = coefficient_names(space, designs)
+        self.df_model = int(space.free[: space.slices[-1].start].sum())
+        self.k_extra = int(space.free.sum()) - self.df_model
+
+    @property
+    def by_row(self) -> Problem:
+        return self.problem.on(self.rows)
+
+    @cached_property
+    def constants(self) -> Array:
+        """Each observation's share of the log-likelihood that no parameter affects."""
+        jacobian = self.problem.errors.log_jacobian(self.sample.used.y)
+        return np.asarray(np.log(self.rows.weight / (2 * np.pi)) / 2 + jacobian)
+
+    def check(self) -> None:
+        """Refuse data that cannot support the model."""
+        problem, kind, names = self.problem, self.kind, self.sample.names
+        cells, space = problem.cells, problem.space
+        season = space.blocks[problem.growth.season]
+        if not all(block.fixed for block in season):
+            kind.check_season(cells.x, names)
+        free = counted(self.df_model, "free curve parameter")
+        if len(cells) < self.df_model:
+            raise InsufficientDataError(
+                f"The data have {counted(len(cells), kind.point)} in "
+                f"{', '.join(map(repr, names[1:]))}, too few for {free}. Fix some "
+                "parameters, or use a simpler curve."
+            )
+        if len(self.rows) <= self.df_model:
+            raise InsufficientDataError(
+                f"{counted(len(self.rows), 'observation')} leave no residual degrees "
+                f"of freedom after {free}."
+            )
+        if not space.plain:
+            self._check_levels()
+        elif self.df_model:
+            kind.check_growth(cells, problem.errors, names)
+
+    def _check_levels(self) -> None:
+        """Refuse a factor level whose data cannot support its own parameters."""
+        problem, space = self.problem, self.problem.space
+        cells, season = problem.cells, space.blocks[problem.growth.season]
+        factors = [b for b in space.blocks[:-1] if b.saturated and not b.shared]
+        while factors:
+            first = factors[0]
+            own = [
+                b for b in factors if b.size == first.size and b.constant_within(first)
+            ]
+            factors = [b for b in factors if not any(b is each for each in own)]
+            for level in range(first.size):
+                part = cells.select(first.level[cells.stratum] == level)
+                try:
+                    if any(b is each for b in own for each in season):
+                        self.kind.check_season(part.x, self.sample.names)
+                    if len(part) < len(own):
+                        raise InsufficientDataError(
+                            f"It has {counted(len(part), self.kind.point)}, too few "
+                            f"for {len(own)} parameters of its own."
+                        )
+                except InsufficientDataError as error:
+                    where = self.describe_strata(first.parameter.name).index[
+                        np.argmax(first.level == level)
+                    ]
+                    raise InsufficientDataError(
+                        f"Level {label_text(where)} cannot be fitted. {error}"
+                    ) from None
+
+    def describe_strata(self, *parameters: str) -> pd.DataFrame:
+        """Return a row of data for each stratum, indexed by (some) covariates."""
+        frame = self.sample.used.frame
+        assert self.formula is not None and frame is not None
+        first = first_of_each(self.designs.stratum)
+        columns = list(self.formula.inputs(self.formula.covariates(*parameters), frame))
+        return (
+            frame.take(first).set_index(columns, drop=False)
+            if columns
+            else frame.take(first)
+        )

@@ -1,0 +1,1 @@
+"""The results classes: signatures, docstrings and delegation."""
