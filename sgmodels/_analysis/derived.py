@@ -9,20 +9,19 @@ import numpy as np
 import pandas as pd
 
 from sgmodels._estimation.space import Space
-from sgmodels._inference.derivatives import gradient
 from sgmodels._input.formula import as_frame
 from sgmodels._input.new_data import covariate_points
 from sgmodels._input.study import Study
-from sgmodels._typing import Array, Indices, Quantity
-from sgmodels.curves._base import wrap
+from sgmodels._typing import Array, Indices, Values
 from sgmodels.curves._forms import forms_named
-from sgmodels.curves._jet import Jet, variables
+from sgmodels.curves._jet import Jet
+from sgmodels.curves._parameter import wrap
 
 if TYPE_CHECKING:
     from sgmodels._results.single import GrowthResults
 
 # Maps the curve's parameters to named quantities.
-Function = Callable[..., Mapping[str, Quantity]]
+Function = Callable[[Values], Values]
 
 
 def check_alpha(alpha: float) -> None:
@@ -34,28 +33,19 @@ def derived_quantities(
     study: Study, params: Array, space: Space, stratum: Indices
 ) -> Function:
     """Return the function for derived quantities, with times of year near `params`'."""
-    growth = study.problem.growth
-    curve = growth.curve
-    *at_estimate, _ = space.values(params, stratum)
-    years = {
-        name: np.rint(time - wrap(time))
-        for name, time in curve.calendar(*at_estimate[growth.season]).items()
-    }
+    times = study.growth.curve.clock.calendar(space.values(params, stratum))
+    years = {name: np.rint(time - wrap(time)) for name, time in times.items()}
 
-    def function(*values: Quantity) -> dict[str, Quantity]:
-        found = curve.derived(*values[:2], *values[growth.season])
-        found |= {name: found[name] - whole for name, whole in years.items()}
-        if growth.has_t0:
-            found["age_at_length_zero"] = curve.age_at_zero(*values)
-            found["length_at_age_zero"] = curve.length(0.0, *values)
-        return found
+    def function(p: Values) -> Values:
+        found = study.growth.derived(p)
+        return {**found, **{name: found[name] - each for name, each in years.items()}}
 
     return function
 
 
 def other_form(study: Study, name: str, given: Mapping[str, float]) -> Function:
     """Return the function for the parameters in another form."""
-    growth = study.problem.growth
+    growth = study.growth
     forms = {form.curve: form for form in forms_named(name)}
     if growth.curve.name not in forms:
         raise ValueError(
@@ -70,16 +60,17 @@ def other_form(study: Study, name: str, given: Mapping[str, float]) -> Function:
             else "takes no more arguments"
         )
         raise ValueError(f"The {name} form {takes}.")
-    if growth.has_t0:
-        return lambda *values: form.from_canonical(*values, **given)
-    if form.given:
+    if form.given and not growth.origin:
         raise ValueError(f"The {name} form needs ages, which tagging data lack.")
 
-    def without_t0(*values: Quantity) -> dict[str, Quantity]:
-        found = form.from_canonical(*values[:2], 0.0, *values[2:])
+    def function(p: Values) -> Values:
+        own = {each.name: p[each.name] for each in growth.parameters}
+        if growth.origin:
+            return form.from_canonical(own, **given)
+        found = form.from_canonical({**own, "t0": 0.0})
         return {key: value for key, value in found.items() if key != "t0"}
 
-    return without_t0
+    return function
 
 
 class Strata:
@@ -103,17 +94,15 @@ class Strata:
 
     def evaluate(self, function: Function, params: Array) -> Array:
         """Return the quantities, (..., strata x quantities), for one or many vectors."""
-        *values, _ = self.space.values(params, self.stratum)
+        p = self.space.values(params, self.stratum)
         shape = (*params.shape[:-1], len(self.stratum))
         with np.errstate(all="ignore"):
-            found = [
-                np.broadcast_to(each, shape) for each in function(*values).values()
-            ]
+            found = [np.broadcast_to(each, shape) for each in function(p).values()]
         return np.stack(found, axis=-1).reshape(*shape[:-1], shape[-1] * len(found))
 
     def names(self, function: Function, params: Array) -> list[str]:
         with np.errstate(all="ignore"):
-            return list(function(*self.space.values(params, self.stratum)[:-1]))
+            return list(function(self.space.values(params, self.stratum)))
 
     def table(
         self, names: list[str], estimate: Array, error: Array, limits: Array
@@ -137,9 +126,9 @@ class Strata:
         self, results: GrowthResults, function: Function, alpha: float
     ) -> pd.DataFrame:
         """Return the table with delta-method errors and intervals."""
-        *values, _ = variables(self.space.values(results.params, self.stratum))
+        p = self.space.values(results.params, self.stratum, 1)
         with np.errstate(all="ignore"):
-            found = function(*values)
+            found = function(p)
             errors = [
                 standard_errors(results, self.space, jet, self.stratum)
                 for jet in found.values()
@@ -156,4 +145,6 @@ def standard_errors(
     results: GrowthResults, space: Space, jet: Jet, stratum: Indices
 ) -> Array:
     """Return the delta-method error of a quantity in each stratum."""
-    return results._covariance.standard_errors(gradient(space, jet, stratum))
+    return results._covariance.standard_errors(
+        space.point(results.params).jacobian(jet, stratum).T
+    )

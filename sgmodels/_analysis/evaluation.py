@@ -13,7 +13,7 @@ from sgmodels._input.formula import as_frame
 from sgmodels._input.new_data import Points, covariate_points, points
 from sgmodels._input.sample import members
 from sgmodels.curves import _inverse
-from sgmodels.curves._jet import variables
+from sgmodels.curves._jet import slope
 
 if TYPE_CHECKING:
     from sgmodels._results.single import GrowthResults
@@ -31,8 +31,8 @@ def predict(results: GrowthResults, at: Points, which: str) -> Any:
     if which not in ("curve", "mean"):
         raise ValueError(f'which must be "curve" or "mean". Got {which!r}.')
     problem = at.problem
-    length = problem.mean(results.params, problem.cells)
-    if which == "mean" and problem.errors.centre == "median":
+    length = problem.mean(results.params)
+    if which == "mean" and problem.likelihood.centre == "median":
         length = length * np.exp(centre_and_scale(problem, results.params)[1] ** 2 / 2)
     return at.labelled(length)
 
@@ -40,16 +40,15 @@ def predict(results: GrowthResults, at: Points, which: str) -> Any:
 @np.errstate(all="ignore")
 def growth_rate(results: GrowthResults, age: Any) -> Any:
     at = points(results._study, age)
-    cells = at.problem.cells
-    *values, _ = at.problem.space.values(results.params, cells.stratum)
-    x: Any = [*cells.x[:-1], *variables([cells.x[-1]])]
-    rate = at.labelled(at.problem.growth.mean(x, *values).first[0])
+    (*rest, time), p = at.problem.cells.x, at.problem.values(results.params)
+    mean: Any = at.problem.likelihood.growth.mean
+    rate = at.labelled(slope(lambda t: mean([*rest, t], p), time))
     return float(rate[0]) if np.isscalar(age) else rate
 
 
 def age_at_length(results: GrowthResults, length: Any, exog: Any) -> Any:
     study = results._study
-    if not study.problem.growth.has_t0:
+    if not study.growth.origin:
         raise NotImplementedError(
             "Tagging data hold no ages, so no age goes with a length."
         )
@@ -66,10 +65,8 @@ def age_at_length(results: GrowthResults, length: Any, exog: Any) -> Any:
     wanted, space = wanted[at.complete], at.problem.space
     age: Any = np.empty(len(wanted))
     for stratum, rows in enumerate(members(at.problem.cells.stratum, space.strata)):
-        params = np.concatenate(space.values(results.params, np.array([stratum]))[:-1])
-        age[rows] = _inverse.age_at_length(
-            at.problem.growth.curve, wanted[rows], params
-        )
+        p = space.values(results.params, np.array([stratum]))
+        age[rows] = _inverse.age_at_length(study.growth.curve, wanted[rows], p)
     age = at.spread(age)
     if isinstance(length, pd.Series) and len(length) == len(age):
         return pd.Series(age, length.index)
@@ -83,7 +80,7 @@ def simulate(results: GrowthResults, at: Points, nsim: int | None, rng: Any) -> 
     problem = at.problem
     centre, scale = centre_and_scale(problem, results.params)
     noise = generator(rng).standard_normal((nsim or 1, len(centre)))
-    lengths = problem.errors.backward(
+    lengths = problem.likelihood.backward(
         centre + scale / np.sqrt(problem.cells.weight) * noise
     )
     return at.labelled(lengths[0] if nsim is None else lengths.T)

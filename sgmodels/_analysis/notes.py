@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from sgmodels._estimation.space import Block
 from sgmodels._messages import counted, listed
 from sgmodels._typing import Array
 
@@ -28,19 +29,19 @@ def notes_on(results: GrowthResults) -> list[Note]:
     """Return every note on a fit, the gravest first."""
     study, params = results._study, results.params
     problem, space = study.problem, study.problem.space
-    *values, _ = space.values(params, np.arange(space.strata))
-    remarks = problem.growth.curve.remarks(*values[problem.growth.season])
+    p = space.values(params, np.arange(space.strata))
+    remarks = study.growth.curve.clock.remarks(p)
     dropped = study.sample.dropped()
     found = [
         *_convergence(results),
         *_bounds(results),
         *_identification(results),
         *_rivals(results),
-        *_extrapolation(results, values[0]),
+        *_extrapolation(results, p["Linf"]),
         *_clusters(results),
         *(Note(remark, False) for remark in remarks),
     ]
-    if problem.errors.centre == "median":
+    if problem.likelihood.centre == "median":
         found.append(
             Note(
                 "With lognormal errors the curve is the median length, not the mean.",
@@ -60,37 +61,35 @@ def _convergence(results: GrowthResults) -> Iterator[Note]:
 def _bounds(results: GrowthResults) -> Iterator[Note]:
     study, params = results._study, results.params
     space = study.problem.space
-    for number, side, design in space.binding(params):
-        block = space.blocks[number]
+    for block, side, design in space.binding(params):
         parameter, bound = block.parameter, block.bounds[side]
         if (
-            number == len(space.blocks) - 1
+            block.name == "sigma"
             and not side
             and not results.model._options.bounds.get("sigma", (0,))[0]
         ):
             yield Note(
                 parameter.at_lower
                 if block.shared
-                else f"For {_where(results, number, design)}: {parameter.at_lower}"
+                else f"For {_where(results, block, design)}: {parameter.at_lower}"
             )
             continue
         meaning = (parameter.at_lower, parameter.at_upper)[side]
         if bound != parameter.bounds[side] or not meaning:
             meaning = "The data favour a value beyond it, and the other estimates depend on it."
-        place = "" if block.shared else f" for {_where(results, number, design)}"
+        place = "" if block.shared else f" for {_where(results, block, design)}"
         yield Note(
             f"{parameter.name} is on its {('lower', 'upper')[side]} bound "
             f"({bound:g}){place}. {meaning}"
         )
     for j in np.flatnonzero(space.free & np.any(params == space.box, axis=0)):
-        if not space.blocks[space.owner(int(j))[0]].shared:  # those are noted above
+        if not space.owner(int(j))[0].shared:  # those are noted above
             yield Note(f"{study.names[j]} is on its bound ({params[j]:g}).")
 
 
-def _where(results: GrowthResults, number: int, design: Array) -> str:
+def _where(results: GrowthResults, block: Block, design: Array) -> str:
     """Name the strata in which a block's design has some rows."""
     study = results._study
-    block = study.problem.space.blocks[number]
     strata = [np.argmax(np.all(block.design == row, axis=1)) for row in design]
     labels = study.describe_strata(block.parameter.name).index[strata]
     return f"{', '.join(map(str, labels.names))} = {listed(labels)}"
@@ -127,16 +126,16 @@ def _extrapolation(results: GrowthResults, Linf: Array) -> Iterator[Note]:
     space = study.problem.space
     largest = np.zeros(space.strata)
     np.maximum.at(largest, study.rows.stratum, study.sample.used.y)
-    if not space.blocks[0].saturated or space.blocks[0].shared:
+    if not space["Linf"].saturated or space["Linf"].shared:
         largest[:] = largest.max()
     else:
-        level = space.blocks[0].level
+        level = space["Linf"].level
         largest = np.array(
             [largest[level == each].max() for each in range(level.max() + 1)]
         )[level]
     ratio = Linf / np.maximum(largest, 1e-300)
     worst = int(np.argmax(ratio))
-    if ratio[worst] > _FAR and not space.blocks[0].fixed:
+    if ratio[worst] > _FAR and not space["Linf"].fixed:
         value = np.broadcast_to(Linf, ratio.shape)[worst]
         yield Note(
             f"Linf ({value:.4g}) is far beyond the largest length observed "

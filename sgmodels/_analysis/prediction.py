@@ -15,7 +15,7 @@ from sgmodels._inference.residuals import centre_and_scale, standardised
 from sgmodels._input.new_data import Points
 from sgmodels._likelihoods.cells import Cells, distinct, first_of_each, pieces
 from sgmodels._typing import Array
-from sgmodels.curves._jet import variables
+from sgmodels.curves._jet import slope
 
 if TYPE_CHECKING:
     from sgmodels._results.bootstrap import BootstrapResults
@@ -50,7 +50,7 @@ class PredictionResults:
         )
         first = first_of_each(self._same)
         self._problem = at.problem.on(cells.select(first))
-        self._mean = self._problem.mean(results.params, self._problem.cells)
+        self._mean = self._problem.mean(results.params)
         self.predicted_mean = self._expand(self._mean)
 
     def _expand(self, values: Array) -> Array:
@@ -61,10 +61,7 @@ class PredictionResults:
         if self._bootstrap is not None:
             return self._over_draws(lambda mean, scale, cells: mean.std(axis=0))
         problem, results = self._problem, self._results
-        *values, _ = variables(
-            problem.space.values(results.params, problem.cells.stratum)
-        )
-        jet = problem.growth.mean(problem.cells.x, *values)
+        jet = problem.mean(results.params, 1)
         return standard_errors(results, problem.space, jet, problem.cells.stratum)
 
     @property
@@ -81,9 +78,10 @@ class PredictionResults:
         ):
             cells = problem.cells.select(piece)
             with np.errstate(all="ignore"):
-                sigma = problem.space.values(draws, cells.stratum)[-1]
-                mean = problem.mean(draws, cells)
-                scale = sigma * problem.errors.spread(mean) / np.sqrt(cells.weight)
+                p = problem.on(cells).values(draws)
+                centre, scale = problem.likelihood.centre_and_scale(cells, p)
+                mean = problem.likelihood.backward(centre)
+                scale = scale / np.sqrt(cells.weight)
                 parts.append(summarise(mean, scale, cells))
         return np.concatenate(parts)
 
@@ -112,9 +110,7 @@ class PredictionResults:
     def _delta_limits(self, obs: bool, alpha: float) -> Array:
         problem, results = self._problem, self._results
         centre, scale = centre_and_scale(problem, results.params)
-        error = self._error * np.abs(
-            problem.errors.forward(variables([self._mean])[0]).first[0]
-        )
+        error = self._error * np.abs(slope(problem.likelihood.forward, self._mean))
         if obs:
             scatter = (
                 scale**2
@@ -122,13 +118,13 @@ class PredictionResults:
                 * results._choice.inflation(results._study)
             )
             error = np.sqrt((error**2 if results.df_model else 0) + scatter)
-        return problem.errors.backward(
+        return problem.likelihood.backward(
             centre[:, None] + results._critical(alpha) * error[:, None] * [-1, 1]
         )
 
     def _bootstrap_limits(self, obs: bool, alpha: float) -> Array:
         assert self._bootstrap is not None
-        levels, errors = [alpha / 2, 1 - alpha / 2], self._problem.errors
+        levels, errors = [alpha / 2, 1 - alpha / 2], self._problem.likelihood
         if not obs:
             return self._over_draws(
                 lambda mean, scale, cells: np.quantile(mean, levels, axis=0).T

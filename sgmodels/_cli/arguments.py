@@ -9,7 +9,7 @@ from sgmodels import __version__
 from sgmodels._cli.report import FORMATS
 from sgmodels._inference.bootstrap.schemes import SCHEMES
 from sgmodels._input.cov_type import DESCRIPTIONS
-from sgmodels._likelihoods.normal import ERRORS
+from sgmodels._input.options import ERRORS
 
 
 class _Parser(argparse.ArgumentParser):

@@ -104,7 +104,7 @@ def _models(args: argparse.Namespace, formula: Formula) -> dict[str, type[Growth
     known = {
         model._curve.name.lower(): model
         for model in GrowthModel._classes.values()
-        if model._data_kind.growth.has_t0 != tagging
+        if (model._data_kind.growth(model._curve).origin is None) == tagging
     }
     names = [
         name for each in args.curve or ["somers"] for name in each.lower().split(",")
@@ -122,7 +122,10 @@ def _constraints(
 ) -> dict[str, dict[str, Any]]:
     """Share constraints among the curves. All get one that none has, and refuse it."""
     own = {
-        curve: {"sigma", *(p.name for p in model._curve.parameters)}
+        curve: {
+            "sigma",
+            *(p.name for p in model._data_kind.growth(model._curve).parameters),
+        }
         for curve, model in models.items()
     }
     anywhere = set().union(*own.values())

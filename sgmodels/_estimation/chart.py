@@ -1,14 +1,11 @@
 """The coordinates in which the solver works.
 
-The reported parameters are hard to optimise: Linf runs to infinity as K goes to
-zero, t0 is a root that can jump, and ts means nothing at C = 0. A chart swaps
-each for a well-behaved stand-in wherever the constraints allow it:
+The reported parameters are hard to optimise. Wherever the constraints allow it, a
+chart swaps:
 
 - a formula's coefficients for the parameter's values in some strata, so that
   bounds become a box;
-- Linf for the growth over the data's span, ``Linf (1 - exp(-K span))``;
-- t0 for the clock's reading there or, better, for the length at the sampled age
-  where the clock is lowest;
+- a parameter for the stand-in that the likelihood offers;
 - steps in (C, ts) for steps in the plane of which they are polar coordinates.
 """
 
@@ -20,10 +17,13 @@ import numpy as np
 from scipy import linalg
 
 from sgmodels._estimation.problem import Problem
-from sgmodels._estimation.space import UNBOUNDED, Block
+from sgmodels._estimation.space import Block
 from sgmodels._likelihoods.cells import first_of_each
-from sgmodels._typing import Array, Indices, Quantity
-from sgmodels.curves._jet import TWO_PI, saturation, value_of
+from sgmodels._likelihoods.point import ClosedForm, Point, Term
+from sgmodels._likelihoods.stand_ins import StandIn
+from sgmodels._typing import Array, Indices, Values
+from sgmodels.curves._jet import TWO_PI
+from sgmodels.curves._parameter import UNBOUNDED
 
 
 @dataclass(frozen=True)
@@ -79,52 +79,51 @@ class Axes:
 class Chart:
     """Coordinates for a batch of fits that start at `starts`.
 
-    A `relaxed` chart ignores bounds on Linf and t0 where that allows a swap.
+    A `relaxed` chart ignores a parameter's bounds where that allows a stand-in.
     Sigma has no coordinates if it has a closed form.
     """
 
     def __init__(self, problem: Problem, starts: Array, relaxed: bool) -> None:
-        self.problem = problem
-        self.growth, self.curve = problem.growth, problem.growth.curve
-        self.space = space = problem.space
-        self.axes = [Axes.of(block) for block in space.blocks]
-        self.span = self.growth.span(problem.cells.x)
-        self.concentrated = space.blocks[-1].saturated
-        self.size = space.slices[-1].start if self.concentrated else space.size
+        self.problem, self.space = problem, problem.space
+        space, last = self.space, self.space.blocks[-1]
+        self.axes = {block.name: Axes.of(block) for block in space.blocks}
+        self.terms = {b.name: Term(at, self.axes[b.name].design) for b, at in space}
+        self.size, self.closed = space.size, None
+        if problem.likelihood.closed_form and last.saturated:
+            self.size = self.terms.pop(last.name).where.start
+            axes = self.axes[last.name]
+            self.closed = ClosedForm(axes.design, axes.box)
 
-        Linf, K, *others = space.blocks[:-1]
-        season = space.blocks[self.growth.season]
-
-        def swappable(block: Block, needs: tuple[Block, ...]) -> bool:
-            unbounded = block.bounds == block.parameter.bounds
-            return (
-                (unbounded or (relaxed and not block.fixed))
-                and block.saturated
-                and all(each.constant_within(block) for each in needs)
-            )
-
-        self._rise = swappable(Linf, (K,))
-        self._reading = self.growth.has_t0 and swappable(others[0], season)
-        self._anchored = self._reading and swappable(others[0], (Linf, K))
+        self.stand_ins: dict[str, StandIn] = {}
+        for each in problem.likelihood.stand_ins(problem.cells):
+            if self._allows(each, relaxed):
+                self.stand_ins.setdefault(each.name, each)
         self._polar = self._find_polar()
 
-        box = np.hstack([axes.box for axes in self.axes])
+        box = np.hstack([axes.box for axes in self.axes.values()])[:, : self.size]
+        self._anchors = np.empty((len(starts), 0))
         self.start = self._encode(starts, box)
-        if self._rise:
-            box[:, space.slices[0]] = [[0.0], [np.inf]]
-        if self._reading:
-            box[:, space.slices[2]] = [[-np.inf], [np.inf]]
+        self.scale = self._typical_sizes()
+        for name, each in self.stand_ins.items():
+            box[:, space.where[name]] = np.array(each.box)[:, None]
+            self.scale[space.where[name]] = each.scale
         if self._polar:
             box[0, self._polar[0]] = -np.inf
-        self.lower, self.upper = box[:, : self.size]
-        self.scale = self._typical_sizes()
+        self.lower, self.upper = box
+
+    def _allows(self, stand_in: StandIn, relaxed: bool) -> bool:
+        block = self.space[stand_in.name]
+        unbounded = block.bounds == block.parameter.bounds
+        return (
+            (unbounded or (relaxed and not block.fixed))
+            and block.saturated
+            and all(self.space[name].constant_within(block) for name in stand_in.needs)
+        )
 
     def _find_polar(self) -> tuple[slice, slice] | None:
-        space = self.space
-        i, j = space.find(self.curve.amplitude), space.angle
-        if i is None or j is None:
+        size, angle, where = self.space.amplitude, self.space.angle, self.space.where
+        if size is None or angle is None:
             return None
-        size, angle = space.blocks[i], space.blocks[j]
         paired = (
             size.bounds[0] == 0 < size.bounds[1]
             and angle.bounds == UNBOUNDED
@@ -132,102 +131,69 @@ class Chart:
             and angle.saturated
             and np.array_equal(size.level, angle.level)
         )
-        return (space.slices[i], space.slices[j]) if paired else None
+        return (where[size.name], where[angle.name]) if paired else None
 
     def _typical_sizes(self) -> Array:
-        errors, slices = self.problem.errors, self.space.slices
-        length = errors.backward(self.problem.cells.mean.mean())
-        scale = np.ones(self.space.size)
-        scale[slices[0]] = length
-        if self._anchored:
-            scale[slices[2]] = length
-        if not self.concentrated:
-            scale[slices[-1]] = np.abs(self.start[:, slices[-1]]).max()
-        return scale[: self.size]
+        length = self.problem.likelihood.typical_length(self.problem.cells)
+        scale = np.ones(self.size)
+        for block, where in self.space:
+            if block.parameter.has_units and where.start < self.size:
+                own = block.parameter.scatter and np.abs(self.start[:, where]).max()
+                scale[where] = own or length
+        return scale
 
-    def values(self, x: Array, stratum: Indices) -> list[Array]:
-        """Return each block's value in some strata, sigma's only if it is in `x`."""
-        return [
-            x[:, where] if axes.design is None else x[:, where] @ axes.design[stratum].T
-            for axes, where in zip(self.axes, self.space.slices, strict=True)
-            if where.start < x.shape[1]
-        ]
+    def point(self, x: Array, fits: Indices) -> Point:
+        """Return some fits' coordinates as the likelihood reads them."""
+        vectors = np.concatenate([x, self._anchors[fits]], axis=1)
+        return Point(vectors, self.terms, self.size, self._applied, self.closed)
 
-    def _curve_values(self, x: Array, stratum: Indices) -> list[Array]:
-        return self.values(x[:, : self.space.slices[-1].start], stratum)
+    def _applied(self, p: Values) -> Values:
+        for each in self.stand_ins.values():
+            p = {**p, **each.apply(p)}
+        return p
+
+    def _values(self, x: Array, strata: Indices) -> Values:
+        vectors = np.hstack([x, self._anchors])
+        return Point(vectors, self.terms, self.size).values(strata)
 
     def _encode(self, params: Array, box: Array) -> Array:
         x = params.copy()
-        for axes, where in zip(self.axes, self.space.slices, strict=True):
-            if axes.design is not None:
-                x[:, where] = params[:, where] @ axes.basis.T
-        x = x.clip(*box)
-        if self._reading:
-            Linf, K, t0, *season = self._curve_values(x, self.axes[2].strata)
-            swapped = self.curve.origin(t0, *season)
-            if self._anchored:
-                self._anchor = self._lowest_ages(x)
-                lead = self.curve.clock(self._anchor, *season) - swapped
-                swapped = Linf * saturation(np.minimum(K * lead, 30))
-            x[:, self.space.slices[2]] = swapped
-        if self._rise:
-            K = self._curve_values(x, self.axes[0].strata)[1]
-            x[:, self.space.slices[0]] *= saturation(K * self.span)
-        return x[:, : self.size]
-
-    def _lowest_ages(self, x: Array) -> Array:
-        """Return the age with the lowest clock, for each fit and level of t0."""
-        cells, t0 = self.problem.cells, self.space.blocks[2]
-        lowest = np.empty((len(x), t0.size))
-        for level, stratum in enumerate(self.axes[2].strata):
-            age = (
-                cells.x[0]
-                if t0.shared
-                else cells.x[0, t0.level[cells.stratum] == level]
-            )
-            age = age[age < age.min() + 1]  # a year on, any clock is higher
-            age = age[:: len(age) // 200 + 1]
-            _, _, _, *season = self._curve_values(x, np.array([stratum]))
-            lowest[:, level] = age[np.argmin(self.curve.clock(age, *season), axis=-1)]
-        return lowest
-
-    def decode(self, x: Array, sigma: Array) -> Array:
-        """Return the coefficients at `x`, with `sigma` if that has no coordinates."""
-        x = np.hstack([x, sigma]) if self.concentrated else x.copy()
-        if self._rise:
-            K = self._curve_values(x, self.axes[0].strata)[1]
-            x[:, self.space.slices[0]] /= saturation(K * self.span)
-        if self._reading:
-            Linf, K, reading, *season = self._curve_values(x, self.axes[2].strata)
-            if self._anchored:
-                lead = -np.log1p(-np.minimum(reading / Linf, 1 - 1e-16)) / K
-                reading = self.curve.clock(self._anchor, *season) - lead
-            x[:, self.space.slices[2]] = self.curve.t0_at(reading, *season)
-        for axes, where in zip(self.axes, self.space.slices, strict=True):
-            if axes.design is not None:
-                x[:, where] = x[:, where] @ np.linalg.inv(axes.basis).T
-                x[:, where] = x[:, where].clip(*self.space.box[:, where])
+        for block, where in self.space:
+            if not block.shared:
+                x[:, where] = params[:, where] @ self.axes[block.name].basis.T
+        x = x[:, : self.size].clip(*box)
+        for name, each in reversed(self.stand_ins.items()):
+            self._drop_anchors(each, x)
+            p = self._values(x, self.axes[name].strata)
+            x[:, self.space.where[name]] = each.encode(p)
         return x
 
-    def mean(
-        self, values: list[Quantity], fits: Indices, x: Array, stratum: Indices
-    ) -> Quantity:
-        """Return expected length for some fits, from the curve blocks' values."""
-        Linf, K, *rest = values
-        if self._rise:
-            Linf = Linf / saturation(K * self.span)
-        if not self._reading:
-            return self.growth.mean(x, Linf, K, *rest)
-        swapped, *season = rest
-        if not self._anchored:
-            return Linf * self.curve.fraction(x[0], swapped, K, *season)
-        anchor, t0 = self._anchor[fits], self.space.blocks[2]
-        if not t0.shared:
-            anchor = anchor[:, t0.level[stratum]]
-        start, to_go = self.curve.clock(anchor, *season), Linf - swapped
-        # No t0 gives a length above Linf, so such a point is not in the model.
-        swapped = swapped + np.where(value_of(to_go) > 0, 0, np.nan)
-        return to_go * self.curve.fraction(x[0], start, K, *season) + swapped
+    def _drop_anchors(self, stand_in: StandIn, x: Array) -> None:
+        """Set a stand-in's constant for each fit and level, if it has one."""
+        if stand_in.anchor is None:
+            return
+        cells, block = self.problem.cells, self.space[stand_in.name]
+        axes, anchors = self.axes[block.name], np.empty((len(x), block.size))
+        for level, stratum in enumerate(axes.strata):
+            own = slice(None) if block.shared else block.level[cells.stratum] == level
+            p = self._values(x, np.array([stratum]))
+            anchors[:, level] = stand_in.anchor(cells.x[:, own], p)
+        self._anchors = anchors
+        where = slice(self.size, self.size + block.size)
+        self.terms["anchor"] = Term(where, axes.design)
+
+    def decode(self, x: Array, solved: Array) -> Array:
+        """Return the coefficients at `x`, with those that had a closed form."""
+        x = x.copy()
+        for name, each in self.stand_ins.items():
+            p = self._values(x, self.axes[name].strata)
+            x[:, self.space.where[name]] = each.decode(p)
+        x = np.hstack([x, solved])
+        for block, where in self.space:
+            if not block.shared:
+                x[:, where] = x[:, where] @ np.linalg.inv(self.axes[block.name].basis).T
+                x[:, where] = x[:, where].clip(*self.space.box[:, where])
+        return x
 
     def move(self, x: Array, step: Array) -> Array:
         """Return the points that a step from `x` leads to, inside the box."""

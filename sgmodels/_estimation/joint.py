@@ -15,7 +15,7 @@ import numpy as np
 
 from sgmodels._estimation.problem import Problem, Solutions
 from sgmodels._estimation.search import distinct, race, search_shared
-from sgmodels._estimation.space import UNBOUNDED, Block, Space
+from sgmodels._estimation.space import Block, Space
 from sgmodels._likelihoods.cells import distinct as distinct_rows
 from sgmodels._typing import Array, Indices
 from sgmodels.curves._jet import TWO_PI
@@ -47,7 +47,7 @@ class _JointSearch:
 
         # Groups differ in some curve parameter. If that leaves them too small
         # to fit, as a covariate does, only the factors count.
-        blocks = self.space.blocks[:-1]
+        blocks = self.space.curve
         self.group = self._partition(blocks)
         self.complete = len(problem.cells) >= (self.group.max() + 1) * len(blocks)
         if not self.complete:
@@ -56,8 +56,12 @@ class _JointSearch:
             np.flatnonzero(self.group == each) for each in range(self.group.max() + 1)
         ]
         self.own = np.array(
-            [b.saturated and b.size == len(self.members) > 1 for b in blocks] + [True]
+            [
+                b.parameter.scatter or (b.saturated and b.size == len(self.members) > 1)
+                for b in self.space.blocks
+            ]
         )
+        self.apart = any(self.own[: len(blocks)])  # whether groups have own curves
 
     def _partition(self, blocks: tuple[Block, ...]) -> Indices:
         levels = [np.broadcast_to(block.level, len(self.strata)) for block in blocks]
@@ -78,7 +82,7 @@ class _JointSearch:
 
         if len(ends) and not self.own.all():
             ends = (ends + race(problem, self._scattered(ends.params[0]))).ranked()
-        if len(ends) and self.complete and self.own[:-1].any() and not self.own.all():
+        if len(ends) and self.complete and self.apart and not self.own.all():
             ends = self._refined(ends)
             if self.rugged and apart is not None:  # then so is the joint likelihood
                 apart = self._unwrapped(apart)
@@ -96,19 +100,17 @@ class _JointSearch:
         count = min(_WORK // (len(problem.cells) * self.space.size**2), 96)
         rng = np.random.default_rng(0)  # the search must be repeatable
         tables = np.tile(table, (count if count >= 8 else 0, 1, 1))
-        shape, season = (len(tables), len(self.members)), problem.growth.season
-        longest = problem.errors.backward(problem.cells.mean.max())
-        tables[..., 0] = np.minimum(tables[..., 0], 1.5 * longest)
-        pace = 2 / problem.growth.span(problem.cells.x)
-        tables[..., 1] = pace * np.exp(rng.normal(size=(len(tables), 1)))
-        if problem.growth.has_t0:
-            first = problem.cells.x.min()
-            tables[..., 2] = np.maximum(tables[..., 2], first - 1 / pace)
-            tables[..., 2] += rng.uniform(-1, 0.4, (len(tables), 1))
-        for number, block in enumerate(self.space.blocks[season], season.start):
-            values = rng.choice(block.parameter.trials[:-1], shape)
+        p = dict(zip(self.space.names, np.moveaxis(tables, -1, 0), strict=True))
+        longest = float(problem.likelihood.backward(problem.cells.mean.max()))
+        growth = problem.likelihood.growth
+        for name, values in growth.scattered(problem.cells.x, longest, p, rng).items():
+            p[name][:] = values
+        for block in (b for b in self.space.curve if b.parameter.trials):
+            values = rng.choice(
+                block.parameter.trials[:-1], (len(tables), len(self.members))
+            )
             own = block.saturated and not block.shared
-            tables[..., number] = values[:, self.group] if own else values[:, :1]
+            p[block.name][:] = values[:, self.group] if own else values[:, :1]
         starts = [self._coefficients(each) for each in tables]
         return np.reshape(starts, (-1, self.space.size))
 
@@ -148,7 +150,7 @@ class _JointSearch:
             if hold:
                 space = self._holding(current, table)
             own = cells.select(np.isin(cells.stratum, strata)).pooled()
-            if len(own) >= space.free[:-1].sum():
+            if len(own) >= space.free[: space.curve_size].sum():
                 fits = search_shared(
                     replace(self.shared, space=space, cells=own), current[None]
                 )
@@ -157,39 +159,38 @@ class _JointSearch:
         return found
 
     def _holding(self, current: Array, table: Array) -> Space:
-        space, growth = self.shared.space, self.problem.growth
+        space = self.shared.space
         for number in np.flatnonzero(~self.own).tolist():
             space = space.holding(number, current[number])
-        angle = space.angle
-        if angle is not None and growth.curve.lost_time and growth.has_t0:
-            if not self.own[2] and space.blocks[angle].bounds == UNBOUNDED:
+            if space.blocks[number].parameter.moves_by:
                 # A common t0 means the same only on a common branch of ts.
-                centre = np.median(table[:, angle])
-                space = space.altered(angle, bounds=(centre - 0.5, centre + 0.5))
+                space = space.on_branch(float(np.median(self._times(table))))
         return space
+
+    def _times(self, table: Array) -> Array:
+        assert self.space.angle is not None
+        return table[:, self.space.names.index(self.space.angle.name)]
 
     def _unwrapped(self, table: Array, like: Array | None = None) -> Array:
         """Return a table with all its seasons within half a year of their mean."""
-        angle = self.space.angle
-        if angle is None or (like is None and np.ptp(table[:, angle]) < 0.5):
+        if self.space.angle is None:
             return table
-        times = (table if like is None else like)[:, angle]
+        times = self._times(table if like is None else like)
+        if like is None and np.ptp(times) < 0.5:
+            return table
         centre = np.angle(self.count @ np.exp(TWO_PI * 1j * times)) / TWO_PI
         if like is not None:
             centre += np.rint(np.median(times) - centre)
         return self.shared.canonical(table, near=np.full(table.shape[1], centre))
 
     def _table(self, params: Array) -> Array:
-        values = self.space.values(params, self.strata)
+        values = self.space.values(params, self.strata).values()
         return np.column_stack(np.broadcast_arrays(*values))
 
     def _coefficients(self, table: Array) -> Array:
-        columns = table.T.copy()
-        if not self.space.blocks[-1].saturated:  # a regression might go negative
-            columns[-1] = columns[-1].max()
-        return np.concatenate(
-            [
-                block.regress(column[None], self.count)[0]
-                for block, column in zip(self.space.blocks, columns, strict=True)
-            ]
-        )
+        parts = []
+        for block, column in zip(self.space.blocks, table.T, strict=True):
+            if block.parameter.scatter and not block.saturated:
+                column = np.full_like(column, column.max())  # a slope might go negative
+            parts.append(block.regress(column[None], self.count)[0])
+        return np.concatenate(parts)

@@ -6,19 +6,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sgmodels._estimation.space import UNBOUNDED, Block, Space
+from sgmodels._estimation.space import Block, Space
+from sgmodels._likelihoods.base import Likelihood
 from sgmodels._likelihoods.cells import Cells
-from sgmodels._likelihoods.growth import Growth
-from sgmodels._likelihoods.normal import Errors
-from sgmodels._typing import Array, Indices, Mask
+from sgmodels._typing import Array, Indices, Mask, Quantity, Values
+from sgmodels.curves._parameter import UNBOUNDED
 
 
 @dataclass(frozen=True)
 class Problem:
-    """A curve, an error model, the allowed coefficients, and data."""
+    """A likelihood, the allowed coefficients, and data."""
 
-    growth: Growth
-    errors: Errors
+    likelihood: Likelihood
     space: Space
     cells: Cells
 
@@ -28,10 +27,13 @@ class Problem:
     def within(self, space: Space) -> Problem:
         return replace(self, space=space)
 
-    def mean(self, params: Array, cells: Cells) -> Array:
-        """Return expected length in some cells, for one or many vectors."""
-        *values, _ = self.space.values(params, cells.stratum)
-        return np.asarray(self.growth.mean(cells.x, *values))
+    def values(self, params: Array, order: int = 0) -> Values:
+        """Return each parameter in each cell, for one or many vectors."""
+        return self.space.values(params, self.cells.stratum, order)
+
+    def mean(self, params: Array, order: int = 0) -> Quantity:
+        """Return the expected length in each cell."""
+        return self.likelihood.growth.mean(self.cells.x, self.values(params, order))
 
     def canonical(self, params: Array, near: Array | None = None) -> Array:
         """Move the season by whole years, and t0 with it, leaving the curve alone.
@@ -39,27 +41,25 @@ class Problem:
         Times of year go into [0, 1) and their differences the short way round,
         or else everything goes within half a year of the vector `near`.
         """
-        space, number = self.space, self.space.angle
-        if number is None or space.blocks[number].bounds != UNBOUNDED:
+        space, angle = self.space, self.space.angle
+        if angle is None or angle.bounds != UNBOUNDED:
             return params
-        angle, params = space.blocks[number], params.copy()
-        lost = space.find(self.growth.curve.lost_time) if self.growth.has_t0 else None
+        params = params.copy()
+        follower = next((b for b in space.curve if b.parameter.moves_by), None)
         # Coefficients are levels, not differences, if no stratum adds two of them.
         levels = np.all(np.count_nonzero(angle.design, axis=1) == 1)
         for column, design in enumerate(angle.design.T):
             if column in angle.limits or np.any(design != np.rint(design)):
                 continue
-            j = space.slices[number].start + column
+            j = space.where[angle.name].start + column
             lowest = 0.0 if levels or np.all(design == 1) else -0.5
             years = np.floor(params[:, j] - (lowest if near is None else near[j] - 0.5))
-            if lost is not None:
-                shift = _as_coefficients(
-                    design[:, None] * space.blocks[lost].design, space.blocks[2]
-                )
+            if follower and (lost := follower.parameter.moves_by):
+                shift = _as_coefficients(design[:, None] * space[lost].design, follower)
                 if shift is None:
                     continue  # t0 cannot follow, so this branch is part of the fit
-                moved = params[:, space.slices[lost]] @ shift
-                params[:, space.slices[2]] -= years[:, None] * moved
+                moved = params[:, space.where[lost]] @ shift
+                params[:, space.where[follower.name]] -= years[:, None] * moved
             params[:, j] -= years
             if near is None:  # a tiny negative number plus 1 rounds to 1
                 params[:, j] = np.minimum(params[:, j], np.nextafter(lowest + 1, 0))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from sgmodels._estimation import grid as screen
+from sgmodels._estimation import grid
 from sgmodels._estimation.problem import Problem, Solutions
 from sgmodels._estimation.solver import TOLERANCE, solve
 from sgmodels._typing import Array
@@ -22,15 +22,15 @@ def search_shared(problem: Problem, hints: Array | None = None) -> Solutions:
 
     `hints` are starting values to try beside the search's own.
     """
-    coarse = problem.on(problem.growth.coarsened(problem.cells))
+    coarse = problem.on(problem.likelihood.growth.coarsened(problem.cells))
     exact = coarse.cells is problem.cells
     margin = _KEPT if exact else _KEPT + 1e-4 * problem.cells.count.sum()
-    starts = screen.starts(coarse, thorough=False)
+    starts = grid.starts(coarse, thorough=False)
     if hints is not None:
         starts = np.vstack([starts, hints])
     optima = distinct(coarse, race(coarse, starts), margin)
     if _rugged(coarse, optima):
-        more = race(coarse, screen.starts(coarse, thorough=True))
+        more = race(coarse, grid.starts(coarse, thorough=True))
         optima = distinct(coarse, optima + more, margin)
     if exact or not len(optima):
         return optima
@@ -56,13 +56,11 @@ def race(problem: Problem, starts: Array) -> Solutions:
 
 def _rugged(problem: Problem, optima: Solutions) -> bool:
     """Say whether the likelihood looks able to hide a better optimum."""
-    if len(optima) == 0 or not optima.converged[0] or problem.growth.curve.kinked:
+    kinked = problem.likelihood.growth.curve.clock.kinked
+    if len(optima) == 0 or not optima.converged[0] or kinked:
         return True
-    for number, *_ in problem.space.binding(optima.params[0]):
-        if problem.space.blocks[number].parameter.name in (
-            "Linf",
-            "t0",
-        ):  # the grid only estimates these
+    for bound in problem.space.binding(optima.params[0]):
+        if bound.block.parameter in problem.likelihood.growth.solved_for:
             return True
     return len(optima) > 1 and bool(optima.misfit[1] < optima.misfit[0] + _CLOSE)
 
@@ -72,22 +70,15 @@ def distinct(problem: Problem, ends: Solutions, margin: float = _KEPT) -> Soluti
     ends = ends.ranked()
     ends = ends[ends.misfit < ends.misfit[:1] + margin]
     if len(ends) > 1:
-        cells, space = problem.cells, problem.space
-        *values, sigma = space.values(ends.params, cells.stratum)
+        cells, likelihood = problem.cells, problem.likelihood
         with np.errstate(all="ignore"):
-            x = problem.growth.probe(cells.x) if space.plain else cells.x
-            curves = problem.growth.mean(x, *values)
-            # Curves count as one if they differ by less than half the standard
-            # error of the overall mean.
-            size = problem.errors.backward(cells.mean.mean())
-            scatter = sigma[0].mean() * (size if problem.errors.relative else 1)
-            resolution = 0.5 * scatter / np.sqrt(cells.weight.sum()) + 1e-7 * size
+            x = likelihood.growth.probe(cells.x) if problem.space.plain else cells.x
+            curves = likelihood.outline(cells, x, problem.values(ends.params))
             kept: list[int] = []
             left = np.arange(len(ends))
             while len(left):
                 first, left = left[0], left[1:]
-                apart = np.mean((curves[left] - curves[first]) ** 2, axis=1)
-                apart = apart > resolution**2
+                apart = np.mean((curves[left] - curves[first]) ** 2, axis=1) > 1
                 if kept:  # one point is enough to stand for a lesser plateau
                     apart &= ends.misfit[left] > ends.misfit[first] + 2e-3
                 kept.append(first)

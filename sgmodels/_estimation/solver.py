@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from sgmodels._estimation.chart import Chart
-from sgmodels._estimation.objective import Objective, Quadratic
+from sgmodels._estimation.objective import Local, Objective
 from sgmodels._estimation.problem import Problem, Solutions
 from sgmodels._likelihoods.cells import pieces
 from sgmodels._typing import Array, Mask
@@ -50,11 +50,11 @@ def solve(
 
 def _solve_in(chart: Chart, tolerance: Tolerance, maxiter: int) -> Solutions:
     x = chart.start
-    penalised = any(axes.loose is not None for axes in chart.axes)
+    penalised = any(axes.loose is not None for axes in chart.axes.values())
     for stiffness in _STIFFNESS if penalised else (0.0,):
         objective = Objective(chart, stiffness)
-        x, misfit, sigma, converged = _minimise(objective, x, tolerance, maxiter)
-    return Solutions(chart.decode(x, sigma), misfit, converged)
+        x, misfit, solved, converged = _minimise(objective, x, tolerance, maxiter)
+    return Solutions(chart.decode(x, solved), misfit, converged)
 
 
 def _minimise(
@@ -63,7 +63,7 @@ def _minimise(
     chart = objective.chart
     x, fits = start, np.arange(len(start))
     here = objective(x, fits)
-    end, misfit, sigma = x.copy(), here.value.copy(), here.sigma.copy()
+    end, misfit, solved = x.copy(), here.value.copy(), here.solved.copy()
     converged = np.zeros(len(x), bool)
     damping = np.full(len(x), 1e-4)
     rounding = 1e-14 * chart.problem.cells.count.sum(axis=-1).max()
@@ -86,7 +86,7 @@ def _minimise(
                 break
             x, trial, step = x[going], trial[going], step[going]
             fits, damping = fits[going], damping[going]
-            here = Quadratic(*(part[going] for part in here))
+            here = Local(*(part[going] for part in here))
         there = objective(trial, fits)
 
         gain = here.value - there.value
@@ -106,8 +106,8 @@ def _minimise(
         x, here = trial, there
         _correct(here.curvature, remembered, step, change, gain < 1)
 
-        end[fits], misfit[fits], sigma[fits] = x, here.value, here.sigma
-    return end, misfit, sigma, converged
+        end[fits], misfit[fits], solved[fits] = x, here.value, here.solved
+    return end, misfit, solved, converged
 
 
 def _dot(a: Array, b: Array) -> Array:
@@ -118,9 +118,7 @@ def _apply(matrix: Array, vector: Array) -> Array:
     return np.einsum("bij,bj->bi", matrix, vector)
 
 
-def _step(
-    chart: Chart, x: Array, here: Quadratic, damping: Array
-) -> tuple[Array, Array]:
+def _step(chart: Chart, x: Array, here: Local, damping: Array) -> tuple[Array, Array]:
     """Return a damped Newton step inside the box, and the gain that it promises."""
     # The floor keeps steps finite along directions that the data do not see.
     size = chart.scale**2

@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg
 
 from sgmodels._likelihoods.cells import distinct, first_of_each
-from sgmodels._typing import Array, Indices, Mask
-from sgmodels.curves._base import Parameter
-
-UNBOUNDED = (-np.inf, np.inf)
+from sgmodels._likelihoods.point import Point, Term
+from sgmodels._typing import Array, Indices, Interval, Mask, Values
+from sgmodels.curves._parameter import UNBOUNDED, Parameter
 
 
 @dataclass(frozen=True)
@@ -31,9 +31,13 @@ class Block:
     """
 
     parameter: Parameter
-    bounds: tuple[float, float]
+    bounds: Interval
     design: Array = field(default_factory=lambda: np.ones((1, 1)))
-    limits: dict[int, tuple[float, float]] = field(default_factory=dict)
+    limits: dict[int, Interval] = field(default_factory=dict)
+
+    @property
+    def name(self) -> str:
+        return self.parameter.name
 
     @property
     def size(self) -> int:
@@ -79,45 +83,70 @@ class Block:
         return np.asarray((values * root) @ linalg.pinv(design / size).T / size)
 
 
+class Bound(NamedTuple):
+    """A block's lower (0) or upper (1) bound, and the rows of its design on it."""
+
+    block: Block
+    side: int
+    rows: Array
+
+    @property
+    def default(self) -> bool:
+        return self.block.bounds[self.side] == self.block.parameter.bounds[self.side]
+
+
 class Space:
-    """The blocks of a curve's parameters and of sigma, in that order."""
+    """The blocks of a curve's parameters, and then those of the scatter.
+
+    Attributes
+    ----------
+    where : dict
+        Each block's place among the coefficients.
+    curve, curve_size
+        The curve's blocks, and the number of their coefficients.
+    angle, amplitude : Block or None
+    plain : bool
+        Whether every parameter is shared.
+    """
 
     def __init__(self, blocks: Iterable[Block]) -> None:
         self.blocks = tuple(blocks)
-        self.slices = []
+        self.where: dict[str, slice] = {}
         self.size = 0
         for block in self.blocks:
-            self.slices.append(slice(self.size, self.size + block.size))
+            self.where[block.name] = slice(self.size, self.size + block.size)
             self.size += block.size
+        self.names = list(self.where)
+        self.curve = tuple(b for b in self.blocks if not b.parameter.scatter)
+        self.curve_size = sum(block.size for block in self.curve)
+        self.angle = next((b for b in self.curve if b.parameter.angle), None)
+        self.amplitude = next((b for b in self.curve if b.parameter.amplitude), None)
         self.strata = max(len(block.design) for block in self.blocks)
         self.plain = all(block.shared for block in self.blocks)
 
     def __iter__(self) -> Iterator[tuple[Block, slice]]:
-        return zip(self.blocks, self.slices, strict=True)
+        return zip(self.blocks, self.where.values(), strict=True)
 
-    def find(self, name: str | None) -> int | None:
-        """Return the number of a parameter's block, if there is one."""
-        names = [block.parameter.name for block in self.blocks]
-        return names.index(name) if name in names else None
+    def __getitem__(self, name: str) -> Block:
+        return self.blocks[self.names.index(name)]
+
+    def owner(self, coefficient: int) -> tuple[Block, int]:
+        """Return a coefficient's block, and its column in that block."""
+        return next(
+            (b, coefficient - at.start) for b, at in self if coefficient < at.stop
+        )
 
     @cached_property
-    def angle(self) -> int | None:
-        """The number of the block that is a time of year, if there is one."""
-        return next((i for i, b in enumerate(self.blocks) if b.parameter.angle), None)
+    def _terms(self) -> dict[str, Term]:
+        return {b.name: Term(at, None if b.shared else b.design) for b, at in self}
 
-    def owner(self, coefficient: int) -> tuple[int, int]:
-        """Return a coefficient's block number, and its column in that block."""
-        number = next(i for i, s in enumerate(self.slices) if coefficient < s.stop)
-        return number, coefficient - self.slices[number].start
+    def point(self, params: Array) -> Point:
+        """Return one or many vectors of coefficients as a likelihood reads them."""
+        return Point(params, self._terms, self.size)
 
-    def values(self, params: Array, stratum: Indices) -> list[Array]:
-        """Return each parameter's values in some strata, ready to broadcast."""
-        return [
-            params[..., where]
-            if block.shared
-            else params[..., where] @ block.rows(stratum).T
-            for block, where in self
-        ]
+    def values(self, params: Array, stratum: Indices, order: int = 0) -> Values:
+        """Return each parameter in some strata, with derivatives up to `order`."""
+        return self.point(params).values(stratum, order)
 
     @cached_property
     def box(self) -> Array:
@@ -134,19 +163,23 @@ class Space:
     def free(self) -> Mask:
         return np.asarray(self.box[0] < self.box[1])
 
-    def altered(self, number: int, **changes: object) -> Space:
-        """Return this space with some fields of one block replaced."""
-        blocks = list(self.blocks)
-        blocks[number] = replace(blocks[number], **changes)  # type: ignore[arg-type]
-        return Space(blocks)
+    def replacing(self, block: Block) -> Space:
+        """Return this space with another block in place of its namesake."""
+        return Space(block if b.name == block.name else b for b in self.blocks)
 
     def holding(self, coefficient: int, value: float) -> Space:
         """Return this space with one more coefficient fixed."""
-        number, column = self.owner(coefficient)
-        block = self.blocks[number]
+        block, column = self.owner(coefficient)
         if block.shared:
-            return self.altered(number, bounds=(value, value))
-        return self.altered(number, limits={**block.limits, column: (value, value)})
+            return self.replacing(replace(block, bounds=(value, value)))
+        limits = {**block.limits, column: (value, value)}
+        return self.replacing(replace(block, limits=limits))
+
+    def on_branch(self, ts: float) -> Space:
+        """Return this space with its angle kept within half a year of `ts`."""
+        if self.angle is None or self.angle.bounds != UNBOUNDED:
+            return self
+        return self.replacing(replace(self.angle, bounds=(ts - 0.5, ts + 0.5)))
 
     def pooled(self) -> Space:
         """Return this space with every parameter shared."""
@@ -162,19 +195,15 @@ class Space:
                 inside &= np.all(gap <= 1e-6 * (1 + np.abs(values)), axis=1)
         return np.asarray(inside)
 
-    def binding(self, params: Array) -> list[tuple[int, int, Array]]:
-        """Return the bounds that one parameter vector sits on.
-
-        Each is given by its block's number, its side (0 lower, 1 upper), and
-        the rows whose products with the block's coefficients are on it.
-        """
+    def binding(self, params: Array) -> list[Bound]:
+        """Return the bounds that one parameter vector sits on."""
         found = []
-        for number, (block, where) in enumerate(self):
+        for block, where in self:
             own = params[where]
             rows = block.design if block.shared else block.distinct_rows
             slack = 0 if block.shared else 1e-7 * np.max(np.abs(rows) @ np.abs(own))
             for side, sign in enumerate((1, -1)):
                 on = sign * (rows @ own - block.bounds[side]) <= slack
                 if on.any() and not block.fixed:
-                    found.append((number, side, rows[on]))
+                    found.append(Bound(block, side, rows[on]))
         return found

@@ -51,7 +51,7 @@ class _Line:
     def no_growth(self) -> tuple[float, float] | None:
         problem = self.results._study.problem
         values = problem.space.values(self.results.params, np.array([self.stratum]))
-        times = problem.growth.curve.calendar(*values[problem.growth.season])
+        times = problem.likelihood.growth.curve.clock.calendar(values)
         start, end = (
             times.get(f"no_growth_{side}", [0.0])[0] for side in ("start", "end")
         )
@@ -148,14 +148,14 @@ def _draw(
 ) -> None:
     """Draw the first fit's data and bands, and every fit's curves."""
     first = next(each for each in fits.values() if each is not None)
-    aged = first._study.problem.growth.has_t0
+    aged = first._study.growth.origin is not None
     number, shaded = 0, False
     x: Array = np.empty(0)
     for name, results in fits.items():
         if results is None:  # it failed in this group, but keeps its colour
             number += 1
             continue
-        if results._study.problem.growth.has_t0 != aged:
+        if (results._study.growth.origin is not None) != aged:
             raise ValueError("Fits to ages and to tagging data cannot share a plot.")
         alone = len(fits) == 1 and results._study.problem.space.strata > 1
         lines = list(_lines(results, "" if alone else str(name)))

@@ -9,7 +9,7 @@ from scipy import linalg
 
 from sgmodels._estimation.problem import Problem
 from sgmodels._estimation.space import Space
-from sgmodels._inference import derivatives as likelihood
+from sgmodels._inference import derivatives
 from sgmodels._typing import Array, Indices, Mask
 
 _SINGULAR = 1e-13  # an eigenvalue of the scaled information that counts as zero
@@ -80,9 +80,9 @@ def free_directions(space: Space, params: Array) -> Array:
         return np.eye(space.size)[:, loose]
     binding = space.binding(params)
     parts = []
-    for number, (block, where) in enumerate(space):
+    for block, where in space:
         basis = np.eye(block.size)[:, loose[where]]
-        held = [rows for owner, _, rows in binding if owner == number]
+        held = [bound.rows for bound in binding if bound.block is block]
         if held and basis.size:
             basis = basis @ linalg.null_space(np.vstack(held) @ basis)
         parts.append(np.where(np.abs(basis) < 1e-12, 0, basis))
@@ -94,11 +94,12 @@ def expected(problem: Problem, params: Array) -> Covariance:
     """Return the inverse of the expected information."""
     space = problem.space
     size = np.ones(space.size)
-    for where in space.slices[0], space.slices[-1]:  # these two have units
-        size[where] = np.abs(params[where]).max()
+    for block, where in space:
+        if block.parameter.has_units:
+            size[where] = np.abs(params[where]).max()
     basis = size[:, None] * free_directions(space, params)
     information = np.nan_to_num(
-        basis.T @ likelihood.information(problem, params) @ basis
+        basis.T @ derivatives.information(problem, params) @ basis
     )
     # Scale to a unit diagonal, leaving alone directions that hold only rounding.
     diagonal = np.diag(information)
@@ -113,7 +114,7 @@ def expected(problem: Problem, params: Array) -> Covariance:
 
 def observed(problem: Problem, params: Array) -> Covariance:
     """Return the inverse of the observed information."""
-    return expected(problem, params).inverting(-likelihood.hessian(problem, params))
+    return expected(problem, params).inverting(-derivatives.hessian(problem, params))
 
 
 def cluster_sums(scores: Array, cluster: Indices) -> Array:

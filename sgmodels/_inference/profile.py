@@ -8,7 +8,6 @@ from scipy import optimize
 from sgmodels._estimation.problem import Problem
 from sgmodels._estimation.search import search_shared
 from sgmodels._estimation.solver import solve
-from sgmodels._estimation.space import UNBOUNDED
 from sgmodels._inference.derivatives import misfit
 from sgmodels._typing import Array
 
@@ -27,25 +26,15 @@ class Profile:
     ) -> None:
         params = optima[0]
         space = problem.space
-        self.number, column = space.owner(index)
-        self.block = space.blocks[self.number]
-        if (
-            self.number == 2
-            and problem.growth.has_t0
-            and problem.growth.curve.lost_time
-        ):
-            assert space.angle is not None
-            angle = space.blocks[space.angle]
-            if angle.shared and angle.bounds == UNBOUNDED:  # keep t0 on its branch
-                ts = params[space.slices[space.angle].start]
-                space = space.altered(space.angle, bounds=(ts - 0.5, ts + 0.5))
+        self.block, column = space.owner(index)
+        if self.block.parameter.moves_by and space.angle and space.angle.shared:
+            space = space.on_branch(params[space.where[space.angle.name].start])
         self.problem, self.index = problem.within(space), index
         self.estimate = float(params[index])
         self.best = misfit(problem, params).sum()
-        has_units = self.number in (0, len(space.blocks) - 1)
-        self.size = (
-            np.abs(params[space.slices[self.number]]).max() if has_units else 1.0
-        )
+        self.size = 1.0
+        if self.block.parameter.has_units:
+            self.size = np.abs(params[space.where[self.block.name]]).max()
         self.size /= np.abs(self.block.design[:, column]).max()
         self.error = error if error > 0 else 0.02 * self.size
         self._fits = {
@@ -130,12 +119,13 @@ class Profile:
 
     def _without_asymptote(self, value: float, side: int) -> bool:
         """Say whether only the rate's lower bound stops Linf from moving on."""
-        if self.number != 0 or value not in self._fits:
+        if not self.block.parameter.runaway or value not in self._fits:
             return False
-        space, rate = self.problem.space, self.problem.space.blocks[1]
-        stopped = any(b[:2] == (1, 0) for b in space.binding(self._fits[value][1]))
-        default = rate.bounds[0] == rate.parameter.bounds[0]
-        return stopped and default and (2 * side - 1) * value > 0
+        stopped = any(
+            bound.side == 0 and bound.default and bound.block.parameter.guards[0]
+            for bound in self.problem.space.binding(self._fits[value][1])
+        )
+        return stopped and (2 * side - 1) * value > 0
 
     def trace(self, cutoff: float, points: int = 20) -> tuple[Array, Array]:
         """Return values on either side out to a cutoff, and the deviance at each."""

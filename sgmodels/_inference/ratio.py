@@ -11,10 +11,11 @@ from scipy import stats
 
 from sgmodels._estimation.joint import search
 from sgmodels._estimation.problem import Problem
-from sgmodels._estimation.space import UNBOUNDED, Block, Space
+from sgmodels._estimation.space import Block, Space
 from sgmodels._inference.derivatives import misfit
 from sgmodels._likelihoods.cells import Cells, distinct, first_of_each
 from sgmodels._typing import Array, Indices
+from sgmodels.curves._parameter import UNBOUNDED
 
 
 class RatioTest(NamedTuple):
@@ -51,7 +52,7 @@ def restrictions(
     `strata` gives each observation's stratum in the two. Problems that are not
     nested raise ValueError.
     """
-    if full.errors.name != restricted.errors.name:
+    if full.likelihood.name != restricted.likelihood.name:
         raise _not_nested("their error models differ")
     pairs = first_of_each(distinct(strata))
     inner = _in_terms_of(full, restricted)
@@ -89,24 +90,24 @@ def _free(block: Block) -> int:
 
 def _in_terms_of(full: Problem, restricted: Problem) -> list[Block | None]:
     """Return the restricted problem as blocks of the full curve's parameters."""
-    curve, other = full.growth.curve, restricted.growth.curve
-    own = {block.parameter.name: block for block in restricted.space.blocks}
-    if curve.name != other.name:
-        if other.name not in curve.special_cases:
-            raise _not_nested(f"{other.name} is not a regular case of {curve.name}")
-        values, required = curve.special_cases[other.name]
-        for name, value in required.items():
+    clock, other = (each.likelihood.growth.curve.clock for each in (full, restricted))
+    own = {block.name: block for block in restricted.space.blocks}
+    if clock.name != other.name:
+        if other.name not in clock.special_cases:
+            raise _not_nested(f"{other.name} is not a regular case of {clock.name}")
+        case = clock.special_cases[other.name]
+        for name, value in case.needs.items():
             if own[name].bounds != (value, value):
                 raise _not_nested(
                     f"that takes {name} fixed at {value:g} in {other.name}"
                 )
-        own[curve.parameters[1].name] = restricted.space.blocks[1]
-        for block in full.space.blocks:
-            if (null := values.get(block.parameter.name)) is not None:
-                own[block.parameter.name] = Block(block.parameter, (null, null))
-    flat = curve.amplitude is not None and own[curve.amplitude].bounds == (0, 0)
+        own[clock.rate.name] = own[other.rate.name]
+        for name, null in case.values.items():
+            own[name] = Block(full.space[name].parameter, (null, null))
+    amplitude = full.space.amplitude
+    flat = amplitude is not None and own[amplitude.name].bounds == (0, 0)
     return [
-        None if flat and block.parameter.angle else own[block.parameter.name]
+        None if flat and block.parameter.angle else own[block.name]
         for block in full.space.blocks
     ]
 
@@ -121,7 +122,7 @@ def _span(block: Block, stratum: Indices) -> tuple[Array, Array]:
 
 
 def _check_contains(wide: Block, narrow: Block, here: Indices, there: Indices) -> None:
-    name = wide.parameter.name
+    name = wide.name
     offset, columns = _span(wide, here)
     inner_offset, inner_columns = _span(narrow, there)
     wanted = np.column_stack([inner_offset - offset, inner_columns])
@@ -148,9 +149,9 @@ class GroupTests:
         )
         cells = Cells(np.hstack([part.x for part in parts]), stratum, *statistics)
         # The groups' spaces differ only in the floor under sigma.
-        lowest = min(problems, key=lambda problem: problem.space.blocks[-1].bounds)
+        lowest = min(problems, key=lambda problem: problem.space["sigma"].bounds)
         self._problem, self._estimates = lowest.on(cells), estimates
-        self.free = [b.parameter.name for b in lowest.space.blocks if not b.fixed]
+        self.free = [b.name for b in lowest.space.blocks if not b.fixed]
         apart = sum(
             misfit(*each).sum() for each in zip(problems, estimates, strict=True)
         )
@@ -167,7 +168,7 @@ class GroupTests:
             each = np.eye(len(self._estimates))
             space = Space(
                 block
-                if block.fixed or block.parameter.name in equal
+                if block.fixed or block.name in equal
                 else replace(block, design=each)
                 for block in self._problem.space.blocks
             )

@@ -6,17 +6,12 @@ import numpy as np
 
 from sgmodels._estimation.problem import Problem
 from sgmodels._inference.covariance import free_directions
-from sgmodels._inference.derivatives import gradient
 from sgmodels._typing import Array
-from sgmodels.curves._jet import variables
 
 
 def centre_and_scale(problem: Problem, params: Array) -> tuple[Array, Array]:
     """Return each cell's expected response, and its scatter at a weight of one."""
-    *values, sigma = problem.space.values(params, problem.cells.stratum)
-    mean = problem.growth.mean(problem.cells.x, *values)
-    scale = sigma * problem.errors.spread(mean)
-    return problem.errors.forward(mean), np.broadcast_to(scale, mean.shape)
+    return problem.likelihood.centre_and_scale(problem.cells, problem.values(params))
 
 
 def standardised(problem: Problem, params: Array) -> Array:
@@ -30,10 +25,13 @@ def standardised(problem: Problem, params: Array) -> Array:
 def leverage(problem: Problem, params: Array) -> Array:
     """Return the diagonal of the hat matrix of the linearised curve."""
     cells, space = problem.cells, problem.space
-    *values, _ = variables(space.values(params, cells.stratum))
-    centre = problem.errors.forward(problem.growth.mean(cells.x, *values))
-    rows = gradient(space, centre, cells.stratum) @ free_directions(space, params)
-    rows *= (np.sqrt(cells.weight) / centre_and_scale(problem, params)[1])[:, None]
+    centre, scale = problem.likelihood.centre_and_scale(
+        cells, problem.values(params, 1)
+    )
+    rows = space.point(params).jacobian(centre, cells.stratum).T
+    rows = (
+        rows @ free_directions(space, params) * (np.sqrt(cells.weight) / scale)[:, None]
+    )
     size = np.linalg.norm(rows, axis=0)
     left, singular, _ = np.linalg.svd(
         rows[:, size > 0] / size[size > 0], full_matrices=False

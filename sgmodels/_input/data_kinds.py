@@ -11,9 +11,9 @@ import pandas as pd
 
 from sgmodels._input.columns import holds_dates, to_numbers, to_years
 from sgmodels._input.sample import check_not_negative
+from sgmodels._likelihoods.base import Likelihood
 from sgmodels._likelihoods.cells import Cells
 from sgmodels._likelihoods.growth import Growth, Increments, LengthAtAge
-from sgmodels._likelihoods.normal import Errors
 from sgmodels._messages import counted, rows
 from sgmodels._typing import Array
 from sgmodels.exceptions import InsufficientDataError
@@ -58,7 +58,9 @@ class Kind(ABC):
         """Refuse a design that cannot show a season."""
 
     @abstractmethod
-    def check_growth(self, cells: Cells, errors: Errors, names: Sequence[str]) -> None:
+    def check_growth(
+        self, cells: Cells, likelihood: Likelihood, names: Sequence[str]
+    ) -> None:
         """Refuse data that show no growth."""
 
 
@@ -82,7 +84,9 @@ class Ages(Kind):
                 "use TypicalVB, which has no season."
             )
 
-    def check_growth(self, cells: Cells, errors: Errors, names: Sequence[str]) -> None:
+    def check_growth(
+        self, cells: Cells, likelihood: Likelihood, names: Sequence[str]
+    ) -> None:
         # Is there an age above which animals are longer than average?
         cells = cells.pooled() if cells.stratum.any() else cells
         excess = cells.weight * (
@@ -141,8 +145,10 @@ class Tags(Kind):
                 "season needs at least three. Use TypicalTag, which has no season."
             )
 
-    def check_growth(self, cells: Cells, errors: Errors, names: Sequence[str]) -> None:
-        grew = errors.backward(cells.mean) > cells.x[0] * (1 + 1e-12)
+    def check_growth(
+        self, cells: Cells, likelihood: Likelihood, names: Sequence[str]
+    ) -> None:
+        grew = likelihood.backward(cells.mean) > cells.x[0] * (1 + 1e-12)
         if not np.any(grew & (cells.x[2] > cells.x[1])):
             raise InsufficientDataError(
                 f"No animal grew at liberty: {names[0]!r} never rises above "

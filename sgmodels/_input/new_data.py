@@ -95,7 +95,7 @@ def covariate_points(
         complete = complete.copy()
         complete[complete] = known
         for name, matrix in designs.matrices.items():
-            space = space.altered(space.find(name) or 0, design=matrix)
+            space = space.replacing(replace(space[name], design=matrix))
     n = len(designs.stratum)
     cells = observations(np.zeros((1, n)), designs.stratum, np.zeros(n), np.ones(n))
     index = None if frame is None else frame.index

@@ -3,26 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from sgmodels._estimation.space import UNBOUNDED, Block, Space
+from sgmodels._estimation.space import Block, Space
 from sgmodels._input.designs import Designs
-from sgmodels._likelihoods.growth import Growth
-from sgmodels._likelihoods.normal import ERRORS
+from sgmodels._likelihoods.base import Likelihood
+from sgmodels._likelihoods.lognormal import Lognormal
+from sgmodels._likelihoods.normal import SIGMA, Normal
+from sgmodels._likelihoods.proportional import Proportional
 from sgmodels._messages import listed
-from sgmodels.curves._base import Parameter
+from sgmodels.curves._parameter import UNBOUNDED, Parameter
 
 Bounds = Mapping[str, tuple[float | None, float | None]]
 
-SIGMA = Parameter(
-    "sigma",
-    bounds=(0.0, np.inf),
-    domain=(0.0, np.inf),
-    at_lower="The curve fits the data exactly, so standard errors and AIC mean nothing.",
-)
+ERRORS: dict[str, type[Likelihood]] = {
+    each.name: each for each in (Normal, Proportional, Lognormal)
+}
 
 
 def _number(value: Any, what: str) -> float:
@@ -126,11 +125,13 @@ class Options:
             return value, value
         return UNBOUNDED if parameter.angle and high - low >= 1 else (low, high)
 
-    def space(self, growth: Growth, designs: Designs, least_sigma: float) -> Space:
+    def space(
+        self, likelihood: Likelihood, designs: Designs, least_sigma: float
+    ) -> Space:
         """Return the coefficients allowed. Sigma has a floor, for exact fits."""
         blocks = []
         unclaimed = {name for name in (*self.fixed, *self.bounds) if ":" in name}
-        for parameter in (*growth.parameters, SIGMA):
+        for parameter in likelihood.parameters:
             name = parameter.name
             low, high = self.interval(parameter)
             if parameter is SIGMA:
@@ -154,18 +155,18 @@ class Options:
                 f"Unknown coefficient {min(unclaimed)!r}. The names are "
                 f"{listed(coefficient_names(space, designs), 12)}."
             )
-        if growth.has_t0 and growth.curve.lost_time and space.angle is not None:
-            # This t0 depends on the branch of ts, so a constraint on it means [0, 1].
-            t0, angle = blocks[2], blocks[space.angle]
-            if t0.bounds != UNBOUNDED and angle.bounds == UNBOUNDED and angle.shared:
-                space = space.altered(space.angle, bounds=(0.0, np.nextafter(1, 0)))
+        angle = space.angle
+        if angle and angle.shared and angle.bounds == UNBOUNDED:
+            # This t0 depends on the branch of ts, so a constraint on it means [0, 1).
+            if any(b.parameter.moves_by and b.bounds != UNBOUNDED for b in blocks):
+                return space.replacing(replace(angle, bounds=(0.0, np.nextafter(1, 0))))
         return space
 
 
 def coefficient_names(space: Space, designs: Designs) -> list[str]:
     """Return names such as ``K`` and ``Linf:C(site)[T.Orb]``."""
     names = []
-    for name in (block.parameter.name for block in space.blocks):
+    for name in space.names:
         columns = designs.columns.get(name)
         names += (
             [name] if columns is None else [f"{name}:{column}" for column in columns]

@@ -14,9 +14,8 @@ from sgmodels._input.designs import Designs
 from sgmodels._input.formula import Formula
 from sgmodels._input.options import Options, coefficient_names
 from sgmodels._input.sample import Sample
+from sgmodels._likelihoods.base import Likelihood
 from sgmodels._likelihoods.cells import first_of_each, observations
-from sgmodels._likelihoods.growth import Growth
-from sgmodels._likelihoods.normal import ERRORS
 from sgmodels._messages import counted, label_text
 from sgmodels._typing import Array
 from sgmodels.exceptions import InsufficientDataError
@@ -38,14 +37,14 @@ class Study:
     def __init__(
         self,
         kind: Kind,
-        growth: Growth,
+        likelihood: Likelihood,
         sample: Sample,
         options: Options,
         formula: Formula | None,
         designs: Designs | None = None,
     ) -> None:
         self.kind, self.sample, self.formula = kind, sample, formula
-        used, errors = sample.used, ERRORS[options.errors]
+        used, self.likelihood, self.growth = sample.used, likelihood, likelihood.growth
         if not len(used):
             raise InsufficientDataError(f"No rows are left to fit. {sample.dropped()}")
         if designs is None and formula is not None and formula.parameters:
@@ -53,14 +52,14 @@ class Study:
         self.designs = designs = designs or Designs.shared(len(used))
         weights = np.ones(len(used)) if used.weights is None else used.weights
         self.rows = observations(
-            used.x, designs.stratum, errors.forward(used.y), weights
+            used.x, designs.stratum, likelihood.forward(used.y), weights
         )
         self.cell = self.rows.labels()
-        unit = 1 if errors.relative else used.y.mean()
-        space = options.space(growth, designs, 1e-9 * unit * np.sqrt(weights.min()))
-        self.problem = Problem(growth, errors, space, self.rows.merged(self.cell))
+        unit = 1 if likelihood.relative else used.y.mean()
+        space = options.space(likelihood, designs, 1e-9 * unit * np.sqrt(weights.min()))
+        self.problem = Problem(likelihood, space, self.rows.merged(self.cell))
         self.names = coefficient_names(space, designs)
-        self.df_model = int(space.free[: space.slices[-1].start].sum())
+        self.df_model = int(space.free[: space.curve_size].sum())
         self.k_extra = int(space.free.sum()) - self.df_model
 
     @property
@@ -70,14 +69,13 @@ class Study:
     @cached_property
     def constants(self) -> Array:
         """Each observation's share of the log-likelihood that no parameter affects."""
-        jacobian = self.problem.errors.log_jacobian(self.sample.used.y)
-        return np.asarray(np.log(self.rows.weight / (2 * np.pi)) / 2 + jacobian)
+        return self.likelihood.constants(self.sample.used.y, self.rows.weight)
 
     def check(self) -> None:
         """Refuse data that cannot support the model."""
         problem, kind, names = self.problem, self.kind, self.sample.names
         cells, space = problem.cells, problem.space
-        season = space.blocks[problem.growth.season]
+        season = [space[each.name] for each in self.growth.curve.clock.season]
         if not all(block.fixed for block in season):
             kind.check_season(cells.x, names)
         free = counted(self.df_model, "free curve parameter")
@@ -95,13 +93,13 @@ class Study:
         if not space.plain:
             self._check_levels()
         elif self.df_model:
-            kind.check_growth(cells, problem.errors, names)
+            kind.check_growth(cells, self.likelihood, names)
 
     def _check_levels(self) -> None:
         """Refuse a factor level whose data cannot support its own parameters."""
         problem, space = self.problem, self.problem.space
-        cells, season = problem.cells, space.blocks[problem.growth.season]
-        factors = [b for b in space.blocks[:-1] if b.saturated and not b.shared]
+        cells, season = problem.cells, self.growth.curve.clock.season
+        factors = [b for b in space.curve if b.saturated and not b.shared]
         while factors:
             first = factors[0]
             own = [
@@ -111,7 +109,7 @@ class Study:
             for level in range(first.size):
                 part = cells.select(first.level[cells.stratum] == level)
                 try:
-                    if any(b is each for b in own for each in season):
+                    if any(b.parameter in season for b in own):
                         self.kind.check_season(part.x, self.sample.names)
                     if len(part) < len(own):
                         raise InsufficientDataError(
@@ -119,7 +117,7 @@ class Study:
                             f"for {len(own)} parameters of its own."
                         )
                 except InsufficientDataError as error:
-                    where = self.describe_strata(first.parameter.name).index[
+                    where = self.describe_strata(first.name).index[
                         np.argmax(first.level == level)
                     ]
                     raise InsufficientDataError(

@@ -1,49 +1,60 @@
-"""The two kinds of data that a curve can be fitted to."""
+"""A curve as each kind of data sees it: by age, or between two captures."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
 from sgmodels._likelihoods.cells import Cells, distinct
-from sgmodels._typing import Array, Quantity
-from sgmodels.curves._base import Curve, Parameter
+from sgmodels._likelihoods.stand_ins import Anchored, Reading, Rise, StandIn
+from sgmodels._typing import Array, Quantity, Values
+from sgmodels.curves._curve import Curve
+from sgmodels.curves._parameter import Parameter
 
 _FEW_CELLS = 300  # up to here the search runs on the data themselves
 
 
 @dataclass(frozen=True)
 class Growth(ABC):
-    """A curve, as one kind of data sees it.
-
-    Expected length is always ``base + (Linf - base) * fraction``: linear in
-    Linf and in the length `base` from which growth is counted.
-    """
+    """Expected length, from the predictors `x` and the parameters `p`."""
 
     curve: Curve
-    has_t0: ClassVar[bool]
+
+    @property
+    def origin(self) -> Parameter | None:
+        """The parameter that places the curve in age, if the data have ages."""
+        return None
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
-        every = self.curve.parameters
-        return every if self.has_t0 else every[:2] + every[3:]
+        clock, origin = self.curve.clock, [self.origin] if self.origin else []
+        return self.curve.shape.asymptote, clock.rate, *origin, *clock.season
 
     @property
-    def season(self) -> slice:
-        """The place of the seasonal parameters among `parameters`."""
-        return slice(2 + self.has_t0, len(self.parameters))
+    def solved_for(self) -> tuple[Parameter | None, ...]:
+        """The parameters that the search's grids only estimate, and do not try."""
+        return self.curve.shape.asymptote, self.origin
 
     @abstractmethod
-    def split(self, x: Array, *params: Quantity) -> tuple[Quantity, Quantity]:
-        """Return base and fraction, from the parameters after Linf."""
+    def path(self, x: Array, p: Values) -> tuple[Quantity, Quantity, Quantity]:
+        """Return the time of measuring, and the start and base that lead to it."""
 
-    def mean(self, x: Array, *params: Quantity) -> Quantity:
-        """Return expected length."""
-        base, fraction = self.split(x, *params[1:])
-        return (params[0] - base) * fraction + base
+    def mean(self, x: Array, p: Values) -> Quantity:
+        return self.curve.through(*self.path(x, p), p)
+
+    def derived(self, p: Values) -> Values:
+        """Return the derived quantities, with times of year not yet wrapped."""
+        curve = self.curve
+        annual = curve.clock.annual_rate(p)
+        age = curve.age_at_origin(p) if self.origin else None
+        return {
+            **curve.clock.calendar(p),
+            "K_annual": annual,
+            **curve.shape.derived(annual, age, p),
+            **({"length_at_age_zero": curve.length(0.0, p)} if self.origin else {}),
+        }
 
     @abstractmethod
     def span(self, x: Array) -> float:
@@ -57,16 +68,35 @@ class Growth(ABC):
     def probe(self, x: Array) -> Array:
         """Return points at which two fitted curves can be told apart."""
 
+    def stand_ins(self, cells: Cells, length: float) -> list[StandIn]:
+        return [Rise(self.curve, self.span(cells.x), length)]
+
+    def scattered(
+        self, x: Array, longest: float, p: Values, rng: np.random.Generator
+    ) -> Values:
+        """Return all but the season strewn around some values, (starts, strata)."""
+        size, pace = (len(p["Linf"]), 1), 2 / self.span(x)
+        found = {
+            "Linf": np.minimum(p["Linf"], 1.5 * longest),
+            self.curve.clock.rate.name: pace * np.exp(rng.normal(size=size)),
+        }
+        if self.origin:
+            near = np.maximum(p[self.origin.name], x.min() - 1 / pace)
+            found[self.origin.name] = near + rng.uniform(-1, 0.4, size)
+        return found
+
 
 class LengthAtAge(Growth):
     """One length and one age for each animal."""
 
-    has_t0 = True
+    @property
+    def origin(self) -> Parameter:
+        return self.curve.origin
 
-    def split(self, x: Array, *params: Quantity) -> tuple[Quantity, Quantity]:
-        K, t0, *season = params
-        start = self.curve.origin(t0, *season)
-        return 0.0, self.curve.fraction(x[0], start, K, *season)
+    def path(self, x: Array, p: Values) -> tuple[Quantity, Quantity, Quantity]:
+        if "start" in p:  # from a stand-in for the origin
+            return x[0], p["start"], p["base"]
+        return x[0], *self.curve.known_point(p)
 
     def span(self, x: Array) -> float:
         return float(np.ptp(x)) or 1.0
@@ -82,16 +112,17 @@ class LengthAtAge(Growth):
     def probe(self, x: Array) -> Array:
         return np.linspace(x.min(), x.max(), 97)[None]
 
+    def stand_ins(self, cells: Cells, length: float) -> list[StandIn]:
+        rise = super().stand_ins(cells, length)
+        return [*rise, Anchored(self.curve, length), Reading(self.curve)]
+
 
 class Increments(Growth):
     """Length at release and at recapture, with the two times."""
 
-    has_t0 = False
-
-    def split(self, x: Array, *params: Quantity) -> tuple[Quantity, Quantity]:
+    def path(self, x: Array, p: Values) -> tuple[Quantity, Quantity, Quantity]:
         L1, T1, T2 = x
-        K, *season = params
-        return L1, self.curve.fraction(T2, self.curve.clock(T1, *season), K, *season)
+        return T2, self.curve.clock.reading(T1, p), L1
 
     def span(self, x: Array) -> float:
         return float(np.max(x[2] - x[1])) or 1.0

@@ -1,46 +1,47 @@
-"""How lengths scatter around the curve."""
+"""Independent normal errors, and the pattern for their relatives."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 
+from sgmodels._likelihoods.base import Likelihood, Quadratic, Screen
 from sgmodels._likelihoods.cells import Cells
-from sgmodels._typing import Array, Quantity
-from sgmodels.curves._jet import log
+from sgmodels._likelihoods.linear_screen import linear_screens, total
+from sgmodels._likelihoods.point import Point
+from sgmodels._typing import Array, Interval, Quantity, Values
+from sgmodels.curves._jet import log, value_of
+from sgmodels.curves._parameter import POSITIVE, Parameter
+
+SIGMA = Parameter(
+    "sigma",
+    bounds=POSITIVE,
+    domain=POSITIVE,
+    scatter=True,
+    has_units=True,
+    at_lower="The curve fits the data exactly, so standard errors and AIC mean nothing.",
+)
 
 
-class Errors:
-    """Normal errors, and the pattern for the others.
-
-    In general ``forward(length)`` is normal around ``forward(mean)``, with
-    standard deviation ``sigma * spread(mean) / sqrt(weight)``.
-    """
+class Normal(Likelihood):
+    """The response is normal, with sd ``sigma * spread(mean) / sqrt(weight)``."""
 
     name = "normal"
-    relative = False  # whether sigma is a proportion, and the mean must be positive
-    centre = "mean"  # what the curve is, of the distribution of lengths
-
-    def forward(self, length: Quantity) -> Quantity:
-        return length
-
-    def backward(self, response: Array) -> Array:
-        return response
+    scatter = (SIGMA,)
+    closed_form = True
 
     def spread(self, mean: Array) -> Array | float:
         return 1.0
-
-    def log_jacobian(self, length: Array) -> Array | float:
-        return 0.0
 
     def squares(self, cells: Cells, mean: Quantity) -> Quantity:
         """Return each cell's weighted sum of squared errors."""
         gap = self.forward(mean) - cells.mean
         return gap * gap * cells.weight + cells.within
 
-    def misfit(
+    def misfit_of(
         self, cells: Cells, mean: Quantity, sigma: Quantity, squares: Quantity
     ) -> Quantity:
-        """Return each cell's negative log-likelihood, without its constant."""
         return log(sigma) * cells.count + squares * (0.5 / (sigma * sigma))
 
     def scoring(
@@ -50,53 +51,48 @@ class Errors:
         precision = cells.weight / sigma**2
         return precision * (mean - cells.mean), precision
 
+    def spread_slope(self, mean: Array) -> Array | float:
+        """Return the slope of log `spread`."""
+        return 0.0
 
-class Proportional(Errors):
-    """Normal errors with a standard deviation in proportion to the mean."""
+    def misfit(self, cells: Cells, point: Point, order: int) -> Quantity:
+        p = point.values(cells.stratum, order)
+        mean = self.growth.mean(cells.x, p)
+        return self.misfit_of(cells, mean, p["sigma"], self.squares(cells, mean))
 
-    name = "proportional"
-    relative = True
+    def quadratic(self, cells: Cells, point: Point) -> Quadratic:
+        mean, jacobian = point.linearised(self.growth.mean, cells)
+        squares = self.squares(cells, mean)
+        if point.closed:
+            sigma, solved = point.closed.best(squares, cells)
+        else:
+            sigma, solved = point.values(cells.stratum)["sigma"], mean[:, :0]
+        value = self.misfit_of(cells, mean, sigma, squares).sum(axis=1)
+        slope, precision = self.scoring(cells, mean, sigma, squares)
+        gradient = (jacobian @ slope[..., None])[..., 0]
+        curvature = np.zeros((*gradient.shape, point.size))
+        if not point.closed:
+            where, design = point.terms["sigma"]
+            rows = np.ones((len(cells), 1)) if design is None else design[cells.stratum]
+            gradient[:, where] = ((cells.count - squares / sigma**2) / sigma) @ rows
+            weighted = rows * (2 * cells.count / sigma**2)[..., None]
+            cross = jacobian @ (weighted * (sigma * self.spread_slope(mean))[..., None])
+            curvature[:, :, where], curvature[:, where] = cross, cross.swapaxes(1, 2)
+            curvature[:, where, where] = rows.T @ weighted
+        jacobian *= np.sqrt(precision)[:, None]
+        curvature += jacobian @ jacobian.swapaxes(1, 2)
+        return Quadratic(value, gradient, curvature, solved)
 
-    def spread(self, mean: Array) -> Array | float:
-        return mean
+    def centre_and_scale(self, cells: Cells, p: Values) -> tuple[Quantity, Array]:
+        mean = self.growth.mean(cells.x, p)
+        scale = value_of(p["sigma"]) * self.spread(value_of(mean))
+        return self.forward(mean), np.broadcast_to(scale, value_of(mean).shape)
 
-    def squares(self, cells: Cells, mean: Quantity) -> Quantity:
-        return super().squares(cells, mean) / (mean * mean)
+    def screens(self, cells: Cells, bounds: Mapping[str, Interval]) -> Sequence[Screen]:
+        def score(mean: Array) -> Values:
+            squares = self.squares(cells, mean)
+            sigma = np.sqrt(total(squares) / cells.count.sum()).clip(*bounds["sigma"])
+            misfit = total(self.misfit_of(cells, mean, sigma, squares))
+            return {"misfit": misfit, "sigma": sigma}
 
-    def misfit(
-        self, cells: Cells, mean: Quantity, sigma: Quantity, squares: Quantity
-    ) -> Quantity:
-        return super().misfit(cells, mean, sigma, squares) + log(mean) * cells.count
-
-    def scoring(
-        self, cells: Cells, mean: Array, sigma: Array, squares: Array
-    ) -> tuple[Array, Array]:
-        slope, precision = super().scoring(cells, mean, sigma * mean, squares)
-        slope += (cells.count - squares / sigma**2) / mean
-        return slope, precision + 2 * cells.count / mean**2
-
-
-class Lognormal(Errors):
-    """Normal errors on log length."""
-
-    name = "lognormal"
-    relative = True
-    centre = "median"
-
-    def forward(self, length: Quantity) -> Quantity:
-        return log(length)
-
-    def backward(self, response: Array) -> Array:
-        return np.exp(response)
-
-    def log_jacobian(self, length: Array) -> Array | float:
-        return -np.log(length)
-
-    def scoring(
-        self, cells: Cells, mean: Array, sigma: Array, squares: Array
-    ) -> tuple[Array, Array]:
-        slope, precision = super().scoring(cells, np.log(mean), sigma, squares)
-        return slope / mean, precision / mean**2
-
-
-ERRORS = {each.name: each for each in (Errors(), Proportional(), Lognormal())}
+        return linear_screens(self, cells, bounds, score)

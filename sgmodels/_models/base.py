@@ -17,13 +17,13 @@ from sgmodels._input.data_kinds import Kind
 from sgmodels._input.designs import Designs
 from sgmodels._input.formula import Formula
 from sgmodels._input.new_data import points
-from sgmodels._input.options import SIGMA, Bounds, Options
+from sgmodels._input.options import ERRORS, Bounds, Options
 from sgmodels._input.sample import Sample
 from sgmodels._input.study import Study
 from sgmodels._messages import listed, rows
 from sgmodels._models.fitting import Plan, fit_groups, fit_one
 from sgmodels._typing import Array
-from sgmodels.curves._base import Curve
+from sgmodels.curves._curve import Curve
 from sgmodels.storage import _Storable
 
 _Model = TypeVar("_Model", bound="GrowthModel")
@@ -166,8 +166,8 @@ class GrowthModel(_Storable, GenericLikelihoodModel, kind="model"):
         saved: Designs | None = None,
     ) -> None:
         self._sample, self._options, self._formula = sample, options, formula
-        self._growth = self._data_kind.growth(self._curve)
-        parameters = (*self._growth.parameters, SIGMA)
+        scatter = ERRORS[options.errors](self._data_kind.growth(self._curve))
+        parameters = scatter.parameters
         names = [parameter.name for parameter in parameters]
         options.check_names(names, [] if formula is None else list(formula.parameters))
         used = sample.used
@@ -179,7 +179,7 @@ class GrowthModel(_Storable, GenericLikelihoodModel, kind="model"):
         self._single = None
         if sample.labels is None:
             self._single = Study(
-                self._data_kind, self._growth, sample, options, formula, saved
+                self._data_kind, scatter, sample, options, formula, saved
             )
             if saved is None:
                 self._single.check()
@@ -292,10 +292,10 @@ class GrowthModel(_Storable, GenericLikelihoodModel, kind="model"):
         ndarray
         """
         vector, space = np.asarray(params, float), self._study.problem.space
-        if vector.shape == (space.slices[-1].start,):
-            vector = np.r_[vector, np.ones(space.blocks[-1].size)]
+        if vector.shape == (space.curve_size,):
+            vector = np.r_[vector, np.ones(space.size - space.curve_size)]
         at = points(self._study, exog)
-        return at.spread(at.problem.mean(self._vector(vector), at.problem.cells))
+        return at.spread(at.problem.mean(self._vector(vector)))
 
     def fit(
         self,

@@ -76,7 +76,7 @@ class Plan:
             )
             hint = (
                 ", which needs a positive mean length in every row"
-                * study.problem.errors.relative
+                * study.likelihood.relative
             )
             raise InsufficientDataError(
                 f"No curve {where} has a finite likelihood{hint}."

@@ -2,56 +2,57 @@
 
 from sgmodels._input.data_kinds import Ages, Tags
 from sgmodels._models.base import GrowthModel
-from sgmodels.curves._pauly import Pauly
-from sgmodels.curves._sager import Sager
-from sgmodels.curves._somers import Somers
-from sgmodels.curves._switched import Switched
-from sgmodels.curves._typical import Typical
+from sgmodels.curves._clocks.pauly import Pauly
+from sgmodels.curves._clocks.sager import Sager
+from sgmodels.curves._clocks.somers import Somers
+from sgmodels.curves._clocks.switched import Switched
+from sgmodels.curves._clocks.typical import Typical
+from sgmodels.curves._curve import Curve
 
 
 class TypicalVB(GrowthModel):
     """Von Bertalanffy growth without a season: Linf, K, t0."""
 
-    _curve, _data_kind = Typical(), Ages()
+    _curve, _data_kind = Curve(Typical()), Ages()
 
 
 class SomersVB(GrowthModel):
     """Growth that oscillates with the season (Somers 1988): Linf, K, t0, C, ts."""
 
-    _curve, _data_kind = Somers(), Ages()
+    _curve, _data_kind = Curve(Somers()), Ages()
 
 
 class PaulyVB(GrowthModel):
     """Growth that stops each year (Pauly et al. 1992): Linf, Kpr, t0, ts, NGT."""
 
-    _curve, _data_kind = Pauly(), Ages()
+    _curve, _data_kind = Curve(Pauly()), Ages()
 
 
 class SwitchedVB(GrowthModel):
     """Growth that is simply on or off: Linf, Kpr, t0, ts, NGT."""
 
-    _curve, _data_kind = Switched(), Ages()
+    _curve, _data_kind = Curve(Switched()), Ages()
 
 
 class SagerVB(GrowthModel):
     """Growth with a lopsided season (Sager 1984): Linf, K, t0, eps, ta, k."""
 
-    _curve, _data_kind = Sager(), Ages()
+    _curve, _data_kind = Curve(Sager()), Ages()
 
 
 class TypicalTag(GrowthModel):
     """Tagged animals' growth without a season (Fabens 1965): Linf, K."""
 
-    _curve, _data_kind = Typical(), Tags()
+    _curve, _data_kind = Curve(Typical()), Tags()
 
 
 class SomersTag(GrowthModel):
     """Tagged animals' growth on Somers' curve: Linf, K, C, ts."""
 
-    _curve, _data_kind = Somers(), Tags()
+    _curve, _data_kind = Curve(Somers()), Tags()
 
 
 class PaulyTag(GrowthModel):
     """Tagged animals' growth on Pauly's curve: Linf, Kpr, ts, NGT."""
 
-    _curve, _data_kind = Pauly(), Tags()
+    _curve, _data_kind = Curve(Pauly()), Tags()

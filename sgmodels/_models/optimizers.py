@@ -26,8 +26,8 @@ _DEFAULTS: dict[str, dict[str, Any]] = {
 
 def starting_values(study: Study, start_params: Any) -> Array:
     """Return a whole vector from the user's start, in which sigma is optional."""
-    problem, space, names = study.problem, study.problem.space, study.names
-    curve = space.slices[-1].start
+    space, names = study.problem.space, study.names
+    curve = space.curve_size
     if isinstance(start_params, pd.Series) and set(start_params.index) <= set(names):
         start_params = start_params.to_dict()
     if isinstance(start_params, Mapping):
@@ -48,18 +48,17 @@ def starting_values(study: Study, start_params: Any) -> Array:
             f"start_params must be {curve} finite values, for "
             f"{listed(names[:curve], 12)}, and may end with sigma."
         )
-    start = np.r_[
-        given[:curve], space.blocks[-1].regress(np.ones((1, space.strata)))[0]
-    ]
-    size = space.find(problem.growth.curve.amplitude)
-    if space.plain and size and space.angle and start[size] < 0:  # the same curve
-        start[size], start[space.angle] = -start[size], start[space.angle] + 0.5
+    start = np.r_[given[:curve], space["sigma"].regress(np.ones((1, space.strata)))[0]]
+    angle = space.where[space.angle.name].start if space.plain and space.angle else 0
+    if angle and space.amplitude and start[space.where[space.amplitude.name]] < 0:
+        start[space.where[space.amplitude.name]] *= -1  # which is the same curve
+        start[angle] += 0.5
     with np.errstate(all="ignore"):
         start[curve:] *= np.sqrt(np.mean(standardised(study.by_row, start) ** 2))
     start[: len(given)][curve:] = given[curve:]
     start[curve:] = np.nan_to_num(start[curve:], nan=1.0).clip(*space.box[:, curve:])
-    if space.plain and space.angle and np.isfinite(low := space.box[0, space.angle]):
-        start[space.angle] = low + (start[space.angle] - low) % 1
+    if angle and np.isfinite(low := space.box[0, angle]):
+        start[angle] = low + (start[angle] - low) % 1
     start = np.where(space.free, start, space.box[0])
     for name, value, low, high in zip(names, start, *space.box, strict=True):
         if not low <= value <= high:

@@ -122,9 +122,7 @@ def of_one(
         + " They are conditional on what is fixed or on a bound."
         * bool(np.isnan(results.bse).any())
     )
-    title = (
-        title or f"{study.problem.growth.curve.name} {study.kind.title} Model Results"
-    )
+    title = title or f"{study.growth.curve.name} {study.kind.title} Model Results"
     return TextSummary(title, (left, right), [table], notes)
 
 
@@ -176,7 +174,7 @@ def of_groups(grouped: GroupedResults, title: str | None) -> TextSummary:
         notes.append(f"Rows dropped because their group is missing: {orphans}.")
     notes.append(f"{DESCRIPTIONS[first.cov_type]} They are in brackets.")
     curves = " and ".join(
-        dict.fromkeys(fit._study.problem.growth.curve.name for fit in fits.values())
+        dict.fromkeys(fit._study.growth.curve.name for fit in fits.values())
     )
     title = title or f"{curves} {first._study.kind.title} Model Results by Group"
     return TextSummary(title, (left, right), [table], notes)

@@ -262,7 +262,7 @@ class GroupedResults(Criteria, ByGroup, kind="grouped"):
             raise InsufficientDataError(
                 "Testing equality needs at least two fitted groups."
             )
-        if len({study.problem.growth.curve.name for study in studies}) > 1:
+        if len({study.growth.curve.name for study in studies}) > 1:
             raise ValueError(
                 "The groups have different curves. Fit one curve to all of them to "
                 "test it."

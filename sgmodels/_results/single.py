@@ -65,7 +65,7 @@ class GrowthResults(_Saved, InheritedResults, kind="results"):
     def fittedvalues(self) -> Array:
         """The curve at each observation."""
         problem = self._study.problem
-        return problem.mean(self.params, problem.cells)[self._study.cell]
+        return problem.mean(self.params)[self._study.cell]
 
     @cached_property
     def resid(self) -> Array:
@@ -92,10 +92,7 @@ class GrowthResults(_Saved, InheritedResults, kind="results"):
         space, names = self._study.problem.space, self._study.names
         directions = np.hstack([self._covariance.seen, self._covariance.blind])
         held = space.free & ~directions.any(axis=1)
-        whole = [
-            space.blocks[number].parameter.name
-            for number, *_ in space.binding(self.params)
-        ]
+        whole = [bound.block.name for bound in space.binding(self.params)]
         return list(dict.fromkeys([*whole, *(names[j] for j in np.flatnonzero(held))]))
 
     @property

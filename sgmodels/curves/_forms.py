@@ -9,14 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sgmodels._typing import Quantity
-from sgmodels.curves._base import wrap
-from sgmodels.curves._functions import as_arrays, pauly, somers
+from sgmodels._typing import Quantity, Values
+from sgmodels.curves._clocks.somers import Somers
+from sgmodels.curves._curve import Curve
+from sgmodels.curves._functions import as_array, as_values, pauly, somers
 from sgmodels.curves._jet import TWO_PI, value_of
-from sgmodels.curves._somers import Somers
+from sgmodels.curves._parameter import wrap
 
 _SOMERS = Somers()
-_Values = dict[str, Quantity]
 
 
 def winter_point(
@@ -95,7 +95,8 @@ def pauly_gaschutz(
     array_like
         Mean length.
     """
-    return np.multiply(Linf, _SOMERS.fraction(*as_arrays(t, t0, K, C, ts)))
+    p = as_values(K=K, C=C, ts=ts)
+    return np.multiply(Linf, _SOMERS.fraction(as_array(t), as_array(t0), p))
 
 
 def pitcher_macdonald(
@@ -158,33 +159,34 @@ def cloern_nichols(
 # From each form to the canonical parameters.
 
 
-def _from_gaschutz(Linf: float, K: float, t0: float, C: float, ts: float) -> _Values:
+def _from_gaschutz(Linf: float, K: float, t0: float, C: float, ts: float) -> Values:
     # This form's t0 is the reading of Somers' clock at length zero.
     C, ts = abs(C), wrap(ts + 0.5 * (C < 0))
-    last = _SOMERS.t0_at(*map(np.asarray, (t0, C, ts)))
+    last = _SOMERS.t0_at(np.asarray(t0), {"C": C, "ts": ts})
     return {"Linf": Linf, "K": K, "t0": last, "C": C, "ts": ts}
 
 
-def _from_winter(Linf: float, K: float, t0: float, C: float, WP: float) -> _Values:
-    return _from_gaschutz(Linf, K, _SOMERS.origin(t0, C, WP - 0.5), C, WP - 0.5)
+def _from_winter(Linf: float, K: float, t0: float, C: float, WP: float) -> Values:
+    reading = _SOMERS.reading(t0, {"C": C, "ts": WP - 0.5})
+    return _from_gaschutz(Linf, K, reading, C, WP - 0.5)
 
 
-def _from_pitcher(Linf: float, K: float, t0: float, A: float, ts: float) -> _Values:
+def _from_pitcher(Linf: float, K: float, t0: float, A: float, ts: float) -> Values:
     return _from_gaschutz(Linf, K, t0, TWO_PI * A / K, ts)
 
 
 def _from_cloern(
     Linf: float, K: float, Lmin: float, C: float, ts: float, tr: float
-) -> _Values:
+) -> Values:
     if Lmin >= Linf:
         raise ValueError(f"Lmin ({Lmin:g}) must be less than Linf ({Linf:g}).")
-    reading = _SOMERS.clock(tr, C, ts) + np.log1p(-Lmin / Linf) / K
+    reading = _SOMERS.reading(tr, {"C": C, "ts": ts}) + np.log1p(-Lmin / Linf) / K
     return _from_gaschutz(Linf, K, reading, C, ts)
 
 
 def _from_pauly_winter(
     Linf: float, Kpr: float, t0: float, WP: float, NGT: float
-) -> _Values:
+) -> Values:
     ts = wrap(WP + 0.5)
     t0 -= round(WP + 0.5 - ts) * NGT
     return {"Linf": Linf, "Kpr": Kpr, "t0": t0, "ts": ts, "NGT": NGT}
@@ -193,32 +195,31 @@ def _from_pauly_winter(
 # From the canonical parameters to each form. These take Jets.
 
 
-def _to_winter(*params: Quantity) -> _Values:
-    Linf, K, t0, C, ts = params
-    return {"Linf": Linf, "K": K, "t0": t0, "C": C, "WP": wrap(ts + 0.5)}
+def _swapped(p: Values, old: str, new: str, value: Quantity) -> Values:
+    """Return the values with a new parameter in the place of an old one."""
+    return dict((new, value) if name == old else (name, p[name]) for name in p)
 
 
-def _to_gaschutz(*params: Quantity) -> _Values:
-    Linf, K, t0, C, ts = params
-    return {"Linf": Linf, "K": K, "t0": _SOMERS.origin(t0, C, ts), "C": C, "ts": ts}
+def _to_winter(p: Values) -> Values:
+    return _swapped(p, "ts", "WP", wrap(p["ts"] + 0.5))
 
 
-def _to_pitcher(*params: Quantity) -> _Values:
-    Linf, K, t0, C, ts = _to_gaschutz(*params).values()
-    return {"Linf": Linf, "K": K, "t0": t0, "A": C * K / TWO_PI, "ts": ts}
+def _to_gaschutz(p: Values) -> Values:
+    return {**p, "t0": _SOMERS.reading(p["t0"], p)}
 
 
-def _to_cloern(*params: Quantity, tr: float) -> _Values:
-    Linf, K, _, C, ts = params
-    Lmin = _SOMERS.length(tr, *params)
-    return {"Linf": Linf, "K": K, "Lmin": Lmin, "C": C, "ts": ts}
+def _to_pitcher(p: Values) -> Values:
+    return _swapped(_to_gaschutz(p), "C", "A", p["C"] * p["K"] / TWO_PI)
 
 
-def _to_pauly_winter(*params: Quantity) -> _Values:
-    Linf, Kpr, t0, ts, NGT = params
-    WP = wrap(ts + 0.5)
-    t0 = t0 + np.rint(value_of(WP + 0.5 - ts)) * NGT
-    return {"Linf": Linf, "Kpr": Kpr, "t0": t0, "WP": WP, "NGT": NGT}
+def _to_cloern(p: Values, tr: float) -> Values:
+    return _swapped(p, "t0", "Lmin", Curve(_SOMERS).length(tr, p))
+
+
+def _to_pauly_winter(p: Values) -> Values:
+    found = _to_winter(p)
+    years = np.rint(value_of(found["WP"] + 0.5 - p["ts"]))
+    return {**found, "t0": p["t0"] + years * p["NGT"]}
 
 
 @dataclass(frozen=True)
@@ -227,8 +228,8 @@ class Form:
 
     name: str
     curve: str
-    to_canonical: Callable[..., _Values]
-    from_canonical: Callable[..., _Values]
+    to_canonical: Callable[..., Values]
+    from_canonical: Callable[..., Values]
     given: tuple[str, ...] = ()
 
     @property

@@ -3,20 +3,28 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sgmodels._typing import Quantity
-from sgmodels.curves._pauly import Pauly
-from sgmodels.curves._sager import Sager
-from sgmodels.curves._somers import Somers
-from sgmodels.curves._switched import Switched
-from sgmodels.curves._typical import Typical
+from sgmodels._typing import Quantity, Values
+from sgmodels.curves._clocks.pauly import Pauly
+from sgmodels.curves._clocks.sager import Sager
+from sgmodels.curves._clocks.somers import Somers
+from sgmodels.curves._clocks.switched import Switched
+from sgmodels.curves._clocks.typical import Typical
+from sgmodels.curves._curve import Curve
 
 
-def as_arrays(*values: ArrayLike) -> list[Quantity]:
-    """Return lists as arrays, and whatever else does arithmetic as it is."""
-    return [
+def as_array(value: ArrayLike) -> Quantity:
+    """Return a list as an array, and whatever else does arithmetic as it is."""
+    return (
         np.asarray(value, float) if isinstance(value, list | tuple | range) else value
-        for value in values
-    ]
+    )
+
+
+def as_values(**given: ArrayLike) -> Values:
+    return {name: as_array(value) for name, value in given.items()}
+
+
+def _length(curve: Curve, t: ArrayLike, **given: ArrayLike) -> Quantity:
+    return curve.length(as_array(t), as_values(**given))
 
 
 def _check_ngt(NGT: ArrayLike) -> None:
@@ -39,7 +47,7 @@ def typical(t: ArrayLike, Linf: ArrayLike, K: ArrayLike, t0: ArrayLike) -> Quant
     array_like
         Mean length, with the arguments broadcast together.
     """
-    return Typical().length(*as_arrays(t, Linf, K, t0))
+    return _length(Curve(Typical()), t, Linf=Linf, K=K, t0=t0)
 
 
 def somers(
@@ -66,7 +74,7 @@ def somers(
     array_like
         Mean length, with the arguments broadcast together.
     """
-    return Somers().length(*as_arrays(t, Linf, K, t0, C, ts))
+    return _length(Curve(Somers()), t, Linf=Linf, K=K, t0=t0, C=C, ts=ts)
 
 
 def pauly(
@@ -96,7 +104,7 @@ def pauly(
         Mean length, with the arguments broadcast together.
     """
     _check_ngt(NGT)
-    return Pauly().length(*as_arrays(t, Linf, Kpr, t0, ts, NGT))
+    return _length(Curve(Pauly()), t, Linf=Linf, Kpr=Kpr, t0=t0, ts=ts, NGT=NGT)
 
 
 def switched(
@@ -122,7 +130,7 @@ def switched(
         Mean length, with the arguments broadcast together.
     """
     _check_ngt(NGT)
-    return Switched().length(*as_arrays(t, Linf, Kpr, t0, ts, NGT))
+    return _length(Curve(Switched()), t, Linf=Linf, Kpr=Kpr, t0=t0, ts=ts, NGT=NGT)
 
 
 def sager(
@@ -152,7 +160,7 @@ def sager(
     array_like
         Mean length, with the arguments broadcast together.
     """
-    return Sager().length(*as_arrays(t, Linf, K, t0, eps, ta, k))
+    return _length(Curve(Sager()), t, Linf=Linf, K=K, t0=t0, eps=eps, ta=ta, k=k)
 
 
 def tprime(t: ArrayLike, ts: ArrayLike, NGT: ArrayLike) -> Quantity:
@@ -171,4 +179,4 @@ def tprime(t: ArrayLike, ts: ArrayLike, NGT: ArrayLike) -> Quantity:
         t', with the arguments broadcast together.
     """
     _check_ngt(NGT)
-    return Switched().clock(*as_arrays(t, ts, NGT))
+    return Switched().reading(as_array(t), as_values(ts=ts, NGT=NGT))

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sgmodels._typing import Array
-from sgmodels.curves._base import Curve
+from sgmodels._typing import Array, Values
+from sgmodels.curves._curve import Curve
 
 _YEAR = np.linspace(0, 1, 731)
 
@@ -19,23 +19,23 @@ def bisect(rising: Callable[[Array], Array], low: Array, high: Array) -> Array:
     return high
 
 
-def age_at_length(curve: Curve, length: Array, params: Array) -> Array:
+def age_at_length(curve: Curve, length: Array, p: Values) -> Array:
     """Return the first age, from length zero on, with each mean `length`.
 
-    `params` is one parameter vector. A length never reached gives NaN.
+    `p` has one value of each parameter. A length never reached gives NaN.
     """
-    Linf, K, _, *season = params
-    ages = curve.age_at_zero(*params) + _YEAR
-    record = np.maximum.accumulate(curve.length(ages, *params))
+    ages, link = curve.age_at_origin(p) + _YEAR, curve.shape.link
+    record = link(np.maximum.accumulate(curve.length(ages, p)))
     # Each year repeats the first, with the distance to Linf shrunk by one factor.
-    annual = curve.annual_rate(K, *season)
+    Linf, annual = p["Linf"], curve.clock.annual_rate(p)
     with np.errstate(all="ignore"):
-        needed = np.log((Linf - record[-1]) / (Linf - length)) / annual
-        years = np.where(length <= record[-1], 0, np.ceil(needed))
-        in_first_year = Linf - (Linf - length) * np.exp(annual * years)
+        to_go = link(Linf) - link(length)
+        needed = np.log((link(Linf) - record[-1]) / to_go) / annual
+        years = np.where(link(length) <= record[-1], 0, np.ceil(needed))
+        in_first_year = link(Linf) - to_go * np.exp(annual * years)
         step = np.searchsorted(record, in_first_year).clip(1, len(ages) - 1)
         age = bisect(
-            lambda t: curve.length(t, *params) - length,
+            lambda t: curve.length(t, p) - length,
             ages[step - 1] + years,
             ages[step] + years,
         )

@@ -7,12 +7,12 @@ one formula gives a value, a gradient or a Hessian, depending on its input.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 
-from sgmodels._typing import Quantity
+from sgmodels._typing import Quantity, Values
 
 TWO_PI = 2 * np.pi
 
@@ -38,7 +38,7 @@ def _summed(partials: _Partials, terms: Iterable[tuple[Any, Quantity]]) -> _Part
 class Jet:
     """A value with its non-zero partial derivatives.
 
-    `first` is keyed by variable number. `second` is keyed by pairs ``(i, j)``
+    `first` is keyed by the variable's name. `second` is keyed by pairs ``(i, j)``
     with ``i <= j``, and is None when second derivatives are not wanted.
     """
 
@@ -121,12 +121,17 @@ class Jet:
         return Jet(value, _scaled(self.first, slope), second)
 
 
-def variables(values: Sequence[Quantity], order: int = 1) -> list[Jet]:
-    """Make each value an independent variable, numbered by position."""
-    return [
-        Jet(value, {i: _ONE}, {} if order == 2 else None)
-        for i, value in enumerate(values)
-    ]
+def variables(values: Values, order: int = 1) -> dict[str, Jet]:
+    """Make each value an independent variable, with derivatives up to `order`."""
+    return {
+        name: Jet(value, {name: _ONE}, {} if order == 2 else None)
+        for name, value in values.items()
+    }
+
+
+def slope(function: Callable[[Quantity], Quantity], x: Quantity) -> Quantity:
+    """Return the derivative of a function of one variable."""
+    return function(Jet(x, {"x": _ONE})).first["x"]
 
 
 def value_of(x: Quantity) -> Quantity:
@@ -138,15 +143,15 @@ def saturation(x: Quantity) -> Quantity:
     if not isinstance(x, Jet):
         return -np.expm1(-x)
     value = -np.expm1(-x.value)
-    slope = 1 - value
-    return x.through(value, slope, lambda: -slope)
+    left = 1 - value
+    return x.through(value, left, lambda: -left)
 
 
 def log(x: Quantity) -> Quantity:
     if not isinstance(x, Jet):
         return np.log(x)
-    slope = 1 / x.value
-    return x.through(np.log(x.value), slope, lambda: -slope * slope)
+    inverse = 1 / x.value
+    return x.through(np.log(x.value), inverse, lambda: -inverse * inverse)
 
 
 def wave(x: Quantity) -> Quantity:

@@ -60,7 +60,7 @@ def _estimable(problem: Problem, count: int) -> Mask:
     if cells.count.ndim == 1:
         return np.ones(count, bool)
     present = cells.count > 0
-    enough = present.sum(axis=1) >= space.free[: space.slices[-1].start].sum()
+    enough = present.sum(axis=1) >= space.free[: space.curve_size].sum()
     for block in space.blocks:
         if not block.shared:
             design = block.design[cells.stratum]

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from sgmodels._estimation.problem import Problem
 from sgmodels._inference.residuals import centre_and_scale
+from sgmodels._likelihoods.base import Noise
 from sgmodels._likelihoods.cells import Cells, pieces
 from sgmodels._typing import Array, Indices
 
-Scheme = str | Callable[[np.random.Generator, Array, Array], Any]
+Scheme = str | Callable[[np.random.Generator, Array, Array], ArrayLike]
 SCHEMES = ("residual", "pairs", "parametric", "wild", "cluster")
 
 # A data set's count, weight, and first two weighted moments about the fit.
@@ -53,10 +54,11 @@ class Resampler:
             if callable(scheme)
             else np.lexsort([rows.weight, rows.mean, cell])
         )
-        self.cell, self.weight = cell[order], rows.weight[order]
+        self.rows, self.params = rows.select(order), params
+        self.cell, self.weight = cell[order], self.rows.weight
         self.cluster = None if cluster is None else cluster[order]
         self.first = np.flatnonzero(np.diff(self.cell, prepend=-1))
-        self.deviation = rows.mean[order] - self.centre[self.cell]
+        self.deviation = self.rows.mean - self.centre[self.cell]
         self.root = np.sqrt(self.weight)
         self.standard = self.deviation * self.root / self.scale[self.cell]
 
@@ -67,7 +69,7 @@ class Resampler:
         else:
             method = getattr(self, f"_{self.scheme}")
             sizes = (len(range(count)[piece]) for piece in pieces(count, self.size))
-            parts = [method(rng, (size, self.size)) for size in sizes]
+            parts = [method(rng, size) for size in sizes]
         number, weight, first, second = (
             np.vstack(part) if part[0].ndim == 2 else part[0]
             for part in zip(*parts, strict=True)
@@ -85,9 +87,13 @@ class Resampler:
     def _sum(self, values: Array) -> Array:
         return np.add.reduceat(values, self.first, axis=1)
 
-    def _from_errors(self, errors: Array) -> _Sums:
-        """Keep the design, and add standardised `errors` to the fit."""
-        cells = self.problem.cells
+    def _from_noise(self, noise: Noise) -> _Sums:
+        """Keep the design, and add new errors to the fit."""
+        cells, p = (
+            self.problem.cells,
+            self.problem.space.values(self.params, self.rows.stratum),
+        )
+        errors = self.problem.likelihood.errors(self.rows, p, self.standard, noise)
         first, second = self._sum(errors * self.root), self._sum(errors * errors)
         return cells.count, cells.weight, first * self.scale, second * self.scale**2
 
@@ -97,30 +103,35 @@ class Resampler:
         moments = (self._sum(weight * self.deviation**power) for power in (1, 2))
         return self._sum(copies), self._sum(weight), next(moments), next(moments)
 
-    def _residual(self, rng: np.random.Generator, shape: tuple[int, int]) -> _Sums:
-        centred = self.standard - self.standard.mean()
-        narrow = np.uint16 if self.size <= 2**12 else np.intp  # which is faster to draw
-        return self._from_errors(
-            centred.take(rng.integers(0, self.size, shape, narrow))
+    def _residual(self, rng: np.random.Generator, sets: int) -> _Sums:
+        def noise(pool: Array) -> Array:
+            size = len(pool)
+            narrow = np.uint16 if size <= 2**12 else np.intp  # which is faster to draw
+            return (pool - pool.mean()).take(
+                rng.integers(0, size, (sets, size), narrow)
+            )
+
+        return self._from_noise(noise)
+
+    def _parametric(self, rng: np.random.Generator, sets: int) -> _Sums:
+        return self._from_noise(lambda pool: rng.standard_normal((sets, len(pool))))
+
+    def _wild(self, rng: np.random.Generator, sets: int) -> _Sums:
+        return self._from_noise(
+            lambda pool: pool * (2 * rng.integers(2, size=(sets, len(pool))) - 1)
         )
 
-    def _parametric(self, rng: np.random.Generator, shape: tuple[int, int]) -> _Sums:
-        return self._from_errors(rng.standard_normal(shape))
+    def _pairs(self, rng: np.random.Generator, sets: int) -> _Sums:
+        return self._from_copies(_copies(rng, sets, self.size))
 
-    def _wild(self, rng: np.random.Generator, shape: tuple[int, int]) -> _Sums:
-        return self._from_errors(self.standard * (2 * rng.integers(2, size=shape) - 1))
-
-    def _pairs(self, rng: np.random.Generator, shape: tuple[int, int]) -> _Sums:
-        return self._from_copies(_copies(rng, *shape))
-
-    def _cluster(self, rng: np.random.Generator, shape: tuple[int, int]) -> _Sums:
+    def _cluster(self, rng: np.random.Generator, sets: int) -> _Sums:
         assert self.cluster is not None
-        copies = _copies(rng, shape[0], self.cluster.max() + 1)
+        copies = _copies(rng, sets, self.cluster.max() + 1)
         return self._from_copies(copies[:, self.cluster])
 
     def _custom(self, rng: np.random.Generator) -> _Sums:
         assert callable(self.scheme)
-        errors, centre = self.problem.errors, self.centre[self.cell]
+        errors, centre = self.problem.likelihood, self.centre[self.cell]
         fitted = errors.backward(centre)
         resid = errors.backward(centre + self.deviation) - fitted
         try:

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from sgmodels._typing import Quantity
-from sgmodels.curves._base import LINF, T0, Curve, Parameter, rate, time_of_year
+from sgmodels._typing import Quantity, Values
+from sgmodels.curves._clocks.base import Clock
 from sgmodels.curves._jet import clip, value_of
+from sgmodels.curves._parameter import Parameter, rate, time_of_year
 
 
 def no_growth_time(at_lower: str) -> Parameter:
@@ -30,7 +31,7 @@ def season_position(since: Quantity, growing: Quantity) -> tuple[Quantity, Quant
     return year, clip((since - year) / growing, -0.5, 0.5)
 
 
-class Switched(Curve):
+class Switched(Clock):
     """Pitcher and MacDonald (1973), and Daget and Ecoutin (1976).
 
     The clock is t', age with the no-growth time taken out, and t0 is on that
@@ -38,33 +39,31 @@ class Switched(Curve):
     """
 
     name = "Switched"
-    parameters = (
-        LINF,
-        rate("Kpr"),
-        T0,
+    rate = rate("Kpr")
+    season = (
         time_of_year("ts"),
         no_growth_time("There is no sign of a growth stop. Use the Typical curve."),
     )
     kinked = True
     lost_time = "NGT"
 
-    def clock(self, t: Quantity, /, *season: Quantity) -> Quantity:
-        ts, NGT = season
-        year, part = season_position(t - ts, 1 - NGT)
-        return ts + (1 - NGT) * (part + year)
+    def reading(self, t: Quantity, p: Values) -> Quantity:
+        ts, growing = p["ts"], 1 - p["NGT"]
+        year, part = season_position(t - ts, growing)
+        return ts + growing * (part + year)
 
-    def origin(self, t0: Quantity, /, *season: Quantity) -> Quantity:
+    def origin(self, t0: Quantity, p: Values) -> Quantity:
         return t0
 
-    def annual_rate(self, K: Quantity, /, *season: Quantity) -> Quantity:
-        return K * (1 - season[1])
-
-    def age_at_zero(self, *params: Quantity) -> Quantity:
-        _, _, t0, ts, NGT = params
+    def real_age(self, t0: Quantity, p: Values) -> Quantity:
+        ts, NGT = p["ts"], p["NGT"]
         return t0 + np.rint(value_of((t0 - ts) / (1 - NGT))) * NGT
 
-    def calendar(self, *season: Quantity) -> dict[str, Quantity]:
-        ts, NGT = season
+    def annual_rate(self, p: Values) -> Quantity:
+        return p["Kpr"] * (1 - p["NGT"])
+
+    def calendar(self, p: Values) -> dict[str, Quantity]:
+        ts, NGT = p["ts"], p["NGT"]
         WP = ts + 0.5
         return {
             "WP": WP,

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from sgmodels._typing import Quantity
-from sgmodels.curves._base import Parameter, time_of_year
+from sgmodels._typing import Quantity, Values
+from sgmodels.curves._clocks.typical import Typical
 from sgmodels.curves._inverse import bisect
-from sgmodels.curves._jet import TWO_PI, value_of, variables, wave
-from sgmodels.curves._typical import Typical
+from sgmodels.curves._jet import TWO_PI, slope, value_of, wave
+from sgmodels.curves._parameter import Parameter, time_of_year
 
 _EPS = Parameter(
     "eps",
@@ -33,29 +33,30 @@ class Sager(Typical):
     """Sager (1984). Its t0 is that of the typical curve beneath the wave."""
 
     name = "Sager"
-    parameters = (*Typical.parameters, _EPS, time_of_year("ta"), _K)
+    season = (_EPS, time_of_year("ta"), _K)
 
-    def fraction(
-        self, t: Quantity, start: Quantity, K: Quantity, *season: Quantity
-    ) -> Quantity:
-        eps, ta, k = season
+    def fraction(self, t: Quantity, start: Quantity, p: Values) -> Quantity:
+        eps, ta, k = p["eps"], p["ta"], p["k"]
         delay = (1 - eps) / (1 - k) * wave(t - ta - k * wave(t - ta))
-        typical = super().fraction(t, start, K)
-        return typical - K * (1 - typical) * delay
+        typical = super().fraction(t, start, p)
+        return typical - p["K"] * (1 - typical) * delay
 
-    def age_at_zero(self, *params: Quantity) -> Quantity:
-        values = [value_of(param) for param in params]
+    def real_age(self, t0: Quantity, p: Values) -> Quantity:
+        start, plain = value_of(t0), {name: value_of(each) for name, each in p.items()}
+
+        def grown(t: Quantity) -> Quantity:
+            return self.fraction(t, start, plain)
+
         # The wave shifts the curve by at most `reach` years. Scan for the last
         # age with a negative length.
-        reach = 0.01 + np.abs(1 - values[3]) / (TWO_PI * (1 - values[5]))
-        low = values[2] - reach
+        reach = 0.01 + np.abs(1 - plain["eps"]) / (TWO_PI * (1 - plain["k"]))
+        low = start - reach
         for offset in np.linspace(-1, 1, 201):
-            age = values[2] + offset * reach
-            low = np.where(self.length(age, *values) < 0, age, low)
-        root = bisect(lambda t: self.length(t, *values), low, low + reach / 100)
+            age = start + offset * reach
+            low = np.where(grown(age) < 0, age, low)
+        root = bisect(grown, low, low + reach / 100)
         # A Newton step leaves the root alone, and gives it its derivatives.
-        slope = self.length(variables([root])[0], *values).first[0]
-        return root - self.length(root, *params) / slope
+        return root - self.fraction(root, t0, p) / slope(grown, root)
 
-    def calendar(self, *season: Quantity) -> dict[str, Quantity]:
-        return {"WP": season[1]}
+    def calendar(self, p: Values) -> dict[str, Quantity]:
+        return {"WP": p["ta"]}

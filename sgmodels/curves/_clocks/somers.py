@@ -2,15 +2,17 @@
 
 import numpy as np
 
-from sgmodels._typing import Array, Quantity
-from sgmodels.curves._base import LINF, T0, Curve, Parameter, rate, time_of_year
+from sgmodels._typing import Array, Quantity, Values
+from sgmodels.curves._clocks.base import Clock, SpecialCase
 from sgmodels.curves._jet import TWO_PI, wave
+from sgmodels.curves._parameter import Parameter, time_of_year
 
 _C = Parameter(
     "C",
     bounds=(0.0, 10.0),
     domain=(0.0, np.inf),
     guards=(False, True),
+    amplitude=True,
     trials=(0.0, 0.3, 0.7, 1.1, 1.7, 2.8, 5.0, 10.0),
     at_lower="The data show no season. Use the Typical curve.",
     at_upper="The seasonal swing is far larger than a year's growth. The samples "
@@ -38,27 +40,27 @@ def last_root(y: Array, C: Array | float) -> Array:
     return year + x
 
 
-class Somers(Curve):
+class Somers(Clock):
     """Somers (1988), and Hoenig and Choudary Hanumara (1982)."""
 
     name = "Somers"
-    parameters = (LINF, rate("K"), T0, _C, time_of_year("ts"))
-    amplitude = "C"
-    special_cases = {"Typical": ({"C": 0.0}, {}), "Pauly": ({"C": 1.0}, {"NGT": 0.0})}
+    season = (_C, time_of_year("ts"))
+    special_cases = {
+        "Typical": SpecialCase({"C": 0.0}, {}),
+        "Pauly": SpecialCase({"C": 1.0}, {"NGT": 0.0}),
+    }
 
-    def clock(self, t: Quantity, /, *season: Quantity) -> Quantity:
-        C, ts = season
-        return t + C * wave(t - ts)
+    def reading(self, t: Quantity, p: Values) -> Quantity:
+        return t + p["C"] * wave(t - p["ts"])
 
-    def t0_at(self, reading: Array, /, *season: Array) -> Array:
-        C, ts = season
-        return ts + last_root(reading - ts, C)
+    def t0_at(self, reading: Quantity, p: Values) -> Quantity:
+        return p["ts"] + last_root(reading - p["ts"], p["C"])
 
-    def calendar(self, *season: Quantity) -> dict[str, Quantity]:
-        return {"WP": season[1] + 0.5}
+    def calendar(self, p: Values) -> dict[str, Quantity]:
+        return {"WP": p["ts"] + 0.5}
 
-    def remarks(self, *season: Array) -> list[str]:
-        if np.all(season[0] <= 1):
+    def remarks(self, p: Values) -> list[str]:
+        if np.all(p["C"] <= 1):
             return []
         return [
             "C is above 1, so mean length shrinks in winter. If these animals "

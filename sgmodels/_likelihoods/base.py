@@ -1,0 +1,125 @@
+"""All that estimation and inference know of a model."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple, Protocol
+
+import numpy as np
+
+from sgmodels._likelihoods.cells import Cells
+from sgmodels._likelihoods.growth import Growth
+from sgmodels._likelihoods.point import Point
+from sgmodels._likelihoods.stand_ins import StandIn
+from sgmodels._typing import Array, Interval, Quantity, Values
+from sgmodels.curves._parameter import Parameter
+
+# Draws standardised errors, (sets, size), given the residuals that they replace.
+Noise = Callable[[Array], Array]
+
+
+class Quadratic(NamedTuple):
+    """The misfit near a batch of points, and sigma where it has a closed form."""
+
+    value: Array
+    gradient: Array
+    curvature: Array
+    solved: Array
+
+
+class Screen(Protocol):
+    """Rough fits on a grid, whose `axes` are the usual trials of some parameters."""
+
+    axes: Mapping[str, Array]
+
+    def score(self, p: Values) -> Values:
+        """Return the "misfit" at some trials, and whatever `complete` needs."""
+
+    def complete(self, p: Values) -> Values:
+        """Return every parameter, from some trials and their scores."""
+
+
+@dataclass(frozen=True)
+class Likelihood(ABC):
+    """One way in which data scatter around a curve.
+
+    The *misfit* is the negative log-likelihood, without its constant.
+
+    Attributes
+    ----------
+    scatter : tuple of Parameter
+        The likelihood's own parameters, which end with sigma.
+    closed_form : bool
+        Whether `quadratic` can solve for sigma.
+    relative : bool
+        Whether sigma is a proportion, and the mean must be positive.
+    centre : str
+        What the curve is, of the distribution of lengths.
+    """
+
+    growth: Growth
+    name: ClassVar[str]
+    scatter: ClassVar[tuple[Parameter, ...]]
+    closed_form: ClassVar[bool] = False
+    relative: ClassVar[bool] = False
+    centre: ClassVar[str] = "mean"
+
+    @property
+    def parameters(self) -> tuple[Parameter, ...]:
+        return *self.growth.parameters, *self.scatter
+
+    # Value, gradient and information
+
+    @abstractmethod
+    def misfit(self, cells: Cells, point: Point, order: int) -> Quantity:
+        """Return each cell's misfit, with derivatives up to `order`."""
+
+    @abstractmethod
+    def quadratic(self, cells: Cells, point: Point) -> Quadratic:
+        """Return the total misfit, its gradient and the information, for a batch."""
+
+    def constants(self, length: Array, weight: Array) -> Array:
+        """Return each row's share of the log-likelihood that no parameter affects."""
+        return np.asarray(np.log(weight / (2 * np.pi)) / 2)
+
+    # The response, which is what cells hold, and simulation
+
+    def forward(self, length: Quantity) -> Quantity:
+        """Return the response for a length."""
+        return length
+
+    def backward(self, response: Array) -> Array:
+        return response
+
+    @abstractmethod
+    def centre_and_scale(self, cells: Cells, p: Values) -> tuple[Quantity, Array]:
+        """Return the expected response, and its scatter at a weight of one."""
+
+    def errors(self, rows: Cells, p: Values, standard: Array, noise: Noise) -> Array:
+        """Return standardised errors for new data sets, in place of `standard`."""
+        return noise(standard)
+
+    # Help for the search
+
+    @abstractmethod
+    def screens(self, cells: Cells, bounds: Mapping[str, Interval]) -> Sequence[Screen]:
+        """Return the grids on which to look for starting values."""
+
+    def stand_ins(self, cells: Cells) -> list[StandIn]:
+        """Return easier coordinates for some parameters, the best for each first."""
+        return self.growth.stand_ins(cells, self.typical_length(cells))
+
+    def typical_length(self, cells: Cells) -> float:
+        return float(self.backward(cells.mean.mean()))
+
+    def outline(self, cells: Cells, x: Array, p: Values) -> Array:
+        """Return some fits' curves at `x`, in units of the least that tells them apart.
+
+        That is half the standard error of the overall mean, under the first fit.
+        """
+        size = self.typical_length(cells)
+        scatter = p["sigma"][0].mean() * (size if self.relative else 1)
+        resolution = 0.5 * scatter / np.sqrt(cells.weight.sum()) + 1e-7 * size
+        return np.asarray(self.growth.mean(x, p) / resolution)

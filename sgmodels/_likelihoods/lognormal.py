@@ -1,0 +1,29 @@
+"""Normal errors on log length."""
+
+import numpy as np
+
+from sgmodels._likelihoods.cells import Cells
+from sgmodels._likelihoods.normal import Normal
+from sgmodels._typing import Array, Quantity
+from sgmodels.curves._jet import log
+
+
+class Lognormal(Normal):
+    name = "lognormal"
+    relative = True
+    centre = "median"
+
+    def forward(self, length: Quantity) -> Quantity:
+        return log(length)
+
+    def backward(self, response: Array) -> Array:
+        return np.exp(response)
+
+    def constants(self, length: Array, weight: Array) -> Array:
+        return np.asarray(super().constants(length, weight) - np.log(length))
+
+    def scoring(
+        self, cells: Cells, mean: Array, sigma: Array, squares: Array
+    ) -> tuple[Array, Array]:
+        slope, precision = super().scoring(cells, np.log(mean), sigma, squares)
+        return slope / mean, precision / mean**2

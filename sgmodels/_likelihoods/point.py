@@ -1,0 +1,112 @@
+"""Parameter vectors as a likelihood reads them: by name, and with derivatives."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from sgmodels._likelihoods.cells import Cells, pieces
+from sgmodels._typing import Array, Indices, Quantity, Values
+from sgmodels.curves._jet import Jet, variables
+
+
+class Term(NamedTuple):
+    """A parameter's columns, and their design by stratum; None if it is shared."""
+
+    where: slice
+    design: Array | None
+
+
+class ClosedForm(NamedTuple):
+    """A standard deviation left to the likelihood: its levels by stratum, and box."""
+
+    design: Array | None
+    box: Array
+
+    def best(self, squares: Array, cells: Cells) -> tuple[Array, Array]:
+        """Return the root mean of some squares, in each cell and in each level."""
+        if self.design is None:
+            variance = squares.sum(axis=1) / cells.count.sum(axis=-1)
+            sigma = np.sqrt(variance)[:, None].clip(*self.box)
+            return sigma, sigma
+        member = self.design[cells.stratum]
+        sigma = np.sqrt(squares @ member / (cells.count @ member)).clip(*self.box)
+        return sigma @ member.T, sigma
+
+
+@dataclass(frozen=True)
+class Point:
+    """One vector, or a batch of them, in any coordinates.
+
+    Attributes
+    ----------
+    size : int
+        The number of coordinates. Any further columns are constants.
+    convert : callable or None
+        From the terms' values to the parameters', if they differ.
+    closed : ClosedForm or None
+        Given if sigma has no coordinates.
+    """
+
+    vectors: Array
+    terms: Mapping[str, Term]
+    size: int
+    convert: Callable[[Values], Values] | None = None
+    closed: ClosedForm | None = None
+
+    def values(self, stratum: Indices, order: int = 0) -> Values:
+        """Return the parameters in some strata, with derivatives up to `order`."""
+        found: dict[str, Quantity] = {}
+        for name, (where, design) in self.terms.items():
+            own = self.vectors[..., where]
+            found[name] = own if design is None else own @ design[stratum].T
+        if order:
+            free = (n for n, term in self.terms.items() if term.where.start < self.size)
+            found |= variables({name: found[name] for name in free}, order)
+        return found if self.convert is None else self.convert(found)
+
+    def jacobian(self, jet: Jet, stratum: Indices, out: Array | None = None) -> Array:
+        """Return a quantity's derivatives, (..., coordinates, cells)."""
+        if out is None:
+            out = np.zeros((*self.vectors.shape[:-1], self.size, len(stratum)))
+        for name, partial in jet.first.items():
+            where, design = self.terms[name]
+            partial = np.atleast_1d(partial)[..., None, :]
+            out[..., where, :] = (
+                partial if design is None else partial * design[stratum].T
+            )
+        return out
+
+    def hessian(self, jet: Jet, stratum: Indices) -> Array:
+        """Return the second derivatives of a quantity's total, at one vector."""
+        assert jet.second is not None
+        total = np.zeros((self.size, self.size))
+        for names, second in jet.second.items():
+            terms = [self.terms[name] for name in names]
+            left, right = (
+                np.ones((len(stratum), 1)) if design is None else design[stratum]
+                for _, design in terms
+            )
+            part = (left.T * second) @ right
+            total[terms[0].where, terms[1].where] = part
+            total[terms[1].where, terms[0].where] = part.T
+        return total
+
+    def linearised(
+        self, function: Callable[[Array, Values], Quantity], cells: Cells
+    ) -> tuple[Array, Array]:
+        """Return ``function(x, p)`` and its Jacobian, for a batch of vectors."""
+        value = np.empty((len(self.vectors), len(cells)))
+        jacobian = np.zeros((len(self.vectors), self.size, len(cells)))
+        point = self
+        if np.all(self.vectors[1:] == self.vectors[0]):  # as when replicates start
+            point = replace(self, vectors=self.vectors[:1])
+        for piece in pieces(len(cells), len(point.vectors)):
+            stratum = cells.stratum[piece]
+            jet = function(cells.x[:, piece], point.values(stratum, 1))
+            value[:, piece] = jet.value
+            self.jacobian(jet, stratum, jacobian[..., piece])
+        return value, jacobian

@@ -1,0 +1,32 @@
+"""Normal errors with a standard deviation in proportion to the mean."""
+
+from sgmodels._likelihoods.cells import Cells
+from sgmodels._likelihoods.normal import Normal
+from sgmodels._typing import Array, Quantity
+from sgmodels.curves._jet import log
+
+
+class Proportional(Normal):
+    name = "proportional"
+    relative = True
+
+    def spread(self, mean: Array) -> Array | float:
+        return mean
+
+    def spread_slope(self, mean: Array) -> Array | float:
+        return 1 / mean
+
+    def squares(self, cells: Cells, mean: Quantity) -> Quantity:
+        return super().squares(cells, mean) / (mean * mean)
+
+    def misfit_of(
+        self, cells: Cells, mean: Quantity, sigma: Quantity, squares: Quantity
+    ) -> Quantity:
+        return super().misfit_of(cells, mean, sigma, squares) + log(mean) * cells.count
+
+    def scoring(
+        self, cells: Cells, mean: Array, sigma: Array, squares: Array
+    ) -> tuple[Array, Array]:
+        slope, precision = super().scoring(cells, mean, sigma * mean, squares)
+        slope += (cells.count - squares / sigma**2) / mean
+        return slope, precision + 2 * cells.count / mean**2

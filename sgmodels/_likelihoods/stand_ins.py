@@ -1,0 +1,116 @@
+"""Well-behaved coordinates for the parameters that are hard to optimise.
+
+Linf runs to infinity as the rate goes to zero, and t0 is a root that can jump.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+import numpy as np
+
+from sgmodels._typing import Array, Interval, Quantity, Values
+from sgmodels.curves._curve import Curve
+from sgmodels.curves._jet import saturation, value_of
+from sgmodels.curves._parameter import UNBOUNDED
+
+
+class StandIn(ABC):
+    """A coordinate that the solver may use in place of the parameter `name`.
+
+    Attributes
+    ----------
+    needs : tuple of str
+        The parameters that must have one value wherever this one has.
+    box, scale
+        The coordinate's limits, and its typical size.
+    anchor : callable or None
+        Gives a constant for each fit, ``p["anchor"]``, from the cells' x and the
+        starting values.
+    """
+
+    name: str
+    needs: tuple[str, ...]
+    box: Interval = UNBOUNDED
+    scale: float = 1.0
+    anchor: Callable[[Array, Values], Array] | None = None
+
+    @abstractmethod
+    def encode(self, p: Values) -> Array:
+        """Return the coordinate, from the parameters."""
+
+    @abstractmethod
+    def decode(self, p: Values) -> Quantity:
+        """Return the parameter, from values that have the coordinate in its place."""
+
+    def apply(self, p: Values) -> Values:
+        """Return what the likelihood needs in place of the coordinate."""
+        return {self.name: self.decode(p)}
+
+
+class Rise(StandIn):
+    """For Linf, the growth over the data's span."""
+
+    name = "Linf"
+
+    def __init__(self, curve: Curve, span: float, length: float) -> None:
+        self.shape, self.span, self.scale = curve.shape, span, length
+        self.needs = (curve.clock.rate.name,)
+        self.box = self.shape.asymptote.bounds
+
+    def _reach(self, p: Values) -> Quantity:
+        return saturation(p[self.needs[0]] * self.span)
+
+    def encode(self, p: Values) -> Array:
+        return np.asarray(self.shape.stand_in(p["Linf"], self._reach(p)))
+
+    def decode(self, p: Values) -> Quantity:
+        return self.shape.Linf(p["Linf"], self._reach(p))
+
+
+class Reading(StandIn):
+    """For t0, the clock's reading there."""
+
+    def __init__(self, curve: Curve) -> None:
+        self.curve, self.name = curve, curve.origin.name
+        self.needs = tuple(each.name for each in curve.clock.season)
+
+    def encode(self, p: Values) -> Array:
+        return np.asarray(self.curve.known_point(p)[0])
+
+    def decode(self, p: Values) -> Quantity:
+        return self.curve.clock.t0_at(p[self.name], p)
+
+    def apply(self, p: Values) -> Values:
+        return {"start": p[self.name], "base": self.curve.shape.base(p["Linf"])}
+
+
+class Anchored(Reading):
+    """For t0, the length at the sampled age where the clock is lowest."""
+
+    def __init__(self, curve: Curve, length: float) -> None:
+        super().__init__(curve)
+        self.needs += ("Linf", curve.clock.rate.name)
+        self.scale, self.anchor = length, self._lowest_age
+
+    def _lowest_age(self, x: Array, p: Values) -> Array:
+        age = x[0, x[0] < x[0].min() + 1]  # a year on, any clock is higher
+        age = age[:: len(age) // 200 + 1]
+        return np.asarray(age[np.argmin(self.curve.clock.reading(age, p), axis=-1)])
+
+    def encode(self, p: Values) -> Array:
+        clock, (start, base) = self.curve.clock, self.curve.known_point(p)
+        q = p[clock.rate.name] * (clock.reading(p["anchor"], p) - start)
+        fraction = saturation(np.minimum(q, 30))
+        return np.asarray(self.curve.shape.grown(base, p["Linf"], fraction))
+
+    def decode(self, p: Values) -> Quantity:
+        start = self.curve.clock.reading(p["anchor"], p)
+        return self.curve.origin_through(start, p[self.name], p)
+
+    def apply(self, p: Values) -> Values:
+        base = p[self.name]
+        # No t0 gives a length above Linf, so such a point is not in the model.
+        base = base + np.where(value_of(base) < value_of(p["Linf"]), 0, np.nan)
+        return {"start": self.curve.clock.reading(p["anchor"], p), "base": base}

@@ -1,0 +1,13 @@
+"""Growth without a season."""
+
+from sgmodels._typing import Quantity, Values
+from sgmodels.curves._clocks.base import Clock
+
+
+class Typical(Clock):
+    """Beverton and Holt's (1957) form: the clock is age itself."""
+
+    name = "Typical"
+
+    def reading(self, t: Quantity, p: Values) -> Quantity:
+        return t

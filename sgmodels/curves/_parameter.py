@@ -1,0 +1,84 @@
+"""Parameters, with all that estimation and inference may know about them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sgmodels._typing import Interval, Quantity
+from sgmodels.curves._jet import value_of
+
+UNBOUNDED = (-np.inf, np.inf)
+POSITIVE = (0.0, np.inf)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One parameter of a curve, or of the scatter around it.
+
+    Attributes
+    ----------
+    bounds : (float, float)
+        The default bounds.
+    domain : (float, float)
+        Where the parameter has a meaning. No user's bound may pass it.
+    guards : (bool, bool)
+        Whether each default bound only keeps the fit finite, and so is no limit
+        to report in an interval.
+    angle, amplitude : bool
+        Whether it is a time of year, so that 0 and 1 are the same; and whether it
+        forms polar coordinates with the parameter that is.
+    moves_by : str or None
+        The parameter by which this one moves when the angle moves by a year.
+    scatter : bool
+        Whether it describes the scatter, and not the curve.
+    has_units : bool
+        Whether its size follows the unit of length.
+    runaway : bool
+        Whether it goes to infinity as the rate goes to zero.
+    trials : tuple of float
+        Values that the global search tries for a seasonal parameter.
+    at_lower, at_upper : str
+        What an estimate on a default bound tells a biologist.
+    """
+
+    name: str
+    bounds: Interval = UNBOUNDED
+    domain: Interval = UNBOUNDED
+    guards: tuple[bool, bool] = (False, False)
+    angle: bool = False
+    amplitude: bool = False
+    moves_by: str | None = None
+    scatter: bool = False
+    has_units: bool = False
+    runaway: bool = False
+    trials: tuple[float, ...] = ()
+    at_lower: str = ""
+    at_upper: str = ""
+
+
+def rate(name: str) -> Parameter:
+    """Return the growth coefficient, which clocks call by different names."""
+    return Parameter(
+        name,
+        bounds=(1e-4, 30.0),
+        domain=(1e-12, np.inf),
+        guards=(True, True),
+        at_lower="The data show no asymptote. The fitted lengths are sound, but "
+        f"Linf and {name} alone are not.",
+        at_upper="The curve has become a staircase, with nearly all growth in one "
+        f"short burst. Do not report {name} as a growth rate.",
+    )
+
+
+def time_of_year(name: str) -> Parameter:
+    """Return a parameter that places the season in the year."""
+    return Parameter(name, angle=True, trials=tuple((np.arange(24) + 0.5) / 24))
+
+
+def wrap(time: Quantity) -> Quantity:
+    """Return the time of year, in [0, 1)."""
+    for _ in range(2):  # a tiny negative number first rounds up to exactly 1
+        time = time - np.floor(value_of(time))
+    return time

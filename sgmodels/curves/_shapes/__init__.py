@@ -1,0 +1,1 @@
+"""Shapes: the ways in which length nears its asymptote, one to a file."""

@@ -1,0 +1,34 @@
+"""Growth that is fastest at length zero."""
+
+import numpy as np
+
+from sgmodels._typing import Quantity, Values
+from sgmodels.curves._jet import log
+from sgmodels.curves._parameter import POSITIVE, Parameter
+from sgmodels.curves._shapes.base import Shape
+
+
+class VonBertalanffy(Shape):
+    """``Linf (1 - exp(-q))``, where q is zero at t0."""
+
+    asymptote = Parameter("Linf", POSITIVE, POSITIVE, has_units=True, runaway=True)
+    origin = Parameter("t0")
+
+    def link(self, length: Quantity) -> Quantity:
+        return length
+
+    def unlink(self, linked: Quantity) -> Quantity:
+        return linked
+
+    def base(self, Linf: Quantity) -> Quantity:
+        return 0.0
+
+    def stand_in(self, Linf: Quantity, reach: Quantity) -> Quantity:
+        return Linf * reach
+
+    def Linf(self, stand_in: Quantity, reach: Quantity) -> Quantity:
+        return stand_in / reach
+
+    def derived(self, annual_rate: Quantity, age: Quantity, p: Values) -> Values:
+        found = {"phi_prime": (log(annual_rate) + 2 * log(p["Linf"])) / np.log(10)}
+        return found if age is None else {**found, "age_at_length_zero": age}
