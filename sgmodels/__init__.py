@@ -1,7 +1,6 @@
 """Seasonal growth models for fish and other animals, for statsmodels."""
 
 from sgmodels import curves, datasets
-from sgmodels._analysis.comparison import compare
 from sgmodels._analysis.influence import GrowthInfluence, LackOfFitTest
 from sgmodels._analysis.prediction import PredictionResults
 from sgmodels._files.table import read_table
@@ -22,6 +21,7 @@ from sgmodels._models.seasonal import fit_seasonal
 from sgmodels._results.bootstrap import BootstrapResults
 from sgmodels._results.grouped import GroupedResults
 from sgmodels._results.grouped_bootstrap import GroupedBootstrapResults
+from sgmodels._results.ranking import compare
 from sgmodels._results.single import GrowthResults
 from sgmodels.exceptions import (
     DataWarning,

@@ -2,17 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 import joblib
+from tqdm import tqdm
+
+_PATIENCE = 3  # seconds of work before a progress bar appears, on stderr
 
 _Result = TypeVar("_Result")
 
 
 def run(
-    tasks: Iterable[Callable[[], _Result]], n_jobs: int | None
-) -> Iterator[_Result]:
-    """Yield each task's result in order, on whatever backend joblib is set to."""
-    parallel = joblib.Parallel(n_jobs, return_as="generator")
-    yield from parallel(joblib.delayed(task)() for task in tasks)
+    tasks: Sequence[Callable[[], _Result]],
+    n_jobs: int | None,
+    disp: bool | None = False,
+) -> list[_Result]:
+    """Return each task's result in order, on whatever backend joblib is set to."""
+    done = joblib.Parallel(n_jobs, return_as="generator")(
+        joblib.delayed(t)() for t in tasks
+    )
+    hidden = disp is not None and not disp
+    return list(
+        tqdm(done, total=len(tasks), delay=_PATIENCE, leave=False, disable=hidden)
+    )

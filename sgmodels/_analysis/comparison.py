@@ -2,24 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping
-from typing import Any
+from collections.abc import Hashable, Mapping
 
 import numpy as np
 import pandas as pd
 
+from sgmodels._analysis.fit import Fit, GroupedFit
 from sgmodels._inference.ratio import RatioTest, ratio_test, restrictions
+from sgmodels._likelihoods.cells import Cells
 from sgmodels._messages import listed
-from sgmodels._results.by_group import stacked
 from sgmodels._typing import Array, Indices
 
 _CRITERIA = ("aic", "aicc", "bic")
 
 
-def _observations(result: Any) -> Array:
+def _observations(fit: Fit | GroupedFit) -> Array:
     """Return the predictors and the length, a row for each."""
-    fits = result.values() if isinstance(result, Mapping) else [result]
-    samples = [fit._study.sample.used for fit in fits]
+    fits = fit.fits.values() if isinstance(fit, GroupedFit) else [fit]
+    samples = [each.study.sample.used for each in fits]
     return np.hstack([np.vstack([sample.x, sample.y]) for sample in samples])
 
 
@@ -27,7 +27,7 @@ def _order(observations: Array) -> Indices:
     return np.lexsort(observations.astype(np.float32))  # rounding cannot reorder ties
 
 
-def _check_same(results: Mapping[Hashable, Any]) -> None:
+def _check_same(results: Mapping[Hashable, Fit | GroupedFit]) -> None:
     (first, reference), *others = (
         (name, _observations(each)) for name, each in results.items()
     )
@@ -44,77 +44,34 @@ def _check_same(results: Mapping[Hashable, Any]) -> None:
             )
 
 
-def _check_is_result(value: Any) -> None:
-    if not hasattr(value, "aicc") or not hasattr(value, "plot_fit"):
-        raise TypeError(
-            f"Expected the results of an sgmodels fit, got {type(value).__name__}."
-        )
-
-
-def named(results: Mapping[Hashable, Any] | Iterable[Any]) -> dict[Hashable, Any]:
-    """Return results by name, naming those in a list after their models."""
-    if hasattr(results, "aicc"):
-        results = [results]
-    if isinstance(results, Mapping):
-        for each in results.values():
-            _check_is_result(each)
-        return dict(results)
-    found: dict[Hashable, Any] = {}
-    listing: list[Any] = list(results)
-    for each in listing:
-        _check_is_result(each)
-        base = name = type(each.model).__name__
-        number = 1
-        while name in found:
-            number += 1
-            name = f"{base} ({number})"
-        found[name] = each
-    return found
-
-
-def compare(
-    results: Mapping[Hashable, Any] | Iterable[Any], criterion: str = "aic"
-) -> pd.DataFrame:
-    """Rank fits to the same observations by an information criterion.
-
-    Parameters
-    ----------
-    results : dict or list of results
-        A dict gives them names. If all are grouped, the fits are ranked within
-        each group. Beside ordinary results, a grouped one counts by its totals.
-    criterion : {"aic", "aicc", "bic"}
-
-    Returns
-    -------
-    DataFrame
-        A row for each fit, best first, with columns k, llf, aic, delta_aic (named
-        after the criterion), weight, and indistinguishable, which marks the fits
-        within 2 units of the best. A fit that failed in a group is NaN there.
-    """
+def ranking(fits: Mapping[Hashable, Fit | GroupedFit], criterion: str) -> pd.DataFrame:
+    """Rank fits, within each group if all are grouped."""
     key = str(criterion).lower()
     if key not in _CRITERIA:
         raise ValueError(
             f"Unknown criterion {criterion!r}. Use one of {listed(_CRITERIA)}."
         )
-    fits = named(results)
     if not fits:
         raise ValueError("There are no results to compare.")
-    if not all(isinstance(each, Mapping) for each in fits.values()):
+    grouped = {n: fit for n, fit in fits.items() if isinstance(fit, GroupedFit)}
+    if len(grouped) < len(fits):
         return _ranked(fits, key)
-    labels, *others = (each.model._sample.labels for each in fits.values())
+    labels, *others = (each.labels for each in grouped.values())
     if any(set(labels) != set(each) for each in others):
         raise ValueError(
             "The results have different groups, so they cannot be ranked group by "
             "group."
         )
     tables = [
-        _ranked({name: each.get(label) for name, each in fits.items()}, key)
+        _ranked({name: each.fits.get(label) for name, each in grouped.items()}, key)
         for label in labels
     ]
     return stacked(tables, labels)
 
 
-def _ranked(fits: Mapping[Hashable, Any], criterion: str) -> pd.DataFrame:
+def _ranked(
+    fits: Mapping[Hashable, Fit | GroupedFit | None], criterion: str
+) -> pd.DataFrame:
     present = {name: fit for name, fit in fits.items() if fit is not None}
     if present:
         _check_same(present)
@@ -133,31 +90,25 @@ def _ranked(fits: Mapping[Hashable, Any], criterion: str) -> pd.DataFrame:
     return table.sort_values(criterion, kind="stable")
 
 
-def lr_test(full: Any, restricted: Any) -> RatioTest:
+def _sorted_rows(fit: Fit) -> Cells:
+    rows = fit.study.rows
+    return rows.select(
+        _order(np.vstack([rows.weight / rows.weight.max(), _observations(fit)]))
+    )
+
+
+def lr_test(full: Fit, restricted: Fit | GroupedFit) -> RatioTest:
     """Return the likelihood-ratio test of one ordinary fit against another."""
-    _check_is_result(restricted)
-    if isinstance(restricted, Mapping):
+    if isinstance(restricted, GroupedFit):
         raise TypeError("compare_lr_test takes one fit. For groups, see test_equal.")
     _check_same({"this fit": full, "restricted": restricted})
-    studies = full._study, restricted._study
-    orders = []
-    for fit, study in zip((full, restricted), studies, strict=True):
-        orders.append(
-            _order(
-                np.vstack(
-                    [study.rows.weight / study.rows.weight.max(), _observations(fit)]
-                )
-            )
-        )
-    wide, narrow = (
-        study.rows.select(order) for study, order in zip(studies, orders, strict=True)
-    )
+    wide, narrow = _sorted_rows(full), _sorted_rows(restricted)
     if not np.allclose(
         wide.weight / wide.weight.max(), narrow.weight / narrow.weight.max()
     ):
         raise ValueError("The fits have different weights, so they are not nested.")
     df, on_bound = restrictions(
-        studies[0].problem, studies[1].problem, (wide.stratum, narrow.stratum)
+        full.study.problem, restricted.study.problem, (wide.stratum, narrow.stratum)
     )
     statistic = 2 * (full.llf - restricted.llf)
     if statistic < -1e-3:
@@ -167,3 +118,15 @@ def lr_test(full: Any, restricted: Any) -> RatioTest:
             "estimates."
         )
     return ratio_test(statistic, df, on_bound)
+
+
+def stacked(tables: list[pd.DataFrame], labels: pd.Index) -> pd.DataFrame:
+    """Return the tables of some groups as one, indexed by group first."""
+    table = pd.concat(tables)
+    outer = labels.repeat([len(each) for each in tables])
+    levels = [
+        index.get_level_values(i)
+        for index in (outer, table.index)
+        for i in range(index.nlevels)
+    ]
+    return table.set_axis(pd.MultiIndex.from_arrays(levels))

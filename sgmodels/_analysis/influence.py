@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
+from sgmodels._analysis.fit import Fit
 from sgmodels._inference import residuals
 from sgmodels.exceptions import InsufficientDataError
-
-if TYPE_CHECKING:
-    from sgmodels._results.single import GrowthResults
 
 
 class GrowthInfluence:
@@ -28,16 +26,14 @@ class GrowthInfluence:
         Cook's distances, and their tail areas under the F distribution.
     """
 
-    def __init__(self, results: GrowthResults) -> None:
-        self._index = results._study.sample.used.index
-        self.hat_matrix_diag = hat = residuals.leverage(
-            results._study.by_row, results.params
-        )
-        n, k = results.nobs, round(hat.sum())
+    def __init__(self, fit: Fit) -> None:
+        self._index = fit.study.sample.used.index
+        self.hat_matrix_diag = hat = residuals.leverage(fit.study.by_row, fit.params)
+        n, k = fit.nobs, round(hat.sum())
         with np.errstate(all="ignore"):
-            unbiased = (n - k) / n if results.k_extra else 1.0
+            unbiased = (n - k) / n if fit.k_extra else 1.0
             left = np.where(hat < 1 - 1e-10, 1 - hat, np.nan)
-            self.resid_studentized = results.resid_pearson * np.sqrt(unbiased / left)
+            self.resid_studentized = fit.standardised * np.sqrt(unbiased / left)
             distance = self.resid_studentized**2 * hat / left / k
         self.resid_studentized_internal = self.resid_studentized
         self.cooks_distance = distance, stats.f.sf(distance, k, n - k)
@@ -75,12 +71,12 @@ class LackOfFitTest(NamedTuple):
     df_denom: int
 
 
-def lack_of_fit(results: GrowthResults) -> LackOfFitTest:
+def lack_of_fit(fit: Fit) -> LackOfFitTest:
     """Return the lack-of-fit test, on the scale of the standardised residuals."""
-    study = results._study
-    lack, pure = residuals.split_squares(study.problem, results.params)
+    study = fit.study
+    lack, pure = residuals.split_squares(study.problem, fit.params)
     cells = len(study.problem.cells)
-    df_num, df_denom = cells - results.df_model, results.nobs - cells
+    df_num, df_denom = cells - fit.df_model, fit.nobs - cells
     if not df_denom or not pure:
         raise InsufficientDataError(
             "The lack-of-fit test needs repeated observations that vary, at some "

@@ -4,22 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from sgmodels._analysis.derived import check_alpha, standard_errors
-from sgmodels._inference.residuals import centre_and_scale, standardised
+from sgmodels._analysis.fit import Fit, check_alpha
+from sgmodels._analysis.replicates import Replicates
+from sgmodels._inference.residuals import centre_and_scale
 from sgmodels._input.new_data import Points
 from sgmodels._likelihoods.cells import Cells, distinct, first_of_each, pieces
 from sgmodels._typing import Array
 from sgmodels.curves._jet import slope
-
-if TYPE_CHECKING:
-    from sgmodels._results.bootstrap import BootstrapResults
-    from sgmodels._results.single import GrowthResults
 
 _NEW_ANIMALS = 8000  # simulated at each point, for a bootstrap prediction interval
 
@@ -35,22 +31,20 @@ class PredictionResults:
         The curve at each row, and its standard error.
     """
 
-    def __init__(
-        self, results: GrowthResults, at: Points, bootstrap: BootstrapResults | None
-    ) -> None:
+    def __init__(self, fit: Fit, at: Points, bootstrap: Replicates | None) -> None:
+        if bootstrap is not None and not np.array_equal(
+            bootstrap.fit.params, fit.params
+        ):
+            raise ValueError("That bootstrap belongs to another fit.")
         if bootstrap is not None and bootstrap.n_failed == bootstrap.nrep:
             raise ValueError("Every replicate failed, so the bootstrap gives no bands.")
-        self._results, self._at, self._bootstrap = results, at, bootstrap
+        self._fit, self._at, self._bootstrap = fit, at, bootstrap
         # Equal rows have equal answers, and real data repeat their ages.
         cells = at.problem.cells
-        self._same = (
-            distinct([cells.stratum, cells.weight, *cells.x])
-            if len(cells)
-            else cells.stratum
-        )
+        self._same = distinct([cells.stratum, cells.weight, *cells.x])
         first = first_of_each(self._same)
         self._problem = at.problem.on(cells.select(first))
-        self._mean = self._problem.mean(results.params)
+        self._mean = self._problem.mean(fit.params)
         self.predicted_mean = self._expand(self._mean)
 
     def _expand(self, values: Array) -> Array:
@@ -60,9 +54,9 @@ class PredictionResults:
     def _error(self) -> Array:
         if self._bootstrap is not None:
             return self._over_draws(lambda mean, scale, cells: mean.std(axis=0))
-        problem, results = self._problem, self._results
-        jet = problem.mean(results.params, 1)
-        return standard_errors(results, problem.space, jet, problem.cells.stratum)
+        problem, fit = self._problem, self._fit
+        jet = problem.mean(fit.params, 1)
+        return fit.standard_errors(problem.space, jet, problem.cells.stratum)
 
     @property
     def se_mean(self) -> Array:
@@ -72,7 +66,7 @@ class PredictionResults:
     def _over_draws(self, summarise: Callable[[Array, Array, Cells], Array]) -> Array:
         """Summarise the replicates' curves and scatter, a few points at a time."""
         assert self._bootstrap is not None
-        draws, problem, parts = self._bootstrap._successes, self._problem, []
+        draws, problem, parts = self._bootstrap.successes, self._problem, []
         for piece in pieces(
             max(len(problem.cells), 1), max(len(draws), _NEW_ANIMALS), 2**20
         ):
@@ -108,19 +102,13 @@ class PredictionResults:
             return self._expand(method(obs, alpha))
 
     def _delta_limits(self, obs: bool, alpha: float) -> Array:
-        problem, results = self._problem, self._results
-        centre, scale = centre_and_scale(problem, results.params)
+        problem, fit = self._problem, self._fit
+        centre, scale = centre_and_scale(problem, fit.params)
         error = self._error * np.abs(slope(problem.likelihood.forward, self._mean))
         if obs:
-            scatter = (
-                scale**2
-                / problem.cells.weight
-                * results._choice.inflation(results._study)
-            )
-            error = np.sqrt((error**2 if results.df_model else 0) + scatter)
-        return problem.likelihood.backward(
-            centre[:, None] + results._critical(alpha) * error[:, None] * [-1, 1]
-        )
+            scatter = scale**2 / problem.cells.weight * fit.choice.inflation(fit.study)
+            error = np.sqrt((error**2 if fit.df_model else 0) + scatter)
+        return problem.likelihood.backward(fit.limits(centre, error, alpha))
 
     def _bootstrap_limits(self, obs: bool, alpha: float) -> Array:
         assert self._bootstrap is not None
@@ -130,13 +118,13 @@ class PredictionResults:
                 lambda mean, scale, cells: np.quantile(mean, levels, axis=0).T
             )
         # Pair the replicates with evenly spaced errors, so that no more noise is added.
-        count = len(self._bootstrap._successes)
+        count = len(self._bootstrap.successes)
         repeats = -(-_NEW_ANIMALS // count)
         spaced = (np.arange(repeats * count) + 0.5) / (repeats * count)
         if self._bootstrap.scheme == "parametric":
             noise = special.ndtri(spaced)
         else:
-            pool = standardised(self._results._study.by_row, self._results.params)
+            pool = self._fit.standardised
             noise = np.quantile(pool - pool.mean(), spaced)
         noise = np.random.default_rng(0).permutation(noise).reshape(repeats, count, 1)
 

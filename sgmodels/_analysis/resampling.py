@@ -2,28 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
-from tqdm import tqdm
 
 from sgmodels import _parallel as parallel
 from sgmodels._analysis.evaluation import generator
+from sgmodels._analysis.fit import Fit, GroupedFit
+from sgmodels._analysis.replicates import Replicates
 from sgmodels._analysis.statistic import Statistic
 from sgmodels._inference.bootstrap.replicates import plan
 from sgmodels._inference.bootstrap.schemes import SCHEMES, Resampler, Scheme
 from sgmodels._input.sample import Sample
-from sgmodels._messages import listed
-from sgmodels._results.bootstrap import BootstrapResults
-from sgmodels._typing import Indices
-
-if TYPE_CHECKING:
-    from sgmodels._results.single import GrowthResults
-
-_PATIENCE = 3  # seconds of work before a progress bar appears, on stderr
+from sgmodels._input.types import Column, Labelled
+from sgmodels._messages import listed, warn
+from sgmodels._typing import Indices, Seed
+from sgmodels.exceptions import GroupWarning, InsufficientDataError
 
 
 @dataclass(frozen=True)
@@ -32,7 +29,7 @@ class Request:
 
     nrep: int
     scheme: Scheme
-    statistic: Callable[[Any], Any] | None
+    statistic: Callable[[Labelled], Any] | None
     search: bool
     disp: bool | None
     n_jobs: int | None
@@ -50,7 +47,7 @@ class Request:
             raise TypeError("statistic must be a function of the parameters.")
 
     def clusters(
-        self, sample: Sample, groups: Any, default: Indices | None
+        self, sample: Sample, groups: Column | None, default: Indices | None
     ) -> Indices | None:
         """Return each row's cluster, if the scheme needs one."""
         if self.scheme != "cluster":
@@ -67,43 +64,52 @@ class Request:
         return default if groups is None else sample.clusters(groups)
 
     def run(
-        self,
-        fits: Sequence[GrowthResults],
-        clusters: Sequence[Indices | None],
-        rng: Any,
-        store: bool,
-    ) -> list[BootstrapResults]:
+        self, fits: Sequence[Fit], clusters: Sequence[Indices | None], rng: Seed
+    ) -> list[Replicates]:
         """Bootstrap some fits, sharing all their chunks among the workers."""
-        rng, plans = generator(rng), []
+        rng, plans, found = generator(rng), [], []
         statistics = [self.statistic and Statistic(self.statistic, fit) for fit in fits]
         for fit, cluster in zip(fits, clusters, strict=True):
-            study = fit._study
+            study = fit.study
             resampler = Resampler(
                 study.problem, fit.params, study.rows, study.cell, self.scheme, cluster
             )
             plans.append(plan(resampler, fit.params, self.nrep, rng, self.search))
-        done = parallel.run(
-            (chunk.run for chunks in plans for chunk in chunks), self.n_jobs
-        )
+        tasks = [chunk.run for chunks in plans for chunk in chunks]
+        done = iter(parallel.run(tasks, self.n_jobs, self.disp))
         name = self.scheme if isinstance(self.scheme, str) else "custom"
-        found = []
-        total, hidden = self.nrep * len(fits), self.disp is not None and not self.disp
-        with tqdm(
-            total=total, unit="fit", delay=_PATIENCE, leave=False, disable=hidden
-        ) as bar:
-            for fit, cluster, chunks, statistic in zip(
-                fits, clusters, plans, statistics, strict=True
-            ):
-                parts = []
-                for part in islice(done, len(chunks)):
-                    parts.append(part)
-                    bar.update(len(part))
-                found.append(
-                    BootstrapResults._of(
-                        fit, np.vstack(parts), name, cluster, statistic
-                    )
-                )
-                if store:
-                    fit.bootstrap_results = found[-1]._columns
-        next(done, None)  # lets joblib finish
+        for fit, cluster, chunks, statistic in zip(
+            fits, clusters, plans, statistics, strict=True
+        ):
+            draws = np.vstack(list(islice(done, len(chunks))))
+            replicates = Replicates(fit, draws, name, cluster)
+            found.append(replicates.including(statistic) if statistic else replicates)
         return found
+
+    def run_groups(
+        self, grouped: GroupedFit, groups: Column | None, rng: Seed
+    ) -> tuple[dict[Hashable, Replicates], dict[Hashable, str]]:
+        """Bootstrap each group. Return the replicates, and the groups left out."""
+        sample, fits, failures = (
+            grouped.sample,
+            dict(grouped.fits),
+            dict(grouped.failures),
+        )
+        if groups is None:
+            clusters = {
+                k: self.clusters(sample, None, f.choice.cluster)
+                for k, f in fits.items()
+            }
+        else:
+            clusters = sample.clusters_by_group(self.clusters(sample, groups, None))
+        for label in grouped.fits:
+            if (cluster := clusters[label]) is not None and not cluster.any():
+                del fits[label]
+                failures[label] = why = "All its rows are in one cluster."
+                warn(f"Group {label!r} could not be bootstrapped. {why}", GroupWarning)
+        if not fits:
+            raise InsufficientDataError(
+                "Every group has only one cluster. At least two are needed."
+            )
+        found = self.run(list(fits.values()), [clusters[label] for label in fits], rng)
+        return dict(zip(fits, found, strict=True)), failures

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from sgmodels._analysis.fit import Fit
+from sgmodels._input.types import Labelled
 from sgmodels._typing import Array
-
-if TYPE_CHECKING:
-    from sgmodels._results.single import GrowthResults
 
 
 class Statistic:
@@ -20,33 +19,27 @@ class Statistic:
     It is tried on the estimate at once, so that a fault shows before any work.
     """
 
-    def __init__(self, function: Callable[[Any], Any], results: GrowthResults) -> None:
-        self._function, names = function, results._study.names
-        self._index = None if results._study.sample.index is None else pd.Index(names)
-        keys, self.estimate = self._call(results.params, "the estimate")
+    def __init__(self, function: Callable[[Labelled], Any], fit: Fit) -> None:
+        self._function, names = function, fit.study.names
+        self._index = None if fit.study.sample.index is None else pd.Index(names)
+        keys, self.estimate = self._call(fit.params, "the estimate")
         if keys is None:
             count = len(self.estimate)
             keys = (
-                ["statistic"]
-                if count == 1
-                else [f"statistic_{i}" for i in range(count)]
+                [f"statistic_{i}" for i in range(count)] if count > 1 else ["statistic"]
             )
         self.names = [f"statistic_{key}" if key in names else key for key in keys]
 
     def _call(self, params: Array, where: str) -> tuple[list[str] | None, Array]:
         try:
-            given = (
-                params.copy()
-                if self._index is None
-                else pd.Series(params.copy(), self._index)
+            given = params.copy()
+            value = self._function(
+                given if self._index is None else pd.Series(given, self._index)
             )
-            value = self._function(given)
             keys = None
             if isinstance(value, Mapping | pd.Series):
-                keys, value = (
-                    [str(key) for key, _ in value.items()],
-                    [v for _, v in value.items()],
-                )
+                keys = [str(key) for key, _ in value.items()]
+                value = [each for _, each in value.items()]
             if value is None or np.size(value) == 0:
                 raise TypeError("it returned nothing")
             return keys, np.asarray(value, float).ravel()

@@ -21,6 +21,7 @@ from sgmodels._input.formula import Formula
 from sgmodels._input.scope import names_in
 from sgmodels._messages import listed
 from sgmodels._models.base import GrowthModel
+from sgmodels._models.named import MODELS
 
 _EXTENSIONS = {".tex": "latex", **{f".{name}": name for name in FORMATS}}
 _OPTION = re.compile(r"\b(sep|decimal|thousands|encoding|sheet|header_row|text)=")
@@ -103,7 +104,7 @@ def _models(args: argparse.Namespace, formula: Formula) -> dict[str, type[Growth
     tagging = len(formula.predictors) == 3
     known = {
         model._curve.name.lower(): model
-        for model in GrowthModel._classes.values()
+        for model in MODELS.values()
         if (model._data_kind.growth(model._curve).origin is None) == tagging
     }
     names = [
@@ -111,7 +112,7 @@ def _models(args: argparse.Namespace, formula: Formula) -> dict[str, type[Growth
     ]
     if unknown := [name for name in names if name not in known]:
         raise ValueError(
-            f"Unknown curve {unknown[0]!r}{' for tagging' * tagging}. Use "
+            f"Unknown curve {unknown[0]!r}{' for tagging' if tagging else ''}. Use "
             f"{listed(known)}."
         )
     return {name: known[name] for name in names}

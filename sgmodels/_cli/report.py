@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sgmodels._analysis.comparison import compare
 from sgmodels._messages import label_text
 from sgmodels._reports.text import TextSummary, spreadsheet_text
+from sgmodels._results.ranking import compare
 
 FORMATS = ("text", "csv", "json", "html", "latex")
 
@@ -64,10 +64,14 @@ class Report:
                 figures = [f"{k:.0f}", f"{aic:.2f}", f"{delta:.2f}", f"{weight:.3f}"]
                 labels = key if isinstance(key, tuple) else [key]
                 table.append(
-                    [*labels, *([""] * 4 if np.isnan(aic) else figures), "yes" * close]
+                    [
+                        *labels,
+                        *([""] * 4 if np.isnan(aic) else figures),
+                        "yes" if close else "",
+                    ]
                 )
-            facts = [("Criterion", "AIC")], [("Curves", len(self.fits))]
-            yield TextSummary("Comparison of Curves", facts, [table], [])
+            facts = {"Criterion": "AIC"}, {"Curves": len(self.fits)}
+            yield TextSummary("Comparison of Curves", *facts, [table], [])
 
     def _records(self) -> Iterator[dict[str, Any]]:
         """Yield everything about each curve in each group."""

@@ -10,7 +10,7 @@ import pandas as pd
 
 from sgmodels._files.grid import read_grid
 from sgmodels._files.header import cells_below, find_header
-from sgmodels._files.values import Column
+from sgmodels._files.values import CellColumn
 from sgmodels._messages import listed, warn_of_lookalikes
 
 _MOST_LABELS = 1000  # a column with more distinct texts holds remarks, not groups
@@ -45,7 +45,7 @@ def typed(
     if decimal is not None and decimal == thousands:
         raise ValueError("decimal= and thousands= must differ.")
     mark = decimal or {",": ".", ".": ","}.get(thousands or "")
-    columns = {name: Column(column) for name, column in cells.items()}
+    columns = {name: CellColumn(column) for name, column in cells.items()}
     shown = {
         mark
         for name in columns

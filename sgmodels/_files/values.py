@@ -70,7 +70,7 @@ def is_number(cell: Any) -> bool:
     return isinstance(cell, int | float) and not isinstance(cell, bool)
 
 
-class Column:
+class CellColumn:
     """One column's cells, indexed by their rows in the file."""
 
     def __init__(self, cells: pd.Series) -> None:

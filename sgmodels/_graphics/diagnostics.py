@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 from scipy import special
 
+from sgmodels._analysis.fit import Fit
 from sgmodels._graphics.style import (
     COLOURS,
     GREY,
@@ -37,9 +36,9 @@ def _with_means(ax: Axes, x: Array, y: Array) -> None:
     )
 
 
-def plot_diagnostics(results: Any, fig: Figure | None) -> Figure:
+def plot_diagnostics(fit: Fit, fig: Figure | None) -> Figure:
     fig, (by_time, by_season, quantiles, scale) = panels(fig, 4, (4.2, 3.2))
-    used, residual = results._study.sample.used, results.resid_pearson
+    used, residual = fit.study.sample.used, fit.standardised
     time, name = used.x[-1], literal(used.names[-1])
     if len(used.x) == 1:
         titles, across = ("age", "time of year"), f"{name} (years)"
@@ -70,7 +69,7 @@ def plot_diagnostics(results: Any, fig: Figure | None) -> Figure:
         title="Normal Q-Q", xlabel="normal quantile", ylabel="standardised residual"
     )
 
-    _with_means(scale, results.fittedvalues, np.sqrt(np.abs(residual)))
+    _with_means(scale, fit.fitted, np.sqrt(np.abs(residual)))
     scale.set(
         title="Scale",
         xlabel=f"fitted {literal(used.names[0])}",

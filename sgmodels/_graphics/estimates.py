@@ -2,25 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 import pandas as pd
 
 from sgmodels._graphics.style import COLOURS, Figure, literal, panels
+from sgmodels._input.types import Names, as_names
 from sgmodels._messages import listed
 
 
-def plot_estimates(
-    table: pd.DataFrame, params: str | Sequence[str] | None, fig: Figure | None
-) -> Figure:
+def plot_estimates(table: pd.DataFrame, params: Names, fig: Figure | None) -> Figure:
     """Draw a table with estimate, lower and upper, by group and then parameter."""
     known = list(table.index.unique(-1))
-    names = (
-        [params]
-        if isinstance(params, str)
-        else params or [n for n in known if n != "sigma"]
-    )
+    names = as_names(params or None, [name for name in known if name != "sigma"])
     if not set(names) <= set(known):
         raise ValueError(f"params must be among {listed(known, 12)}.")
     groups = table.index.droplevel(-1).unique()

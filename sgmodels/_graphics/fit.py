@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from sgmodels._analysis.comparison import named
+from sgmodels._analysis.fit import Fit, GroupedFit
 from sgmodels._analysis.prediction import PredictionResults
+from sgmodels._analysis.replicates import Replicates
 from sgmodels._graphics.style import (
     GREY,
     Axes,
@@ -33,24 +34,26 @@ _LONGEST = 40  # years of a tagged animal's life that are drawn
 class _Line:
     """The curve of one fit in one stratum, and the observations that go with it."""
 
-    results: Any
+    fit: Fit
     stratum: int
     label: str
     rows: Mask
 
-    def predict(self, x: Array, bootstrap: Any = None) -> PredictionResults:
-        n, study = x.shape[1], self.results._study
+    def predict(
+        self, x: Array, bootstrap: Replicates | None = None
+    ) -> PredictionResults:
+        n, study = x.shape[1], self.fit.study
         weight = np.full(n, np.median(study.rows.weight))
         cells = observations(x, np.full(n, self.stratum), np.zeros(n), weight)
         return PredictionResults(
-            self.results,
+            self.fit,
             Points(study.problem.on(cells), np.ones(n, bool), None),
             bootstrap,
         )
 
     def no_growth(self) -> tuple[float, float] | None:
-        problem = self.results._study.problem
-        values = problem.space.values(self.results.params, np.array([self.stratum]))
+        problem = self.fit.study.problem
+        values = problem.space.values(self.fit.params, np.array([self.stratum]))
         times = problem.likelihood.growth.curve.clock.calendar(values)
         start, end = (
             times.get(f"no_growth_{side}", [0.0])[0] for side in ("start", "end")
@@ -58,35 +61,30 @@ class _Line:
         return (start, end) if end > start else None
 
 
-def _lines(results: Any, name: str) -> Iterator[_Line]:
-    study = results._study
+def _lines(fit: Fit, name: str) -> Iterator[_Line]:
+    study = fit.study
     stratum, count = study.rows.stratum, study.problem.space.strata
     if count == 1:
-        yield _Line(results, 0, name, stratum == 0)
+        yield _Line(fit, 0, name, stratum == 0)
         return
     labels = study.describe_strata().index
     few = count <= _MOST_LINES
     for each in range(count) if few else np.linspace(0, count - 1, 4).astype(int):
         values = labels[each] if labels.nlevels > 1 else [labels[each]]
-        label = ", ".join(
-            value
-            if isinstance(value, str)
-            else f"{key} = {value:.4g}"
-            if isinstance(value, float)
-            else f"{key} = {value}"
-            for key, value in zip(labels.names, values, strict=True)
-        )
-        yield _Line(
-            results,
-            each,
-            f"{name}: {label}" if name else label,
-            (stratum == each) | (not few),
-        )
+        label = ", ".join(map(_described, labels.names, values))
+        rows = (stratum == each) | (not few)
+        yield _Line(fit, each, f"{name}: {label}" if name else label, rows)
+
+
+def _described(name: str, value: object) -> str:
+    if isinstance(value, str):
+        return value
+    return f"{name} = {value:.4g}" if isinstance(value, float) else f"{name} = {value}"
 
 
 def _draw_ages(ax: Axes, line: _Line, colour: str | None) -> Array:
     """Draw the observations, and return where to evaluate the curve."""
-    used = line.results._study.sample.used
+    used = line.fit.study.sample.used
     age = used.x[0, line.rows]
     if colour:
         scatter(ax, age, used.y[line.rows], colour)
@@ -100,7 +98,7 @@ def _draw_tags(ax: Axes, line: _Line, colour: str | None) -> Array:
     """
     from matplotlib.collections import LineCollection
 
-    used = line.results._study.sample.used
+    used = line.fit.study.sample.used
     (L1, T1, T2), L2 = used.x[:, line.rows], used.y[line.rows]
     start = T1[np.argmin(L1)] % 1
 
@@ -113,9 +111,7 @@ def _draw_tags(ax: Axes, line: _Line, colour: str | None) -> Array:
     length = np.maximum.accumulate(line.predict(ahead).predicted_mean)
     reach = length[0] + 0.97 * (length[-1] - length[0])  # beyond this, age is arbitrary
     meets = np.interp(np.minimum(L1, reach), length, ahead[2])
-    release = (
-        T1 + np.rint(meets - T1) if line.results._study.problem.space.angle else meets
-    )
+    release = T1 + np.rint(meets - T1) if line.fit.study.problem.space.angle else meets
     ends = np.array([[release, L1], [release + T2 - T1, L2]]).transpose(2, 0, 1)
     if colour:
         alpha = float(np.clip(6 / np.sqrt(len(L1)), 0.04, 0.8))
@@ -143,32 +139,54 @@ def _shade(ax: Axes, period: tuple[float, float], time: Array) -> None:
             label = ""
 
 
+def _bands(
+    ax: Axes,
+    time: Array,
+    predicted: PredictionResults,
+    alpha: float,
+    colour: str,
+    alone: bool,
+    aged: bool,
+) -> None:
+    """Draw the confidence band and, for a lone curve by age, the prediction band."""
+    shades = (
+        {"confidence": 0.3, "prediction": 0.1}
+        if alone and aged
+        else {"confidence": 0.3}
+    )
+    for kind, shade in shades.items():
+        label = f"{100 * (1 - alpha):g}% {kind} band" if alone else ""
+        limits = predicted.conf_int(kind == "prediction", alpha).T
+        ax.fill_between(
+            time, *limits, color=colour, alpha=shade, linewidth=0, label=label
+        )
+
+
 def _draw(
-    ax: Axes, fits: Mapping[Hashable, Any], alpha: float | None, bootstrap: Any
+    ax: Axes,
+    fits: Mapping[Hashable, Fit | None],
+    alpha: float | None,
+    bootstrap: Replicates | None,
 ) -> None:
     """Draw the first fit's data and bands, and every fit's curves."""
     first = next(each for each in fits.values() if each is not None)
-    aged = first._study.growth.origin is not None
+    aged = first.study.growth.origin is not None
     number, shaded = 0, False
     x: Array = np.empty(0)
-    for name, results in fits.items():
-        if results is None:  # it failed in this group, but keeps its colour
+    for name, fit in fits.items():
+        if fit is None:  # it failed in this group, but keeps its colour
             number += 1
             continue
-        if (results._study.growth.origin is not None) != aged:
+        if (fit.study.growth.origin is not None) != aged:
             raise ValueError("Fits to ages and to tagging data cannot share a plot.")
-        alone = len(fits) == 1 and results._study.problem.space.strata > 1
-        lines = list(_lines(results, "" if alone else str(name)))
+        alone = len(fits) == 1 and fit.study.problem.space.strata > 1
+        lines = list(_lines(fit, "" if alone else str(name)))
         for line in lines:
-            style, main = line_style(number), results is first
+            style, main = line_style(number), fit is first
             every = line.rows.all()
-            colour = (
-                None
-                if not main or (every and line is not lines[0])
-                else GREY
-                if every
-                else style["color"]
-            )
+            colour = None
+            if main and (not every or line is lines[0]):
+                colour = GREY if every else style["color"]
             if main or not every:
                 x = (_draw_ages if aged else _draw_tags)(ax, line, colour)
             predicted = line.predict(x, bootstrap if main else None)
@@ -181,75 +199,33 @@ def _draw(
                 **style,
             )
             if main and alpha is not None:
-                for obs, kind, shade in (
-                    (False, "confidence", 0.3),
-                    (True, "prediction", 0.1),
-                ):
-                    if not obs or (aged and len(lines) == 1):
-                        label = (
-                            f"{100 * (1 - alpha):g}% {kind} band"
-                            if len(lines) == 1
-                            else ""
-                        )
-                        limits = predicted.conf_int(obs, alpha).T
-                        ax.fill_between(
-                            x[-1],
-                            *limits,
-                            color=style["color"],
-                            alpha=shade,
-                            linewidth=0,
-                            label=label,
-                        )
+                _bands(
+                    ax, x[-1], predicted, alpha, style["color"], len(lines) == 1, aged
+                )
             if len(lines) == 1 and not shaded and (period := line.no_growth()):
                 _shade(ax, period, x[-1])
                 shaded = True
             number += 1
 
 
-def _labels(results: Any) -> tuple[str, str]:
-    names = [literal(name) for name in results._study.sample.names]
+def _labels(fit: Fit) -> tuple[str, str]:
+    names = [literal(name) for name in fit.study.sample.names]
     if len(names) == 2:
         return f"{names[1]} (years)", names[0]
     return "years (each animal is moved to meet the curve)", f"{names[1]} to {names[0]}"
 
 
-def _named(first: Any, others: Any) -> dict[Hashable, Any]:
-    """Return the fits by name. The first has its model's, unless `others` has it."""
-    if isinstance(others, dict):
-        names = [
-            name
-            for name, each in others.items()
-            if getattr(each, "_results", each) is first
-        ]
-        own = {names[0]: first} if names else named([first])
-        rest = {
-            f"{n} (2)" if n in own else n: each
-            for n, each in named(others).items()
-            if n not in names
-        }
-        fits = {**own, **rest}
-    else:
-        fits = named([first, *([others] if hasattr(others, "aicc") else others)])
-    if len({isinstance(each, Mapping) for each in fits.values()}) > 1:
-        raise ValueError("Grouped and ordinary results cannot share a plot.")
-    return fits
-
-
 def plot_fit(
-    results: Any,
+    fits: Mapping[Hashable, Fit],
     ax: Axes | None,
     fig: Figure | None,
-    others: Any,
     alpha: float | None,
-    bootstrap: Any,
+    bootstrap: Replicates | None,
 ) -> Figure:
-    fits = {
-        name: getattr(each, "_results", each)
-        for name, each in _named(results, others).items()
-    }
+    fit = next(iter(fits.values()))
     figure, ax = one_panel(ax, fig, (6.4, 4.4))
     _draw(ax, fits, alpha, bootstrap)
-    across, up = _labels(results)
+    across, up = _labels(fit)
     ax.set(xlabel=across, ylabel=up)
     count = len(ax.get_legend_handles_labels()[0])
     ax.legend(frameon=False, fontsize="small", loc="lower right", ncols=1 + count // 7)
@@ -257,27 +233,17 @@ def plot_fit(
 
 
 def plot_groups(
-    grouped: Any, fig: Figure | None, others: Any, alpha: float | None
+    fits: Mapping[Hashable, GroupedFit], fig: Figure | None, alpha: float | None
 ) -> Figure:
-    fits, labels = _named(grouped, others), list(grouped._labels)
-    fig, axes = panels(fig, len(labels), (3.0, 2.5), sharex=True, sharey=True)
+    grouped = next(iter(fits.values()))
+    models = list(dict.fromkeys(each.name for each in grouped.fits.values()))
+    fig, axes = panels(fig, len(grouped.labels), (3.0, 2.5), sharex=True, sharey=True)
     handles: dict[str, Any] = {}
-    for ax, label in zip(axes, labels, strict=True):
-        own = {
-            name: each[label]._results if label in each else None
-            for name, each in fits.items()
-        }
-        if (
-            len(fits) == 1 and label in grouped
-        ):  # its curve may be the group's own choice
-            models = list(
-                dict.fromkeys(type(each.model).__name__ for each in grouped.values())
-            )
-            rank = models.index(type(grouped[label].model).__name__)
-            own = {
-                **dict.fromkeys(models[:rank]),
-                models[rank]: grouped[label]._results,
-            }
+    for ax, label in zip(axes, grouped.labels, strict=True):
+        own = {name: each.fits.get(label) for name, each in fits.items()}
+        if len(fits) == 1 and (fit := grouped.fits.get(label)):
+            # The curve may be the group's own choice, and keeps its colour.
+            own = {name: fit if name == fit.name else None for name in models}
         if any(each is not None for each in own.values()):
             _draw(ax, own, alpha, None)
         else:
@@ -288,7 +254,7 @@ def plot_groups(
         ax.tick_params(labelbottom=True)
         for handle, text in zip(*ax.get_legend_handles_labels(), strict=True):
             handles.setdefault(text, handle)
-    across, up = _labels(next(iter(grouped.values())))
+    across, up = _labels(next(iter(grouped.fits.values())))
     fig.supxlabel(across)
     fig.supylabel(up)
     place: Any = (

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import numpy as np
@@ -33,7 +33,7 @@ def line_style(number: int) -> dict[str, Any]:
     }
 
 
-def literal(label: Any) -> str:
+def literal(label: Hashable) -> str:
     """Return a user's label so that matplotlib neither typesets nor hides it."""
     text = label_text(label).replace("$", r"\$")
     return f" {text}" if text.startswith("_") else text

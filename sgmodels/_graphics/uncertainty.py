@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any
-
 import numpy as np
+import pandas as pd
 
+from sgmodels._analysis import profiles
+from sgmodels._analysis.fit import Fit
+from sgmodels._analysis.replicates import Replicates
 from sgmodels._graphics.style import (
     COLOURS,
     GREY,
@@ -16,14 +17,16 @@ from sgmodels._graphics.style import (
     panels,
     scatter,
 )
+from sgmodels._input.types import Names, as_names
 from sgmodels._messages import listed
 
 _MOST_PAIRED = 8
 
 
 def plot_profile(
-    results: Any, chosen: list[int], alpha: float, ax: Axes | None, fig: Figure | None
+    fit: Fit, params: Names, alpha: float, ax: Axes | None, fig: Figure | None
 ) -> Figure:
+    chosen = profiles.chosen(fit, params)
     if not chosen:
         raise ValueError("A fixed parameter has no profile.")
     if ax is not None and len(chosen) > 1:
@@ -35,11 +38,11 @@ def plot_profile(
         if ax is None
         else (ax.figure, [ax])
     )
-    cutoff = results._profile_cutoff(alpha)
+    cutoff = profiles.cutoff(fit, alpha)
     for each, j in zip(axes, chosen, strict=True):
-        values, deviance = results._profile(j).trace(1.3 * cutoff)
+        values, deviance = profiles.profile(fit, j).trace(1.3 * cutoff)
         each.plot(values, deviance, color=COLOURS[0], label="profile")
-        wald = ((values - results.params[j]) / results.bse[j]) ** 2
+        wald = ((values - fit.params[j]) / fit.bse[j]) ** 2
         each.plot(values, wald, "--", color=COLOURS[1], linewidth=1, label="Wald")
         each.axhline(
             cutoff**2,
@@ -48,14 +51,14 @@ def plot_profile(
             linestyle=":",
             label=f"{100 * (1 - alpha):g}% limit",
         )
-        each.set(xlabel=literal(results._study.names[j]), ylim=(0, 1.8 * cutoff**2))
+        each.set(xlabel=literal(fit.study.names[j]), ylim=(0, 1.8 * cutoff**2))
         if ax is not None or each.get_subplotspec().is_first_col():  # type: ignore[union-attr]
             each.set(ylabel="rise in deviance")
     axes[0].legend(frameon=False, fontsize="small", loc="upper center")
     return figure  # type: ignore[return-value]
 
 
-def _robust_range(values: Any) -> tuple[float, float]:
+def _robust_range(values: pd.Series) -> tuple[float, float]:
     """Return a range that a few wild draws cannot stretch."""
     low, first, third, high = np.quantile(values, [0, 0.25, 0.75, 1])
     reach = 8 * (third - first) or np.inf
@@ -64,19 +67,12 @@ def _robust_range(values: Any) -> tuple[float, float]:
     return low - margin, high + margin
 
 
-def plot_pairs(
-    bootstrap: Any, params: Sequence[str] | None, fig: Figure | None
-) -> Figure:
-    draws = bootstrap.params.replace([np.inf, -np.inf], np.nan)
-    estimate = dict(zip(draws, bootstrap._estimate, strict=True))
+def plot_pairs(bootstrap: Replicates, params: Names, fig: Figure | None) -> Figure:
+    draws = pd.DataFrame(bootstrap.columns, columns=bootstrap.names)
+    draws = draws.replace([np.inf, -np.inf], np.nan)
+    estimate = dict(zip(draws, bootstrap.estimate, strict=True))
     varying = [name for name in draws if draws[name].nunique() > 1]
-    names = (
-        varying[:_MOST_PAIRED]
-        if params is None
-        else [params]
-        if isinstance(params, str)
-        else params
-    )
+    names = as_names(params, varying[:_MOST_PAIRED])
     if not names or not set(names) <= set(draws):
         raise ValueError(f"params must be among {listed(varying, 12)}.")
     draws, count = draws[list(names)].dropna(), len(names)

@@ -4,21 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from sgmodels._input import designs
 from sgmodels._input.columns import as_series, named, split_columns
 from sgmodels._input.data_kinds import Kind
 from sgmodels._input.formula import Formula
 from sgmodels._input.sample import Sample, collect, common_index
+from sgmodels._input.types import Column
 from sgmodels._messages import listed, warn_of_lookalikes
+from sgmodels._typing import Indices, Mask
 
 
 def from_arrays(
-    kind: Kind, endog: Any, exog: Any, weights: Any, groups: Any, missing: str
+    kind: Kind,
+    endog: ArrayLike,
+    exog: ArrayLike,
+    weights: ArrayLike | None,
+    groups: ArrayLike | None,
+    missing: str,
 ) -> Sample:
     """Return the sample in some arrays or pandas objects."""
     for name, given in ("weights", weights), ("groups", groups):
@@ -53,7 +60,7 @@ def from_arrays(
     return replace(sample, index=labels)
 
 
-def _group_values(groups: Any) -> list[tuple[str, Any]]:
+def _group_values(groups: Column | None) -> list[tuple[str, pd.Series]]:
     if isinstance(groups, pd.DataFrame):
         return [(str(name), column) for name, column in groups.items()]
     return [] if groups is None else [("group", groups)]
@@ -63,9 +70,9 @@ def from_table(
     kind: Kind,
     formula: Formula,
     frame: pd.DataFrame,
-    subset: Any,
-    weights: Any,
-    groups: Any,
+    subset: ArrayLike | None,
+    weights: Column | None,
+    groups: Column | None,
     missing: str,
 ) -> tuple[Sample, Formula]:
     """Return the sample that a formula picks from a table, and the final formula."""
@@ -93,7 +100,7 @@ def from_table(
     chosen = _positions(subset, frame.index)
     part = frame if subset is None else frame.take(chosen)
 
-    def cut(values: Any, name: str) -> pd.Series:
+    def cut(values: ArrayLike, name: str) -> pd.Series:
         """Return the subset's share of values for all the rows, or for it alone."""
         column = named(values, name)
         if isinstance(values, pd.Series) and not column.index.equals(frame.index):
@@ -139,7 +146,7 @@ def _column(frame: pd.DataFrame, name: str, what: str) -> pd.Series:
     return frame[name]
 
 
-def _positions(subset: Any, index: pd.Index) -> Any:
+def _positions(subset: ArrayLike | None, index: pd.Index) -> Indices:
     """Return the positions that a mask, or a list of row labels, selects."""
     every = pd.Series(np.arange(len(index)), index)
     if subset is None:
@@ -170,7 +177,7 @@ def _collect(
     weights: pd.Series | None,
     groups: Sequence[pd.Series],
     missing: str,
-    gaps: dict[str, Any],
+    gaps: dict[str, Mask],
 ) -> Sample:
     numbers = kind.predictors(predictors)
     x = [

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import numbers
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from sgmodels._input.dates import decimal_year, looks_like_date, to_dates
 from sgmodels._messages import counted, rows
@@ -111,7 +112,7 @@ def to_codes(columns: Sequence[pd.Series]) -> tuple[Indices, pd.Index]:
     return result, pd.MultiIndex.from_arrays(labels, names=names)
 
 
-def _factorized(column: pd.Series) -> tuple[Indices, list[Any]]:
+def _factorized(column: pd.Series) -> tuple[Indices, list[Hashable]]:
     try:
         codes, level = pd.factorize(column, sort=True)
     except TypeError:  # labels that have no order
@@ -136,7 +137,7 @@ def split_columns(exog: Any, names: Sequence[str]) -> list[pd.Series]:
     return [named(column, name) for column, name in zip(columns, names, strict=True)]
 
 
-def named(values: Any, default: str) -> pd.Series:
+def named(values: ArrayLike, default: str) -> pd.Series:
     """Return values as a Series that has a name."""
     column = as_series(values, default)
     return column if isinstance(column.name, str) else column.rename(default)

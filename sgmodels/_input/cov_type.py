@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
-from sgmodels._inference import covariance
-from sgmodels._inference import derivatives as likelihood
+from sgmodels._inference import covariance, derivatives
 from sgmodels._inference.covariance import Covariance
 from sgmodels._input.sample import Sample, check_clusters
 from sgmodels._input.study import Study
+from sgmodels._input.types import Column
 from sgmodels._messages import listed
 from sgmodels._typing import Array, Indices
 
@@ -35,7 +34,7 @@ class CovarianceChoice:
         cls,
         sample: Sample,
         cov_type: str,
-        cov_kwds: Mapping[str, Any] | None,
+        cov_kwds: Mapping[str, Column] | None,
         use_t: bool | None,
     ) -> CovarianceChoice:
         name = {each.lower(): each for each in DESCRIPTIONS}.get(str(cov_type).lower())
@@ -72,12 +71,11 @@ class CovarianceChoice:
         bread = covariance.observed(study.problem, params)
         if self.name == "nonrobust":
             return bread
-        scores = likelihood.scores(study.by_row, params)
+        scores = derivatives.scores(study.by_row, params)
         if self.cluster is None:
             return bread.sandwich(scores)
         sums = covariance.cluster_sums(scores, self.cluster)
         n, k = len(scores), study.df_model + study.k_extra
-        correction = (
-            len(sums) / (len(sums) - 1) * (n - 1) / max(n - k, 1)
-        )  # statsmodels' own
+        # The small-sample correction is statsmodels' own.
+        correction = len(sums) / (len(sums) - 1) * (n - 1) / max(n - k, 1)
         return bread.sandwich(sums).scaled(correction)

@@ -39,13 +39,15 @@ class Kind(ABC):
         Its counterpart in the estimation.
     names : tuple of str
         Default names, of the length and then the predictors.
-    terms, point : str
-        What the predictors must be, and what one combination of them is called.
+    heading, terms, point : str
+        What the predictors are called, what they must be, and what one combination
+        of them is called.
     """
 
     growth: ClassVar[type[Growth]]
     names: ClassVar[tuple[str, ...]]
     title: ClassVar[str]
+    heading: ClassVar[str]
     terms: ClassVar[str]
     point: ClassVar[str]
 
@@ -68,6 +70,7 @@ class Ages(Kind):
     growth = LengthAtAge
     names = ("length", "age")
     title = "Growth"
+    heading = "Age"
     terms = "one age term, as in 'length ~ age'"
     point = "distinct age"
 
@@ -105,6 +108,7 @@ class Tags(Kind):
     growth = Increments
     names = ("L2", "L1", "T1", "T2")
     title = "Tagging"
+    heading = "Release, times"
     terms = (
         "three terms, for length at release, time of release and time of recapture, "
         "as in 'L2 ~ L1 + T1 + T2'"

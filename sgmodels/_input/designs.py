@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -60,7 +59,9 @@ def _plain(column: pd.Series) -> pd.Series:
     return pd.Series(column.to_numpy(object, na_value=None), dtype=object)
 
 
-def _matrix(formula: Formula, name: str, frame: pd.DataFrame, like: Any = None) -> Any:
+def _matrix(
+    formula: Formula, name: str, frame: pd.DataFrame, like: patsy.DesignInfo = None
+) -> pd.DataFrame:
     """Return a parameter's design, without the rows that lack a value."""
     inputs = formula.inputs(formula.covariates(name), frame)
     data = pd.DataFrame(

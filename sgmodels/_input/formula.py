@@ -13,11 +13,13 @@ import patsy
 import patsy.builtins
 
 from sgmodels._input.columns import as_series
-from sgmodels._input.scope import freeze, names_in, thaw
+from sgmodels._input.scope import names_in
+from sgmodels._input.types import Table
 from sgmodels._messages import listed
 
 _BUILTINS = {name: getattr(patsy.builtins, name) for name in patsy.builtins.__all__}
 _BUILTINS["np"] = np
+_CATEGORICAL = type(patsy.builtins.C([]))
 _TOKEN = re.compile(r"""'[^']*'|"[^"]*"|[][(){}|]""")
 
 
@@ -31,7 +33,7 @@ def _split_groups(text: str) -> list[str]:
     return [text[a + 1 : b] for a, b in zip(cuts, [*cuts[1:], len(text)], strict=True)]
 
 
-def _parse(text: str, whole: str) -> Any:
+def _parse(text: str, whole: str) -> patsy.ModelDesc:
     try:
         return patsy.ModelDesc.from_formula(text)
     except patsy.PatsyError as error:
@@ -42,7 +44,7 @@ def _parse(text: str, whole: str) -> Any:
         ) from None
 
 
-def _codes(terms: Sequence[Any]) -> list[str]:
+def _codes(terms: Sequence[patsy.Term]) -> list[str]:
     return [factor.code for term in terms for factor in term.factors]
 
 
@@ -106,7 +108,7 @@ class Formula:
         ]
 
     def bind(
-        self, data: Any, caller: Mapping[str, Any]
+        self, data: Table | None, caller: Mapping[str, Any]
     ) -> tuple[Formula, pd.DataFrame]:
         """Return the formula with its caller's names, and a copy of its data.
 
@@ -140,7 +142,7 @@ class Formula:
         return replace(self, scope=scope), frame
 
     @property
-    def environment(self) -> Any:
+    def environment(self) -> patsy.EvalEnvironment:
         return patsy.EvalEnvironment([self.scope, _BUILTINS])
 
     def inputs(self, codes: Sequence[str], frame: pd.DataFrame) -> dict[str, pd.Series]:
@@ -170,7 +172,7 @@ class Formula:
             ]
             hint = f" There is text in {listed(text)}." if text else ""
             raise ValueError(f"Cannot evaluate {code!r}: {error}.{hint}") from error
-        if hasattr(value, "contrast"):  # patsy's C(), around a grouping column
+        if isinstance(value, _CATEGORICAL):  # patsy's C(), around a grouping column
             value = value.data
         if np.ndim(value) == 0:
             raise ValueError(
@@ -191,15 +193,8 @@ class Formula:
             name
         )
 
-    def state(self) -> dict[str, Any]:
-        return {**vars(self), "scope": freeze(self.scope)}
 
-    @classmethod
-    def from_state(cls, state: dict[str, Any]) -> Formula:
-        return cls(**{**state, "scope": thaw(state["scope"])})
-
-
-def as_frame(data: Any) -> pd.DataFrame:
+def as_frame(data: Table) -> pd.DataFrame:
     """Return a table, a mapping of columns, or one row of values as a DataFrame."""
     if isinstance(data, pd.DataFrame):
         return data

@@ -7,14 +7,17 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from sgmodels._estimation.problem import Problem
 from sgmodels._input import designs as design_matrices
-from sgmodels._input.columns import split_columns
+from sgmodels._input.columns import as_series, split_columns
 from sgmodels._input.designs import Designs
-from sgmodels._input.formula import as_frame
+from sgmodels._input.formula import Formula, as_frame
 from sgmodels._input.study import Study
+from sgmodels._input.types import Labelled, NewData
 from sgmodels._likelihoods.cells import observations
+from sgmodels._messages import listed
 from sgmodels._typing import Array, Mask
 
 
@@ -42,7 +45,7 @@ class Points:
         full[self.complete] = values
         return full
 
-    def labelled(self, values: Array) -> Any:
+    def labelled(self, values: Array) -> Labelled:
         """Return `spread` values, as pandas if the rows came from pandas."""
         full = self.spread(values)
         if self.index is None:
@@ -51,7 +54,10 @@ class Points:
 
 
 def points(
-    study: Study, exog: Any = None, transform: bool = True, weights: Any = None
+    study: Study,
+    exog: NewData = None,
+    transform: bool = True,
+    weights: ArrayLike | None = None,
 ) -> Points:
     """Return the fit's own rows, or those of new data."""
     if exog is None:
@@ -125,3 +131,25 @@ def _predictor_columns(
     elif len(names) > 1 and np.ndim(exog) == 1:
         exog = [list(exog)]
     return split_columns(exog, names), None
+
+
+def group_columns(
+    formula: Formula | None, names: list[str], data: Labelled, groups: Any
+) -> list[pd.Series]:
+    """Return the labels of new rows' groups, from `groups` or else from the data."""
+    if groups is None and isinstance(data, pd.DataFrame):
+        if formula is not None and formula.groups:
+            return [formula.evaluate(code, data) for code in formula.groups]
+        groups = data[names] if all(name in data for name in names) else None
+    if groups is None:
+        raise ValueError(
+            f"Give each row's group, as a column {listed(map(repr, names))} or as "
+            "groups=."
+        )
+    if isinstance(groups, tuple) or np.ndim(groups) == 0:
+        groups = [groups] * len(data)
+    if len(groups) != len(data):
+        raise ValueError(f"groups has {len(groups)} values for {len(data)} rows.")
+    if len(names) == 1:
+        return [as_series(groups, "groups")]
+    return [column for _, column in pd.DataFrame(groups).items()]

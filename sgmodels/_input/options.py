@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from sgmodels._estimation.space import Block, Space
 from sgmodels._input.designs import Designs
+from sgmodels._input.types import Bounds
 from sgmodels._likelihoods.base import Likelihood
 from sgmodels._likelihoods.lognormal import Lognormal
 from sgmodels._likelihoods.normal import SIGMA, Normal
@@ -17,15 +18,13 @@ from sgmodels._likelihoods.proportional import Proportional
 from sgmodels._messages import listed
 from sgmodels.curves._parameter import UNBOUNDED, Parameter
 
-Bounds = Mapping[str, tuple[float | None, float | None]]
-
 ERRORS: dict[str, type[Likelihood]] = {
     each.name: each for each in (Normal, Proportional, Lognormal)
 }
 
 
-def _number(value: Any, what: str) -> float:
-    if np.ndim(value) or not isinstance(value, int | float | np.number | np.ndarray):
+def _number(value: object, what: str) -> float:
+    if not isinstance(value, int | float | np.number | np.ndarray) or np.ndim(value):
         raise ValueError(f"{what} must be a number. Got {value!r}.")
     if np.isnan(value):
         raise ValueError(f"{what} must be a number. Got NaN.")
@@ -47,7 +46,7 @@ class Options:
         if not isinstance(errors, str) or errors not in ERRORS:
             raise ValueError(f"Unknown errors {errors!r}. Use one of {listed(ERRORS)}.")
         for name, given in ("fixed", fixed), ("bounds", bounds):
-            if given is not None and not hasattr(given, "items"):
+            if given is not None and not isinstance(given, Mapping | pd.Series):
                 raise TypeError(f"{name} must be a dict with parameter names as keys.")
         values = {
             name: _number(value, f"The fixed value of {name}")
@@ -73,9 +72,8 @@ class Options:
             ("param_formulas", formulas),
         ):
             for name in names:
-                if name not in known and str(name).partition(":")[0] not in set(
-                    formulas
-                ) - {name}:
+                parameter, colon, _ = str(name).partition(":")
+                if name not in known and not (colon and parameter in formulas):
                     raise ValueError(
                         f"Unknown parameter {name!r} in {what}. The parameters are "
                         f"{listed(known, 9)}."

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from statsmodels.tools.sm_exceptions import MissingDataError
 
 from sgmodels._input.columns import as_series, to_codes, to_numbers
+from sgmodels._input.types import Column
 from sgmodels._messages import counted, listed, rows
 from sgmodels._typing import Array, Indices, Mask
 from sgmodels.exceptions import InsufficientDataError
@@ -98,16 +100,17 @@ class Sample:
             source=self.source[which],
         )
 
-    def split(self) -> Iterator[tuple[Hashable, Sample]]:
-        """Yield each group's label and rows."""
+    def members(self) -> Iterator[tuple[Hashable, Indices]]:
+        """Return each group's label, with the positions of its rows."""
         assert self.labels is not None and self.group is not None
-        ungrouped = replace(self, group=None, labels=None)
-        for label, which in zip(
-            self.labels, members(self.group, len(self.labels)), strict=True
-        ):
-            yield label, ungrouped.take(which)
+        return zip(self.labels, members(self.group, len(self.labels)), strict=True)
 
-    def aligned(self, values: Any, what: str) -> pd.Series:
+    def split(self) -> dict[Hashable, Sample]:
+        """Return each group's rows."""
+        ungrouped = replace(self, group=None, labels=None)
+        return {label: ungrouped.take(which) for label, which in self.members()}
+
+    def aligned(self, values: Column, what: str) -> pd.Series:
         """Return a column's name, or values for the input's rows, for the rows used."""
         used = self.used
         if isinstance(values, str):
@@ -128,15 +131,13 @@ class Sample:
             )
         return column
 
-    def clusters(self, values: Any) -> Indices:
+    def clusters(self, values: Column) -> Indices:
         """Return the cluster number of each row used."""
-        several = isinstance(values, list | tuple) and self.frame is not None
-        several = (
-            several and 0 < len(values) < len(self.used) and isinstance(values[0], str)
-        )
-        columns = [
-            self.aligned(each, "groups") for each in (values if several else [values])
-        ]
+        parts: Sequence[Any] = [values]
+        if isinstance(values, list | tuple) and self.frame is not None:
+            if 0 < len(values) < len(self.used) and isinstance(values[0], str):
+                parts = values
+        columns = [self.aligned(each, "groups") for each in parts]
         cluster = to_codes(columns)[0]
         if np.any(cluster < 0):
             raise ValueError(
@@ -149,17 +150,12 @@ class Sample:
         self, cluster: Indices | None
     ) -> dict[Hashable, Indices | None]:
         """Split the result of `clusters` by group, numbering each part from 0."""
-        assert self.labels is not None and self.used.group is not None
-        if cluster is None:
-            return dict.fromkeys(self.labels)
-        parts = members(self.used.group, len(self.labels))
         return {
-            label: np.unique(cluster[part], return_inverse=True)[1]
-            for label, part in zip(self.labels, parts, strict=True)
+            label: cluster
+            if cluster is None
+            else np.unique(cluster[part], return_inverse=True)[1]
+            for label, part in self.used.members()
         }
-
-    def state(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
 
 
 def check_clusters(cluster: Indices) -> None:
@@ -175,7 +171,7 @@ def members(group: Indices, count: int) -> list[Indices]:
     return np.split(order, np.searchsorted(group[order], np.arange(count)))[1:]
 
 
-def common_index(columns: Sequence[tuple[str, Any]]) -> pd.Index | None:
+def common_index(columns: Sequence[tuple[str, ArrayLike]]) -> pd.Index | None:
     """Check that named columns line up, and return their pandas index, if any."""
     sizes = [(name, len(as_series(values, name))) for name, values in columns]
     if len({size for _, size in sizes}) > 1:

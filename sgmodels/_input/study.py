@@ -1,4 +1,4 @@
-"""A curve, a sample and the user's options, brought together as a problem."""
+"""One population's data and model, brought together as a problem."""
 
 from __future__ import annotations
 
@@ -8,13 +8,11 @@ import numpy as np
 import pandas as pd
 
 from sgmodels._estimation.problem import Problem
+from sgmodels._inference.derivatives import misfit
 from sgmodels._input import designs as design_matrices
-from sgmodels._input.data_kinds import Kind
 from sgmodels._input.designs import Designs
-from sgmodels._input.formula import Formula
-from sgmodels._input.options import Options, coefficient_names
-from sgmodels._input.sample import Sample
-from sgmodels._likelihoods.base import Likelihood
+from sgmodels._input.options import coefficient_names
+from sgmodels._input.specification import Specification
 from sgmodels._likelihoods.cells import first_of_each, observations
 from sgmodels._messages import counted, label_text
 from sgmodels._typing import Array
@@ -34,19 +32,11 @@ class Study:
         Each observation's cell in `problem`.
     """
 
-    def __init__(
-        self,
-        kind: Kind,
-        likelihood: Likelihood,
-        sample: Sample,
-        options: Options,
-        formula: Formula | None,
-        designs: Designs | None = None,
-    ) -> None:
-        self.kind, self.sample, self.formula = kind, sample, formula
-        used, self.likelihood, self.growth = sample.used, likelihood, likelihood.growth
-        if not len(used):
-            raise InsufficientDataError(f"No rows are left to fit. {sample.dropped()}")
+    def __init__(self, given: Specification, designs: Designs | None = None) -> None:
+        self.name, self.kind, self.sample = given.name, given.kind, given.sample
+        self.options, self.formula = options, formula = given.options, given.formula
+        self.likelihood = likelihood = given.likelihood
+        self.growth, used = likelihood.growth, self.sample.used
         if designs is None and formula is not None and formula.parameters:
             designs = design_matrices.build(formula, used.frame)
         self.designs = designs = designs or Designs.shared(len(used))
@@ -59,6 +49,7 @@ class Study:
         space = options.space(likelihood, designs, 1e-9 * unit * np.sqrt(weights.min()))
         self.problem = Problem(likelihood, space, self.rows.merged(self.cell))
         self.names = coefficient_names(space, designs)
+        self.scatter_names = self.names[space.curve_size :]
         self.df_model = int(space.free[: space.curve_size].sum())
         self.k_extra = int(space.free.sum()) - self.df_model
 
@@ -70,6 +61,9 @@ class Study:
     def constants(self) -> Array:
         """Each observation's share of the log-likelihood that no parameter affects."""
         return self.likelihood.constants(self.sample.used.y, self.rows.weight)
+
+    def loglike(self, params: Array) -> float:
+        return float(self.constants.sum() - misfit(self.problem, params).sum())
 
     def check(self) -> None:
         """Refuse data that cannot support the model."""

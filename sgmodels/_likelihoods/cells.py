@@ -91,7 +91,7 @@ def observations(x: Array, stratum: Indices, response: Array, weight: Array) -> 
 
 def distinct(columns: Sequence[Array | Indices]) -> Indices:
     """Number the distinct rows of some columns, in sorted order."""
-    keys = [column for column in columns if np.any(column != column[0])] or columns[:1]
+    keys = [column for column in columns if np.any(column != column[:1])] or columns[:1]
     order = np.argsort(keys[0]) if len(keys) == 1 else np.lexsort(keys[::-1])
     new = np.zeros(len(order), bool)
     for key in keys:

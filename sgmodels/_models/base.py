@@ -11,25 +11,29 @@ import patsy
 from numpy.typing import ArrayLike
 from statsmodels.base.model import GenericLikelihoodModel
 
-from sgmodels._inference import derivatives as likelihood
+from sgmodels._analysis.notes import warn_about
+from sgmodels._inference import derivatives
 from sgmodels._input import arguments as intake
 from sgmodels._input.data_kinds import Kind
 from sgmodels._input.designs import Designs
 from sgmodels._input.formula import Formula
 from sgmodels._input.new_data import points
-from sgmodels._input.options import ERRORS, Bounds, Options
+from sgmodels._input.options import Options
 from sgmodels._input.sample import Sample
+from sgmodels._input.specification import Specification
+from sgmodels._input.start_params import Start
 from sgmodels._input.study import Study
-from sgmodels._messages import listed, rows
+from sgmodels._input.types import Bounds, Column, NewData, Table
+from sgmodels._messages import listed
 from sgmodels._models.fitting import Plan, fit_groups, fit_one
+from sgmodels._results.saving import Storable
 from sgmodels._typing import Array
 from sgmodels.curves._curve import Curve
-from sgmodels.storage import _Storable
 
 _Model = TypeVar("_Model", bound="GrowthModel")
 
 
-class GrowthModel(_Storable, GenericLikelihoodModel, kind="model"):
+class GrowthModel(Storable, GenericLikelihoodModel):
     """A growth curve with a Gaussian likelihood.
 
     Parameters
@@ -58,11 +62,9 @@ class GrowthModel(_Storable, GenericLikelihoodModel, kind="model"):
 
     _curve: ClassVar[Curve]
     _data_kind: ClassVar[Kind]
-    _classes: ClassVar[dict[str, type[GrowthModel]]] = {}
 
     def __init_subclass__(cls) -> None:
         if cls.__module__.startswith("sgmodels."):
-            cls._classes[cls.__name__] = cls
             shared = GrowthModel.__doc__ or ""
             if cls.__doc__ and "Parameters" in shared:
                 cls.__doc__ = cls.__doc__.rstrip() + "\n" + shared.partition("\n")[2]
@@ -89,18 +91,18 @@ class GrowthModel(_Storable, GenericLikelihoodModel, kind="model"):
     def from_formula(
         cls: type[_Model],
         formula: str,
-        data: Any = None,
+        data: Table | None = None,
         subset: ArrayLike | None = None,
         drop_cols: None = None,
         *,
-        weights: str | ArrayLike | None = None,
-        groups: str | ArrayLike | None = None,
+        weights: Column | None = None,
+        groups: Column | None = None,
         param_formulas: Mapping[str, str] | None = None,
         fixed: Mapping[str, float] | None = None,
         bounds: Bounds | None = None,
         errors: str = "normal",
         missing: str = "drop",
-        eval_env: Any = 0,
+        eval_env: int | Mapping[str, object] | patsy.EvalEnvironment = 0,
     ) -> _Model:
         """Create a model from a formula and a table.
 
@@ -165,31 +167,17 @@ class GrowthModel(_Storable, GenericLikelihoodModel, kind="model"):
         formula: Formula | None,
         saved: Designs | None = None,
     ) -> None:
-        self._sample, self._options, self._formula = sample, options, formula
-        scatter = ERRORS[options.errors](self._data_kind.growth(self._curve))
-        parameters = scatter.parameters
-        names = [parameter.name for parameter in parameters]
-        options.check_names(names, [] if formula is None else list(formula.parameters))
-        used = sample.used
-        if options.errors == "lognormal" and not used.y.all():
-            raise ValueError(
-                f"Lognormal errors need positive lengths, but {sample.names[0]!r} is "
-                f"0 in {rows(used.row_labels[used.y == 0])}."
-            )
-        self._single = None
-        if sample.labels is None:
-            self._single = Study(
-                self._data_kind, scatter, sample, options, formula, saved
-            )
+        self._given = given = Specification(
+            type(self).__name__, self._data_kind, self._curve, sample, options, formula
+        )
+        given.check()
+        self._single = None if sample.labels is not None else Study(given, saved)
+        names = [parameter.name for parameter in given.likelihood.parameters]
+        if self._single is not None:
+            names = self._single.names
             if saved is None:
                 self._single.check()
-            names = self._single.names
-        else:
-            for parameter in parameters:
-                options.interval(parameter)
-            if not len(used):
-                raise ValueError(f"No rows are left to fit. {sample.dropped()}")
-
+        used = sample.used
         endog, exog = used.y, used.x.T
         if used.index is not None:
             endog = pd.Series(endog, used.index, name=sample.names[0], copy=False)
@@ -240,12 +228,11 @@ class GrowthModel(_Storable, GenericLikelihoodModel, kind="model"):
         -------
         float
         """
-        misfit = likelihood.misfit(self._study.problem, self._vector(params))
-        return float(self._study.constants.sum() - misfit.sum())
+        return self._study.loglike(self._vector(params))
 
     def loglikeobs(self, params: ArrayLike) -> Array:
         """Log-likelihood of each observation. `params` is as for `loglike`."""
-        return self._study.constants - likelihood.misfit(
+        return self._study.constants - derivatives.misfit(
             self._study.by_row, self._vector(params)
         )
 
@@ -256,16 +243,16 @@ class GrowthModel(_Storable, GenericLikelihoodModel, kind="model"):
     def score(self, params: ArrayLike) -> Array:
         """Exact gradient of `loglike`."""
         return np.asarray(
-            likelihood.scores(self._study.problem, self._vector(params)).sum(axis=0)
+            derivatives.scores(self._study.problem, self._vector(params)).sum(axis=0)
         )
 
     def score_obs(self, params: ArrayLike) -> Array:
         """Exact gradient of `loglikeobs`, a row for each observation."""
-        return likelihood.scores(self._study.by_row, self._vector(params))
+        return derivatives.scores(self._study.by_row, self._vector(params))
 
     def hessian(self, params: ArrayLike) -> Array:
         """Exact second derivatives of `loglike`."""
-        return likelihood.hessian(self._study.problem, self._vector(params))
+        return derivatives.hessian(self._study.problem, self._vector(params))
 
     def information(self, params: ArrayLike) -> Array:
         """Observed information, the negative of `hessian`."""
@@ -277,7 +264,7 @@ class GrowthModel(_Storable, GenericLikelihoodModel, kind="model"):
             "A growth curve has no linear predictor. Use hessian."
         )
 
-    def predict(self, params: ArrayLike, exog: Any = None) -> Array:
+    def predict(self, params: ArrayLike, exog: NewData = None) -> Array:
         """Length on the curve; for tagging, length at recapture.
 
         Parameters
@@ -299,7 +286,7 @@ class GrowthModel(_Storable, GenericLikelihoodModel, kind="model"):
 
     def fit(
         self,
-        start_params: Any = None,
+        start_params: Start | None = None,
         method: str | None = None,
         maxiter: int | None = None,
         full_output: bool = True,
@@ -308,7 +295,7 @@ class GrowthModel(_Storable, GenericLikelihoodModel, kind="model"):
         retall: bool = False,
         *,
         cov_type: str = "nonrobust",
-        cov_kwds: Mapping[str, Any] | None = None,
+        cov_kwds: Mapping[str, Column] | None = None,
         use_t: bool | None = None,
         n_jobs: int | None = 1,
         **kwargs: Any,
@@ -355,28 +342,6 @@ class GrowthModel(_Storable, GenericLikelihoodModel, kind="model"):
             )
         options = {"disp": disp, "callback": callback, "retall": retall, **kwargs}
         plan = Plan(start_params, method, maxiter, options, cov_type, cov_kwds, use_t)
-        results = (
-            fit_one(self, plan) if self._single else fit_groups(self, plan, n_jobs)
-        )
-        results._warn()
-        return results
-
-    def _state(self) -> dict[str, Any]:
-        cls = type(self)
-        return {
-            "class": cls.__name__ if self._classes.get(cls.__name__) is cls else cls,
-            "sample": self._sample.state(),
-            "options": vars(self._options),
-            "formula": self._formula and self._formula.state(),
-            "designs": self._single and vars(self._single.designs),
-        }
-
-    @classmethod
-    def _from_state(cls, state: dict[str, Any]) -> GrowthModel:
-        model: type[GrowthModel] = cls._classes.get(state["class"], state["class"])
-        return model._of(
-            Sample(**state["sample"]),
-            Options(**state["options"]),
-            state["formula"] and Formula.from_state(state["formula"]),
-            state["designs"] and Designs(**state["designs"]),
-        )
+        found = fit_one(self, plan) if self._single else fit_groups(self, plan, n_jobs)
+        warn_about(found._fit)
+        return found

@@ -5,56 +5,72 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 from sgmodels import _parallel as parallel
+from sgmodels._analysis.fit import Estimate, Fit
 from sgmodels._estimation.joint import search
 from sgmodels._estimation.problem import Solutions
 from sgmodels._estimation.search import distinct
 from sgmodels._estimation.solver import MAXITER, solve
 from sgmodels._input.cov_type import CovarianceChoice
+from sgmodels._input.formula import Formula
+from sgmodels._input.options import Options
+from sgmodels._input.sample import Sample
+from sgmodels._input.specification import Specification
+from sgmodels._input.start_params import Start, starting_values
 from sgmodels._input.study import Study
+from sgmodels._input.types import Column
 from sgmodels._messages import listed
 from sgmodels._models import optimizers
 from sgmodels._results.grouped import GroupedResults
-from sgmodels._results.inherited import Estimate
 from sgmodels._results.single import GrowthResults, GrowthResultsWrapper
 from sgmodels.exceptions import InsufficientDataError
 
-if TYPE_CHECKING:
-    from sgmodels._models.base import GrowthModel
+
+class Fittable(Protocol):
+    """What fitting needs of a model."""
+
+    _given: Specification
+
+    @property
+    def _study(self) -> Study: ...
+
+    def _of(
+        self, sample: Sample, options: Options, formula: Formula | None
+    ) -> Fittable: ...
 
 
 @dataclass(frozen=True)
 class Plan:
     """The arguments of `fit`."""
 
-    start_params: Any = None
+    start_params: Start | None = None
     method: str | None = None
     maxiter: int | None = None
     options: Mapping[str, Any] | None = None
     cov_type: str = "nonrobust"
-    cov_kwds: Mapping[str, Any] | None = None
+    cov_kwds: Mapping[str, Column] | None = None
     use_t: bool | None = None
 
-    def choice(self, model: GrowthModel) -> CovarianceChoice:
+    def choice(self, model: Fittable) -> CovarianceChoice:
         return CovarianceChoice.checked(
-            model._sample, self.cov_type, self.cov_kwds, self.use_t
+            model._given.sample, self.cov_type, self.cov_kwds, self.use_t
         )
 
     def task(self, study: Study) -> Callable[[], Solutions]:
         """Return the numerical work, which holds only arrays and so can travel."""
         if self.start_params is None:
             return partial(search, study.problem)
-        start = optimizers.starting_values(study, self.start_params)[None]
+        start = starting_values(study, self.start_params)[None]
         maxiter = (
             0 if self.method else MAXITER if self.maxiter is None else self.maxiter
         )
         return partial(solve, study.problem, start, maxiter=maxiter)
 
     def finish(
-        self, model: GrowthModel, fits: Solutions, choice: CovarianceChoice
-    ) -> Any:
+        self, model: Fittable, fits: Solutions, choice: CovarianceChoice
+    ) -> GrowthResults:
         """Return results from the work's outcome."""
         study, method = model._study, "search"
         report: dict[str, Any] = {}
@@ -74,34 +90,29 @@ class Plan:
                 if self.start_params is None
                 else "from start_params"
             )
-            hint = (
-                ", which needs a positive mean length in every row"
-                * study.likelihood.relative
-            )
+            hint = ", which needs a positive mean length in every row"
             raise InsufficientDataError(
-                f"No curve {where} has a finite likelihood{hint}."
+                f"No curve {where} has a finite likelihood"
+                f"{hint if study.likelihood.relative else ''}."
             )
-        estimate = Estimate(
-            fits.params,
-            fits.misfit - fits.misfit[0],
-            bool(fits.converged[0]),
-            method,
-            report,
+        behind, converged = fits.misfit - fits.misfit[0], bool(fits.converged[0])
+        fit = Fit(
+            study, Estimate(fits.params, behind, converged, method, report), choice
         )
-        return GrowthResultsWrapper(GrowthResults(model, estimate, choice))
+        return GrowthResultsWrapper(GrowthResults(model, fit))
 
 
-def fit_one(model: GrowthModel, plan: Plan) -> Any:
+def fit_one(model: Fittable, plan: Plan) -> GrowthResults:
     """Fit a model without groups, giving no warnings."""
     choice = plan.choice(model)
     return plan.finish(model, plan.task(model._study)(), choice)
 
 
-def fit_groups(model: GrowthModel, plan: Plan, n_jobs: int | None) -> GroupedResults:
+def fit_groups(model: Fittable, plan: Plan, n_jobs: int | None) -> GroupedResults:
     """Fit each group of a model apart, giving no warnings."""
-    samples = dict(model._sample.split())
+    samples = model._given.sample.split()
     members = {
-        label: partial(model._of, each, model._options, model._formula)
+        label: partial(model._of, each, model._given.options, model._given.formula)
         for label, each in samples.items()
     }
     fits, failures = fit_each(members, plan, model, n_jobs)
@@ -115,13 +126,13 @@ def fit_groups(model: GrowthModel, plan: Plan, n_jobs: int | None) -> GroupedRes
 
 
 def fit_each(
-    members: Mapping[Hashable, Callable[[], GrowthModel]],
+    members: Mapping[Hashable, Callable[[], Fittable]],
     plan: Plan,
-    whole: GrowthModel,
+    whole: Fittable,
     n_jobs: int | None,
-) -> tuple[dict[Hashable, Any], dict[Hashable, str]]:
+) -> tuple[dict[Hashable, GrowthResults], dict[Hashable, str]]:
     """Build and fit some groups of `whole`. Return the results and the failures."""
-    choices = plan.choice(whole).by_group(whole._sample)
+    choices = plan.choice(whole).by_group(whole._given.sample)
     models, fits, failures = {}, {}, {}
     for label, build in members.items():
         try:

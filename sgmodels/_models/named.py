@@ -56,3 +56,6 @@ class PaulyTag(GrowthModel):
     """Tagged animals' growth on Pauly's curve: Linf, Kpr, ts, NGT."""
 
     _curve, _data_kind = Curve(Pauly()), Tags()
+
+
+MODELS = {model.__name__: model for model in GrowthModel.__subclasses__()}

@@ -1,4 +1,4 @@
-"""Local fits: from the user's starting values, or by statsmodels' optimisers."""
+"""Local fits by statsmodels' optimisers."""
 
 from __future__ import annotations
 
@@ -6,15 +6,12 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from statsmodels.base.model import GenericLikelihoodModel
 
 from sgmodels._estimation.problem import Problem, Solutions
 from sgmodels._estimation.solver import solve
-from sgmodels._inference import derivatives as likelihood
-from sgmodels._inference.residuals import standardised
+from sgmodels._inference import derivatives
 from sgmodels._input.study import Study
-from sgmodels._messages import listed
 from sgmodels._typing import Array
 
 # These optimisers' own limits stop them early in the valley between Linf and K.
@@ -22,51 +19,6 @@ _DEFAULTS: dict[str, dict[str, Any]] = {
     "nm": {"maxiter": 5000},
     "powell": {"ftol": 1e-10, "xtol": 1e-6},
 }
-
-
-def starting_values(study: Study, start_params: Any) -> Array:
-    """Return a whole vector from the user's start, in which sigma is optional."""
-    space, names = study.problem.space, study.names
-    curve = space.curve_size
-    if isinstance(start_params, pd.Series) and set(start_params.index) <= set(names):
-        start_params = start_params.to_dict()
-    if isinstance(start_params, Mapping):
-        fixed = {
-            n: v
-            for n, v, free in zip(names, space.box[0], space.free, strict=True)
-            if not free
-        }
-        by_name = {**start_params, **fixed}
-        if not set(names[:curve]) <= set(by_name) <= set(names):
-            raise ValueError(
-                f"start_params must have values for {listed(names[:curve], 12)}."
-            )
-        start_params = [by_name[name] for name in names if name in by_name]
-    given = np.array(start_params, float)
-    if given.shape not in ((curve,), (space.size,)) or not np.isfinite(given).all():
-        raise ValueError(
-            f"start_params must be {curve} finite values, for "
-            f"{listed(names[:curve], 12)}, and may end with sigma."
-        )
-    start = np.r_[given[:curve], space["sigma"].regress(np.ones((1, space.strata)))[0]]
-    angle = space.where[space.angle.name].start if space.plain and space.angle else 0
-    if angle and space.amplitude and start[space.where[space.amplitude.name]] < 0:
-        start[space.where[space.amplitude.name]] *= -1  # which is the same curve
-        start[angle] += 0.5
-    with np.errstate(all="ignore"):
-        start[curve:] *= np.sqrt(np.mean(standardised(study.by_row, start) ** 2))
-    start[: len(given)][curve:] = given[curve:]
-    start[curve:] = np.nan_to_num(start[curve:], nan=1.0).clip(*space.box[:, curve:])
-    if angle and np.isfinite(low := space.box[0, angle]):
-        start[angle] = low + (start[angle] - low) % 1
-    start = np.where(space.free, start, space.box[0])
-    for name, value, low, high in zip(names, start, *space.box, strict=True):
-        if not low <= value <= high:
-            raise ValueError(
-                f"The start for {name}, {value:g}, is outside its bounds ({low:g}, "
-                f"{high:g})."
-            )
-    return start
 
 
 class _Unconstrained(GenericLikelihoodModel):
@@ -97,21 +49,21 @@ class _Unconstrained(GenericLikelihoodModel):
         if not self.problem.space.contains(whole[None])[0]:
             return -1e100
         return float(
-            max(-likelihood.misfit(self.problem, whole).sum() - penalty, -1e100)
+            max(-derivatives.misfit(self.problem, whole).sum() - penalty, -1e100)
         )
 
     def score(self, params: Array) -> Array:
         excess = self._excess(params)
-        inside = likelihood.scores(self.problem, self.whole(params)).sum(axis=0)
+        inside = derivatives.scores(self.problem, self.whole(params)).sum(axis=0)
         inside = np.nan_to_num(inside[self.free] * self.size)
         return np.where(excess != 0, -2 * len(self.endog) * excess, inside)
 
     def hessian(self, params: Array) -> Array:
         outside = self._excess(params) != 0
         whole, free = self.whole(params), np.ix_(self.free, self.free)
-        inside = np.nan_to_num(likelihood.hessian(self.problem, whole)[free])
+        inside = np.nan_to_num(derivatives.hessian(self.problem, whole)[free])
         if np.linalg.eigvalsh(inside).max() >= 0:  # Newton's step would go downhill
-            inside = -likelihood.information(self.problem, whole)[free]
+            inside = -derivatives.information(self.problem, whole)[free]
         inside = inside * self.size * self.size[:, None]
         penalty = -2 * len(self.endog) * np.eye(len(params))
         return np.where(outside | outside[:, None], penalty, np.nan_to_num(inside))

@@ -7,10 +7,13 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from sgmodels._analysis.notes import warn_about
 from sgmodels._input.options import Options
+from sgmodels._input.types import Column, Table
 from sgmodels._models.fitting import Plan, fit_each, fit_groups, fit_one
 from sgmodels._models.named import PaulyVB, SomersVB
 from sgmodels._results.grouped import GroupedResults
+from sgmodels._results.single import GrowthResults
 
 _NAMES = ("Linf", "K", "Kpr", "t0", "C", "ts", "NGT", "sigma")
 
@@ -23,11 +26,13 @@ def _without(options: Options, *names: str) -> Options:
     return replace(options, fixed=fixed, bounds=bounds)
 
 
-def _value(fit: Any, name: str) -> float:
-    return float(fit._results.params[fit._study.names.index(name)])
+def _value(results: GrowthResults, name: str) -> float:
+    return float(results.params[name])
 
 
-def _choose(somers: Any, pauly: Any, failure: str | None = None) -> Any:
+def _choose(
+    somers: GrowthResults, pauly: GrowthResults | None, failure: str | None = None
+) -> GrowthResults:
     """Return the fit to keep, with its reason."""
     C, chosen = _value(somers, "C"), somers
     despite = f"Somers' curve is kept although C = {C:.3g} is above 1, because Pauly's"
@@ -43,16 +48,16 @@ def _choose(somers: Any, pauly: Any, failure: str | None = None) -> Any:
             f"Pauly's curve is chosen, because Somers' gave C = {C:.3g}, above 1, and "
             f"growth stops for NGT = {NGT:.3g} of the year."
         )
-    chosen._results.reason = reason
+    chosen._fit.reason = reason
     return chosen
 
 
 def fit_seasonal(
     formula: str,
-    data: Any = None,
+    data: Table | None = None,
     *,
     cov_type: str = "nonrobust",
-    cov_kwds: Mapping[str, Any] | None = None,
+    cov_kwds: Mapping[str, Column] | None = None,
     use_t: bool | None = None,
     n_jobs: int | None = 1,
     **options: Any,
@@ -94,9 +99,12 @@ def fit_seasonal(
     )
     plan = Plan(cov_type=cov_type, cov_kwds=cov_kwds, use_t=use_t)
 
-    def pauly(fit: Any) -> PaulyVB:
-        return PaulyVB._of(fit.model._sample, _without(both, "K", "C"), model._formula)
+    def pauly(fit: GrowthResults) -> PaulyVB:
+        return PaulyVB._of(
+            fit._fit.study.sample, _without(both, "K", "C"), model._given.formula
+        )
 
+    results: GrowthResults | GroupedResults
     if model._single:
         somers = fit_one(model, plan)
         results = _choose(
@@ -115,5 +123,5 @@ def fit_seasonal(
             for label, fit in grouped.items()
         }
         results = GroupedResults(model, chosen, grouped.failures)
-    results._warn()
+    warn_about(results._fit)
     return results

@@ -3,178 +3,144 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy import stats
 
+from sgmodels._analysis.fit import Fit, GroupedFit
+from sgmodels._analysis.notes import notes_on
 from sgmodels._input.cov_type import DESCRIPTIONS
+from sgmodels._input.study import Study
 from sgmodels._messages import label_text, listed
-from sgmodels._reports.text import TextSummary, number
-
-if TYPE_CHECKING:
-    from sgmodels._results.grouped import GroupedResults
-    from sgmodels._results.single import GrowthResults
+from sgmodels._reports.text import Facts, TextSummary, limit_names, number
 
 _METHODS = {"search": "ML, global search", "local": "ML, from start_params"}
 
 
-def limit_names(alpha: float) -> list[str]:
-    return [f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"]
+def _data(study: Study, yname: str | None = None) -> Facts:
+    length, *predictors = study.sample.names
+    return {"Dep. Variable": yname or length, study.kind.heading: ", ".join(predictors)}
 
 
-def _setting(
-    results: GrowthResults, model: str, yname: str | None
-) -> list[tuple[str, object]]:
-    names, method = results._study.sample.names, results._estimate.method
-    return [
-        ("Dep. Variable", yname or names[0]),
-        ("Age" if len(names) == 2 else "Release, times", ", ".join(names[1:])),
-        ("Model", model),
-        (
-            "Errors",
-            results.model.errors + ", weighted" * (results.model.weights is not None),
-        ),
-        ("Method", _METHODS.get(method, f"ML, {method}")),
-        ("Covariance Type", results.cov_type),
-    ]
-
-
-def _criteria(results: GrowthResults | GroupedResults) -> list[tuple[str, object]]:
-    values = {
-        "Log-Likelihood": results.llf,
-        "AIC": results.aic,
-        "AICc": results.aicc,
-        "BIC": results.bic,
+def _method(fit: Fit, model: str) -> Facts:
+    study, method = fit.study, fit.estimate.method
+    weighted = "" if study.sample.weights is None else ", weighted"
+    return {
+        "Model": model,
+        "Errors": study.options.errors + weighted,
+        "Method": _METHODS.get(method, f"ML, {method}"),
+        "Covariance Type": fit.choice.name,
     }
-    return [(name, f"{value:.2f}") for name, value in values.items()]
 
 
-def _notes(results: GrowthResults) -> list[str]:
-    return [results.reason, *results.notes] if results.reason else results.notes
+def _criteria(fit: Fit | GroupedFit) -> Facts:
+    values = {
+        "Log-Likelihood": fit.llf,
+        "AIC": fit.aic,
+        "AICc": fit.aicc,
+        "BIC": fit.bic,
+    }
+    return {name: f"{value:.2f}" for name, value in values.items()}
 
 
-def _errors(results: GrowthResults, digits: int = 4) -> list[str]:
+def _notes(fit: Fit) -> list[str]:
+    notes = [note.text for note in notes_on(fit)]
+    return [fit.reason, *notes] if fit.reason else notes
+
+
+def _errors(fit: Fit, digits: int = 4) -> dict[str, str]:
     """Return each standard error, or why there is none."""
-    free, held = results._study.problem.space.free, results.at_bound
-    return [
-        "fixed"
-        if not is_free
-        else number(error, digits) or ("at bound" if name in held else "unknown")
-        for name, is_free, error in zip(
-            results._study.names, free, results.bse, strict=True
-        )
-    ]
+    found, held, free = {}, fit.at_bound, fit.study.problem.space.free
+    for name, is_free, error in zip(fit.study.names, free, fit.bse, strict=True):
+        why = "at bound" if name in held else "unknown" if is_free else "fixed"
+        found[name] = number(error, digits) or why
+    return found
+
+
+def _test(statistic: float, df: float) -> list[str]:
+    if np.isnan(statistic):
+        return ["", ""]
+    shown = number(statistic, 3) if abs(statistic) > 1 else f"{statistic:.3f}"
+    return [shown, f"{2 * stats.t.sf(abs(statistic), df):.3f}"]
 
 
 def of_one(
-    results: GrowthResults,
-    yname: str | None,
-    xname: Sequence[str] | None,
-    title: str | None,
-    alpha: float,
+    fit: Fit,
+    yname: str | None = None,
+    xname: Sequence[str] | None = None,
+    title: str | None = None,
+    alpha: float = 0.05,
 ) -> TextSummary:
     """Return the summary of one fit."""
-    study, model = results._study, type(results.model).__name__
+    study = fit.study
     names = study.names if xname is None else list(xname)
     if len(names) != len(study.names):
         raise ValueError(f"xname must have {len(study.names)} names.")
-    left = [*_setting(results, model, yname), ("Converged", results.converged)]
-    right = [
-        ("No. Observations", results.nobs),
-        ("Rows Dropped", len(study.sample) - results.nobs),
-        ("Df Residuals", results.df_resid),
-        ("Df Model", results.df_model),
-        *_criteria(results),
-    ]
-    left.insert(
-        2,
-        (
-            f"{study.kind.point.title()}s",
-            len(study.problem.cells.pooled())
-            if study.designs.matrices
-            else len(study.problem.cells),
-        ),
-    )
-    z = "t" if results.use_t else "z"
+    left = {
+        **_data(study, yname),
+        f"{study.kind.point.title()}s": len(study.problem.cells.pooled()),
+        **_method(fit, study.name),
+        "Converged": fit.estimate.converged,
+    }
+    right = {
+        "No. Observations": fit.nobs,
+        "Rows Dropped": len(study.sample) - fit.nobs,
+        "Df Residuals": fit.df_resid,
+        "Df Model": fit.df_model,
+        **_criteria(fit),
+    }
+    z = "t" if fit.choice.use_t else "z"
     table = [["", "coef", "std err", z, f"P>|{z}|", *limit_names(alpha)]]
-    columns = (
-        results.params,
-        _errors(results),
-        results.tvalues,
-        results.pvalues,
-        results.conf_int(alpha),
-    )
-    for name, value, error, statistic, pvalue, limits in zip(
-        names, *columns, strict=True
-    ):
-        test = (
-            ["", ""]
-            if np.isnan(statistic)
-            else [
-                number(statistic, 3) if abs(statistic) > 1 else f"{statistic:.3f}",
-                f"{pvalue:.3f}",
-            ]
+    limits = fit.limits(fit.params, fit.bse, alpha)
+    for j, error in enumerate(_errors(fit).values()):
+        test = _test(fit.params[j] / fit.bse[j], fit.degrees_of_freedom())
+        table.append(
+            [names[j], number(fit.params[j]), error, *test, *map(number, limits[j])]
         )
-        table.append([name, number(value), error, *test, *map(number, limits)])
-    notes = _notes(results)
-    notes.append(
-        DESCRIPTIONS[results.cov_type]
-        + " They are conditional on what is fixed or on a bound."
-        * bool(np.isnan(results.bse).any())
-    )
+    source = DESCRIPTIONS[fit.choice.name]
+    if np.isnan(fit.bse).any():
+        source += " They are conditional on what is fixed or on a bound."
     title = title or f"{study.growth.curve.name} {study.kind.title} Model Results"
-    return TextSummary(title, (left, right), [table], notes)
+    return TextSummary(title, left, right, [table], [*_notes(fit), source])
 
 
-def of_groups(grouped: GroupedResults, title: str | None) -> TextSummary:
+def of_groups(grouped: GroupedFit, title: str | None = None) -> TextSummary:
     """Return the summary of groups fitted apart: estimates, errors, then notes."""
-    fits = {label: fit._results for label, fit in grouped.items()}
-    first, sample = next(iter(fits.values())), grouped.model._sample
-    models = list(dict.fromkeys(type(fit.model).__name__ for fit in fits.values()))
-    by = ", ".join(map(str, grouped._labels.names))
-    left = [*_setting(first, ", ".join(models), None), ("Grouped By", by)]
-    right = [
-        (
-            "No. Groups",
-            f"{len(fits)} of {len(fits) + len(grouped.failures)}"
-            if grouped.failures
-            else len(fits),
-        ),
-        ("No. Observations", grouped.nobs),
-        ("Rows Dropped", len(sample) - grouped.nobs),
-        *_criteria(grouped),
-    ]
+    fits, sample = grouped.fits, grouped.sample
+    first, by = next(iter(fits.values())), label_text(tuple(grouped.labels.names))
+    models = ", ".join(dict.fromkeys(fit.study.name for fit in fits.values()))
+    left = {**_data(first.study), **_method(first, models), "Grouped By": by}
+    of_all = f" of {len(grouped.labels)}" if grouped.failures else ""
+    right = {
+        "No. Groups": f"{len(fits)}{of_all}",
+        "No. Observations": grouped.nobs,
+        "Rows Dropped": len(sample) - grouped.nobs,
+        **_criteria(grouped),
+    }
 
     # A note that several groups share is given once.
+    own = {label: _notes(fit) for label, fit in fits.items()}
+    own |= {label: [f"Not fitted. {why}"] for label, why in grouped.failures.items()}
     shared: dict[str, list[str]] = {}
-    for label, fit in fits.items():
-        for note in _notes(fit):
-            shared.setdefault(note, []).append(label_text(label))
-    for label, reason in grouped.failures.items():
-        shared.setdefault(f"Not fitted. {reason}", []).append(label_text(label))
-    place = {note: i for i, note in enumerate(shared, 1)}
+    for label, texts in own.items():
+        for text in texts:
+            shared.setdefault(text, []).append(label_text(label))
+    place = {text: i for i, text in enumerate(shared, 1)}
 
-    names = list(grouped.params.columns)
-    table = [[by, "n", *names, "AIC", "notes"]]
-    for label, fit in fits.items():
-        values = dict(zip(fit._study.names, fit.params, strict=True))
-        errors = dict(zip(fit._study.names, _errors(fit, 3), strict=True))
-        own = ",".join(map(str, sorted(place[note] for note in _notes(fit))))
-        estimates = [number(values.get(name, np.nan), 3) for name in names]
-        table.append(
-            [label_text(label), str(fit.nobs), *estimates, f"{fit.aic:.1f}", own]
-        )
-        below = [
-            f"({errors[name].removeprefix('at ')})" if name in errors else ""
-            for name in names
-        ]
-        table.append(["", "", *below, "", ""])
-    notes = [f"{listed(labels, 12)}: {note}" for note, labels in shared.items()]
+    params = grouped.by_parameter(lambda fit: fit.params)
+    table = [[by, "n", *params, "AIC", "notes"]]
+    for (label, fit), values in zip(fits.items(), params.to_numpy(), strict=True):
+        marks = ",".join(map(str, sorted(place[text] for text in own[label])))
+        estimates = [number(value, 3) for value in values]
+        table.append([label_text(label), fit.nobs, *estimates, f"{fit.aic:.1f}", marks])
+        errors = {n: f"({e.removeprefix('at ')})" for n, e in _errors(fit, 3).items()}
+        table.append(["", "", *(errors.get(name, "") for name in params), "", ""])
+    notes = [f"{listed(labels, 12)}: {text}" for text, labels in shared.items()]
     if sample.group is not None and (orphans := int(np.sum(sample.group < 0))):
         notes.append(f"Rows dropped because their group is missing: {orphans}.")
-    notes.append(f"{DESCRIPTIONS[first.cov_type]} They are in brackets.")
+    notes.append(f"{DESCRIPTIONS[first.choice.name]} They are in brackets.")
     curves = " and ".join(
-        dict.fromkeys(fit._study.growth.curve.name for fit in fits.values())
+        dict.fromkeys(f.study.growth.curve.name for f in fits.values())
     )
-    title = title or f"{curves} {first._study.kind.title} Model Results by Group"
-    return TextSummary(title, (left, right), [table], notes)
+    title = title or f"{curves} {first.study.kind.title} Model Results by Group"
+    return TextSummary(title, left, right, [table], notes)

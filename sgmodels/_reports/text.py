@@ -8,11 +8,14 @@ import html
 import io
 import re
 import textwrap
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import zip_longest
 
 import numpy as np
 from statsmodels.iolib.summary import Summary
 from statsmodels.iolib.table import SimpleTable
+
+Facts = Mapping[str, object]
 
 _WIDTH = 78
 _LATEX = {
@@ -38,6 +41,10 @@ def number(value: float, digits: int = 4) -> str:
     return f"{value:.{digits - 1}g}"
 
 
+def limit_names(alpha: float) -> list[str]:
+    return [f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"]
+
+
 def spreadsheet_text(value: object) -> object:
     """Return a cell that a spreadsheet will not run as a formula."""
     risky = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
@@ -54,18 +61,15 @@ class TextSummary(Summary):
     def __init__(
         self,
         title: str,
-        facts: tuple[Sequence[tuple[str, object]], Sequence[tuple[str, object]]],
+        left: Facts,
+        right: Facts,
         tables: Iterable[Sequence[Sequence[object]]],
         notes: Sequence[str],
     ) -> None:
         """Each of `tables` is a list of rows, with its header first."""
         super().__init__()
-        height = max(map(len, facts))
-        left, right = ([*side, *[("", "")] * (height - len(side))] for side in facts)
-        top = [
-            (a and f"{a}:", b, c and f"  {c}:", d)
-            for (a, b), (c, d) in zip(left, right, strict=True)
-        ]
+        pairs = zip_longest(left.items(), right.items(), fillvalue=("", ""))
+        top = [(a and f"{a}:", b, c and f"  {c}:", d) for (a, b), (c, d) in pairs]
         grids = [
             [[_one_line(cell) for cell in row] for row in grid]
             for grid in (top, *tables)

@@ -2,53 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
-import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
+from statsmodels.base.model import GenericLikelihoodModel
 
-from sgmodels._analysis import derived as wald
-from sgmodels._analysis.statistic import Statistic
-from sgmodels._inference import covariance
-from sgmodels._inference import derivatives as likelihood
-from sgmodels._inference.bootstrap import intervals
-from sgmodels._messages import counted, listed, warn
-from sgmodels._reports.summaries import limit_names
-from sgmodels._reports.text import TextSummary, number
-from sgmodels._typing import Array, Indices
-from sgmodels.exceptions import FitWarning
-from sgmodels.storage import _Saved
+from sgmodels._analysis.prediction import PredictionResults
+from sgmodels._analysis.replicates import Replicates, moments
+from sgmodels._input.new_data import points
+from sgmodels._input.types import Names, NewData, Table
+from sgmodels._reports.bootstrap import of_replicates
+from sgmodels._results.saving import Saved
+from sgmodels._typing import Array
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from statsmodels.iolib.summary import Summary
 
-    from sgmodels._analysis.prediction import PredictionResults
-    from sgmodels._results.single import GrowthResults
 
-
-@dataclass(frozen=True)
-class _Extra:
-    """The columns that a user's statistic adds. The function itself is not kept."""
-
-    names: list[str]
-    estimate: Array
-    draws: Array
-    acceleration: Array
-
-
-def _moments(draws: Array) -> tuple[Array, Array]:
-    """Return each column's mean and standard deviation, leaving out NaN."""
-    with np.errstate(all="ignore"):
-        count = np.sum(~np.isnan(draws), axis=0)
-        mean = np.nansum(draws, axis=0) / count
-        return mean, np.sqrt(np.nansum((draws - mean) ** 2, axis=0) / count)
-
-
-class BootstrapResults(_Saved, kind="bootstrap"):
+class BootstrapResults(Saved):
     """The replicates of a fit, from ``bootstrap``.
 
     It unpacks as statsmodels' bootstrap does, into the arrays ``mean, std, draws``.
@@ -60,81 +34,28 @@ class BootstrapResults(_Saved, kind="bootstrap"):
     scheme : str
     """
 
-    def __init__(
-        self,
-        results: GrowthResults,
-        draws: Array,
-        scheme: str,
-        cluster: Indices | None,
-        extra: _Extra | None,
-    ) -> None:
-        self._results, self._draws, self._cluster = results, draws, cluster
-        empty = np.empty(0)
-        self._extra = extra or _Extra([], empty, draws[:, :0], empty)
-        self._successes = draws[~np.isnan(draws[:, 0])]
-        self.scheme, self.nrep = scheme, len(draws)
-        self.n_failed = len(draws) - len(self._successes)
-
-    @classmethod
-    def _of(
-        cls,
-        results: GrowthResults,
-        draws: Array,
-        scheme: str,
-        cluster: Indices | None,
-        statistic: Statistic | None,
-    ) -> BootstrapResults:
-        found = cls(results, draws, scheme, cluster, None)
-        if statistic is not None:
-            values = statistic(draws)
-            try:
-                skew = found._acceleration(statistic)
-            except ValueError:  # it is undefined a hair away from the estimate
-                skew = np.zeros(len(statistic.names))
-            found._extra = _Extra(statistic.names, statistic.estimate, values, skew)
-        return found
-
-    @property
-    def _names(self) -> list[str]:
-        return [*self._results._study.names, *self._extra.names]
-
-    @property
-    def _estimate(self) -> Array:
-        return np.concatenate([self._results.params, self._extra.estimate])
-
-    @property
-    def _columns(self) -> Array:
-        return np.hstack([self._draws, self._extra.draws])
+    def __init__(self, model: GenericLikelihoodModel, replicates: Replicates) -> None:
+        self._model, self._replicates = model, replicates
+        self.scheme, self.nrep = replicates.scheme, replicates.nrep
+        self.n_failed = replicates.n_failed
 
     @property
     def params(self) -> pd.DataFrame:
         """A row for every replicate, NaN if it failed; any statistic comes last."""
-        return pd.DataFrame(self._columns, columns=self._names)
+        return pd.DataFrame(self._replicates.columns, columns=self._replicates.names)
 
     @property
     def bse(self) -> pd.Series:
         """The standard deviation of each column of `params`."""
-        return pd.Series(_moments(self._columns)[1], self._names)
+        return pd.Series(moments(self._replicates.columns)[1], self._replicates.names)
 
     @property
     def n_at_bound(self) -> pd.Series:
         """For each parameter, the number of replicates on a bound. They are kept."""
-        counts = {}
-        for block, where in self._results._study.problem.space:
-            values = self._successes[:, where] @ block.distinct_rows.T
-            slack = (
-                0 if block.shared else 1e-7 * np.abs(values).max(axis=1, keepdims=True)
-            )
-            on = (values <= block.bounds[0] + slack) | (
-                values >= block.bounds[1] - slack
-            )
-            counts[block.parameter.name] = (
-                0 if block.fixed else int(on.any(axis=1).sum())
-            )
-        return pd.Series(counts)
+        return pd.Series(self._replicates.at_bound())
 
     def __iter__(self) -> Iterator[Array]:
-        return iter((*_moments(self._columns), self._columns))
+        return iter((*moments(self._replicates.columns), self._replicates.columns))
 
     def __len__(self) -> int:
         return 3
@@ -145,17 +66,6 @@ class BootstrapResults(_Saved, kind="bootstrap"):
     def __repr__(self) -> str:
         drawn = f"{self.nrep} {self.scheme} replicates"
         return f"<BootstrapResults: {drawn}, {self.n_failed} failed>"
-
-    @cached_property
-    def _influence(self) -> Array:
-        study, params = self._results._study, self._results.params
-        scores = likelihood.scores(study.by_row, params)
-        if self._cluster is not None:
-            scores = covariance.cluster_sums(scores, self._cluster)
-        return np.asarray(scores @ covariance.observed(study.problem, params).matrix)
-
-    def _acceleration(self, function: Callable[[Array], Array]) -> Array:
-        return intervals.acceleration(function, self._results.params, self._influence)
 
     def conf_int(self, alpha: float = 0.05, method: str = "percentile") -> pd.DataFrame:
         """Intervals for each column of `params`.
@@ -172,20 +82,15 @@ class BootstrapResults(_Saved, kind="bootstrap"):
             The lower and upper limits, in columns 0 and 1. Limits of ts may pass
             0 or 1, and basic limits stop at the bounds.
         """
-        wald.check_alpha(alpha)
-
-        def skew() -> Array:
-            return np.concatenate(
-                [self._acceleration(lambda rows: rows), self._extra.acceleration]
-            )
-
-        limits = intervals.interval(self._columns, self._estimate, alpha, method, skew)
-        box = self._results._study.problem.space.box
-        limits[: box.shape[1]] = limits[: box.shape[1]].clip(*box[:, :, None])
-        return pd.DataFrame(limits, self._names)
+        table = self._replicates.table(alpha, method)
+        return table[["lower", "upper"]].set_axis(range(2), axis=1)
 
     def derived(
-        self, alpha: float = 0.05, method: str = "percentile", *, exog: Any = None
+        self,
+        alpha: float = 0.05,
+        method: str = "percentile",
+        *,
+        exog: Table | None = None,
     ) -> pd.DataFrame:
         """The table of `GrowthResults.derived`, with bootstrap errors and intervals.
 
@@ -200,27 +105,18 @@ class BootstrapResults(_Saved, kind="bootstrap"):
         -------
         DataFrame
         """
-        wald.check_alpha(alpha)
-        study, params = self._results._study, self._results.params
-        strata = wald.Strata(study, exog)
-        function = wald.derived_quantities(study, params, strata.space, strata.stratum)
-
-        def evaluate(rows: Array) -> Array:
-            return strata.evaluate(function, rows)
-
-        draws, estimate = evaluate(self._successes), evaluate(params)
-        limits = intervals.interval(
-            draws, estimate, alpha, method, lambda: self._acceleration(evaluate)
-        )
-        return strata.table(
-            strata.names(function, params), estimate, _moments(draws)[1], limits
-        )
+        return self._replicates.derived(alpha, method, exog)
 
     def get_prediction(
-        self, exog: Any = None, transform: bool = True, weights: Any = None
+        self,
+        exog: NewData = None,
+        transform: bool = True,
+        weights: ArrayLike | None = None,
     ) -> PredictionResults:
         """`GrowthResults.get_prediction`, with intervals from these replicates."""
-        return self._results.get_prediction(exog, transform, weights, bootstrap=self)
+        fit = self._replicates.fit
+        at = points(fit.study, exog, transform, weights)
+        return PredictionResults(fit, at, self._replicates)
 
     def summary_frame(
         self, alpha: float = 0.05, method: str = "percentile"
@@ -237,42 +133,7 @@ class BootstrapResults(_Saved, kind="bootstrap"):
         DataFrame
             Columns estimate, bias, std_err, lower and upper.
         """
-        mean, error = _moments(self._columns)
-        lower, upper = self.conf_int(alpha, method).to_numpy().T
-        columns = {
-            "estimate": self._estimate,
-            "bias": mean - self._estimate,
-            "std_err": error,
-        }
-        return pd.DataFrame({**columns, "lower": lower, "upper": upper}, self._names)
-
-    def _failures(self) -> list[str]:
-        found = []
-        if self.n_failed:
-            found.append(
-                f"{self.n_failed} of {self.nrep} replicates could not be fitted, even "
-                "on a retry. They are NaN in params, and the intervals leave them "
-                "out."
-            )
-        undefined = np.isnan(self._extra.draws).any(axis=1).sum() - self.n_failed
-        if undefined > 0:
-            found.append(
-                f"The statistic is NaN in {counted(undefined, 'replicate')}, which "
-                "its intervals leave out."
-            )
-        return found
-
-    def _notes(self) -> list[str]:
-        held = [
-            f"{name} in {count}" for name, count in self.n_at_bound.items() if count
-        ]
-        return self._failures() + [
-            f"Replicates on a bound are kept: {listed(held, 9)}."
-        ] * bool(held)
-
-    def _warn(self, prefix: str = "") -> None:
-        if failures := self._failures():
-            warn(prefix + " ".join(failures), FitWarning)
+        return self._replicates.table(alpha, method)
 
     def summary(self, alpha: float = 0.05, method: str = "percentile") -> Summary:
         """Summarise the bootstrap. The arguments are as for `conf_int`.
@@ -281,25 +142,9 @@ class BootstrapResults(_Saved, kind="bootstrap"):
         -------
         Summary
         """
-        table = [["", "estimate", "bias", "std err", *limit_names(alpha)]]
-        for name, row in self.summary_frame(alpha, method).iterrows():
-            table.append([name, *map(number, row)])
-        model = self._results.model
-        left = [
-            ("Dep. Variable", model.endog_names),
-            ("Model", type(model).__name__),
-            ("Scheme", self.scheme),
-        ]
-        right = [
-            ("Replicates", self.nrep),
-            ("Failed", self.n_failed),
-            ("Intervals", method),
-        ]
-        return TextSummary("Bootstrap Results", (left, right), [table], self._notes())
+        return of_replicates(self._replicates, alpha, method)
 
-    def plot(
-        self, params: Sequence[str] | None = None, *, fig: Figure | None = None
-    ) -> Figure:
+    def plot(self, params: Names = None, *, fig: Figure | None = None) -> Figure:
         """Plot the draws in pairs, with their histograms.
 
         Parameters
@@ -314,23 +159,4 @@ class BootstrapResults(_Saved, kind="bootstrap"):
         """
         from sgmodels._graphics.uncertainty import plot_pairs
 
-        return plot_pairs(self, params, fig)
-
-    def _state(self) -> dict[str, Any]:
-        return {
-            "results": self._results,
-            "draws": self._draws,
-            "scheme": self.scheme,
-            "cluster": self._cluster,
-            "extra": vars(self._extra),
-        }
-
-    @classmethod
-    def _from_state(cls, state: dict[str, Any]) -> BootstrapResults:
-        return cls(
-            **{
-                **state,
-                "results": state["results"]._results,
-                "extra": _Extra(**state["extra"]),
-            }
-        )
+        return plot_pairs(self._replicates, params, fig)

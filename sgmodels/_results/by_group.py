@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator, Mapping
-from typing import Any
+from typing import TypeVar
 
 import pandas as pd
 
+from sgmodels._analysis.comparison import stacked
 from sgmodels._messages import counted, listed
-from sgmodels.storage import _Saved
+from sgmodels._results.saving import Saved
+
+_Member = TypeVar("_Member")
 
 
-class ByGroup(_Saved, Mapping[Hashable, Any]):
+class ByGroup(Saved, Mapping[Hashable, _Member]):
     """A mapping from group labels to results, and the groups that have none."""
 
     __hash__ = object.__hash__
@@ -19,13 +22,13 @@ class ByGroup(_Saved, Mapping[Hashable, Any]):
     def __init__(
         self,
         labels: pd.Index,
-        members: dict[Hashable, Any],
+        members: dict[Hashable, _Member],
         failures: dict[Hashable, str],
     ) -> None:
         self._labels, self._members, self.failures = labels, members, failures
         self._index = labels[[label in members for label in labels]]
 
-    def __getitem__(self, label: Hashable) -> Any:
+    def __getitem__(self, label: Hashable) -> _Member:
         if label in self._members:
             return self._members[label]
         if label in self.failures:
@@ -51,7 +54,7 @@ class ByGroup(_Saved, Mapping[Hashable, Any]):
         return f"<{type(self).__name__}: {groups}, {len(self.failures)} failed>"
 
     def _stack(
-        self, table: Callable[[Any], pd.DataFrame], rows: str = "parameter"
+        self, table: Callable[[_Member], pd.DataFrame], rows: str = "parameter"
     ) -> pd.DataFrame:
         """Return each member's table as one, naming its rows if they have no name."""
         tables = [table(member) for member in self.values()]
@@ -60,15 +63,3 @@ class ByGroup(_Saved, Mapping[Hashable, Any]):
             for each in tables
         ]
         return stacked(tables, self._index)
-
-
-def stacked(tables: list[pd.DataFrame], labels: pd.Index) -> pd.DataFrame:
-    """Return the tables of some groups as one, indexed by group first."""
-    table = pd.concat(tables)
-    outer = labels.repeat([len(each) for each in tables])
-    levels = [
-        index.get_level_values(i)
-        for index in (outer, table.index)
-        for i in range(index.nlevels)
-    ]
-    return table.set_axis(pd.MultiIndex.from_arrays(levels))

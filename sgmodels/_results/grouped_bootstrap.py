@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from sgmodels._input.types import Names
 from sgmodels._messages import label_text
-from sgmodels._reports.summaries import limit_names
-from sgmodels._reports.text import TextSummary, number
+from sgmodels._reports.bootstrap import of_grouped_replicates
+from sgmodels._results.bootstrap import BootstrapResults
 from sgmodels._results.by_group import ByGroup
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
 
-class GroupedBootstrapResults(ByGroup, kind="grouped bootstrap"):
+class GroupedBootstrapResults(ByGroup[BootstrapResults]):
     """A mapping from each group's label to its `BootstrapResults`.
 
     The methods take the arguments of that class's, and return one tidy table.
@@ -63,37 +63,13 @@ class GroupedBootstrapResults(ByGroup, kind="grouped bootstrap"):
 
     def summary(self, alpha: float = 0.05, method: str = "percentile") -> Summary:
         """Summarise all the groups in one table, with their notes."""
-        by = ", ".join(map(str, self._labels.names))
-        table, notes = (
-            [[by, "", "estimate", "bias", "std err", *limit_names(alpha)]],
-            [],
-        )
-        for label, each in self.items():
-            for i, (name, row) in enumerate(
-                each.summary_frame(alpha, method).iterrows()
-            ):
-                table.append(["" if i else label_text(label), name, *map(number, row)])
-            notes += [f"{label_text(label)}: {note}" for note in each._notes()]
-        notes += [
-            f"{label_text(label)}: Left out. {why}"
-            for label, why in self.failures.items()
-        ]
-        first = next(iter(self.values()))
-        left = [
-            ("Dep. Variable", first._results.model.endog_names),
-            ("Scheme", first.scheme),
-            ("Intervals", method),
-        ]
-        right = [
-            ("No. Groups", len(self)),
-            ("Replicates Each", first.nrep),
-            ("Failed", self.n_failed),
-        ]
-        return TextSummary("Bootstrap Results by Group", (left, right), [table], notes)
+        by = label_text(tuple(self._labels.names))
+        groups = {label: each._replicates for label, each in self.items()}
+        return of_grouped_replicates(by, groups, self.failures, alpha, method)
 
     def plot(
         self,
-        params: str | Sequence[str] | None = None,
+        params: Names = None,
         alpha: float = 0.05,
         method: str = "percentile",
         *,
@@ -103,14 +79,3 @@ class GroupedBootstrapResults(ByGroup, kind="grouped bootstrap"):
         from sgmodels._graphics.estimates import plot_estimates
 
         return plot_estimates(self.summary_frame(alpha, method), params, fig)
-
-    def _state(self) -> dict[str, Any]:
-        return {
-            "labels": self._labels,
-            "members": dict(self),
-            "failures": self.failures,
-        }
-
-    @classmethod
-    def _from_state(cls, state: dict[str, Any]) -> GroupedBootstrapResults:
-        return cls(**state)

@@ -2,80 +2,51 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 import patsy
-from scipy import special
-from statsmodels.base.model import GenericLikelihoodModelResults
+from statsmodels.base.model import GenericLikelihoodModel, GenericLikelihoodModelResults
 
-from sgmodels._analysis.criteria import Criteria
-from sgmodels._analysis.derived import check_alpha
+from sgmodels._analysis.fit import Criteria, Fit
 from sgmodels._inference import covariance
-from sgmodels._inference.covariance import Covariance
-from sgmodels._input.cov_type import DESCRIPTIONS, CovarianceChoice
+from sgmodels._input.cov_type import DESCRIPTIONS
 from sgmodels._typing import Array
-
-if TYPE_CHECKING:
-    from sgmodels._models.base import GrowthModel
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """What an optimiser found: `optima`, best first, and how far `behind` each is."""
-
-    optima: Array
-    behind: Array
-    converged: bool
-    method: str
-    report: dict[str, Any]
 
 
 class InheritedResults(Criteria, GenericLikelihoodModelResults):
     """Corrects the base class's counts, and its handling of held parameters."""
 
-    def __init__(
-        self, model: GrowthModel, estimate: Estimate, choice: CovarianceChoice
-    ) -> None:
+    def __init__(self, model: GenericLikelihoodModel, fit: Fit) -> None:
         # The base class's constructor assumes a linear model's degrees of freedom.
-        self.initialize(model, estimate.optima[0].copy())
-        self._study, self._estimate, self._choice = model._study, estimate, choice
-        self.endog, self.exog, self.nobs = model.endog, model.exog, model.nobs
-        self.df_model, self.df_resid, self.k_extra = (
-            model.df_model,
-            model.df_resid,
-            model.k_extra,
-        )
-        self.scale, self.converged = 1.0, estimate.converged
+        self.initialize(model, fit.params)
+        self._fit, estimate, choice = fit, fit.estimate, fit.choice
+        self.endog, self.exog, self.nobs = model.endog, model.exog, fit.nobs
+        self.df_model, self.df_resid = fit.df_model, fit.df_resid
+        self.k_extra, self.scale, self.converged = fit.k_extra, 1.0, estimate.converged
         self.mle_retvals = {**estimate.report, "converged": estimate.converged}
         self.mle_settings = {"optimizer": estimate.method}
-        self.cov_type, self.use_t = choice.name, choice.use_t
-        self.cov_kwds: dict[str, Any] = {"description": DESCRIPTIONS[choice.name]}
+        self.cov_type = choice.name
+        self.cov_kwds: dict[str, object] = {"description": DESCRIPTIONS[choice.name]}
         if choice.cluster is not None:
             self.cov_kwds["groups"] = choice.cluster
             self.df_resid_inference = int(choice.cluster.max())
 
-    @cached_property
-    def _covariance(self) -> Covariance:
-        return self._choice.compute(self._study, self.params)
+    @property
+    def use_t(self) -> bool:
+        """Whether tests and intervals use the t distribution."""
+        return self._fit.choice.use_t
 
-    def _critical(self, alpha: float, robust: bool = True) -> float:
-        """Return the number of standard errors in half an interval."""
-        check_alpha(alpha)
-        df = (
-            getattr(self, "df_resid_inference", self.df_resid)
-            if robust
-            else self.df_resid
-        )
-        level = 1 - alpha / 2
-        return float(special.stdtrit(df, level) if self.use_t else special.ndtri(level))
+    @use_t.setter
+    def use_t(self, value: bool) -> None:
+        self._fit.choice = replace(self._fit.choice, use_t=bool(value))
 
     @cached_property
     def normalized_cov_params(self) -> Array:
         """The covariance of the estimates, NaN for those without one."""
-        return self._covariance.of(np.eye(len(self.params)))
+        return self._fit.covariance.of(np.eye(len(self.params)))
 
     def cov_params(
         self,
@@ -94,7 +65,7 @@ class InheritedResults(Criteria, GenericLikelihoodModelResults):
             return super().cov_params(r_matrix, column, scale, cov_p, other)
         left = np.atleast_2d(r_matrix)
         both = left if other is None else np.vstack([left, other])
-        matrix = self._covariance.of(both)[
+        matrix = self._fit.covariance.of(both)[
             : len(left), 0 if other is None else len(left) :
         ]
         matrix = matrix * (1 if scale is None else scale)
@@ -113,16 +84,14 @@ class InheritedResults(Criteria, GenericLikelihoodModelResults):
         DataFrame or ndarray
             The lower and upper limit of each parameter.
         """
-        return np.asarray(
-            self.params[:, None] + self._critical(alpha) * self.bse[:, None] * [-1, 1]
-        )
+        return self._fit.limits(self.params, self.bse, alpha)
 
     def _hypothesis(self, r_matrix: Any) -> Any:
         """Parse text with patsy, since formulaic cannot read names with a colon."""
         parts = r_matrix if isinstance(r_matrix, list | tuple) else [r_matrix]
         if not all(isinstance(part, str) for part in parts):
             return r_matrix
-        parsed = patsy.DesignInfo(self._study.names).linear_constraint(list(parts))
+        parsed = patsy.DesignInfo(self._fit.study.names).linear_constraint(list(parts))
         return parsed.coefs, parsed.constants[:, 0]
 
     def t_test(self, r_matrix: Any, *args: Any, **kwargs: Any) -> Any:
@@ -146,13 +115,13 @@ class InheritedResults(Criteria, GenericLikelihoodModelResults):
     @cached_property
     def covjac(self) -> Array:
         """The covariance from the outer product of the scores."""
-        outer = self._covariance.inverting(self.score_obsv.T @ self.score_obsv)
+        outer = self._fit.covariance.inverting(self.score_obsv.T @ self.score_obsv)
         return outer.of(np.eye(len(self.params)))
 
     @cached_property
     def covjhj(self) -> Array:
         """The sandwich covariance, as under ``cov_type="HC0"``."""
-        bread = covariance.observed(self._study.problem, self.params)
+        bread = covariance.observed(self._fit.study.problem, self.params)
         return bread.sandwich(self.score_obsv).of(np.eye(len(self.params)))
 
     def wald_test_terms(self, *args: Any, **kwargs: Any) -> NoReturn:

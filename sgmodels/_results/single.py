@@ -12,24 +12,24 @@ from numpy.typing import ArrayLike
 from statsmodels.base import wrapper
 from statsmodels.base.model import LikelihoodResultsWrapper
 
-from sgmodels._analysis import comparison, influence
-from sgmodels._analysis import derived as wald
+from sgmodels._analysis import comparison, influence, profiles
 from sgmodels._analysis import evaluation as curve
-from sgmodels._analysis.notes import Note, notes_on
+from sgmodels._analysis.derived import Quantities, other_form
+from sgmodels._analysis.fit import Fit
+from sgmodels._analysis.notes import notes_on, warn_of
 from sgmodels._analysis.prediction import PredictionResults
+from sgmodels._analysis.replicates import Replicates
 from sgmodels._analysis.resampling import Request
-from sgmodels._inference.profile import Profile
+from sgmodels._inference.bootstrap.schemes import Scheme
 from sgmodels._inference.ratio import RatioTest
-from sgmodels._inference.residuals import standardised
-from sgmodels._input.cov_type import CovarianceChoice
 from sgmodels._input.new_data import points
-from sgmodels._messages import listed, warn
+from sgmodels._input.types import Column, Labelled, Names, NewData, Table
 from sgmodels._reports import summaries as summary
 from sgmodels._results.bootstrap import BootstrapResults
-from sgmodels._results.inherited import Estimate, InheritedResults
-from sgmodels._typing import Array
-from sgmodels.exceptions import FitWarning
-from sgmodels.storage import _Saved
+from sgmodels._results.inherited import InheritedResults
+from sgmodels._results.ranking import Comparable, Rivals, beside, fit_of
+from sgmodels._results.saving import Saved
+from sgmodels._typing import Array, Seed
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,7 +37,7 @@ if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
 
-class GrowthResults(_Saved, InheritedResults, kind="results"):
+class GrowthResults(Saved, Comparable, InheritedResults):
     """The fit of a growth model.
 
     Besides what is listed here, it has statsmodels' usual `bse`, `tvalues`,
@@ -53,19 +53,25 @@ class GrowthResults(_Saved, InheritedResults, kind="results"):
     nobs, df_model, df_resid : int
         `df_model` is the number of free curve parameters.
     converged : bool
-    reason : str or None
-        Why `fit_seasonal` chose this curve.
     """
 
-    reason: str | None = None
+    _fit: Fit
+
+    @property
+    def reason(self) -> str | None:
+        """Why `fit_seasonal` chose this curve."""
+        return self._fit.reason
+
+    @reason.setter
+    def reason(self, text: str | None) -> None:
+        self._fit.reason = text
 
     # What the fit found
 
     @cached_property
     def fittedvalues(self) -> Array:
         """The curve at each observation."""
-        problem = self._study.problem
-        return problem.mean(self.params)[self._study.cell]
+        return self._fit.fitted
 
     @cached_property
     def resid(self) -> Array:
@@ -75,12 +81,12 @@ class GrowthResults(_Saved, InheritedResults, kind="results"):
     @cached_property
     def resid_pearson(self) -> Array:
         """Residuals on the errors' scale, divided by their standard deviation."""
-        return standardised(self._study.by_row, self.params)
+        return self._fit.standardised
 
     @cached_property
     def ssr(self) -> float:
         """The weighted sum of squares of `resid`."""
-        return float(self._study.rows.weight @ self.resid**2)
+        return float(self._fit.study.rows.weight @ self.resid**2)
 
     @property
     def at_bound(self) -> list[str]:
@@ -89,34 +95,21 @@ class GrowthResults(_Saved, InheritedResults, kind="results"):
         A parameter with a formula is named itself if it is on a bound for some
         rows, as is each coefficient that a bound alone determines.
         """
-        space, names = self._study.problem.space, self._study.names
-        directions = np.hstack([self._covariance.seen, self._covariance.blind])
-        held = space.free & ~directions.any(axis=1)
-        whole = [bound.block.name for bound in space.binding(self.params)]
-        return list(dict.fromkeys([*whole, *(names[j] for j in np.flatnonzero(held))]))
+        return self._fit.at_bound
 
     @property
     def optima(self) -> pd.DataFrame:
         """The distinct local optima found within 20 AIC of the best, best first."""
-        behind = self._estimate.behind
-        table = pd.DataFrame(self._estimate.optima, columns=self._study.names)
+        behind = self._fit.estimate.behind
+        table = pd.DataFrame(self._fit.estimate.optima, columns=self._fit.study.names)
         return table.assign(
             llf=self.llf - behind, aic=self.aic + 2 * behind, delta_aic=2 * behind
         )
 
-    @cached_property
-    def _notes(self) -> list[Note]:
-        return notes_on(self)
-
     @property
     def notes(self) -> list[str]:
         """What a reader must know about this fit, as the summary gives it."""
-        return [note.text for note in self._notes]
-
-    def _warn(self, prefix: str = "") -> None:
-        doubts = [note.text for note in self._notes if note.doubtful]
-        if doubts:
-            warn(f"{prefix}{type(self.model).__name__}: {' '.join(doubts)}", FitWarning)
+        return [note.text for note in notes_on(self._fit)]
 
     def summary(
         self,
@@ -139,9 +132,11 @@ class GrowthResults(_Saved, InheritedResults, kind="results"):
         Summary
             It prints as text, and has `as_html`, `as_latex` and `as_csv`.
         """
-        return summary.of_one(self, yname, xname, title, alpha)
+        return summary.of_one(self._fit, yname, xname, title, alpha)
 
-    def derived(self, alpha: float = 0.05, *, exog: Any = None) -> pd.DataFrame:
+    def derived(
+        self, alpha: float = 0.05, *, exog: Table | None = None
+    ) -> pd.DataFrame:
         """Quantities derived from the parameters, with delta-method errors.
 
         Parameters
@@ -159,14 +154,15 @@ class GrowthResults(_Saved, InheritedResults, kind="results"):
             them: WP, no_growth_start, no_growth_end, K_annual, phi_prime,
             age_at_length_zero and length_at_age_zero.
         """
-        strata = wald.Strata(self._study, exog)
-        function = wald.derived_quantities(
-            self._study, self.params, strata.space, strata.stratum
-        )
-        return strata.wald(self, function, alpha)
+        return Quantities(self._fit, exog).wald(alpha)
 
     def reparameterize(
-        self, name: str, alpha: float = 0.05, *, exog: Any = None, **given: float
+        self,
+        name: str,
+        alpha: float = 0.05,
+        *,
+        exog: Table | None = None,
+        **given: float,
     ) -> pd.DataFrame:
         """The estimates in one of the curve's other forms.
 
@@ -185,14 +181,14 @@ class GrowthResults(_Saved, InheritedResults, kind="results"):
         DataFrame
             As from `derived`, with a row for each of the form's parameters.
         """
-        function = wald.other_form(self._study, name, given)
-        return wald.Strata(self._study, exog).wald(self, function, alpha)
+        function = other_form(self._fit.study, name, given)
+        return Quantities(self._fit, exog, function).wald(alpha)
 
     # The curve
 
     def predict(
-        self, exog: Any = None, transform: bool = True, *, which: str = "curve"
-    ) -> Any:
+        self, exog: NewData = None, transform: bool = True, *, which: str = "curve"
+    ) -> Labelled:
         """Predict length; for tagging, length at recapture.
 
         Parameters
@@ -211,11 +207,11 @@ class GrowthResults(_Saved, InheritedResults, kind="results"):
         Series or ndarray
             NaN where a row has a missing value.
         """
-        return curve.predict(self, points(self._study, exog, transform), which)
+        return curve.predict(self._fit, points(self._fit.study, exog, transform), which)
 
     def get_prediction(
         self,
-        exog: Any = None,
+        exog: NewData = None,
         transform: bool = True,
         weights: ArrayLike | None = None,
         *,
@@ -236,15 +232,12 @@ class GrowthResults(_Saved, InheritedResults, kind="results"):
         -------
         PredictionResults
         """
-        if bootstrap is not None and not np.array_equal(
-            bootstrap._results.params, self.params
-        ):
-            raise ValueError("That bootstrap belongs to another fit.")
+        at = points(self._fit.study, exog, transform, weights)
         return PredictionResults(
-            self, points(self._study, exog, transform, weights), bootstrap
+            self._fit, at, bootstrap._replicates if bootstrap else None
         )
 
-    def growth_rate(self, age: Any = None) -> Any:
+    def growth_rate(self, age: NewData = None) -> Labelled:
         """The slope of the curve, in length per year.
 
         Parameters
@@ -256,9 +249,9 @@ class GrowthResults(_Saved, InheritedResults, kind="results"):
         -------
         float, ndarray or Series
         """
-        return curve.growth_rate(self, age)
+        return curve.growth_rate(self._fit, age)
 
-    def age_at_length(self, length: ArrayLike, exog: Any = None) -> Any:
+    def age_at_length(self, length: ArrayLike, exog: Table | None = None) -> Labelled:
         """The first age at which the curve reaches a length.
 
         Parameters
@@ -272,16 +265,16 @@ class GrowthResults(_Saved, InheritedResults, kind="results"):
         float, ndarray or Series
             NaN for a length that is never reached, from Linf up.
         """
-        return curve.age_at_length(self, length, exog)
+        return curve.age_at_length(self._fit, length, exog)
 
     def simulate(
         self,
-        exog: Any = None,
+        exog: NewData = None,
         nsim: int | None = None,
         *,
         weights: ArrayLike | None = None,
-        rng: Any = None,
-    ) -> Any:
+        rng: Seed = None,
+    ) -> Labelled:
         """Simulate lengths from the fitted curve and error model.
 
         Parameters
@@ -297,38 +290,12 @@ class GrowthResults(_Saved, InheritedResults, kind="results"):
         Series, DataFrame or ndarray
         """
         return curve.simulate(
-            self, points(self._study, exog, weights=weights), nsim, rng
+            self._fit, points(self._fit.study, exog, weights=weights), nsim, rng
         )
 
     # Uncertainty, tests and diagnostics
 
-    def _profile(self, index: int) -> Profile:
-        return Profile(
-            self._study.problem, self._estimate.optima, index, self.bse[index]
-        )
-
-    def _chosen(self, params: str | Sequence[str] | None) -> list[int]:
-        """Return the positions of some free parameters, or of all."""
-        names, free = self._study.names, self._study.problem.space.free
-        wanted = (
-            names if params is None else [params] if isinstance(params, str) else params
-        )
-        if unknown := [name for name in wanted if name not in names]:
-            raise ValueError(
-                f"Unknown parameter {unknown[0]!r}. They are {listed(names, 12)}."
-            )
-        return [names.index(name) for name in wanted if free[names.index(name)]]
-
-    def _profile_cutoff(self, alpha: float) -> float:
-        """Return the root deviance at which a profile interval ends."""
-        critical = self._critical(alpha, robust=False)
-        if self.use_t and self.k_extra:  # the F test on the sum of squares, as in R
-            return float(np.sqrt(self.nobs * np.log1p(critical**2 / self.df_resid)))
-        return critical
-
-    def conf_int_profile(
-        self, alpha: float = 0.05, *, params: str | Sequence[str] | None = None
-    ) -> Array:
+    def conf_int_profile(self, alpha: float = 0.05, *, params: Names = None) -> Array:
         """Profile-likelihood intervals.
 
         They assume the error model, whatever `cov_type` is. The cutoff is the
@@ -348,12 +315,7 @@ class GrowthResults(_Saved, InheritedResults, kind="results"):
             given as infinite. One that reaches your own bound, or a natural one
             such as NGT = 0, stops there. Limits of ts may pass 0 or 1.
         """
-        cutoff = self._profile_cutoff(alpha)
-        limits = np.full((len(self.params), 2), np.nan)
-        for j in self._chosen(params):
-            profile = self._profile(j)
-            limits[j] = profile.limit(0, cutoff), profile.limit(1, cutoff)
-        return limits
+        return profiles.intervals(self._fit, alpha, params)
 
     def bootstrap(
         self,
@@ -361,11 +323,11 @@ class GrowthResults(_Saved, InheritedResults, kind="results"):
         method: str | None = None,
         disp: bool | None = None,
         store: bool = True,
-        rng: Any = None,
+        rng: Seed = None,
         *,
-        scheme: str | Callable[..., Any] = "residual",
-        statistic: Callable[[Any], Any] | None = None,
-        groups: Any = None,
+        scheme: Scheme = "residual",
+        statistic: Callable[[Labelled], Any] | None = None,
+        groups: Column | None = None,
         search: bool = False,
         n_jobs: int | None = 1,
     ) -> BootstrapResults:
@@ -405,12 +367,19 @@ class GrowthResults(_Saved, InheritedResults, kind="results"):
             It also unpacks as ``mean, std, draws``.
         """
         request = Request(nrep, scheme, statistic, search, disp, n_jobs)
-        cluster = request.clusters(self._study.sample, groups, self._choice.cluster)
-        [found] = request.run([self], [cluster], rng, store)
-        found._warn()
-        return found
+        cluster = request.clusters(
+            self._fit.study.sample, groups, self._fit.choice.cluster
+        )
+        [found] = request.run([self._fit], [cluster], rng)
+        warn_of(found.notes())
+        return self._keep(found, store)
 
-    def compare_lr_test(self, restricted: Any) -> RatioTest:
+    def _keep(self, replicates: Replicates, store: bool) -> BootstrapResults:
+        if store:
+            self.bootstrap_results = replicates.columns
+        return BootstrapResults(self.model, replicates)
+
+    def compare_lr_test(self, restricted: Comparable) -> RatioTest:
         """Test a restricted fit against this one, by the likelihood ratio.
 
         Parameters
@@ -425,7 +394,7 @@ class GrowthResults(_Saved, InheritedResults, kind="results"):
             ``(statistic, pvalue, df)``. Where the restriction is on a bound, as
             NGT = 0 is, the p-value comes from a mixture of chi-squares.
         """
-        return comparison.lr_test(self, restricted)
+        return comparison.lr_test(self._fit, fit_of(restricted))
 
     def get_influence(self) -> influence.GrowthInfluence:
         """Leverage, standardised residuals and Cook's distances.
@@ -434,7 +403,7 @@ class GrowthResults(_Saved, InheritedResults, kind="results"):
         -------
         GrowthInfluence
         """
-        return influence.GrowthInfluence(self)
+        return influence.GrowthInfluence(self._fit)
 
     def lack_of_fit_test(self) -> influence.LackOfFitTest:
         """Test the curve against a separate mean for each age, which needs repeats.
@@ -444,16 +413,16 @@ class GrowthResults(_Saved, InheritedResults, kind="results"):
         LackOfFitTest
             ``(statistic, pvalue, df_num, df_denom)``.
         """
-        return influence.lack_of_fit(self)
+        return influence.lack_of_fit(self._fit)
 
-    # Plots. Graphics depend on results, and on matplotlib, so they load on use.
+    # Plots. They need matplotlib, so they load on use.
 
     def plot_fit(
         self,
         ax: Axes | None = None,
         *,
         fig: Figure | None = None,
-        others: Any = (),
+        others: Rivals = (),
         alpha: float = 0.05,
         bands: bool = True,
         bootstrap: BootstrapResults | None = None,
@@ -480,7 +449,8 @@ class GrowthResults(_Saved, InheritedResults, kind="results"):
         """
         from sgmodels._graphics.fit import plot_fit
 
-        return plot_fit(self, ax, fig, others, alpha if bands else None, bootstrap)
+        fits, drawn = beside(self, others), bootstrap._replicates if bootstrap else None
+        return plot_fit(fits, ax, fig, alpha if bands else None, drawn)
 
     def plot_diagnostics(self, fig: Figure | None = None) -> Figure:
         """Plot residuals by age and time of year, their quantiles and their scale.
@@ -495,11 +465,11 @@ class GrowthResults(_Saved, InheritedResults, kind="results"):
         """
         from sgmodels._graphics.diagnostics import plot_diagnostics
 
-        return plot_diagnostics(self, fig)
+        return plot_diagnostics(self._fit, fig)
 
     def plot_profile(
         self,
-        params: str | Sequence[str] | None = None,
+        params: Names = None,
         alpha: float = 0.05,
         *,
         ax: Axes | None = None,
@@ -523,28 +493,10 @@ class GrowthResults(_Saved, InheritedResults, kind="results"):
         """
         from sgmodels._graphics.uncertainty import plot_profile
 
-        return plot_profile(self, self._chosen(params), alpha, ax, fig)
-
-    def _state(self) -> dict[str, Any]:
-        return {
-            "model": self.model,
-            "estimate": vars(self._estimate),
-            "covariance": vars(self._choice),
-            "reason": self.reason,
-            "bootstrap_results": getattr(self, "bootstrap_results", None),
-        }
-
-    @classmethod
-    def _from_state(cls, state: dict[str, Any]) -> GrowthResultsWrapper:
-        choice = CovarianceChoice(**state["covariance"])
-        results = cls(state["model"], Estimate(**state["estimate"]), choice)
-        results.reason = state["reason"]
-        if state["bootstrap_results"] is not None:
-            results.bootstrap_results = state["bootstrap_results"]
-        return GrowthResultsWrapper(results)
+        return plot_profile(self._fit, params, alpha, ax, fig)
 
 
-class GrowthResultsWrapper(_Saved, LikelihoodResultsWrapper):
+class GrowthResultsWrapper(Saved, Comparable, LikelihoodResultsWrapper):
     """Attaches pandas labels to a `GrowthResults`, as statsmodels' wrappers do."""
 
     _wrap_attrs = wrapper.union_dicts(
@@ -560,9 +512,6 @@ class GrowthResultsWrapper(_Saved, LikelihoodResultsWrapper):
         matrix = self._results.cov_params(r_matrix, column, *args, **kwargs)
         whole = r_matrix is None and column is None
         return self.model.data.wrap_output(matrix, "cov") if whole else matrix
-
-    def __reduce__(self) -> Any:
-        return self._results.__reduce__()
 
 
 wrapper.populate_wrapper(GrowthResultsWrapper, GrowthResults)

@@ -1,0 +1,51 @@
+"""Tests of whether groups fitted apart have the same parameters."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from sgmodels._analysis.fit import GroupedFit
+from sgmodels._inference.ratio import GroupTests, RatioTest
+from sgmodels._input.types import Names, as_names
+from sgmodels._messages import listed
+from sgmodels.exceptions import InsufficientDataError
+
+
+class Equality:
+    """The tests on one grouped fit, which share the joint fits that they need."""
+
+    def __init__(self, grouped: GroupedFit) -> None:
+        studies = [fit.study for fit in grouped.fits.values()]
+        if len(studies) < 2:
+            raise InsufficientDataError(
+                "Testing equality needs at least two fitted groups."
+            )
+        if len({study.growth.curve.name for study in studies}) > 1:
+            raise ValueError(
+                "The groups have different curves. Fit one curve to all of them to "
+                "test it."
+            )
+        if not all(study.problem.space.plain for study in studies):
+            raise NotImplementedError(
+                "Groups with param_formulas cannot be tested here. Put the groups in "
+                "the formulas of two joint fits, and use compare_lr_test."
+            )
+        estimates = np.array([fit.params for fit in grouped.fits.values()])
+        self._tests = GroupTests([study.problem for study in studies], estimates)
+        self._curve = [b.name for b in studies[0].problem.space.curve if not b.fixed]
+
+    def test(self, params: Names, common_sigma: bool) -> RatioTest:
+        free = [n for n in self._tests.free if n != "sigma" or not common_sigma]
+        names = as_names(params, self._curve)
+        if not names or set(names) - set(free):
+            raise ValueError(
+                f"Cannot test {names}. The parameters free in each group are "
+                f"{listed(free, 9)}."
+            )
+        return self._tests.test(names, common_sigma)
+
+    def table(self, common_sigma: bool) -> pd.DataFrame:
+        sets = {**{name: [name] for name in self._curve}, "all": self._curve}
+        tests = [self._tests.test(names, common_sigma) for names in sets.values()]
+        return pd.DataFrame(tests, list(sets))[["statistic", "df", "pvalue"]]

@@ -1,0 +1,167 @@
+"""A fit as a plain value, which is what notes, predictions and reports take."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from sgmodels._estimation.space import Space
+from sgmodels._inference.covariance import Covariance
+from sgmodels._inference.residuals import standardised
+from sgmodels._input.cov_type import CovarianceChoice
+from sgmodels._input.specification import Specification
+from sgmodels._input.study import Study
+from sgmodels._input.types import Labelled
+from sgmodels._typing import Array, Indices
+from sgmodels.curves._jet import Jet
+
+
+class Criteria:
+    """AIC and its relatives. They count sigma, and parameters on a bound."""
+
+    llf: float
+    nobs: int
+    df_model: int
+    k_extra: int
+
+    @property
+    def df_modelwc(self) -> int:
+        """The number of estimated parameters, sigma included."""
+        return self.df_model + self.k_extra
+
+    @property
+    def aic(self) -> float:
+        """Akaike's information criterion."""
+        return -2 * self.llf + 2 * self.df_modelwc
+
+    @property
+    def aicc(self) -> float:
+        """AIC corrected for small samples; infinite if there are too few."""
+        k, spare = self.df_modelwc, self.nobs - self.df_modelwc - 1
+        return self.aic + (2 * k * (k + 1) / spare if spare > 0 else np.inf)
+
+    @property
+    def bic(self) -> float:
+        """The Bayesian information criterion."""
+        return float(-2 * self.llf + np.log(self.nobs) * self.df_modelwc)
+
+
+class Estimate(NamedTuple):
+    """What an optimiser found: `optima`, best first, and how far `behind` each is."""
+
+    optima: Array
+    behind: Array
+    converged: bool
+    method: str
+    report: dict[str, object]
+
+
+class Fit(Criteria):
+    """One population's study, estimate and covariance.
+
+    `reason` says why this curve was chosen, if there was a choice.
+    """
+
+    def __init__(
+        self, study: Study, estimate: Estimate, choice: CovarianceChoice
+    ) -> None:
+        self.study, self.estimate, self.choice = study, estimate, choice
+        self.params, self.nobs = estimate.optima[0].copy(), len(study.rows)
+        self.df_model, self.k_extra = study.df_model, study.k_extra
+        self.name, self.df_resid = study.name, self.nobs - self.df_model
+        self.llf = study.loglike(self.params)
+        self.reason: str | None = None
+
+    @cached_property
+    def covariance(self) -> Covariance:
+        return self.choice.compute(self.study, self.params)
+
+    @cached_property
+    def bse(self) -> Array:
+        return self.covariance.standard_errors(np.eye(len(self.params)))
+
+    @cached_property
+    def fitted(self) -> Array:
+        return np.asarray(self.study.problem.mean(self.params)[self.study.cell])
+
+    @cached_property
+    def standardised(self) -> Array:
+        return standardised(self.study.by_row, self.params)
+
+    @property
+    def at_bound(self) -> list[str]:
+        space, names = self.study.problem.space, self.study.names
+        directions = np.hstack([self.covariance.seen, self.covariance.blind])
+        held = np.flatnonzero(space.free & ~directions.any(axis=1))
+        whole = [bound.block.name for bound in space.binding(self.params)]
+        return list(dict.fromkeys([*whole, *(names[j] for j in held)]))
+
+    def degrees_of_freedom(self, robust: bool = True) -> float:
+        """Return those of tests and intervals: infinite for the normal distribution."""
+        if not self.choice.use_t:
+            return np.inf
+        cluster = self.choice.cluster
+        return self.df_resid if cluster is None or not robust else int(cluster.max())
+
+    def critical(self, alpha: float, robust: bool = True) -> float:
+        """Return the number of standard errors in half an interval."""
+        check_alpha(alpha)
+        df, level = self.degrees_of_freedom(robust), 1 - alpha / 2
+        return float(
+            special.stdtrit(df, level) if df < np.inf else special.ndtri(level)
+        )
+
+    def limits(self, estimate: Array, error: Array, alpha: float) -> Array:
+        """Return Wald intervals, in two columns."""
+        return estimate[:, None] + self.critical(alpha) * error[:, None] * [-1, 1]
+
+    def standard_errors(self, space: Space, jet: Jet, stratum: Indices) -> Array:
+        """Return the delta-method error of a quantity in some strata of a space."""
+        rows = space.point(self.params).jacobian(jet, stratum).T
+        return self.covariance.standard_errors(rows)
+
+
+class GroupedFit(Criteria):
+    """The fits of a sample's groups, and the reason for each that has none."""
+
+    def __init__(
+        self,
+        given: Specification,
+        fits: dict[Hashable, Fit],
+        failures: dict[Hashable, str],
+    ) -> None:
+        self.name, self.sample, self.formula = given.name, given.sample, given.formula
+        self.fits, self.failures = fits, failures
+        self.labels: pd.Index = self.sample.labels
+        self.llf = sum(fit.llf for fit in fits.values())
+        self.nobs = sum(fit.nobs for fit in fits.values())
+        self.df_model = sum(fit.df_model for fit in fits.values())
+        self.k_extra = sum(fit.k_extra for fit in fits.values())
+
+    def by_parameter(self, values: Callable[[Fit], Array]) -> pd.DataFrame:
+        """Return a row for each group. Groups may differ in their parameters."""
+        fits = self.fits.values()
+        records = [dict(zip(f.study.names, values(f), strict=True)) for f in fits]
+        index = self.labels[[label in self.fits for label in self.labels]]
+        table = pd.DataFrame(records, index)
+        scatter = {name for f in fits for name in f.study.scatter_names}
+        return table[sorted(table, key=lambda name: name in scatter)]
+
+    def by_row(self, values: Callable[[Fit], Array]) -> Labelled:
+        """Return values in the data's order, NaN in a group that failed."""
+        used = self.sample.used
+        found = np.full(len(used), np.nan)
+        for label, which in used.members():
+            if label in self.fits:
+                found[which] = values(self.fits[label])
+        return found if used.index is None else pd.Series(found, used.index)
+
+
+def check_alpha(alpha: float) -> None:
+    if not 0 < alpha < 1:
+        raise ValueError(f"alpha must be between 0 and 1, such as 0.05. Got {alpha!r}.")

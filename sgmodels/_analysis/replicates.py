@@ -1,0 +1,136 @@
+"""What a fit's bootstrap replicates say."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from sgmodels._analysis.derived import Quantities
+from sgmodels._analysis.fit import Fit, check_alpha
+from sgmodels._analysis.notes import Note
+from sgmodels._analysis.statistic import Statistic
+from sgmodels._inference import covariance, derivatives
+from sgmodels._inference.bootstrap import intervals
+from sgmodels._input.types import Table
+from sgmodels._messages import counted, listed
+from sgmodels._typing import Array, Indices
+
+
+class Extra(NamedTuple):
+    """The columns that a user's statistic adds. The function itself is not kept."""
+
+    names: list[str]
+    estimate: Array
+    draws: Array
+    acceleration: Array
+
+
+def moments(draws: Array) -> tuple[Array, Array]:
+    """Return each column's mean and standard deviation, leaving out NaN."""
+    with np.errstate(all="ignore"):
+        count = np.sum(~np.isnan(draws), axis=0)
+        mean = np.nansum(draws, axis=0) / count
+        return mean, np.sqrt(np.nansum((draws - mean) ** 2, axis=0) / count)
+
+
+class Replicates:
+    """A fit's `draws`, a row for each replicate, NaN if it failed.
+
+    `names`, `estimate` and `columns` also have those of the `extra` statistic.
+    """
+
+    def __init__(
+        self,
+        fit: Fit,
+        draws: Array,
+        scheme: str,
+        cluster: Indices | None,
+        extra: Extra | None = None,
+    ) -> None:
+        self.fit, self.draws, self.scheme, self.cluster = fit, draws, scheme, cluster
+        self.extra = extra = extra or Extra([], np.empty(0), draws[:, :0], np.empty(0))
+        self.names = [*fit.study.names, *extra.names]
+        self.estimate = np.concatenate([fit.params, extra.estimate])
+        self.successes = draws[~np.isnan(draws[:, 0])]
+        self.nrep, self.n_failed = len(draws), len(draws) - len(self.successes)
+
+    @property
+    def columns(self) -> Array:
+        return np.hstack([self.draws, self.extra.draws])
+
+    def including(self, statistic: Statistic) -> Replicates:
+        """Return these replicates with a statistic's columns too."""
+        values = statistic(self.draws)
+        try:
+            skew = self._acceleration(statistic)
+        except ValueError:  # it is undefined a hair away from the estimate
+            skew = np.zeros(len(statistic.names))
+        extra = Extra(statistic.names, statistic.estimate, values, skew)
+        return Replicates(self.fit, self.draws, self.scheme, self.cluster, extra)
+
+    def at_bound(self) -> dict[str, int]:
+        """Count the replicates in which each parameter is on a bound."""
+        counts = {}
+        for block, where in self.fit.study.problem.space:
+            values = self.successes[:, where] @ block.distinct_rows.T
+            size = 0 if block.shared else np.abs(values).max(axis=1, keepdims=True)
+            low, high = block.bounds
+            on = (values <= low + 1e-7 * size) | (values >= high - 1e-7 * size)
+            counts[block.name] = 0 if block.fixed else int(on.any(axis=1).sum())
+        return counts
+
+    @cached_property
+    def _influence(self) -> Array:
+        study, params = self.fit.study, self.fit.params
+        scores = derivatives.scores(study.by_row, params)
+        if self.cluster is not None:
+            scores = covariance.cluster_sums(scores, self.cluster)
+        return np.asarray(scores @ covariance.observed(study.problem, params).matrix)
+
+    def _acceleration(self, function: Callable[[Array], Array]) -> Array:
+        return intervals.acceleration(function, self.fit.params, self._influence)
+
+    def table(self, alpha: float, method: str) -> pd.DataFrame:
+        """Return each column's estimate, bias, error and limits."""
+        check_alpha(alpha)
+
+        def skew() -> Array:
+            return np.r_[self._acceleration(lambda rows: rows), self.extra.acceleration]
+
+        limits = intervals.interval(self.columns, self.estimate, alpha, method, skew)
+        box = self.fit.study.problem.space.box
+        limits[: box.shape[1]] = limits[: box.shape[1]].clip(*box[:, :, None])
+        mean, error = moments(self.columns)
+        values = np.column_stack([self.estimate, mean - self.estimate, error, limits])
+        return pd.DataFrame(
+            values, self.names, ["estimate", "bias", "std_err", "lower", "upper"]
+        )
+
+    def derived(self, alpha: float, method: str, exog: Table | None) -> pd.DataFrame:
+        check_alpha(alpha)
+        quantities = Quantities(self.fit, exog)
+        evaluate = quantities.evaluate
+        draws, estimate = evaluate(self.successes), evaluate(self.fit.params)
+        limits = intervals.interval(
+            draws, estimate, alpha, method, lambda: self._acceleration(evaluate)
+        )
+        return quantities.table(moments(draws)[1], limits)
+
+    def notes(self) -> Iterator[Note]:
+        if self.n_failed:
+            yield Note(
+                f"{self.n_failed} of {self.nrep} replicates could not be fitted, even "
+                "on a retry. They are NaN in params, and the intervals leave them out."
+            )
+        undefined = np.isnan(self.extra.draws).any(axis=1).sum() - self.n_failed
+        if undefined > 0:
+            yield Note(
+                f"The statistic is NaN in {counted(undefined, 'replicate')}, which "
+                "its intervals leave out."
+            )
+        if held := [f"{name} in {n}" for name, n in self.at_bound().items() if n]:
+            yield Note(f"Replicates on a bound are kept: {listed(held, 9)}.", False)

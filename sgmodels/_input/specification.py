@@ -1,0 +1,47 @@
+"""Everything that a user gave a model's constructor."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from sgmodels._input.data_kinds import Kind
+from sgmodels._input.formula import Formula
+from sgmodels._input.options import ERRORS, Options
+from sgmodels._input.sample import Sample
+from sgmodels._likelihoods.base import Likelihood
+from sgmodels._messages import rows
+from sgmodels.curves._curve import Curve
+from sgmodels.exceptions import InsufficientDataError
+
+
+@dataclass(frozen=True)
+class Specification:
+    """A model's name, curve and kind of data, with the user's sample and options."""
+
+    name: str
+    kind: Kind
+    curve: Curve
+    sample: Sample
+    options: Options
+    formula: Formula | None
+
+    @cached_property
+    def likelihood(self) -> Likelihood:
+        return ERRORS[self.options.errors](self.kind.growth(self.curve))
+
+    def check(self) -> None:
+        """Refuse what would stop every group alike."""
+        used, parameters = self.sample.used, self.likelihood.parameters
+        varying = [] if self.formula is None else list(self.formula.parameters)
+        self.options.check_names([each.name for each in parameters], varying)
+        for parameter in parameters:
+            self.options.interval(parameter)
+        if self.options.errors == "lognormal" and not used.y.all():
+            raise ValueError(
+                f"Lognormal errors need positive lengths, but {used.names[0]!r} is "
+                f"0 in {rows(used.row_labels[used.y == 0])}."
+            )
+        if not len(used):
+            dropped = self.sample.dropped()
+            raise InsufficientDataError(f"No rows are left to fit. {dropped}")

@@ -1,0 +1,61 @@
+"""A user's starting values, for a local fit."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from sgmodels._inference.residuals import standardised
+from sgmodels._input.study import Study
+from sgmodels._messages import listed
+from sgmodels._typing import Array
+
+Start = ArrayLike | Mapping[str, float]
+
+
+def starting_values(study: Study, start_params: Start) -> Array:
+    """Return a whole vector from the user's start, in which sigma is optional."""
+    space, names = study.problem.space, study.names
+    curve = space.curve_size
+    if isinstance(start_params, pd.Series) and set(start_params.index) <= set(names):
+        start_params = start_params.to_dict()
+    if isinstance(start_params, Mapping):
+        fixed = {
+            n: v
+            for n, v, free in zip(names, space.box[0], space.free, strict=True)
+            if not free
+        }
+        by_name = {**start_params, **fixed}
+        if not set(names[:curve]) <= set(by_name) <= set(names):
+            raise ValueError(
+                f"start_params must have values for {listed(names[:curve], 12)}."
+            )
+        start_params = [by_name[name] for name in names if name in by_name]
+    given = np.array(start_params, float)
+    if given.shape not in ((curve,), (space.size,)) or not np.isfinite(given).all():
+        raise ValueError(
+            f"start_params must be {curve} finite values, for "
+            f"{listed(names[:curve], 12)}, and may end with sigma."
+        )
+    start = np.r_[given[:curve], space["sigma"].regress(np.ones((1, space.strata)))[0]]
+    angle = space.where[space.angle.name].start if space.plain and space.angle else 0
+    if angle and space.amplitude and start[space.where[space.amplitude.name]] < 0:
+        start[space.where[space.amplitude.name]] *= -1  # which is the same curve
+        start[angle] += 0.5
+    with np.errstate(all="ignore"):
+        start[curve:] *= np.sqrt(np.mean(standardised(study.by_row, start) ** 2))
+    start[: len(given)][curve:] = given[curve:]
+    start[curve:] = np.nan_to_num(start[curve:], nan=1.0).clip(*space.box[:, curve:])
+    if angle and np.isfinite(low := space.box[0, angle]):
+        start[angle] = low + (start[angle] - low) % 1
+    start = np.where(space.free, start, space.box[0])
+    for name, value, low, high in zip(names, start, *space.box, strict=True):
+        if not low <= value <= high:
+            raise ValueError(
+                f"The start for {name}, {value:g}, is outside its bounds ({low:g}, "
+                f"{high:g})."
+            )
+    return start

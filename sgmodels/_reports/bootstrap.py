@@ -1,0 +1,65 @@
+"""What the summaries of bootstraps say."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+
+from sgmodels._analysis.replicates import Replicates
+from sgmodels._messages import label_text
+from sgmodels._reports.text import TextSummary, limit_names, number
+
+
+def _rows(replicates: Replicates, alpha: float, method: str) -> list[list[str]]:
+    table = replicates.table(alpha, method)
+    return [[name, *map(number, row)] for name, row in table.iterrows()]
+
+
+def _header(alpha: float) -> list[str]:
+    return ["", "estimate", "bias", "std err", *limit_names(alpha)]
+
+
+def of_replicates(replicates: Replicates, alpha: float, method: str) -> TextSummary:
+    """Return the summary of one bootstrap."""
+    study = replicates.fit.study
+    left = {
+        "Dep. Variable": study.sample.names[0],
+        "Model": study.name,
+        "Scheme": replicates.scheme,
+    }
+    right = {
+        "Replicates": replicates.nrep,
+        "Failed": replicates.n_failed,
+        "Intervals": method,
+    }
+    table = [_header(alpha), *_rows(replicates, alpha, method)]
+    notes = [note.text for note in replicates.notes()]
+    return TextSummary("Bootstrap Results", left, right, [table], notes)
+
+
+def of_grouped_replicates(
+    by: str,
+    groups: Mapping[Hashable, Replicates],
+    failures: Mapping[Hashable, str],
+    alpha: float,
+    method: str,
+) -> TextSummary:
+    """Return the summary of some groups' bootstraps, in one table."""
+    table, notes = [[by, *_header(alpha)]], []
+    for label, each in groups.items():
+        first, *rest = _rows(each, alpha, method)
+        table += [[label_text(label), *first], *(["", *row] for row in rest)]
+        notes += [f"{label_text(label)}: {note.text}" for note in each.notes()]
+    notes += [
+        f"{label_text(label)}: Left out. {why}" for label, why in failures.items()
+    ]
+    left = {
+        "Dep. Variable": each.fit.study.sample.names[0],
+        "Scheme": each.scheme,
+        "Intervals": method,
+    }
+    right = {
+        "No. Groups": len(groups),
+        "Replicates Each": each.nrep,
+        "Failed": sum(each.n_failed for each in groups.values()),
+    }
+    return TextSummary("Bootstrap Results by Group", left, right, [table], notes)

@@ -1,0 +1,79 @@
+"""Several results side by side: naming them, and ranking them."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from sgmodels._analysis import comparison
+from sgmodels._analysis.fit import Fit, GroupedFit
+
+
+class Comparable:
+    """The results of a fit, single or grouped."""
+
+    _fit: Fit | GroupedFit
+
+
+Rivals = Comparable | Mapping[Hashable, Comparable] | Iterable[Comparable]
+
+
+def fit_of(results: object) -> Fit | GroupedFit:
+    if not isinstance(results, Comparable):
+        raise TypeError(
+            f"Expected the results of an sgmodels fit, got {type(results).__name__}."
+        )
+    return results._fit
+
+
+def by_name(results: Rivals) -> dict[Hashable, Fit | GroupedFit]:
+    """Return some results' fits, naming those in a list after their models."""
+    if isinstance(results, Comparable):
+        results = [results]
+    if isinstance(results, Mapping):
+        return {name: fit_of(each) for name, each in results.items()}
+    found: dict[Hashable, Fit | GroupedFit] = {}
+    for fit in map(fit_of, results):
+        name, copies = fit.name, 1
+        while name in found:
+            copies += 1
+            name = f"{fit.name} ({copies})"
+        found[name] = fit
+    return found
+
+
+def beside(first: Comparable, others: Rivals) -> dict[Hashable, Any]:
+    """Return fits of one kind by name. The first has its model's, or one in `others`."""
+    if isinstance(others, dict):
+        rest = by_name(others)
+        own = {n: f for n, f in rest.items() if f is first._fit} or by_name(first)
+        rest = {n: f for n, f in rest.items() if f is not first._fit}
+        fits = own | {f"{n} (2)" if n in own else n: f for n, f in rest.items()}
+    else:
+        listing: list[Any] = [others] if isinstance(others, Comparable) else [*others]
+        fits = by_name([first, *listing])
+    if len(set(map(type, fits.values()))) > 1:
+        raise ValueError("Grouped and ordinary results cannot share a plot.")
+    return fits
+
+
+def compare(results: Rivals, criterion: str = "aic") -> pd.DataFrame:
+    """Rank fits to the same observations by an information criterion.
+
+    Parameters
+    ----------
+    results : dict or list of results
+        A dict gives them names. If all are grouped, the fits are ranked within
+        each group. Beside ordinary results, a grouped one counts by its totals.
+    criterion : {"aic", "aicc", "bic"}
+
+    Returns
+    -------
+    DataFrame
+        A row for each fit, best first, with columns k, llf, aic, delta_aic (named
+        after the criterion), weight, and indistinguishable, which marks the fits
+        within 2 units of the best. A fit that failed in a group is NaN there.
+    """
+    return comparison.ranking(by_name(results), criterion)

@@ -1,0 +1,165 @@
+"""What is saved of each kind of object. The keys here are the format: keep them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from sgmodels._analysis.fit import Estimate, Fit
+from sgmodels._analysis.replicates import Extra, Replicates
+from sgmodels._input.cov_type import CovarianceChoice
+from sgmodels._input.designs import Designs
+from sgmodels._input.formula import Formula
+from sgmodels._input.options import Options
+from sgmodels._input.sample import Sample
+from sgmodels._models.base import GrowthModel
+from sgmodels._models.named import MODELS
+from sgmodels._results.bootstrap import BootstrapResults
+from sgmodels._results.grouped import GroupedResults
+from sgmodels._results.grouped_bootstrap import GroupedBootstrapResults
+from sgmodels._results.saving import Storable
+from sgmodels._results.single import GrowthResults, GrowthResultsWrapper
+from sgmodels.storage._scope import freeze, thaw
+
+VERSION = 1
+
+State = dict[str, Any]
+
+
+def write(value: Storable) -> tuple[str, State]:
+    """Return an object's kind and state."""
+    match value:
+        case GrowthModel():
+            return "model", _model(value)
+        case GrowthResultsWrapper():
+            return write(value._results)
+        case GrowthResults():
+            return "results", _results(value)
+        case GroupedResults(model=model, failures=failures):
+            return "grouped", {
+                "model": model,
+                "fits": dict(value),
+                "failures": failures,
+            }
+        case BootstrapResults():
+            return "bootstrap", _bootstrap(value)
+        case GroupedBootstrapResults(_labels=labels, failures=failures):
+            state = {"labels": labels, "members": dict(value), "failures": failures}
+            return "grouped bootstrap", state
+    raise TypeError(f"A {type(value).__name__} cannot be saved.")
+
+
+def read(kind: str, state: State) -> Storable:
+    """Invert `write`."""
+    match kind:
+        case "model":
+            return _read_model(state)
+        case "results":
+            return _read_results(state)
+        case "grouped":
+            return GroupedResults(state["model"], state["fits"], state["failures"])
+        case "bootstrap":
+            return _read_bootstrap(state)
+    return GroupedBootstrapResults(state["labels"], state["members"], state["failures"])
+
+
+class _Record:
+    """The saved form of a plain value: for each key, the attribute that it holds."""
+
+    def __init__(self, build: Callable[..., Any], **attributes: str) -> None:
+        self.build, self.attributes = build, attributes
+
+    def write(self, value: object) -> State:
+        return {key: getattr(value, name) for key, name in self.attributes.items()}
+
+    def read(self, state: State) -> Any:
+        return self.build(**{name: state[key] for key, name in self.attributes.items()})
+
+
+# fmt: off
+_SAMPLE = _Record(
+    Sample, names="names", y="y", x="x", weights="weights", missing="missing",
+    group="group", labels="labels", index="index", frame="frame", source="source",
+    size="size",
+)
+_OPTIONS = _Record(Options, fixed="fixed", bounds="bounds", errors="errors")
+_FORMULA = _Record(
+    Formula, text="text", response="response", predictors="predictors",
+    groups="groups", parameters="parameters", scope="scope",
+)
+_DESIGNS = _Record(Designs, stratum="stratum", matrices="matrices", columns="columns")
+_ESTIMATE = _Record(
+    Estimate, optima="optima", behind="behind", converged="converged", method="method",
+    report="report",
+)
+_COVARIANCE = _Record(CovarianceChoice, name="name", use_t="use_t", cluster="cluster")
+_EXTRA = _Record(
+    Extra, names="names", estimate="estimate", draws="draws",
+    acceleration="acceleration",
+)
+# fmt: on
+
+
+def _model(model: GrowthModel) -> State:
+    given, study, cls = model._given, model._single, type(model)
+    formula = given.formula and replace(
+        given.formula, scope=freeze(given.formula.scope)
+    )
+    return {
+        "class": cls.__name__ if MODELS.get(cls.__name__) is cls else cls,
+        "sample": _SAMPLE.write(given.sample),
+        "options": _OPTIONS.write(given.options),
+        "formula": formula and _FORMULA.write(formula),
+        "designs": study and _DESIGNS.write(study.designs),
+    }
+
+
+def _read_model(state: State) -> GrowthModel:
+    cls = MODELS[state["class"]] if isinstance(state["class"], str) else state["class"]
+    formula = state["formula"] and _FORMULA.read(state["formula"])
+    return cls._of(
+        _SAMPLE.read(state["sample"]),
+        _OPTIONS.read(state["options"]),
+        formula and replace(formula, scope=thaw(formula.scope)),
+        state["designs"] and _DESIGNS.read(state["designs"]),
+    )
+
+
+def _results(results: GrowthResults) -> State:
+    return {
+        "model": results.model,
+        "estimate": _ESTIMATE.write(results._fit.estimate),
+        "covariance": _COVARIANCE.write(results._fit.choice),
+        "reason": results.reason,
+        "bootstrap_results": getattr(results, "bootstrap_results", None),
+    }
+
+
+def _read_results(state: State) -> GrowthResultsWrapper:
+    model, estimate = state["model"], _ESTIMATE.read(state["estimate"])
+    fit = Fit(model._study, estimate, _COVARIANCE.read(state["covariance"]))
+    results = GrowthResults(model, fit)
+    results.reason = state["reason"]
+    if state["bootstrap_results"] is not None:
+        results.bootstrap_results = state["bootstrap_results"]
+    return GrowthResultsWrapper(results)
+
+
+def _bootstrap(bootstrap: BootstrapResults) -> State:
+    replicates = bootstrap._replicates
+    return {
+        "results": GrowthResults(bootstrap._model, replicates.fit),
+        "draws": replicates.draws,
+        "scheme": replicates.scheme,
+        "cluster": replicates.cluster,
+        "extra": _EXTRA.write(replicates.extra),
+    }
+
+
+def _read_bootstrap(state: State) -> BootstrapResults:
+    results, extra = state["results"], _EXTRA.read(state["extra"])
+    drawn = Replicates(
+        results._fit, state["draws"], state["scheme"], state["cluster"], extra
+    )
+    return BootstrapResults(results.model, drawn)
