@@ -1,7 +1,5 @@
 """Independent pieces of work, shared out through joblib."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 

@@ -6,8 +6,6 @@ folder named by ``SGMODELS_DATA`` if that is set. Otherwise they are downloaded
 once, checked and cached.
 """
 
-from __future__ import annotations
-
 import os
 from pathlib import Path
 

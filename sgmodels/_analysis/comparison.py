@@ -1,7 +1,5 @@
 """Comparing fits to the same observations: by criterion, or by likelihood ratio."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Mapping
 
 import numpy as np

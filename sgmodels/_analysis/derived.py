@@ -1,7 +1,5 @@
 """Functions of the parameters, with delta-method errors."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 
 import numpy as np

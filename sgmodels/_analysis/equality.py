@@ -1,7 +1,5 @@
 """Tests of whether groups fitted apart have the same parameters."""
 
-from __future__ import annotations
-
 import numpy as np
 import pandas as pd
 

@@ -1,7 +1,5 @@
 """Reading a fitted curve: lengths, slopes, ages and simulated data."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """A fit as a plain value, which is what notes, predictions and reports take."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Hashable
 from functools import cached_property
 from typing import NamedTuple

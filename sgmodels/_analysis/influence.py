@@ -1,7 +1,5 @@
 """Residual diagnostics: influence and lack of fit."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

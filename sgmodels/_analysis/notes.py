@@ -1,7 +1,5 @@
 """What a biologist must know about a fit, in plain words."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 

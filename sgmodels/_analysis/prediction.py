@@ -1,7 +1,5 @@
 """Predictions with intervals, for the curve and for a new animal."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import cached_property
 

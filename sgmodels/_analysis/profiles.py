@@ -1,7 +1,5 @@
 """Profile-likelihood intervals, by the parameters' names."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from sgmodels._analysis.fit import Fit

@@ -1,7 +1,5 @@
 """A request for a bootstrap: its checks, and running it on one or many fits."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from itertools import islice

@@ -1,7 +1,5 @@
 """A user's function of the parameters, applied to bootstrap draws."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from typing import Any
 

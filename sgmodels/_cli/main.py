@@ -1,7 +1,5 @@
 """``sgmodels fit FILE FORMULA``."""
 
-from __future__ import annotations
-
 import argparse
 import io
 import os

@@ -1,7 +1,5 @@
 """What the command line prints: summaries to read, or one tidy table."""
 
-from __future__ import annotations
-
 import json
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """Starting values: the promising points on the grids of a likelihood's screens."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from sgmodels._estimation.problem import Problem

@@ -7,8 +7,6 @@ common parameters held, until none of the groups can do better.
 A *table* here holds a value for each stratum (rows) and parameter (columns).
 """
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The misfit in a chart, with its gradient and information."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

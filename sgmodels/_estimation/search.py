@@ -1,7 +1,5 @@
 """The global search for a problem in which every parameter is shared."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from sgmodels._estimation import grid

@@ -1,7 +1,5 @@
 """Local fits, many at once: a bounded Levenberg-Marquardt method on batches."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Finding the header among a file's first rows, and the table beneath it."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from itertools import islice, takewhile, zip_longest
 from typing import Any

@@ -1,7 +1,5 @@
 """A table from a CSV, TSV or xlsx file."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Collection
 from pathlib import Path

@@ -1,7 +1,5 @@
 """From cells to typed columns: missing values, numbers and dates."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Collection
 from typing import Any

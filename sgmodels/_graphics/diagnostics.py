@@ -1,7 +1,5 @@
 """Plots of the residuals."""
 
-from __future__ import annotations
-
 import numpy as np
 from scipy import special
 

@@ -1,7 +1,5 @@
 """Estimates by group, with their intervals."""
 
-from __future__ import annotations
-
 import numpy as np
 import pandas as pd
 

@@ -1,7 +1,5 @@
 """The data with the fitted curves."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """What the plots share: figures, colours, points and safe labels."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Hashable
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Plots of profile likelihoods and of bootstrap draws."""
 
-from __future__ import annotations
-
 import numpy as np
 import pandas as pd
 

@@ -1,7 +1,5 @@
 """The log-likelihood and its exact derivatives, in the reported coefficients."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

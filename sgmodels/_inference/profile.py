@@ -1,7 +1,5 @@
 """Profile likelihood: the best fit as one coefficient is moved."""
 
-from __future__ import annotations
-
 import numpy as np
 from scipy import optimize
 

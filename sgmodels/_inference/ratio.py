@@ -1,7 +1,5 @@
 """Likelihood-ratio tests: whether two problems nest, and what they then show."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple

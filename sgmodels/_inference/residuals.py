@@ -1,7 +1,5 @@
 """Standardised residuals, leverage and lack of fit."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from sgmodels._estimation.problem import Problem

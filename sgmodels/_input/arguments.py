@@ -1,7 +1,5 @@
 """From the arguments of a model's two constructors to a sample."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import replace
 

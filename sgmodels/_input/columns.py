@@ -1,7 +1,5 @@
 """One column of a user's data, checked and turned into numbers or labels."""
 
-from __future__ import annotations
-
 import numbers
 from collections.abc import Hashable, Sequence
 from typing import Any

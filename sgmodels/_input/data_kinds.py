@@ -1,7 +1,5 @@
 """What ages, and tag returns, must be like to support a growth curve."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import ClassVar

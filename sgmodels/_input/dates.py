@@ -1,7 +1,5 @@
 """Dates: reading them, and turning them into decimal years and ages."""
 
-from __future__ import annotations
-
 import datetime
 import re
 from typing import Any

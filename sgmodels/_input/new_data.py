@@ -1,7 +1,5 @@
 """The rows at which a fit is evaluated: its own, or those of new data."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 from typing import Any
 

@@ -1,7 +1,5 @@
 """The names in a formula: which are data, and which come from the caller."""
 
-from __future__ import annotations
-
 import ast
 from collections.abc import Iterable
 

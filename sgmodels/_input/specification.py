@@ -1,7 +1,5 @@
 """Everything that a user gave a model's constructor."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
 

@@ -1,7 +1,5 @@
 """A user's starting values, for a local fit."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 
 import numpy as np

@@ -1,7 +1,5 @@
 """One population's data and model, brought together as a problem."""
 
-from __future__ import annotations
-
 from functools import cached_property
 
 import numpy as np

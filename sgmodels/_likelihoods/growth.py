@@ -1,7 +1,5 @@
 """A curve as each kind of data sees it: by age, or between two captures."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """Independent normal errors, and the pattern for their relatives."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Parameter vectors as a likelihood reads them: by name, and with derivatives."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple

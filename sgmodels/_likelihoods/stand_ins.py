@@ -3,8 +3,6 @@
 Linf runs to infinity as the rate goes to zero, and t0 is a root that can jump.
 """
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 

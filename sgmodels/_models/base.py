@@ -1,7 +1,5 @@
 """The model class on which every curve and kind of data is built."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping
 from typing import Any, ClassVar, NoReturn, TypeVar
 

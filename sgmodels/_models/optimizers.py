@@ -1,7 +1,5 @@
 """Local fits by statsmodels' optimisers."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Any
 

@@ -1,7 +1,5 @@
 """The choice between the Somers and Pauly curves made by Pauly et al. (1992)."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial

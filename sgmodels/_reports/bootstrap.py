@@ -1,7 +1,5 @@
 """What the summaries of bootstraps say."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Mapping
 
 from sgmodels._analysis.replicates import Replicates

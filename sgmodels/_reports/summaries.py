@@ -1,7 +1,5 @@
 """What the summaries of single and grouped fits say."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Summaries in statsmodels' look, in which users' labels stay plain text."""
 
-from __future__ import annotations
-
 import copy
 import csv
 import html

@@ -1,7 +1,5 @@
 """What every result by group shares: it is a mapping, with tidy tables."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from typing import TypeVar
 

@@ -1,7 +1,5 @@
 """What results inherit from statsmodels, made right for a growth model."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NoReturn

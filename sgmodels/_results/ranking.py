@@ -1,7 +1,5 @@
 """Several results side by side: naming them, and ranking them."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 

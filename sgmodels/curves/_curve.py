@@ -1,7 +1,5 @@
 """A growth curve: a shape that runs on a clock."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, field, replace
 
 import numpy as np

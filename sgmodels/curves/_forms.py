@@ -1,7 +1,5 @@
 """Older ways to write the Somers and Pauly curves, and conversion between them."""
 
-from __future__ import annotations
-
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass

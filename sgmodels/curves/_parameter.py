@@ -1,7 +1,5 @@
 """Parameters, with all that estimation and inference may know about them."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -5,8 +5,6 @@ of built-in values. It names no private module, and none of NumPy's or pandas',
 so it outlives changes to any of them.
 """
 
-from __future__ import annotations
-
 from typing import Any
 
 from sgmodels._results.saving import Storable

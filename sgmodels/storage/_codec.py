@@ -4,8 +4,6 @@ Each encoded container is a tuple that starts with its tag. Other values, such
 as numbers, text and users' own objects, are left to pickle.
 """
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

@@ -1,7 +1,5 @@
 """What is saved of each kind of object. The keys here are the format: keep them."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any

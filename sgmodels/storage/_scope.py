@@ -1,7 +1,5 @@
 """The names that a formula took from its caller, in a form that can be saved."""
 
-from __future__ import annotations
-
 import importlib
 import pickle
 import sys

@@ -1,7 +1,5 @@
 """Confidence intervals from bootstrap draws."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 
 import numpy as np

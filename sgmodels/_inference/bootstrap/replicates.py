@@ -1,7 +1,5 @@
 """Fitting the resampled data sets, a chunk at a time."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Ways to resample. Each draws a batch of data sets, already reduced to cells."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import replace
 
