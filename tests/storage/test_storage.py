@@ -17,7 +17,7 @@ import sgmodels as sg
 from tests import saved_kinds
 from tests.models import fitted
 
-SAVED = sorted((Path(__file__).parent / "saved").glob("*/*.pickle"))
+SAVED = sorted((Path(__file__).parents[1] / "saved").glob("*/*.pickle"))
 
 
 @pytest.fixture(scope="module")
