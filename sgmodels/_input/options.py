@@ -12,9 +12,9 @@ from sgmodels._estimation.space import Block, Space
 from sgmodels._input.designs import Designs
 from sgmodels._input.types import Bounds
 from sgmodels._likelihoods.base import Likelihood
-from sgmodels._likelihoods.lognormal import Lognormal
-from sgmodels._likelihoods.normal import SIGMA, Normal
-from sgmodels._likelihoods.proportional import Proportional
+from sgmodels._likelihoods.errors.lognormal import Lognormal
+from sgmodels._likelihoods.errors.normal import SIGMA, Normal
+from sgmodels._likelihoods.errors.proportional import Proportional
 from sgmodels._messages import listed
 from sgmodels.curves._parameter import UNBOUNDED, Parameter
 
@@ -82,6 +82,8 @@ class Options:
     def interval(self, parameter: Parameter) -> tuple[float, float]:
         """Return the values that a parameter may take. None keeps a default bound."""
         name, (least, most) = parameter.name, parameter.domain
+        if name not in self.fixed and name not in self.bounds:
+            return parameter.bounds
         given = self.bounds.get(name, (None, None))
         low, high = (
             default

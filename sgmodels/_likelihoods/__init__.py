@@ -1,1 +1,1 @@
-"""How data scatter around a curve: one file for each likelihood."""
+"""How data scatter around a curve."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from sgmodels._likelihoods.cells import Cells, pieces
 from sgmodels._typing import Array, Indices, Quantity, Values
-from sgmodels.curves._jet import Jet, variables
+from sgmodels.curves._jet import Jet, variable
 
 
 class Term(NamedTuple):
@@ -61,9 +61,8 @@ class Point:
         for name, (where, design) in self.terms.items():
             own = self.vectors[..., where]
             found[name] = own if design is None else own @ design[stratum].T
-        if order:
-            free = (n for n, term in self.terms.items() if term.where.start < self.size)
-            found |= variables({name: found[name] for name in free}, order)
+            if order and where.start < self.size:
+                found[name] = variable(name, found[name], order)
         return found if self.convert is None else self.convert(found)
 
     def jacobian(self, jet: Jet, stratum: Indices, out: Array | None = None) -> Array:
@@ -72,7 +71,7 @@ class Point:
             out = np.zeros((*self.vectors.shape[:-1], self.size, len(stratum)))
         for name, partial in jet.first.items():
             where, design = self.terms[name]
-            partial = np.atleast_1d(partial)[..., None, :]
+            partial = partial[..., None, :] if np.ndim(partial) else partial
             out[..., where, :] = (
                 partial if design is None else partial * design[stratum].T
             )
@@ -81,12 +80,11 @@ class Point:
     def hessian(self, jet: Jet, stratum: Indices) -> Array:
         """Return the second derivatives of a quantity's total, at one vector."""
         assert jet.second is not None
-        total = np.zeros((self.size, self.size))
+        total, ones = np.zeros((self.size, self.size)), np.ones((len(stratum), 1))
         for names, second in jet.second.items():
             terms = [self.terms[name] for name in names]
             left, right = (
-                np.ones((len(stratum), 1)) if design is None else design[stratum]
-                for _, design in terms
+                ones if design is None else design[stratum] for _, design in terms
             )
             part = (left.T * second) @ right
             total[terms[0].where, terms[1].where] = part

@@ -1,6 +1,7 @@
 """A growth curve: a shape that runs on a clock."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -26,7 +27,7 @@ class Curve:
     def name(self) -> str:
         return self.clock.name
 
-    @property
+    @cached_property
     def origin(self) -> Parameter:
         return replace(self.shape.origin, moves_by=self.clock.lost_time)
 

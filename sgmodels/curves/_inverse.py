@@ -1,22 +1,12 @@
 """The age at which a curve reaches a length."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from sgmodels._typing import Array, Values
 from sgmodels.curves._curve import Curve
+from sgmodels.curves._roots import bisect
 
 _YEAR = np.linspace(0, 1, 731)
-
-
-def bisect(rising: Callable[[Array], Array], low: Array, high: Array) -> Array:
-    """Return where `rising` reaches zero between `low` and `high`."""
-    for _ in range(50):
-        middle = (low + high) / 2
-        reached = rising(middle) >= 0
-        low, high = np.where(reached, low, middle), np.where(reached, middle, high)
-    return high
 
 
 def age_at_length(curve: Curve, length: Array, p: Values) -> Array:

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from sgmodels._typing import Quantity, Values
+from sgmodels._typing import Quantity
 
 TWO_PI = 2 * np.pi
 
@@ -32,6 +32,13 @@ def _summed(partials: _Partials, terms: Iterable[tuple[Any, Quantity]]) -> _Part
     total = partials.copy()
     for key, term in terms:
         total[key] = total[key] + term if key in total else term
+    return total
+
+
+def _difference(partials: _Partials, others: _Partials) -> _Partials:
+    total = partials.copy()
+    for key, term in others.items():
+        total[key] = total[key] - term if key in total else -term
     return total
 
 
@@ -86,9 +93,14 @@ class Jet:
         return self * -1.0
 
     def __sub__(self, other: Quantity) -> Jet:
-        if isinstance(other, Jet):
-            return self + other * -1.0
-        return Jet(self.value - other, self.first, self.second)
+        if not isinstance(other, Jet):
+            return Jet(self.value - other, self.first, self.second)
+        first = _difference(self.first, other.first)
+        if self.second is None or other.second is None:
+            return Jet(self.value - other.value, first)
+        return Jet(
+            self.value - other.value, first, _difference(self.second, other.second)
+        )
 
     def __rsub__(self, other: Quantity) -> Jet:
         second = self.second and _scaled(self.second, -1.0)
@@ -121,17 +133,14 @@ class Jet:
         return Jet(value, _scaled(self.first, slope), second)
 
 
-def variables(values: Values, order: int = 1) -> dict[str, Jet]:
-    """Make each value an independent variable, with derivatives up to `order`."""
-    return {
-        name: Jet(value, {name: _ONE}, {} if order == 2 else None)
-        for name, value in values.items()
-    }
+def variable(name: str, value: Quantity, order: int = 1) -> Jet:
+    """Make a value an independent variable, with derivatives up to `order`."""
+    return Jet(value, {name: _ONE}, {} if order == 2 else None)
 
 
 def slope(function: Callable[[Quantity], Quantity], x: Quantity) -> Quantity:
     """Return the derivative of a function of one variable."""
-    return function(Jet(x, {"x": _ONE})).first["x"]
+    return function(variable("x", x)).first["x"]
 
 
 def value_of(x: Quantity) -> Quantity:

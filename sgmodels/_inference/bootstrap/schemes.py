@@ -57,8 +57,9 @@ class Resampler:
         self.cluster = None if cluster is None else cluster[order]
         self.first = np.flatnonzero(np.diff(self.cell, prepend=-1))
         self.deviation = self.rows.mean - self.centre[self.cell]
-        self.root = np.sqrt(self.weight)
-        self.standard = self.deviation * self.root / self.scale[self.cell]
+        root = np.sqrt(self.weight)
+        self.root = None if np.all(root == 1) else root
+        self.standard = self.deviation * root / self.scale[self.cell]
 
     def draw(self, rng: np.random.Generator, count: int) -> Cells:
         """Return `count` data sets."""
@@ -92,7 +93,8 @@ class Resampler:
             self.problem.space.values(self.params, self.rows.stratum),
         )
         errors = self.problem.likelihood.errors(self.rows, p, self.standard, noise)
-        first, second = self._sum(errors * self.root), self._sum(errors * errors)
+        first = self._sum(errors if self.root is None else errors * self.root)
+        second = self._sum(np.square(errors, out=errors))
         return cells.count, cells.weight, first * self.scale, second * self.scale**2
 
     def _from_copies(self, copies: Array) -> _Sums:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sgmodels._likelihoods.cells import Cells
-from sgmodels._likelihoods.normal import Normal
+from sgmodels._likelihoods.errors.normal import Normal
 from sgmodels._typing import Array, Quantity
 from sgmodels.curves._jet import log
 

@@ -37,6 +37,9 @@ class Normal(Likelihood):
         gap = self.forward(mean) - cells.mean
         return gap * gap * cells.weight + cells.within
 
+    def total_log_spread(self, cells: Cells, mean: Array) -> Array | float:
+        return 0.0
+
     def misfit_of(
         self, cells: Cells, mean: Quantity, sigma: Quantity, squares: Quantity
     ) -> Quantity:
@@ -68,17 +71,19 @@ class Normal(Likelihood):
         value = self.misfit_of(cells, mean, sigma, squares).sum(axis=1)
         slope, precision = self.scoring(cells, mean, sigma, squares)
         gradient = (jacobian @ slope[..., None])[..., 0]
-        curvature = np.zeros((*gradient.shape, point.size))
+        root = np.sqrt(precision)[:, None]
+        jacobian *= root
+        curvature = jacobian @ jacobian.swapaxes(1, 2)
         if not point.closed:
             where, design = point.terms["sigma"]
             rows = np.ones((len(cells), 1)) if design is None else design[cells.stratum]
             gradient[:, where] = ((cells.count - squares / sigma**2) / sigma) @ rows
             weighted = rows * (2 * cells.count / sigma**2)[..., None]
-            cross = jacobian @ (weighted * (sigma * self.spread_slope(mean))[..., None])
+            cross = (jacobian / root) @ (
+                weighted * (sigma * self.spread_slope(mean))[..., None]
+            )
             curvature[:, :, where], curvature[:, where] = cross, cross.swapaxes(1, 2)
             curvature[:, where, where] = rows.T @ weighted
-        jacobian *= np.sqrt(precision)[:, None]
-        curvature += jacobian @ jacobian.swapaxes(1, 2)
         return Quadratic(value, gradient, curvature, solved)
 
     def centre_and_scale(self, cells: Cells, p: Values) -> tuple[Quantity, Array]:
@@ -88,9 +93,10 @@ class Normal(Likelihood):
 
     def screens(self, cells: Cells, bounds: Mapping[str, Interval]) -> Sequence[Screen]:
         def score(mean: Array) -> Values:
-            squares = self.squares(cells, mean)
-            sigma = np.sqrt(total(squares) / cells.count.sum()).clip(*bounds["sigma"])
-            misfit = total(self.misfit_of(cells, mean, sigma, squares))
+            squares, count = total(self.squares(cells, mean)), cells.count.sum()
+            sigma = np.sqrt(squares / count).clip(*bounds["sigma"])
+            misfit = count * np.log(sigma) + squares / (2 * sigma**2)
+            misfit += self.total_log_spread(cells, mean)
             return {"misfit": misfit, "sigma": sigma}
 
         return linear_screens(self, cells, bounds, score)

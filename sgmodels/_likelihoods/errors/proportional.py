@@ -1,7 +1,10 @@
 """Normal errors with a standard deviation in proportion to the mean."""
 
+import numpy as np
+
 from sgmodels._likelihoods.cells import Cells
-from sgmodels._likelihoods.normal import Normal
+from sgmodels._likelihoods.errors.normal import Normal
+from sgmodels._likelihoods.linear_screen import total
 from sgmodels._typing import Array, Quantity
 from sgmodels.curves._jet import log
 
@@ -15,6 +18,9 @@ class Proportional(Normal):
 
     def spread_slope(self, mean: Array) -> Array | float:
         return 1 / mean
+
+    def total_log_spread(self, cells: Cells, mean: Array) -> Array | float:
+        return total(np.log(mean), cells.count)
 
     def squares(self, cells: Cells, mean: Quantity) -> Quantity:
         return super().squares(cells, mean) / (mean * mean)

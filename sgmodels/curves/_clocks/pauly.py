@@ -2,10 +2,10 @@
 
 from sgmodels._typing import Quantity, Values
 from sgmodels.curves._clocks.base import SpecialCase
-from sgmodels.curves._clocks.somers import last_root
 from sgmodels.curves._clocks.switched import Switched, no_growth_time, season_position
 from sgmodels.curves._jet import wave
 from sgmodels.curves._parameter import time_of_year
+from sgmodels.curves._roots import last_root
 
 
 class Pauly(Switched):

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from sgmodels._typing import Array, Quantity, Values
+from sgmodels._typing import Quantity, Values
 from sgmodels.curves._clocks.base import Clock, SpecialCase
-from sgmodels.curves._jet import TWO_PI, wave
+from sgmodels.curves._jet import wave
 from sgmodels.curves._parameter import Parameter, time_of_year
+from sgmodels.curves._roots import last_root
 
 _C = Parameter(
     "C",
@@ -18,26 +19,6 @@ _C = Parameter(
     at_upper="The seasonal swing is far larger than a year's growth. The samples "
     "probably cover too little of the year, or mix cohorts.",
 )
-
-
-def last_root(y: Array, C: Array | float) -> Array:
-    """Return the largest x with ``x + C / 2π · sin 2πx = y``, for ``C >= 0``."""
-    # Around each whole number the function rises from -peak to peak, and the
-    # last root lies on the last such rise that starts at or below y.
-    half_width = np.arccos(-1 / np.maximum(C, 1)) / TWO_PI
-    peak = half_width + C * wave(half_width)
-    year = np.floor(y + peak)
-    target = y - year
-    # The rise is concave on the side of the root, so Newton's method from its
-    # middle never overshoots.
-    x = np.zeros_like(target)
-    for _ in range(60):
-        gap = target - x - C * wave(x)
-        if not (np.abs(gap) > 1e-14).any():
-            break
-        step = gap / np.maximum(1 + C * np.cos(TWO_PI * x), 1e-12)
-        x = (x + step).clip(-half_width, half_width)
-    return year + x
 
 
 class Somers(Clock):

@@ -1,0 +1,1 @@
+"""The likelihoods themselves, one to a file."""
