@@ -29,10 +29,10 @@ def label_text(label: Hashable) -> str:
     return ", ".join(map(str, label)) if isinstance(label, tuple) else str(label)
 
 
-def rows(labels: Iterable[object]) -> str:
+def rows(labels: Iterable[object], most: int = 5) -> str:
     """Return "row 3" or "rows 3, 8 ..."."""
     every = list(labels)
-    return f"row{'s' if len(every) > 1 else ''} {listed(every)}"
+    return f"row{'s' if len(every) > 1 else ''} {listed(every, most)}"
 
 
 def counted(number: int, noun: str) -> str:

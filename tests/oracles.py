@@ -4,7 +4,7 @@ Nothing here imports sgmodels.
 """
 
 import numpy as np
-from scipy import ndimage, optimize
+from scipy import ndimage, optimize, stats
 
 TAU = 2 * np.pi
 
@@ -59,6 +59,27 @@ _CLOCKS = {
     "pauly": (_pauly_clock, np.linspace(0, 0.95, 20)),
     "switched": (lambda t, NGT, ts: tprime(t, ts, NGT), np.linspace(0, 0.95, 20)),
 }
+
+
+def by_calendar(curve, age, date, Linf, K, t0, *season):
+    """Return mean length when the season follows the date, and t0 is a real age."""
+    if curve == "sager":
+        return sager(date, Linf, K, date - age + t0, *season)
+    strength, ts = {"typical": (0, 0), "somers": season}.get(curve, season[::-1])
+    now, then = (_CLOCKS[curve][0](t, strength, ts) for t in (date, date - age + t0))
+    return Linf * (1 - np.exp(-K * (now - then)))
+
+
+def marginal_loglike(response, centre, sd, loading, level):
+    """Return the log-likelihood under a random effect, from whole covariance matrices."""
+    sd, loading = (np.broadcast_to(each, len(level)) for each in (sd, loading))
+    total = 0
+    for own in (np.asarray(level) == each for each in np.unique(level)):
+        covariance = np.diag(sd[own] ** 2) + np.outer(loading[own], loading[own])
+        total += stats.multivariate_normal.logpdf(
+            response[own], centre[own], covariance
+        )
+    return total
 
 
 def brute_force_aic(curve, age, length, polished=40):

@@ -4,7 +4,9 @@ Bonito is from Stewart et al. (2013), Mosquitofish from Carmona-Catot et al.
 (2014) and AHerringChile from Cubillos et al. (2001), all through FSAdata. Norway
 pout and salmon are from Pauly et al. (1992), as digitised by D. Ogle. Hake
 (Kimura 1980), tagged bonito (Campbell and Collins 1975; Francis 1988) and tagged
-rig (Francis and Francis 1992) come through fishmethods.
+rig (Francis and Francis 1992) come through fishmethods. The walleye are from
+Cyterski and Spangler (1996), through FSAdata, and the loblolly pines from Kung
+(1986), through R.
 """
 
 import os
@@ -23,8 +25,9 @@ def read(name):
     table = pd.read_csv(FOLDER / f"{name}.csv")
     if name == "Mosquitofish":
         table = table.rename(columns={"age": "annuli", "age2": "age"})
+        table["date"] = pd.to_datetime(table[["year", "month", "day"]])
         table = table[table.sitenum == int(site)] if site else table
-    return table.rename(columns=dict.fromkeys(["sl", "fl", "len"], "length"))
+    return table.rename(columns=dict.fromkeys(["sl", "fl", "len", "height"], "length"))
 
 
 # The AIC of the best Typical, Somers and Pauly fits, by exhaustive search.

@@ -74,3 +74,28 @@ def awkward(seed):
         age,
         length,
     )
+
+
+HAULED = (45.0, 0.9, -0.3, 0.8, 0.3)
+
+
+def hauls(count=12, params=HAULED, size=50, sd=2.2, sigma=3.9, seed=0):
+    """Return hauls spread over a year, each with fish of four year classes."""
+    rng = np.random.default_rng([12, seed])
+    haul = np.repeat(np.arange(count), size)
+    age = rng.choice(4, len(haul), p=[0.4, 0.3, 0.2, 0.1]) + 0.3 + haul / count
+    mean = oracles.somers(age, *params) + rng.normal(0, sd, count)[haul]
+    return pd.DataFrame(
+        {"haul": haul, "age": age, "length": np.abs(rng.normal(mean, sigma))}
+    )
+
+
+def spawnings(curve="somers", birthdays=(0.2, 0.6), n=400, sigma=1.5, seed=0):
+    """Return fish with different birthdays, whose growth follows the calendar."""
+    rng = np.random.default_rng([13, seed])
+    date = 2020 + (rng.integers(0, 12, n) + 0.5) / 12
+    age = (date - rng.choice(birthdays, n)) % 1 + rng.integers(0, 4, n)
+    mean = oracles.by_calendar(curve, age, date, *TRUTH[curve])
+    return pd.DataFrame(
+        {"date": date, "age": age, "length": np.abs(rng.normal(mean, sigma))}
+    )

@@ -6,6 +6,9 @@ import numpy as np
 import pandas as pd
 
 from sgmodels._analysis.fit import Fit, GroupedFit
+from sgmodels._analysis.notes.every import unclustered
+from sgmodels._analysis.notes.note import warn_of
+from sgmodels._inference import few_levels
 from sgmodels._inference.ratio import RatioTest, ratio_test, restrictions
 from sgmodels._likelihoods.cells import Cells
 from sgmodels._messages import listed
@@ -16,9 +19,8 @@ _CRITERIA = ("aic", "aicc", "bic")
 
 def _observations(fit: Fit | GroupedFit) -> Array:
     """Return the predictors and the length, a row for each."""
-    fits = fit.fits.values() if isinstance(fit, GroupedFit) else [fit]
-    samples = [each.study.sample.used for each in fits]
-    return np.hstack([np.vstack([sample.x, sample.y]) for sample in samples])
+    samples = [(each.study.kind, each.study.sample.used) for each in fit.members]
+    return np.hstack([np.vstack([kind.observed(s.x), s.y]) for kind, s in samples])
 
 
 def _order(observations: Array) -> Indices:
@@ -51,6 +53,12 @@ def ranking(fits: Mapping[Hashable, Fit | GroupedFit], criterion: str) -> pd.Dat
         )
     if not fits:
         raise ValueError("There are no results to compare.")
+    warn_of(
+        unclustered(
+            (each for fit in fits.values() for each in fit.members),
+            f"the ranking by {key.upper()}",
+        )
+    )
     grouped = {n: fit for n, fit in fits.items() if isinstance(fit, GroupedFit)}
     if len(grouped) < len(fits):
         return _ranked(fits, key)
@@ -106,7 +114,7 @@ def lr_test(full: Fit, restricted: Fit | GroupedFit) -> RatioTest:
     ):
         raise ValueError("The fits have different weights, so they are not nested.")
     df, on_bound = restrictions(
-        full.study.problem, restricted.study.problem, (wide.stratum, narrow.stratum)
+        full.study.problem.on(wide), restricted.study.problem.on(narrow)
     )
     statistic = 2 * (full.llf - restricted.llf)
     if statistic < -1e-3:
@@ -115,7 +123,18 @@ def lr_test(full: Fit, restricted: Fit | GroupedFit) -> RatioTest:
             "local optimum. Refit it without start_params, or from the restricted "
             "estimates."
         )
-    return ratio_test(statistic, df, on_bound)
+    warn_of(unclustered([full, restricted], "the likelihood-ratio test"))
+    test, studies = ratio_test(statistic, df, on_bound), (full.study, restricted.study)
+    same_scatter = (
+        studies[0].scatter_names == studies[1].scatter_names
+        and full.k_extra == restricted.k_extra
+    )
+    if full.choice.use_t and full.study.levels is not None and same_scatter:
+        size = few_levels.for_ratio(
+            studies[0].problem, full.params, studies[1].problem, restricted.params, df
+        )
+        return ratio_test(statistic, df, on_bound, size.pvalue)
+    return test
 
 
 def stacked(tables: list[pd.DataFrame], labels: pd.Index) -> pd.DataFrame:

@@ -1,16 +1,19 @@
 """Functions of the parameters, with delta-method errors."""
 
 from collections.abc import Callable, Mapping
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from sgmodels._analysis.fit import Fit
+from sgmodels._inference.covariance import pulls
+from sgmodels._input.dates import day_of_year
 from sgmodels._input.formula import as_frame
 from sgmodels._input.new_data import covariate_points
 from sgmodels._input.study import Study
 from sgmodels._input.types import Table
-from sgmodels._typing import Array, Values
+from sgmodels._typing import Array, Mask, Values
 from sgmodels.curves._forms import forms_named
 from sgmodels.curves._parameter import wrap
 
@@ -77,8 +80,13 @@ class Quantities:
         growth = self.fit.study.growth
         found = dict(growth.derived(p))
         estimate = self.space.values(self.fit.params, self.stratum)
-        for name, time in growth.curve.clock.calendar(estimate).items():
+        times = growth.curve.clock.calendar(estimate)
+        for name, time in times.items():
             found[name] = found[name] - np.rint(time - wrap(time))
+        if self.fit.study.options.dated:
+            if "ts" in p:
+                found["ts_day"] = day_of_year(p["ts"] - np.floor(estimate["ts"]))
+            found |= {f"{name}_day": day_of_year(found[name]) for name in times}
         return found
 
     @np.errstate(all="ignore")
@@ -98,12 +106,26 @@ class Quantities:
             inner = pd.Index(names * len(self.index), name="quantity")
             index = pd.MultiIndex.from_arrays([*levels, inner])
         values = np.column_stack([self.evaluate(self.fit.params), error, limits])
+        values[self._set_by_guards(), 1:] = np.nan
         return pd.DataFrame(values, index, ["estimate", "std_err", "lower", "upper"])
+
+    @cached_property
+    def _rows(self) -> Array:
+        """The derivatives of the table's rows."""
+        point = self.space.point(self.fit.params)
+        rows = [point.jacobian(jet, self.stratum).T for jet in self.jets.values()]
+        return np.stack(rows, axis=1).reshape(-1, point.size)
+
+    @np.errstate(all="ignore")
+    def _set_by_guards(self) -> Mask:
+        """Mark the values that a numerical bound moves by more than the data could."""
+        fit = self.fit
+        moves = np.abs(self._rows @ pulls(fit.study.problem, fit.params).T)
+        error = np.nan_to_num(fit.covariance.standard_errors(self._rows))
+        return np.asarray(moves.max(axis=1, initial=0) > error)
 
     @np.errstate(all="ignore")
     def wald(self, alpha: float) -> pd.DataFrame:
         """Return the table with delta-method errors and intervals."""
-        fit, jets = self.fit, self.jets.values()
-        errors = [fit.standard_errors(self.space, jet, self.stratum) for jet in jets]
-        error = np.stack(errors, axis=-1).ravel()
+        fit, error = self.fit, self.fit.covariance.standard_errors(self._rows)
         return self.table(error, fit.limits(self.evaluate(fit.params), error, alpha))

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from sgmodels._analysis.fit import GroupedFit
-from sgmodels._inference.ratio import GroupTests, RatioTest
+from sgmodels._inference.group_tests import GroupTests
+from sgmodels._inference.ratio import RatioTest
 from sgmodels._input.types import Names, as_names
 from sgmodels._messages import listed
 from sgmodels.exceptions import InsufficientDataError

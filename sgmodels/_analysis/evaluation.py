@@ -1,14 +1,17 @@
 """Reading a fitted curve: lengths, slopes, ages and simulated data."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from sgmodels._analysis import effects
 from sgmodels._analysis.fit import Fit, GroupedFit
 from sgmodels._inference.residuals import centre_and_scale
 from sgmodels._input.columns import named, to_codes, to_numbers
+from sgmodels._input.dates import birthday_in_year
 from sgmodels._input.formula import as_frame
 from sgmodels._input.new_data import Points, covariate_points, group_columns, points
 from sgmodels._input.sample import members
@@ -29,12 +32,17 @@ def generator(rng: Seed) -> np.random.Generator:
 
 @np.errstate(all="ignore")
 def predict(fit: Fit, at: Points, which: str) -> Labelled:
-    if which not in ("curve", "mean"):
-        raise ValueError(f'which must be "curve" or "mean". Got {which!r}.')
+    if which not in ("curve", "mean", "population"):
+        raise ValueError(
+            f'which must be "curve", "mean" or "population". Got {which!r}.'
+        )
     problem = at.problem
-    length = problem.mean(fit.params)
+    length, variance = effects.lengths(
+        fit, replace(at, known=None) if which == "population" else at
+    )
     if which == "mean" and problem.likelihood.centre == "median":
-        length = length * np.exp(centre_and_scale(problem, fit.params)[1] ** 2 / 2)
+        variance = variance + centre_and_scale(problem, fit.params)[1] ** 2
+        length = length * np.exp(variance / 2)
     return at.labelled(length)
 
 
@@ -47,12 +55,24 @@ def growth_rate(fit: Fit, age: NewData) -> Labelled:
     return float(rate[0]) if np.isscalar(age) else rate
 
 
-def age_at_length(fit: Fit, length: ArrayLike, exog: Table | None) -> Labelled:
+def age_at_length(
+    fit: Fit, length: ArrayLike, exog: Table | None, birthday: str | None
+) -> Labelled:
     study = fit.study
     if not study.growth.origin:
         raise NotImplementedError(
             "Tagging data hold no ages, so no age goes with a length."
         )
+    birth = 0.0
+    if study.options.dated and study.growth.curve.clock.season:
+        if birthday is None:
+            raise ValueError(
+                "With dates=, the age at a length depends on the birthday. Give "
+                'birthday="MM-DD".'
+            )
+        birth = birthday_in_year(birthday)
+    elif birthday is not None and not study.options.dated:
+        raise ValueError("birthday= is only for a fit with dates=.")
     wanted = to_numbers(
         named(length if np.ndim(length) else np.array([length], object), "length"),
         "length",
@@ -68,7 +88,7 @@ def age_at_length(fit: Fit, length: ArrayLike, exog: Table | None) -> Labelled:
     age: Array = np.empty(len(wanted))
     for stratum, rows in enumerate(members(at.problem.cells.stratum, space.strata)):
         p = space.values(fit.params, np.array([stratum]))
-        age[rows] = _inverse.age_at_length(study.growth.curve, wanted[rows], p)
+        age[rows] = _inverse.age_at_length(study.growth.curve, wanted[rows], p, birth)
     age = at.spread(age)
     if isinstance(length, pd.Series) and len(length) == len(age):
         return pd.Series(age, length.index)
@@ -81,7 +101,12 @@ def simulate(fit: Fit, at: Points, nsim: int | None, rng: Seed) -> Labelled:
         raise ValueError(f"nsim must be a whole number from 1 up. Got {nsim!r}.")
     problem = at.problem
     centre, scale = centre_and_scale(problem, fit.params)
-    noise = generator(rng).standard_normal((nsim or 1, len(centre)))
+    rng, p = generator(rng), problem.values(fit.params)
+
+    def normal(pool: Array) -> Array:
+        return rng.standard_normal((nsim or 1, len(pool)))
+
+    noise = problem.likelihood.errors(problem.cells, p, np.zeros(len(centre)), normal)
     lengths = problem.likelihood.backward(
         centre + scale / np.sqrt(problem.cells.weight) * noise
     )

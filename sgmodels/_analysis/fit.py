@@ -1,5 +1,7 @@
 """A fit as a plain value, which is what notes, predictions and reports take."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Hashable
 from functools import cached_property
 from typing import NamedTuple
@@ -8,15 +10,14 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from sgmodels._estimation.space import Space
 from sgmodels._inference.covariance import Covariance
-from sgmodels._inference.residuals import standardised
+from sgmodels._inference.residuals import centre_and_scale
 from sgmodels._input.cov_type import CovarianceChoice
+from sgmodels._input.options import ONE_YEAR
 from sgmodels._input.specification import Specification
 from sgmodels._input.study import Study
 from sgmodels._input.types import Labelled
-from sgmodels._typing import Array, Indices
-from sgmodels.curves._jet import Jet
+from sgmodels._typing import Array
 
 
 class Criteria:
@@ -72,8 +73,15 @@ class Fit(Criteria):
         self.params, self.nobs = estimate.optima[0].copy(), len(study.rows)
         self.df_model, self.k_extra = study.df_model, study.k_extra
         self.name, self.df_resid = study.name, self.nobs - self.df_model
-        self.llf = study.loglike(self.params)
         self.reason: str | None = None
+
+    @cached_property
+    def llf(self) -> float:  # type: ignore[override]
+        return self.study.loglike(self.params)
+
+    @property
+    def members(self) -> list[Fit]:
+        return [self]
 
     @cached_property
     def covariance(self) -> Covariance:
@@ -85,11 +93,37 @@ class Fit(Criteria):
 
     @cached_property
     def fitted(self) -> Array:
-        return np.asarray(self.study.problem.mean(self.params)[self.study.cell])
+        """The length expected in each row, on its level's curve if it has one."""
+        study, (centre, scale) = self.study, self.by_row
+        if study.levels is not None:
+            centre = study.rows.mean - self.standardised * scale
+        return study.likelihood.backward(centre)
 
     @cached_property
     def standardised(self) -> Array:
-        return standardised(self.study.by_row, self.params)
+        rows, (centre, scale) = self.study.rows, self.by_row
+        p = self.study.by_row.values(self.params)
+        return self.study.likelihood.absorb(rows, p, (rows.mean - centre) / scale)[0]
+
+    @cached_property
+    def by_row(self) -> tuple[Array, Array]:
+        """The population's expected response in each row, and the row's own scatter."""
+        study = self.study
+        centre, scale = centre_and_scale(study.problem, self.params)
+        return centre[study.cell], scale[study.cell] / np.sqrt(study.rows.weight)
+
+    @property
+    def exact(self) -> bool:
+        """Whether sigma is on the floor that keeps it above zero."""
+        space = self.study.problem.space
+        sigma, bounds = space["sigma"], self.study.options.bounds
+        if sigma.fixed or bounds.get("sigma", [0])[0]:
+            return False
+        values = sigma.distinct_rows @ self.params[space.where["sigma"]]
+        return bool(
+            values.min()
+            <= sigma.bounds[0] + (0 if sigma.shared else 1e-7 * values.max())
+        )
 
     @property
     def at_bound(self) -> list[str]:
@@ -97,13 +131,19 @@ class Fit(Criteria):
         directions = np.hstack([self.covariance.seen, self.covariance.blind])
         held = np.flatnonzero(space.free & ~directions.any(axis=1))
         whole = [bound.block.name for bound in space.binding(self.params)]
-        return list(dict.fromkeys([*whole, *(names[j] for j in held)]))
+        found = dict.fromkeys([*whole, *(names[j] for j in held)])
+        unset = [block.name for block in space.blocks if block.bounds == ONE_YEAR]
+        return [name for name in found if name not in unset]
 
     def degrees_of_freedom(self, robust: bool = True) -> float:
         """Return those of tests and intervals: infinite for the normal distribution."""
         if not self.choice.use_t:
             return np.inf
-        cluster = self.choice.cluster
+        cluster = (
+            self.study.rows.level
+            if self.choice.cluster is None
+            else self.choice.cluster
+        )
         return self.df_resid if cluster is None or not robust else int(cluster.max())
 
     def critical(self, alpha: float, robust: bool = True) -> float:
@@ -117,11 +157,6 @@ class Fit(Criteria):
     def limits(self, estimate: Array, error: Array, alpha: float) -> Array:
         """Return Wald intervals, in two columns."""
         return estimate[:, None] + self.critical(alpha) * error[:, None] * [-1, 1]
-
-    def standard_errors(self, space: Space, jet: Jet, stratum: Indices) -> Array:
-        """Return the delta-method error of a quantity in some strata of a space."""
-        rows = space.point(self.params).jacobian(jet, stratum).T
-        return self.covariance.standard_errors(rows)
 
 
 class GroupedFit(Criteria):
@@ -140,6 +175,10 @@ class GroupedFit(Criteria):
         self.nobs = sum(fit.nobs for fit in fits.values())
         self.df_model = sum(fit.df_model for fit in fits.values())
         self.k_extra = sum(fit.k_extra for fit in fits.values())
+
+    @property
+    def members(self) -> list[Fit]:
+        return list(self.fits.values())
 
     def by_parameter(self, values: Callable[[Fit], Array]) -> pd.DataFrame:
         """Return a row for each group. Groups may differ in their parameters."""
@@ -163,3 +202,10 @@ class GroupedFit(Criteria):
 def check_alpha(alpha: float) -> None:
     if not 0 < alpha < 1:
         raise ValueError(f"alpha must be between 0 and 1, such as 0.05. Got {alpha!r}.")
+
+
+def curve_name(fit: Fit | GroupedFit) -> str:
+    """Return the name of a fit's curve, or of those that its groups chose."""
+    return " and ".join(
+        dict.fromkeys(each.study.growth.curve.name for each in fit.members)
+    )

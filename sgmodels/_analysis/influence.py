@@ -72,6 +72,11 @@ class LackOfFitTest(NamedTuple):
 def lack_of_fit(fit: Fit) -> LackOfFitTest:
     """Return the lack-of-fit test, on the scale of the standardised residuals."""
     study = fit.study
+    if study.levels is not None:
+        raise NotImplementedError(
+            "A random effect takes up the lack of fit that this test looks for. Use "
+            "compare_lr_test against the fit without random=."
+        )
     lack, pure = residuals.split_squares(study.problem, fit.params)
     cells = len(study.problem.cells)
     df_num, df_denom = cells - fit.df_model, fit.nobs - cells

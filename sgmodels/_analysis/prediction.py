@@ -1,12 +1,14 @@
 """Predictions with intervals, for the curve and for a new animal."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
+from sgmodels._analysis import effects
 from sgmodels._analysis.fit import Fit, check_alpha
 from sgmodels._analysis.replicates import Replicates
 from sgmodels._inference.residuals import centre_and_scale
@@ -18,10 +20,19 @@ from sgmodels.curves._jet import slope
 _NEW_ANIMALS = 8000  # simulated at each point, for a bootstrap prediction interval
 
 
+def _even_normal(count: int) -> Array:
+    """Return evenly spaced normal quantiles, in an order that is always the same."""
+    return np.random.default_rng(0).permutation(
+        special.ndtri((np.arange(count) + 0.5) / count)
+    )
+
+
 class PredictionResults:
     """Predicted lengths with their uncertainty, from ``get_prediction``.
 
-    Under lognormal errors the curve, called the mean here, is the median.
+    Under lognormal errors the curve, called the mean here, is the median. Under a
+    random effect, it is that of the row's level if the fit has that level, and
+    otherwise the population's.
 
     Attributes
     ----------
@@ -39,10 +50,14 @@ class PredictionResults:
         self._fit, self._at, self._bootstrap = fit, at, bootstrap
         # Equal rows have equal answers, and real data repeat their ages.
         cells = at.problem.cells
-        self._same = distinct([cells.stratum, cells.weight, *cells.x])
+        known = np.full(len(cells), -1) if at.known is None else at.known
+        self._same = distinct([cells.stratum, known, cells.weight, *cells.x])
         first = first_of_each(self._same)
-        self._problem = at.problem.on(cells.select(first))
-        self._mean = self._problem.mean(fit.params)
+        self._problem, self._known = at.problem.on(cells.select(first)), known[first]
+        once = replace(
+            at, problem=self._problem, known=None if at.known is None else self._known
+        )
+        self._mean, self._unshared = effects.lengths(fit, once)
         self.predicted_mean = self._expand(self._mean)
 
     def _expand(self, values: Array) -> Array:
@@ -52,9 +67,28 @@ class PredictionResults:
     def _error(self) -> Array:
         if self._bootstrap is not None:
             return self._over_draws(lambda mean, scale, cells: mean.std(axis=0))
-        problem, fit = self._problem, self._fit
-        jet = problem.mean(fit.params, 1)
-        return fit.standard_errors(problem.space, jet, problem.cells.stratum)
+        problem, fit, known = self._problem, self._fit, self._known >= 0
+        point, stratum = problem.space.point(fit.params), problem.cells.stratum
+        mean, likelihood = problem.mean(fit.params, 1), problem.likelihood
+        error = fit.covariance.standard_errors(point.jacobian(mean, stratum).T)
+        if not known.any():
+            return error
+        # A level's own deviation is uncertain, and also moves with the estimates.
+        b = effects.standard_effects(fit, fit.params, 1)[0]
+        moves = fit.study.problem.space.point(fit.params).jacobian(
+            b, 0 * np.arange(len(b.value))
+        )
+        u = likelihood.loading(problem.cells, problem.values(fit.params, 1))
+        rows = point.jacobian(
+            likelihood.forward(mean) + u * b.value[self._known], stratum
+        )
+        rows += moves[:, self._known] * u.value
+        variance = (
+            np.nan_to_num(fit.covariance.standard_errors(rows.T)) ** 2 + self._unshared
+        )
+        return np.where(
+            known, np.sqrt(variance) / slope(likelihood.forward, self._mean), error
+        )
 
     @property
     def se_mean(self) -> Array:
@@ -72,8 +106,14 @@ class PredictionResults:
             with np.errstate(all="ignore"):
                 p = problem.on(cells).values(draws)
                 centre, scale = problem.likelihood.centre_and_scale(cells, p)
-                mean = problem.likelihood.backward(centre)
                 scale = scale / np.sqrt(cells.weight)
+                if cells.level is not None:
+                    known, u = self._known[piece], problem.likelihood.loading(cells, p)
+                    b, variance = effects.at_levels(self._fit, known, draws)
+                    unsure = np.sqrt(variance) * _even_normal(len(draws))[:, None]
+                    centre = centre + u * np.where(known < 0, 0, b + unsure)
+                    scale = np.hypot(scale, u * (known < 0))
+                mean = problem.likelihood.backward(centre)
                 parts.append(summarise(mean, scale, cells))
         return np.concatenate(parts)
 
@@ -101,10 +141,14 @@ class PredictionResults:
 
     def _delta_limits(self, obs: bool, alpha: float) -> Array:
         problem, fit = self._problem, self._fit
-        centre, scale = centre_and_scale(problem, fit.params)
+        centre, scale = (
+            problem.likelihood.forward(self._mean),
+            centre_and_scale(problem, fit.params)[1],
+        )
         error = self._error * np.abs(slope(problem.likelihood.forward, self._mean))
         if obs:
             scatter = scale**2 / problem.cells.weight * fit.choice.inflation(fit.study)
+            scatter = scatter + np.where(self._known < 0, self._unshared, 0)
             error = np.sqrt((error**2 if fit.df_model else 0) + scatter)
         return problem.likelihood.backward(fit.limits(centre, error, alpha))
 
@@ -119,7 +163,7 @@ class PredictionResults:
         count = len(self._bootstrap.successes)
         repeats = -(-_NEW_ANIMALS // count)
         spaced = (np.arange(repeats * count) + 0.5) / (repeats * count)
-        if self._bootstrap.scheme == "parametric":
+        if self._bootstrap.scheme == "parametric" or self._at.known is not None:
             noise = special.ndtri(spaced)
         else:
             pool = self._fit.standardised

@@ -1,8 +1,10 @@
 """Profile-likelihood intervals, by the parameters' names."""
 
 import numpy as np
+from scipy import special
 
-from sgmodels._analysis.fit import Fit
+from sgmodels._analysis.fit import Fit, check_alpha
+from sgmodels._inference import few_levels
 from sgmodels._inference.profile import Profile
 from sgmodels._input.types import Names, as_names
 from sgmodels._messages import listed
@@ -24,18 +26,28 @@ def profile(fit: Fit, index: int) -> Profile:
     return Profile(fit.study.problem, fit.estimate.optima, index, fit.bse[index])
 
 
-def cutoff(fit: Fit, alpha: float) -> float:
-    """Return the root deviance at which a profile interval ends."""
-    critical = fit.critical(alpha, robust=False)
-    if fit.choice.use_t and fit.k_extra:  # the F test on the sum of squares, as in R
-        return float(np.sqrt(fit.nobs * np.log1p(critical**2 / fit.df_resid)))
-    return critical
+def cutoff(fit: Fit, index: int, alpha: float) -> float:
+    """Return the root deviance at which a coefficient's profile interval ends."""
+    check_alpha(alpha)
+    problem, random = fit.study.problem, fit.study.levels is not None
+    if fit.choice.use_t and fit.k_extra and not random:
+        return few_levels.Size(fit.nobs, fit.df_resid).cutoff(
+            alpha
+        )  # the F test, as in R
+    if fit.choice.use_t and random and index < problem.space.curve_size:
+        return few_levels.for_coefficient(problem, fit.params, index).cutoff(alpha)
+    return (
+        fit.critical(alpha, robust=False)
+        if not random
+        else float(special.ndtri(1 - alpha / 2))
+    )
 
 
 def intervals(fit: Fit, alpha: float, params: Names = None) -> Array:
     """Return the limits of some parameters, with NaN for the others."""
-    end, limits = cutoff(fit, alpha), np.full((len(fit.params), 2), np.nan)
+    check_alpha(alpha)
+    limits = np.full((len(fit.params), 2), np.nan)
     for j in chosen(fit, params):
-        own = profile(fit, j)
+        own, end = profile(fit, j), cutoff(fit, j, alpha)
         limits[j] = own.limit(0, end), own.limit(1, end)
     return limits

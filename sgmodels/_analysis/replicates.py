@@ -11,7 +11,8 @@ import pandas as pd
 
 from sgmodels._analysis.derived import Quantities
 from sgmodels._analysis.fit import Fit, check_alpha
-from sgmodels._analysis.notes import Note
+from sgmodels._analysis.notes.every import unclustered
+from sgmodels._analysis.notes.note import Note
 from sgmodels._analysis.statistic import Statistic
 from sgmodels._inference import covariance, derivatives
 from sgmodels._inference.bootstrap import intervals
@@ -87,7 +88,9 @@ class Replicates:
     def _influence(self) -> Array:
         study, params = self.fit.study, self.fit.params
         scores = derivatives.scores(study.by_row, params)
-        if self.cluster is not None:
+        if self.cluster is None:
+            scores = study.by_unit(scores)
+        else:
             scores = covariance.cluster_sums(scores, self.cluster)
         return np.asarray(scores @ covariance.observed(study.problem, params).matrix)
 
@@ -121,16 +124,24 @@ class Replicates:
         return quantities.table(moments(draws)[1], limits)
 
     def notes(self) -> Iterator[Note]:
+        if self.cluster is None and self.scheme != "custom":
+            yield from unclustered(
+                [self.fit], f'the {self.scheme} bootstrap, unlike scheme="cluster",'
+            )
         if self.n_failed:
             yield Note(
+                "failed",
                 f"{self.n_failed} of {self.nrep} replicates could not be fitted, even "
-                "on a retry. They are NaN in params, and the intervals leave them out."
+                "on a retry. They are NaN in params, and the intervals leave them out.",
             )
         undefined = np.isnan(self.extra.draws).any(axis=1).sum() - self.n_failed
         if undefined > 0:
             yield Note(
+                "undefined",
                 f"The statistic is NaN in {counted(undefined, 'replicate')}, which "
-                "its intervals leave out."
+                "its intervals leave out.",
             )
         if held := [f"{name} in {n}" for name, n in self.at_bound().items() if n]:
-            yield Note(f"Replicates on a bound are kept: {listed(held, 9)}.", False)
+            yield Note(
+                "kept", f"Replicates on a bound are kept: {listed(held, 9)}.", False
+            )

@@ -10,13 +10,14 @@ import numpy as np
 from sgmodels import _parallel as parallel
 from sgmodels._analysis.evaluation import generator
 from sgmodels._analysis.fit import Fit, GroupedFit
+from sgmodels._analysis.notes.note import Note, warn_by_group
 from sgmodels._analysis.replicates import Replicates
 from sgmodels._analysis.statistic import Statistic
 from sgmodels._inference.bootstrap.replicates import plan
 from sgmodels._inference.bootstrap.schemes import SCHEMES, Resampler, Scheme
 from sgmodels._input.sample import Sample
 from sgmodels._input.types import Column, Labelled
-from sgmodels._messages import listed, warn
+from sgmodels._messages import listed
 from sgmodels._typing import Indices, Seed
 from sgmodels.exceptions import GroupWarning, InsufficientDataError
 
@@ -45,7 +46,7 @@ class Request:
             raise TypeError("statistic must be a function of the parameters.")
 
     def clusters(
-        self, sample: Sample, groups: Column | None, default: Indices | None
+        self, sample: Sample, groups: Column | None, fit: Fit | None
     ) -> Indices | None:
         """Return each row's cluster, if the scheme needs one."""
         if self.scheme != "cluster":
@@ -54,6 +55,13 @@ class Request:
                     'groups= gives the clusters for scheme="cluster" only.'
                 )
             return None
+        default = None
+        if fit is not None:
+            default = (
+                fit.study.rows.level
+                if fit.choice.cluster is None
+                else fit.choice.cluster
+            )
         if groups is None and default is None:
             raise ValueError(
                 'scheme="cluster" needs groups=: the sample or haul of each row, as a '
@@ -94,17 +102,18 @@ class Request:
             dict(grouped.failures),
         )
         if groups is None:
-            clusters = {
-                k: self.clusters(sample, None, f.choice.cluster)
-                for k, f in fits.items()
-            }
+            clusters = {k: self.clusters(sample, None, f) for k, f in fits.items()}
         else:
             clusters = sample.clusters_by_group(self.clusters(sample, groups, None))
-        for label in grouped.fits:
-            if (cluster := clusters[label]) is not None and not cluster.any():
-                del fits[label]
-                failures[label] = why = "All its rows are in one cluster."
-                warn(f"Group {label!r} could not be bootstrapped. {why}", GroupWarning)
+        why = "All its rows are in one cluster."
+        alone = [
+            k for k in fits if (each := clusters[k]) is not None and not each.any()
+        ]
+        warn_by_group(
+            {k: [Note(why, f"Not bootstrapped. {why}")] for k in alone}, GroupWarning
+        )
+        failures |= dict.fromkeys(alone, why)
+        fits = {label: fit for label, fit in fits.items() if label not in alone}
         if not fits:
             raise InsufficientDataError(
                 "Every group has only one cluster. At least two are needed."

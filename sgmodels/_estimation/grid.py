@@ -24,7 +24,7 @@ def _starts(problem: Problem, screen: Screen, thorough: bool) -> Array:
     mesh = dict(zip(axes, np.ix_(*axes.values()), strict=True))
     mesh = {name: axis[..., None] for name, axis in mesh.items()}
     first, shape = blocks[0].name, [len(axis) for axis in axes.values()]
-    breadth = len(problem.cells) * int(np.prod(shape[1:]))
+    breadth = len(screen.cells) * int(np.prod(shape[1:]))
     parts = [
         screen.score({**mesh, first: mesh[first][piece]})
         for piece in pieces(shape[0], breadth, 2**16)

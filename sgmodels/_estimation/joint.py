@@ -12,9 +12,9 @@ from dataclasses import replace
 import numpy as np
 
 from sgmodels._estimation.problem import Problem, Solutions
-from sgmodels._estimation.search import distinct, race, search_shared
+from sgmodels._estimation.search import distinct_optima, race, search_shared
 from sgmodels._estimation.space import Block, Space
-from sgmodels._likelihoods.cells import distinct as distinct_rows
+from sgmodels._likelihoods.cells import distinct
 from sgmodels._typing import Array, Indices
 from sgmodels.curves._jet import TWO_PI
 
@@ -63,7 +63,7 @@ class _JointSearch:
 
     def _partition(self, blocks: tuple[Block, ...]) -> Indices:
         levels = [np.broadcast_to(block.level, len(self.strata)) for block in blocks]
-        return distinct_rows(levels or [0 * self.strata])
+        return distinct(levels or [0 * self.strata])
 
     def run(self, hints: Array | None, apart: Array | None) -> Solutions:
         problem = self.problem
@@ -87,7 +87,46 @@ class _JointSearch:
                 for common in self._typical(apart, 5)[1:-1]:
                     ends += self._regrouped(np.where(self.own, apart, common))
                 ends = self._refined(ends.ranked())
-        return distinct(problem, ends)
+        if (
+            len(ends)
+            and not self.own.all()
+            and problem.likelihood.growth.curve.clock.lost_time
+        ):
+            ends = self._shaken(ends.ranked())
+        return distinct_optima(problem, ends)
+
+    def _affordable(self) -> int:
+        """Return the number of starts that one more race may have."""
+        count = min(_WORK // (len(self.problem.cells) * self.space.size**2), 96)
+        return count if count >= 8 else 0
+
+    def _shaken(self, ends: Solutions) -> Solutions:
+        """Restart near the best fit until that gains nothing.
+
+        Where growth stops, each age that can be in or out of the stop makes an optimum.
+        """
+        rng, count = np.random.default_rng(1), self._affordable()
+        for _ in range(_ROUNDS if count else 0):
+            best, table = ends.misfit[0], self._table(ends.params[0])
+            size = (count, len(self.members), table.shape[1])
+            steps = (
+                rng.normal(size=size) * np.geomspace(0.01, 0.4, count)[:, None, None]
+            )
+            steps = np.where(self.own, steps, steps[:, :1])[:, self.group]
+            tables = table + steps * np.where(
+                [b.bounds[0] > 0 for b in self.space.blocks], 3 * table, 1
+            )
+            for j, block in enumerate(self.space.blocks):
+                still = block.parameter.has_units
+                tables[..., j] = (
+                    table[:, j] if still else tables[..., j].clip(*block.bounds)
+                )
+            ends = (
+                ends + race(self.problem, np.array([*map(self._coefficients, tables)]))
+            ).ranked()
+            if ends.misfit[0] > best - 1e-3:
+                break
+        return ends
 
     def _scattered(self, params: Array) -> Array:
         """Return starts strewn around a fit, as many as its size makes affordable.
@@ -95,9 +134,8 @@ class _JointSearch:
         A t0 or a season held in common can make optima that no group shows alone.
         """
         problem, table = self.problem, self._table(params)
-        count = min(_WORK // (len(problem.cells) * self.space.size**2), 96)
         rng = np.random.default_rng(0)  # the search must be repeatable
-        tables = np.tile(table, (count if count >= 8 else 0, 1, 1))
+        tables = np.tile(table, (self._affordable(), 1, 1))
         p = dict(zip(self.space.names, np.moveaxis(tables, -1, 0), strict=True))
         longest = float(problem.likelihood.backward(problem.cells.mean.max()))
         growth = problem.likelihood.growth
@@ -105,10 +143,12 @@ class _JointSearch:
             p[name][:] = values
         for block in (b for b in self.space.curve if b.parameter.trials):
             values = rng.choice(
-                block.parameter.trials[:-1], (len(tables), len(self.members))
+                block.parameter.trials, (len(tables), len(self.members))
             )
             own = block.saturated and not block.shared
             p[block.name][:] = values[:, self.group] if own else values[:, :1]
+        rate = p[growth.curve.clock.rate.name]
+        rate *= rate / growth.curve.clock.annual_rate(p)  # to make up for time lost
         starts = [self._coefficients(each) for each in tables]
         return np.reshape(starts, (-1, self.space.size))
 
@@ -146,7 +186,7 @@ class _JointSearch:
         for strata in self.members:
             current, space = table[strata[0]], self.shared.space
             if hold:
-                space = self._holding(current, table)
+                space = self._holding(current)
             own = cells.select(np.isin(cells.stratum, strata)).pooled()
             if len(own) >= space.free[: space.curve_size].sum():
                 fits = search_shared(
@@ -156,24 +196,19 @@ class _JointSearch:
                 self.rugged |= len(fits) > 1
         return found
 
-    def _holding(self, current: Array, table: Array) -> Space:
+    def _holding(self, current: Array) -> Space:
         space = self.shared.space
         for number in np.flatnonzero(~self.own).tolist():
             space = space.holding(number, current[number])
-            if space.blocks[number].parameter.moves_by:
-                # A common t0 means the same only on a common branch of ts.
-                space = space.on_branch(float(np.median(self._times(table))))
         return space
-
-    def _times(self, table: Array) -> Array:
-        assert self.space.angle is not None
-        return table[:, self.space.names.index(self.space.angle.name)]
 
     def _unwrapped(self, table: Array, like: Array | None = None) -> Array:
         """Return a table with all its seasons within half a year of their mean."""
         if self.space.angle is None:
             return table
-        times = self._times(table if like is None else like)
+        times = (table if like is None else like)[
+            :, self.space.names.index(self.space.angle.name)
+        ]
         if like is None and np.ptp(times) < 0.5:
             return table
         centre = np.angle(self.count @ np.exp(TWO_PI * 1j * times)) / TWO_PI

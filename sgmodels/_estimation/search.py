@@ -20,20 +20,20 @@ def search_shared(problem: Problem, hints: Array | None = None) -> Solutions:
 
     `hints` are starting values to try beside the search's own.
     """
-    coarse = problem.on(problem.likelihood.growth.coarsened(problem.cells))
+    coarse = problem.on(problem.likelihood.coarsened(problem.cells))
     exact = coarse.cells is problem.cells
     margin = _KEPT if exact else _KEPT + 1e-4 * problem.cells.count.sum()
     starts = grid.starts(coarse, thorough=False)
     if hints is not None:
         starts = np.vstack([starts, hints])
-    optima = distinct(coarse, race(coarse, starts), margin)
+    optima = distinct_optima(coarse, race(coarse, starts), margin)
     if _rugged(coarse, optima):
         more = race(coarse, grid.starts(coarse, thorough=True))
-        optima = distinct(coarse, optima + more, margin)
+        optima = distinct_optima(coarse, optima + more, margin)
     if exact or not len(optima):
         return optima
     finalists = 3 if len(problem.cells) > _MANY_CELLS else None
-    return distinct(problem, race(problem, optima.params[:finalists]))
+    return distinct_optima(problem, race(problem, optima.params[:finalists]))
 
 
 def race(problem: Problem, starts: Array) -> Solutions:
@@ -54,16 +54,23 @@ def race(problem: Problem, starts: Array) -> Solutions:
 
 def _rugged(problem: Problem, optima: Solutions) -> bool:
     """Say whether the likelihood looks able to hide a better optimum."""
-    kinked = problem.likelihood.growth.curve.clock.kinked
-    if len(optima) == 0 or not optima.converged[0] or kinked:
+    likelihood, space = problem.likelihood, problem.space
+    if likelihood.rugged or likelihood.growth.curve.clock.kinked:
         return True
-    for bound in problem.space.binding(optima.params[0]):
-        if bound.block.parameter in problem.likelihood.growth.solved_for:
+    if len(optima) == 0 or not optima.converged[0]:
+        return True
+    solved = [b for b in space.curve if b.parameter in likelihood.growth.solved_for]
+    if len(solved) > 1 and all(block.fixed for block in solved):
+        return True  # nothing is left to make up for the grid's coarseness
+    for bound in space.binding(optima.params[0]):
+        if bound.block.parameter.angle or any(bound.block is each for each in solved):
             return True
     return len(optima) > 1 and bool(optima.misfit[1] < optima.misfit[0] + _CLOSE)
 
 
-def distinct(problem: Problem, ends: Solutions, margin: float = _KEPT) -> Solutions:
+def distinct_optima(
+    problem: Problem, ends: Solutions, margin: float = _KEPT
+) -> Solutions:
     """Return the good solutions that draw different curves: ranked, canonical."""
     ends = ends.ranked()
     ends = ends[ends.misfit < ends.misfit[:1] + margin]

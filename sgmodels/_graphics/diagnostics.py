@@ -4,11 +4,13 @@ import numpy as np
 from scipy import special
 
 from sgmodels._analysis.fit import Fit
+from sgmodels._graphics.look import Look
 from sgmodels._graphics.style import (
     COLOURS,
     GREY,
     Axes,
     Figure,
+    in_years,
     literal,
     panels,
     scatter,
@@ -17,38 +19,37 @@ from sgmodels._typing import Array
 
 
 def _with_means(ax: Axes, x: Array, y: Array) -> None:
-    """Draw points, and a line through their means in bins of `x`."""
+    """Draw points, and a smooth line through their local means."""
     scatter(ax, x, y)
-    bins = int(np.clip(len(x) // 8, 2, 20))
-    edges = np.unique(np.quantile(x, np.linspace(0, 1, bins + 1)))
-    label = np.unique(
-        np.searchsorted(edges[:-1], x, side="right"), return_inverse=True
-    )[1]
-    count = np.bincount(label)
-    ax.plot(
-        np.bincount(label, x) / count,
-        np.bincount(label, y) / count,
-        "o-",
-        color=COLOURS[1],
-        markersize=3,
+    grid = np.linspace(x.min(), x.max(), 120)
+    place = (
+        np.rint(np.interp(x, grid, np.arange(len(grid)))).astype(int)
+        if np.ptp(x)
+        else 0 * x.astype(int)
     )
+    count, total = (np.bincount(place, each, len(grid)) for each in (None, y))
+    # Widen the window where points are sparse, so that a lone one makes no spike.
+    distance = np.abs(np.arange(len(grid))[:, None] - np.arange(len(grid)))
+    within = np.array([(distance <= reach) @ count for reach in range(len(grid))])
+    width = np.maximum(np.argmax(within >= min(len(x), max(len(x) / 8, 12)), axis=0), 7)
+    kernel = np.exp(-((distance / width[:, None]) ** 2))
+    ax.plot(grid, kernel @ total / (kernel @ count), color=COLOURS[1])
 
 
 def plot_diagnostics(fit: Fit, fig: Figure | None) -> Figure:
-    fig, (by_time, by_season, quantiles, scale) = panels(fig, 4, (4.2, 3.2))
-    used, residual = fit.study.sample.used, fit.standardised
-    time, name = used.x[-1], literal(used.names[-1])
-    if len(used.x) == 1:
-        titles, across = ("age", "time of year"), f"{name} (years)"
-    else:
+    fig, (by_time, by_season, quantiles, scale) = panels(Look(fig), 4, (4.2, 3.2))
+    study, residual = fit.study, fit.standardised
+    names, x = [literal(name) for name in study.sample.names], study.rows.x
+    titles, across = ("age", "time of year"), in_years(names[1])
+    if study.growth.origin is None:
         titles, across = (
             ("time at liberty", "time of year at recapture"),
             "years at liberty",
         )
-    _with_means(by_time, time if len(used.x) == 1 else time - used.x[1], residual)
-    _with_means(by_season, time % 1, residual)
+    _with_means(by_time, study.growth.duration(x), residual)
+    _with_means(by_season, study.growth.captures(x)[-1].round(9) % 1, residual)
     by_time.set(xlabel=across)
-    by_season.set(xlabel=f"fractional part of {name}", xlim=(-0.02, 1))
+    by_season.set(xlabel=f"fractional part of {names[-1]}", xlim=(-0.02, 1))
     for ax, title in zip((by_time, by_season), titles, strict=True):
         ax.axhline(0, color=GREY, linewidth=0.8)
         ax.set(title=f"Residuals by {title}", ylabel="standardised residual")
@@ -70,7 +71,7 @@ def plot_diagnostics(fit: Fit, fig: Figure | None) -> Figure:
     _with_means(scale, fit.fitted, np.sqrt(np.abs(residual)))
     scale.set(
         title="Scale",
-        xlabel=f"fitted {literal(used.names[0])}",
+        xlabel=f"fitted {names[0]}",
         ylabel="√|standardised residual|",
     )
     return fig

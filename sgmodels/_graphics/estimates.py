@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from sgmodels._graphics.look import Look
 from sgmodels._graphics.style import COLOURS, Figure, literal, panels
 from sgmodels._input.types import Names, as_names
 from sgmodels._messages import listed
@@ -16,7 +17,9 @@ def plot_estimates(table: pd.DataFrame, params: Names, fig: Figure | None) -> Fi
         raise ValueError(f"params must be among {listed(known, 12)}.")
     groups = table.index.droplevel(-1).unique()
     size = 2.4, 1.0 + 0.25 * min(len(groups), 200)
-    fig, axes = panels(fig, len(names), size, columns=min(len(names), 6), sharey=True)
+    fig, axes = panels(
+        Look(fig), len(names), size, columns=min(len(names), 6), sharey=True
+    )
     for ax, name in zip(axes, names, strict=True):
         rows = table.xs(name, level=-1).reindex(groups)
         place, held = np.arange(len(groups)), rows["lower"].isna().to_numpy()

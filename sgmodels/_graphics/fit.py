@@ -1,14 +1,15 @@
 """The data with the fitted curves."""
 
-from collections.abc import Hashable, Iterator, Mapping
-from dataclasses import dataclass
+import re
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
-from sgmodels._analysis.fit import Fit, GroupedFit
-from sgmodels._analysis.prediction import PredictionResults
+from sgmodels._analysis.fit import Fit, GroupedFit, curve_name
 from sgmodels._analysis.replicates import Replicates
+from sgmodels._graphics.lives import Life, axis_for, predicted
+from sgmodels._graphics.look import Look
 from sgmodels._graphics.style import (
     GREY,
     Axes,
@@ -17,61 +18,35 @@ from sgmodels._graphics.style import (
     literal,
     one_panel,
     panels,
-    scatter,
 )
-from sgmodels._input.new_data import Points
-from sgmodels._likelihoods.cells import observations
+from sgmodels._input.dates import day_and_month
+from sgmodels._likelihoods.cells import distinct, first_of_each
 from sgmodels._typing import Array, Mask
 
-_POINTS = 600
-_MOST_LINES = 12  # strata drawn in full; of more, a few stand for the rest
-_LONGEST = 40  # years of a tagged animal's life that are drawn
+_MOST_LINES = 6  # strata that share a panel
+_MOST_PANELS = 36  # of more strata, a few stand for the rest
+
+# By name. A curve that failed in one group is None there, and keeps its colour.
+Fits = Mapping[Hashable, Fit | None]
 
 
-@dataclass(frozen=True)
-class _Line:
-    """The curve of one fit in one stratum, and the observations that go with it."""
-
-    fit: Fit
-    stratum: int
-    label: str
-    rows: Mask
-
-    def predict(
-        self, x: Array, bootstrap: Replicates | None = None
-    ) -> PredictionResults:
-        n, study = x.shape[1], self.fit.study
-        weight = np.full(n, np.median(study.rows.weight))
-        cells = observations(x, np.full(n, self.stratum), np.zeros(n), weight)
-        return PredictionResults(
-            self.fit,
-            Points(study.problem.on(cells), np.ones(n, bool), None),
-            bootstrap,
-        )
-
-    def no_growth(self) -> tuple[float, float] | None:
-        problem = self.fit.study.problem
-        values = problem.space.values(self.fit.params, np.array([self.stratum]))
-        times = problem.likelihood.growth.curve.clock.calendar(values)
-        start, end = (
-            times.get(f"no_growth_{side}", [0.0])[0] for side in ("start", "end")
-        )
-        return (start, end) if end > start else None
-
-
-def _lines(fit: Fit, name: str) -> Iterator[_Line]:
-    study = fit.study
-    stratum, count = study.rows.stratum, study.problem.space.strata
-    if count == 1:
-        yield _Line(fit, 0, name, stratum == 0)
-        return
-    labels = study.describe_strata().index
-    few = count <= _MOST_LINES
-    for each in range(count) if few else np.linspace(0, count - 1, 4).astype(int):
-        values = labels[each] if labels.nlevels > 1 else [labels[each]]
-        label = ", ".join(map(_described, labels.names, values))
-        rows = (stratum == each) | (not few)
-        yield _Line(fit, each, f"{name}: {label}" if name else label, rows)
+def _strata(fit: Fit) -> dict[int, str]:
+    """Return the strata that have curves of their own, with their labels."""
+    study, space = fit.study, fit.study.problem.space
+    varying = [block for block in space.curve if not block.shared]
+    if not varying:
+        return {0: ""}
+    index = study.describe_strata(*(block.name for block in varying)).index
+    found = {}
+    for stratum in np.sort(first_of_each(distinct([block.level for block in varying]))):
+        values = index[stratum] if index.nlevels > 1 else [index[stratum]]
+        found[stratum] = ", ".join(map(_described, index.names, values))
+    if len(found) > (
+        _MOST_PANELS if all(b.saturated for b in varying) else _MOST_LINES
+    ):
+        some = np.linspace(0, len(found) - 1, 4).astype(int)
+        return dict(list(found.items())[i] for i in some)
+    return found
 
 
 def _described(name: str, value: object) -> str:
@@ -80,50 +55,26 @@ def _described(name: str, value: object) -> str:
     return f"{name} = {value:.4g}" if isinstance(value, float) else f"{name} = {value}"
 
 
-def _draw_ages(ax: Axes, line: _Line, colour: str | None) -> Array:
-    """Draw the observations, and return where to evaluate the curve."""
-    used = line.fit.study.sample.used
-    age = used.x[0, line.rows]
-    if colour:
-        scatter(ax, age, used.y[line.rows], colour)
-    return np.linspace(age.min(), age.max(), _POINTS)[None]
+def _rows(fit: Fit, stratum: int) -> Mask:
+    """Mark the observations that are on the same curve as a stratum."""
+    study = fit.study
+    same = np.ones(study.problem.space.strata, bool)
+    for block in study.problem.space.curve:
+        if not block.shared:
+            same &= block.level == block.level[stratum]
+    return same[study.rows.stratum]
 
 
-def _draw_tags(ax: Axes, line: _Line, colour: str | None) -> Array:
-    """Draw each animal's growth beside the life that the smallest would lead.
-
-    Moving an animal by whole years keeps its seasons in step with the curve's.
-    """
-    from matplotlib.collections import LineCollection
-
-    used = line.fit.study.sample.used
-    (L1, T1, T2), L2 = used.x[:, line.rows], used.y[line.rows]
-    start = T1[np.argmin(L1)] % 1
-
-    def life(end: float, points: int) -> Array:
-        return np.array(
-            np.broadcast_arrays(L1.min(), start, np.linspace(start, end, points))
-        )
-
-    ahead = life(start + _LONGEST, 50 * _LONGEST)
-    length = np.maximum.accumulate(line.predict(ahead).predicted_mean)
-    reach = length[0] + 0.97 * (length[-1] - length[0])  # beyond this, age is arbitrary
-    meets = np.interp(np.minimum(L1, reach), length, ahead[2])
-    release = T1 + np.rint(meets - T1) if line.fit.study.problem.space.angle else meets
-    ends = np.array([[release, L1], [release + T2 - T1, L2]]).transpose(2, 0, 1)
-    if colour:
-        alpha = float(np.clip(6 / np.sqrt(len(L1)), 0.04, 0.8))
-        ax.add_collection(
-            LineCollection(list(ends), colors=colour, linewidths=0.8, alpha=alpha)
-        )
-        scatter(ax, ends[:, 1, 0], L2, colour)
-    return life(ends[:, 1, 0].max(), _POINTS)
-
-
-def _shade(ax: Axes, period: tuple[float, float], time: Array) -> None:
-    label = "no growth"
-    for year in np.arange(np.floor(time[0] - period[1]), time[-1] - period[0]):
-        start, end = np.clip(year + np.array(period), time[0], time[-1])
+def _shade_stops(ax: Axes, fit: Fit, stratum: int, across: Array) -> bool:
+    """Shade the no-growth periods, and say whether there are any."""
+    p = fit.study.problem.space.values(fit.params, np.array([stratum]))
+    times = fit.study.growth.curve.clock.calendar(p)
+    period = np.ravel([times.get(f"no_growth_{side}", 0) for side in ("start", "end")])
+    label, first, last = "no growth", across.min(), across.max()
+    if fit.study.options.dated:
+        label += ", {} to {}".format(*map(day_and_month, period))
+    for year in np.arange(np.floor(first - period[1]), last - period[0]):
+        start, end = np.clip(year + period, first, last)
         if end > start:
             ax.axvspan(
                 start,
@@ -135,95 +86,131 @@ def _shade(ax: Axes, period: tuple[float, float], time: Array) -> None:
                 label=label,
             )
             label = ""
+    return not label
 
 
-def _bands(
-    ax: Axes,
-    time: Array,
-    predicted: PredictionResults,
-    alpha: float,
-    colour: str,
-    alone: bool,
-    aged: bool,
-) -> None:
-    """Draw the confidence band and, for a lone curve by age, the prediction band."""
-    shades = (
-        {"confidence": 0.3, "prediction": 0.1}
-        if alone and aged
-        else {"confidence": 0.3}
-    )
-    for kind, shade in shades.items():
-        label = f"{100 * (1 - alpha):g}% {kind} band" if alone else ""
-        limits = predicted.conf_int(kind == "prediction", alpha).T
-        ax.fill_between(
-            time, *limits, color=colour, alpha=shade, linewidth=0, label=label
-        )
+class _Panel:
+    """One set of axes. The bands are those of the fit with the lowest AIC."""
 
+    def __init__(
+        self,
+        ax: Axes,
+        fits: Fits,
+        alpha: float | None,
+        bootstrap: Replicates | None = None,
+    ) -> None:
+        self.ax, self.fits, self.alpha, self.bootstrap = ax, fits, alpha, bootstrap
+        present = [fit for fit in fits.values() if fit is not None]
+        self.axis, self.shaded = axis_for(present), False
+        self.banded = present[0] if bootstrap else min(present, key=lambda fit: fit.aic)
+        self.several = len(present) > 1
 
-def _draw(
-    ax: Axes,
-    fits: Mapping[Hashable, Fit | None],
-    alpha: float | None,
-    bootstrap: Replicates | None,
-) -> None:
-    """Draw the first fit's data and bands, and every fit's curves."""
-    first = next(each for each in fits.values() if each is not None)
-    aged = first.study.growth.origin is not None
-    number, shaded = 0, False
-    x: Array = np.empty(0)
-    for name, fit in fits.items():
-        if fit is None:  # it failed in this group, but keeps its colour
-            number += 1
-            continue
-        if (fit.study.growth.origin is not None) != aged:
-            raise ValueError("Fits to ages and to tagging data cannot share a plot.")
-        alone = len(fits) == 1 and fit.study.problem.space.strata > 1
-        lines = list(_lines(fit, "" if alone else str(name)))
-        for line in lines:
-            style, main = line_style(number), fit is first
-            every = line.rows.all()
-            colour = None
-            if main and (not every or line is lines[0]):
-                colour = GREY if every else style["color"]
-            if main or not every:
-                x = (_draw_ages if aged else _draw_tags)(ax, line, colour)
-            predicted = line.predict(x, bootstrap if main else None)
-            ax.plot(
-                x[-1],
-                predicted.predicted_mean,
-                label=literal(line.label),
+    def draw(self, only: Mask | None = None) -> None:
+        """Draw the data and every curve, or just those for some of the rows."""
+        data, number = self.axis.fit, 0
+        every = np.ones(data.nobs, bool) if only is None else only
+        own = [_rows(data, stratum) for stratum in _strata(data)]
+        coloured = only is None and len(own) > 1 and np.any(own, axis=0).all()
+        if not coloured:
+            self.axis.draw(self.ax, every, GREY)
+        for name, fit in self.fits.items():
+            if fit is None:
+                number += 1
+                continue
+            strata = _strata(fit)
+            if only is not None and fit.nobs == data.nobs:
+                strata = {fit.study.rows.stratum[only][0]: ""}
+            for stratum, text in strata.items():
+                style, rows = line_style(number), every
+                if coloured and fit is data:
+                    rows = _rows(fit, stratum)
+                    self.axis.draw(self.ax, rows, style["color"])
+                label = (
+                    f"{name}: {text}" if text and self.several else text or str(name)
+                )
+                self._curve(
+                    fit,
+                    stratum,
+                    self.axis.lives(rows),
+                    label,
+                    style,
+                    alone=len(strata) == 1,
+                )
+                number += 1
+
+    def _curve(
+        self,
+        fit: Fit,
+        stratum: int,
+        lives: list[Life],
+        label: str,
+        style: dict[str, Any],
+        alone: bool,
+    ) -> None:
+        bootstrap = self.bootstrap if fit is self.banded else None
+        if (
+            alone
+            and fit.study.options.dated
+            and (angle := fit.study.problem.space.angle)
+        ):
+            time = fit.study.problem.space.values(fit.params, np.array([stratum]))[
+                angle.name
+            ]
+            label += f", {angle.name} on {day_and_month(time[0])}"
+        for life in lives:
+            first = life is lives[0]
+            curve = predicted(fit, stratum, self.axis.seen_by(fit, life), bootstrap)
+            self.ax.plot(
+                life.across,
+                curve.predicted_mean,
+                label=literal(label) if first else "",
                 linewidth=1.8,
                 zorder=3,
                 **style,
             )
-            if main and alpha is not None:
-                _bands(
-                    ax, x[-1], predicted, alpha, style["color"], len(lines) == 1, aged
-                )
-            if len(lines) == 1 and not shaded and (period := line.no_growth()):
-                _shade(ax, period, x[-1])
-                shaded = True
-            number += 1
-
-
-def _labels(fit: Fit) -> tuple[str, str]:
-    names = [literal(name) for name in fit.study.sample.names]
-    if len(names) == 2:
-        return f"{names[1]} (years)", names[0]
-    return "years (each animal is moved to meet the curve)", f"{names[1]} to {names[0]}"
+            if fit is self.banded and self.alpha is not None:
+                shades = {"confidence": 0.3}
+                if alone and self.axis.prediction_band:
+                    shades["prediction"] = 0.1
+                for kind, shade in shades.items():
+                    text = (
+                        f"{100 * (1 - self.alpha):g}% {kind} band"
+                        if alone and first
+                        else ""
+                    )
+                    limits = curve.conf_int(kind == "prediction", self.alpha).T
+                    self.ax.fill_between(
+                        life.across,
+                        *limits,
+                        color=style["color"],
+                        alpha=shade,
+                        linewidth=0,
+                        label=text,
+                    )
+        in_step = fit.study.options.dated == self.axis.fit.study.options.dated
+        if alone and in_step and not self.shaded:
+            across = np.concatenate([life.across for life in lives])
+            self.shaded = _shade_stops(self.ax, fit, stratum, across)
 
 
 def plot_fit(
     fits: Mapping[Hashable, Fit],
     ax: Axes | None,
-    fig: Figure | None,
+    look: Look,
     alpha: float | None,
     bootstrap: Replicates | None,
 ) -> Figure:
-    fit = next(iter(fits.values()))
-    figure, ax = one_panel(ax, fig, (6.4, 4.4))
-    _draw(ax, fits, alpha, bootstrap)
-    across, up = _labels(fit)
+    """Draw ordinary fits on one panel or, if they have many strata, on one each."""
+    axis = axis_for(list(fits.values()))
+    strata = _strata(axis.fit)
+    if ax is None and len(strata) > _MOST_LINES:
+        fig, axes = panels(look, len(strata), (3.0, 2.5), sharex=True, sharey=True)
+        for each, stratum in zip(axes, strata, strict=True):
+            _Panel(each, fits, alpha, bootstrap).draw(_rows(axis.fit, stratum))
+        return _finished(fig, axes, strata.values(), look.labels(*axis.labels()))
+    figure, ax = one_panel(ax, look, (6.4, 4.4))
+    _Panel(ax, fits, alpha, bootstrap).draw()
+    across, up = look.labels(*axis.labels())
     ax.set(xlabel=across, ylabel=up)
     count = len(ax.get_legend_handles_labels()[0])
     ax.legend(frameon=False, fontsize="small", loc="lower right", ncols=1 + count // 7)
@@ -231,38 +218,51 @@ def plot_fit(
 
 
 def plot_groups(
-    fits: Mapping[Hashable, GroupedFit], fig: Figure | None, alpha: float | None
+    fits: Mapping[Hashable, GroupedFit], look: Look, alpha: float | None
 ) -> Figure:
+    """Draw a panel for each group."""
     grouped = next(iter(fits.values()))
-    models = list(dict.fromkeys(each.name for each in grouped.fits.values()))
-    fig, axes = panels(fig, len(grouped.labels), (3.0, 2.5), sharex=True, sharey=True)
-    handles: dict[str, Any] = {}
+    curves = list(dict.fromkeys(map(curve_name, grouped.members)))
+    fig, axes = panels(look, len(grouped.labels), (3.0, 2.5), sharex=True, sharey=True)
     for ax, label in zip(axes, grouped.labels, strict=True):
         own = {name: each.fits.get(label) for name, each in fits.items()}
         if len(fits) == 1 and (fit := grouped.fits.get(label)):
             # The curve may be the group's own choice, and keeps its colour.
-            own = {name: fit if name == fit.name else None for name in models}
-        if any(each is not None for each in own.values()):
-            _draw(ax, own, alpha, None)
+            own = {name: fit if name == curve_name(fit) else None for name in curves}
+        if any(own.values()):
+            _Panel(ax, own, alpha).draw()
         else:
             ax.text(
                 0.5, 0.5, "not fitted", transform=ax.transAxes, ha="center", color=GREY
             )
-        ax.set_title(literal(label), fontsize="medium")
+    labels = axis_for([each.members[0] for each in fits.values()]).labels()
+    return _finished(fig, axes, grouped.labels, look.labels(*labels))
+
+
+def _finished(
+    fig: Figure, axes: list[Axes], titles: Iterable[Hashable], labels: tuple[str, str]
+) -> Figure:
+    """Give panels their titles, and one legend and pair of labels among them."""
+    handles: dict[str, Any] = {}
+    for ax, title in zip(axes, titles, strict=True):
+        ax.set_title(literal(title), fontsize="medium")
         ax.tick_params(labelbottom=True)
         for handle, text in zip(*ax.get_legend_handles_labels(), strict=True):
-            handles.setdefault(text, handle)
-    across, up = _labels(next(iter(grouped.fits.values())))
-    fig.supxlabel(across)
-    fig.supylabel(up)
+            # Days of the year differ by panel, and a band's colour with the best curve.
+            handles.setdefault(
+                re.sub(r", (t[sa] on |\d+ \w+ to )\d+ \w+$", "", text), handle
+            )
+    fig.supxlabel(labels[0])
+    fig.supylabel(labels[1])
     place: Any = (
         "outside upper center" if fig.get_constrained_layout() else "upper center"
     )
+    columns = min(len(handles), max(int(fig.get_figwidth() / 1.6), 1))
     fig.legend(
         handles.values(),
         handles,
         loc=place,
-        ncols=min(len(handles), 6),
+        ncols=columns,
         frameon=False,
         fontsize="small",
     )

@@ -1,9 +1,12 @@
 """What the plots share: figures, colours, points and safe labels."""
 
+import re
 from collections.abc import Callable, Hashable
 from typing import Any
 
 import numpy as np
+
+from sgmodels._graphics.look import Look
 
 try:
     from matplotlib import pyplot
@@ -37,8 +40,14 @@ def literal(label: Hashable) -> str:
     return f" {text}" if text.startswith("_") else text
 
 
+def in_years(name: str) -> str:
+    """Return the label for a column of years, unless it gives its own unit."""
+    says = re.search(r"[(\[].*[)\]]|(?<![a-z])(y|yrs?|years?)(?![a-z])", name, re.I)
+    return name if says and not name.startswith("I(") else f"{name} (years)"
+
+
 def panels(
-    fig: Figure | None,
+    look: Look,
     count: int,
     size: tuple[float, float],
     columns: int | None = None,
@@ -47,10 +56,8 @@ def panels(
     """Return a figure and a grid of axes, each of `size` inches in a new figure."""
     columns = columns or (count if count <= 3 else int(np.ceil(np.sqrt(count))))
     rows = -(-count // columns)
-    if fig is None:
-        fig = pyplot.figure(
-            layout="constrained", figsize=(size[0] * columns, size[1] * rows)
-        )
+    figsize = look.figsize or (size[0] * columns, size[1] * rows)
+    fig = look.fig or pyplot.figure(layout="constrained", figsize=figsize, dpi=look.dpi)
     axes = list(fig.subplots(rows, columns, squeeze=False, **options).ravel())
     for spare in axes[count:]:
         spare.remove()
@@ -60,11 +67,11 @@ def panels(
 
 
 def one_panel(
-    ax: Axes | None, fig: Figure | None, size: tuple[float, float]
+    ax: Axes | None, look: Look, size: tuple[float, float]
 ) -> tuple[Any, Axes]:
     """Return the user's axes and their figure, or new ones."""
     if ax is None:
-        fig, [ax] = panels(fig, 1, size)
+        [ax] = panels(look, 1, size)[1]
     return ax.figure, ax
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 from sgmodels._analysis import profiles
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.replicates import Replicates
+from sgmodels._graphics.look import Look
 from sgmodels._graphics.style import (
     COLOURS,
     GREY,
@@ -32,12 +33,12 @@ def plot_profile(
             "One ax holds one profile. Name a single parameter, or pass fig."
         )
     figure, axes = (
-        panels(fig, len(chosen), (3.2, 2.6), sharey=True)
+        panels(Look(fig), len(chosen), (3.2, 2.6), sharey=True)
         if ax is None
         else (ax.figure, [ax])
     )
-    cutoff = profiles.cutoff(fit, alpha)
-    for each, j in zip(axes, chosen, strict=True):
+    cutoffs = [profiles.cutoff(fit, j, alpha) for j in chosen]
+    for each, j, cutoff in zip(axes, chosen, cutoffs, strict=True):
         values, deviance = profiles.profile(fit, j).trace(1.3 * cutoff)
         each.plot(values, deviance, color=COLOURS[0], label="profile")
         wald = ((values - fit.params[j]) / fit.bse[j]) ** 2
@@ -49,7 +50,7 @@ def plot_profile(
             linestyle=":",
             label=f"{100 * (1 - alpha):g}% limit",
         )
-        each.set(xlabel=literal(fit.study.names[j]), ylim=(0, 1.8 * cutoff**2))
+        each.set(xlabel=literal(fit.study.names[j]), ylim=(0, 1.8 * max(cutoffs) ** 2))
         if ax is not None or each.get_subplotspec().is_first_col():  # type: ignore[union-attr]
             each.set(ylabel="rise in deviance")
     axes[0].legend(frameon=False, fontsize="small", loc="upper center")
@@ -76,7 +77,7 @@ def plot_pairs(bootstrap: Replicates, params: Names, fig: Figure | None) -> Figu
     draws, count = draws[list(names)].dropna(), len(names)
     ranges = {name: _robust_range(draws[name]) for name in names}
     side = max(1.5, 4 / count)
-    fig, axes = panels(fig, count**2, (side, side), columns=count)
+    fig, axes = panels(Look(fig), count**2, (side, side), columns=count)
     for (row, column), ax in zip(np.ndindex(count, count), axes, strict=True):
         across, up = names[column], names[row]
         if column > row:

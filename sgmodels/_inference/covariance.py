@@ -96,7 +96,7 @@ def expected(problem: Problem, params: Array) -> Covariance:
     size = np.ones(space.size)
     for block, where in space:
         if block.parameter.has_units:
-            size[where] = np.abs(params[where]).max()
+            size[where] = np.abs(params[where]).max() or 1.0
     basis = size[:, None] * free_directions(space, params)
     information = np.nan_to_num(
         basis.T @ derivatives.information(problem, params) @ basis
@@ -120,3 +120,21 @@ def observed(problem: Problem, params: Array) -> Covariance:
 def cluster_sums(scores: Array, cluster: Indices) -> Array:
     """Return the scores summed within clusters that are numbered from 0."""
     return np.column_stack([np.bincount(cluster, column) for column in scores.T])
+
+
+@np.errstate(all="ignore")
+def pulls(problem: Problem, params: Array) -> Array:
+    """Return how the estimates would move if each guard that holds them were doubled.
+
+    A guard is a bound that only keeps the fit finite. There is a row for each.
+    """
+    space, moves = problem.space, []
+    for block, side, rows in space.binding(params):
+        if block.parameter.guards[side]:
+            moves.append(np.zeros(space.size))
+            change = np.full(len(rows), block.bounds[side])
+            moves[-1][space.where[block.name]] = np.linalg.pinv(rows) @ change
+    if not moves:
+        return np.empty((0, space.size))
+    information = np.nan_to_num(derivatives.information(problem, params))
+    return np.asarray(moves - moves @ information @ expected(problem, params).matrix)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from sgmodels._estimation.problem import Problem
-from sgmodels._likelihoods.cells import pieces
+from sgmodels._likelihoods.cells import PIECE
 from sgmodels._typing import Array, Indices, Quantity
 
 
@@ -14,7 +14,7 @@ def _misfits(
 ) -> Iterator[tuple[Quantity, Indices]]:
     """Yield the misfit of a few cells at a time, with their strata."""
     point = problem.space.point(params)
-    for piece in pieces(len(problem.cells), 2):
+    for piece in problem.cells.runs(PIECE // 2):
         cells = problem.cells.select(piece)
         yield problem.likelihood.misfit(cells, point, order), cells.stratum
 

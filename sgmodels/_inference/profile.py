@@ -32,7 +32,8 @@ class Profile:
         self.best = misfit(problem, params).sum()
         self.size = 1.0
         if self.block.parameter.has_units:
-            self.size = np.abs(params[space.where[self.block.name]]).max()
+            own = np.abs(params[space.where[self.block.name]]).max()
+            self.size = own or np.abs(params[space.where["sigma"]]).max()
         self.size /= np.abs(self.block.design[:, column]).max()
         self.error = error if error > 0 else 0.02 * self.size
         self._fits = {

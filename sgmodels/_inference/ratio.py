@@ -1,17 +1,14 @@
 """Likelihood-ratio tests: whether two problems nest, and what they then show."""
 
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from scipy import stats
 
-from sgmodels._estimation.joint import search
 from sgmodels._estimation.problem import Problem
-from sgmodels._estimation.space import Block, Space
-from sgmodels._inference.derivatives import misfit
-from sgmodels._likelihoods.cells import Cells, distinct, first_of_each
+from sgmodels._estimation.space import Block
+from sgmodels._likelihoods.cells import distinct, first_of_each
 from sgmodels._typing import Array, Indices
 from sgmodels.curves._parameter import UNBOUNDED
 
@@ -34,25 +31,28 @@ class RatioTest(NamedTuple):
     df: int
 
 
-def ratio_test(statistic: float, df: int, on_bound: int = 0) -> RatioTest:
+def ratio_test(
+    statistic: float,
+    df: int,
+    on_bound: int = 0,
+    tail: Callable[[float, int], float] = stats.chi2.sf,
+) -> RatioTest:
     """Return the test, as a chi-square mixture if some nulls are on a bound."""
     statistic = float(statistic) if statistic > 1e-8 else 0.0
     lost = np.arange(on_bound + 1)
-    tails = [stats.chi2.sf(statistic, k) if k else statistic == 0 for k in df - lost]
+    tails = [tail(statistic, int(k)) if k else statistic == 0 for k in df - lost]
     return RatioTest(statistic, float(stats.binom.pmf(lost, on_bound, 0.5) @ tails), df)
 
 
-def restrictions(
-    full: Problem, restricted: Problem, strata: tuple[Indices, Indices]
-) -> tuple[int, int]:
+def restrictions(full: Problem, restricted: Problem) -> tuple[int, int]:
     """Count the restrictions between two problems, and those on a bound.
 
-    `strata` gives each observation's stratum in the two. Problems that are not
+    Their cells are the same observations in the same order. Problems that are not
     nested raise ValueError.
     """
-    if full.likelihood.name != restricted.likelihood.name:
-        raise _not_nested("their error models differ")
+    strata = full.cells.stratum, restricted.cells.stratum
     pairs = first_of_each(distinct(strata))
+    _check_designs(full, restricted)
     inner = _in_terms_of(full, restricted)
     df = on_bound = 0
     for wide, narrow in zip(full.space.blocks, inner, strict=True):
@@ -86,10 +86,51 @@ def _free(block: Block) -> int:
     return 0 if block.fixed else block.size - held
 
 
+def _check_designs(full: Problem, restricted: Problem) -> None:
+    """Refuse problems that read the same observations in different ways."""
+    wide, narrow = full.cells, restricted.cells
+    if wide.level is not None and narrow.level is not None:
+        if distinct([wide.level, narrow.level]).max() > min(
+            wide.level.max(), narrow.level.max()
+        ):
+            raise _not_nested("their random effects have different levels")
+    if restricted.space.angle and not (
+        wide.x.shape == narrow.x.shape and np.allclose(wide.x, narrow.x)
+    ):
+        raise _not_nested("their seasons follow different dates")
+    origins = [p.likelihood.growth.origin for p in (full, restricted)]
+    if origins[0] and origins[1] and origins[0].moves_by != origins[1].moves_by:
+        # One is an age and the other is not, so only "any value" means the same.
+        blocks = [
+            p.space[o.name]
+            for p, o in zip((full, restricted), origins, strict=True)
+            if o
+        ]
+        scaled = next(block for block in blocks if block.parameter.moves_by)
+        if (
+            scaled.bounds != UNBOUNDED
+            and blocks[0].bounds != UNBOUNDED
+            and _stops(full, restricted)
+        ):
+            raise _not_nested("t0 is a real age in only one of them")
+
+
+def _stops(*problems: Problem) -> bool:
+    """Say whether growth can stop in all of some problems."""
+    clocks = (each.likelihood.growth.curve.clock for each in problems)
+    return all(
+        clock.lost_time and p.space[clock.lost_time].bounds != (0, 0)
+        for clock, p in zip(clocks, problems, strict=True)
+    )
+
+
 def _in_terms_of(full: Problem, restricted: Problem) -> list[Block | None]:
     """Return the restricted problem as blocks of the full curve's parameters."""
     clock, other = (each.likelihood.growth.curve.clock for each in (full, restricted))
     own = {block.name: block for block in restricted.space.blocks}
+    nulls = full.likelihood.nulls(restricted.likelihood)
+    if nulls is None:
+        raise _not_nested("their error models differ")
     if clock.name != other.name:
         if other.name not in clock.special_cases:
             raise _not_nested(f"{other.name} is not a regular case of {clock.name}")
@@ -100,8 +141,9 @@ def _in_terms_of(full: Problem, restricted: Problem) -> list[Block | None]:
                     f"that takes {name} fixed at {value:g} in {other.name}"
                 )
         own[clock.rate.name] = own[other.rate.name]
-        for name, null in case.values.items():
-            own[name] = Block(full.space[name].parameter, (null, null))
+        nulls = {**nulls, **case.values}
+    for name, null in nulls.items():
+        own[name] = Block(full.space[name].parameter, (null, null))
     amplitude = full.space.amplitude
     flat = amplitude is not None and own[amplitude.name].bounds == (0, 0)
     return [
@@ -133,46 +175,3 @@ def _check_contains(wide: Block, narrow: Block, here: Indices, there: Indices) -
         raise _not_nested(
             f"the restricted fit allows {name} outside the fuller's bounds"
         )
-
-
-class GroupTests:
-    """Kimura's tests that some parameters are equal among groups fitted apart."""
-
-    def __init__(self, problems: Sequence[Problem], estimates: Array) -> None:
-        parts = [problem.cells for problem in problems]
-        stratum = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
-        statistics = (
-            np.concatenate([getattr(part, name) for part in parts])
-            for name in ("count", "weight", "mean", "within")
-        )
-        cells = Cells(np.hstack([part.x for part in parts]), stratum, *statistics)
-        # The groups' spaces differ only in the floor under sigma.
-        lowest = min(problems, key=lambda problem: problem.space["sigma"].bounds)
-        self._problem, self._estimates = lowest.on(cells), estimates
-        self.free = [b.name for b in lowest.space.blocks if not b.fixed]
-        apart = sum(
-            misfit(*each).sum() for each in zip(problems, estimates, strict=True)
-        )
-        self._misfits = {frozenset[str](): float(apart)}
-
-    def test(self, names: Sequence[str], common_sigma: bool) -> RatioTest:
-        """Test that some parameters are equal, with one sigma or one each."""
-        given = frozenset(["sigma"] * common_sigma)
-        statistic = 2 * (self._misfit(given.union(names)) - self._misfit(given))
-        return ratio_test(statistic, len(set(names)) * (len(self._estimates) - 1))
-
-    def _misfit(self, equal: frozenset[str]) -> float:
-        if equal not in self._misfits:
-            each = np.eye(len(self._estimates))
-            space = Space(
-                block
-                if block.fixed or block.name in equal
-                else replace(block, design=each)
-                for block in self._problem.space.blocks
-            )
-            problem = self._problem.within(space)
-            if space.plain:
-                problem = problem.on(problem.cells.pooled())
-            fits = search(problem, apart=self._estimates)
-            self._misfits[equal] = fits.misfit[0] if len(fits) else np.inf
-        return self._misfits[equal]

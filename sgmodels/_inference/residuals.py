@@ -12,14 +12,6 @@ def centre_and_scale(problem: Problem, params: Array) -> tuple[Array, Array]:
     return problem.likelihood.centre_and_scale(problem.cells, problem.values(params))
 
 
-def standardised(problem: Problem, params: Array) -> Array:
-    """Return each cell's mean residual, in units of its standard deviation."""
-    centre, scale = centre_and_scale(problem, params)
-    return np.asarray(
-        (problem.cells.mean - centre) * np.sqrt(problem.cells.weight) / scale
-    )
-
-
 def leverage(problem: Problem, params: Array) -> Array:
     """Return the diagonal of the hat matrix of the linearised curve."""
     cells, space = problem.cells, problem.space
@@ -34,11 +26,15 @@ def leverage(problem: Problem, params: Array) -> Array:
     left, singular, _ = np.linalg.svd(
         rows[:, size > 0] / size[size > 0], full_matrices=False
     )
-    return np.asarray(np.sum(left[:, singular > 1e-7] ** 2, axis=1))
+    basis = left[:, singular > 1e-7].T
+    rest, own = problem.likelihood.absorb(cells, problem.values(params), basis)
+    return np.asarray(
+        own + np.sum(np.linalg.pinv(rest @ basis.T) @ rest * rest, axis=0)
+    )
 
 
 def split_squares(problem: Problem, params: Array) -> tuple[float, float]:
     """Return the standardised sums of squares for lack of fit and pure error."""
-    scale = centre_and_scale(problem, params)[1]
-    lack = np.sum(standardised(problem, params) ** 2)
+    centre, scale = centre_and_scale(problem, params)
+    lack = problem.cells.weight @ ((problem.cells.mean - centre) / scale) ** 2
     return float(lack), float(np.sum(problem.cells.within / scale**2))

@@ -1,13 +1,13 @@
 """From the arguments of a model's two constructors to a sample."""
 
-from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from sgmodels._input import designs
+from sgmodels._input import designs as design_matrices
 from sgmodels._input.columns import as_series, named, split_columns
 from sgmodels._input.data_kinds import Kind
 from sgmodels._input.formula import Formula
@@ -17,51 +17,74 @@ from sgmodels._messages import listed, warn_of_lookalikes
 from sgmodels._typing import Indices, Mask
 
 
+class Extras(NamedTuple):
+    """The columns that a model takes by keyword."""
+
+    weights: Column | None = None
+    groups: Column | None = None
+    levels: Column | None = None
+    dates: Column | None = None
+
+
 def from_arrays(
-    kind: Kind,
-    endog: ArrayLike,
-    exog: ArrayLike,
-    weights: ArrayLike | None,
-    groups: ArrayLike | None,
-    missing: str,
+    kind: Kind, endog: ArrayLike, exog: ArrayLike, extras: Extras, missing: str
 ) -> Sample:
     """Return the sample in some arrays or pandas objects."""
-    for name, given in ("weights", weights), ("groups", groups):
-        if isinstance(given, str):
+    for name, values in zip(
+        ("weights", "groups", "random", "dates"), extras, strict=True
+    ):
+        if isinstance(values, str):
             raise ValueError(
-                f"{name}={given!r} names a column, which needs from_formula."
+                f"{name}={values!r} names a column, which needs from_formula."
             )
-    length, predictors = (
-        named(endog, kind.names[0]),
-        split_columns(exog, kind.names[1:]),
+    names = kind.names[1:] if extras.dates is None else kind.names[1:-1]
+    length, predictors = named(endog, kind.names[0]), split_columns(exog, names)
+    first = (
+        predictors[0]
+        if isinstance(exog, pd.Series | pd.DataFrame)
+        else predictors[0].array
     )
-    given = [(length.name, endog), (predictors[0].name, predictors[0])]
-    if not isinstance(exog, pd.Series | pd.DataFrame):
-        given[1] = predictors[0].name, predictors[0].array
-    extra = {"weights": weights, **dict(_group_values(groups))}
-    given += [(name, values) for name, values in extra.items() if values is not None]
-    labels = common_index(given)
+    given = {
+        "weights": _parts(extras.weights, "weights"),
+        "groups": _parts(extras.groups, "group"),
+        "levels": _parts(extras.levels, "level"),
+        "dates": _parts(extras.dates, "date"),
+    }
+    labels = common_index(
+        [
+            (length.name, endog),
+            (predictors[0].name, first),
+            *(p for parts in given.values() for p in parts),
+        ]
+    )
     index = pd.RangeIndex(len(length)) if labels is None else labels
 
     def placed(column: pd.Series) -> pd.Series:
         return column if column.index is index else column.set_axis(index)
 
+    columns = {
+        key: [placed(named(v, n)) for n, v in parts] for key, parts in given.items()
+    }
     sample = _collect(
-        kind,
-        placed(length),
-        [placed(column) for column in predictors],
-        None if weights is None else placed(named(weights, "weights")),
-        [placed(named(values, name)) for name, values in _group_values(groups)],
-        missing,
-        {},
+        kind, placed(length), list(map(placed, predictors)), missing, {}, **columns
     )
     return replace(sample, index=labels)
 
 
-def _group_values(groups: Column | None) -> list[tuple[str, pd.Series]]:
-    if isinstance(groups, pd.DataFrame):
-        return [(str(name), column) for name, column in groups.items()]
-    return [] if groups is None else [("group", groups)]
+def _parts(values: Column | None, name: str) -> list[tuple[str, pd.Series]]:
+    """Return the named columns of a table, or else one column, or none."""
+    if isinstance(values, pd.DataFrame):
+        return [(str(name), column) for name, column in values.items()]
+    return [] if values is None else [(name, values)]
+
+
+def _column_names(values: Column | None, frame: pd.DataFrame) -> list[str]:
+    """Return the names of columns, if that is what some values are."""
+    names = [values] if isinstance(values, str) else values
+    if isinstance(names, list | tuple) and all(isinstance(name, str) for name in names):
+        if isinstance(values, str) or len(names) != len(frame):
+            return list(names)
+    return []
 
 
 def from_table(
@@ -69,27 +92,24 @@ def from_table(
     formula: Formula,
     frame: pd.DataFrame,
     subset: ArrayLike | None,
-    weights: Column | None,
-    groups: Column | None,
+    extras: Extras,
     missing: str,
 ) -> tuple[Sample, Formula]:
     """Return the sample that a formula picks from a table, and the final formula."""
-    if len(formula.predictors) != len(kind.names) - 1:
+    count = len(formula.predictors)
+    if count + (extras.dates is not None) != len(kind.names) - 1:
         raise ValueError(
             f"The formula {formula.text!r} needs exactly {kind.terms}; it has "
             f"{listed(formula.predictors) or 'none'}. Groups go after a '|', and "
             "covariates in param_formulas."
         )
-    if groups is not None and formula.groups:
+    if extras.groups is not None and formula.groups:
         raise ValueError(
             "Give the groups after '|' in the formula or as groups=, not both."
         )
-    names = [groups] if isinstance(groups, str) else groups
-    if isinstance(names, list | tuple) and names and len(names) != len(frame):
-        if all(isinstance(name, str) for name in names):
-            groups = None
-            codes = [f"Q({_column(frame, name, 'groups').name!r})" for name in names]
-            formula = replace(formula, groups=codes)
+    if names := _column_names(extras.groups, frame):
+        codes = [f"Q({_column(frame, name, 'groups').name!r})" for name in names]
+        formula, extras = replace(formula, groups=codes), extras._replace(groups=None)
 
     codes = [formula.response, *formula.predictors, *formula.groups]
     columns = [formula.evaluate(code, frame) for code in codes]
@@ -117,18 +137,22 @@ def from_table(
             )
         return column.set_axis(part.index)
 
+    def keyword(values: Column | None, what: str, default: str) -> list[pd.Series]:
+        names = _column_names(values, frame)
+        parts = [(n, _column(frame, n, what)) for n in names] or _parts(values, default)
+        return [cut(column, name) for name, column in parts]
+
     length, *others = (cut(column, str(column.name)) for column in columns)
-    count = len(formula.predictors)
-    if isinstance(weights, str):
-        weights = _column(frame, weights, "weights")
     sample = _collect(
         kind,
         length,
         others[:count],
-        None if weights is None else cut(weights, "weights"),
-        others[count:] + [cut(values, name) for name, values in _group_values(groups)],
         missing,
-        designs.gaps(formula, part) if len(part) else {},
+        design_matrices.gaps(formula, part) if len(part) else {},
+        weights=keyword(extras.weights, "weights", "weights"),
+        groups=others[count:] + keyword(extras.groups, "groups", "group"),
+        levels=keyword(extras.levels, "random", "level"),
+        dates=keyword(extras.dates, "dates", "date"),
     )
     for column in formula.inputs(formula.covariates(), part).values():
         warn_of_lookalikes(column)
@@ -172,17 +196,24 @@ def _collect(
     kind: Kind,
     length: pd.Series,
     predictors: list[pd.Series],
-    weights: pd.Series | None,
-    groups: Sequence[pd.Series],
     missing: str,
     gaps: dict[str, Mask],
+    *,
+    weights: list[pd.Series],
+    groups: list[pd.Series],
+    levels: list[pd.Series],
+    dates: list[pd.Series],
 ) -> Sample:
-    numbers = kind.predictors(predictors)
-    x = [
-        (str(column.name), each)
-        for column, each in zip(predictors, numbers, strict=True)
-    ]
-    sample = collect(length, x, weights, groups, missing, gaps)
-    for column in groups:
+    for name, columns in ("weights", weights), ("dates", dates):
+        if len(columns) > 1:
+            raise ValueError(f"{name} must be one column, but has {len(columns)}.")
+    predictors = predictors + dates
+    x = list(
+        zip((str(c.name) for c in predictors), kind.predictors(predictors), strict=True)
+    )
+    sample = collect(
+        length, x, weights[0] if weights else None, groups, levels, missing, gaps
+    )
+    for column in groups + levels:
         warn_of_lookalikes(column)
     return sample

@@ -49,6 +49,29 @@ def to_years(values: pd.Series, name: str) -> Array:
     return decimal_year(to_dates(values, repr(name), remedy=remedy))
 
 
+def to_calendar(values: pd.Series, name: str) -> Array:
+    """Return dates in decimal years, refusing what cannot place a season."""
+    wanted = "It must hold dates, or decimal years such as 2019.37"
+    known = values.dropna().astype(object)
+    if (
+        not holds_dates(values)
+        and len(known)
+        and not isinstance(known.iloc[0], numbers.Real)
+    ):
+        raise ValueError(
+            f"{name!r} has {known.iloc[0]!r}, which is not a date. {wanted}."
+        )
+    years = to_years(values, name)
+    if not holds_dates(values) and len(known):
+        whole = len(known) > 12 and np.all(np.nan_to_num(years % 1) == 0)
+        if whole or np.nanmax(np.abs(years)) > 3000:
+            raise ValueError(
+                f"{name!r} has numbers such as {np.nanmax(years):.10g}, which are not "
+                f"dates. {wanted}; pandas.to_datetime converts day numbers."
+            )
+    return years
+
+
 def to_numbers(values: pd.Series, name: str) -> Array:
     """Return a copy as floats, with NaN for missing values."""
     kind = "O" if isinstance(values.dtype, pd.CategoricalDtype) else values.dtype.kind

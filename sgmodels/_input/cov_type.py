@@ -46,6 +46,10 @@ class CovarianceChoice:
         if set(cov_kwds or {}) != wanted:
             takes = 'cov_kwds={"groups": clusters}' if wanted else "no cov_kwds"
             raise ValueError(f"cov_type={name!r} takes {takes}.")
+        if name == "nls" and sample.level is not None:
+            raise NotImplementedError(
+                'cov_type="nls" has no meaning with random=, so use the default.'
+            )
         cluster = sample.clusters(cov_kwds["groups"]) if cov_kwds else None
         return cls(name, name == "nls" if use_t is None else bool(use_t), cluster)
 
@@ -73,7 +77,7 @@ class CovarianceChoice:
             return bread
         scores = derivatives.scores(study.by_row, params)
         if self.cluster is None:
-            return bread.sandwich(scores)
+            return bread.sandwich(study.by_unit(scores))
         sums = covariance.cluster_sums(scores, self.cluster)
         n, k = len(scores), study.df_model + study.k_extra
         # The small-sample correction is statsmodels' own.

@@ -1,19 +1,25 @@
 """What ages, and tag returns, must be like to support a growth curve."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 
-from sgmodels._input.columns import holds_dates, to_numbers, to_years
+from sgmodels._input.columns import holds_dates, to_calendar, to_numbers, to_years
+from sgmodels._input.options import Options
 from sgmodels._input.sample import check_not_negative
 from sgmodels._likelihoods.base import Likelihood
-from sgmodels._likelihoods.cells import Cells
+from sgmodels._likelihoods.calendar import ByCalendar
+from sgmodels._likelihoods.cells import Cells, distinct
 from sgmodels._likelihoods.growth import Growth, Increments, LengthAtAge
 from sgmodels._messages import counted, rows
 from sgmodels._typing import Array
+from sgmodels.curves._curve import Curve
 from sgmodels.exceptions import InsufficientDataError
 
 _DAY = 0.004  # times of year this close count as one, which allows for rounding
@@ -49,6 +55,22 @@ class Kind(ABC):
     terms: ClassVar[str]
     point: ClassVar[str]
 
+    def given(self, options: Options) -> Kind:
+        """Return the kind that some options make of this one, or refuse them."""
+        return self
+
+    def curve(self, curve: Curve) -> Curve:
+        """Return a model's curve, as this kind of data must read its parameters."""
+        return curve
+
+    def time_name(self, names: Sequence[str]) -> str:
+        """Return the name of the column that says how long the animals have grown."""
+        return names[-1]
+
+    def observed(self, predictors: Array) -> Array:
+        """Return the predictors that make two samples the same observations."""
+        return predictors
+
     @abstractmethod
     def predictors(self, columns: Sequence[pd.Series]) -> list[Array]:
         """Return named columns as numbers, refusing impossible rows."""
@@ -65,12 +87,21 @@ class Kind(ABC):
 
 
 class Ages(Kind):
-    growth = LengthAtAge
-    names = ("length", "age")
+    growth: ClassVar[type[Growth]] = LengthAtAge
+    names: ClassVar[tuple[str, ...]] = ("length", "age")
     title = "Growth"
     heading = "Age"
     terms = "one age term, as in 'length ~ age'"
     point = "distinct age"
+
+    def given(self, options: Options) -> Kind:
+        return DatedAges() if options.dated else self
+
+    def time_name(self, names: Sequence[str]) -> str:
+        return names[1]
+
+    def observed(self, predictors: Array) -> Array:
+        return predictors[:1]
 
     def predictors(self, columns: Sequence[pd.Series]) -> list[Array]:
         return [to_numbers(columns[0], str(columns[0].name))]
@@ -89,7 +120,8 @@ class Ages(Kind):
         self, cells: Cells, likelihood: Likelihood, names: Sequence[str]
     ) -> None:
         # Is there an age above which animals are longer than average?
-        cells = cells.pooled() if cells.stratum.any() else cells
+        if cells.stratum.any() or cells.level is not None or len(cells.x) > 1:
+            cells = cells.merged(distinct([cells.x[-1]]))
         excess = cells.weight * (
             cells.mean - np.average(cells.mean, weights=cells.weight)
         )
@@ -97,8 +129,38 @@ class Ages(Kind):
         if len(cells) > 1 and np.cumsum(excess[::-1])[:-1].max() <= noise:
             raise InsufficientDataError(
                 f"The lengths in {names[0]!r} never rise with the ages in "
-                f"{names[1]!r}, so no growth curve fits them. Check that these are "
-                "the right columns."
+                f"{names[1]!r}, so no growth curve fits them. Check that these are the "
+                "right columns. A sample without young animals needs t0, or the "
+                "length at birth, in fixed=."
+            )
+
+
+class DatedAges(Ages):
+    """Ages with their dates of capture."""
+
+    growth = ByCalendar
+    names = ("length", "age", "date")
+    heading = "Age, date"
+
+    def curve(self, curve: Curve) -> Curve:
+        return replace(curve, real_age=True)
+
+    def predictors(self, columns: Sequence[pd.Series]) -> list[Array]:
+        [age], dates = super().predictors(columns), columns[1]
+        if np.any(age < 0):
+            raise ValueError(
+                f"{columns[0].name!r} is negative in {rows(dates.index[age < 0])}, so "
+                f"the date in {dates.name!r} comes before birth."
+            )
+        return [age, to_calendar(dates, str(dates.name))]
+
+    def check_season(self, x: Array, names: Sequence[str]) -> None:
+        count = _times_of_year(x.sum(axis=0))
+        if count < 3:
+            raise InsufficientDataError(
+                f"The dates in {names[2]!r} fall on only {counted(count, 'time')} of "
+                "year, and a season needs at least three. Use TypicalVB, which has "
+                "no season."
             )
 
 
@@ -112,6 +174,19 @@ class Tags(Kind):
         "as in 'L2 ~ L1 + T1 + T2'"
     )
     point = "distinct record"
+
+    def given(self, options: Options) -> Kind:
+        if options.dated:
+            raise NotImplementedError(
+                "A tagging model's season follows the calendar already, so leave out "
+                "dates=."
+            )
+        if options.random:
+            raise NotImplementedError(
+                'Tagging models take no random=; use cov_type="cluster" for animals '
+                "that are not independent."
+            )
+        return self
 
     def predictors(self, columns: Sequence[pd.Series]) -> list[Array]:
         length, release, recapture = columns

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from sgmodels._messages import rows
-from sgmodels._typing import Array
+from sgmodels._typing import Array, Quantity
 
 _ZONE = r"(?: ?(?:Z|[+-]\d\d:?\d\d))?"
 _CLOCK = r"(?:[T ]+\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[AaPp][Mm])?" + _ZONE + ")?"
@@ -186,3 +186,20 @@ def decimal_age(
     if indexes:
         return pd.Series(age, indexes[0], name="age")
     return age if given else float(age[0])
+
+
+def day_of_year(time: Quantity) -> Quantity:
+    """Return the day of a common year, on which 1 January starts at 1."""
+    return 365 * time + 1
+
+
+def day_and_month(time: float) -> str:
+    """Return a time of year as a date, such as "14 May"."""
+    date = pd.Timestamp("2001-01-01") + pd.Timedelta(days=int(365 * (time % 1)))
+    return f"{date.day} {date.month_name()}"
+
+
+def birthday_in_year(birthday: str | datetime.date) -> float:
+    """Return a birthday as a time of year."""
+    month, day = _month_and_day(birthday)
+    return float((pd.Timestamp(2001, month, 1).day_of_year + day - 2) / 365)

@@ -9,14 +9,14 @@ from numpy.typing import ArrayLike
 
 from sgmodels._estimation.problem import Problem
 from sgmodels._input import designs as design_matrices
-from sgmodels._input.columns import as_series, split_columns
+from sgmodels._input.columns import as_series, split_columns, to_codes
 from sgmodels._input.designs import Designs
 from sgmodels._input.formula import Formula, as_frame
 from sgmodels._input.study import Study
 from sgmodels._input.types import Labelled, NewData
 from sgmodels._likelihoods.cells import observations
 from sgmodels._messages import listed
-from sgmodels._typing import Array, Mask
+from sgmodels._typing import Array, Indices, Mask
 
 
 @dataclass(frozen=True)
@@ -31,11 +31,14 @@ class Points:
         Which of the user's rows those are.
     index : Index or None
         The user's row labels.
+    known : ndarray or None
+        Under a random effect, each cell's level in the fit, or -1 for a new one.
     """
 
     problem: Problem
     complete: Mask
     index: pd.Index | None
+    known: Indices | None = None
 
     def spread(self, values: Array) -> Array:
         """Return values for all the user's rows, with NaN in the incomplete ones."""
@@ -61,7 +64,7 @@ def points(
     if exog is None:
         used = study.sample.used
         cells, complete, index = study.rows, np.ones(len(used), bool), used.index
-        space = study.problem.space
+        space, known = study.problem.space, study.rows.level
     else:
         columns, frame = _predictor_columns(study, exog, transform)
         x = np.array(study.kind.predictors(columns))
@@ -69,7 +72,9 @@ def points(
         index = columns[0].index if labelled else None
         new = covariate_points(study, frame, np.isfinite(x.sum(axis=0)))
         complete, space = new.complete, new.problem.space
-        cells = replace(new.problem.cells, x=x[:, complete])
+        level, known = _levels(study, frame, complete)
+        x = study.growth.arranged(x[:, complete])
+        cells = replace(new.problem.cells, x=x, level=level)
     if weights is not None:
         weights = np.asarray(weights, float)
         if weights.shape not in ((), complete.shape) or not np.all(weights > 0):
@@ -79,7 +84,27 @@ def points(
         cells = replace(
             cells, weight=np.broadcast_to(weights, complete.shape)[complete]
         )
-    return Points(replace(study.problem, space=space, cells=cells), complete, index)
+    return Points(
+        replace(study.problem, space=space, cells=cells), complete, index, known
+    )
+
+
+def _levels(
+    study: Study, frame: pd.DataFrame | None, complete: Mask
+) -> tuple[Indices | None, Indices | None]:
+    """Return which new rows share a level, and which level of the fit each has.
+
+    A row that names no level has a new one of its own.
+    """
+    if study.levels is None:
+        return None, None
+    own, names = np.arange(complete.sum()), list(study.levels.names)
+    if frame is None or not all(name in frame for name in names):
+        return own, np.full(len(own), -1)
+    code, labels = to_codes([frame[name][complete] for name in names])
+    place = {label: i for i, label in enumerate(study.levels)}
+    known = np.array([*(place.get(label, -1) for label in labels), -1])[code]
+    return np.where(code < 0, len(labels) + own, code), known
 
 
 def covariate_points(
@@ -121,14 +146,36 @@ def _predictor_columns(
     if isinstance(exog, dict | pd.DataFrame):
         frame = as_frame(exog)
         if formula is not None and transform:
-            return [formula.evaluate(code, frame) for code in formula.predictors], frame
-        exog = frame[list(names)] if all(name in frame for name in names) else frame
-        return split_columns(exog, names), frame
+            columns = [formula.evaluate(code, frame) for code in formula.predictors]
+            return columns + _dates(study, frame), frame
+        if all(name in frame for name in names[: len(names) - study.options.dated]):
+            return [
+                frame[name] for name in names[: len(names) - study.options.dated]
+            ] + _dates(study, frame), frame
+        return split_columns(frame, names), frame
+    if study.options.dated and np.ndim(exog) < 2:
+        [age] = split_columns(exog if np.ndim(exog) else [exog], names[:1])
+        return [age, *_dates(study, age.to_frame())], None
     if len(names) == 1 and np.ndim(exog) == 0:
         exog = [exog]
     elif len(names) > 1 and np.ndim(exog) == 1:
         exog = [list(exog)]
     return split_columns(exog, names), None
+
+
+def _dates(study: Study, frame: pd.DataFrame) -> list[pd.Series]:
+    """Return the column of dates, if the fit has one."""
+    name = study.sample.names[-1]
+    if not study.options.dated:
+        return []
+    if name in frame:
+        return [frame[name]]
+    if study.growth.curve.clock.season:
+        raise ValueError(
+            "This fit's season follows the calendar, so new data must be a table that "
+            f"has the date of each row too, in a column {name!r}."
+        )
+    return [pd.Series(0.5, frame.index, name=name)]  # without a season, any will do
 
 
 def group_columns(

@@ -10,15 +10,17 @@ import pandas as pd
 
 from sgmodels._estimation.space import Block, Space
 from sgmodels._input.designs import Designs
-from sgmodels._input.types import Bounds
+from sgmodels._input.types import Bounds, Column, Random
 from sgmodels._likelihoods.base import Likelihood
 from sgmodels._likelihoods.errors.lognormal import Lognormal
 from sgmodels._likelihoods.errors.normal import SIGMA, Normal
 from sgmodels._likelihoods.errors.proportional import Proportional
+from sgmodels._likelihoods.errors.random_effect import TERMS
 from sgmodels._messages import listed
-from sgmodels.curves._parameter import UNBOUNDED, Parameter
+from sgmodels.curves._parameter import POSITIVE, UNBOUNDED, Parameter
 
-ERRORS: dict[str, type[Likelihood]] = {
+ONE_YEAR = (0.0, float(np.nextafter(1, 0)))
+ERRORS: dict[str, type[Normal]] = {
     each.name: each for each in (Normal, Proportional, Lognormal)
 }
 
@@ -38,10 +40,17 @@ class Options:
     fixed: dict[str, float]
     bounds: dict[str, tuple[float | None, float | None]]
     errors: str
+    random: str | None = None  # the term that varies by level
+    dated: bool = False  # whether the season follows the calendar
 
     @classmethod
     def checked(
-        cls, fixed: Mapping[str, float] | None, bounds: Bounds | None, errors: str
+        cls,
+        fixed: Mapping[str, float] | None,
+        bounds: Bounds | None,
+        errors: str,
+        random: str | None = None,
+        dated: bool = False,
     ) -> Options:
         if not isinstance(errors, str) or errors not in ERRORS:
             raise ValueError(f"Unknown errors {errors!r}. Use one of {listed(ERRORS)}.")
@@ -62,7 +71,7 @@ class Options:
                 x if x is None else _number(x, f"A bound of {name}") for x in pair
             )
             pairs[name] = low, high
-        return cls(values, pairs, errors)
+        return cls(values, pairs, errors, random, dated)
 
     def check_names(self, known: Sequence[str], formulas: Sequence[str] = ()) -> None:
         """Refuse names that are neither a parameter nor one's coefficient."""
@@ -98,7 +107,7 @@ class Options:
             low = min(parameter.bounds[0], high)
         if parameter.guards[1] and high == np.round(most) < np.inf:
             high = max(parameter.bounds[1], low)
-        positive = parameter.bounds == (0, np.inf)
+        positive = parameter.bounds == POSITIVE and not parameter.optional
         relation = "above" if positive or least > 0 else "at least"
         domain = f"{name} must be {relation} {np.round(least):g}"
         domain += f" and below {np.round(most):g}" if np.isfinite(most) else ""
@@ -156,10 +165,10 @@ class Options:
                 f"{listed(coefficient_names(space, designs), 12)}."
             )
         angle = space.angle
-        if angle and angle.shared and angle.bounds == UNBOUNDED:
+        if angle and angle.bounds == UNBOUNDED and angle.shared:
             # This t0 depends on the branch of ts, so a constraint on it means [0, 1).
             if any(b.parameter.moves_by and b.bounds != UNBOUNDED for b in blocks):
-                return space.replacing(replace(angle, bounds=(0.0, np.nextafter(1, 0))))
+                return space.replacing(replace(angle, bounds=ONE_YEAR))
         return space
 
 
@@ -172,3 +181,24 @@ def coefficient_names(space: Space, designs: Designs) -> list[str]:
             [name] if columns is None else [f"{name}:{column}" for column in columns]
         )
     return names
+
+
+def random_term(random: Random | None) -> tuple[str | None, Column | None]:
+    """Return the term that `random=` names, and its levels."""
+    if random is None or (isinstance(random, Mapping) and not random):
+        return None, None
+    example = 'as in random={"intercept": "haul"} or random={"Linf": "id"}'
+    if not isinstance(random, Mapping):
+        raise TypeError(f"random must be a dict from a term to its levels, {example}.")
+    if len(random) > 1:
+        raise ValueError(
+            f"random takes one term, but has {listed(random)}. Keep one, {example}."
+        )
+    [(term, levels)] = random.items()
+    if term not in TERMS:
+        raise ValueError(
+            f"Unknown random term {term!r}. Use {' or '.join(TERMS)}, {example}."
+        )
+    if levels is None:
+        raise ValueError(f"The random {term} needs each row's level, {example}.")
+    return term, levels

@@ -14,6 +14,7 @@ from statsmodels.tools.sm_exceptions import MissingDataError
 
 from sgmodels._input.columns import as_series, to_codes, to_numbers
 from sgmodels._input.types import Column
+from sgmodels._likelihoods.cells import distinct
 from sgmodels._messages import counted, listed, rows
 from sgmodels._typing import Array, Indices, Mask
 from sgmodels.exceptions import InsufficientDataError
@@ -35,6 +36,8 @@ class Sample:
         Whether a row lacks anything that the model needs.
     group, labels
         Each row's group number (-1 if missing), and the groups' labels.
+    level, levels
+        Likewise, for the levels of a random effect.
     index : Index or None
         The rows' labels, if they came from pandas.
     frame : DataFrame or None
@@ -54,6 +57,8 @@ class Sample:
     frame: pd.DataFrame | None
     source: Indices
     size: int
+    level: Indices | None = None
+    levels: pd.Index | None = None
 
     def __len__(self) -> int:
         return len(self.y)
@@ -98,6 +103,7 @@ class Sample:
             index=None if self.index is None else self.index[which],
             frame=None if self.frame is None else self.frame.take(which),
             source=self.source[which],
+            level=None if self.level is None else self.level[which],
         )
 
     def members(self) -> Iterator[tuple[Hashable, Indices]]:
@@ -144,6 +150,14 @@ class Sample:
                 f"The cluster is missing in {rows(self.used.row_labels[cluster < 0])}."
             )
         check_clusters(cluster)
+        level, group = self.used.level, self.used.group
+        if level is not None:
+            level = distinct([level] if group is None else [group, level])
+            if distinct([level, cluster]).max() > level.max():
+                raise ValueError(
+                    "The clusters split some levels of the random effect. Each must "
+                    "hold whole levels."
+                )
         return cluster
 
     def clusters_by_group(
@@ -194,6 +208,7 @@ def collect(
     predictors: Sequence[tuple[str, Array]],
     weights: pd.Series | None,
     groups: Sequence[pd.Series],
+    levels: Sequence[pd.Series],
     missing: str,
     gaps: Mapping[str, Mask],
 ) -> Sample:
@@ -215,7 +230,7 @@ def collect(
         numeric.append((str(weights.name), w))
     gaps = {
         **{name: np.isnan(values) for name, values in numeric},
-        **{str(column.name): column.isna().to_numpy() for column in groups},
+        **{str(column.name): column.isna().to_numpy() for column in (*groups, *levels)},
         **gaps,
     }
     lacking = np.any(list(gaps.values()), axis=0)
@@ -228,9 +243,13 @@ def collect(
     group, labels = to_codes(groups) if groups else (None, None)
     names = (name, *(name for name, _ in predictors))
     x = np.array([values for _, values in predictors])
-    return Sample(
+    sample = Sample(
         names, y, x, w, lacking, group, labels, index, None, np.arange(len(y)), len(y)
     )
+    if not levels:
+        return sample
+    level, named_levels = to_codes(levels)
+    return replace(sample, level=level, levels=named_levels)
 
 
 def check_not_negative(values: Array, name: str, what: str, index: pd.Index) -> None:

@@ -8,6 +8,7 @@ from sgmodels._input.formula import Formula
 from sgmodels._input.options import ERRORS, Options
 from sgmodels._input.sample import Sample
 from sgmodels._likelihoods.base import Likelihood
+from sgmodels._likelihoods.errors.random_effect import RandomEffect
 from sgmodels._messages import rows
 from sgmodels.curves._curve import Curve
 from sgmodels.exceptions import InsufficientDataError
@@ -26,7 +27,10 @@ class Specification:
 
     @cached_property
     def likelihood(self) -> Likelihood:
-        return ERRORS[self.options.errors](self.kind.growth(self.curve))
+        errors = ERRORS[self.options.errors](self.kind.growth(self.curve))
+        return (
+            RandomEffect(errors, self.options.random) if self.options.random else errors
+        )
 
     def check(self) -> None:
         """Refuse what would stop every group alike."""

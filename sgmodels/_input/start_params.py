@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from sgmodels._inference.residuals import standardised
+from sgmodels._inference.residuals import centre_and_scale
 from sgmodels._input.study import Study
 from sgmodels._messages import listed
 from sgmodels._typing import Array
@@ -38,13 +38,18 @@ def starting_values(study: Study, start_params: Start) -> Array:
             f"start_params must be {curve} finite values, for "
             f"{listed(names[:curve], 12)}, and may end with sigma."
         )
-    start = np.r_[given[:curve], space["sigma"].regress(np.ones((1, space.strata)))[0]]
+    ones = np.ones((1, space.strata))
+    start = np.concatenate(
+        [given[:curve], *(b.regress(ones)[0] for b in space.blocks[len(space.curve) :])]
+    )
     angle = space.where[space.angle.name].start if space.plain and space.angle else 0
     if angle and space.amplitude and start[space.where[space.amplitude.name]] < 0:
         start[space.where[space.amplitude.name]] *= -1  # which is the same curve
         start[angle] += 0.5
     with np.errstate(all="ignore"):
-        start[curve:] *= np.sqrt(np.mean(standardised(study.by_row, start) ** 2))
+        centre, scale = centre_and_scale(study.by_row, start)
+        squares = study.rows.weight * ((study.rows.mean - centre) / scale) ** 2
+        start[curve:] *= np.sqrt(np.mean(squares))
     start[: len(given)][curve:] = given[curve:]
     start[curve:] = np.nan_to_num(start[curve:], nan=1.0).clip(*space.box[:, curve:])
     if angle and np.isfinite(low := space.box[0, angle]):

@@ -1,19 +1,23 @@
 """One population's data and model, brought together as a problem."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from sgmodels._estimation.problem import Problem
+from sgmodels._estimation.space import Block
+from sgmodels._inference.covariance import cluster_sums
 from sgmodels._inference.derivatives import misfit
 from sgmodels._input import designs as design_matrices
 from sgmodels._input.designs import Designs
 from sgmodels._input.options import coefficient_names
 from sgmodels._input.specification import Specification
-from sgmodels._likelihoods.cells import first_of_each, observations
-from sgmodels._messages import counted, label_text
+from sgmodels._likelihoods.cells import distinct, first_of_each, observations
+from sgmodels._messages import counted, label_text, rows
 from sgmodels._typing import Array
+from sgmodels.curves._parameter import UNBOUNDED
 from sgmodels.exceptions import InsufficientDataError
 
 
@@ -26,22 +30,37 @@ class Study:
         On the reduced data.
     rows : Cells
         The observations used, one to a cell.
+    levels : Index or None
+        The labels of the random effect's levels.
     cell : ndarray
         Each observation's cell in `problem`.
     """
 
-    def __init__(self, given: Specification, designs: Designs | None = None) -> None:
+    def __init__(
+        self,
+        given: Specification,
+        designs: Designs | None = None,
+        real_age: bool | None = None,
+    ) -> None:
         self.name, self.kind, self.sample = given.name, given.kind, given.sample
         self.options, self.formula = options, formula = given.options, given.formula
-        self.likelihood = likelihood = given.likelihood
-        self.growth, used = likelihood.growth, self.sample.used
+        used = self.sample.used
         if designs is None and formula is not None and formula.parameters:
             designs = design_matrices.build(formula, used.frame)
         self.designs = designs = designs or Designs.shared(len(used))
         weights = np.ones(len(used)) if used.weights is None else used.weights
-        self.rows = observations(
-            used.x, designs.stratum, likelihood.forward(used.y), weights
-        )
+        likelihood = given.likelihood
+        if _share_real_age(given, designs) if real_age is None else real_age:
+            likelihood = likelihood.around(
+                replace(likelihood.growth.curve, real_age=True)
+            )
+        self.likelihood, self.growth = likelihood, likelihood.growth
+        level, self.levels = None, None
+        if used.level is not None and used.levels is not None:
+            present, level = np.unique(used.level, return_inverse=True)
+            self.levels = used.levels[present]
+        x, response = self.growth.arranged(used.x), likelihood.forward(used.y)
+        self.rows = observations(x, designs.stratum, response, weights, level)
         self.cell = self.rows.labels()
         unit = 1 if likelihood.relative else used.y.mean()
         space = options.space(likelihood, designs, 1e-9 * unit * np.sqrt(weights.min()))
@@ -60,6 +79,10 @@ class Study:
         """Each observation's share of the log-likelihood that no parameter affects."""
         return self.likelihood.constants(self.sample.used.y, self.rows.weight)
 
+    def by_unit(self, rows: Array) -> Array:
+        """Return rows summed within the units that are independent: levels, if any."""
+        return rows if self.rows.level is None else cluster_sums(rows, self.rows.level)
+
     def loglike(self, params: Array) -> float:
         return float(self.constants.sum() - misfit(self.problem, params).sum())
 
@@ -71,9 +94,11 @@ class Study:
         if not all(block.fixed for block in season):
             kind.check_season(cells.x, names)
         free = counted(self.df_model, "free curve parameter")
-        if len(cells) < self.df_model:
+        if self.levels is not None:
+            self._check_random(self.levels)
+        if self.points < self.df_model:
             raise InsufficientDataError(
-                f"The data have {counted(len(cells), kind.point)} in "
+                f"The data have {counted(self.points, kind.point)} in "
                 f"{', '.join(map(repr, names[1:]))}, too few for {free}. Fix some "
                 "parameters, or use a simpler curve."
             )
@@ -84,8 +109,47 @@ class Study:
             )
         if not space.plain:
             self._check_levels()
-        elif self.df_model:
-            kind.check_growth(cells, self.likelihood, names)
+        elif self.df_model and not (
+            self.growth.origin and space[self.growth.origin.name].fixed
+        ):
+            self._check_growth()
+
+    @cached_property
+    def points(self) -> int:
+        """The number of places at which the curve is observed."""
+        cells = self.problem.cells
+        return (
+            len(cells)
+            if cells.level is None
+            else int(distinct([cells.stratum, *cells.x]).max()) + 1
+        )
+
+    def _check_growth(self) -> None:
+        used = self.sample.used
+        try:
+            self.kind.check_growth(self.problem.cells, self.likelihood, used.names)
+        except InsufficientDataError as error:
+            wild = np.flatnonzero(used.y > 10 * np.median(used.y))
+            if not len(wild):
+                raise
+            raise InsufficientDataError(
+                f"The data show no growth, perhaps because {used.names[0]!r} is as "
+                f"much as {used.y.max():g} in {rows(used.row_labels[wild])}."
+            ) from error
+
+    def _check_random(self, levels: pd.Index) -> None:
+        name = label_text(tuple(map(repr, levels.names)))
+        if len(levels) == 1:
+            raise InsufficientDataError(
+                f"{name} has only one level, and a random effect needs at least two."
+            )
+        scatter = self.problem.space.blocks[len(self.problem.space.curve) :]
+        if len(levels) == len(self.rows) and not any(block.fixed for block in scatter):
+            raise InsufficientDataError(
+                f"Every level of {name} has only one observation, so its random effect "
+                "cannot be told from sigma. Give the levels that animals share, or "
+                "leave out random=."
+            )
 
     def _check_levels(self) -> None:
         """Refuse a factor level whose data cannot support its own parameters."""
@@ -127,3 +191,25 @@ class Study:
             if columns
             else frame.take(first)
         )
+
+
+def _share_real_age(given: Specification, designs: Designs) -> bool:
+    """Say whether t0 must be a real age, because seasons differ where it does not.
+
+    On a clock that stops, t0 otherwise has a meaning only beside one ts and NGT.
+    """
+    origin, clock = given.likelihood.growth.origin, given.curve.clock
+    season = [
+        Block(p, UNBOUNDED, designs.matrices[p.name])
+        for p in clock.season
+        if p.name in designs.matrices
+    ]
+    if origin is None or not origin.moves_by or not season:
+        return False
+    named = {
+        name.partition(":")[0] for name in (*given.options.fixed, *given.options.bounds)
+    }
+    if origin.name in named or origin.name not in designs.matrices:
+        return True
+    own = Block(origin, UNBOUNDED, designs.matrices[origin.name])
+    return not (own.saturated and all(block.constant_within(own) for block in season))

@@ -10,6 +10,7 @@ Table: TypeAlias = pd.DataFrame | Mapping[str, Any]
 NewData: TypeAlias = Table | ArrayLike | None
 Column: TypeAlias = str | Sequence[str] | ArrayLike  # by name, or by its values
 Names: TypeAlias = str | Sequence[str] | None
+Random: TypeAlias = Mapping[str, Column]
 Bounds: TypeAlias = Mapping[str, tuple[float | None, float | None]]
 
 # A Series or a DataFrame if the input came from pandas, and otherwise an array.

@@ -1,9 +1,12 @@
 """All that estimation and inference know of a model."""
 
+from __future__ import annotations
+
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import ClassVar, NamedTuple, Protocol
+from dataclasses import replace
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -12,6 +15,7 @@ from sgmodels._likelihoods.growth import Growth
 from sgmodels._likelihoods.point import Point
 from sgmodels._likelihoods.stand_ins import StandIn
 from sgmodels._typing import Array, Interval, Quantity, Values
+from sgmodels.curves._curve import Curve
 from sgmodels.curves._parameter import Parameter
 
 # Draws standardised errors, (sets, size), given the residuals that they replace.
@@ -28,9 +32,10 @@ class Quadratic(NamedTuple):
 
 
 class Screen(Protocol):
-    """Rough fits on a grid, whose `axes` are the usual trials of some parameters."""
+    """Rough fits to `cells` on a grid, whose `axes` are some parameters' usual trials."""
 
     axes: Mapping[str, Array]
+    cells: Cells
 
     def score(self, p: Values) -> Values:
         """Return the "misfit" at some trials, and whatever `complete` needs."""
@@ -39,7 +44,25 @@ class Screen(Protocol):
         """Return every parameter, from some trials and their scores."""
 
 
-@dataclass(frozen=True)
+class Completed:
+    """Another likelihood's screen, whose starts `more` extends or corrects."""
+
+    def __init__(self, screen: Screen, more: Callable[[Values], Values]) -> None:
+        self.axes, self.cells, self._screen, self._more = (
+            screen.axes,
+            screen.cells,
+            screen,
+            more,
+        )
+
+    def score(self, p: Values) -> Values:
+        return self._screen.score(p)
+
+    def complete(self, p: Values) -> Values:
+        found = self._screen.complete(p)
+        return {**found, **self._more(found)}
+
+
 class Likelihood(ABC):
     """One way in which data scatter around a curve.
 
@@ -53,20 +76,35 @@ class Likelihood(ABC):
         Whether `quadratic` can solve for sigma.
     relative : bool
         Whether sigma is a proportion, and the mean must be positive.
+    rugged : bool
+        Whether its screens are too rough to trust, so that the search must try more.
     centre : str
         What the curve is, of the distribution of lengths.
     """
 
-    growth: Growth
-    name: ClassVar[str]
-    scatter: ClassVar[tuple[Parameter, ...]]
-    closed_form: ClassVar[bool] = False
-    relative: ClassVar[bool] = False
-    centre: ClassVar[str] = "mean"
+    name: str
+    scatter: tuple[Parameter, ...]
+    closed_form = False
+    relative = False
+    centre = "mean"
+    rugged = False
+
+    def __init__(self, growth: Growth) -> None:
+        self.growth = growth
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
         return *self.growth.parameters, *self.scatter
+
+    def around(self, curve: Curve) -> Likelihood:
+        """Return the same scatter around another curve."""
+        other = copy.copy(self)
+        other.growth = replace(self.growth, curve=curve)
+        return other
+
+    def nulls(self, other: Likelihood) -> Mapping[str, float] | None:
+        """Return the values that reduce this scatter to another's; None if none do."""
+        return {} if (other.name, other.scatter) == (self.name, self.scatter) else None
 
     # Value, gradient and information
 
@@ -95,6 +133,14 @@ class Likelihood(ABC):
     def centre_and_scale(self, cells: Cells, p: Values) -> tuple[Quantity, Array]:
         """Return the expected response, and its scatter at a weight of one."""
 
+    def loading(self, cells: Cells, p: Values) -> Quantity:
+        """Return the standard deviation of what each response shares with its level."""
+        return np.zeros(len(cells))
+
+    def absorb(self, cells: Cells, p: Values, standard: Array) -> tuple[Array, Array]:
+        """Return standardised residuals less their levels' part, and its leverage."""
+        return standard, np.zeros(len(cells))
+
     def errors(self, rows: Cells, p: Values, standard: Array, noise: Noise) -> Array:
         """Return standardised errors for new data sets, in place of `standard`."""
         return noise(standard)
@@ -104,6 +150,10 @@ class Likelihood(ABC):
     @abstractmethod
     def screens(self, cells: Cells, bounds: Mapping[str, Interval]) -> Sequence[Screen]:
         """Return the grids on which to look for starting values."""
+
+    def coarsened(self, cells: Cells) -> Cells:
+        """Return fewer cells with nearly the same likelihood surface."""
+        return self.growth.coarsened(cells)
 
     def stand_ins(self, cells: Cells) -> list[StandIn]:
         """Return easier coordinates for some parameters, the best for each first."""

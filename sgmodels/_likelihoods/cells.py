@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -29,6 +30,10 @@ class Cells:
     count, weight, mean, within : ndarray
         The number of observations, their total weight, their weighted mean and
         their weighted sum of squares around it, on the errors' scale.
+    level : ndarray or None
+        The level of a random effect, such as the haul.
+    copies : ndarray or None
+        How many times a resample took each cell's level. The statistics count them all.
     """
 
     x: Array
@@ -37,6 +42,8 @@ class Cells:
     weight: Array
     mean: Array
     within: Array
+    level: Indices | None = None
+    copies: Array | None = None
 
     def __len__(self) -> int:
         return len(self.stratum)
@@ -48,12 +55,29 @@ class Cells:
     def sets(self, which: Indices | int) -> Cells:
         """Return some data sets of a batch. A single data set stands for all."""
         chosen = (each[which] if each.ndim == 2 else each for each in self._statistics)
-        return Cells(self.x, self.stratum, *chosen)
+        count, weight, mean, within = chosen
+        copies = (
+            self.copies
+            if self.copies is None or self.copies.ndim == 1
+            else self.copies[which]
+        )
+        return Cells(
+            self.x, self.stratum, count, weight, mean, within, self.level, copies
+        )
 
     def select(self, which: Indices | Mask | slice) -> Cells:
         """Return some of the cells."""
-        chosen = (each[..., which] for each in self._statistics)
-        return Cells(self.x[:, which], self.stratum[which], *chosen)
+        chosen: list[Any] = [
+            None if each is None else each[..., which] for each in vars(self).values()
+        ]
+        return Cells(*chosen)
+
+    def thinned(self, most: int) -> Cells:
+        """Return about `most` to twice as many cells, evenly spread, in whole levels."""
+        stride = len(self) // most
+        if stride <= 1 or self.level is not None:
+            return self
+        return self.select(slice(None, None, stride))
 
     def merged(self, label: Indices) -> Cells:
         """Pool the cells of one data set that share a label from 0 up."""
@@ -71,7 +95,25 @@ class Cells:
         between = self.weight * (self.mean - mean[label]) ** 2
         count = np.bincount(label, self.count)
         within = np.bincount(label, self.within + between)
-        return Cells(x, self.stratum[member], count, weight, mean, within)  # type: ignore[arg-type]
+        some = self.select(member)
+        return replace(some, x=x, count=count, weight=weight, mean=mean, within=within)  # type: ignore[arg-type]
+
+    def binned(self, *bins: Array) -> Cells:
+        """Pool the cells of each level and stratum that are in the same bins."""
+        return self.merged(distinct([*self._kinds, *bins]))
+
+    @property
+    def _kinds(self) -> list[Indices]:
+        return [self.stratum] if self.level is None else [self.level, self.stratum]
+
+    def runs(self, size: int) -> Iterator[slice]:
+        """Cut the cells into runs of about `size`, keeping levels whole."""
+        if self.level is None:
+            return pieces(len(self), 1, size)
+        if np.any(self.level[1:] < self.level[:-1]):
+            return iter([slice(None)])
+        cuts = np.unique(np.searchsorted(self.level, self.level[::size]))
+        return map(slice, cuts, [*cuts[1:], None])
 
     def pooled(self) -> Cells:
         """Return the same data as one stratum."""
@@ -79,14 +121,33 @@ class Cells:
         return flat.merged(flat.labels())
 
     def labels(self) -> Indices:
-        """Number the distinct combinations of stratum and x."""
-        return distinct([self.stratum, *self.x])
+        """Number the distinct combinations of level, stratum and x."""
+        return distinct([*self._kinds, *self.x])
 
 
-def observations(x: Array, stratum: Indices, response: Array, weight: Array) -> Cells:
+def observations(
+    x: Array,
+    stratum: Indices,
+    response: Array,
+    weight: Array,
+    level: Indices | None = None,
+) -> Cells:
     """Return a cell for each observation."""
     n = len(response)
-    return Cells(x, stratum, np.ones(n), weight, response, np.zeros(n))
+    return Cells(x, stratum, np.ones(n), weight, response, np.zeros(n), level)
+
+
+def joined(parts: Sequence[Cells]) -> Cells:
+    """Return several data sets as one, each a stratum with levels of its own."""
+    stratum = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
+    count, weight, mean, within = map(
+        np.concatenate, zip(*(p._statistics for p in parts), strict=True)
+    )
+    levels = [part.level for part in parts if part.level is not None]
+    level = distinct([stratum, np.concatenate(levels)]) if levels else None
+    return Cells(
+        np.hstack([p.x for p in parts]), stratum, count, weight, mean, within, level
+    )
 
 
 def distinct(columns: Sequence[Array | Indices]) -> Indices:

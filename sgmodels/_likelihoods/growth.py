@@ -2,16 +2,32 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
-from sgmodels._likelihoods.cells import Cells, distinct
+from sgmodels._likelihoods.cells import Cells
 from sgmodels._likelihoods.stand_ins import Anchored, Reading, Rise, StandIn
 from sgmodels._typing import Array, Quantity, Values
 from sgmodels.curves._curve import Curve
 from sgmodels.curves._parameter import Parameter
 
 _FEW_CELLS = 300  # up to here the search runs on the data themselves
+
+
+class Anchor:
+    """Growth counted from the clock's lowest reading, where length is then solved for."""
+
+    def __init__(self, curve: Curve) -> None:
+        self.curve = curve
+
+    def path(self, x: Array, p: Values) -> tuple[Array, Array]:
+        """Return each cell's time, and the start."""
+        return x[0], self.curve.clock.reading(x[0], p).min(axis=-1, keepdims=True)
+
+    def origin(self, x: Array, base: Array, p: Values) -> Array:
+        """Return the origin parameter, given the length at the start."""
+        return np.asarray(self.curve.origin_through(self.path(x, p)[1], base, p))
 
 
 @dataclass(frozen=True)
@@ -35,12 +51,20 @@ class Growth(ABC):
         """The parameters that the search's grids only estimate, and do not try."""
         return self.curve.shape.asymptote, self.origin
 
+    def arranged(self, predictors: Array) -> Array:
+        """Return the cells' x, from the user's predictors. The last row is time."""
+        return predictors
+
     @abstractmethod
     def path(self, x: Array, p: Values) -> tuple[Quantity, Quantity, Quantity]:
         """Return the time of measuring, and the start and base that lead to it."""
 
     def mean(self, x: Array, p: Values) -> Quantity:
         return self.curve.through(*self.path(x, p), p)
+
+    def Linf_share(self, x: Array, mean: Quantity, p: Values) -> Quantity:
+        """Return how far the mean moves with an animal's own Linf."""
+        return self.curve.Linf_share(mean, partial(self.mean, 0 * x), p)
 
     def derived(self, p: Values) -> Values:
         """Return the derived quantities, with times of year not yet wrapped."""
@@ -53,6 +77,14 @@ class Growth(ABC):
             **curve.shape.derived(annual, age, p),
             **({"length_at_age_zero": curve.length(0.0, p)} if self.origin else {}),
         }
+
+    @abstractmethod
+    def duration(self, x: Array) -> Array:
+        """Return the years for which each cell's animals have grown."""
+
+    @abstractmethod
+    def captures(self, x: Array) -> Array:
+        """Return the times that place each cell in the season, a row for each capture."""
 
     @abstractmethod
     def span(self, x: Array) -> float:
@@ -69,6 +101,10 @@ class Growth(ABC):
     def stand_ins(self, cells: Cells, length: float) -> list[StandIn]:
         return [Rise(self.curve, self.span(cells.x), length)]
 
+    def anchors(self) -> list[Anchor]:
+        """Return the ways in which a screen can solve for the origin."""
+        return [Anchor(self.curve)]
+
     def scattered(
         self, x: Array, longest: float, p: Values, rng: np.random.Generator
     ) -> Values:
@@ -79,7 +115,7 @@ class Growth(ABC):
             self.curve.clock.rate.name: pace * np.exp(rng.normal(size=size)),
         }
         if self.origin:
-            near = np.maximum(p[self.origin.name], x.min() - 1 / pace)
+            near = np.maximum(p[self.origin.name], x[-1].min() - 1 / pace)
             found[self.origin.name] = near + rng.uniform(-1, 0.4, size)
         return found
 
@@ -96,16 +132,21 @@ class LengthAtAge(Growth):
             return x[0], p["start"], p["base"]
         return x[0], *self.curve.known_point(p)
 
+    def duration(self, x: Array) -> Array:
+        return np.asarray(x[-1])
+
+    def captures(self, x: Array) -> Array:
+        return x.sum(axis=0, keepdims=True)
+
     def span(self, x: Array) -> float:
-        return float(np.ptp(x)) or 1.0
+        return float(np.ptp(x[-1])) or 1.0
 
     def coarsened(self, cells: Cells) -> Cells:
         if len(cells) <= _FEW_CELLS:
             return cells
         span = self.span(cells.x)
         width = np.clip(1 / 50, span / 4000, span / 150)
-        label = distinct([cells.stratum, np.floor(cells.x[0] / width)])
-        return cells.merged(label)
+        return cells.binned(np.floor(cells.x[0] / width))
 
     def probe(self, x: Array) -> Array:
         return np.linspace(x.min(), x.max(), 97)[None]
@@ -122,12 +163,17 @@ class Increments(Growth):
         L1, T1, T2 = x
         return T2, self.curve.clock.reading(T1, p), L1
 
+    def duration(self, x: Array) -> Array:
+        return np.asarray(x[2] - x[1])
+
+    def captures(self, x: Array) -> Array:
+        return x[1:]
+
     def span(self, x: Array) -> float:
-        return float(np.max(x[2] - x[1])) or 1.0
+        return float(self.duration(x).max()) or 1.0
 
     def coarsened(self, cells: Cells) -> Cells:
-        stride = len(cells) // (10 * _FEW_CELLS)
-        return cells.select(slice(None, None, stride)) if stride > 1 else cells
+        return cells.thinned(10 * _FEW_CELLS)
 
     def probe(self, x: Array) -> Array:
         return x[:, :: x.shape[1] // _FEW_CELLS + 1]

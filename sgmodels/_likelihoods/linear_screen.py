@@ -7,11 +7,13 @@ grid is scored at its best values of both, found in closed form.
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from functools import partial
 
 import numpy as np
 
 from sgmodels._likelihoods.base import Likelihood
 from sgmodels._likelihoods.cells import Cells
+from sgmodels._likelihoods.growth import Anchor
 from sgmodels._typing import Array, Interval, Values
 
 # From mean lengths, to the "misfit" and the best parameters of the scatter.
@@ -22,18 +24,25 @@ def linear_screens(
     likelihood: Likelihood, cells: Cells, bounds: Mapping[str, Interval], score: Score
 ) -> list[LinearScreen]:
     """Return a screen for the best t0, and for each of its bounds: optima have one."""
-    held: list[Values] = [{}]
-    if origin := likelihood.growth.origin:
-        low, high = bounds[origin.name]
-        edges: list[Values] = [
-            {origin.name: each} for each in {low, high} if np.isfinite(each)
-        ]
-        held = edges if low == high else held + edges
-    return [LinearScreen(likelihood, cells, bounds, score, each) for each in held]
+    screen, origin = (
+        partial(LinearScreen, likelihood, cells, bounds, score),
+        likelihood.growth.origin,
+    )
+    if origin is None:
+        return [screen({}, None)]
+    low, high = bounds[origin.name]
+    held = [
+        screen({origin.name: each}, None) for each in {low, high} if np.isfinite(each)
+    ]
+    return (
+        held
+        if low == high
+        else [*(screen({}, each) for each in likelihood.growth.anchors()), *held]
+    )
 
 
 class LinearScreen:
-    """A screen in which the origin is `held` at a value, or else is solved for."""
+    """A screen in which the origin is `held` at a value, or solved for at an `anchor`."""
 
     def __init__(
         self,
@@ -42,11 +51,12 @@ class LinearScreen:
         bounds: Mapping[str, Interval],
         score: Score,
         held: Values,
+        anchor: Anchor | None,
     ) -> None:
         self.growth, self.relative = likelihood.growth, likelihood.relative
         self.cells, self.length = cells, likelihood.backward(cells.mean)
         self.bounds, self._score, self.held = bounds["Linf"], score, held
-        self.anchored = self.growth.origin is not None and not held
+        self.anchor = anchor
         self.clock = clock = self.growth.curve.clock
         slow, fast = min(0.3 / self.growth.span(cells.x), 3.0), clock.rate.bounds[1]
         rates = slow * (fast / slow) ** np.linspace(0, 1, 10)
@@ -57,8 +67,8 @@ class LinearScreen:
 
     def score(self, p: Values) -> Values:
         x, weight, length = self.cells.x, self.cells.weight, self.length
-        if self.anchored:
-            t, start, base = x[0], self._lowest(p), None
+        if self.anchor:
+            (t, start), base = self.anchor.path(x, p), None
         else:
             t, start, base = self.growth.path(x, {**p, **self.held, "Linf": 1.0})
         fraction = self.clock.fraction(t, start, p)
@@ -70,15 +80,10 @@ class LinearScreen:
         return {**self._score(mean), "Linf": Linf, "base": first}
 
     def complete(self, p: Values) -> Values:
-        if not self.anchored:
+        if not self.anchor:
             return {**p, **self.held}
-        curve = self.growth.curve
-        origin = curve.origin_through(self._lowest(p), p["base"], p)
-        return {**p, curve.origin.name: origin}
-
-    def _lowest(self, p: Values) -> Array:
-        reading = self.clock.reading(self.cells.x[0], p)
-        return np.asarray(reading.min(axis=-1, keepdims=True))
+        origin = self.anchor.origin(self.cells.x, p["base"], p)
+        return {**p, self.growth.curve.origin.name: origin}
 
     def _linear(
         self,

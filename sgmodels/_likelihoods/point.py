@@ -8,7 +8,7 @@ import numpy as np
 
 from sgmodels._likelihoods.cells import Cells, pieces
 from sgmodels._typing import Array, Indices, Quantity, Values
-from sgmodels.curves._jet import Jet, variable
+from sgmodels.curves._jet import Jet, linear, variable
 
 
 class Term(NamedTuple):
@@ -70,9 +70,9 @@ class Point:
         if out is None:
             out = np.zeros((*self.vectors.shape[:-1], self.size, len(stratum)))
         for name, partial in jet.first.items():
-            where, design = self.terms[name]
+            where, design = self._term(name)
             partial = partial[..., None, :] if np.ndim(partial) else partial
-            out[..., where, :] = (
+            out[..., where, :] += (
                 partial if design is None else partial * design[stratum].T
             )
         return out
@@ -82,14 +82,46 @@ class Point:
         assert jet.second is not None
         total, ones = np.zeros((self.size, self.size)), np.ones((len(stratum), 1))
         for names, second in jet.second.items():
-            terms = [self.terms[name] for name in names]
+            terms = [self._term(name) for name in names]
             left, right = (
                 ones if design is None else design[stratum] for _, design in terms
             )
             part = (left.T * second) @ right
-            total[terms[0].where, terms[1].where] = part
-            total[terms[1].where, terms[0].where] = part.T
+            total[terms[0].where, terms[1].where] += part
+            if names[0] != names[1]:
+                total[terms[1].where, terms[0].where] += part.T
         return total
+
+    def _term(self, key: str) -> Term:
+        """Return a parameter's term, or that of a coordinate from `summed`."""
+        return (
+            Term(slice(int(key), int(key) + 1), None)
+            if key.isdigit()
+            else self.terms[key]
+        )
+
+    def summed(
+        self, x: Quantity, stratum: Indices, total: Callable[[Array], Array]
+    ) -> Quantity:
+        """Return sums over cells that may be in different strata.
+
+        A sum has no stratum, so its derivatives are by coordinate, not by parameter.
+        """
+        if not isinstance(x, Jet):
+            return total(x)
+        columns = {}
+        for name in x.first:
+            where, design = self.terms[name]
+            own = [1.0] if design is None else design[stratum].T
+            columns[name] = {str(j): c for j, c in enumerate(own, where.start)}
+        first = {j: v * c for n, v in x.first.items() for j, c in columns[n].items()}
+        second = x.second and {
+            (min(i, j), max(i, j)): v * a * b
+            for (m, n), v in x.second.items()
+            for i, a in columns[m].items()
+            for j, b in columns[n].items()
+        }
+        return linear(total, Jet(x.value, first, second))
 
     def linearised(
         self, function: Callable[[Array, Values], Quantity], cells: Cells

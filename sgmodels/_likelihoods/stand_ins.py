@@ -10,8 +10,8 @@ import numpy as np
 
 from sgmodels._typing import Array, Interval, Quantity, Values
 from sgmodels.curves._curve import Curve
-from sgmodels.curves._jet import saturation, value_of
-from sgmodels.curves._parameter import UNBOUNDED
+from sgmodels.curves._jet import saturation, sqrt, value_of
+from sgmodels.curves._parameter import POSITIVE, UNBOUNDED
 
 
 class StandIn(ABC):
@@ -78,7 +78,7 @@ class Reading(StandIn):
         return np.asarray(self.curve.known_point(p)[0])
 
     def decode(self, p: Values) -> Quantity:
-        return self.curve.clock.t0_at(p[self.name], p)
+        return self.curve.origin_at(p[self.name], p)
 
     def apply(self, p: Values) -> Values:
         return {"start": p[self.name], "base": self.curve.shape.base(p["Linf"])}
@@ -112,3 +112,28 @@ class Anchored(Reading):
         # No t0 gives a length above Linf, so such a point is not in the model.
         base = base + np.where(value_of(base) < value_of(p["Linf"]), 0, np.nan)
         return {"start": self.curve.clock.reading(p["anchor"], p), "base": base}
+
+
+class Variance(StandIn):
+    """For a standard deviation that may be zero, its square, which has a slope there.
+
+    It may be counted `per` another parameter, which it follows.
+    """
+
+    box = POSITIVE
+
+    def __init__(self, name: str, size: float, per: str | None = None) -> None:
+        self.name, self.scale = name, (0.1 * size) ** 2
+        self.needs = (per,) if per else ()
+
+    def _unit(self, p: Values) -> Quantity:
+        return p[self.needs[0]] if self.needs else 1.0
+
+    def encode(self, p: Values) -> Array:
+        return np.asarray((p[self.name] / self._unit(p)) ** 2)
+
+    def decode(self, p: Values) -> Quantity:
+        return sqrt(p[self.name]) * self._unit(p)
+
+    def apply(self, p: Values) -> Values:
+        return {self.name: sqrt(p[self.name] + 1e-40 * self.scale) * self._unit(p)}

@@ -9,19 +9,20 @@ import patsy
 from numpy.typing import ArrayLike
 from statsmodels.base.model import GenericLikelihoodModel
 
-from sgmodels._analysis.notes import warn_about
+from sgmodels._analysis.notes.every import warn_about
 from sgmodels._inference import derivatives
 from sgmodels._input import arguments as intake
+from sgmodels._input.arguments import Extras
 from sgmodels._input.data_kinds import Kind
 from sgmodels._input.designs import Designs
 from sgmodels._input.formula import Formula
 from sgmodels._input.new_data import points
-from sgmodels._input.options import Options
+from sgmodels._input.options import Options, random_term
 from sgmodels._input.sample import Sample
 from sgmodels._input.specification import Specification
 from sgmodels._input.start_params import Start
 from sgmodels._input.study import Study
-from sgmodels._input.types import Bounds, Column, NewData, Table
+from sgmodels._input.types import Bounds, Column, NewData, Random, Table
 from sgmodels._messages import listed
 from sgmodels._models.fitting import Plan, fit_groups, fit_one
 from sgmodels._results.saving import Storable
@@ -53,6 +54,13 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         Pairs (lower, upper), by name. None keeps a default bound.
     errors : {"normal", "proportional", "lognormal"}
         How lengths scatter around the curve.
+    random : dict, optional
+        ``{"intercept": levels}`` or ``{"Linf": levels}``, for animals that share a
+        deviation with their haul, or lengths that share one with their animal. It
+        adds the parameter sd_intercept or sd_Linf.
+    dates : array_like, optional
+        Dates of capture, or decimal years. The season then follows the calendar,
+        which suits animals with different birthdays, and t0 is a real age.
     missing : {"none", "drop", "raise"}
         "drop" leaves out rows with missing values, and counts them. Otherwise
         they are an error.
@@ -77,11 +85,15 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         fixed: Mapping[str, float] | None = None,
         bounds: Bounds | None = None,
         errors: str = "normal",
+        random: Random | None = None,
+        dates: Column | None = None,
         missing: str = "none",
     ) -> None:
-        options = Options.checked(fixed, bounds, errors)
+        term, levels = random_term(random)
+        options = Options.checked(fixed, bounds, errors, term, dates is not None)
+        extras = Extras(weights, groups, levels, dates)
         sample = intake.from_arrays(
-            self._data_kind, endog, exog, weights, groups, missing
+            self._data_kind.given(options), endog, exog, extras, missing
         )
         self._set_up(sample, options, None)
 
@@ -99,6 +111,8 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         fixed: Mapping[str, float] | None = None,
         bounds: Bounds | None = None,
         errors: str = "normal",
+        random: Random | None = None,
+        dates: Column | None = None,
         missing: str = "drop",
         eval_env: int | Mapping[str, object] | patsy.EvalEnvironment = 0,
     ) -> _Model:
@@ -115,8 +129,8 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             A mask of the rows to use, or their labels.
         drop_cols : None
             Accepted for statsmodels' sake; there are no columns to drop.
-        weights, groups : str or array_like, optional
-            As for the class, or column names.
+        weights, groups, random, dates : optional
+            As for the class, or with column names. Several names make one set of labels.
         param_formulas : dict, optional
             A right-hand side for each parameter that varies, such as
             ``{"Linf": "C(site)", "K": "temperature"}``. The rest are shared.
@@ -138,11 +152,13 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             eval_env = (
                 {} if eval_env < 0 else patsy.EvalEnvironment.capture(eval_env, 1)
             )
-        options = Options.checked(fixed, bounds, errors)
+        term, levels = random_term(random)
+        options = Options.checked(fixed, bounds, errors, term, dates is not None)
+        extras = Extras(weights, groups, levels, dates)
         caller = getattr(eval_env, "namespace", eval_env)
         parsed, frame = Formula.parse(formula, param_formulas).bind(data, caller)
         sample, parsed = intake.from_table(
-            cls._data_kind, parsed, frame, subset, weights, groups, missing
+            cls._data_kind.given(options), parsed, frame, subset, extras, missing
         )
         return cls._of(sample, options, parsed)
 
@@ -153,9 +169,10 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         options: Options,
         formula: Formula | None,
         saved: Designs | None = None,
+        real_age: bool | None = None,
     ) -> _Model:
         model = cls.__new__(cls)
-        model._set_up(sample, options, formula, saved)
+        model._set_up(sample, options, formula, saved, real_age)
         return model
 
     def _set_up(
@@ -164,12 +181,15 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         options: Options,
         formula: Formula | None,
         saved: Designs | None = None,
+        real_age: bool | None = None,
     ) -> None:
-        self._given = given = Specification(
-            type(self).__name__, self._data_kind, self._curve, sample, options, formula
-        )
+        kind = self._data_kind.given(options)
+        curve, name = kind.curve(self._curve), type(self).__name__
+        self._given = given = Specification(name, kind, curve, sample, options, formula)
         given.check()
-        self._single = None if sample.labels is not None else Study(given, saved)
+        self._single = (
+            None if sample.labels is not None else Study(given, saved, real_age)
+        )
         names = [parameter.name for parameter in given.likelihood.parameters]
         if self._single is not None:
             names = self._single.names
@@ -229,7 +249,10 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         return self._study.loglike(self._vector(params))
 
     def loglikeobs(self, params: ArrayLike) -> Array:
-        """Log-likelihood of each observation. `params` is as for `loglike`."""
+        """Log-likelihood of each observation, or its equal share of its level's.
+
+        `params` is as for `loglike`.
+        """
         return self._study.constants - derivatives.misfit(
             self._study.by_row, self._vector(params)
         )
@@ -268,7 +291,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         Parameters
         ----------
         params : array_like
-            As for `loglike`. Sigma may be left out.
+            As for `loglike`. Sigma may be left out. Random effects are not included.
         exog : array_like or DataFrame, optional
             As for `GrowthResults.predict`.
 

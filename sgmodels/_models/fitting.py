@@ -11,7 +11,7 @@ from sgmodels import _parallel as parallel
 from sgmodels._analysis.fit import Estimate, Fit
 from sgmodels._estimation.joint import search
 from sgmodels._estimation.problem import Solutions
-from sgmodels._estimation.search import distinct
+from sgmodels._estimation.search import distinct_optima
 from sgmodels._estimation.solver import MAXITER, solve
 from sgmodels._input.cov_type import CovarianceChoice
 from sgmodels._input.formula import Formula
@@ -75,7 +75,7 @@ class Plan:
         study, method = model._study, "search"
         report: dict[str, Any] = {}
         if self.start_params is not None:
-            fits, method = distinct(study.problem, fits), "local"
+            fits, method = distinct_optima(study.problem, fits), "local"
         if self.method is not None and len(fits):
             method, options = self.method, dict(self.options or {})
             if self.maxiter is not None:
@@ -83,7 +83,7 @@ class Plan:
             fits, report = optimizers.with_statsmodels(
                 study, fits.params[0], method, options
             )
-            fits = distinct(study.problem, fits)
+            fits = distinct_optima(study.problem, fits)
         if not len(fits):
             where = (
                 "inside the bounds"

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from sgmodels._analysis.notes import warn_about
+from sgmodels._analysis.notes.every import warn_about
 from sgmodels._input.options import Options
 from sgmodels._input.types import Column, Table
 from sgmodels._models.fitting import Plan, fit_each, fit_groups, fit_one
@@ -13,7 +13,18 @@ from sgmodels._models.named import PaulyVB, SomersVB
 from sgmodels._results.grouped import GroupedResults
 from sgmodels._results.single import GrowthResults
 
-_NAMES = ("Linf", "K", "Kpr", "t0", "C", "ts", "NGT", "sigma")
+_NAMES = (
+    "Linf",
+    "K",
+    "Kpr",
+    "t0",
+    "C",
+    "ts",
+    "NGT",
+    "sd_intercept",
+    "sd_Linf",
+    "sigma",
+)
 
 
 def _without(options: Options, *names: str) -> Options:
@@ -92,9 +103,17 @@ def fit_seasonal(
     both.check_names(_NAMES)
     depth = options.pop("eval_env", 0)
     depth = depth + 1 if isinstance(depth, int) and depth >= 0 else depth
+    own = _without(both, "Kpr", "NGT")
     model = SomersVB.from_formula(
-        formula, data, eval_env=depth, **vars(_without(both, "Kpr", "NGT")), **options
+        formula,
+        data,
+        eval_env=depth,
+        fixed=own.fixed,
+        bounds=own.bounds,
+        errors=own.errors,
+        **options,
     )
+    both = replace(model._given.options, fixed=both.fixed, bounds=both.bounds)
     plan = Plan(cov_type=cov_type, cov_kwds=cov_kwds, use_t=use_t)
 
     def pauly(fit: GrowthResults) -> PaulyVB:

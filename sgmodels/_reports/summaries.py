@@ -5,10 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import stats
 
-from sgmodels._analysis.fit import Fit, GroupedFit
-from sgmodels._analysis.notes import notes_on
+from sgmodels._analysis.fit import Fit, GroupedFit, curve_name
+from sgmodels._analysis.notes.every import notes_on
 from sgmodels._input.cov_type import DESCRIPTIONS
+from sgmodels._input.dates import day_and_month, day_of_year
 from sgmodels._input.study import Study
+from sgmodels._likelihoods.cells import distinct
 from sgmodels._messages import label_text, listed
 from sgmodels._reports.text import Facts, TextSummary, limit_names, number
 
@@ -23,9 +25,15 @@ def _data(study: Study, yname: str | None = None) -> Facts:
 def _method(fit: Fit, model: str) -> Facts:
     study, method = fit.study, fit.estimate.method
     weighted = "" if study.sample.weights is None else ", weighted"
+    random = {}
+    if study.levels is not None:
+        random["Random"] = (
+            f"{study.options.random} by {label_text(tuple(study.levels.names))}"
+        )
     return {
         "Model": model,
         "Errors": study.options.errors + weighted,
+        **random,
         "Method": _METHODS.get(method, f"ML, {method}"),
         "Covariance Type": fit.choice.name,
     }
@@ -43,7 +51,37 @@ def _criteria(fit: Fit | GroupedFit) -> Facts:
 
 def _notes(fit: Fit) -> list[str]:
     notes = [note.text for note in notes_on(fit)]
-    return [fit.reason, *notes] if fit.reason else notes
+    return [text for text in (fit.reason, *notes, _calendar(fit), _scale(fit)) if text]
+
+
+def _calendar(fit: Fit) -> str:
+    """Return the season's days of the year, if it follows the calendar."""
+    study, space = fit.study, fit.study.problem.space
+    season = study.growth.curve.clock.season
+    if not study.options.dated or not season:
+        return ""
+    if not all(space[each.name].shared for each in season):
+        return "The season follows the calendar; derived() gives its days of the year."
+    p = space.values(fit.params, np.zeros(1, np.intp))
+    days = {
+        name: f"day {int(day_of_year(time[0] % 1))} ({day_and_month(time[0])})"
+        for name, time in {
+            **{e.name: p[e.name] for e in season},
+            **study.growth.curve.clock.calendar(p),
+        }.items()
+    }
+    slow = f"is slowest on {days['WP']}"
+    if days.get("no_growth_start") != days.get("no_growth_end"):
+        slow = f"stops from {days['no_growth_start']} to {days['no_growth_end']}"
+    fast = f"is fastest on {days['ts']}, and " if "ts" in days else ""
+    return f"By the calendar, growth {fast}{slow}."
+
+
+def _scale(fit: Fit) -> str:
+    study = fit.study
+    if study.options.random and study.likelihood.centre == "median":
+        return f"sd_{study.options.random}, like sigma, is on the scale of log length."
+    return ""
 
 
 def _errors(fit: Fit, digits: int = 4) -> dict[str, str]:
@@ -76,13 +114,15 @@ def of_one(
         raise ValueError(f"xname must have {len(study.names)} names.")
     left = {
         **_data(study, yname),
-        f"{study.kind.point.title()}s": len(study.problem.cells.pooled()),
+        f"{study.kind.point.title()}s": int(distinct(list(study.problem.cells.x)).max())
+        + 1,
         **_method(fit, study.name),
         "Converged": fit.estimate.converged,
     }
     right = {
         "No. Observations": fit.nobs,
         "Rows Dropped": len(study.sample) - fit.nobs,
+        **({} if study.levels is None else {"No. Levels": len(study.levels)}),
         "Df Residuals": fit.df_resid,
         "Df Model": fit.df_model,
         **_criteria(fit),
@@ -137,8 +177,8 @@ def of_groups(grouped: GroupedFit, title: str | None = None) -> TextSummary:
     if sample.group is not None and (orphans := int(np.sum(sample.group < 0))):
         notes.append(f"Rows dropped because their group is missing: {orphans}.")
     notes.append(f"{DESCRIPTIONS[first.choice.name]} They are in brackets.")
-    curves = " and ".join(
-        dict.fromkeys(f.study.growth.curve.name for f in fits.values())
+    title = (
+        title
+        or f"{curve_name(grouped)} {first.study.kind.title} Model Results by Group"
     )
-    title = title or f"{curves} {first.study.kind.title} Model Results by Group"
     return TextSummary(title, left, right, [table], notes)

@@ -52,12 +52,12 @@ class ByGroup(Saved, Mapping[Hashable, _Member]):
         return f"<{type(self).__name__}: {groups}, {len(self.failures)} failed>"
 
     def _stack(
-        self, table: Callable[[_Member], pd.DataFrame], rows: str = "parameter"
+        self, table: Callable[[_Member], pd.DataFrame], rows: str | None = "parameter"
     ) -> pd.DataFrame:
         """Return each member's table as one, naming its rows if they have no name."""
         tables = [table(member) for member in self.values()]
         tables = [
-            each if each.index.nlevels > 1 else each.rename_axis(rows)
+            each if each.index.nlevels > 1 or not rows else each.rename_axis(rows)
             for each in tables
         ]
         return stacked(tables, self._index)

@@ -11,12 +11,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from statsmodels.base.model import GenericLikelihoodModel
 
-from sgmodels._analysis import profiles
+from sgmodels._analysis import effects, profiles
 from sgmodels._analysis.equality import Equality
 from sgmodels._analysis.evaluation import predict_by_group
 from sgmodels._analysis.fit import Criteria, Fit, GroupedFit
-from sgmodels._analysis.notes import warn_of
+from sgmodels._analysis.notes.every import unclustered
+from sgmodels._analysis.notes.note import warn_by_group, warn_of
 from sgmodels._analysis.resampling import Request
+from sgmodels._graphics.look import Look
 from sgmodels._inference.bootstrap.schemes import Scheme
 from sgmodels._inference.ratio import RatioTest
 from sgmodels._input.types import Column, Labelled, Names, NewData
@@ -86,6 +88,11 @@ class GroupedResults(Criteria, Comparable, ByGroup[GrowthResults]):
         """The residuals in the data's order, NaN in a group that failed."""
         return self._fit.by_row(lambda fit: fit.study.sample.used.y - fit.fitted)
 
+    @property
+    def random_effects(self) -> pd.DataFrame:
+        """Each group's `GrowthResults.random_effects`, as one table."""
+        return self._stack(lambda each: effects.table(each._fit), None)
+
     def _limits(self, limits: Callable[[Fit], Array]) -> pd.DataFrame:
         return self._stack(
             lambda own: pd.DataFrame(limits(own._fit), own._fit.study.names)
@@ -97,6 +104,7 @@ class GroupedResults(Criteria, Comparable, ByGroup[GrowthResults]):
 
     def conf_int_profile(self, alpha: float = 0.05) -> pd.DataFrame:
         """Profile-likelihood intervals at level ``1 - alpha``, by group and parameter."""
+        warn_of(unclustered(self._fit.members, "the profile"))
         return self._limits(lambda fit: profiles.intervals(fit, alpha))
 
     def derived(self, alpha: float = 0.05) -> pd.DataFrame:
@@ -131,7 +139,7 @@ class GroupedResults(Criteria, Comparable, ByGroup[GrowthResults]):
             As for `GrowthResults.predict`. A table also gives each row's group.
         groups : label or array_like, optional
             The group of all rows, or of each, if `exog` does not hold it.
-        which : {"curve", "mean"}
+        which : {"curve", "mean", "population"}
             As for `GrowthResults.predict`.
 
         Returns
@@ -163,8 +171,7 @@ class GroupedResults(Criteria, Comparable, ByGroup[GrowthResults]):
         """
         request = Request(nrep, scheme, statistic, search, disp, n_jobs)
         found, failures = request.run_groups(self._fit, groups, rng)
-        for label, each in found.items():
-            warn_of(each.notes(), f"Group {label!r}: ")
+        warn_by_group({label: each.notes() for label, each in found.items()})
         kept = {label: self[label]._keep(each, store) for label, each in found.items()}
         return GroupedBootstrapResults(self._labels, kept, failures)
 
@@ -172,7 +179,8 @@ class GroupedResults(Criteria, Comparable, ByGroup[GrowthResults]):
     def _equality(self) -> Equality:
         return Equality(self._fit)
 
-    def _warn_of_failures(self) -> None:
+    def _warn_of_tests(self) -> None:
+        warn_of(unclustered(self._fit.members, "the test of equality"))
         if self.failures:
             failed = listed(map(repr, self.failures))
             warn(
@@ -185,7 +193,8 @@ class GroupedResults(Criteria, Comparable, ByGroup[GrowthResults]):
         Parameters
         ----------
         params : str or list of str, optional
-            By default, all the curve's. The others stay free in each group.
+            By default, all the curve's. The others stay free in each group. For
+            a curve that stops, equal t0 means an equal real age at length zero.
         common_sigma : bool
             Whether both fits have one sigma, as Kimura's do, or one for each group.
 
@@ -194,7 +203,7 @@ class GroupedResults(Criteria, Comparable, ByGroup[GrowthResults]):
         RatioTest
             With `statistic`, `pvalue` and `df`.
         """
-        self._warn_of_failures()
+        self._warn_of_tests()
         return self._equality.test(params, common_sigma)
 
     def equality_tests(self, common_sigma: bool = False) -> pd.DataFrame:
@@ -210,7 +219,7 @@ class GroupedResults(Criteria, Comparable, ByGroup[GrowthResults]):
         DataFrame
             Columns statistic, df and pvalue; the last row is "all".
         """
-        self._warn_of_failures()
+        self._warn_of_tests()
         return self._equality.table(common_sigma)
 
     def plot_fit(
@@ -220,6 +229,10 @@ class GroupedResults(Criteria, Comparable, ByGroup[GrowthResults]):
         others: Rivals = (),
         alpha: float = 0.05,
         bands: bool = True,
+        xlabel: str | None = None,
+        ylabel: str | None = None,
+        figsize: tuple[float, float] | None = None,
+        dpi: float | None = None,
     ) -> Figure:
         """Plot a panel for each group, as `GrowthResults.plot_fit` does.
 
@@ -231,7 +244,8 @@ class GroupedResults(Criteria, Comparable, ByGroup[GrowthResults]):
         """
         from sgmodels._graphics.fit import plot_groups
 
-        return plot_groups(beside(self, others), fig, alpha if bands else None)
+        look = Look(fig, figsize, dpi, xlabel, ylabel)
+        return plot_groups(beside(self, others), look, alpha if bands else None)
 
     def plot_params(
         self,

@@ -30,7 +30,9 @@ class InheritedResults(Criteria, GenericLikelihoodModelResults):
         self.cov_kwds: dict[str, object] = {"description": DESCRIPTIONS[choice.name]}
         if choice.cluster is not None:
             self.cov_kwds["groups"] = choice.cluster
-            self.df_resid_inference = int(choice.cluster.max())
+        units = fit.study.rows.level if choice.cluster is None else choice.cluster
+        if units is not None:
+            self.df_resid_inference = int(units.max())
 
     @property
     def use_t(self) -> bool:
@@ -113,14 +115,16 @@ class InheritedResults(Criteria, GenericLikelihoodModelResults):
     @cached_property
     def covjac(self) -> Array:
         """The covariance from the outer product of the scores."""
-        outer = self._fit.covariance.inverting(self.score_obsv.T @ self.score_obsv)
+        scores = self._fit.study.by_unit(self.score_obsv)
+        outer = self._fit.covariance.inverting(scores.T @ scores)
         return outer.of(np.eye(len(self.params)))
 
     @cached_property
     def covjhj(self) -> Array:
         """The sandwich covariance, as under ``cov_type="HC0"``."""
         bread = covariance.observed(self._fit.study.problem, self.params)
-        return bread.sandwich(self.score_obsv).of(np.eye(len(self.params)))
+        scores = self._fit.study.by_unit(self.score_obsv)
+        return bread.sandwich(scores).of(np.eye(len(self.params)))
 
     def wald_test_terms(self, *args: Any, **kwargs: Any) -> NoReturn:
         """Not available: the terms belong to several formulas."""

@@ -1,12 +1,12 @@
 """Several results side by side: naming them, and ranking them."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any
 
 import pandas as pd
 
 from sgmodels._analysis import comparison
-from sgmodels._analysis.fit import Fit, GroupedFit
+from sgmodels._analysis.fit import Fit, GroupedFit, curve_name
 
 
 class Comparable:
@@ -26,32 +26,36 @@ def fit_of(results: object) -> Fit | GroupedFit:
     return results._fit
 
 
-def by_name(results: Rivals) -> dict[Hashable, Fit | GroupedFit]:
-    """Return some results' fits, naming those in a list after their models."""
+def by_name(
+    results: Rivals, default: Callable[[Fit | GroupedFit], str] = lambda fit: fit.name
+) -> dict[Hashable, Fit | GroupedFit]:
+    """Return some results' fits, with a `default` name for those in a list."""
     if isinstance(results, Comparable):
         results = [results]
     if isinstance(results, Mapping):
         return {name: fit_of(each) for name, each in results.items()}
     found: dict[Hashable, Fit | GroupedFit] = {}
     for fit in map(fit_of, results):
-        name, copies = fit.name, 1
+        name, copies = default(fit), 1
         while name in found:
             copies += 1
-            name = f"{fit.name} ({copies})"
+            name = f"{default(fit)} ({copies})"
         found[name] = fit
     return found
 
 
 def beside(first: Comparable, others: Rivals) -> dict[Hashable, Any]:
-    """Return fits of one kind by name. The first has its model's, or one in `others`."""
+    """Return fits of one kind by name. The first has its curve's, or one in `others`."""
     if isinstance(others, dict):
         rest = by_name(others)
-        own = {n: f for n, f in rest.items() if f is first._fit} or by_name(first)
+        own = {n: f for n, f in rest.items() if f is first._fit} or by_name(
+            first, curve_name
+        )
         rest = {n: f for n, f in rest.items() if f is not first._fit}
         fits = own | {f"{n} (2)" if n in own else n: f for n, f in rest.items()}
     else:
         listing: list[Any] = [others] if isinstance(others, Comparable) else [*others]
-        fits = by_name([first, *listing])
+        fits = by_name([first, *listing], curve_name)
     if len(set(map(type, fits.values()))) > 1:
         raise ValueError("Grouped and ordinary results cannot share a plot.")
     return fits

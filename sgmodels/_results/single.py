@@ -12,14 +12,16 @@ from numpy.typing import ArrayLike
 from statsmodels.base import wrapper
 from statsmodels.base.model import LikelihoodResultsWrapper
 
-from sgmodels._analysis import comparison, influence, profiles
+from sgmodels._analysis import comparison, effects, influence, profiles
 from sgmodels._analysis import evaluation as curve
 from sgmodels._analysis.derived import Quantities, other_form
 from sgmodels._analysis.fit import Fit
-from sgmodels._analysis.notes import notes_on, warn_of
+from sgmodels._analysis.notes.every import notes_on, unclustered
+from sgmodels._analysis.notes.note import warn_of
 from sgmodels._analysis.prediction import PredictionResults
 from sgmodels._analysis.replicates import Replicates
 from sgmodels._analysis.resampling import Request
+from sgmodels._graphics.look import Look
 from sgmodels._inference.bootstrap.schemes import Scheme
 from sgmodels._inference.ratio import RatioTest
 from sgmodels._input.new_data import points
@@ -70,7 +72,7 @@ class GrowthResults(Saved, Comparable, InheritedResults):
 
     @cached_property
     def fittedvalues(self) -> Array:
-        """The curve at each observation."""
+        """The curve at each observation; under `random`, that of its own level."""
         return self._fit.fitted
 
     @cached_property
@@ -87,6 +89,14 @@ class GrowthResults(Saved, Comparable, InheritedResults):
     def ssr(self) -> float:
         """The weighted sum of squares of `resid`."""
         return float(self._fit.study.rows.weight @ self.resid**2)
+
+    @property
+    def random_effects(self) -> pd.DataFrame:
+        """Each level's deviation under `random`, with columns estimate and std_err.
+
+        They are its mean and standard deviation, given its data and the estimates.
+        """
+        return effects.table(self._fit)
 
     @property
     def at_bound(self) -> list[str]:
@@ -152,7 +162,9 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         DataFrame
             Columns estimate, std_err, lower and upper. Rows, where the curve has
             them: WP, no_growth_start, no_growth_end, K_annual, phi_prime,
-            age_at_length_zero and length_at_age_zero.
+            age_at_length_zero and length_at_age_zero. Under `dates`, the times of
+            year are given as days too, as in ts_day. A value that a numerical bound
+            sets has no error or interval.
         """
         return Quantities(self._fit, exog).wald(alpha)
 
@@ -195,12 +207,15 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         ----------
         exog : DataFrame, dict or array_like, optional
             A table with the columns that the formulas use, or plain ages in years
-            (for tagging, rows of L1, T1, T2). By default, the data of the fit.
+            (for tagging, rows of L1, T1, T2). By default, the data of the fit. Under
+            `dates` it needs that column too. Under `random`, a row that names a level
+            of the fit gets that level's curve, and any other the population's.
         transform : bool
             Whether a table goes through the formula.
-        which : {"curve", "mean"}
-            These differ only under lognormal errors, where the curve is the
-            median, and the mean is that of an observation with a weight of one.
+        which : {"curve", "mean", "population"}
+            The first two differ only under lognormal errors, where the curve is the
+            median, and the mean is that of an observation with a weight of one. The
+            last leaves out any random effect.
 
         Returns
         -------
@@ -238,7 +253,7 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         )
 
     def growth_rate(self, age: NewData = None) -> Labelled:
-        """The slope of the curve, in length per year.
+        """The slope of the population's curve, in length per year.
 
         Parameters
         ----------
@@ -251,7 +266,13 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         """
         return curve.growth_rate(self._fit, age)
 
-    def age_at_length(self, length: ArrayLike, exog: Table | None = None) -> Labelled:
+    def age_at_length(
+        self,
+        length: ArrayLike,
+        exog: Table | None = None,
+        *,
+        birthday: str | None = None,
+    ) -> Labelled:
         """The first age at which the curve reaches a length.
 
         Parameters
@@ -259,13 +280,15 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         length : float or array_like
         exog : DataFrame, optional
             For a joint fit, the covariates: one row, or one for each length.
+        birthday : str, optional
+            Under `dates`, that of the animals, as "MM-DD".
 
         Returns
         -------
         float, ndarray or Series
             NaN for a length that is never reached, from Linf up.
         """
-        return curve.age_at_length(self._fit, length, exog)
+        return curve.age_at_length(self._fit, length, exog, birthday)
 
     def simulate(
         self,
@@ -275,7 +298,7 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         weights: ArrayLike | None = None,
         rng: Seed = None,
     ) -> Labelled:
-        """Simulate lengths from the fitted curve and error model.
+        """Simulate lengths from the fitted curve and error model, with new random effects.
 
         Parameters
         ----------
@@ -300,6 +323,7 @@ class GrowthResults(Saved, Comparable, InheritedResults):
 
         They assume the error model, whatever `cov_type` is. The cutoff is the
         chi-square one, or R's t-based one if `use_t` is set, as under "nls".
+        Under `random`, `use_t` allows for how few the levels are.
 
         Parameters
         ----------
@@ -315,6 +339,7 @@ class GrowthResults(Saved, Comparable, InheritedResults):
             given as infinite. One that reaches your own bound, or a natural one
             such as NGT = 0, stops there. Limits of ts may pass 0 or 1.
         """
+        warn_of(unclustered([self._fit], "the profile"))
         return profiles.intervals(self._fit, alpha, params)
 
     def bootstrap(
@@ -348,13 +373,14 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         scheme : str or callable
             "residual" (centred residuals), "pairs", "parametric", "wild" or
             "cluster". Or a function ``scheme(rng, fitted, resid)`` that returns
-            new lengths for the same rows, or a tuple ``(rows, lengths)``.
+            new lengths for the same rows, or a tuple ``(rows, lengths)``. Under
+            `random`, each draws the levels too; "pairs" takes them whole.
         statistic : callable, optional
             A function of `params` that returns a number, an array or a dict.
             Its values become further columns of the draws.
         groups : str or array_like, optional
             The clusters for that scheme. By default those of
-            ``cov_type="cluster"``, if the fit used it.
+            ``cov_type="cluster"``, if the fit used it, or the levels of `random`.
         search : bool
             Repeat the global search for each replicate. Otherwise each starts
             from the estimate.
@@ -367,9 +393,7 @@ class GrowthResults(Saved, Comparable, InheritedResults):
             It also unpacks as ``mean, std, draws``.
         """
         request = Request(nrep, scheme, statistic, search, disp, n_jobs)
-        cluster = request.clusters(
-            self._fit.study.sample, groups, self._fit.choice.cluster
-        )
+        cluster = request.clusters(self._fit.study.sample, groups, self._fit)
         [found] = request.run([self._fit], [cluster], rng)
         warn_of(found.notes())
         return self._keep(found, store)
@@ -392,7 +416,8 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         -------
         RatioTest
             ``(statistic, pvalue, df)``. Where the restriction is on a bound, as
-            NGT = 0 is, the p-value comes from a mixture of chi-squares.
+            NGT = 0 is, the p-value comes from a mixture of chi-squares. Under
+            `random`, this fit's `use_t` allows for how few the levels are.
         """
         return comparison.lr_test(self._fit, fit_of(restricted))
 
@@ -426,8 +451,14 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         alpha: float = 0.05,
         bands: bool = True,
         bootstrap: BootstrapResults | None = None,
+        xlabel: str | None = None,
+        ylabel: str | None = None,
+        figsize: tuple[float, float] | None = None,
+        dpi: float | None = None,
     ) -> Figure:
         """Plot the data and the curve, with no-growth periods shaded.
+
+        A joint fit with more than six levels gets a panel for each, unless `ax` is given.
 
         Parameters
         ----------
@@ -439,9 +470,14 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         alpha : float
             One minus the confidence level.
         bands : bool
-            Whether to draw this fit's confidence and prediction bands.
+            Whether to draw the confidence and prediction bands of the fit with the
+            lowest AIC.
         bootstrap : BootstrapResults, optional
-            Take the bands from these replicates.
+            Draw this fit's bands instead, from these replicates.
+        xlabel, ylabel : str, optional
+            By default, the names of the columns.
+        figsize, dpi : optional
+            For a new figure: its width and height in inches, and its dots per inch.
 
         Returns
         -------
@@ -450,7 +486,8 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         from sgmodels._graphics.fit import plot_fit
 
         fits, drawn = beside(self, others), bootstrap._replicates if bootstrap else None
-        return plot_fit(fits, ax, fig, alpha if bands else None, drawn)
+        look = Look(fig, figsize, dpi, xlabel, ylabel)
+        return plot_fit(fits, ax, look, alpha if bands else None, drawn)
 
     def plot_diagnostics(self, fig: Figure | None = None) -> Figure:
         """Plot residuals by age and time of year, their quantiles and their scale.
@@ -493,6 +530,7 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         """
         from sgmodels._graphics.uncertainty import plot_profile
 
+        warn_of(unclustered([self._fit], "the profile"))
         return plot_profile(self._fit, params, alpha, ax, fig)
 
 

@@ -1,5 +1,6 @@
 """A growth curve: a shape that runs on a clock."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -17,11 +18,13 @@ class Curve:
     """Mean length by age.
 
     Growth is always counted from a known point: a reading of the clock, `start`,
-    and the length then, `base`. The origin parameter, such as t0, gives one.
+    and the length then, `base`. The origin parameter, such as t0, gives one. With
+    `real_age` it is an age, even on a clock that has a scale of its own for it.
     """
 
     clock: Clock
     shape: Shape = field(default_factory=VonBertalanffy)
+    real_age: bool = False
 
     @property
     def name(self) -> str:
@@ -29,7 +32,14 @@ class Curve:
 
     @cached_property
     def origin(self) -> Parameter:
-        return replace(self.shape.origin, moves_by=self.clock.lost_time)
+        moves_by = None if self.real_age else self.clock.lost_time
+        return replace(self.shape.origin, moves_by=moves_by)
+
+    @property
+    def depends_on_birthday(self) -> tuple[str, ...]:
+        """The derived quantities that differ among animals born at different times."""
+        impure = () if self.clock.pure else ("age_at_length_zero",)
+        return "length_at_age_zero", *impure
 
     def through(
         self, t: Quantity, start: Quantity, base: Quantity, p: Values
@@ -37,17 +47,25 @@ class Curve:
         """Return the length at `t` on the curve through a known point."""
         return self.shape.grown(base, p["Linf"], self.clock.fraction(t, start, p))
 
-    def known_point(self, p: Values) -> tuple[Quantity, Quantity]:
-        """Return the start and base that the origin parameter gives."""
-        start = self.clock.origin(p[self.shape.origin.name], p)
-        return start, self.shape.base(p["Linf"])
+    def known_point(
+        self, p: Values, birth: Quantity = 0.0
+    ) -> tuple[Quantity, Quantity]:
+        """Return the start and base that the origin gives an animal born at `birth`."""
+        at = self.clock.reading if self.real_age else self.clock.origin
+        return at(p[self.origin.name] + birth, p), self.shape.base(p["Linf"])
 
     def origin_through(self, start: Quantity, base: Quantity, p: Values) -> Quantity:
         """Return the origin parameter of the curve through a known point."""
-        lead = self._lead(self.shape.base(p["Linf"]), base, p)
-        return self.clock.t0_at(start - lead, p)
+        lead = self.lead(self.shape.base(p["Linf"]), base, p)
+        return self.origin_at(start - lead, p)
 
-    def _lead(self, short: Quantity, long: Quantity, p: Values) -> Quantity:
+    def origin_at(self, reading: Quantity, p: Values) -> Quantity:
+        t0 = self.clock.t0_at(reading, p)
+        return (
+            self.clock.real_age(t0, p) if self.real_age and self.clock.lost_time else t0
+        )
+
+    def lead(self, short: Quantity, long: Quantity, p: Values) -> Quantity:
         """Return the growing time from one length to another."""
         low, high, top = map(self.shape.link, (short, long, p["Linf"]))
         covered = np.minimum((high - low) / (top - low), 1 - 1e-16)
@@ -59,4 +77,11 @@ class Curve:
 
     def age_at_origin(self, p: Values) -> Quantity:
         """Return the real age at the shape's origin, such as that at length zero."""
-        return self.clock.real_age(p[self.shape.origin.name], p)
+        t0 = p[self.origin.name]
+        return t0 if self.real_age and self.clock.pure else self.clock.real_age(t0, p)
+
+    def Linf_share(
+        self, length: Quantity, at_birth: Callable[[Values], Quantity], p: Values
+    ) -> Quantity:
+        """Return the part of a change in Linf that an animal of some length shows."""
+        return length / p["Linf"]

@@ -9,13 +9,21 @@ from sgmodels.curves._roots import bisect
 _YEAR = np.linspace(0, 1, 731)
 
 
-def age_at_length(curve: Curve, length: Array, p: Values) -> Array:
+def age_at_length(curve: Curve, length: Array, p: Values, birth: float) -> Array:
     """Return the first age, from length zero on, with each mean `length`.
 
     `p` has one value of each parameter. A length never reached gives NaN.
     """
-    ages, link = curve.age_at_origin(p) + _YEAR, curve.shape.link
-    record = link(np.maximum.accumulate(curve.length(ages, p)))
+    point, link = curve.known_point(p, birth), curve.shape.link
+
+    def grown(age: Array) -> Array:
+        return np.asarray(curve.through(birth + age, *point, p))
+
+    # A season laid over the curve can move length zero by part of a year.
+    ages = (
+        curve.age_at_origin(p) + _YEAR - (0.5 if birth and not curve.clock.pure else 0)
+    )
+    record = link(np.maximum.accumulate(grown(ages)))
     # Each year repeats the first, with the distance to Linf shrunk by one factor.
     Linf, annual = p["Linf"], curve.clock.annual_rate(p)
     with np.errstate(all="ignore"):
@@ -25,7 +33,7 @@ def age_at_length(curve: Curve, length: Array, p: Values) -> Array:
         in_first_year = link(Linf) - to_go * np.exp(annual * years)
         step = np.searchsorted(record, in_first_year).clip(1, len(ages) - 1)
         age = bisect(
-            lambda t: curve.length(t, p) - length,
+            lambda t: grown(t) - length,
             ages[step - 1] + years,
             ages[step] + years,
         )

@@ -177,3 +177,22 @@ def clip(x: Quantity, low: float, high: float) -> Quantity:
         return np.clip(x, low, high)
     value = np.minimum(np.maximum(x.value, low), high)
     return x.through(value, 1.0 * (value == x.value), lambda: 0.0)
+
+
+def sqrt(x: Quantity) -> Quantity:
+    if not isinstance(x, Jet):
+        return np.sqrt(x)
+    root = np.sqrt(x.value)
+    return x.through(root, 0.5 / root, lambda: -0.25 / root**3)
+
+
+def linear(operation: Callable[[Quantity], Quantity], x: Quantity) -> Quantity:
+    """Apply a linear operation on arrays, such as a sum along an axis."""
+    if not isinstance(x, Jet):
+        return operation(x)
+    shape = np.shape(x.value)
+
+    def each(partials: _Partials) -> _Partials:
+        return {k: operation(np.broadcast_to(v, shape)) for k, v in partials.items()}
+
+    return Jet(operation(x.value), each(x.first), x.second and each(x.second))

@@ -35,6 +35,8 @@ class Parameter:
         Whether its size follows the unit of length.
     runaway : bool
         Whether it goes to infinity as the rate goes to zero.
+    optional : bool
+        Whether zero, its lower bound, is an ordinary result: the term is not needed.
     trials : tuple of float
         Values that the global search tries for a seasonal parameter.
     at_lower, at_upper : str
@@ -51,6 +53,7 @@ class Parameter:
     scatter: bool = False
     has_units: bool = False
     runaway: bool = False
+    optional: bool = False
     trials: tuple[float, ...] = ()
     at_lower: str = ""
     at_upper: str = ""

@@ -9,7 +9,7 @@ from typing import Any
 
 from sgmodels._results.saving import Storable
 from sgmodels.storage._codec import decode, encode
-from sgmodels.storage._format import VERSION, read, write
+from sgmodels.storage._format import VERSION, read, upgraded, write
 
 __all__ = ["load", "restore"]
 from sgmodels._results.saving import load
@@ -35,7 +35,7 @@ def restore(version: int, kind: str, state: Any) -> Any:
             f"This result was saved in format version {version}, and this release of "
             f"sgmodels reads up to version {VERSION}. Upgrade sgmodels to open it."
         )
-    return read(kind, decode(state))
+    return read(kind, upgraded(version, kind, decode(state)))
 
 
 def _reduce(value: Storable) -> tuple[object, ...]:

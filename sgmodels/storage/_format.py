@@ -20,7 +20,7 @@ from sgmodels._results.saving import Storable
 from sgmodels._results.single import GrowthResults, GrowthResultsWrapper
 from sgmodels.storage._scope import freeze, thaw
 
-VERSION = 1
+VERSION = 2
 
 State = dict[str, Any]
 
@@ -62,6 +62,15 @@ def read(kind: str, state: State) -> Storable:
     return GroupedBootstrapResults(state["labels"], state["members"], state["failures"])
 
 
+def upgraded(version: int, kind: str, state: State) -> State:
+    """Return the state that today's format has for one saved in an earlier format."""
+    if version < 2 and kind == "model":
+        state["sample"] |= {"level": None, "levels": None}
+        state["options"] |= {"random": None, "dated": False}
+        state["real_age"] = False  # so that its estimates draw the curves that they did
+    return state
+
+
 class _Record:
     """The saved form of a plain value: for each key, the attribute that it holds."""
 
@@ -79,9 +88,12 @@ class _Record:
 _SAMPLE = _Record(
     Sample, names="names", y="y", x="x", weights="weights", missing="missing",
     group="group", labels="labels", index="index", frame="frame", source="source",
-    size="size",
+    size="size", level="level", levels="levels",
 )
-_OPTIONS = _Record(Options, fixed="fixed", bounds="bounds", errors="errors")
+_OPTIONS = _Record(
+    Options, fixed="fixed", bounds="bounds", errors="errors", random="random",
+    dated="dated",
+)
 _FORMULA = _Record(
     Formula, text="text", response="response", predictors="predictors",
     groups="groups", parameters="parameters", scope="scope",
@@ -110,6 +122,7 @@ def _model(model: GrowthModel) -> State:
         "options": _OPTIONS.write(given.options),
         "formula": formula and _FORMULA.write(formula),
         "designs": study and _DESIGNS.write(study.designs),
+        "real_age": study and study.growth.curve.real_age,
     }
 
 
@@ -121,6 +134,7 @@ def _read_model(state: State) -> GrowthModel:
         _OPTIONS.read(state["options"]),
         formula and replace(formula, scope=thaw(formula.scope)),
         state["designs"] and _DESIGNS.read(state["designs"]),
+        state["real_age"],
     )
 
 

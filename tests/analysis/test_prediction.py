@@ -54,6 +54,7 @@ def test_delta_intervals_and_influence_match_the_linearised_regression(fish):
 
 
 @pytest.mark.parametrize("errors", ERRORS)
+@pytest.mark.usefixtures("doubts")
 def test_intervals_for_a_new_fish_cover_simulated_ones(fish, errors):
     fit = fitted("somers", fish, errors=errors)
     new = pd.DataFrame({"age": [0.4, 1.5, 3.9]})
@@ -74,6 +75,7 @@ def test_intervals_for_a_new_fish_cover_simulated_ones(fish, errors):
         assert_allclose(inside.mean(0), 0.952, atol=0.012)
 
 
+@pytest.mark.usefixtures("doubts")
 def test_residual_bootstrap_bands_follow_skewed_errors(fish):
     fish["length"] += np.random.default_rng(0).exponential(5, 400)
     fit = fitted("somers", fish)
@@ -108,6 +110,7 @@ def test_age_at_length_is_the_first_when_fish_shrink():
     assert_allclose(fit.age_at_length(length), first, atol=1e-4)
 
 
+@pytest.mark.usefixtures("doubts")
 def test_lack_of_fit_is_the_f_test_against_means(fish, fit):
     for each in fit, fitted("typical", fish):
         pure = np.sum((fish.length - fish.groupby("age").length.transform("mean")) ** 2)

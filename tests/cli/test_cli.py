@@ -37,7 +37,11 @@ def run(capsys, tmp_path, sites):
 
 @pytest.fixture(scope="module")
 def mosquitofish(real):
-    fish = real("Mosquitofish").rename(columns={"length": "sl", "age": "age2"})
+    fish = (
+        real("Mosquitofish")
+        .drop(columns="date")
+        .rename(columns={"length": "sl", "age": "age2"})
+    )
     fish.loc[[0, 4000], "sl"] = np.nan
     with pytest.warns(UserWarning, match="Vistre"):
         return fish, fitted("somers", fish, "sl ~ age2 | site").params

@@ -81,6 +81,7 @@ def test_every_scheme_gives_about_the_right_spread(scheme, errors):
     assert np.all(np.abs(bootstrap.params.mean() - fit.params) < 0.35 * fit.bse)
 
 
+@pytest.mark.usefixtures("doubts")
 def test_clusters_widen_what_shared_errors_should(fish):
     fish["haul"] = pd.factorize(fish.age)[0]
     fish["length"] += np.random.default_rng(0).normal(0, 1.5, 48)[fish.haul]

@@ -32,6 +32,7 @@ def test_transforms_quoting_and_the_callers_names(fish, fit):
     assert_allclose(sg.SomersVB.from_formula("length ~ ages").fit().params, fit.params)
 
 
+@pytest.mark.usefixtures("doubts")
 def test_subset_and_weights_line_up(fish):
     fish["n"] = np.arange(len(fish)) % 3 + 1
     young = fish[fish.age < 3]
@@ -71,6 +72,7 @@ def test_dropped_rows_are_counted_and_the_data_untouched(fish):
 
 @pytest.mark.parametrize("backend", ["numpy_nullable", "pyarrow", "category", "object"])
 @pytest.mark.parametrize("index", ["repeated", "text", "multiple"])
+@pytest.mark.usefixtures("doubts")
 def test_column_types_and_indexes(sites, backend, index):
     sites["depth"] = np.arange(len(sites)) % 4
     sites.loc[5, "length"] = sites.loc[6, "site"] = np.nan

@@ -114,6 +114,7 @@ def test_everything_inherited_works_or_says_why_not(fit):
     assert copy.deepcopy(fit).aic == fit.aic
 
 
+@pytest.mark.usefixtures("doubts")
 def test_an_angle_without_effect_has_no_error(fish):
     with pytest.warns(sg.FitWarning, match="do not determine ts"):
         flat = fitted("somers", fish, fixed={"C": 0})
@@ -189,6 +190,7 @@ def test_reparameterize_matches_a_fit_in_that_form(curve, form, function, given,
     assert_allclose(table.std_err, np.sqrt(np.diag(covariance)), 1e-3)
 
 
+@pytest.mark.usefixtures("doubts")
 def test_reparameterize_refusals(fit, fish):
     with pytest.raises(ValueError, match="needs tr"):
         fit.reparameterize("cloern_nichols")

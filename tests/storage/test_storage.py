@@ -18,6 +18,8 @@ from tests import saved_kinds
 from tests.models import fitted
 
 SAVED = sorted((Path(__file__).parents[1] / "saved").glob("*/*.pickle"))
+# Version 1 files of joint fits that later releases build in another way.
+MENDED = sorted((Path(__file__).parent / "version_1").glob("*.pickle"))
 
 
 @pytest.fixture(scope="module")
@@ -28,7 +30,7 @@ def results():
 
 
 @pytest.mark.parametrize(
-    "path", SAVED, ids=lambda path: f"{path.parent.name}/{path.stem}"
+    "path", SAVED + MENDED[1:], ids=lambda path: f"{path.parent.name}/{path.stem}"
 )
 def test_files_from_every_format_version_open(path):
     result = sg.load(path)

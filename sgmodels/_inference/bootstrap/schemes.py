@@ -10,6 +10,7 @@ from sgmodels._estimation.problem import Problem
 from sgmodels._inference.residuals import centre_and_scale
 from sgmodels._likelihoods.base import Noise
 from sgmodels._likelihoods.cells import Cells, pieces
+from sgmodels._likelihoods.levels import Levels
 from sgmodels._typing import Array, Indices
 
 Scheme = str | Callable[[np.random.Generator, Array, Array], ArrayLike]
@@ -55,6 +56,7 @@ class Resampler:
         self.rows, self.params = rows.select(order), params
         self.cell, self.weight = cell[order], self.rows.weight
         self.cluster = None if cluster is None else cluster[order]
+        self.levels = None if rows.level is None else Levels(self.rows.level)
         self.first = np.flatnonzero(np.diff(self.cell, prepend=-1))
         self.deviation = self.rows.mean - self.centre[self.cell]
         root = np.sqrt(self.weight)
@@ -75,8 +77,11 @@ class Resampler:
         )
         shift = first / np.where(weight > 0, weight, 1)
         within = np.maximum(second - first * shift, 0)
+        cells = self.problem.cells
+        whole_levels = self.levels is not None and self.scheme in ("pairs", "cluster")
         return replace(
-            self.problem.cells,
+            cells,
+            copies=number / cells.count if whole_levels else None,
             count=number,
             weight=weight,
             mean=self.centre + shift,
@@ -122,7 +127,11 @@ class Resampler:
         )
 
     def _pairs(self, rng: np.random.Generator, sets: int) -> _Sums:
-        return self._from_copies(_copies(rng, sets, self.size))
+        if self.levels is None:
+            return self._from_copies(_copies(rng, sets, self.size))
+        return self._from_copies(
+            self.levels.spread(_copies(rng, sets, len(self.levels)))
+        )
 
     def _cluster(self, rng: np.random.Generator, sets: int) -> _Sums:
         assert self.cluster is not None

@@ -29,7 +29,7 @@ class Normal(Likelihood):
     scatter = (SIGMA,)
     closed_form = True
 
-    def spread(self, mean: Array) -> Array | float:
+    def spread(self, mean: Quantity) -> Quantity:
         return 1.0
 
     def squares(self, cells: Cells, mean: Quantity) -> Quantity:

@@ -13,7 +13,7 @@ class Proportional(Normal):
     name = "proportional"
     relative = True
 
-    def spread(self, mean: Array) -> Array | float:
+    def spread(self, mean: Quantity) -> Quantity:
         return mean
 
     def spread_slope(self, mean: Array) -> Array | float:

@@ -28,6 +28,8 @@ class Clock(ABC):
         The growth coefficient per unit of this clock, and the clock's parameters.
     kinked : bool
         Whether the slope jumps, which gives the likelihood many small optima.
+    pure : bool
+        Whether the reading alone decides growth, so that it can start at any age.
     lost_time : str or None
         The parameter by which the clock falls behind each year, if any.
     special_cases : mapping
@@ -38,6 +40,7 @@ class Clock(ABC):
     rate: ClassVar[Parameter] = rate("K")
     season: ClassVar[tuple[Parameter, ...]] = ()
     kinked: ClassVar[bool] = False
+    pure: ClassVar[bool] = True
     lost_time: ClassVar[str | None] = None
     special_cases: ClassVar[Mapping[str, SpecialCase]] = {}
 

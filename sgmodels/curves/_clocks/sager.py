@@ -33,6 +33,7 @@ class Sager(Typical):
     """Sager (1984). Its t0 is that of the typical curve beneath the wave."""
 
     name = "Sager"
+    pure = False
     season = (_EPS, time_of_year("ta"), _K)
 
     def fraction(self, t: Quantity, start: Quantity, p: Values) -> Quantity:

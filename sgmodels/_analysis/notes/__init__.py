@@ -1,0 +1,1 @@
+"""What a biologist must know about a fit, in plain words."""

@@ -1,0 +1,235 @@
+"""Doubts that the residuals raise.
+
+Each must be both clear, so that it seldom fires by chance, and large enough to matter.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from sgmodels._analysis.fit import Fit
+from sgmodels._analysis.notes.note import Note
+from sgmodels._input.study import Study
+from sgmodels._messages import rows
+from sgmodels._typing import Array, Indices, Mask
+
+_CLEAR = 0.001  # the p-value below which a pattern is clear
+_FEW = 0.1  # the largest share of rows that can be called wild
+_WILD = 6.0  # robust standard deviations
+_CODES = (9, 99, 999, 9999, 99999)  # typed for "missing", with either sign
+_ERRORS_TOO_SMALL = 1.4
+_SPREAD_GROWS = 1.5
+_ENOUGH = 20_000  # rows, for a median or a trend
+
+
+def notes(fit: Fit) -> Iterator[Note]:
+    study = fit.study
+    if not study.problem.space["sigma"].fixed and fit.exact:
+        return
+    cells = study.problem.cells
+    stray = _stray(study.growth.duration(cells.x), cells.count)[study.cell]
+    wild = stray | _wild_lengths(fit)
+    if wild.any():
+        yield _name_wild(fit, wild)
+        if stray.any() or np.sum(fit.standardised[wild] ** 2) > 0.2 * fit.nobs:
+            return  # they have bent the fit, and so would be the cause of any other doubt
+    kept = ~wild if wild.any() else slice(None)
+    if study.growth.origin and not _flat(fit):
+        yield from _lack_of_fit(fit, kept)
+    elif study.growth.origin:
+        yield Note(
+            "flat",
+            "The curve fits no better than a flat line, as when a sample has no young "
+            "animals, so the rate means little. Take t0 from other studies with "
+            'fixed=, or the length at birth with form="L0" and fixed={"L0": ...}.',
+        )
+    yield from _spread(fit, kept)
+
+
+def _stray(values: Array, count: Array) -> Mask:
+    """Mark the few values that lie far beyond the rest, or less far if they are codes."""
+    middle, reach = values @ count / count.sum(), np.ptp(values)
+    found = np.zeros(len(values), bool)
+    if np.abs(values - middle).max() < 0.55 * reach:
+        return found  # as is usual, and saves a sort
+    step = len(values) // _ENOUGH + 1
+    order = np.argsort(values[::step])
+    share = np.cumsum(count[::step][order]) / count[::step].sum()
+    low, high = values[::step][order][np.searchsorted(share, [_FEW, 1 - _FEW])]
+    for sign, edge, far_edge in (1, high, low), (-1, low, high):
+        tail = np.unique(np.r_[sign * edge, sign * values[sign * values > sign * edge]])
+        gaps = np.diff(tail) / np.maximum(tail[:-1] - sign * far_edge, 1e-300)
+        coded = np.isin(np.floor(np.abs(tail[1:])), _CODES[sign > 0 :])
+        beyond = tail[1:][(gaps > 4) | (coded & (gaps > 1))]
+        if len(beyond) and high > low:
+            found |= sign * values >= beyond[0]
+    return found
+
+
+def _robust_scale(standard: Array) -> float:
+    sample = standard[:: len(standard) // _ENOUGH + 1]
+    return max(float(np.median(np.abs(sample - np.median(sample)))) / 0.6745, 0.3)
+
+
+def _wild_lengths(fit: Fit) -> Mask:
+    standard, fitted = fit.standardised, fit.fitted
+    # Zero is a length only where the curve is close to it.
+    wild = (fit.study.sample.used.y == 0) & (np.abs(standard) > 1)
+    # A median's scale is as uncertain as a variance from about a third of the rows.
+    limit = max(_WILD, -special.stdtrit(0.37 * fit.df_resid, _CLEAR / fit.nobs))
+    far = np.abs(standard) > limit * _robust_scale(standard)
+    for i in np.flatnonzero(far)[:50]:  # animals of its size may all scatter widely
+        alike = np.abs(fitted - fitted[i]) <= 0.15 * np.abs(fitted[i])
+        if alike.sum() >= 10:
+            far[i] = abs(standard[i]) > limit * _robust_scale(standard[alike])
+    return np.asarray(wild | far if far.mean() <= 2 * _FEW else wild)
+
+
+def _name_wild(fit: Fit, wild: Mask) -> Note:
+    used = fit.study.sample.used.take(np.flatnonzero(wild))
+    described = (
+        f"row {label} "
+        f"({', '.join(f'{n} = {v:.6g}' for n, v in zip(used.names, values, strict=True))})"
+        for label, *values in zip(used.row_labels[:5], used.y, *used.x, strict=False)
+    )
+    more = f", and {rows(used.row_labels[5:], 20)}" if len(used) > 5 else ""
+    return Note(
+        "wild",
+        f"Far from the rest, and yet fitted: {', '.join(described)}{more}. A slip, or "
+        'a code for "missing", can move every estimate. Correct it, or leave it out '
+        "with subset=.",
+    )
+
+
+def _flat(fit: Fit) -> bool:
+    """Say whether the curve explains no more than chance would, by an F test."""
+    study = fit.study
+    cells, space = study.rows, study.problem.space
+    assert study.growth.origin is not None
+    if not space.plain or space[study.growth.origin.name].fixed or fit.df_model < 2:
+        return False
+    centre = fit.by_row[0]
+    flat, curve = (
+        cells.weight @ (cells.mean - each) ** 2
+        for each in (cells.weight @ cells.mean / cells.weight.sum(), centre)
+    )
+    statistic = (flat - curve) / (fit.df_model - 1) / (curve / fit.df_resid)
+    return bool(
+        curve > flat / 2
+        and special.fdtrc(fit.df_model - 1, fit.df_resid, max(statistic, 0)) > 0.01
+    )
+
+
+def _bins(study: Study, width: float) -> Indices:
+    """Number the cells so that those of nearly one age and birthday go together."""
+    cells, n = study.problem.cells, len(study.rows)
+    width = max(width, study.growth.span(cells.x) / 2000)
+    stratum = cells.stratum if 20 * study.problem.space.strata <= n else 0
+    for _ in range(8):
+        # The last row is age, and any other a time of year.
+        key = ((cells.x[-1] - cells.x[-1].min()) / width + 1e-6).astype(np.intp)
+        for birth in cells.x[:-1]:
+            key = 60 * key + (birth / width).astype(np.intp)
+        if np.any(stratum):
+            key += (key.max() + 1) * stratum
+        if 3 * key.max() < n or 3 * np.count_nonzero(np.bincount(key)) <= n:
+            break
+        width *= 2
+    return key
+
+
+def _between(
+    fit: Fit, key: Indices, sums: Sequence[ArrayLike], standard: Array
+) -> tuple[float, float]:
+    """Return how many times too small the errors are, and F; or zeros if not clear.
+
+    Each cell has a bin, `key`, and the `sums` of its weights and weighted residuals.
+    """
+    weight, total = (np.bincount(key, each) for each in sums)
+    n, squares = len(standard), standard @ standard
+    between, bins = (
+        np.sum(total[weight > 0] ** 2 / weight[weight > 0]),
+        np.count_nonzero(weight),
+    )
+    study, k = fit.study, fit.df_model
+    # If bins hold several ages, the fit may have used the scatter within them.
+    taken = k if bins >= len(study.problem.cells) else 1
+    df = bins - taken, n - bins - k + taken
+    if min(df) < 1 or squares <= between:
+        return 0.0, 0.0
+    statistic = between / df[0] / ((squares - between) / df[1])
+    if special.fdtrc(*df, statistic) > _CLEAR:
+        return 0.0, 0.0
+    return float(np.sqrt(between / df[0] / (squares / (n - k)))), float(statistic)
+
+
+def _lack_of_fit(fit: Fit, kept: Mask | slice) -> Iterator[Note]:
+    """Look at each age where ages repeat, and otherwise by week and by month."""
+    study, cells = fit.study, fit.study.problem.cells
+    if cells.level is None and 8 * len(cells) <= fit.nobs:
+        keys = [np.arange(len(cells))]
+    else:
+        keys = [_bins(study, 1 / 52), _bins(study, 1 / 12)]
+    standard, cell, root = (
+        fit.standardised[kept],
+        study.cell[kept],
+        np.sqrt(study.rows.weight[kept]),
+    )
+    sums = [np.bincount(cell, root * each, len(cells)) for each in (root, standard)]
+    factor, statistic = max(_between(fit, key, sums, standard) for key in keys)
+    if factor < _ERRORS_TOO_SMALL:
+        return
+    found = (
+        "The curve misses the mean lengths at age by more than chance allows (F = "
+        f"{statistic:.1f})"
+    )
+    if fit.choice.cluster is not None:
+        yield Note(
+            "lack of fit",
+            f"{found}. The standard errors allow for that only if the clusters cause "
+            "it.",
+            False,
+        )
+        return
+    cures = ['random={"intercept": ...} if animals caught together are alike']
+    if study.levels is not None:
+        cures = ["other levels in random=, such as each cohort in each haul"]
+    seasonal = bool(study.growth.curve.clock.season)
+    if seasonal and not study.options.dated:
+        cures.append("dates= if their birthdays differ")
+    yield Note(
+        "lack of fit",
+        f"{found}, so the standard errors are too small, by a factor of about "
+        f"{factor:.1f}. Try {', '.join(cures)}, or "
+        f"{'another' if seasonal else 'a seasonal'} curve.",
+    )
+
+
+def _spread(fit: Fit, kept: Mask | slice) -> Iterator[Note]:
+    """Regress the residuals' size on fitted length (Glejser 1969)."""
+    some = slice(None, None, fit.nobs // _ENOUGH + 1)
+    size, length = np.abs(fit.standardised[kept][some]), fit.fitted[kept][some]
+    n, length = len(size), length - length.mean()
+    variance = length @ length / n
+    if n < 20 or not variance or not size.var():
+        return
+    slope = size @ length / n / variance
+    correlation = min(slope * np.sqrt(variance / size.var()), 1 - 1e-12)
+    statistic = correlation * np.sqrt((n - 2) / (1 - correlation**2 + 1e-12))
+    if special.stdtr(n - 2, -statistic) > 3 * _CLEAR:
+        return
+    short, long = np.quantile(length, [0.25, 0.75])
+    ratio = size[length >= long].mean() / max(size[length <= short].mean(), 1e-300)
+    if ratio > _SPREAD_GROWS:
+        cure = 'errors="proportional" or errors="lognormal"'
+        if fit.study.likelihood.relative:
+            cure = "a formula for sigma in param_formulas"
+        yield Note(
+            "spread",
+            "The spread grows with length: the longest quarter scatter "
+            f"{min(ratio, 99):.1f} times as widely as the shortest. The prediction "
+            "band is then too narrow for large animals, and the errors are unsound. "
+            f"Try {cure}.",
+        )

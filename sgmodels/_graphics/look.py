@@ -1,0 +1,25 @@
+"""What a user chose about a figure. This alone of the folder needs no matplotlib."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Look(NamedTuple):
+    """The figure to draw in, or the size of a new one; and labels for its axes."""
+
+    fig: Figure | None = None
+    figsize: tuple[float, float] | None = None
+    dpi: float | None = None
+    xlabel: str | None = None
+    ylabel: str | None = None
+
+    def labels(self, across: str, up: str) -> tuple[str, str]:
+        """Return the user's labels, or else these."""
+        return (
+            across if self.xlabel is None else self.xlabel,
+            up if self.ylabel is None else self.ylabel,
+        )

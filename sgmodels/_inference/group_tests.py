@@ -1,0 +1,71 @@
+"""Tests that some parameters are equal among groups fitted apart."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from sgmodels._estimation.joint import search
+from sgmodels._estimation.problem import Problem
+from sgmodels._estimation.space import Space
+from sgmodels._inference.derivatives import misfit
+from sgmodels._inference.ratio import RatioTest, ratio_test
+from sgmodels._likelihoods.cells import joined
+from sgmodels._typing import Array
+
+
+class GroupTests:
+    """Kimura's tests that some parameters are equal among groups fitted apart."""
+
+    def __init__(self, problems: Sequence[Problem], estimates: Array) -> None:
+        cells = joined([problem.cells for problem in problems])
+        # The groups' spaces differ only in the floor under sigma.
+        lowest = min(problems, key=lambda problem: problem.space["sigma"].bounds)
+        self._problem, self._estimates = lowest.on(cells), estimates
+        self.free = [b.name for b in lowest.space.blocks if not b.fixed]
+        apart = sum(
+            misfit(*each).sum() for each in zip(problems, estimates, strict=True)
+        )
+        self._misfits = {frozenset[str](): float(apart)}
+
+    def test(self, names: Sequence[str], common_sigma: bool) -> RatioTest:
+        """Test that some parameters are equal, with one sigma or one each."""
+        given = frozenset(["sigma"] * common_sigma)
+        statistic = 2 * (self._misfit(given.union(names)) - self._misfit(given))
+        return ratio_test(statistic, len(set(names)) * (len(self._estimates) - 1))
+
+    def _misfit(self, equal: frozenset[str]) -> float:
+        if equal not in self._misfits:
+            problem, estimates, each = (
+                self._problem,
+                self._estimates,
+                np.eye(len(self._estimates)),
+            )
+            if any(
+                b.parameter.moves_by and b.name in equal for b in problem.space.curve
+            ):
+                problem, estimates = _by_real_age(problem, estimates)
+            space = Space(
+                block
+                if block.fixed or block.name in equal
+                else replace(block, design=each)
+                for block in problem.space.blocks
+            )
+            problem = problem.within(space)
+            if space.plain:
+                problem = problem.on(problem.cells.pooled())
+            fits = search(problem, apart=estimates)
+            self._misfits[equal] = fits.misfit[0] if len(fits) else np.inf
+        return self._misfits[equal]
+
+
+def _by_real_age(problem: Problem, estimates: Array) -> tuple[Problem, Array]:
+    """Return a problem and estimates with t0 as an age, which groups can share."""
+    space, old = problem.space, problem.likelihood.growth.curve
+    likelihood = problem.likelihood.around(replace(old, real_age=True))
+    origin = likelihood.growth.curve.origin
+    estimates = estimates.copy()
+    ages = old.age_at_origin(space.values(estimates, np.zeros(1, np.intp)))
+    estimates[:, space.where[origin.name]] = ages
+    space = space.replacing(replace(space[origin.name], parameter=origin))
+    return Problem(likelihood, space, problem.cells), estimates

@@ -1,0 +1,35 @@
+"""Sums over the cells of each level, such as a haul."""
+
+import numpy as np
+
+from sgmodels._typing import Array, Indices
+
+
+class Levels:
+    """The levels that occur among some cells, which run along an array's last axis.
+
+    `number` is each cell's level, counted from 0 without gaps.
+    """
+
+    def __init__(self, level: Indices | None) -> None:
+        assert level is not None
+        self._order: Indices | slice = slice(None)
+        if np.any(level[1:] < level[:-1]):
+            self._order = np.argsort(level, kind="stable")
+        new = np.diff(level[self._order], prepend=-1) != 0
+        self._starts = np.flatnonzero(new)
+        self.number = np.empty(len(level), np.intp)
+        self.number[self._order] = np.cumsum(new) - 1
+
+    def __len__(self) -> int:
+        return len(self._starts)
+
+    def sum(self, values: Array) -> Array:
+        return np.add.reduceat(values[..., self._order], self._starts, axis=-1)
+
+    def first(self, values: Array) -> Array:
+        return values[..., self._order][..., self._starts]
+
+    def spread(self, values: Array) -> Array:
+        """Return each cell's value of something that each level has."""
+        return values[..., self.number]
