@@ -5,7 +5,7 @@ import sys
 
 from tests import published
 
-NEED_PUBLISHED_DATA = "peers", "speed"
+NEED_PUBLISHED_DATA = "peers", "speed", "nlme"
 
 for name in sys.argv[1:] or [
     *NEED_PUBLISHED_DATA,
@@ -13,6 +13,8 @@ for name in sys.argv[1:] or [
     "search",
     "comparisons",
     "coverage",
+    "hauls",
+    "notes",
 ]:
     if name in NEED_PUBLISHED_DATA and not published.FOLDER.is_dir():
         print(f"Skipped {name}: set SGMODELS_DATA to a folder with the published data.")

@@ -1,22 +1,11 @@
 """Time and memory as rows, groups and replicates grow."""
 
-import tracemalloc
-
 import numpy as np
 from scipy.optimize import curve_fit
 
 from tests import oracles, simulation
-from tests.benchmarks.tools import show, side_by_side
+from tests.benchmarks.tools import peak, show, side_by_side
 from tests.models import AGED, fitted
-
-
-def peak(function):
-    """Return the most memory, in MB, that a call allocates at one time."""
-    tracemalloc.start()
-    function()
-    used = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return f"{used / 1e6:.0f}"
 
 
 def by_rows(curve, n):

@@ -1,6 +1,7 @@
 """What the benchmarks share."""
 
 import time
+import tracemalloc
 import warnings
 
 import joblib
@@ -31,6 +32,15 @@ def side_by_side(*functions, rounds=7):
             _quietly(function)
             row[j] = time.perf_counter() - start
     return np.median(times, axis=0)
+
+
+def peak(function):
+    """Return the most memory, in MB, that a call allocates at one time."""
+    tracemalloc.start()
+    _quietly(function)
+    used = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return f"{used / 1e6:.0f}"
 
 
 def show(title, header, rows):
