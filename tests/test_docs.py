@@ -23,6 +23,8 @@ PAGES = [
 def _scratch(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     with warnings.catch_warnings():
+        # The pages compare wrong models with right ones.
+        warnings.filterwarnings("ignore", ".*The curve misses the mean lengths")
         yield
 
 
@@ -57,10 +59,11 @@ def test_the_readme_shows_its_real_output(capsys):
         ("tagging", "Is there a season?", "tagging.png"),
         ("draw_curves", "", "curves.png"),
         ("ogle_2017", "1435.4", "ogle_2017.png"),
+        ("honest_errors", "sd_intercept", "honest_errors.png"),
     ],
 )
 def test_examples(name, words, picture, capsys, monkeypatch, request):
-    if name == "ogle_2017":
+    if name in ("ogle_2017", "honest_errors"):
         request.getfixturevalue("real")
         monkeypatch.setenv("SGMODELS_DATA", str(published.FOLDER))
     runpy.run_path(str(ROOT / "examples" / f"{name}.py"))
