@@ -41,6 +41,8 @@ def encode(value: Any) -> Any:
         return "missing", value is pd.NA
     if isinstance(value, pd.Timestamp):
         return "timestamp", value.isoformat()
+    if isinstance(value, pd.Timedelta):
+        return "timedelta", value.isoformat()
     if isinstance(value, pd.Interval):
         return "interval", encode(value.left), encode(value.right), value.closed
     if isinstance(value, pd.Period):
@@ -59,8 +61,18 @@ def _column(values: pd.Series | pd.Index) -> Any:
             bool(dtype.ordered),
         )
     if isinstance(dtype, pd.DatetimeTZDtype):
-        return "zoned", encode(values.to_numpy("datetime64[us]")), dtype.tz
-    return encode(values.to_numpy(None if isinstance(dtype, np.dtype) else object))
+        return "zoned", encode(values.to_numpy(f"datetime64[{dtype.unit}]")), dtype.tz
+    if isinstance(dtype, np.dtype):
+        return encode(values.to_numpy())
+    return "typed", encode(values.to_numpy(object)), str(dtype)
+
+
+def _typed(values: np.ndarray, dtype: str) -> object:
+    """Return a column in its own type or, if this process lacks that, in the nearest."""
+    try:
+        return pd.array(values, dtype)
+    except (ImportError, NameError, NotImplementedError, TypeError, ValueError):
+        return pd.array(values.tolist())
 
 
 def decode(value: Any) -> Any:
@@ -79,7 +91,13 @@ def decode(value: Any) -> Any:
         case ("scalar", array):
             return decode(array)[()]
         case ("frame", index, names, columns):
-            frame = pd.DataFrame(dict(enumerate(map(decode, columns))), decode(index))
+            own = {
+                j: pd.Series(v, dtype=v.dtype)
+                for j, v in enumerate(map(decode, columns))
+            }
+            frame = pd.DataFrame(own, range(len(labels := decode(index)))).set_axis(
+                labels
+            )
             return frame.set_axis(decode(names), axis=1)
         case ("series", index, column, name):
             return pd.Series(decode(column), decode(index), name=decode(name))
@@ -94,6 +112,10 @@ def decode(value: Any) -> Any:
             return pd.Index(labels, name=names[0], tupleize_cols=False)
         case ("categorical", codes, categories, ordered):
             return pd.Categorical.from_codes(decode(codes), decode(categories), ordered)
+        case ("typed", values, dtype):
+            return _typed(decode(values), dtype)
+        case ("timedelta", text):
+            return pd.Timedelta(text)
         case ("zoned", moments, zone):
             return pd.DatetimeIndex(decode(moments), tz="UTC").tz_convert(zone).array
         case ("missing", is_na):

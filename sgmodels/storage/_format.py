@@ -4,6 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+import pandas as pd
+
 from sgmodels._analysis.fit import Estimate, Fit
 from sgmodels._analysis.replicates import Extra, Replicates
 from sgmodels._input.cov_type import CovarianceChoice
@@ -67,8 +69,21 @@ def upgraded(version: int, kind: str, state: State) -> State:
     if version < 2 and kind == "model":
         state["sample"] |= {"level": None, "levels": None}
         state["options"] |= {"random": None, "dated": False}
+        if state["sample"]["frame"] is not None:
+            state["sample"]["frame"] = _retyped(state["sample"]["frame"])
         state["real_age"] = False  # so that its estimates draw the curves that they did
     return state
+
+
+def _retyped(frame: pd.DataFrame) -> pd.DataFrame:
+    """Restore the nullable and Arrow numbers that version 1 saved as objects."""
+    for j, (_, column) in enumerate(frame.items()):
+        held = pd.api.types.infer_dtype(column) if column.dtype == object else ""
+        if held in ("integer", "floating", "mixed-integer-float", "boolean"):
+            frame.isetitem(j, pd.array(column.tolist()))
+        elif held:
+            frame.isetitem(j, column.infer_objects())
+    return frame
 
 
 class _Record:

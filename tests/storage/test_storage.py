@@ -1,3 +1,4 @@
+import copy
 import datetime
 import io
 import json
@@ -11,6 +12,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 import sgmodels as sg
@@ -30,7 +33,7 @@ def results():
 
 
 @pytest.mark.parametrize(
-    "path", SAVED + MENDED[1:], ids=lambda path: f"{path.parent.name}/{path.stem}"
+    "path", SAVED + MENDED, ids=lambda path: f"{path.parent.name}/{path.stem}"
 )
 def test_files_from_every_format_version_open(path):
     result = sg.load(path)
@@ -118,3 +121,51 @@ def test_unreadable_files_are_explained(fit):
         sg.load(io.BytesIO(pickle.dumps(fit)[:900]))
     with pytest.raises(ValueError, match="Upgrade sgmodels"):
         sg.storage.restore(99, "results", None)
+
+
+NUMBERS = [
+    "int16",
+    "float32",
+    "Int64",
+    "UInt16",
+    "Float64",
+    "int64[pyarrow]",
+    "double[pyarrow]",
+]
+LABELS = ["object", "category", "string", "string[pyarrow]"]
+
+
+@pytest.mark.usefixtures("doubts")
+@settings(max_examples=30)
+@given(
+    st.sampled_from(NUMBERS),
+    st.sampled_from(LABELS),
+    st.sampled_from(["bool", "boolean", "bool[pyarrow]"]),
+    st.sampled_from(["joint", "grouped", "random", "bootstrap"]),
+    st.sampled_from([copy.deepcopy, lambda fit: pickle.loads(pickle.dumps(fit))]),
+)
+def test_a_copy_equals_the_original_whatever_the_types(
+    number, label, flag, kind, copied
+):
+    pytest.importorskip("pyarrow")
+    data = sg.datasets.simulate_sites(50)
+    data = data.assign(year=2000 + data.index % 5, male=data.index % 2 == 0)
+    data = data.astype({"year": number, "site": label, "male": flag})
+    data.index = data.index.astype(number)
+    formula, options = {
+        "grouped": ("length ~ age | site + male", {}),
+        "random": ("length ~ age", {"random": {"intercept": ["year", "site"]}}),
+    }.get(
+        kind, ("length ~ age", {"param_formulas": {"K": "year", "Linf": "site + male"}})
+    )
+    fit = fitted("typical", data, formula, **options)
+    fit = fit.bootstrap(4, rng=0) if kind == "bootstrap" else fit
+    other = copied(fit)
+    assert str(other.summary()) == str(fit.summary())
+    pd.testing.assert_frame_equal(other.derived(), fit.derived())
+    if kind == "bootstrap":
+        tables = (each.get_prediction(data).summary_frame() for each in (other, fit))
+        pd.testing.assert_frame_equal(*tables)
+    else:
+        pd.testing.assert_series_equal(other.predict(data), fit.predict(data))
+        pd.testing.assert_frame_equal(other.model.data.frame, data)
