@@ -9,7 +9,7 @@ import pandas as pd
 from sgmodels._analysis.fit import Fit
 from sgmodels._inference.covariance import pulls
 from sgmodels._input.dates import day_of_year
-from sgmodels._input.formula import as_frame
+from sgmodels._input.frames import as_frame
 from sgmodels._input.new_data import covariate_points
 from sgmodels._input.study import Study
 from sgmodels._input.types import Table

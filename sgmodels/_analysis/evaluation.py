@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 from sgmodels._analysis import effects
 from sgmodels._analysis.fit import Fit, GroupedFit
 from sgmodels._inference.residuals import centre_and_scale
+from sgmodels._input.alignment import by_label
 from sgmodels._input.columns import named, to_codes, to_numbers
 from sgmodels._input.dates import birthday_in_year
-from sgmodels._input.formula import as_frame
+from sgmodels._input.frames import as_frame, as_pandas
 from sgmodels._input.new_data import Points, covariate_points, group_columns, points
 from sgmodels._input.sample import members
 from sgmodels._input.types import Labelled, NewData, Table
@@ -79,6 +80,13 @@ def age_at_length(
     )
     frame = None if exog is None else as_frame(exog)
     if frame is not None:
+        if (
+            isinstance(length, pd.Series)
+            and isinstance(exog, pd.DataFrame)
+            and len(frame) > 1
+            and len(length) > 1
+        ):
+            frame = by_label(frame, length.index, "exog")
         if len(frame) != len(wanted) and 1 not in (len(frame), len(wanted)):
             raise ValueError(f"exog has {len(frame)} rows for {len(wanted)} lengths.")
         wanted, rows = np.broadcast_arrays(wanted, np.arange(len(frame)))
@@ -119,7 +127,7 @@ def predict_by_group(
     """Predict each row from its own group's curve."""
     if exog is None:
         return grouped.by_row(lambda fit: predict(fit, points(fit.study), which))
-    data: Labelled = as_frame(exog) if isinstance(exog, dict) else exog
+    data: Labelled = as_frame(exog) if isinstance(exog, dict) else as_pandas(exog)
     labelled = isinstance(data, pd.Series | pd.DataFrame)
     data = data if labelled else np.atleast_1d(data)
     names = list(grouped.labels.names)

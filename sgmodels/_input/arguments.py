@@ -8,9 +8,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from sgmodels._input import designs as design_matrices
+from sgmodels._input.alignment import Rows, by_label
 from sgmodels._input.columns import as_series, named, split_columns
 from sgmodels._input.data_kinds import Kind
 from sgmodels._input.formula import Formula
+from sgmodels._input.frames import as_pandas
 from sgmodels._input.sample import Sample, collect, common_index
 from sgmodels._input.types import Column
 from sgmodels._messages import listed, warn_of_lookalikes
@@ -37,6 +39,8 @@ def from_arrays(
             raise ValueError(
                 f"{name}={values!r} names a column, which needs from_formula."
             )
+    if not any(isinstance(each, pd.Series | pd.DataFrame) for each in (exog, *extras)):
+        endog = as_pandas(endog)  # so that its results have labels
     names = kind.names[1:] if extras.dates is None else kind.names[1:-1]
     length, predictors = named(endog, kind.names[0]), split_columns(exog, names)
     first = (
@@ -73,8 +77,9 @@ def from_arrays(
 
 def _parts(values: Column | None, name: str) -> list[tuple[str, pd.Series]]:
     """Return the named columns of a table, or else one column, or none."""
-    if isinstance(values, pd.DataFrame):
-        return [(str(name), column) for name, column in values.items()]
+    table = as_pandas(values)
+    if isinstance(table, pd.DataFrame):
+        return [(str(name), column) for name, column in table.items()]
     return [] if values is None else [(name, values)]
 
 
@@ -118,24 +123,7 @@ def from_table(
     chosen = _positions(subset, frame.index)
     part = frame if subset is None else frame.take(chosen)
 
-    def cut(values: ArrayLike, name: str) -> pd.Series:
-        """Return the subset's share of values for all the rows, or for it alone."""
-        column = named(values, name)
-        if isinstance(values, pd.Series) and not column.index.equals(frame.index):
-            if not column.index.is_unique or not part.index.isin(column.index).all():
-                raise ValueError(
-                    f"The index of {name} does not match that of the data."
-                )
-            return column.reindex(part.index)
-        if len(column) == len(frame):
-            return (column if subset is None else column.take(chosen)).set_axis(
-                part.index
-            )
-        if len(column) != len(part):
-            raise ValueError(
-                f"{name} has {len(column)} values for {len(frame)} rows of data."
-            )
-        return column.set_axis(part.index)
+    cut = Rows(part.index, chosen, len(frame), frame.index).match
 
     def keyword(values: Column | None, what: str, default: str) -> list[pd.Series]:
         names = _column_names(values, frame)
@@ -176,9 +164,8 @@ def _positions(subset: ArrayLike | None, index: pd.Index) -> Indices:
     if not isinstance(subset, slice | pd.Index):
         flags = as_series(subset, "subset")
         if flags.dtype.kind == "b":
-            if isinstance(subset, pd.Series) and flags.index.is_unique:
-                if index.isin(flags.index).all():
-                    flags = flags.reindex(index)
+            if isinstance(subset, pd.Series):
+                flags = by_label(flags, index, "subset")
             if len(flags) != len(index):
                 raise ValueError(
                     f"subset has {len(flags)} values for {len(index)} rows of data."

@@ -9,12 +9,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from sgmodels._input.dates import decimal_year, looks_like_date, to_dates
+from sgmodels._input.frames import as_pandas
 from sgmodels._messages import counted, rows
 from sgmodels._typing import Array, Indices
 
 
 def as_series(values: Any, name: str) -> pd.Series:
     """Return one-dimensional values, or a single column of them, as a Series."""
+    values = as_pandas(values)
     if isinstance(values, pd.DataFrame) and values.shape[1] == 1:
         values = values.iloc[:, 0]
     if isinstance(values, pd.Series):
@@ -143,6 +145,7 @@ def _factorized(column: pd.Series) -> tuple[Indices, list[Hashable]]:
 
 def split_columns(exog: Any, names: Sequence[str]) -> list[pd.Series]:
     """Split an array or a table into the predictors, naming those that have no name."""
+    exog = as_pandas(exog)
     table = exog if isinstance(exog, pd.DataFrame | np.ndarray | pd.Series) else None
     if table is None:
         table = exog if np.ndim(exog) == 1 else np.array(exog, dtype=object)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from dataclasses import dataclass
 
 import numpy as np
@@ -70,15 +71,22 @@ def _matrix(
     for key, column in data.items():
         if like is not None and isinstance(column.dtype, pd.CategoricalDtype):
             data[key] = column.astype(object)  # to take its levels from the fit
-    try:
+
+    def evaluate(some: pd.DataFrame) -> pd.DataFrame:
+        side = like or formula.parameters[name]
         with np.errstate(all="ignore"):
-            return patsy.dmatrix(
-                like or formula.parameters[name],
-                data,
-                formula.environment,
-                "drop",
-                "dataframe",
-            )
+            return patsy.dmatrix(side, some, formula.environment, "drop", "dataframe")
+
+    try:
+        complete = data.dropna()
+        if len(complete) in (0, len(data)):
+            return evaluate(data)
+        # A formula may fill its own gaps, or one gap may spoil every row, as in center().
+        without = evaluate(complete)
+        with contextlib.suppress(patsy.PatsyError, ValueError):
+            if len(every := evaluate(data)) >= len(without):
+                return every
+        return without
     except patsy.PatsyError as error:
         raise ValueError(
             f"Cannot evaluate {formula.parameters[name]!r}, the formula for {name}: "

@@ -12,7 +12,9 @@ import pandas as pd
 import patsy
 import patsy.builtins
 
+from sgmodels._input.alignment import by_label
 from sgmodels._input.columns import as_series
+from sgmodels._input.frames import as_frame
 from sgmodels._input.scope import names_in
 from sgmodels._input.types import Table
 from sgmodels._messages import listed
@@ -131,12 +133,12 @@ class Formula:
                     isinstance(value, np.ndarray | pd.Series | list)
                     and np.ndim(value) == 1
                 )
-                if vector and (frame.columns.empty or len(value) == len(frame)):
-                    by_label = isinstance(value, pd.Series) and value.index.is_unique
-                    by_label = by_label and (
-                        frame.empty or frame.index.isin(value.index).all()
-                    )
-                    frame[name] = value if by_label else as_series(value, name).array
+                if isinstance(value, pd.Series) and frame.columns.empty:
+                    frame[name] = value
+                elif isinstance(value, pd.Series) and len(value) == len(frame):
+                    frame[name] = by_label(value, frame.index, repr(name))
+                elif vector and (frame.columns.empty or len(value) == len(frame)):
+                    frame[name] = as_series(value, name).array
                 else:
                     scope[name] = value
         return replace(self, scope=scope), frame
@@ -180,6 +182,8 @@ class Formula:
                 f"{listed(map(repr, frame.columns), 12)}."
             )
         column = as_series(value, repr(code))
+        if isinstance(value, pd.Series) and not columns and not frame.columns.empty:
+            column = by_label(column, frame.index, repr(code))
         if len(column) != len(frame) and not frame.columns.empty:
             raise ValueError(
                 f"{code!r} has {len(column)} values for {len(frame)} rows of data."
@@ -192,20 +196,3 @@ class Formula:
         return (column if frame.columns.empty else column.set_axis(frame.index)).rename(
             name
         )
-
-
-def as_frame(data: Table) -> pd.DataFrame:
-    """Return a table, a mapping of columns, or one row of values as a DataFrame."""
-    if isinstance(data, pd.DataFrame):
-        return data
-    if isinstance(data, Mapping):
-        sizes = {name: len(each) for name, each in data.items() if np.ndim(each)}
-        if len(set(sizes.values())) > 1:
-            told = ", ".join(f"{name!r} has {size}" for name, size in sizes.items())
-            raise ValueError(f"The columns have different sizes: {told}.")
-        return pd.DataFrame(dict(data), index=None if sizes or not data else [0])
-    if getattr(getattr(data, "dtype", None), "names", None):
-        return pd.DataFrame(data)
-    raise TypeError(
-        f"The data must be a DataFrame or a dict of columns, not {type(data).__name__}."
-    )

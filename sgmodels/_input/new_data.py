@@ -9,9 +9,11 @@ from numpy.typing import ArrayLike
 
 from sgmodels._estimation.problem import Problem
 from sgmodels._input import designs as design_matrices
+from sgmodels._input.alignment import by_label
 from sgmodels._input.columns import as_series, split_columns, to_codes
 from sgmodels._input.designs import Designs
-from sgmodels._input.formula import Formula, as_frame
+from sgmodels._input.formula import Formula
+from sgmodels._input.frames import as_frame, as_pandas
 from sgmodels._input.study import Study
 from sgmodels._input.types import Labelled, NewData
 from sgmodels._likelihoods.cells import observations
@@ -61,6 +63,7 @@ def points(
     weights: ArrayLike | None = None,
 ) -> Points:
     """Return the fit's own rows, or those of new data."""
+    exog = as_pandas(exog)
     if exog is None:
         used = study.sample.used
         cells, complete, index = study.rows, np.ones(len(used), bool), used.index
@@ -76,6 +79,8 @@ def points(
         x = study.growth.arranged(x[:, complete])
         cells = replace(new.problem.cells, x=x, level=level)
     if weights is not None:
+        if isinstance(weights, pd.Series) and index is not None:
+            weights = by_label(weights, index, "weights")
         weights = np.asarray(weights, float)
         if weights.shape not in ((), complete.shape) or not np.all(weights > 0):
             raise ValueError(
@@ -135,14 +140,24 @@ def _predictor_columns(
     study: Study, exog: Any, transform: bool
 ) -> tuple[list[pd.Series], pd.DataFrame | None]:
     names, formula = study.sample.names[1:], study.formula
-    if formula is not None and transform and isinstance(exog, pd.Series):
-        needed = formula.inputs(formula.predictors, study.sample.frame)
-        if list(needed) == [exog.name]:
+    if isinstance(exog, pd.Series):
+        needed = list(names)
+        if formula is not None and transform:
+            needed = list(formula.inputs(formula.predictors, study.sample.frame))
+        if needed == [exog.name]:
             exog = exog.to_frame()
         elif needed and all(
             name in exog.index for name in needed
         ):  # one row of a table
             exog = exog.to_frame().T.infer_objects()
+        elif (
+            len(needed) > 1
+            and not study.options.dated
+            and not isinstance(exog.index, pd.RangeIndex)
+        ):
+            raise ValueError(
+                f"A row given as a Series needs the labels {listed(map(repr, needed))}."
+            )
     if isinstance(exog, dict | pd.DataFrame):
         frame = as_frame(exog)
         if formula is not None and transform:
@@ -193,6 +208,10 @@ def group_columns(
         )
     if isinstance(groups, tuple) or np.ndim(groups) == 0:
         groups = [groups] * len(data)
+    if isinstance(groups, pd.Series | pd.DataFrame) and not isinstance(
+        data, np.ndarray
+    ):
+        groups = by_label(groups, data.index, "groups")
     if len(groups) != len(data):
         raise ValueError(f"groups has {len(groups)} values for {len(data)} rows.")
     if len(names) == 1:

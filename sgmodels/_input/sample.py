@@ -12,6 +12,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from statsmodels.tools.sm_exceptions import MissingDataError
 
+from sgmodels._input.alignment import Rows
 from sgmodels._input.columns import as_series, to_codes, to_numbers
 from sgmodels._input.types import Column
 from sgmodels._likelihoods.cells import distinct
@@ -125,17 +126,8 @@ class Sample:
                     f"{what} names {values!r}, which is not a column of the data."
                 )
             return used.frame[values]
-        column = as_series(values, what)
-        if isinstance(values, pd.Series) and used.index is not None:
-            if column.index.is_unique and used.index.isin(column.index).all():
-                return column.reindex(used.index)
-        if len(column) == self.size:
-            return column.iloc[used.source]
-        if len(column) != len(used):
-            raise ValueError(
-                f"{what} has {len(column)} values, but the fit has {len(used)} rows."
-            )
-        return column
+        whole = self.index if len(self) == self.size else None
+        return Rows(used.index, used.source, self.size, whole).match(values, what)
 
     def clusters(self, values: Column) -> Indices:
         """Return the cluster number of each row used."""

@@ -125,6 +125,8 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             language. Add "| site" or "| site + sex" to fit groups apart. A
             formula is run as code.
         data : DataFrame or dict
+            From pandas, polars or Arrow. A Series given beside it is matched to its
+            rows by label, and anything else by position.
         subset : array_like, optional
             A mask of the rows to use, or their labels.
         drop_cols : None
@@ -227,7 +229,10 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         return self._single
 
     def _vector(self, params: ArrayLike) -> Array:
-        vector, names = np.asarray(params, float), self._study.names
+        names = self._study.names
+        if isinstance(params, pd.Series) and set(params.index) == set(names):
+            params = params[names]
+        vector = np.asarray(params, float)
         if vector.shape != (len(names),):
             raise ValueError(
                 f"params must have {len(names)} values: {listed(names, 12)}."
@@ -299,9 +304,11 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         -------
         ndarray
         """
-        vector, space = np.asarray(params, float), self._study.problem.space
-        if vector.shape == (space.curve_size,):
-            vector = np.r_[vector, np.ones(space.size - space.curve_size)]
+        vector, scatter = params, self._study.scatter_names
+        if np.shape(params) == (len(self._study.names) - len(scatter),):
+            vector = np.r_[params, np.ones(len(scatter))]
+            if isinstance(params, pd.Series):
+                vector = pd.Series(vector, [*params.index, *scatter])
         at = points(self._study, exog)
         return at.spread(at.problem.mean(self._vector(vector)))
 
