@@ -17,9 +17,11 @@ def run(
     disp: bool | None = False,
 ) -> list[_Result]:
     """Return each task's result in order, on whatever backend joblib is set to."""
-    done = joblib.Parallel(n_jobs, return_as="generator")(
-        joblib.delayed(t)() for t in tasks
-    )
+    try:
+        parallel = joblib.Parallel(n_jobs, return_as="generator")
+    except ValueError:  # this backend, such as "multiprocessing", gives all at once
+        parallel = joblib.Parallel(n_jobs)
+    done = parallel(joblib.delayed(task)() for task in tasks)
     hidden = disp is not None and not disp
     return list(
         tqdm(done, total=len(tasks), delay=_PATIENCE, leave=False, disable=hidden)

@@ -1,7 +1,7 @@
 """Reading a fitted curve: lengths, slopes, ages and simulated data."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,16 +9,23 @@ from numpy.typing import ArrayLike
 
 from sgmodels._analysis import effects
 from sgmodels._analysis.fit import Fit, GroupedFit
+from sgmodels._analysis.notes.note import Note, warn_by_group
 from sgmodels._inference.residuals import centre_and_scale
 from sgmodels._input.alignment import by_label
 from sgmodels._input.columns import named, to_codes, to_numbers
 from sgmodels._input.dates import birthday_in_year
 from sgmodels._input.frames import as_frame, as_pandas
-from sgmodels._input.new_data import Points, covariate_points, group_columns, points
+from sgmodels._input.new_data import (
+    Points,
+    covariate_points,
+    group_columns,
+    points,
+    row_weights,
+)
 from sgmodels._input.sample import members
 from sgmodels._input.types import Labelled, NewData, Table
-from sgmodels._messages import listed, warn
-from sgmodels._typing import Array, Seed
+from sgmodels._messages import listed
+from sgmodels._typing import Array, Indices, Seed
 from sgmodels.curves import _inverse
 from sgmodels.curves._jet import slope
 from sgmodels.exceptions import GroupWarning
@@ -121,31 +128,66 @@ def simulate(fit: Fit, at: Points, nsim: int | None, rng: Seed) -> Labelled:
     return at.labelled(lengths[0] if nsim is None else lengths.T)
 
 
-def predict_by_group(
-    grouped: GroupedFit, exog: NewData, groups: object, which: str
-) -> Labelled:
-    """Predict each row from its own group's curve."""
-    if exog is None:
-        return grouped.by_row(lambda fit: predict(fit, points(fit.study), which))
+class Share(NamedTuple):
+    """The `rows` of some new data that belong to one fit, as its points."""
+
+    fit: Fit
+    at: Points
+    rows: Indices
+
+
+def shares(
+    grouped: GroupedFit, exog: NewData, groups: object, weights: ArrayLike | None = None
+) -> tuple[list[Share], int, pd.Index | None]:
+    """Split rows among the groups' fits. Return also the rows' number and labels."""
+    used = grouped.sample.used
     data: Labelled = as_frame(exog) if isinstance(exog, dict) else as_pandas(exog)
-    labelled = isinstance(data, pd.Series | pd.DataFrame)
-    data = data if labelled else np.atleast_1d(data)
-    names = list(grouped.labels.names)
-    code, labels = to_codes(group_columns(grouped.formula, names, data, groups))
-    if unknown := [each for each in labels if each not in {*grouped.labels}]:
+    if data is None:
+        size, index, parts = len(used), used.index, list(used.members())
+    else:
+        index = data.index if isinstance(data, pd.Series | pd.DataFrame) else None
+        data = np.atleast_1d(data) if index is None else data
+        names = list(grouped.labels.names)
+        code, labels = to_codes(group_columns(grouped.formula, names, data, groups))
+        size, parts = (
+            len(data),
+            list(zip(labels, members(code, len(labels)), strict=True)),
+        )
+        _check_groups(grouped, labels)
+    own = None if weights is None else row_weights(weights, index, size)
+    found = []
+    for label, rows in parts:
+        if fit := grouped.fits.get(label):
+            some = None if data is None else data.take(rows, axis=0)
+            found.append(
+                Share(
+                    fit,
+                    points(fit.study, some, weights=None if own is None else own[rows]),
+                    rows,
+                )
+            )
+    return found, size, index
+
+
+def _check_groups(grouped: GroupedFit, labels: pd.Index) -> None:
+    known = {*grouped.labels}
+    if unknown := [each for each in labels if each not in known]:
         raise ValueError(
             f"The fit has no group {listed(map(repr, unknown))}. Its groups are "
             f"{listed(map(repr, grouped.fits), 12)}."
         )
-    values = np.full(len(data), np.nan)
-    for label, rows in zip(labels, members(code, len(labels)), strict=True):
-        if fit := grouped.fits.get(label):
-            values[rows] = predict(
-                fit, points(fit.study, data.take(rows, axis=0)), which
-            )
-        else:
-            warn(
-                f"Group {label!r} could not be fitted, so its predictions are NaN.",
-                GroupWarning,
-            )
-    return pd.Series(values, data.index) if labelled else values
+    note = Note("failed", "Not fitted, so the predictions are NaN.")
+    warn_by_group(
+        {each: [note] for each in labels if each in grouped.failures}, GroupWarning
+    )
+
+
+def predict_by_group(
+    grouped: GroupedFit, exog: NewData, groups: object, which: str
+) -> Labelled:
+    """Predict each row from its own group's curve."""
+    parts, size, index = shares(grouped, exog, groups)
+    values = np.full(size, np.nan)
+    for fit, at, rows in parts:
+        values[rows] = predict(fit, at, which)
+    return values if index is None else pd.Series(values, index)

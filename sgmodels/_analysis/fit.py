@@ -17,6 +17,7 @@ from sgmodels._input.options import ONE_YEAR
 from sgmodels._input.specification import Specification
 from sgmodels._input.study import Study
 from sgmodels._input.types import Labelled
+from sgmodels._likelihoods.errors.normal import Normal
 from sgmodels._typing import Array
 
 
@@ -135,16 +136,33 @@ class Fit(Criteria):
         unset = [block.name for block in space.blocks if block.bounds == ONE_YEAR]
         return [name for name in found if name not in unset]
 
+    @property
+    def least_squares(self) -> bool:
+        """Whether the fit is the one with the least weighted sum of squares."""
+        problem = self.study.problem
+        return (
+            type(problem.likelihood) is Normal
+            and problem.space["sigma"].shared
+            and problem.extra is None
+        )
+
+    @property
+    def units(self) -> int | None:
+        """The number of independent clusters or levels, if the rows are not that."""
+        given = [
+            each
+            for each in (self.choice.cluster, self.choice.crossed)
+            if each is not None
+        ]
+        if given:
+            return int(min(each.max() for each in given)) + 1
+        return None if self.study.levels is None else len(self.study.levels)
+
     def degrees_of_freedom(self, robust: bool = True) -> float:
         """Return those of tests and intervals: infinite for the normal distribution."""
         if not self.choice.use_t:
             return np.inf
-        cluster = (
-            self.study.rows.level
-            if self.choice.cluster is None
-            else self.choice.cluster
-        )
-        return self.df_resid if cluster is None or not robust else int(cluster.max())
+        return self.units - 1 if robust and self.units else self.df_resid
 
     def critical(self, alpha: float, robust: bool = True) -> float:
         """Return the number of standard errors in half an interval."""

@@ -20,6 +20,11 @@ class GrowthInfluence:
         Leverage. It sums to the number of curve parameters that are not held.
     resid_studentized, resid_studentized_internal : ndarray
         Residuals divided by their own standard deviations.
+    resid_studentized_external : ndarray
+        The same, with sigma estimated from the other rows.
+    dffits : (ndarray, float)
+        The scaled change in each fitted value when its row is left out, and the
+        usual threshold.
     cooks_distance : (ndarray, ndarray)
         Cook's distances, and their tail areas under the F distribution.
     """
@@ -33,6 +38,16 @@ class GrowthInfluence:
             left = np.where(hat < 1 - 1e-10, 1 - hat, np.nan)
             self.resid_studentized = fit.standardised * np.sqrt(unbiased / left)
             distance = self.resid_studentized**2 * hat / left / k
+            outside = (
+                (n - k - 1) / (n - k - self.resid_studentized**2)
+                if fit.k_extra
+                else 1.0
+            )
+            self.resid_studentized_external = self.resid_studentized * np.sqrt(outside)
+            self.dffits = (
+                self.resid_studentized_external * np.sqrt(hat / left),
+                2 * np.sqrt(k / n),
+            )
         self.resid_studentized_internal = self.resid_studentized
         self.cooks_distance = distance, stats.f.sf(distance, k, n - k)
 

@@ -56,6 +56,10 @@ class Request:
                 )
             return None
         default = None
+        if fit is not None and fit.choice.crossed is not None and groups is None:
+            raise NotImplementedError(
+                "A bootstrap cannot resample two ways at once. Choose one with groups=."
+            )
         if fit is not None:
             default = (
                 fit.study.rows.level
@@ -67,7 +71,7 @@ class Request:
                 'scheme="cluster" needs groups=: the sample or haul of each row, as a '
                 "column name or an array."
             )
-        return default if groups is None else sample.clusters(groups)
+        return default if groups is None else sample.clusters(sample.columns(groups))
 
     def run(
         self, fits: Sequence[Fit], clusters: Sequence[Indices | None], rng: Seed

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,11 +16,15 @@ from sgmodels.curves._parameter import UNBOUNDED
 
 @dataclass(frozen=True)
 class Problem:
-    """A likelihood, the allowed coefficients, and data."""
+    """A likelihood, the allowed coefficients, and data.
+
+    `extra` is a term that a user adds to the log-likelihood, such as a prior.
+    """
 
     likelihood: Likelihood
     space: Space
     cells: Cells
+    extra: Callable[[Array], float] | None = None
 
     def on(self, cells: Cells) -> Problem:
         return replace(self, cells=cells)

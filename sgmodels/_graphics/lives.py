@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.collections import LineCollection
 
+from sgmodels._analysis.bands import Bands
 from sgmodels._analysis.fit import Fit
-from sgmodels._analysis.prediction import PredictionResults
 from sgmodels._analysis.replicates import Replicates
 from sgmodels._graphics.style import Axes, in_years, literal, scatter
 from sgmodels._input.new_data import Points
@@ -28,7 +28,7 @@ class Life(NamedTuple):
 
 def predicted(
     fit: Fit, stratum: int, x: Array, bootstrap: Replicates | None = None
-) -> PredictionResults:
+) -> Bands:
     """Return the population's curve in one stratum."""
     n, study = x.shape[1], fit.study
     weight = np.full(n, np.median(study.rows.weight))
@@ -37,7 +37,7 @@ def predicted(
     )
     cells = observations(x, np.full(n, stratum), np.zeros(n), weight, level)
     at = Points(study.problem.on(cells), np.ones(n, bool), None, known)
-    return PredictionResults(fit, at, bootstrap)
+    return Bands(fit, at, bootstrap)
 
 
 class AgeAxis:

@@ -57,6 +57,14 @@ class Covariance:
     def scaled(self, factor: float) -> Covariance:
         return replace(self, matrix=self.matrix * factor)
 
+    def replaced(self, matrix: Array) -> Covariance:
+        """Return a user's own covariance, in which NaN marks a constant."""
+        if matrix.shape != self.matrix.shape:
+            raise ValueError(f"cov_p must have shape {self.matrix.shape}.")
+        known = ~np.isnan(np.diag(matrix))
+        blind = self.blind[:, :0] if known.all() else self.blind
+        return Covariance(np.nan_to_num(matrix), np.eye(len(known))[:, known], blind)
+
     def sandwich(self, scores: Array) -> Covariance:
         """Return the robust covariance, from independent rows of scores."""
         influence = scores @ self.matrix

@@ -4,12 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
 
 from sgmodels._inference import covariance, derivatives
 from sgmodels._inference.covariance import Covariance
+from sgmodels._inference.residuals import leverage
 from sgmodels._input.sample import Sample, check_clusters
 from sgmodels._input.study import Study
-from sgmodels._input.types import Column
+from sgmodels._likelihoods.cells import distinct
 from sgmodels._messages import listed
 from sgmodels._typing import Array, Indices
 
@@ -17,24 +21,33 @@ DESCRIPTIONS = {
     "nonrobust": "Standard errors come from the observed information.",
     "nls": "Standard errors are Gauss-Newton ones on n - k degrees of freedom, as in R's nls.",
     "HC0": "Standard errors are robust to unequal variance (HC0).",
+    "HC1": "Standard errors are robust to unequal variance (HC1).",
+    "HC2": "Standard errors are robust to unequal variance (HC2).",
+    "HC3": "Standard errors are robust to unequal variance (HC3).",
     "cluster": "Standard errors are robust to correlation within clusters.",
 }
 
 
 @dataclass(frozen=True)
 class CovarianceChoice:
-    """A `cov_type`, with each row's cluster if it needs one."""
+    """A `cov_type`, with each row's cluster if it needs one.
+
+    For two-way clustering, `crossed` is the second. `corrected` is whether clustered
+    errors get statsmodels' small-sample correction.
+    """
 
     name: str
     use_t: bool
     cluster: Indices | None = None
+    crossed: Indices | None = None
+    corrected: bool = True
 
     @classmethod
     def checked(
         cls,
         sample: Sample,
         cov_type: str,
-        cov_kwds: Mapping[str, Column] | None,
+        cov_kwds: Mapping[str, Any] | None,
         use_t: bool | None,
     ) -> CovarianceChoice:
         name = {each.lower(): each for each in DESCRIPTIONS}.get(str(cov_type).lower())
@@ -42,25 +55,50 @@ class CovarianceChoice:
             raise ValueError(
                 f"Unknown cov_type {cov_type!r}. Use one of {listed(DESCRIPTIONS)}."
             )
-        wanted = {"groups"} if name == "cluster" else set()
-        if set(cov_kwds or {}) != wanted:
-            takes = 'cov_kwds={"groups": clusters}' if wanted else "no cov_kwds"
-            raise ValueError(f"cov_type={name!r} takes {takes}.")
-        if name == "nls" and sample.level is not None:
-            raise NotImplementedError(
-                'cov_type="nls" has no meaning with random=, so use the default.'
+        given = dict(cov_kwds or {})
+        corrected = given.pop("use_correction", True)
+        if set(given) != ({"groups"} if name == "cluster" else set()):
+            takes = 'cov_kwds={"groups": clusters}, and "use_correction"'
+            raise ValueError(
+                f"cov_type={name!r} takes "
+                f"{takes if name == 'cluster' else 'no cov_kwds'}."
             )
-        cluster = sample.clusters(cov_kwds["groups"]) if cov_kwds else None
-        return cls(name, name == "nls" if use_t is None else bool(use_t), cluster)
+        if name in ("nls", "HC2", "HC3") and sample.level is not None:
+            raise NotImplementedError(
+                f'cov_type="{name}" has no meaning with random=, so use the default or '
+                '"HC0".'
+            )
+        ways: list[Any] = (
+            [sample.clusters([c]) for c in sample.columns(given["groups"])]
+            if given
+            else []
+        )
+        if len(ways) > 2:
+            raise NotImplementedError(
+                f"Errors can be clustered in one way or two, not {len(ways)}. To "
+                "cluster on combinations of columns, join them into one."
+            )
+        cluster, crossed = [*ways, None, None][:2]
+        return cls(
+            name,
+            name == "nls" if use_t is None else bool(use_t),
+            cluster,
+            crossed,
+            bool(corrected),
+        )
 
     def by_group(self, sample: Sample) -> dict[Hashable, CovarianceChoice]:
         """Return this choice, made for a whole sample, for each of its groups."""
-        clusters = sample.clusters_by_group(self.cluster)
-        return {label: replace(self, cluster=each) for label, each in clusters.items()}
+        first, second = map(sample.clusters_by_group, (self.cluster, self.crossed))
+        return {
+            label: replace(self, cluster=first[label], crossed=second[label])
+            for label in first
+        }
 
     def check(self) -> None:
-        if self.cluster is not None:
-            check_clusters(self.cluster)
+        for cluster in self.cluster, self.crossed:
+            if cluster is not None:
+                check_clusters(cluster)
 
     def inflation(self, study: Study) -> float:
         """Return the factor by which this choice enlarges sigma squared."""
@@ -77,9 +115,38 @@ class CovarianceChoice:
             return bread
         scores = derivatives.scores(study.by_row, params)
         if self.cluster is None:
-            return bread.sandwich(study.by_unit(scores))
-        sums = covariance.cluster_sums(scores, self.cluster)
+            return bread.sandwich(study.by_unit(scores) * self._enlarged(study, params))
+        parts = [self._clustered(study, bread, scores, self.cluster)]
+        if self.crossed is None:
+            return parts[0]
+        # Cameron, Gelbach and Miller (2011): each way, less what they have in common.
+        for cluster in self.crossed, distinct([self.cluster, self.crossed]):
+            parts.append(self._clustered(study, bread, scores, cluster))
+        matrix = parts[0].matrix + parts[1].matrix - parts[2].matrix
+        if np.any(np.diag(matrix) < 0):  # their cure, on a scale without units
+            size = np.sqrt(np.diag(bread.matrix)) + 1e-300
+            values, vectors = np.linalg.eigh(matrix / size / size[:, None])
+            matrix = (
+                (vectors * np.maximum(values, 0)) @ vectors.T * size * size[:, None]
+            )
+        return replace(bread, matrix=matrix)
+
+    def _enlarged(self, study: Study, params: Array) -> Array | float:
+        """Return the factor by which MacKinnon and White (1985) enlarge each score."""
+        if self.name in ("HC2", "HC3"):
+            left = np.maximum(1 - leverage(study.by_row, params), 1e-10)[:, None]
+            return np.asarray(left ** (-1 if self.name == "HC3" else -0.5))
+        n = len(study.rows if study.levels is None else study.levels)
+        return (
+            float(np.sqrt(n / max(n - study.df_model, 1)))
+            if self.name == "HC1"
+            else 1.0
+        )
+
+    def _clustered(
+        self, study: Study, bread: Covariance, scores: Array, cluster: Indices
+    ) -> Covariance:
+        sums = covariance.cluster_sums(scores, cluster)
         n, k = len(scores), study.df_model + study.k_extra
-        # The small-sample correction is statsmodels' own.
         correction = len(sums) / (len(sums) - 1) * (n - 1) / max(n - k, 1)
-        return bread.sandwich(sums).scaled(correction)
+        return bread.sandwich(sums).scaled(correction if self.corrected else 1)

@@ -79,19 +79,22 @@ def points(
         x = study.growth.arranged(x[:, complete])
         cells = replace(new.problem.cells, x=x, level=level)
     if weights is not None:
-        if isinstance(weights, pd.Series) and index is not None:
-            weights = by_label(weights, index, "weights")
-        weights = np.asarray(weights, float)
-        if weights.shape not in ((), complete.shape) or not np.all(weights > 0):
-            raise ValueError(
-                "weights must be positive: one in all, or one for each row."
-            )
         cells = replace(
-            cells, weight=np.broadcast_to(weights, complete.shape)[complete]
+            cells, weight=row_weights(weights, index, len(complete))[complete]
         )
     return Points(
         replace(study.problem, space=space, cells=cells), complete, index, known
     )
+
+
+def row_weights(weights: ArrayLike, index: pd.Index | None, size: int) -> Array:
+    """Return a weight for each of some new rows."""
+    if isinstance(weights, pd.Series) and index is not None:
+        weights = by_label(weights, index, "weights")
+    weights = np.asarray(weights, float)
+    if weights.shape not in ((), (size,)) or not np.all(weights > 0):
+        raise ValueError("weights must be positive: one in all, or one for each row.")
+    return np.broadcast_to(weights, size)
 
 
 def _levels(

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,6 +13,7 @@ from statsmodels.tools.sm_exceptions import MissingDataError
 
 from sgmodels._input.alignment import Rows
 from sgmodels._input.columns import as_series, to_codes, to_numbers
+from sgmodels._input.frames import as_pandas
 from sgmodels._input.types import Column
 from sgmodels._likelihoods.cells import distinct
 from sgmodels._messages import counted, listed, rows
@@ -129,13 +129,22 @@ class Sample:
         whole = self.index if len(self) == self.size else None
         return Rows(used.index, used.source, self.size, whole).match(values, what)
 
-    def clusters(self, values: Column) -> Indices:
-        """Return the cluster number of each row used."""
-        parts: Sequence[Any] = [values]
-        if isinstance(values, list | tuple) and self.frame is not None:
-            if 0 < len(values) < len(self.used) and isinstance(values[0], str):
-                parts = values
-        columns = [self.aligned(each, "groups") for each in parts]
+    def columns(self, values: Column) -> list[pd.Series]:
+        """Return one or several columns, by name or by value, for the rows used."""
+        given, parts = as_pandas(values), [values]
+        if isinstance(given, pd.DataFrame):
+            parts = [column for _, column in given.items()]
+        elif isinstance(given, np.ndarray) and given.ndim == 2:
+            parts = list(given.T)
+        elif isinstance(given, list | tuple) and 0 < len(given) < len(self.used):
+            if (isinstance(given[0], str) and self.frame is not None) or np.ndim(
+                given[0]
+            ):
+                parts = list(given)
+        return [self.aligned(each, "groups") for each in parts]
+
+    def clusters(self, columns: Sequence[pd.Series]) -> Indices:
+        """Return the cluster number of each row used, from some of `columns`."""
         cluster = to_codes(columns)[0]
         if np.any(cluster < 0):
             raise ValueError(

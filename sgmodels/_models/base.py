@@ -1,7 +1,7 @@
 """The model class on which every curve and kind of data is built."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, ClassVar, NoReturn, TypeVar
+from typing import Any, ClassVar, NoReturn, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ from statsmodels.base.model import GenericLikelihoodModel
 
 from sgmodels._analysis.notes.every import warn_about
 from sgmodels._inference import derivatives
+from sgmodels._inference.covariance import observed
 from sgmodels._input import arguments as intake
 from sgmodels._input.arguments import Extras
 from sgmodels._input.data_kinds import Kind
@@ -23,8 +24,9 @@ from sgmodels._input.specification import Specification
 from sgmodels._input.start_params import Start
 from sgmodels._input.study import Study
 from sgmodels._input.types import Bounds, Column, NewData, Random, Table
-from sgmodels._messages import listed
+from sgmodels._messages import counted, listed
 from sgmodels._models.fitting import Plan, fit_groups, fit_one
+from sgmodels._results.either import EitherResults
 from sgmodels._results.saving import Storable
 from sgmodels._typing import Array
 from sgmodels.curves._curve import Curve
@@ -209,6 +211,20 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         if formula is not None:
             self.formula, self.data.frame = formula.text, sample.frame
 
+    def __repr__(self) -> str:
+        sample, formula = self._given.sample, self._given.formula
+        text = (
+            formula.text
+            if formula
+            else f"{sample.names[0]} ~ {' + '.join(sample.names[1:])}"
+        )
+        groups = (
+            ""
+            if sample.labels is None
+            else f" in {counted(len(sample.labels), 'group')}"
+        )
+        return f"<{type(self).__name__}: {text}; {counted(self.nobs, 'row')}{groups}>"
+
     def initialize(self) -> None:
         """Set the degrees of freedom, which count free curve parameters."""
         self.nobs = len(self.endog)
@@ -276,6 +292,18 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         """Exact gradient of `loglikeobs`, a row for each observation."""
         return derivatives.scores(self._study.by_row, self._vector(params))
 
+    def jac(self, params: ArrayLike) -> Array:
+        """`score_obs`, adjusted for the parameters that are fixed or on a bound.
+
+        statsmodels' `sandwich_covariance` functions take this in place of the scores.
+        They invert the whole `hessian`, and would otherwise treat those as estimated.
+        """
+        vector = self._vector(params)
+        influence = (
+            self.score_obs(vector) @ observed(self._study.problem, vector).matrix
+        )
+        return influence @ self.information(vector)
+
     def hessian(self, params: ArrayLike) -> Array:
         """Exact second derivatives of `loglike`."""
         return derivatives.hessian(self._study.problem, self._vector(params))
@@ -323,11 +351,11 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         retall: bool = False,
         *,
         cov_type: str = "nonrobust",
-        cov_kwds: Mapping[str, Column] | None = None,
+        cov_kwds: Mapping[str, Any] | None = None,
         use_t: bool | None = None,
-        n_jobs: int | None = 1,
+        n_jobs: int | None = None,
         **kwargs: Any,
-    ) -> Any:
+    ) -> EitherResults:
         """Fit by maximum likelihood, with a deterministic global search by default.
 
         Parameters
@@ -341,16 +369,19 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             The most iterations for a local fit.
         full_output, disp, callback, retall, **kwargs
             For statsmodels' optimisers.
-        cov_type : {"nonrobust", "nls", "HC0", "cluster"}
+        cov_type : {"nonrobust", "nls", "HC0", "HC1", "HC2", "HC3", "cluster"}
             Observed information; R's Gauss-Newton errors, with a t distribution;
             or sandwich errors.
         cov_kwds : dict, optional
-            ``{"groups": labels or a column name}`` for "cluster".
+            ``{"groups": labels or a column name}`` for "cluster". Two columns give
+            two-way clustering, and ``"use_correction": False`` leaves out the
+            small-sample correction.
         use_t : bool, optional
             Whether tests and intervals use the t distribution. By default only
             "nls" does.
-        n_jobs : int
-            The number of joblib workers among which groups are shared.
+        n_jobs : int, optional
+            The number of joblib workers among which groups are shared: one, unless
+            `joblib.parallel_config` says more.
 
         Returns
         -------
@@ -372,4 +403,4 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         plan = Plan(start_params, method, maxiter, options, cov_type, cov_kwds, use_t)
         found = fit_one(self, plan) if self._single else fit_groups(self, plan, n_jobs)
         warn_about(found._fit)
-        return found
+        return cast(EitherResults, found)

@@ -1,6 +1,6 @@
 """Local fits by statsmodels' optimisers."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ _DEFAULTS: dict[str, dict[str, Any]] = {
     "nm": {"maxiter": 5000},
     "powell": {"ftol": 1e-10, "xtol": 1e-6},
 }
+_SHORT = 0.01  # log-likelihood units below the maximum that still count as converged
 
 
 class _Unconstrained(GenericLikelihoodModel):
@@ -66,12 +67,57 @@ class _Unconstrained(GenericLikelihoodModel):
         penalty = -2 * len(self.endog) * np.eye(len(params))
         return np.where(outside | outside[:, None], penalty, np.nan_to_num(inside))
 
+    def reported(self, found: Mapping[str, Any], offset: float) -> dict[str, Any]:
+        """Return what an optimiser reports, in the model's own coefficients.
+
+        Its objective is minus the mean log-likelihood, to which `offset` is added.
+        """
+        report, embed = dict(found), np.eye(len(self.free))[:, self.free]
+        outward, inward = embed * self.size, embed / self.size
+        converters: dict[tuple[str, ...], Callable[[Any], Any]] = {
+            ("fopt",): lambda value: value + offset,
+            ("allvecs",): lambda vectors: [self.whole(each) for each in vectors],
+            ("gopt", "score"): lambda slope: inward @ slope,
+            ("Hessian",): lambda matrix: inward @ matrix @ inward.T,
+            ("Hinv",): lambda matrix: outward @ matrix @ outward.T,
+            ("direc",): lambda directions: directions @ outward.T,
+        }
+        for keys, convert in converters.items():
+            report |= {
+                key: convert(report[key]) for key in keys if report.get(key) is not None
+            }
+        return report
+
 
 def with_statsmodels(
     study: Study, start: Array, method: str, options: Mapping[str, Any]
 ) -> tuple[Solutions, dict[str, Any]]:
     """Return where one of statsmodels' optimisers ends, and what it reports."""
     model = _Unconstrained(study.problem, start, len(study.rows))
+    settings = {
+        "method": method,
+        "maxiter": 500,
+        **_DEFAULTS.get(method, {}),
+        **options,
+    }
+    if "constraints" in settings:
+        raise NotImplementedError(
+            "Give bounds= or fixed= to the model, and not to fit()."
+        )
+    if settings.get("bounds") is not None:
+        box = np.array(settings["bounds"], float)
+        box = np.where(np.isnan(box), [-np.inf, np.inf], box)
+        settings["bounds"] = list(
+            map(
+                tuple,
+                (box if len(box) == len(model.size) else box[model.free])
+                / model.size[:, None],
+            )
+        )
+    if callback := settings.get("callback"):
+        settings["callback"] = lambda scaled, *rest: callback(
+            model.whole(scaled), *rest
+        )
     with np.errstate(all="ignore"):
         try:
             # The base class's own fit would wrap the answer in results, to no purpose.
@@ -79,12 +125,7 @@ def with_statsmodels(
                 start[model.free] / model.size,
                 skip_hessian=True,
                 warn_convergence=False,
-                **{
-                    "method": method,
-                    "maxiter": 500,
-                    **_DEFAULTS.get(method, {}),
-                    **options,
-                },
+                **settings,
             )
         except np.linalg.LinAlgError as error:
             raise ValueError(
@@ -92,5 +133,6 @@ def with_statsmodels(
             ) from error
     # No iterations: this only gives t0 and sigma their canonical values.
     end = solve(study.problem, model.whole(fit.params)[None], maxiter=0)
-    end.converged[:] = fit.mle_retvals["converged"]
-    return end, fit.mle_retvals
+    # An optimiser's own word is not to be trusted, so see whether ours can do better.
+    end.converged[:] = end.misfit < solve(study.problem, end.params).misfit + _SHORT
+    return end, model.reported(fit.mle_retvals, -study.constants.mean())

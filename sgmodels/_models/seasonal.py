@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from sgmodels._analysis.notes.every import warn_about
 from sgmodels._input.options import Options
-from sgmodels._input.types import Column, Table
+from sgmodels._input.types import Table
 from sgmodels._models.fitting import Plan, fit_each, fit_groups, fit_one
 from sgmodels._models.named import PaulyVB, SomersVB
+from sgmodels._results.either import EitherResults
 from sgmodels._results.grouped import GroupedResults
 from sgmodels._results.single import GrowthResults
 
@@ -66,11 +67,11 @@ def fit_seasonal(
     data: Table | None = None,
     *,
     cov_type: str = "nonrobust",
-    cov_kwds: Mapping[str, Column] | None = None,
+    cov_kwds: Mapping[str, Any] | None = None,
     use_t: bool | None = None,
-    n_jobs: int | None = 1,
+    n_jobs: int | None = None,
     **options: Any,
-) -> Any:
+) -> EitherResults:
     """Fit the Somers or the Pauly curve, choosing as Pauly et al. (1992) did.
 
     Somers' curve is kept if C is at most 1. Otherwise Pauly's is fitted, and is
@@ -141,4 +142,4 @@ def fit_seasonal(
         }
         results = GroupedResults(model, chosen, grouped.failures)
     warn_about(results._fit)
-    return results
+    return cast(EitherResults, results)

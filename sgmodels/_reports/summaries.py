@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import stats
 
+from sgmodels._analysis import hypotheses
 from sgmodels._analysis.fit import Fit, GroupedFit, curve_name
 from sgmodels._analysis.notes.every import notes_on
 from sgmodels._input.cov_type import DESCRIPTIONS
@@ -93,11 +93,11 @@ def _errors(fit: Fit, digits: int = 4) -> dict[str, str]:
     return found
 
 
-def _test(statistic: float, df: float) -> list[str]:
+def _test(statistic: float, pvalue: float) -> list[str]:
     if np.isnan(statistic):
         return ["", ""]
     shown = number(statistic, 3) if abs(statistic) > 1 else f"{statistic:.3f}"
-    return [shown, f"{2 * stats.t.sf(abs(statistic), df):.3f}"]
+    return [shown, f"{pvalue:.3f}"]
 
 
 def of_one(
@@ -129,9 +129,10 @@ def of_one(
     }
     z = "t" if fit.choice.use_t else "z"
     table = [["", "coef", "std err", z, f"P>|{z}|", *limit_names(alpha)]]
+    statistics, pvalues = hypotheses.tvalues(fit), hypotheses.pvalues(fit)
     limits = fit.limits(fit.params, fit.bse, alpha)
     for j, error in enumerate(_errors(fit).values()):
-        test = _test(fit.params[j] / fit.bse[j], fit.degrees_of_freedom())
+        test = _test(statistics[j], pvalues[j])
         table.append(
             [names[j], number(fit.params[j]), error, *test, *map(number, limits[j])]
         )

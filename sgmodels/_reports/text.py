@@ -24,6 +24,8 @@ _LATEX = {
     ord("<"): r"\textless{}",
     ord(">"): r"\textgreater{}",
     ord("|"): r"\textbar{}",
+    ord("*"): "{*}",
+    ord('"'): r"\texttt{\char34}",
     ord("["): "{[}",
     ord("]"): "{]}",
 }
@@ -51,6 +53,20 @@ def spreadsheet_text(value: object) -> object:
 
 def _one_line(value: object) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]", " ", str(value))
+
+
+def latex_text(text: str) -> str:
+    """Return text that LaTeX sets as it stands, with a true minus before a number."""
+    if text.startswith("-") and _NUMBER.fullmatch(text):
+        return f"$-${text[1:]}"
+    return text.translate(_LATEX).replace("--", "-{}-")
+
+
+def latex_tabular(columns: str, lines: Iterable[str]) -> str:
+    """Return a booktabs table, which shrinks its gaps and type if it has many columns."""
+    size = r"\footnotesize\setlength{\tabcolsep}{3pt}" if len(columns) > 7 else ""
+    start = [f"{{{size}", rf"\begin{{tabular}}{{{columns}}}", r"\toprule"]
+    return "\n".join([*start, *lines, r"\bottomrule", r"\end{tabular}}"])
 
 
 class TextSummary(Summary):
@@ -95,7 +111,6 @@ class TextSummary(Summary):
                         "data_aligns": aligns,
                         "header_align": "r",
                     },
-                    ltx_fmt={"replacements": {}, "data_aligns": aligns},
                 )
             )
             if not first:
@@ -118,9 +133,9 @@ class TextSummary(Summary):
             table.title = escape(table.title)
             for cell in (cell for row in table for cell in row):
                 cell.data = escape(str(cell.data))
-        return tables, [escape(note) for note in self._paragraphs()]
+        return tables, [escape(note) for note in self.paragraphs()]
 
-    def _paragraphs(self) -> list[str]:
+    def paragraphs(self) -> list[str]:
         return str(self.extra_txt or "").replace("\n    ", " ").splitlines()
 
     def as_html(self) -> str:
@@ -135,8 +150,23 @@ class TextSummary(Summary):
 
     def as_latex(self) -> str:
         """Return the summary as LaTeX, which needs the booktabs package."""
-        tables, notes = self._escaped(lambda text: text.translate(_LATEX))
-        return "\n\n".join([*(table.as_latex_tabular() for table in tables), *notes])
+        tables, notes = self._escaped(latex_text)
+        parts = [rf"\textbf{{{tables[0].title}}}"]
+        for table in tables:
+            lines = [
+                " & ".join(cell.data.strip() for cell in row) + r" \\" for row in table
+            ]
+            columns = "lrlr" if table is tables[0] else "l" + "r" * (len(table[0]) - 1)
+            if table is not tables[0]:
+                lines.insert(1, r"\midrule")
+            parts.append(latex_tabular(columns, lines))
+        centred = "\n\n\\medskip\n".join(parts)
+        return "\n\n".join(
+            [
+                f"\\begin{{center}}\n{centred}\n\\end{{center}}",
+                *(rf"\noindent {note}" for note in notes),
+            ]
+        )
 
     def as_csv(self) -> str:
         """Return the summary as comma-separated values."""
@@ -146,7 +176,7 @@ class TextSummary(Summary):
             for table in self.tables
             for row in table
         ]
-        rows += [[note] for note in self._paragraphs()]
+        rows += [[note] for note in self.paragraphs()]
         output = io.StringIO()
         csv.writer(output, lineterminator="\n").writerows(
             map(spreadsheet_text, row) for row in rows

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from statsmodels.base.model import GenericLikelihoodModel
 
-from sgmodels._analysis.prediction import PredictionResults
+from sgmodels._analysis.prediction import PredictionResults, prediction
 from sgmodels._analysis.replicates import Replicates, moments
 from sgmodels._input.new_data import points
 from sgmodels._input.types import Names, NewData, Table
@@ -116,7 +116,7 @@ class BootstrapResults(Saved):
         """`GrowthResults.get_prediction`, with intervals from these replicates."""
         fit = self._replicates.fit
         at = points(fit.study, exog, transform, weights)
-        return PredictionResults(fit, at, self._replicates)
+        return prediction(fit, at, self._replicates)
 
     def summary_frame(
         self, alpha: float = 0.05, method: str = "percentile"
@@ -143,6 +143,9 @@ class BootstrapResults(Saved):
         Summary
         """
         return of_replicates(self._replicates, alpha, method)
+
+    def _repr_html_(self) -> str:
+        return str(self.summary().as_html())
 
     def plot(self, params: Names = None, *, fig: Figure | None = None) -> Figure:
         """Plot the draws in pairs, with their histograms.

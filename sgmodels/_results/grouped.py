@@ -11,12 +11,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from statsmodels.base.model import GenericLikelihoodModel
 
-from sgmodels._analysis import effects, profiles
+from sgmodels._analysis import effects, hypotheses, profiles
 from sgmodels._analysis.equality import Equality
-from sgmodels._analysis.evaluation import predict_by_group
+from sgmodels._analysis.evaluation import predict_by_group, shares
 from sgmodels._analysis.fit import Criteria, Fit, GroupedFit
 from sgmodels._analysis.notes.every import unclustered
 from sgmodels._analysis.notes.note import warn_by_group, warn_of
+from sgmodels._analysis.prediction import PredictionResults
 from sgmodels._analysis.resampling import Request
 from sgmodels._graphics.look import Look
 from sgmodels._inference.bootstrap.schemes import Scheme
@@ -72,6 +73,27 @@ class GroupedResults(Criteria, Comparable, ByGroup[GrowthResults]):
     def bse(self) -> pd.DataFrame:
         """The standard errors, a row for each group."""
         return self._fit.by_parameter(lambda fit: fit.bse)
+
+    @property
+    def tvalues(self) -> pd.DataFrame:
+        """The Wald statistics against zero, a row for each group."""
+        return self._fit.by_parameter(hypotheses.tvalues)
+
+    @property
+    def pvalues(self) -> pd.DataFrame:
+        """The two-sided p-values of `tvalues`, a row for each group."""
+        return self._fit.by_parameter(hypotheses.pvalues)
+
+    @property
+    def converged(self) -> pd.Series:
+        """Whether each group's fit converged."""
+        return pd.Series([each.converged for each in self.values()], self._index)
+
+    @property
+    def notes(self) -> dict[Hashable, list[str]]:
+        """Each group's notes or, if it could not be fitted, the reason."""
+        failed = {label: [f"Not fitted. {why}"] for label, why in self.failures.items()}
+        return {label: each.notes for label, each in self.items()} | failed
 
     @property
     def ssr(self) -> float:
@@ -149,6 +171,31 @@ class GroupedResults(Criteria, Comparable, ByGroup[GrowthResults]):
         """
         return predict_by_group(self._fit, exog, groups, which)
 
+    def get_prediction(
+        self,
+        exog: NewData = None,
+        groups: Hashable | ArrayLike = None,
+        *,
+        weights: ArrayLike | None = None,
+    ) -> PredictionResults:
+        """Predict with intervals, each row from its own group's fit.
+
+        Parameters
+        ----------
+        exog, groups
+            As for `predict`.
+        weights : array_like, optional
+            As for `GrowthResults.get_prediction`.
+
+        Returns
+        -------
+        PredictionResults
+        """
+        return PredictionResults(*shares(self._fit, exog, groups, weights))
+
+    def _repr_html_(self) -> str:
+        return str(self.summary().as_html())
+
     def bootstrap(
         self,
         nrep: int = 999,
@@ -161,7 +208,7 @@ class GroupedResults(Criteria, Comparable, ByGroup[GrowthResults]):
         statistic: Callable[[Labelled], Any] | None = None,
         groups: Column | None = None,
         search: bool = False,
-        n_jobs: int | None = 1,
+        n_jobs: int | None = None,
     ) -> GroupedBootstrapResults:
         """Bootstrap each group. The arguments are those of `GrowthResults.bootstrap`.
 

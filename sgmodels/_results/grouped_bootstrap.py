@@ -67,6 +67,9 @@ class GroupedBootstrapResults(ByGroup[BootstrapResults]):
         groups = {label: each._replicates for label, each in self.items()}
         return of_grouped_replicates(by, groups, self.failures, alpha, method)
 
+    def _repr_html_(self) -> str:
+        return str(self.summary().as_html())
+
     def plot(
         self,
         params: Names = None,

@@ -5,16 +5,20 @@ from functools import cached_property
 from typing import Any, NoReturn
 
 import numpy as np
-import patsy
-from statsmodels.base.model import GenericLikelihoodModel, GenericLikelihoodModelResults
+from numpy.typing import ArrayLike
+from statsmodels.base.model import GenericLikelihoodModel
+from statsmodels.tools import eval_measures
 
+from sgmodels._analysis import hypotheses
 from sgmodels._analysis.fit import Criteria, Fit
 from sgmodels._inference import covariance
 from sgmodels._input.cov_type import DESCRIPTIONS
+from sgmodels._input.types import Labelled
+from sgmodels._results.typed_base import LikelihoodResults
 from sgmodels._typing import Array
 
 
-class InheritedResults(Criteria, GenericLikelihoodModelResults):
+class InheritedResults(Criteria, LikelihoodResults):
     """Corrects the base class's counts, and its handling of held parameters."""
 
     def __init__(self, model: GenericLikelihoodModel, fit: Fit) -> None:
@@ -23,16 +27,18 @@ class InheritedResults(Criteria, GenericLikelihoodModelResults):
         self._fit, estimate, choice = fit, fit.estimate, fit.choice
         self.endog, self.exog, self.nobs = model.endog, model.exog, fit.nobs
         self.df_model, self.df_resid = fit.df_model, fit.df_resid
-        self.k_extra, self.scale, self.converged = fit.k_extra, 1.0, estimate.converged
+        self.k_extra, self.converged = fit.k_extra, estimate.converged
         self.mle_retvals = {**estimate.report, "converged": estimate.converged}
         self.mle_settings = {"optimizer": estimate.method}
         self.cov_type = choice.name
         self.cov_kwds: dict[str, object] = {"description": DESCRIPTIONS[choice.name]}
         if choice.cluster is not None:
-            self.cov_kwds["groups"] = choice.cluster
-        units = fit.study.rows.level if choice.cluster is None else choice.cluster
-        if units is not None:
-            self.df_resid_inference = int(units.max())
+            two = choice.crossed is not None
+            self.cov_kwds["groups"] = (
+                np.c_[choice.cluster, choice.crossed] if two else choice.cluster
+            )
+        if fit.units is not None:
+            self.df_resid_inference = fit.units - 1
 
     @property
     def use_t(self) -> bool:
@@ -44,34 +50,83 @@ class InheritedResults(Criteria, GenericLikelihoodModelResults):
         self._fit.choice = replace(self._fit.choice, use_t=bool(value))
 
     @cached_property
+    def llf(self) -> float:  # type: ignore[override]
+        """The log-likelihood at the estimate."""
+        return self._fit.llf
+
+    @cached_property
+    def ssr(self) -> float:
+        """The weighted sum of squares of `resid`."""
+        rows = self._fit.study.rows
+        return float(rows.weight @ (self.endog - self._fit.fitted) ** 2)
+
+    @property
+    def scale(self) -> float:
+        """``ssr / df_resid``, by which statsmodels' `anova_lm` divides."""
+        if not self._fit.least_squares:
+            raise NotImplementedError(
+                "Only a least-squares fit has one residual variance, as an F test on "
+                "sums of squares needs. Use compare_lr_test."
+            )
+        return self.ssr / self.df_resid
+
+    @cached_property
     def normalized_cov_params(self) -> Array:
-        """The covariance of the estimates, NaN for those without one."""
-        return self._fit.covariance.of(np.eye(len(self.params)))
+        """The covariance of the estimates, divided by `scale` if the fit has one."""
+        scale = self.scale if self._fit.least_squares else 1.0
+        return np.asarray(self.cov_params() / (scale or np.nan))
+
+    @cached_property
+    def bse(self) -> Labelled:
+        """The standard errors, NaN for what is fixed, on a bound or not determined."""
+        return self._fit.bse
+
+    @property
+    def tvalues(self) -> Labelled:
+        """The Wald statistics against zero, which for ts is the nearest new year."""
+        return hypotheses.tvalues(self._fit)
+
+    @property
+    def pvalues(self) -> Labelled:
+        """The two-sided p-values of `tvalues`."""
+        return hypotheses.pvalues(self._fit)
 
     def cov_params(
         self,
-        r_matrix: Any = None,
-        column: Any = None,
+        r_matrix: ArrayLike | None = None,
+        column: ArrayLike | None = None,
         scale: float | None = None,
-        cov_p: Any = None,
-        other: Any = None,
-    ) -> Any:
+        cov_p: ArrayLike | None = None,
+        other: ArrayLike | None = None,
+    ) -> Labelled:
         """The covariance of the estimates, or of linear combinations of them.
 
         The arguments are statsmodels'. A parameter that is fixed or on a bound
         counts as a constant, and has NaN in its own row and column.
         """
-        if r_matrix is None or cov_p is not None or column is not None:
-            return super().cov_params(r_matrix, column, scale, cov_p, other)
-        left = np.atleast_2d(r_matrix)
-        both = left if other is None else np.vstack([left, other])
-        matrix = self._fit.covariance.of(both)[
-            : len(left), 0 if other is None else len(left) :
-        ]
-        matrix = matrix * (1 if scale is None else scale)
-        return matrix if np.ndim(r_matrix) == 2 else matrix.squeeze()
+        if column is not None and (r_matrix is not None or other is not None):
+            raise ValueError("Give column without r_matrix or other.")
+        if other is not None and r_matrix is None:
+            raise ValueError("other goes with r_matrix.")
+        own, rows = self._fit.covariance, np.eye(len(self.params))
+        if cov_p is not None:
+            own = own.replaced(np.asarray(cov_p, float))
+        elif scale is not None:
+            own = own.scaled(scale / self.scale if self._fit.least_squares else scale)
+        if column is not None:
+            rows = rows[np.asarray(column)]
+        elif r_matrix is not None:
+            rows = np.asarray(r_matrix, float)
+        left = np.atleast_2d(rows)
+        if other is None:
+            matrix = own.of(left)
+        else:
+            matrix = own.of(np.vstack([left, np.asarray(other)]))[
+                : len(left), len(left) :
+            ]
+        return matrix if rows.ndim == 2 else matrix.squeeze()
 
-    def conf_int(self, alpha: float = 0.05) -> Array:
+    def conf_int(self, alpha: float = 0.05) -> Labelled:
         """Wald intervals, which ignore bounds and skew; see `conf_int_profile`.
 
         Parameters
@@ -86,41 +141,45 @@ class InheritedResults(Criteria, GenericLikelihoodModelResults):
         """
         return self._fit.limits(self.params, self.bse, alpha)
 
-    def _hypothesis(self, r_matrix: Any) -> Any:
-        """Parse text with patsy, since formulaic cannot read names with a colon."""
-        parts = r_matrix if isinstance(r_matrix, list | tuple) else [r_matrix]
-        if not all(isinstance(part, str) for part in parts):
-            return r_matrix
-        parsed = patsy.DesignInfo(self._fit.study.names).linear_constraint(list(parts))
-        return parsed.coefs, parsed.constants[:, 0]
-
     def t_test(self, r_matrix: Any, *args: Any, **kwargs: Any) -> Any:
-        """Test each of some linear hypotheses. The arguments are statsmodels'."""
-        return super().t_test(self._hypothesis(r_matrix), *args, **kwargs)
+        """Test each of some linear hypotheses. The arguments are statsmodels'.
+
+        Times of year, and their differences, are compared the short way round.
+        """
+        return super().t_test(hypotheses.parsed(self._fit, r_matrix), *args, **kwargs)
 
     def wald_test(self, r_matrix: Any, *args: Any, **kwargs: Any) -> Any:
-        """Wald test of a joint linear hypothesis. The arguments are statsmodels'."""
+        """Wald test of a joint linear hypothesis, read as by `t_test`."""
+        rows, values = hypotheses.parsed(self._fit, r_matrix)
         if len(args) < 5:
             kwargs.setdefault("scalar", True)
-        if not args and not {"cov_p", "invcov"} & {
-            k for k, v in kwargs.items() if v is not None
-        }:
-            if np.isnan(self.t_test(r_matrix).sd).any():
-                raise ValueError(
-                    "The hypothesis is on a parameter that is fixed, on a bound or not "
-                    "determined, so it has no Wald test. Use compare_lr_test."
-                )
-        return super().wald_test(self._hypothesis(r_matrix), *args, **kwargs)
+        own = not args and kwargs.get("cov_p") is None and kwargs.get("invcov") is None
+        if own and np.isnan(self._fit.covariance.standard_errors(rows)).any():
+            raise ValueError(
+                "The hypothesis is on a parameter that is fixed, on a bound or not "
+                "determined, so it has no Wald test. Use compare_lr_test."
+            )
+        return super().wald_test((rows, values), *args, **kwargs)
+
+    def info_criteria(self, crit: str, dk_params: float = 0) -> float:
+        """An information criterion: "aic", "aicc", "bic" or "hqic".
+
+        Like `aic`, it counts sigma. `dk_params` is added to that count.
+        """
+        if str(crit).lower() not in ("aic", "aicc", "bic", "hqic"):
+            raise ValueError(f"Unknown criterion {crit!r}. Use aic, aicc, bic or hqic.")
+        criterion = getattr(eval_measures, crit.lower())
+        return float(criterion(self.llf, self.nobs, self.df_modelwc + dk_params))
 
     @cached_property
-    def covjac(self) -> Array:
+    def covjac(self) -> Labelled:
         """The covariance from the outer product of the scores."""
         scores = self._fit.study.by_unit(self.score_obsv)
         outer = self._fit.covariance.inverting(scores.T @ scores)
         return outer.of(np.eye(len(self.params)))
 
     @cached_property
-    def covjhj(self) -> Array:
+    def covjhj(self) -> Labelled:
         """The sandwich covariance, as under ``cov_type="HC0"``."""
         bread = covariance.observed(self._fit.study.problem, self.params)
         scores = self._fit.study.by_unit(self.score_obsv)

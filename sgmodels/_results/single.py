@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from statsmodels.base import wrapper
 from statsmodels.base.model import LikelihoodResultsWrapper
+from statsmodels.iolib.summary2 import Summary as Summary2
 
 from sgmodels._analysis import comparison, effects, influence, profiles
 from sgmodels._analysis import evaluation as curve
@@ -18,20 +19,23 @@ from sgmodels._analysis.derived import Quantities, other_form
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.notes.every import notes_on, unclustered
 from sgmodels._analysis.notes.note import warn_of
-from sgmodels._analysis.prediction import PredictionResults
+from sgmodels._analysis.prediction import PredictionResults, prediction
 from sgmodels._analysis.replicates import Replicates
 from sgmodels._analysis.resampling import Request
 from sgmodels._graphics.look import Look
 from sgmodels._inference.bootstrap.schemes import Scheme
 from sgmodels._inference.ratio import RatioTest
+from sgmodels._input.cov_type import CovarianceChoice
 from sgmodels._input.new_data import points
 from sgmodels._input.types import Column, Labelled, Names, NewData, Table
+from sgmodels._messages import listed
 from sgmodels._reports import summaries as summary
+from sgmodels._reports.frames import as_frames
 from sgmodels._results.bootstrap import BootstrapResults
 from sgmodels._results.inherited import InheritedResults
 from sgmodels._results.ranking import Comparable, Rivals, beside, fit_of
 from sgmodels._results.saving import Saved
-from sgmodels._typing import Array, Seed
+from sgmodels._typing import Seed
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -71,24 +75,19 @@ class GrowthResults(Saved, Comparable, InheritedResults):
     # What the fit found
 
     @cached_property
-    def fittedvalues(self) -> Array:
+    def fittedvalues(self) -> Labelled:
         """The curve at each observation; under `random`, that of its own level."""
         return self._fit.fitted
 
     @cached_property
-    def resid(self) -> Array:
+    def resid(self) -> Labelled:
         """Observed minus fitted length."""
         return np.asarray(self.model.endog - self.fittedvalues)
 
     @cached_property
-    def resid_pearson(self) -> Array:
+    def resid_pearson(self) -> Labelled:
         """Residuals on the errors' scale, divided by their standard deviation."""
         return self._fit.standardised
-
-    @cached_property
-    def ssr(self) -> float:
-        """The weighted sum of squares of `resid`."""
-        return float(self._fit.study.rows.weight @ self.resid**2)
 
     @property
     def random_effects(self) -> pd.DataFrame:
@@ -143,6 +142,60 @@ class GrowthResults(Saved, Comparable, InheritedResults):
             It prints as text, and has `as_html`, `as_latex` and `as_csv`.
         """
         return summary.of_one(self._fit, yname, xname, title, alpha)
+
+    def summary2(
+        self,
+        yname: str | None = None,
+        xname: Sequence[str] | None = None,
+        title: str | None = None,
+        alpha: float = 0.05,
+        float_format: str = "%.4f",
+    ) -> Summary2:
+        """The same as `summary`, with tables that are DataFrames.
+
+        Returns
+        -------
+        statsmodels.iolib.summary2.Summary
+        """
+        return as_frames(
+            self._fit, self.summary(yname, xname, title, alpha), alpha, float_format
+        )
+
+    def __repr__(self) -> str:
+        fit = self._fit
+        values = (
+            f"{n}={v:.4g}" for n, v in zip(fit.study.names, fit.params, strict=True)
+        )
+        return f"<{fit.name} results: {listed(values, 8)}; n={fit.nobs}, AIC={fit.aic:.1f}>"
+
+    def _repr_html_(self) -> str:
+        return str(self.summary().as_html())
+
+    def get_robustcov_results(
+        self, cov_type: str = "HC1", use_t: bool | None = None, **kwargs: Any
+    ) -> GrowthResults:
+        """The same fit with other standard errors.
+
+        Parameters
+        ----------
+        cov_type, use_t
+            As for `fit`.
+        **kwargs
+            What `fit` takes as `cov_kwds`.
+
+        Returns
+        -------
+        GrowthResults
+        """
+        fit = self._fit
+        use_t = use_t if use_t is not None else self.use_t or None
+        other = Fit(
+            fit.study,
+            fit.estimate,
+            CovarianceChoice.checked(fit.study.sample, cov_type, kwargs, use_t),
+        )
+        other.reason = fit.reason
+        return GrowthResultsWrapper(GrowthResults(self.model, other))
 
     def derived(
         self, alpha: float = 0.05, *, exog: Table | None = None
@@ -248,9 +301,7 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         PredictionResults
         """
         at = points(self._fit.study, exog, transform, weights)
-        return PredictionResults(
-            self._fit, at, bootstrap._replicates if bootstrap else None
-        )
+        return prediction(self._fit, at, bootstrap._replicates if bootstrap else None)
 
     def growth_rate(self, age: NewData = None) -> Labelled:
         """The slope of the population's curve, in length per year.
@@ -318,7 +369,9 @@ class GrowthResults(Saved, Comparable, InheritedResults):
 
     # Uncertainty, tests and diagnostics
 
-    def conf_int_profile(self, alpha: float = 0.05, *, params: Names = None) -> Array:
+    def conf_int_profile(
+        self, alpha: float = 0.05, *, params: Names = None
+    ) -> Labelled:
         """Profile-likelihood intervals.
 
         They assume the error model, whatever `cov_type` is. The cutoff is the
@@ -354,7 +407,7 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         statistic: Callable[[Labelled], Any] | None = None,
         groups: Column | None = None,
         search: bool = False,
-        n_jobs: int | None = 1,
+        n_jobs: int | None = None,
     ) -> BootstrapResults:
         """Refit the model to resampled data.
 
@@ -384,8 +437,8 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         search : bool
             Repeat the global search for each replicate. Otherwise each starts
             from the estimate.
-        n_jobs : int
-            The number of joblib workers.
+        n_jobs : int, optional
+            The number of joblib workers: one, unless `joblib.parallel_config` says more.
 
         Returns
         -------
@@ -542,6 +595,9 @@ class GrowthResultsWrapper(Saved, Comparable, LikelihoodResultsWrapper):
         {"resid_pearson": "rows", "bsejac": "columns", "bsejhj": "columns"},
     )
     _wrap_methods = {"conf_int": "columns", "conf_int_profile": "columns"}
+
+    def __repr__(self) -> str:
+        return repr(self._results)
 
     def cov_params(
         self, r_matrix: Any = None, column: Any = None, *args: Any, **kwargs: Any

@@ -72,6 +72,8 @@ def upgraded(version: int, kind: str, state: State) -> State:
         if state["sample"]["frame"] is not None:
             state["sample"]["frame"] = _retyped(state["sample"]["frame"])
         state["real_age"] = False  # so that its estimates draw the curves that they did
+    if version < 2 and kind == "results":
+        state["covariance"] |= {"crossed": None, "corrected": True}
     return state
 
 
@@ -118,7 +120,10 @@ _ESTIMATE = _Record(
     Estimate, optima="optima", behind="behind", converged="converged", method="method",
     report="report",
 )
-_COVARIANCE = _Record(CovarianceChoice, name="name", use_t="use_t", cluster="cluster")
+_COVARIANCE = _Record(
+    CovarianceChoice, name="name", use_t="use_t", cluster="cluster", crossed="crossed",
+    corrected="corrected",
+)
 _EXTRA = _Record(
     Extra, names="names", estimate="estimate", draws="draws",
     acceleration="acceleration",

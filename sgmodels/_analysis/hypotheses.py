@@ -1,0 +1,52 @@
+"""Linear hypotheses for Wald tests, in which a time of year is an angle."""
+
+import numpy as np
+import patsy
+from scipy import stats
+
+from sgmodels._analysis.fit import Fit
+from sgmodels._typing import Array
+
+
+def parsed(fit: Fit, hypothesis: object) -> tuple[Array, Array]:
+    """Return the rows and values of a hypothesis in any of statsmodels' forms.
+
+    Text goes through patsy, since formulaic cannot read names with a colon.
+    """
+    if isinstance(hypothesis, tuple) and all(
+        isinstance(part, str) for part in hypothesis
+    ):
+        hypothesis = list(hypothesis)
+    found = patsy.DesignInfo(fit.study.names).linear_constraint(hypothesis)
+    return found.coefs, nearest(fit, found.coefs, found.constants[:, 0])
+
+
+def nearest(fit: Fit, rows: Array, values: Array) -> Array:
+    """Return the values that mean the same as these, and lie nearest the estimate.
+
+    Adding a year to ts leaves the season where it was, so "ts = 0" is also "ts = 1".
+    """
+    space, values = fit.study.problem.space, values.astype(float)
+    if space.angle is None:
+        return values
+    turns = np.all(space.angle.design == np.rint(space.angle.design), axis=0)
+    for i, weights in enumerate(
+        np.abs(rows[:, space.where[space.angle.name]][:, turns])
+    ):
+        if weights.any():
+            period = weights[weights > 0].min()
+            if np.allclose(weights / period, np.rint(weights / period)):
+                values[i] += period * np.rint(
+                    (rows[i] @ fit.params - values[i]) / period
+                )
+    return values
+
+
+def tvalues(fit: Fit) -> Array:
+    """Return each coefficient's Wald statistic against zero."""
+    size = len(fit.params)
+    return (fit.params - nearest(fit, np.eye(size), np.zeros(size))) / fit.bse
+
+
+def pvalues(fit: Fit) -> Array:
+    return np.asarray(2 * stats.t.sf(np.abs(tvalues(fit)), fit.degrees_of_freedom()))

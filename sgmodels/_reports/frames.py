@@ -1,0 +1,52 @@
+"""A summary in statsmodels' second style, whose tables are DataFrames."""
+
+import numpy as np
+import pandas as pd
+from statsmodels.iolib import summary2
+
+from sgmodels._analysis import hypotheses
+from sgmodels._analysis.fit import Fit
+from sgmodels._reports.text import TextSummary
+
+
+class _Summary(summary2.Summary):
+    """Takes its HTML and LaTeX from the first style, in which labels stay plain text."""
+
+    def __init__(self, first: TextSummary) -> None:
+        super().__init__()
+        self._first = first
+
+    def as_html(self) -> str:
+        return self._first.as_html()
+
+    def as_latex(self, label: str = "") -> str:
+        return self._first.as_latex()
+
+
+def as_frames(
+    fit: Fit, first: TextSummary, alpha: float, float_format: str
+) -> summary2.Summary:
+    """Return a fit's summary in the second style."""
+    facts, (header, *rows) = (
+        [[str(cell.data).strip() for cell in row] for row in table]
+        for table in first.tables
+    )
+    values = np.column_stack(
+        [
+            fit.params,
+            fit.bse,
+            hypotheses.tvalues(fit),
+            hypotheses.pvalues(fit),
+            fit.limits(fit.params, fit.bse, alpha),
+        ]
+    )
+    summary = _Summary(first)
+    summary.add_title(first.tables[0].title)
+    summary.add_df(pd.DataFrame(facts), index=False, header=False, align="l")
+    table = pd.DataFrame(
+        values, [row[0] for row in rows], ["Coef.", "Std.Err.", *header[3:]]
+    )
+    summary.add_df(table, float_format=float_format)
+    for note in first.paragraphs():
+        summary.add_text(note)
+    return summary
