@@ -1,6 +1,9 @@
 """The model classes, by the name of their curve."""
 
+from functools import partial
+
 import sgmodels as sg
+from tests import simulation
 
 AGED = {
     "typical": sg.TypicalVB,
@@ -19,3 +22,26 @@ def fitted(curve, data, formula="length ~ age", cov_type="nonrobust", **options)
 
 def fitted_tags(curve, data, formula="L2 ~ L1 + T1 + T2", **options):
     return TAGGED[curve].from_formula(formula, data, **options).fit()
+
+
+def _aged(curve, data=None, **options):
+    data = simulation.monthly(curve) if data is None else data
+    return AGED[curve].from_formula("length ~ age", data, **options)
+
+
+def _tagged(curve):
+    return TAGGED[curve].from_formula("L2 ~ L1 + T1 + T2", simulation.tags(curve))
+
+
+# For each class, and each variant of the likelihood, a function that builds a model.
+EXAMPLES = {
+    **{curve: partial(_aged, curve) for curve in AGED},
+    # Its optimum must be off the kinks, where there are no derivatives to check.
+    "switched": lambda: _aged(
+        "switched", simulation.monthly("switched", (40, 1, -0.1, 0.29, 0.33), sigma=0.3)
+    ),
+    **{f"{curve} tags": partial(_tagged, curve) for curve in TAGGED},
+    "held": partial(_aged, "somers", fixed={"t0": -0.2}, errors="lognormal"),
+    "random": lambda: _aged("somers", simulation.hauls(24), random={"Linf": "haul"}),
+    "dated": lambda: _aged("somers", simulation.spawnings(), dates="date"),
+}

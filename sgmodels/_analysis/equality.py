@@ -16,6 +16,7 @@ class Equality:
 
     def __init__(self, grouped: GroupedFit) -> None:
         studies = [fit.study for fit in grouped.fits.values()]
+        studies[0].refuse_extra("The test of equality")
         if len(studies) < 2:
             raise InsufficientDataError(
                 "Testing equality needs at least two fitted groups."

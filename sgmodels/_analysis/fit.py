@@ -70,6 +70,8 @@ class Fit(Criteria):
     def __init__(
         self, study: Study, estimate: Estimate, choice: CovarianceChoice
     ) -> None:
+        if choice.name != "nonrobust":
+            study.refuse_extra(f"cov_type={choice.name!r}")
         self.study, self.estimate, self.choice = study, estimate, choice
         self.params, self.nobs = estimate.optima[0].copy(), len(study.rows)
         self.df_model, self.k_extra = study.df_model, study.k_extra

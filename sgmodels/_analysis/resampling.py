@@ -81,6 +81,7 @@ class Request:
         statistics = [self.statistic and Statistic(self.statistic, fit) for fit in fits]
         for fit, cluster in zip(fits, clusters, strict=True):
             study = fit.study
+            study.refuse_extra("The bootstrap")
             resampler = Resampler(
                 study.problem, fit.params, study.rows, study.cell, self.scheme, cluster
             )

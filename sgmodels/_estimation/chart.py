@@ -89,7 +89,7 @@ class Chart:
         self.axes = {block.name: Axes.of(block) for block in space.blocks}
         self.terms = {b.name: Term(at, self.axes[b.name].design) for b, at in space}
         self.size, self.closed = space.size, None
-        if problem.likelihood.closed_form and last.saturated:
+        if problem.likelihood.closed_form and last.saturated and not problem.extra:
             self.size = self.terms.pop(last.name).where.start
             axes = self.axes[last.name]
             self.closed = ClosedForm(axes.design, axes.box)
@@ -152,8 +152,10 @@ class Chart:
             p = {**p, **each.apply(p)}
         return p
 
-    def _values(self, x: Array, strata: Indices) -> Values:
-        vectors = np.hstack([x, self._anchors])
+    def _values(
+        self, x: Array, strata: Indices, fits: Indices | slice = slice(None)
+    ) -> Values:
+        vectors = np.hstack([x, self._anchors[fits]])
         return Point(vectors, self.terms, self.size).values(strata)
 
     def _encode(self, params: Array, box: Array) -> Array:
@@ -182,11 +184,13 @@ class Chart:
         where = slice(self.size, self.size + block.size)
         self.terms["anchor"] = Term(where, axes.design)
 
-    def decode(self, x: Array, solved: Array) -> Array:
+    def decode(
+        self, x: Array, solved: Array, fits: Indices | slice = slice(None)
+    ) -> Array:
         """Return the coefficients at `x`, with those that had a closed form."""
         x = x.copy()
         for name, each in self.stand_ins.items():
-            p = self._values(x, self.axes[name].strata)
+            p = self._values(x, self.axes[name].strata, fits)
             x[:, self.space.where[name]] = each.decode(p)
         x = np.hstack([x, solved])
         for block, where in self.space:

@@ -30,9 +30,27 @@ def search(
     `hints` are starting values to try beside the search's own. `apart` is the
     table of each stratum's own best fit, if that is known already.
     """
+    if problem.extra:  # it is slow, and needs whole vectors, so search without it first
+        starts = search(replace(problem, extra=None), hints, apart).params[:3]
+        if problem.space.plain:
+            starts = np.vstack([starts, _moderate(problem)])
+        return distinct_optima(problem, race(problem, starts))
     if problem.space.plain:
         return search_shared(problem, hints)
     return _JointSearch(problem).run(hints, apart)
+
+
+def _moderate(problem: Problem) -> Array:
+    """Return the best fit with an asymptote near the data, where a prior may put it."""
+    block, longest = (
+        problem.space["Linf"],
+        problem.likelihood.backward(problem.cells.mean.max()),
+    )
+    low, high = block.bounds
+    block = replace(block, bounds=(low, float(np.clip(1.5 * longest, low, high))))
+    return search_shared(
+        replace(problem, space=problem.space.replacing(block), extra=None)
+    ).params[:1]
 
 
 class _JointSearch:

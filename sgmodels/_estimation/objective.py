@@ -1,10 +1,13 @@
 """The misfit in a chart, with its gradient and information."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from sgmodels._estimation.chart import Chart
+from sgmodels._estimation.extra import derivatives_of
+from sgmodels._likelihoods.base import Quadratic
 from sgmodels._typing import Array, Indices
 
 
@@ -32,6 +35,8 @@ class Objective:
     def __call__(self, x: Array, fits: Indices) -> Local:
         problem, point = self.chart.problem, self.chart.point(x, fits)
         found = problem.likelihood.quadratic(problem.cells.sets(fits), point)
+        if problem.extra:
+            self._add_extra(problem.extra, x, fits, found)
         diagonal = np.einsum("...ii->...i", found.curvature).copy()
         local = Local(
             found.value, found.gradient, found.curvature, found.solved, diagonal
@@ -40,6 +45,28 @@ class Objective:
         if self.stiffness:
             self._penalise(x, local)
         return local
+
+    def _add_extra(
+        self, extra: Callable[[Array], float], x: Array, fits: Indices, found: Quadratic
+    ) -> None:
+        """Add a user's term, in place, keeping the curvature positive."""
+        chart = self.chart
+        steps = np.vstack([np.zeros(chart.size), np.diag(1e-7 * chart.scale)])
+        for i in np.flatnonzero(np.isfinite(found.value)):
+            params, *moved = chart.decode(
+                x[i] + steps, steps[:, :0], np.full(len(steps), fits[i])
+            )
+            slopes = (moved - params) / np.diag(steps[1:])[:, None]
+            value, gradient, hessian = derivatives_of(extra, chart.space, params)
+            found.value[i] -= value
+            found.gradient[i] -= slopes @ gradient
+            curvature = found.curvature[i] - slopes @ hessian @ slopes.T
+            if np.isfinite(curvature).all():
+                size = np.sqrt(np.abs(np.diag(curvature))) + 1e-150
+                values, vectors = np.linalg.eigh(curvature / size / size[:, None])
+                found.curvature[i] = (
+                    (vectors * np.abs(values)) @ vectors.T * size * size[:, None]
+                )
 
     def _penalise(self, x: Array, local: Local) -> None:
         chart = self.chart

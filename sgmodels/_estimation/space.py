@@ -148,6 +148,15 @@ class Space:
         """Return each parameter in some strata, with derivatives up to `order`."""
         return self.point(params).values(stratum, order)
 
+    def sizes(self, params: Array) -> Array:
+        """Return a change in each coefficient that is large for its parameter."""
+        found = np.empty(self.size)
+        for block, where in self:
+            value = np.abs(block.design @ params[where]).max()
+            size = value if block.parameter.has_units or block.bounds[0] > 0 else 1.0
+            found[where] = (size or 1.0) / np.abs(block.design).max(axis=0)
+        return found
+
     @cached_property
     def box(self) -> Array:
         """The lower and upper bounds that apply to coefficients one by one."""

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from sgmodels._estimation.extra import derivatives_of
 from sgmodels._estimation.problem import Problem
 from sgmodels._likelihoods.cells import PIECE
 from sgmodels._typing import Array, Indices, Quantity
@@ -23,6 +24,8 @@ def _misfits(
 def misfit(problem: Problem, params: Array) -> Array:
     """Return each cell's negative log-likelihood, without its constant."""
     value = np.concatenate([each for each, _ in _misfits(problem, params, 0)])
+    if problem.extra:
+        value = value - problem.extra(params) * _shares(problem)
     return np.where(np.isnan(value), np.inf, value)
 
 
@@ -30,18 +33,30 @@ def misfit(problem: Problem, params: Array) -> Array:
 def scores(problem: Problem, params: Array) -> Array:
     """Return each cell's share of the log-likelihood's gradient."""
     point = problem.space.point(params)
-    return -np.hstack(
+    found = -np.hstack(
         [point.jacobian(*each) for each in _misfits(problem, params, 1)]
     ).T
+    if problem.extra:
+        found += np.outer(
+            _shares(problem), derivatives_of(problem.extra, problem.space, params)[1]
+        )
+    return found
 
 
 @np.errstate(all="ignore")
 def hessian(problem: Problem, params: Array) -> Array:
     """Return the log-likelihood's second derivatives."""
     point = problem.space.point(params)
-    return -np.sum(
+    found = -np.sum(
         [point.hessian(*each) for each in _misfits(problem, params, 2)], axis=0
     )
+    if problem.extra:
+        found += derivatives_of(problem.extra, problem.space, params)[2]
+    return np.asarray(found)
+
+
+def _shares(problem: Problem) -> Array:
+    return np.asarray(problem.cells.count / problem.cells.count.sum())
 
 
 @np.errstate(all="ignore")

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import optimize
 
+from sgmodels._estimation.joint import search
 from sgmodels._estimation.problem import Problem
-from sgmodels._estimation.search import search_shared
 from sgmodels._estimation.solver import solve
 from sgmodels._inference.derivatives import misfit
 from sgmodels._typing import Array
@@ -50,11 +50,7 @@ class Profile:
         if thorough or value not in self._fits:
             problem = self.problem.within(self.problem.space.holding(self.index, value))
             start = self._start(value)
-            fits = (
-                search_shared(problem, start)
-                if thorough
-                else solve(problem, start, 1e-8)
-            )
+            fits = search(problem, start) if thorough else solve(problem, start, 1e-8)
             fits = fits.ranked()
             if not len(fits):
                 return _FAR

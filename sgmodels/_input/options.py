@@ -73,6 +73,10 @@ class Options:
             pairs[name] = low, high
         return cls(values, pairs, errors, random, dated)
 
+    def chosen(self) -> dict[str, str]:
+        """Return the keywords that choose a variant, where they are not the defaults."""
+        return {} if self.errors == "normal" else {"errors": self.errors}
+
     def check_names(self, known: Sequence[str], formulas: Sequence[str] = ()) -> None:
         """Refuse names that are neither a parameter nor one's coefficient."""
         for what, names in (

@@ -1,5 +1,9 @@
 """One population's data and model, brought together as a problem."""
 
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
 
@@ -78,6 +82,20 @@ class Study:
     def constants(self) -> Array:
         """Each observation's share of the log-likelihood that no parameter affects."""
         return self.likelihood.constants(self.sample.used.y, self.rows.weight)
+
+    def adding(self, extra: Callable[[Array], float]) -> Study:
+        """Return this study with a user's term in its log-likelihood."""
+        other = copy.copy(self)
+        other.problem = replace(self.problem, extra=extra)
+        return other
+
+    def refuse_extra(self, what: str) -> None:
+        """Refuse something that needs the likelihood to be the package's own."""
+        if self.problem.extra:
+            raise NotImplementedError(
+                f"{what} cannot follow a subclass's own likelihood. Use the default "
+                "standard errors, conf_int_profile and compare_lr_test."
+            )
 
     def by_unit(self, rows: Array) -> Array:
         """Return rows summed within the units that are independent: levels, if any."""

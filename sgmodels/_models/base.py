@@ -1,5 +1,7 @@
 """The model class on which every curve and kind of data is built."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
 from typing import Any, ClassVar, NoReturn, TypeVar, cast
 
@@ -8,6 +10,7 @@ import pandas as pd
 import patsy
 from numpy.typing import ArrayLike
 from statsmodels.base.model import GenericLikelihoodModel
+from statsmodels.tools.numdiff import approx_fprime
 
 from sgmodels._analysis.notes.every import warn_about
 from sgmodels._inference import derivatives
@@ -26,6 +29,7 @@ from sgmodels._input.study import Study
 from sgmodels._input.types import Bounds, Column, NewData, Random, Table
 from sgmodels._messages import counted, listed
 from sgmodels._models.fitting import Plan, fit_groups, fit_one
+from sgmodels._models.subclassing import FromFormula, overrides
 from sgmodels._results.either import EitherResults
 from sgmodels._results.saving import Storable
 from sgmodels._typing import Array
@@ -70,6 +74,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
 
     _curve: ClassVar[Curve]
     _data_kind: ClassVar[Kind]
+    _from_formula: FromFormula
 
     def __init_subclass__(cls) -> None:
         if cls.__module__.startswith("sgmodels."):
@@ -97,7 +102,9 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         sample = intake.from_arrays(
             self._data_kind.given(options), endog, exog, extras, missing
         )
-        self._set_up(sample, options, None)
+        found: FromFormula | None = self.__dict__.pop("_from_formula", None)
+        sample, formula = found.merged(sample) if found else (sample, None)
+        self._set_up(sample, options, formula)
 
     @classmethod
     def from_formula(
@@ -117,6 +124,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         dates: Column | None = None,
         missing: str = "drop",
         eval_env: int | Mapping[str, object] | patsy.EvalEnvironment = 0,
+        **kwargs: Any,
     ) -> _Model:
         """Create a model from a formula and a table.
 
@@ -145,6 +153,8 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         eval_env : int, dict or patsy.EvalEnvironment
             Where to find names that are not columns: the caller's scope by
             default, so many frames above it, or nowhere if -1.
+        **kwargs
+            For the constructor of a subclass of yours.
 
         Returns
         -------
@@ -164,7 +174,29 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         sample, parsed = intake.from_table(
             cls._data_kind.given(options), parsed, frame, subset, extras, missing
         )
-        return cls._of(sample, options, parsed)
+        if cls.__init__ is GrowthModel.__init__:
+            if kwargs:
+                raise TypeError(
+                    f"from_formula() got an unexpected keyword argument {min(kwargs)!r}"
+                )
+            return cls._of(sample, options, parsed)
+        model = cls.__new__(cls)
+        model._from_formula = found = FromFormula(sample, parsed)
+        endog, exog, keywords = found.arguments(options)
+        cls.__init__(model, endog, exog, **keywords, **kwargs)
+        return model
+
+    def _member(self, sample: Sample) -> GrowthModel:
+        """Return the model of one group."""
+        model = self._of(sample, self._given.options, self._given.formula)
+        model.__dict__.update(self._attributes())
+        return model
+
+    def _attributes(self) -> dict[str, object]:
+        """Return the attributes that a subclass, or its user, has added."""
+        return {
+            name: each for name, each in vars(self).items() if name not in self._own
+        }
 
     @classmethod
     def _of(
@@ -187,6 +219,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         saved: Designs | None = None,
         real_age: bool | None = None,
     ) -> None:
+        before = set(vars(self))
         kind = self._data_kind.given(options)
         curve, name = kind.curve(self._curve), type(self).__name__
         self._given = given = Specification(name, kind, curve, sample, options, formula)
@@ -199,6 +232,9 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             names = self._single.names
             if saved is None:
                 self._single.check()
+            self._plain = self._single
+            if overrides(self, GrowthModel, "loglike", "loglikeobs", "nloglikeobs"):
+                self._single = self._single.adding(self._extra)
         used = sample.used
         endog, exog = used.y, used.x.T
         if used.index is not None:
@@ -210,6 +246,11 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         self.weights, self.errors = used.weights, options.errors
         if formula is not None:
             self.formula, self.data.frame = formula.text, sample.frame
+        self._own = {"_own", *vars(self)} - before
+
+    def _extra(self, params: Array) -> float:
+        """Return what a subclass's log-likelihood has over the package's own."""
+        return float(self.loglike(params.copy())) - self._plain.loglike(params)
 
     def __repr__(self) -> str:
         sample, formula = self._given.sample, self._given.formula
@@ -267,20 +308,31 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         -------
         float
         """
-        return self._study.loglike(self._vector(params))
+        vector = self._vector(params)
+        if overrides(self, GrowthModel, "loglikeobs", "nloglikeobs"):
+            return float(np.sum(self.loglikeobs(vector)))
+        return self._plain.loglike(vector)
 
     def loglikeobs(self, params: ArrayLike) -> Array:
         """Log-likelihood of each observation, or its equal share of its level's.
 
         `params` is as for `loglike`.
         """
-        return self._study.constants - derivatives.misfit(
-            self._study.by_row, self._vector(params)
-        )
+        vector = self._vector(params)
+        if overrides(self, GrowthModel, "nloglikeobs") and not overrides(
+            self, GrowthModel, "loglikeobs"
+        ):
+            return -self.nloglikeobs(vector)
+        return self._plain.constants - derivatives.misfit(self._plain.by_row, vector)
 
     def nloglikeobs(self, params: ArrayLike) -> Array:
         """Negative of `loglikeobs`."""
-        return -self.loglikeobs(params)
+        vector = self._vector(params)
+        if overrides(self, GrowthModel, "loglikeobs") and not overrides(
+            self, GrowthModel, "nloglikeobs"
+        ):
+            return -self.loglikeobs(vector)
+        return derivatives.misfit(self._plain.by_row, vector) - self._plain.constants
 
     def score(self, params: ArrayLike) -> Array:
         """Exact gradient of `loglike`."""
@@ -290,7 +342,10 @@ class GrowthModel(Storable, GenericLikelihoodModel):
 
     def score_obs(self, params: ArrayLike) -> Array:
         """Exact gradient of `loglikeobs`, a row for each observation."""
-        return derivatives.scores(self._study.by_row, self._vector(params))
+        vector = self._vector(params)
+        if overrides(self, GrowthModel, "loglikeobs", "nloglikeobs"):
+            return np.asarray(approx_fprime(vector, self.loglikeobs, centered=True))
+        return derivatives.scores(self._plain.by_row, vector)
 
     def jac(self, params: ArrayLike) -> Array:
         """`score_obs`, adjusted for the parameters that are fixed or on a bound.

@@ -14,8 +14,6 @@ from sgmodels._estimation.problem import Solutions
 from sgmodels._estimation.search import distinct_optima
 from sgmodels._estimation.solver import MAXITER, solve
 from sgmodels._input.cov_type import CovarianceChoice
-from sgmodels._input.formula import Formula
-from sgmodels._input.options import Options
 from sgmodels._input.sample import Sample
 from sgmodels._input.specification import Specification
 from sgmodels._input.start_params import Start, starting_values
@@ -36,9 +34,7 @@ class Fittable(Protocol):
     @property
     def _study(self) -> Study: ...
 
-    def _of(
-        self, sample: Sample, options: Options, formula: Formula | None
-    ) -> Fittable: ...
+    def _member(self, sample: Sample) -> Fittable: ...
 
 
 @dataclass(frozen=True)
@@ -111,10 +107,7 @@ def fit_one(model: Fittable, plan: Plan) -> GrowthResults:
 def fit_groups(model: Fittable, plan: Plan, n_jobs: int | None) -> GroupedResults:
     """Fit each group of a model apart, giving no warnings."""
     samples = model._given.sample.split()
-    members = {
-        label: partial(model._of, each, model._given.options, model._given.formula)
-        for label, each in samples.items()
-    }
+    members = {label: partial(model._member, each) for label, each in samples.items()}
     fits, failures = fit_each(members, plan, model, n_jobs)
     if not fits:
         reasons: dict[str, list[Hashable]] = {}

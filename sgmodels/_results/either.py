@@ -21,7 +21,7 @@ if TYPE_CHECKING:
         def __iter__(self) -> Iterator[Any]: ...
         def plot(self, params: Names = None, *args: Any, **kwargs: Any) -> Any: ...
 
-    class EitherResults(GrowthResults, GroupedResults):  # type: ignore[misc,metaclass]
+    class EitherResults(GrowthResults, GroupedResults):  # type: ignore[misc]
         converged: Any
         notes: Any
 

@@ -37,7 +37,7 @@ if TYPE_CHECKING:
     from statsmodels.iolib.summary import Summary
 
 
-class GroupedResults(Criteria, Comparable, ByGroup[GrowthResults]):
+class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
     """Groups fitted apart: a mapping from each label to its `GrowthResults`.
 
     Attributes

@@ -71,6 +71,7 @@ def upgraded(version: int, kind: str, state: State) -> State:
         state["options"] |= {"random": None, "dated": False}
         if state["sample"]["frame"] is not None:
             state["sample"]["frame"] = _retyped(state["sample"]["frame"])
+        state["attributes"] = {}
         state["real_age"] = False  # so that its estimates draw the curves that they did
     if version < 2 and kind == "results":
         state["covariance"] |= {"crossed": None, "corrected": True}
@@ -143,19 +144,22 @@ def _model(model: GrowthModel) -> State:
         "formula": formula and _FORMULA.write(formula),
         "designs": study and _DESIGNS.write(study.designs),
         "real_age": study and study.growth.curve.real_age,
+        "attributes": {} if MODELS.get(cls.__name__) is cls else model._attributes(),
     }
 
 
 def _read_model(state: State) -> GrowthModel:
     cls = MODELS[state["class"]] if isinstance(state["class"], str) else state["class"]
     formula = state["formula"] and _FORMULA.read(state["formula"])
-    return cls._of(
+    model = cls._of(
         _SAMPLE.read(state["sample"]),
         _OPTIONS.read(state["options"]),
         formula and replace(formula, scope=thaw(formula.scope)),
         state["designs"] and _DESIGNS.read(state["designs"]),
         state["real_age"],
     )
+    vars(model).update(state["attributes"])
+    return model
 
 
 def _results(results: GrowthResults) -> State:
