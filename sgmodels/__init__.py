@@ -18,6 +18,7 @@ from sgmodels._models.named import (
     TypicalVB,
 )
 from sgmodels._models.seasonal import fit_seasonal
+from sgmodels._reports.table import EstimateTable
 from sgmodels._results.bootstrap import BootstrapResults
 from sgmodels._results.grouped import GroupedResults
 from sgmodels._results.grouped_bootstrap import GroupedBootstrapResults
@@ -37,6 +38,7 @@ __version__ = "0.1.0"
 __all__ = [
     "BootstrapResults",
     "DataWarning",
+    "EstimateTable",
     "FitWarning",
     "GroupWarning",
     "GroupedBootstrapResults",

@@ -1,6 +1,7 @@
 """Helpers for telling the user what went wrong, and where."""
 
 import inspect
+import unicodedata
 import warnings
 from collections.abc import Hashable, Iterable
 
@@ -45,9 +46,9 @@ def warn_of_lookalikes(column: pd.Series) -> None:
     spellings: dict[str, list[str]] = {}
     for label in () if column.dtype.kind in "fiu" else column.dropna().unique():
         if isinstance(label, str):
-            spellings.setdefault("".join(label.casefold().split()), []).append(
-                repr(label)
-            )
+            spellings.setdefault(
+                "".join(unicodedata.normalize("NFKC", label).casefold().split()), []
+            ).append(repr(label))
     alike = [" and ".join(each) for each in spellings.values() if len(each) > 1]
     if alike:
         warn(

@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 
 from sgmodels._analysis.fit import Fit
-from sgmodels._inference.covariance import pulls
 from sgmodels._input.dates import day_of_year
 from sgmodels._input.frames import as_frame
 from sgmodels._input.new_data import covariate_points
 from sgmodels._input.study import Study
 from sgmodels._input.types import Table
-from sgmodels._typing import Array, Mask, Values
+from sgmodels._typing import Array, Values
 from sgmodels.curves._forms import forms_named
 from sgmodels.curves._parameter import wrap
 
@@ -106,7 +105,7 @@ class Quantities:
             inner = pd.Index(names * len(self.index), name="quantity")
             index = pd.MultiIndex.from_arrays([*levels, inner])
         values = np.column_stack([self.evaluate(self.fit.params), error, limits])
-        values[self._set_by_guards(), 1:] = np.nan
+        values[self.fit.set_by_guards(self._rows), 1:] = np.nan
         return pd.DataFrame(values, index, ["estimate", "std_err", "lower", "upper"])
 
     @cached_property
@@ -115,14 +114,6 @@ class Quantities:
         point = self.space.point(self.fit.params)
         rows = [point.jacobian(jet, self.stratum).T for jet in self.jets.values()]
         return np.stack(rows, axis=1).reshape(-1, point.size)
-
-    @np.errstate(all="ignore")
-    def _set_by_guards(self) -> Mask:
-        """Mark the values that a numerical bound moves by more than the data could."""
-        fit = self.fit
-        moves = np.abs(self._rows @ pulls(fit.study.problem, fit.params).T)
-        error = np.nan_to_num(fit.covariance.standard_errors(self._rows))
-        return np.asarray(moves.max(axis=1, initial=0) > error)
 
     @np.errstate(all="ignore")
     def wald(self, alpha: float) -> pd.DataFrame:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from sgmodels._inference.covariance import Covariance
+from sgmodels._inference.covariance import Covariance, pulls
 from sgmodels._inference.residuals import centre_and_scale
 from sgmodels._input.cov_type import CovarianceChoice
 from sgmodels._input.options import ONE_YEAR
@@ -18,7 +18,7 @@ from sgmodels._input.specification import Specification
 from sgmodels._input.study import Study
 from sgmodels._input.types import Labelled
 from sgmodels._likelihoods.errors.normal import Normal
-from sgmodels._typing import Array
+from sgmodels._typing import Array, Mask
 
 
 class Criteria:
@@ -173,6 +173,19 @@ class Fit(Criteria):
         return float(
             special.stdtrit(df, level) if df < np.inf else special.ndtri(level)
         )
+
+    @np.errstate(all="ignore")
+    def set_by_guards(self, rows: Array) -> Mask:
+        """Mark the combinations that a numerical bound moves by more than their errors."""
+        moves = np.abs(rows @ pulls(self.study.problem, self.params).T).max(
+            axis=1, initial=0
+        )
+        return np.asarray(moves > np.nan_to_num(self.covariance.standard_errors(rows)))
+
+    def sound_limits(self, alpha: float) -> Array:
+        """Return the Wald intervals of the coefficients that the data, and no bound, set."""
+        unsound = self.set_by_guards(np.eye(len(self.params)))
+        return self.limits(self.params, np.where(unsound, np.nan, self.bse), alpha)
 
     def limits(self, estimate: Array, error: Array, alpha: float) -> Array:
         """Return Wald intervals, in two columns."""

@@ -1,5 +1,7 @@
 """Profile-likelihood intervals, by the parameters' names."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import special
 
@@ -51,3 +53,10 @@ def intervals(fit: Fit, alpha: float, params: Names = None) -> Array:
         own, end = profile(fit, j), cutoff(fit, j, alpha)
         limits[j] = own.limit(0, end), own.limit(1, end)
     return limits
+
+
+def recommended(fit: Fit, alpha: float) -> Array:
+    """Return the intervals that keep their level in small samples: those under use_t."""
+    return intervals(
+        Fit(fit.study, fit.estimate, replace(fit.choice, use_t=True)), alpha
+    )

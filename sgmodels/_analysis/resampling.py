@@ -21,6 +21,9 @@ from sgmodels._messages import listed
 from sgmodels._typing import Indices, Seed
 from sgmodels.exceptions import GroupWarning, InsufficientDataError
 
+_MOST_REPLICATES = 1_000_000
+_MOST_IN_ALL = 20_000_000
+
 
 @dataclass(frozen=True)
 class Request:
@@ -37,6 +40,11 @@ class Request:
         if not isinstance(self.nrep, int | np.integer) or self.nrep < 2:
             raise ValueError(
                 f"nrep must be a whole number, at least 2. Got {self.nrep!r}."
+            )
+        if self.nrep > _MOST_REPLICATES:
+            raise ValueError(
+                f"nrep is {self.nrep:,}, and the limit is {_MOST_REPLICATES:,} "
+                "replicates."
             )
         if not callable(self.scheme) and self.scheme not in SCHEMES:
             raise ValueError(
@@ -77,6 +85,11 @@ class Request:
         self, fits: Sequence[Fit], clusters: Sequence[Indices | None], rng: Seed
     ) -> list[Replicates]:
         """Bootstrap some fits, sharing all their chunks among the workers."""
+        if self.nrep * len(fits) > _MOST_IN_ALL:
+            raise ValueError(
+                f"{self.nrep:,} replicates of {len(fits):,} groups pass the limit of "
+                f"{_MOST_IN_ALL:,} in all."
+            )
         rng, plans, found = generator(rng), [], []
         statistics = [self.statistic and Statistic(self.statistic, fit) for fit in fits]
         for fit, cluster in zip(fits, clusters, strict=True):

@@ -1,16 +1,22 @@
 """The command line's arguments."""
 
 import argparse
-from typing import NoReturn
+import re
+from typing import Any, NoReturn
 
 from sgmodels import __version__
-from sgmodels._cli.report import FORMATS
+from sgmodels._cli.messages import UsageError
+from sgmodels._cli.outputs import FORMATS
 from sgmodels._inference.bootstrap.schemes import SCHEMES
 from sgmodels._input.cov_type import DESCRIPTIONS
 from sgmodels._input.options import ERRORS
 
 
 class _Parser(argparse.ArgumentParser):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self._negative_number_matcher = re.compile(r"-\d")  # as in --na-values -9,-99
+
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"sgmodels: error: {message} (see --help)\n")
 
@@ -34,6 +40,77 @@ def _bound(text: str) -> tuple[str, tuple[float | None, ...]]:
         ) from None
 
 
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",")]
+
+
+def _random(text: str) -> tuple[str, list[str]]:
+    term, _, levels = text.rpartition("=")
+    return term.strip() or "intercept", _names(levels)
+
+
+def _side(text: str) -> tuple[str, str]:
+    if match := re.fullmatch(r"\s*(\w+)\s*[~=](.+)", text):
+        return match[1], match[2].strip()
+    raise argparse.ArgumentTypeError(f'expected "NAME ~ TERMS", got {text!r}')
+
+
+def _codes(text: str) -> list[tuple[str, str]]:
+    column, _, codes = text.rpartition("=")
+    return [(column.strip(), code) for code in _names(codes)]
+
+
+def _rows(text: str) -> list[int]:
+    spans = [re.fullmatch(r"(\d{1,7})(?:-(\d{1,7}))?", each) for each in _names(text)]
+    if not all(spans):
+        raise argparse.ArgumentTypeError(f"expected rows such as 5,90-93, got {text!r}")
+    return [n for s in spans if s for n in range(int(s[1]), int(s[2] or s[1]) + 1)]
+
+
+def _size(text: str) -> tuple[float, float]:
+    match = re.fullmatch(r"(\d+\.?\d*)[x,](\d+\.?\d*)(in|cm|mm)?", text)
+    if match:
+        unit = {"cm": 2.54, "mm": 25.4}.get(match[3], 1)
+        width, height = float(match[1]) / unit, float(match[2]) / unit
+        if min(width, height) >= 1 and max(width, height) <= 60:
+            return width, height
+    raise argparse.ArgumentTypeError(
+        f"expected 1 to 60 inches a side, as in 6x4 or 17x11cm, got {text!r}"
+    )
+
+
+def _dpi(text: str) -> int:
+    if not text.isdecimal() or not 20 <= int(text) <= 2400:
+        raise argparse.ArgumentTypeError(f"expected 20 to 2400, got {text!r}")
+    return int(text)
+
+
+def check_flags(args: argparse.Namespace) -> None:
+    """Refuse flags that would do nothing without another."""
+    by_levels = args.random and args.scheme == "cluster" and args.cov_type != "cluster"
+    if ("cluster" in (args.cov_type, args.scheme)) != bool(
+        args.cluster
+    ) and not by_levels:
+        raise ValueError(
+            "--cluster COLUMN goes with --scheme cluster or --cov-type cluster."
+        )
+    args.date = [name for each in args.date for name in _names(each)]
+    if len(args.date) not in (0, 1, 3):
+        raise UsageError(
+            "--date takes one column, or three for the day, month and year."
+        )
+    figure = args.plot or args.report
+    for flag, given, partner, present in (
+        ("--scheme", args.scheme, "--bootstrap", args.bootstrap is not None),
+        ("--birthday", args.birthday, "--date", args.date),
+        ("--xlabel", args.xlabel, "--plot", figure),
+        ("--ylabel", args.ylabel, "--plot", figure),
+        ("--size", args.size, "--plot", figure),
+    ):
+        if given and not present:
+            raise UsageError(f"{flag} goes with {partner}.")
+
+
 def parser() -> argparse.ArgumentParser:
     main = _Parser(
         prog="sgmodels", description="Seasonal growth models.", allow_abbrev=False
@@ -42,11 +119,13 @@ def parser() -> argparse.ArgumentParser:
     fit = main.add_subparsers(dest="command", required=True).add_parser(
         "fit",
         help="fit growth curves to a file",
-        description="Fit growth curves to a CSV, TSV or xlsx file.",
+        description="Fit growth curves to a text table or a workbook.",
         epilog='Example: sgmodels fit fish.csv "length ~ age | site" --curve somers pauly',
         allow_abbrev=False,
     )
-    fit.add_argument("file")
+    fit.add_argument(
+        "file", help="CSV and the like, xlsx, xls or ods; - for standard input"
+    )
     fit.add_argument(
         "formula",
         help='"length ~ age", "length ~ age | site", or "L2 ~ L1 + T1 + T2" for tagging',
@@ -65,7 +144,50 @@ def parser() -> argparse.ArgumentParser:
     add("--fix", type=_fixed, action="append", default=[], metavar="NAME=VALUE")
     add("--bound", type=_bound, action="append", default=[], metavar="NAME=LOW,HIGH")
 
-    add = fit.add_argument_group("uncertainty").add_argument
+    add(
+        "--date",
+        nargs="+",
+        default=[],
+        metavar="COLUMN",
+        help="dates of capture, or day, month and year; alone, the season follows the calendar",
+    )
+    add(
+        "--birthday",
+        metavar="MM-DD",
+        help="with --date, makes decimal ages from a ring count",
+    )
+    add(
+        "--random",
+        type=_random,
+        metavar="[Linf=]COLUMN",
+        help="a random intercept, or Linf, for each level of some columns",
+    )
+    add(
+        "--param-formula",
+        type=_side,
+        action="append",
+        default=[],
+        metavar="FORMULA",
+        help='lets a parameter vary, as in "K ~ temperature" or "Linf ~ C(site)"',
+    )
+    add(
+        "--where",
+        action="append",
+        default=[],
+        metavar="CONDITION",
+        help='the rows to use, as in "age < 5" or site=Lake,River',
+    )
+
+    add = fit.add_argument_group("uncertainty and tests").add_argument
+    add(
+        "--profile",
+        action="store_true",
+        help="add profile intervals, which are those to report",
+    )
+    add(
+        "--derived", action="store_true", help="add the winter point, phi' and the like"
+    )
+    add("--test", action="store_true", help="test whether the groups differ")
     add("--cov-type", choices=DESCRIPTIONS, default="nonrobust")
     add(
         "--bootstrap",
@@ -75,9 +197,11 @@ def parser() -> argparse.ArgumentParser:
         metavar="N",
         help="add intervals from N replicates (999)",
     )
-    add("--scheme", choices=SCHEMES, default="residual")
+    add("--scheme", choices=SCHEMES, help="residual by default")
     add(
         "--cluster",
+        type=_names,
+        default=[],
         metavar="COLUMN",
         help="the samples or hauls, for a cluster scheme or cov-type",
     )
@@ -90,8 +214,28 @@ def parser() -> argparse.ArgumentParser:
         choices=FORMATS,
         help="by default, from the output's extension, or text",
     )
-    add("-o", "--output", metavar="FILE", help="by default, standard output")
+    add("-o", "--output", metavar="FILE", help="by default, or as -, standard output")
+    add(
+        "--table",
+        action="store_true",
+        help="a table for a paper, in place of the summaries",
+    )
+    add(
+        "--report",
+        metavar="FILE",
+        help="one HTML page with the notes, tables and plots",
+    )
     add("--plot", metavar="FILE", help="draw the fit, as .png, .pdf or .svg")
+    add("--xlabel", metavar="TEXT")
+    add("--ylabel", metavar="TEXT")
+    add(
+        "--size",
+        "--figsize",
+        type=_size,
+        metavar="WxH",
+        help="in inches, or as in 17x11cm",
+    )
+    add("--dpi", type=_dpi, default=200)
 
     reading = fit.add_argument_group("reading the file, where it is ambiguous")
     add = reading.add_argument
@@ -100,6 +244,7 @@ def parser() -> argparse.ArgumentParser:
     add("--thousands", metavar="MARK")
     add("--dayfirst", action="store_const", const=True)
     add("--monthfirst", action="store_const", const=False, dest="dayfirst")
+    add("--yearfirst", action="store_const", const=True)
     add("--encoding", metavar="NAME")
     add("--sheet", metavar="NAME")
     add("--header-row", type=int, metavar="N", help="counted from 1")
@@ -108,6 +253,30 @@ def parser() -> argparse.ArgumentParser:
         action="append",
         default=[],
         metavar="COLUMN",
-        help="keep a column as labels",
+        help="keep a column as typed, even a label such as NA",
+    )
+    add(
+        "--na-values",
+        type=_codes,
+        action="extend",
+        default=[],
+        metavar="[COLUMN=]CODES",
+        help='codes for "missing", such as age=99,-999',
+    )
+    add(
+        "--skip-rows",
+        type=_rows,
+        action="extend",
+        default=[],
+        metavar="ROWS",
+        help="rows to leave out, such as 5,90-93",
+    )
+    add(
+        "--keep-rows",
+        type=_rows,
+        action="extend",
+        default=[],
+        metavar="ROWS",
+        help="rows to keep, though they look like totals or notes",
     )
     return main

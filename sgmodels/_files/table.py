@@ -1,122 +1,202 @@
-"""A table from a CSV, TSV or xlsx file."""
+"""A table from a text file or a workbook."""
 
-import os
-from collections.abc import Collection
-from pathlib import Path
+from __future__ import annotations
 
+from collections.abc import Collection, Iterable, Mapping
+from itertools import zip_longest
+from typing import IO, cast
+
+import numpy as np
 import pandas as pd
 
-from sgmodels._files.grid import read_grid
-from sgmodels._files.header import cells_below, find_header
-from sgmodels._files.values import CellColumn
-from sgmodels._messages import listed, warn_of_lookalikes
+from sgmodels._files.delimited import Delimited
+from sgmodels._files.header import column_names, find_header
+from sgmodels._files.raw_table import (
+    NaValues,
+    RawTable,
+    ReadOptions,
+    as_list,
+    left_out_text,
+)
+from sgmodels._files.sheet import RawColumn, Sheet
+from sgmodels._files.source import Source, as_utf8, opened, peek
+from sgmodels._files.values import plan_for
+from sgmodels._files.workbook import Workbook, is_workbook
+from sgmodels._messages import listed, rows, warn, warn_of_lookalikes
+from sgmodels.exceptions import DataWarning
 
 _MOST_LABELS = 1000  # a column with more distinct texts holds remarks, not groups
 
 
-def read_cells(
-    path: str | os.PathLike[str],
-    sep: str | None,
-    encoding: str | None,
-    sheet: str | int | None,
-    header_row: int | None,
-) -> pd.DataFrame:
-    """Return a file's cells as they stand, indexed by their rows in the file."""
-    grid = read_grid(Path(path).expanduser(), sep, encoding, sheet)
-    if not grid:
-        raise ValueError(f"{path} is empty.")
-    return cells_below(grid, find_header(grid) if header_row is None else header_row)
+class TableFile:
+    """A file whose header has been found. `names` are those of its columns."""
 
+    def __init__(
+        self,
+        file: IO[bytes],
+        name: str,
+        sep: str | None,
+        encoding: str | None,
+        sheet: str | int | None,
+        header_row: int | None,
+    ) -> None:
+        self.name = name
+        self._sheet: Sheet
+        if is_workbook(peek(file, 4)):
+            self._sheet = Workbook(peek(file, -1), self.name, sheet)
+        else:
+            self._sheet = Delimited(as_utf8(file, self.name, encoding), self.name, sep)
+        top = self._sheet.top
+        if not top:
+            raise ValueError(f"{self.name} is empty.")
+        self.header = find_header(top) if header_row is None else header_row
+        self.names = column_names(top, self.header)
+        self._named = len(self.names)
+        if self._sheet.row_names(self.header):
+            self.names.insert(0, "")
 
-def typed(
-    cells: pd.DataFrame,
-    decimal: str | None,
-    thousands: str | None,
-    dayfirst: bool | None,
-    text: Collection[str],
-) -> pd.DataFrame:
-    """Return cells as numbers, dates and labels."""
-    if decimal not in (None, ".", ",") or thousands not in (None, ".", ",", " ", "'"):
-        raise ValueError(
-            "decimal= must be '.' or ',', and thousands= one of those or a space."
+    def check_names(self, names: Iterable[str], what: str) -> None:
+        if unknown := [name for name in names if name and name not in self.names]:
+            raise ValueError(
+                f"{what} names {listed(map(repr, unknown))}, but the columns are "
+                f"{listed(map(repr, filter(None, self.names)), 12)}."
+            )
+
+    def read(self, reading: ReadOptions, text: Collection[str]) -> RawTable:
+        """Return the rows of data. The columns in `text` keep their spelling."""
+        self.check_names(
+            reading.na_values if isinstance(reading.na_values, Mapping) else (),
+            "na_values=",
         )
-    if decimal is not None and decimal == thousands:
-        raise ValueError("decimal= and thousands= must differ.")
-    mark = decimal or {",": ".", ".": ","}.get(thousands or "")
-    columns = {name: CellColumn(column) for name, column in cells.items()}
-    shown = {
-        mark
-        for name in columns
-        if name not in text
-        for mark in columns[name].shown_marks()
-    }
-    return pd.DataFrame(
-        {
-            name: column.labels()
-            if name in text
-            else column.typed(mark, shown, dayfirst)
-            for name, column in columns.items()
-        }
-    )
+        body = [row for number, row in self._sheet.top.items() if number > self.header]
+        top = [
+            RawColumn.of(np.array(c, object)) for c in zip_longest(*body, fillvalue="")
+        ]
+        plan = plan_for(top, reading.mark)
+        free = {j for j, name in enumerate(self.names) if name not in text}
+        numbers, raw = self._sheet.below(
+            self.header, plan._replace(numbers=plan.numbers & free)
+        )
+        used, skip = np.zeros(len(numbers), bool), as_list(reading.skip_rows)
+        for column in raw:
+            used |= column.filled
+        last = numbers[-1] if len(numbers) else self.header
+        if absent := [row for row in skip if not 1 <= row <= last]:
+            raise ValueError(
+                f"skip_rows= names {rows(absent)}, but the rows are counted from 1 to "
+                f"{last}."
+            )
+        names = [
+            name or f"Unnamed: {j}"
+            for j, name in enumerate([*self.names, *[""] * len(raw)])
+        ]
+        blank = (
+            RawColumn.of(np.full(len(numbers), "", object))
+            if len(raw) < len(self.names)
+            else None
+        )
+        columns = dict(
+            zip(names, [*raw, *[blank] * (len(self.names) - len(raw))], strict=False)
+        )
+        table = RawTable(numbers, cast(dict[str, RawColumn], columns), reading, [])
+        table = table.without(~used)
+        table = table.without(table.among(skip), "had to be skipped, as asked")
+        if len(table.rows):
+            table = table.without_strays()
+        if not len(table.rows):
+            raise ValueError("There are no rows of data under the header.")
+        for j, (name, column) in enumerate(list(table.columns.items())):
+            unnamed = j >= len(self.names) or not self.names[j]
+            if unnamed and (
+                not column.filled.any() or (j == 0 and self._named < len(self.names))
+            ):
+                del table.columns[name]
+            elif j >= len(self.names):
+                raise ValueError(
+                    f"Row {table.rows[column.filled][0]} has more cells than the "
+                    f"{len(self.names)} that the header in row {self.header} names. A "
+                    "decimal comma or a comma in a label needs quotes; or set sep= or "
+                    "header_row=."
+                )
+        return table
 
 
 def read_table(
-    path: str | os.PathLike[str],
+    path: Source,
     *,
     sep: str | None = None,
     decimal: str | None = None,
     thousands: str | None = None,
     dayfirst: bool | None = None,
+    yearfirst: bool | None = None,
     encoding: str | None = None,
     sheet: str | int | None = None,
     header_row: int | None = None,
     text: str | Collection[str] = (),
+    na_values: NaValues = (),
+    skip_rows: int | Collection[int] = (),
+    keep_rows: int | Collection[int] = (),
 ) -> pd.DataFrame:
-    """Read a CSV, TSV or xlsx file, as people really save them.
+    """Read a text table or a workbook, as people really save them.
 
     The encoding, separator, decimal mark and header row are found from the file.
     Where it could be read in two ways, the message names the option that settles
-    it. Files over 256 MB are refused.
+    it. Files over 256 MB, or 50 million cells, are refused.
 
     Parameters
     ----------
-    path : path
+    path : path or binary file
+        CSV and the like, xlsx, xls or ods, compressed or not. "-" is standard input.
     sep : str, optional
-        The character between cells.
+        The character between cells. A space stands for any run of them.
     decimal, thousands : str, optional
         The marks in numbers. Either settles what "1,234" means.
-    dayfirst : bool, optional
-        Whether a date such as "03/04/2019" starts with the day.
+    dayfirst, yearfirst : bool, optional
+        Whether "03/04/2019" starts with the day, and "19-01-06" with the year.
     encoding : str, optional
         A code page, such as "cp1250". Text that is not Unicode is otherwise read
         as Windows-1252, with a warning.
     sheet : str or int, optional
-        A workbook's sheet, by name or counted from 0. By default, the first with data.
+        A workbook's sheet, by name or counted from 0. By default, the first visible
+        one with data.
     header_row : int, optional
         The row of column names, counted from 1 as in a spreadsheet.
     text : str or list of str, optional
-        Columns to keep as text, such as tag numbers with letters in some.
+        Columns to keep as typed, such as sites called 1.10 or NA.
+    na_values : value, list or dict, optional
+        Codes for "missing", such as -999; or a dict of them by column.
+    skip_rows, keep_rows : int or list of int, optional
+        The numbers of rows to leave out, and of rows to keep although they look like
+        totals or notes. They are counted as `header_row` is.
 
     Returns
     -------
     DataFrame
-        With numbers, dates and labels; without title rows, empty rows or stray
-        spaces.
+        With numbers, dates and labels. A column of numbers with a cell like "12 cm"
+        stays text, with a warning.
 
     Raises
     ------
     ValueError
-        If something is ambiguous, or a column of numbers has a cell like "12 cm".
+        If something is ambiguous.
     """
-    cells = read_cells(path, sep, encoding, sheet, header_row)
-    text = [text] if isinstance(text, str) else text
-    if unknown := [name for name in text if name not in cells]:
-        raise ValueError(
-            f"text= names {listed(map(repr, unknown))}, but the columns are "
-            f"{listed(map(repr, cells), 12)}."
+    reading = ReadOptions(
+        decimal, thousands, dayfirst, yearfirst, na_values, skip_rows, keep_rows
+    )
+    with opened(path) as content:
+        file, text = (
+            TableFile(*content, sep, encoding, sheet, header_row),
+            as_list(text),
         )
-    table = typed(cells, decimal, thousands, dayfirst, text)
-    for _, column in table.items():
-        if column.nunique() <= _MOST_LABELS:
-            warn_of_lookalikes(column)
-    return table.reset_index(drop=True)
+        file.check_names(text, "text=")
+        raw = file.read(reading, text)
+    if message := left_out_text(raw.left_out):
+        warn(message, DataWarning)
+    found = raw.typed([name for name in raw.columns if name not in text], strict=False)
+    found |= {
+        name: raw.column(name, labels=True).labels(as_typed=True) for name in text
+    }
+    for name, column in raw.columns.items():
+        if len(column.distinct) <= _MOST_LABELS and found[name].dtype.kind in "OU":
+            warn_of_lookalikes(pd.Series(column.distinct, name=name))
+    return pd.DataFrame({name: found[name].array for name in raw.columns}, copy=False)

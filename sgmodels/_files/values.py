@@ -1,60 +1,46 @@
 """From cells to typed columns: missing values, numbers and dates."""
 
 import re
-from collections.abc import Collection
+from collections import Counter
+from collections.abc import Callable, Collection, Sequence
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sgmodels._input.dates import looks_like_date, to_dates
-from sgmodels._messages import rows
+from sgmodels._files.sheet import ORDINARY, RawColumn, Shortcuts
+from sgmodels._input.date_text import Order, looks_like_date, to_dates
+from sgmodels._messages import rows, warn
+from sgmodels._typing import Mask
+from sgmodels.exceptions import DataWarning
 
-_MISSING = {
-    "",
-    "na",
-    "n/a",
-    "#n/a",
-    "<na>",
-    "nan",
-    "null",
-    "\\n",
-    ".",
-    "-",
-    "--",
-    "?",
-    "\u2013",
-    "\u2014",
-}
+_MISSING = {"na", "n/a", "#n/a", "<na>", "nan", "null", "\\n", ".", "-", "--", "?"}
+_MISSING |= {"", "\N{EN DASH}", "\N{EM DASH}"}
 # Among labels these might be names, so they are missing only among numbers.
-_MISSING_VALUE = _MISSING | {
-    "n.a.",
-    "nd",
-    "n.d.",
-    "none",
-    "nil",
-    "missing",
-    "unknown",
-    "#nv",
-    "#n/d",
-    "nat",
+_MISSING_VALUE = _MISSING | {"n.a.", "nd", "n.d.", "none", "nil", "missing", "unknown"}
+_MISSING_VALUE |= {"#nv", "#n/d", "nat"}
+MISSING_SPELLINGS = {"NaN"} | {
+    case(each) for each in _MISSING_VALUE for case in (str.lower, str.upper, str.title)
 }
+UNSAVED = "a formula with no saved value"
 
+_RECTANGLE = re.compile(r"\d\d[A-M]\d")  # of ICES, such as 37E5, which is no number
 _GAPS = " '\xa0\u202f\u2009\u2019"  # marks that can only group thousands
 
 
 def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
     whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{thousands}{_GAPS}]\d{{3}})+)"
     return re.compile(
-        rf"[-+\u2212]?(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?",
+        rf"[-+\u2212]?(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?|\d+\+",
         re.A,
     )
 
 
 _NUMBER = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 _PLAIN = {
-    ".": str.maketrans("\u2212", "-", "," + _GAPS),
-    ",": str.maketrans("\u2212,", "-.", "." + _GAPS),
+    ".": str.maketrans("\u2212", "-", ",+" + _GAPS),
+    ",": str.maketrans("\u2212,", "-.", ".+" + _GAPS),
 }
 
 
@@ -68,39 +54,97 @@ def is_number(cell: Any) -> bool:
     return isinstance(cell, int | float) and not isinstance(cell, bool)
 
 
+def _is_number_with(mark: str, cell: Any) -> bool:
+    return (
+        bool(_NUMBER[mark].fullmatch(cell))
+        if isinstance(cell, str)
+        else is_number(cell)
+    )
+
+
+def is_value(cell: Any) -> bool:
+    return is_number(cell) or looks_like_date(cell)
+
+
+def mostly(column: RawColumn, test: Callable[[Any], bool]) -> bool:
+    """Say whether at least half of a column's cells that are not missing pass a test."""
+    cells = Counter(cell for cell in column.sample() if not is_missing(cell))
+    return (
+        column.numbers is not None
+        or 2 * sum(n for cell, n in cells.items() if test(cell)) >= cells.total() > 0
+    )
+
+
+def plan_for(top: Sequence[RawColumn], mark: str | None) -> Shortcuts:
+    """Return the ways in which a file's first rows suggest that it can be read."""
+    columns = [CellColumn("", pd.Index([]), each, []) for each in top]
+    shown = {each for column in columns for each in column.shown_marks()}
+    mark = mark or ("," if shown == {","} else ".")
+    plain = re.compile(rf"-?\d+([{mark}]\d*)?([eE][-+]\d+)?")
+    found = [
+        j
+        for j, column in enumerate(columns)
+        if column.numeric
+        and all(plain.fullmatch(str(c)) for c in column.distinct[column.present])
+    ]
+    tags = [
+        j
+        for j, column in enumerate(top)
+        if len(column.distinct) > 0.9 * len(column.codes)
+        and not any(map(is_value, column.distinct))
+    ]
+    words = [j for j, column in enumerate(columns) if not column.numeric]
+    return Shortcuts(frozenset(found), frozenset(words), frozenset(tags), mark)
+
+
 class CellColumn:
-    """One column's cells, indexed by their rows in the file."""
+    """One column's cells, in the file's `rows`, with some `codes` for "missing"."""
 
-    def __init__(self, cells: pd.Series) -> None:
-        self.cells, self.name = cells, cells.name
-        self.codes, distinct = pd.factorize(cells)
-        self.distinct = distinct.to_numpy(object)
-        self.present = np.array([not is_missing(cell) for cell in self.distinct], bool)
-        self.counts = np.bincount(self.codes, minlength=len(distinct))
-        # For each decimal mark, the cells that are numbers with it.
-        self.readable = {
-            mark: np.array(
-                [
-                    bool(pattern.fullmatch(c)) if isinstance(c, str) else is_number(c)
-                    for c in self.distinct
-                ],
-                bool,
+    def __init__(
+        self, name: str, rows: pd.Index, raw: RawColumn, codes: Sequence[float | str]
+    ) -> None:
+        self.name, self.rows, self.raw, self.distinct = name, rows, raw, raw.distinct
+        self._words = {str(code).casefold() for code in codes}
+        self._numbers = [
+            float(str(code).replace(",", ".")) for code in codes if is_number(code)
+        ]
+        self.numeric = mostly(raw, is_number) or all(map(is_missing, raw.sample()))
+        if self.numeric and raw.numbers is None:
+            self.numeric = (
+                not all(
+                    _RECTANGLE.fullmatch(str(c))
+                    for c in raw.sample()
+                    if not is_missing(c)
+                )
+                or not self.present.any()
             )
-            for mark, pattern in _NUMBER.items()
+
+    def _each(self, test: Callable[[Any], object]) -> Mask:
+        return np.fromiter(
+            map(bool, map(test, self.distinct)), bool, len(self.distinct)
+        )
+
+    @cached_property
+    def present(self) -> Mask:
+        absent = _MISSING_VALUE | self._words
+        return self._each(lambda cell: str(cell).casefold() not in absent)
+
+    @cached_property
+    def _readable(self) -> dict[str, Mask]:
+        """For each decimal mark, the cells that are numbers with it."""
+        return {
+            mark: self._each(partial(_is_number_with, mark)) & self.present
+            for mark in _NUMBER
         }
-        self.numeric = self._mostly(self.readable["."] | self.readable[","])
 
-    def _mostly(self, which: Any) -> bool:
-        return bool(2 * self.counts[which].sum() >= self.counts[self.present].sum())
-
-    def _where(self, which: Any) -> str:
+    def _where(self, which: Mask) -> str:
         """Describe the first of some distinct cells, and where they all are."""
-        places = rows(self.cells.index[which[self.codes]])
-        return f"Column {self.name!r} has {self.distinct[which][0]!r} in {places}"
+        cell, places = self.distinct[which][0], rows(self.rows[which[self.raw.codes]])
+        return f"Column {self.name!r} has {cell if cell == UNSAVED else repr(cell)} in {places}"
 
-    def _proof(self, mark: str) -> Any:
+    def _proof(self, mark: str) -> Mask:
         """Mark the cells that are numbers with this decimal mark, and no other."""
-        return self.readable[mark] & ~self.readable[".,".replace(mark, "")]
+        return self._readable[mark] & ~self._readable[".,".replace(mark, "")]
 
     def shown_marks(self) -> set[str]:
         return {mark for mark in ".," if self.numeric and self._proof(mark).any()}
@@ -109,7 +153,7 @@ class CellColumn:
         own = self.shown_marks()
         if len(own) == 2:
             rarer = min(
-                own, key=lambda mark: (self.counts[self._proof(mark)].sum(), mark)
+                own, key=lambda mark: (self._proof(mark)[self.raw.codes].sum(), mark)
             )
             raise ValueError(
                 f"{self._where(self._proof(rarer))}, but uses the other decimal mark "
@@ -118,10 +162,10 @@ class CellColumn:
         mark = own.pop() if own else "," if set(in_file) == {","} else "."
         # The other mark is taken to group thousands only if some cell proves it.
         other = ".,".replace(mark, "")
-        grouped = np.array(
-            [isinstance(cell, str) and other in cell for cell in self.distinct], bool
+        grouped = (
+            self._each(lambda cell: isinstance(cell, str) and other in cell)
+            & self._readable[mark]
         )
-        grouped &= self.readable[mark]
         if grouped.any() and not np.any(grouped & self._proof(mark)):
             raise ValueError(
                 f"{self._where(grouped)}, which is ambiguous: {other!r} could be a "
@@ -130,46 +174,96 @@ class CellColumn:
             )
         return mark
 
-    def numbers(self, mark: str | None, in_file: Collection[str]) -> pd.Series:
-        mark = mark or self._decimal_mark(in_file)
-        bad = self.present & ~self.readable[mark]
-        if bad.any():
-            raise ValueError(
-                f"{self._where(bad)}, which is not a number. Correct it or, if the "
-                "column holds labels, name it in text=."
-            )
-        plain = [
-            cell.translate(_PLAIN[mark]) if isinstance(cell, str) else cell
-            for cell in self.distinct[self.present]
-        ]
+    def _series(self, values: Any) -> pd.Series:
+        if (
+            self._numbers
+            and values.dtype.kind in "if"
+            and np.isin(values, self._numbers).any()
+        ):
+            values = np.where(np.isin(values, self._numbers), np.nan, values)
+        return pd.Series(values, self.rows, name=self.name, copy=False)
+
+    def _dirty(self, bad: Mask, kind: str, strict: bool) -> pd.Series:
+        """Refuse a column that has some cells of the wrong kind, or keep it as text."""
+        found = f"{self._where(bad)}, which is not {kind}."
+        cure = (
+            'Correct it, declare it "missing" with na_values=, or name a column of '
+            "labels in text=."
+        )
+        if self.distinct[bad][0] == UNSAVED:
+            cure = "Open the workbook in a spreadsheet, and save it again."
+        if strict:
+            raise ValueError(f"{found} {cure}")
+        warn(f"{found} The column is kept as text. {cure}", DataWarning)
+        return self.labels()
+
+    def _as_numbers(self, mark: str, strict: bool) -> pd.Series:
+        if (bad := self.present & ~self._readable[mark]).any():
+            return self._dirty(bad, "a number", strict)
+        cells = self.distinct[self.present]
+        plain = [c.translate(_PLAIN[mark]) if isinstance(c, str) else c for c in cells]
         values = np.full(len(self.distinct), np.nan)
         values[self.present] = [float(cell) for cell in plain]
-        whole = self.present.all() and all(
-            str(cell).lstrip("+-").isdigit() for cell in plain
-        )
+        whole = self.present.all() and all(str(c).lstrip("-").isdigit() for c in plain)
         if whole and np.abs(values).max() >= 2**53:  # codes, which rounding would merge
             return self.labels()
-        return pd.Series(
-            values.astype(np.int64 if whole else float)[self.codes], self.cells.index
-        )
+        plus = self._each(lambda cell: str(cell).endswith("+"))
+        if plus.sum() == 1 and len(cells) > 1 and values[plus][0] == np.nanmax(values):
+            warn(
+                f"{self._where(plus)}. It is read as that number; if it means older "
+                "animals too, declare it in na_values=.",
+                DataWarning,
+            )
+        if not strict and 10 * len(cells) <= len(self.rows):
+            spelt = [
+                c
+                for c in cells
+                if isinstance(c, str)
+                and re.fullmatch(r"\d+\.[1-9]\d*0", c)
+                and c[:-1] in cells
+            ]
+            if spelt:
+                warn(
+                    f"Column {self.name!r} has {spelt[0][:-1]} and {spelt[0]}, which "
+                    "are one number. If they are labels, name the column in text=.",
+                    DataWarning,
+                )
+        return self._series(values.astype(np.int64 if whole else float)[self.raw.codes])
 
-    def labels(self) -> pd.Series:
+    def labels(self, as_typed: bool = False) -> pd.Series:
+        """Return the cells as text. Only an empty one is missing, if `as_typed`."""
+        absent = ({""} if as_typed else _MISSING) | self._words
         texts = [
-            np.nan if str(cell).casefold() in _MISSING else str(cell)
-            for cell in self.distinct
+            np.nan if text.casefold() in absent else text
+            for text in map(str, self.distinct)
         ]
-        return pd.Series(np.array(texts, object)[self.codes], self.cells.index)
+        if self.raw.texts is None:
+            return self._series(pd.Series(texts).array.take(self.raw.codes))
+        found = self._series(self.raw.texts)
+        if (odd := (self.distinct != ORDINARY)[self.raw.codes]).any():
+            found = found.copy()
+            found[odd] = np.array(texts, object)[self.raw.codes[odd]]
+        return found
 
     def typed(
-        self, mark: str | None, in_file: Collection[str], dayfirst: bool | None
+        self, mark: str | None, in_file: Collection[str], order: Order, strict: bool
     ) -> pd.Series:
         """Return the column as what most of its cells are."""
+        if self.raw.numbers is not None:
+            return self._series(self.raw.numbers)
         if self.numeric:
-            return self.numbers(mark, in_file)
-        if self._mostly(
-            np.array([looks_like_date(cell) for cell in self.distinct], bool)
-        ):
-            remedy = "Settle it with dayfirst=True or dayfirst=False."
-            cells = self.cells.where(self.present[self.codes])
-            return to_dates(cells, f"column {self.name!r}", dayfirst, remedy)
-        return self.labels()
+            return self._as_numbers(mark or self._decimal_mark(in_file), strict)
+        if UNSAVED in self.raw.sample():
+            return self._dirty(self.distinct == UNSAVED, "a value", strict)
+        if not mostly(self.raw, looks_like_date):
+            return self.labels()
+        cells = pd.Series(np.where(self.present, self.distinct, np.nan), dtype=object)
+        name = f"column {self.name!r}"
+        try:
+            return self._series(to_dates(cells, name, order).to_numpy()[self.raw.codes])
+        except ValueError:
+            if (bad := self.present & ~self._each(looks_like_date)).any():
+                return self._dirty(bad, "a date", strict)
+            return to_dates(
+                self._series(cells.to_numpy()[self.raw.codes]), name, order
+            )  # names the rows

@@ -36,8 +36,8 @@ def _with_means(ax: Axes, x: Array, y: Array) -> None:
     ax.plot(grid, kernel @ total / (kernel @ count), color=COLOURS[1])
 
 
-def plot_diagnostics(fit: Fit, fig: Figure | None) -> Figure:
-    fig, (by_time, by_season, quantiles, scale) = panels(Look(fig), 4, (4.2, 3.2))
+def plot_diagnostics(fit: Fit, look: Look) -> Figure:
+    fig, (by_time, by_season, quantiles, scale) = panels(look, 4, (4.2, 3.2))
     study, residual = fit.study, fit.standardised
     names, x = [literal(name) for name in study.sample.names], study.rows.x
     titles, across = ("age", "time of year"), in_years(names[1])

@@ -1,29 +1,43 @@
 """Estimates by group, with their intervals."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
+from sgmodels._analysis.fit import Fit
 from sgmodels._graphics.look import Look
 from sgmodels._graphics.style import COLOURS, Figure, literal, panels
 from sgmodels._input.types import Names, as_names
 from sgmodels._messages import listed
+from sgmodels.curves._parameter import UNBOUNDED
 
 
-def plot_estimates(table: pd.DataFrame, params: Names, fig: Figure | None) -> Figure:
-    """Draw a table with estimate, lower and upper, by group and then parameter."""
+def plot_estimates(
+    table: pd.DataFrame, fits: Sequence[Fit], params: Names, bars: str, look: Look
+) -> Figure:
+    """Draw a table with estimate, lower and upper, by group and then parameter.
+
+    `bars` says what the intervals are.
+    """
+    domains = {
+        b.name: b.parameter.domain for f in fits for b in f.study.problem.space.blocks
+    }
     known = list(table.index.unique(-1))
     names = as_names(params or None, [name for name in known if name != "sigma"])
     if not set(names) <= set(known):
         raise ValueError(f"params must be among {listed(known, 12)}.")
     groups = table.index.droplevel(-1).unique()
-    size = 2.4, 1.0 + 0.25 * min(len(groups), 200)
-    fig, axes = panels(
-        Look(fig), len(names), size, columns=min(len(names), 6), sharey=True
-    )
+    size = 2.4, 1.3 + 0.25 * min(len(groups), 200)
+    fig, axes = panels(look, len(names), size, columns=min(len(names), 6), sharey=True)
     for ax, name in zip(axes, names, strict=True):
         rows = table.xs(name, level=-1).reindex(groups)
         place, held = np.arange(len(groups)), rows["lower"].isna().to_numpy()
-        ax.hlines(place, rows["lower"], rows["upper"], color=COLOURS[0])
+        low, high = (
+            rows[side].clip(*domains.get(name, UNBOUNDED))
+            for side in ("lower", "upper")
+        )
+        ax.hlines(place, low, high, color=COLOURS[0])
         ax.plot(
             rows["estimate"][~held], place[~held], "o", color=COLOURS[0], markersize=4
         )
@@ -39,6 +53,12 @@ def plot_estimates(table: pd.DataFrame, params: Names, fig: Figure | None) -> Fi
             and rows["estimate"].max() > 100 * rows["estimate"].median()
         ):
             ax.set(xscale="log")  # as for Linf where a group shows no asymptote
+            ax.set(xlim=(rows["estimate"].min() / 2, rows["estimate"].max() * 2))
     axes[0].set_yticks(range(len(groups)), [literal(label) for label in groups])
     axes[0].invert_yaxis()
+    fig.suptitle(
+        f"Bars are {bars}, cut off at values that are impossible",
+        fontsize="small",
+        wrap=True,
+    )
     return fig

@@ -1,5 +1,6 @@
 """What the plots share: figures, colours, points and safe labels."""
 
+import io
 import re
 from collections.abc import Callable, Hashable
 from typing import Any
@@ -24,6 +25,20 @@ from sgmodels._typing import Array
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 GREY = "#555555"
 _DASHES = ("-", "--", "-.", ":")
+
+
+class _TextFigure(Figure):
+    """A figure whose PDF and SVG keep real text, as journals ask, unless told otherwise."""
+
+    def savefig(self, *args: Any, **kwargs: Any) -> None:
+        own: Any = {"pdf.fonttype": 42, "ps.fonttype": 42, "svg.fonttype": "none"}
+        unset = {
+            key: own[key]
+            for key in own
+            if pyplot.rcParams[key] == pyplot.rcParamsDefault[key]
+        }
+        with pyplot.rc_context(unset):
+            super().savefig(*args, **kwargs)
 
 
 def line_style(number: int) -> dict[str, Any]:
@@ -57,7 +72,9 @@ def panels(
     columns = columns or (count if count <= 3 else int(np.ceil(np.sqrt(count))))
     rows = -(-count // columns)
     figsize = look.figsize or (size[0] * columns, size[1] * rows)
-    fig = look.fig or pyplot.figure(layout="constrained", figsize=figsize, dpi=look.dpi)
+    fig = look.fig or pyplot.figure(
+        FigureClass=_TextFigure, layout="constrained", figsize=figsize, dpi=look.dpi
+    )
     axes = list(fig.subplots(rows, columns, squeeze=False, **options).ravel())
     for spare in axes[count:]:
         spare.remove()
@@ -91,9 +108,10 @@ def scatter(ax: Axes, x: Array, y: Array, colour: str = GREY) -> None:
     )
 
 
-def save(draw: Callable[[], Figure], path: str) -> None:
-    """Draw a figure straight to a file, with no need of a screen."""
+def rendered(draw: Callable[[], Figure], form: str, dpi: float) -> bytes:
+    """Return a figure as a file's content, with no need of a screen."""
     pyplot.switch_backend("agg")
-    figure = draw()
-    figure.savefig(path, dpi=200)
+    figure, file = draw(), io.BytesIO()
+    figure.savefig(file, format=form, dpi=dpi)
     pyplot.close(figure)
+    return file.getvalue()

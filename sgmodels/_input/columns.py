@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from sgmodels._input.dates import decimal_year, looks_like_date, to_dates
+from sgmodels._input.date_text import Order, from_day_numbers, looks_like_date, to_dates
+from sgmodels._input.dates import decimal_year
 from sgmodels._input.frames import as_pandas
 from sgmodels._messages import counted, rows
 from sgmodels._typing import Array, Indices
@@ -46,9 +47,18 @@ def holds_dates(values: pd.Series) -> bool:
 def to_years(values: pd.Series, name: str) -> Array:
     """Return times, given as dates or numbers, in decimal years."""
     if not holds_dates(values):
-        return to_numbers(values, name)
-    remedy = "Convert the column with pandas.to_datetime, giving dayfirst."
-    return decimal_year(to_dates(values, repr(name), remedy=remedy))
+        years = to_numbers(values, name)
+        if found := from_day_numbers(pd.Series(years)):
+            raise ValueError(
+                f"{name!r} has numbers such as {np.nanmax(years):.10g}, which are not "
+                f"dates or years, but look like {found[1]}. Convert them with "
+                "pandas.to_datetime."
+            )
+        return years
+    order = Order(
+        ask_day="Convert the column with pandas.to_datetime, giving dayfirst."
+    )
+    return decimal_year(to_dates(values, repr(name), order))
 
 
 def to_calendar(values: pd.Series, name: str) -> Array:

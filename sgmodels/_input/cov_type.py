@@ -87,6 +87,11 @@ class CovarianceChoice:
             bool(corrected),
         )
 
+    @property
+    def robust(self) -> bool:
+        """Whether the errors do without the error model, as profiles cannot."""
+        return self.name not in ("nonrobust", "nls")
+
     def by_group(self, sample: Sample) -> dict[Hashable, CovarianceChoice]:
         """Return this choice, made for a whole sample, for each of its groups."""
         first, second = map(sample.clusters_by_group, (self.cluster, self.crossed))

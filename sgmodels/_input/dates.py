@@ -1,95 +1,15 @@
-"""Dates: reading them, and turning them into decimal years and ages."""
+"""Dates as decimal years, ages and days of the year."""
 
 import datetime
-import re
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from sgmodels._input.date_text import Order, to_dates
 from sgmodels._messages import rows
 from sgmodels._typing import Array, Quantity
-
-_ZONE = r"(?: ?(?:Z|[+-]\d\d:?\d\d))?"
-_CLOCK = r"(?:[T ]+\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[AaPp][Mm])?" + _ZONE + ")?"
-_YEAR_FIRST = re.compile(r"\d{4}[-/.]\d{1,2}[-/.]\d{1,2}" + _CLOCK)
-_YEAR_LAST = re.compile(r"(\d{1,2})[-/.](\d{1,2})[-/.](?:\d{4}|\d\d)" + _CLOCK)
-_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
-_NAMED = re.compile(
-    rf"(?:\d{{1,2}}[- ]{_MONTH}|{_MONTH} \d{{1,2}}),?[- ](?:\d{{4}}|\d\d){_CLOCK}", re.I
-)
-
-
-def looks_like_date(value: object) -> bool:
-    """Say whether a value is a date, or text in one of the usual forms of one."""
-    if isinstance(value, str):
-        return any(
-            each.fullmatch(value.strip()) for each in (_YEAR_FIRST, _YEAR_LAST, _NAMED)
-        )
-    return isinstance(value, datetime.date | np.datetime64)
-
-
-def _day_comes_first(texts: list[str], name: str, remedy: str) -> bool:
-    """Tell from the values themselves whether they put the day or month first."""
-    matches = filter(None, map(_YEAR_LAST.fullmatch, texts))
-    parts = {match[0]: (int(match[1]), int(match[2])) for match in matches}
-    day = [text for text, (first, _) in parts.items() if first > 12]
-    month = [text for text, (_, second) in parts.items() if second > 12]
-    if day and month:
-        raise ValueError(
-            f"{name} mixes day-first ({day[0]}) and month-first ({month[0]}) dates."
-        )
-    unclear = [text for text, (first, second) in parts.items() if first != second]
-    if unclear and not day and not month:
-        raise ValueError(
-            f"The dates in {name}, such as {unclear[0]}, could have the day or the "
-            f"month first. {remedy}"
-        )
-    return bool(day)
-
-
-def to_dates(
-    values: pd.Series,
-    name: str,
-    dayfirst: bool | None = None,
-    remedy: str = "Pass dayfirst=True or dayfirst=False.",
-) -> pd.Series:
-    """Return local dates and times, never guessing between day and month."""
-    if values.dtype.kind == "M":
-        dates = (
-            values.dt.tz_localize(None) if getattr(values.dtype, "tz", None) else values
-        )
-        return dates.astype("datetime64[us]")
-    codes, distinct = pd.factorize(values.astype(object))
-    items = [each.strip() if isinstance(each, str) else each for each in distinct]
-    if dayfirst is None:
-        dayfirst = _day_comes_first(
-            [i for i in items if isinstance(i, str)], name, remedy
-        )
-    parsed = pd.DatetimeIndex([*(_parse(item, dayfirst) for item in items), pd.NaT])
-    dates = pd.Series(parsed[codes], values.index).astype("datetime64[us]")
-    bad = dates.isna().to_numpy() & (codes >= 0)
-    if bad.any():
-        raise ValueError(
-            f"{name} has {values[bad].tolist()[0]!r}, which is not a valid date, in "
-            f"{rows(values.index[bad])}."
-        )
-    return dates
-
-
-def _parse(item: Any, dayfirst: bool) -> Any:
-    if not looks_like_date(item):
-        return pd.NaT
-    if isinstance(item, str) and (match := _YEAR_LAST.fullmatch(item)):
-        day, month = match.groups() if dayfirst else match.groups()[::-1]
-        if not 1 <= int(month) <= 12:
-            return pd.NaT
-        item = f"{month}/{day}/{item[match.end(2) + 1 :]}"
-    try:
-        return pd.Timestamp(item).tz_localize(None)
-    except ValueError:
-        return pd.NaT
 
 
 def _since(dates: pd.Series, month: int, day: int) -> tuple[Array, Array]:
@@ -182,7 +102,9 @@ def decimal_age(
             "annuli must be whole numbers from 0 up, but has "
             f"{rings[bad].tolist()[0]!r} in {rows(rings.index[bad])}."
         )
-    age = count + _since(to_dates(dates, "capture_date", dayfirst), month, day)[1]
+    age = (
+        count + _since(to_dates(dates, "capture_date", Order(dayfirst)), month, day)[1]
+    )
     if indexes:
         return pd.Series(age, indexes[0], name="age")
     return age if given else float(age[0])

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import keyword
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -14,9 +15,7 @@ import patsy.builtins
 
 from sgmodels._input.alignment import by_label
 from sgmodels._input.columns import as_series
-from sgmodels._input.frames import as_frame
 from sgmodels._input.scope import names_in
-from sgmodels._input.types import Table
 from sgmodels._messages import listed
 
 _BUILTINS = {name: getattr(patsy.builtins, name) for name in patsy.builtins.__all__}
@@ -33,6 +32,23 @@ def _split_groups(text: str) -> list[str]:
         if token[0] == "|" and depth == 0:
             cuts.append(token.start())
     return [text[a + 1 : b] for a, b in zip(cuts, [*cuts[1:], len(text)], strict=True)]
+
+
+def quoted(text: str, names: Iterable[object], flags: int = 0) -> str:
+    """Put Q() around each term that is exactly the name of a column, such as tl.cm."""
+    odd = [
+        name
+        for name in names
+        if isinstance(name, str) and name.strip(" -01")
+        if not name.isidentifier() or keyword.iskeyword(name)
+    ]
+    if not odd or not isinstance(text, str):
+        return text
+    choices = "|".join(map(re.escape, sorted(odd, key=len, reverse=True)))
+    pattern = rf"""(?:^|(?<=[~+|*:]))\s*({choices})\s*(?=$|[~+|*:])|'[^']*'|"[^"]*\""""
+    return re.sub(
+        pattern, lambda m: m[0] if m[1] is None else f" Q({m[1]!r}) ", text, flags=flags
+    ).strip()
 
 
 def _parse(text: str, whole: str) -> patsy.ModelDesc:
@@ -70,12 +86,18 @@ class Formula:
     scope: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
-    def parse(cls, text: str, parameters: Mapping[str, str] | None) -> Formula:
+    def parse(
+        cls,
+        text: str,
+        parameters: Mapping[str, str] | None,
+        names: Collection[object] = (),
+    ) -> Formula:
+        """Read formulas for a table with columns of some `names`."""
         if not isinstance(text, str):
             raise TypeError(
                 f"The formula must be text, such as 'length ~ age'. Got {text!r}."
             )
-        main, *after = _split_groups(text)
+        main, *after = _split_groups(quoted(text, names))
         described = _parse(main, text)
         response = _codes(described.lhs_termlist)
         if len(response) != 1:
@@ -93,6 +115,7 @@ class Formula:
         for name, side in (parameters or {}).items():
             if not isinstance(side, str):
                 raise TypeError(f"The formula for {name} must be text. Got {side!r}.")
+            side = quoted(side, names)
             parsed = _parse(side, side)
             if parsed.lhs_termlist or not parsed.rhs_termlist:
                 raise ValueError(
@@ -110,13 +133,13 @@ class Formula:
         ]
 
     def bind(
-        self, data: Table | None, caller: Mapping[str, Any]
+        self, data: pd.DataFrame, caller: Mapping[str, Any]
     ) -> tuple[Formula, pd.DataFrame]:
         """Return the formula with its caller's names, and a copy of its data.
 
         A vector from the caller's scope becomes one more column of the data.
         """
-        frame = as_frame({} if data is None else data).copy()
+        frame = data.copy()
         codes = [self.response, *self.predictors, *self.groups, *self.covariates()]
         variables, functions = names_in(codes)
         clash = functions.intersection(variables, frame.columns)

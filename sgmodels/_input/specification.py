@@ -3,15 +3,19 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import pandas as pd
+
 from sgmodels._input.data_kinds import Kind
 from sgmodels._input.formula import Formula
 from sgmodels._input.options import ERRORS, Options
 from sgmodels._input.sample import Sample
 from sgmodels._likelihoods.base import Likelihood
 from sgmodels._likelihoods.errors.random_effect import RandomEffect
-from sgmodels._messages import rows
+from sgmodels._messages import listed, rows
 from sgmodels.curves._curve import Curve
 from sgmodels.exceptions import InsufficientDataError
+
+_MOST_GROUPS = 100_000
 
 
 @dataclass(frozen=True)
@@ -43,6 +47,17 @@ class Specification:
             raise ValueError(
                 f"Lognormal errors need positive lengths, but {used.names[0]!r} is "
                 f"0 in {rows(used.row_labels[used.y == 0])}."
+            )
+        groups = pd.Index([]) if used.labels is None else used.labels
+        if len(groups) == len(self.sample) > 1:
+            raise InsufficientDataError(
+                f"There is one row in each group of {listed(map(repr, groups.names))}, "
+                "so none can be fitted. Group by something that animals share, such "
+                "as site."
+            )
+        if len(groups) > _MOST_GROUPS:
+            raise ValueError(
+                f"There are {len(groups):,} groups, and the limit is {_MOST_GROUPS:,}."
             )
         if not len(used):
             dropped = self.sample.dropped()

@@ -20,6 +20,7 @@ from sgmodels._input.arguments import Extras
 from sgmodels._input.data_kinds import Kind
 from sgmodels._input.designs import Designs
 from sgmodels._input.formula import Formula
+from sgmodels._input.frames import as_frame
 from sgmodels._input.new_data import points
 from sgmodels._input.options import Options, random_term
 from sgmodels._input.sample import Sample
@@ -170,7 +171,10 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         options = Options.checked(fixed, bounds, errors, term, dates is not None)
         extras = Extras(weights, groups, levels, dates)
         caller = getattr(eval_env, "namespace", eval_env)
-        parsed, frame = Formula.parse(formula, param_formulas).bind(data, caller)
+        frame = as_frame({} if data is None else data)
+        parsed, frame = Formula.parse(formula, param_formulas, frame.columns).bind(
+            frame, caller
+        )
         sample, parsed = intake.from_table(
             cls._data_kind.given(options), parsed, frame, subset, extras, missing
         )

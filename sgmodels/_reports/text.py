@@ -7,6 +7,7 @@ import io
 import re
 import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from itertools import zip_longest
 
 import numpy as np
@@ -24,6 +25,8 @@ _LATEX = {
     ord("<"): r"\textless{}",
     ord(">"): r"\textgreater{}",
     ord("|"): r"\textbar{}",
+    ord("\N{INFINITY}"): r"$\infty$",
+    ord("\N{GREEK CAPITAL LETTER DELTA}"): r"$\Delta$",
     ord("*"): "{*}",
     ord('"'): r"\texttt{\char34}",
     ord("["): "{[}",
@@ -51,21 +54,28 @@ def spreadsheet_text(value: object) -> object:
     return f"'{value}" if risky and not _NUMBER.fullmatch(str(value).strip()) else value
 
 
-def _one_line(value: object) -> str:
+def one_line(value: object) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]", " ", str(value))
 
 
 def latex_text(text: str) -> str:
     """Return text that LaTeX sets as it stands, with a true minus before a number."""
-    if text.startswith("-") and _NUMBER.fullmatch(text):
-        return f"$-${text[1:]}"
-    return text.translate(_LATEX).replace("--", "-{}-")
+    text = text.translate(_LATEX).replace("--", "-{}-")
+    return re.sub(r"(?<![^ (])-(?=[\d$])", "$-$", text)
 
 
 def latex_tabular(columns: str, lines: Iterable[str]) -> str:
-    """Return a booktabs table, which shrinks its gaps and type if it has many columns."""
-    size = r"\footnotesize\setlength{\tabcolsep}{3pt}" if len(columns) > 7 else ""
-    start = [f"{{{size}", rf"\begin{{tabular}}{{{columns}}}", r"\toprule"]
+    """Return a booktabs table, which shrinks its gaps and type if it is wide."""
+    lines = list(lines)
+    wide = (
+        max(len(re.sub(r"\\\w+|[{}$]", "", line)) for line in lines) + len(columns) > 80
+    )
+    size = r"\footnotesize\setlength{\tabcolsep}{3pt}" if wide else ""
+    start = [
+        rf"\makebox[\linewidth]{{{size}%",
+        rf"\begin{{tabular}}{{{columns}}}",
+        r"\toprule",
+    ]
     return "\n".join([*start, *lines, r"\bottomrule", r"\end{tabular}}"])
 
 
@@ -79,24 +89,26 @@ class TextSummary(Summary):
         right: Facts,
         tables: Iterable[Sequence[Sequence[object]]],
         notes: Sequence[str],
+        heading: str = "Notes:",
     ) -> None:
         """Each of `tables` is a list of rows, with its header first."""
         super().__init__()
         pairs = zip_longest(left.items(), right.items(), fillvalue=("", ""))
         top = [(a and f"{a}:", b, c and f"  {c}:", d) for (a, b), (c, d) in pairs]
         grids = [
-            [[_one_line(cell) for cell in row] for row in grid]
+            [[one_line(cell) for cell in row] for row in grid]
             for grid in (top, *tables)
+            if grid
         ]
         widths = [
             [max(map(len, column)) for column in zip(*grid, strict=True)]
             for grid in grids
         ]
-        total = max(_WIDTH, *(sum(each) + 2 * len(each) - 2 for each in widths))
+        total = max([_WIDTH, *(sum(each) + 2 * len(each) - 2 for each in widths)])
         for grid, own in zip(grids, widths, strict=True):
             spare, extra = divmod(total - sum(own) - 2 * len(own) + 2, len(own))
             own = [width + spare + (i < extra) for i, width in enumerate(own)]
-            first = grid is grids[0]
+            first = bool(top) and grid is grids[0]
             body = grid if first else grid[1:]
             aligns = "rlr" if first else "r"
             self.tables.append(
@@ -104,7 +116,7 @@ class TextSummary(Summary):
                     [row[1:] for row in body],
                     headers=None if first else grid[0][1:],
                     stubs=[row[0] for row in body],
-                    title=_one_line(title) if first else "",
+                    title=one_line(title) if grid is grids[0] else "",
                     txt_fmt={
                         "colwidths": own,
                         "colsep": "  ",
@@ -116,14 +128,36 @@ class TextSummary(Summary):
             if not first:
                 self.tables[-1][0][0].data = grid[0][0]
                 self.tables[-1][0][0].datatype = "stub"
-        if notes:
-            numbered = (
-                textwrap.fill(
-                    f"[{i}] {_one_line(note)}", total, subsequent_indent="    "
-                )
-                for i, note in enumerate(notes, 1)
-            )
-            self.add_extra_txt(["Notes:", *numbered])
+        self._title, self._facts, self._heading, self._width = (
+            one_line(title),
+            bool(top),
+            heading,
+            total,
+        )
+        self._notes = list(map(one_line, notes))
+        self.reword(str)
+
+    def reword(self, change: Callable[[str], str]) -> None:
+        """Put each note through a function."""
+        self._notes = list(map(change, self._notes))
+        if not any(note.startswith("[1] ") for note in self._notes):
+            self._notes = [f"[{i}] {note}" for i, note in enumerate(self._notes, 1)]
+        wrap = partial(
+            textwrap.fill,
+            width=self._width,
+            subsequent_indent="    ",
+            break_on_hyphens=False,
+        )
+        if self._notes:
+            self.add_extra_txt([self._heading, *map(wrap, self._notes)])
+
+    def as_text(self) -> str:
+        """Return the summary as text."""
+        return str(
+            super().as_text()
+            if self._facts
+            else "\n\n".join(filter(None, [*map(str, self.tables), self.extra_txt]))
+        )
 
     def _escaped(
         self, escape: Callable[[str], str]
@@ -151,13 +185,14 @@ class TextSummary(Summary):
     def as_latex(self) -> str:
         """Return the summary as LaTeX, which needs the booktabs package."""
         tables, notes = self._escaped(latex_text)
-        parts = [rf"\textbf{{{tables[0].title}}}"]
+        parts = [rf"\textbf{{{latex_text(self._title)}}}"]
         for table in tables:
+            facts = self._facts and table is tables[0]
             lines = [
                 " & ".join(cell.data.strip() for cell in row) + r" \\" for row in table
             ]
-            columns = "lrlr" if table is tables[0] else "l" + "r" * (len(table[0]) - 1)
-            if table is not tables[0]:
+            columns = "lrlr" if facts else "l" + "r" * (len(table[0]) - 1)
+            if not facts:
                 lines.insert(1, r"\midrule")
             parts.append(latex_tabular(columns, lines))
         centred = "\n\n\\medskip\n".join(parts)
@@ -170,7 +205,7 @@ class TextSummary(Summary):
 
     def as_csv(self) -> str:
         """Return the summary as comma-separated values."""
-        rows = [[self.tables[0].title]]
+        rows = [[self._title]]
         rows += [
             [str(cell.data).strip() for cell in row]
             for table in self.tables

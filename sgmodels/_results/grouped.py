@@ -25,10 +25,12 @@ from sgmodels._inference.ratio import RatioTest
 from sgmodels._input.types import Column, Labelled, Names, NewData
 from sgmodels._messages import listed, warn
 from sgmodels._reports import summaries as summary
+from sgmodels._reports.table import EstimateTable
 from sgmodels._results.by_group import ByGroup
 from sgmodels._results.grouped_bootstrap import GroupedBootstrapResults
 from sgmodels._results.ranking import Comparable, Rivals, beside
 from sgmodels._results.single import GrowthResults
+from sgmodels._results.tabulating import tabulated
 from sgmodels._typing import Array, Seed
 from sgmodels.exceptions import GroupWarning
 
@@ -128,6 +130,17 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         """Profile-likelihood intervals at level ``1 - alpha``, by group and parameter."""
         warn_of(unclustered(self._fit.members, "the profile"))
         return self._limits(lambda fit: profiles.intervals(fit, alpha))
+
+    def table(
+        self,
+        interval: str | None = None,
+        alpha: float = 0.05,
+        *,
+        others: Rivals = (),
+        bootstrap: object = None,
+    ) -> EstimateTable:
+        """`GrowthResults.table`, with a row for each group and curve."""
+        return tabulated(self, others, interval, alpha, bootstrap)
 
     def derived(self, alpha: float = 0.05) -> pd.DataFrame:
         """Each group's `GrowthResults.derived`, as one table."""
@@ -300,6 +313,8 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         alpha: float = 0.05,
         *,
         fig: Figure | None = None,
+        figsize: tuple[float, float] | None = None,
+        dpi: float | None = None,
     ) -> Figure:
         """Plot each group's estimates, with Wald intervals.
 
@@ -309,7 +324,8 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
             By default, all the curve's.
         alpha : float
             One minus the confidence level.
-        fig : Figure, optional
+        fig, figsize, dpi : optional
+            As for `GrowthResults.plot_fit`.
 
         Returns
         -------
@@ -317,6 +333,11 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         """
         from sgmodels._graphics.estimates import plot_estimates
 
-        table = self.conf_int(alpha).set_axis(["lower", "upper"], axis=1)
+        table = self._limits(lambda fit: fit.sound_limits(alpha)).set_axis(
+            ["lower", "upper"], axis=1
+        )
         estimate = np.concatenate([fit.params for fit in self._fit.fits.values()])
-        return plot_estimates(table.assign(estimate=estimate), params, fig)
+        bars, look = f"{100 * (1 - alpha):g}% Wald intervals", Look(fig, figsize, dpi)
+        return plot_estimates(
+            table.assign(estimate=estimate), self._fit.members, params, bars, look
+        )

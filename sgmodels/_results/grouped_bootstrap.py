@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from sgmodels._graphics.look import Look
 from sgmodels._input.types import Names
 from sgmodels._messages import label_text
 from sgmodels._reports.bootstrap import of_grouped_replicates
@@ -81,4 +82,8 @@ class GroupedBootstrapResults(ByGroup[BootstrapResults]):
         """Plot each group's estimates, as `GroupedResults.plot_params` does."""
         from sgmodels._graphics.estimates import plot_estimates
 
-        return plot_estimates(self.summary_frame(alpha, method), params, fig)
+        bars = f"{100 * (1 - alpha):g}% bootstrap intervals ({method})"
+        fits = [each._replicates.fit for each in self.values()]
+        return plot_estimates(
+            self.summary_frame(alpha, method), fits, params, bars, Look(fig)
+        )

@@ -15,7 +15,7 @@ class Comparable:
     _fit: Fit | GroupedFit
 
 
-Rivals = Comparable | Mapping[Hashable, Comparable] | Iterable[Comparable]
+Rivals = Comparable | Mapping[Any, Comparable] | Iterable[Comparable]
 
 
 def fit_of(results: object) -> Fit | GroupedFit:
@@ -57,7 +57,7 @@ def beside(first: Comparable, others: Rivals) -> dict[Hashable, Any]:
         listing: list[Any] = [others] if isinstance(others, Comparable) else [*others]
         fits = by_name([first, *listing], curve_name)
     if len(set(map(type, fits.values()))) > 1:
-        raise ValueError("Grouped and ordinary results cannot share a plot.")
+        raise ValueError("Grouped and ordinary results cannot be shown together.")
     return fits
 
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import os
 import pickle
-import shutil
-import uuid
 from collections.abc import Callable
 from pathlib import Path
 from typing import IO, Any, ClassVar, NoReturn
+
+from sgmodels._writing import write_whole
 
 File = str | os.PathLike[str] | IO[bytes]
 
@@ -42,22 +42,7 @@ class Saved(Storable):
         if not isinstance(fname, str | os.PathLike):
             fname.write(content)
             return
-        path = Path(fname).resolve()
-        partial = path.with_name(f".{uuid.uuid4().hex}.part")
-        try:
-            with partial.open("wb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-            if path.exists():
-                shutil.copymode(path, partial)
-            partial.replace(path)
-        except OSError as error:
-            raise type(error)(
-                error.errno, error.strerror or str(error), str(fname)
-            ) from error
-        finally:
-            partial.unlink(missing_ok=True)
+        write_whole({fname: content})
 
     @classmethod
     def load(cls, fname: File) -> Any:

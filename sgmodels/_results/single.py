@@ -31,10 +31,12 @@ from sgmodels._input.types import Column, Labelled, Names, NewData, Table
 from sgmodels._messages import listed
 from sgmodels._reports import summaries as summary
 from sgmodels._reports.frames import as_frames
+from sgmodels._reports.table import EstimateTable
 from sgmodels._results.bootstrap import BootstrapResults
 from sgmodels._results.inherited import InheritedResults
 from sgmodels._results.ranking import Comparable, Rivals, beside, fit_of
 from sgmodels._results.saving import Saved
+from sgmodels._results.tabulating import tabulated
 from sgmodels._typing import Seed
 
 if TYPE_CHECKING:
@@ -196,6 +198,35 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         )
         other.reason = fit.reason
         return GrowthResultsWrapper(GrowthResults(self.model, other))
+
+    def table(
+        self,
+        interval: str | None = None,
+        alpha: float = 0.05,
+        *,
+        others: Rivals = (),
+        bootstrap: object = None,
+    ) -> EstimateTable:
+        """Estimates with their intervals, rounded for a paper.
+
+        Parameters
+        ----------
+        interval : {"profile", "wald"}, optional
+            By default profile intervals, as under ``use_t=True``; or Wald ones if the
+            standard errors are robust.
+        alpha : float
+            One minus the confidence level.
+        others : result, list or dict of results
+            Other fits to the same observations, each a further row. A dict names them.
+        bootstrap : BootstrapResults or list of them, optional
+            Take percentile intervals from these, one for each fit.
+
+        Returns
+        -------
+        EstimateTable
+            A DataFrame, with `to_latex`, `to_markdown` and `to_excel`.
+        """
+        return tabulated(self, others, interval, alpha, bootstrap)
 
     def derived(
         self, alpha: float = 0.05, *, exog: Table | None = None
@@ -542,12 +573,19 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         look = Look(fig, figsize, dpi, xlabel, ylabel)
         return plot_fit(fits, ax, look, alpha if bands else None, drawn)
 
-    def plot_diagnostics(self, fig: Figure | None = None) -> Figure:
+    def plot_diagnostics(
+        self,
+        fig: Figure | None = None,
+        *,
+        figsize: tuple[float, float] | None = None,
+        dpi: float | None = None,
+    ) -> Figure:
         """Plot residuals by age and time of year, their quantiles and their scale.
 
         Parameters
         ----------
-        fig : Figure, optional
+        fig, figsize, dpi : optional
+            As for `plot_fit`.
 
         Returns
         -------
@@ -555,7 +593,7 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         """
         from sgmodels._graphics.diagnostics import plot_diagnostics
 
-        return plot_diagnostics(self._fit, fig)
+        return plot_diagnostics(self._fit, Look(fig, figsize, dpi))
 
     def plot_profile(
         self,

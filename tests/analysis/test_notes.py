@@ -32,7 +32,8 @@ def test_every_mosquitofish_site_is_named_in_one_warning(real):
     [message] = [
         str(each.message) for each in caught if "misses the mean" in str(each.message)
     ]
-    assert message.startswith("Groups 1, 2, 3, 4, 5, 6, 7, 8, 9, 10:")
+    assert message.startswith("Groups 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, SomersVB:")
+    assert "(F = 2.9 to 23.0)" in message
     # R's errors from site 4's mean lengths are 3.84 times those from its fish.
     assert "a factor of about 3.8" in grouped[4].notes[0]
 

@@ -15,6 +15,7 @@ for name in sys.argv[1:] or [
     "coverage",
     "hauls",
     "notes",
+    "reading",
 ]:
     if name in NEED_PUBLISHED_DATA and not published.FOLDER.is_dir():
         print(f"Skipped {name}: set SGMODELS_DATA to a folder with the published data.")

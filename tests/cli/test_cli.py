@@ -141,7 +141,7 @@ def test_labels_and_column_names_stay_text(run, sites, tmp_path):
         ),
         (["length ~ age"], lambda t: t.assign(age=t.age.round()), "--curve typical"),
         (["length ~~ age"], None, "formula"),
-        (["length ~ age", "--curve", "gompertz"], None, "Unknown curve"),
+        (["length ~ age", "--curve", "richards"], None, "Unknown curve"),
         (["length ~ age", "--fix", "NGT=0"], None, "Unknown parameter"),
         (["length ~ age", "--bootstrap", "1"], None, "at least 2"),
         (["length ~ age", "--scheme", "cluster"], None, "--cluster COLUMN"),

@@ -2,10 +2,12 @@ import contextlib
 import zipfile
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pytest
 
 import sgmodels as sg
+from sgmodels._files import delimited
 from tests import forms
 
 
@@ -72,10 +74,6 @@ def test_values(read, content, options, expected):
         ("a;b\n1;1,5\n2;2.5\n3;3.5", "'1,5' in row 2.*other decimal mark"),
         ("a,b\n1,01/02/2019", "day or the month first.*dayfirst=True"),
         ("a,b\n1,2019-01-02\n2,2019-02-31", "'2019-02-31'.*row 3"),
-        (
-            "Title\n\na,b\n1,12 cm\n2,13\n3,14",
-            "'b' has '12 cm' in row 4, which is not a number",
-        ),
         ("a,b\n1,2\n1,2,5\n3,4\n5,6", "Row 3 has more cells"),
         ('a,b\n1,"2\n3,4', "quote from row 2"),
         ("1,2\n3,4\n5,6", "Cannot find a row of column names"),
@@ -92,6 +90,14 @@ def test_what_is_unclear_is_named(read, content, message):
 
 
 def test_warnings(read, tmp_path):
+    with pytest.warns(
+        sg.DataWarning, match="'b' has '12 cm' in row 4, which is not a number"
+    ):
+        assert list(read("Title\n\na,b\n1,12 cm\n2,13\n3,14").b) == [
+            "12 cm",
+            "13",
+            "14",
+        ]
     with pytest.warns(sg.DataWarning, match="'Orb' and 'orb'"):
         read("site,age\nOrb,1\norb,2")
     with pytest.warns(sg.DataWarning, match="Two columns are called 'a'"):
@@ -119,3 +125,84 @@ def test_size_limit(tmp_path):
     for name in "big.csv", "big.xlsx":
         with pytest.raises(ValueError, match="limit of 256 MB"):
             sg.read_table(tmp_path / name)
+
+
+@pytest.mark.parametrize("form", forms.NAMES[:-1])
+def test_a_long_file_is_read_as_a_short_one_is(form, tmp_path, monkeypatch):
+    table = sg.datasets.simulate_sites(8).assign(
+        tag=lambda t: "T" + t.index.astype(str)
+    )
+    table.loc[20, "length"] = table.loc[3, "tag"] = np.nan
+    table.loc[24] = ["Total", 50, 700, np.nan]
+    path = forms.save(table, form, tmp_path)
+    with pytest.warns(sg.DataWarning):
+        expected = sg.read_table(path)
+    monkeypatch.setattr(delimited, "_MANY_LINES", 0)
+    with pytest.warns(sg.DataWarning):
+        pd.testing.assert_frame_equal(sg.read_table(path), expected)
+    assert len(expected) == 24
+
+
+def test_faults_far_down_a_long_file(read):
+    body = "".join(f"T{i},{i % 7}.5,{i % 9}\n" for i in range(6000))
+    with pytest.warns(sg.DataWarning, match="'<1' in row 6002"):
+        assert read(f"tag,a,b\n{body}U1,<1,2\n").b.sum() == 23993
+    with pytest.raises(ValueError, match="Row 6002 has more cells"):
+        read(f"tag,a,b\n{body}U1,1,5,2\n")
+    with pytest.raises(ValueError, match="quote from row 6002"):
+        read(f'tag,a,b\n{body}"U1,1,2\n"U2,1,2\n')
+    with pytest.warns(sg.DataWarning, match="Row 6002 holds a comment"):
+        assert read(f"tag,a,b\n{body}#U1,1,2\n U2 ,1,2,,\n").tag.iloc[-1] == "U2"
+
+
+def test_codes_and_rows_that_the_user_names(read):
+    content = "site,age,length\n99,1,0\nB,99,5.5\nB,-999.0,x\nMean,2,3\n"
+    table = read(content, text="site", na_values=[99, -999, "x"], keep_rows=5)
+    assert list(table.site) == ["99", "B", "B", "Mean"]
+    assert table.isna().sum().tolist() == [0, 2, 1]
+    table = read(content, text="site", na_values={"length": 0}, skip_rows=[4, 5])
+    assert (list(table.age), table.length.count()) == ([1, 99], 1)
+    with pytest.raises(ValueError, match="na_values= names 'size'"):
+        read(content, na_values={"size": 0})
+    with pytest.raises(ValueError, match="row 9, but"):
+        read(content, skip_rows=9)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "6-ene-19",
+        "6 janv. 2019",
+        "06/Jan/2019",
+        "6. Januar 2019",
+        "6 de janeiro de 2019",
+        "January 6, 2019",
+        "06JAN19",
+    ],
+)
+def test_months_by_name(read, text):
+    assert read(f"a;b\n1;{text}").b[0] == pd.Timestamp("2019-01-06")
+
+
+def test_workbooks_that_hide_things(tmp_path):
+    book, path = openpyxl.Workbook(), tmp_path / "fish.xlsx"
+    book.active.append(["old", "data"])
+    book.active.sheet_state = "hidden"
+    sheet = book.create_sheet("fish")
+    for row in ["a", "b", "c"], [1, 2, "=A2*2"], [2, True, "=A3*2"], [3, 4, "=A4*2"]:
+        sheet.append(row)
+    book.save(path)
+    with pytest.warns(sg.DataWarning) as caught:
+        assert list(sg.read_table(path).b) == ["2", "TRUE", "4"]
+    assert "'b' has 'TRUE' in row 3" in str(caught[0].message)
+    assert "'c' has a formula with no saved value in rows 2, 3, 4" in str(
+        caught[1].message
+    )
+
+
+def test_open_document_workbooks(tmp_path):
+    table = sg.datasets.simulate_sites(4).assign(day=pd.Timestamp("2019-03-04"))
+    table.to_excel(tmp_path / "fish.ods", index=False, startrow=2)
+    pd.testing.assert_frame_equal(
+        sg.read_table(tmp_path / "fish.ods"), table, check_dtype=False
+    )

@@ -92,3 +92,48 @@ def test_every_plot_for_every_kind_of_fit(fish, kind):
         3.84,
         0.01,
     )
+
+
+def test_figures_for_a_journal(fish):
+    fish = fish.rename(columns={"age": "Age (yr)"})
+    typical, somers = (
+        fitted(curve, fish, "length ~ Age (yr)") for curve in ("typical", "somers")
+    )
+    figure = typical.plot_fit(
+        others=somers, ylabel="Fork length (cm)", figsize=(3.5, 3), dpi=300
+    )
+    [ax] = figure.axes
+    assert (ax.get_xlabel(), ax.get_ylabel()) == ("Age (yr)", "Fork length (cm)")
+    assert legend(ax.get_legend())[:3] == ["Typical", "Somers", "95% confidence band"]
+    assert (*figure.get_size_inches(), figure.dpi) == (3.5, 3, 300)
+    pdf, svg = io.BytesIO(), io.BytesIO()
+    figure.savefig(pdf, format="pdf")
+    figure.savefig(svg, format="svg")
+    assert b"/Type3" not in pdf.getvalue()
+    assert b">Fork length (cm)</text>" in svg.getvalue()
+
+
+def test_many_sites_get_panels_and_possible_intervals():
+    data = simulation.sites(dict.fromkeys("abcdefgh", (40, 0.1, -0.2)), "typical", n=20)
+    axes = fitted("typical", data, param_formulas={"Linf": "site"}).plot_fit().axes
+    assert [(ax.get_title(), len(ax.lines)) for ax in axes] == [
+        (s, 1) for s in "abcdefgh"
+    ]
+    grouped = fitted("typical", data, groups="site")
+    assert grouped.conf_int().xs("K", level=1).min().min() < 0
+    figure = grouped.plot_params("K")
+    assert (
+        np.nanmin(
+            np.vstack(
+                [s.reshape(-1, 2) for s in figure.axes[0].collections[0].get_segments()]
+            )[:, 0]
+        )
+        >= 0
+    )
+    assert "95% Wald intervals" in figure.texts[0].get_text()
+
+
+def test_the_trend_has_no_spikes_at_tied_ages(real):
+    fit = fitted("somers", real("Mosquitofish 4"))
+    for ax in fit.plot_diagnostics().axes[:2]:
+        assert np.abs(np.diff(ax.lines[0].get_ydata(), 2)).max() < 0.1

@@ -101,7 +101,7 @@ def test_it_combines_and_compares(data):
     ]
     both = fitted("somers", data, dates="date", random={"intercept": "date"})
     assert np.all(
-        np.abs(both.params[:5] - simulation.TRUTH["somers"]) < 3 * both.bse[:5]
+        np.abs(both.params[:5] - list(simulation.TRUTH["somers"])) < 3 * both.bse[:5]
     )
     assert_allclose(both.bootstrap(200, rng=0).bse[:5], both.bse[:5], 0.3)
 

@@ -36,7 +36,10 @@ def warn_about(fit: Fit | GroupedFit) -> None:
     if isinstance(fit, Fit):
         warn_of(notes_on(fit), f"{fit.name}: ")
         return
-    warn_by_group({label: notes_on(own) for label, own in fit.fits.items()})
+    warn_by_group(
+        {label: notes_on(own) for label, own in fit.fits.items()},
+        model=" and ".join(dict.fromkeys(own.name for own in fit.members)),
+    )
     failures = {
         label: [Note(why, f"Not fitted. {why}")] for label, why in fit.failures.items()
     }

@@ -1,0 +1,230 @@
+"""The fits, intervals and tests that the flags ask for."""
+
+import argparse
+import sys
+from collections.abc import Hashable, Iterable, Mapping
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sgmodels._analysis import profiles
+from sgmodels._analysis.fit import Fit, GroupedFit, curve_name
+from sgmodels._analysis.notes.every import unclustered
+from sgmodels._analysis.notes.note import warn_of
+from sgmodels._cli.data import Data
+from sgmodels._cli.messages import UsageError, tell
+from sgmodels._files.stray_rows import LeftOut
+from sgmodels._input.data_kinds import Tags
+from sgmodels._input.sample import Sample
+from sgmodels._messages import counted, listed
+from sgmodels._models.base import GrowthModel
+from sgmodels._models.named import MODELS
+from sgmodels._reports.table import EstimateTable, estimate_table
+from sgmodels._results.bootstrap import BootstrapResults
+from sgmodels._results.grouped import GroupedResults
+from sgmodels._results.single import GrowthResults
+from sgmodels._typing import Array
+
+
+class Member(NamedTuple):
+    """One curve in one group. `label` is None if there are no groups."""
+
+    curve: str
+    label: Hashable
+    results: GrowthResults
+    bootstrap: BootstrapResults | None
+    profile: Array | None
+
+
+def _models(args: argparse.Namespace, data: Data) -> dict[str, type[GrowthModel]]:
+    """Return the models asked for, of the kind that the formula's terms call for."""
+    tagging = len(data.formula.predictors) > 1
+    known = {
+        model._curve.name.lower(): model
+        for model in MODELS.values()
+        if isinstance(model._data_kind, Tags) == tagging
+    }
+    names = [
+        name for each in args.curve or ["somers"] for name in each.lower().split(",")
+    ]
+    if unknown := [name for name in names if name not in known]:
+        raise ValueError(
+            f"Unknown curve {unknown[0]!r}{' for tagging' if tagging else ''}. Use "
+            f"{listed(known)}."
+        )
+    return {name: known[name] for name in names}
+
+
+def _shared_out(
+    given: Iterable[tuple[str, Any]], models: Mapping[str, type[GrowthModel]]
+) -> dict[str, dict[str, Any]]:
+    """Give each curve the settings for its own parameters, and those that none has."""
+    own = {
+        curve: {p.name for p in model._data_kind.growth(model._curve).parameters}
+        for curve, model in models.items()
+    }
+    anywhere = set().union(*own.values())
+    return {
+        curve: {n: v for n, v in given if n.partition(":")[0] not in anywhere - names}
+        for curve, names in own.items()
+    }
+
+
+class Analysis:
+    """Everything that one run finds.
+
+    Attributes
+    ----------
+    fits, bootstraps, tests : dict
+        By curve. The last two are empty unless they were asked for.
+    left_out : list of LeftOut
+        Every row of the file that is not used, with the reason.
+    """
+
+    def __init__(self, args: argparse.Namespace, data: Data) -> None:
+        self.args, self.data = args, data
+        classes = _models(args, data)
+        given = args.fix, args.bound, data.keywords["param_formulas"].items()
+        fixed, bounds, formulas = (_shared_out(each, classes) for each in given)
+        if args.test and not data.formula.groups:
+            raise UsageError(
+                '--test compares groups, so give some, as in "length ~ age | site".'
+            )
+        models = {
+            curve: model.from_formula(
+                data.formula.text,
+                data.table,
+                **{**data.keywords, "param_formulas": formulas[curve]},
+                fixed=fixed[curve],
+                bounds=bounds[curve],
+                errors=args.errors,
+                eval_env=-1,
+            )
+            for curve, model in classes.items()
+        }
+        self.left_out = data.left_out + _unusable(
+            next(iter(models.values()))._given.sample, data
+        )
+        for each in self.left_out:
+            tell(
+                "warning" if each.why.startswith("hold") else "note",
+                f"Left out: {each}.{_remedy(each)}",
+            )
+        clusters = {"groups": data.clusters} if args.cov_type == "cluster" else None
+        self.fits = {
+            curve: model.fit(
+                cov_type=args.cov_type, cov_kwds=clusters, n_jobs=args.jobs
+            )
+            for curve, model in models.items()
+        }
+        self.bootstraps = {
+            curve: fit.bootstrap(
+                args.bootstrap,
+                disp=sys.stderr.isatty(),
+                rng=args.seed,
+                scheme=args.scheme or "residual",
+                groups=data.clusters if args.scheme == "cluster" else None,
+                n_jobs=args.jobs,
+            )
+            for curve, fit in self.fits.items()
+            if args.bootstrap is not None
+        }
+        self.tests = {
+            curve: fit.equality_tests() for curve, fit in self.fits.items() if args.test
+        }
+        self.members = [
+            Member(
+                curve,
+                label,
+                own,
+                _by_group(self.bootstraps.get(curve)).get(label),
+                self._profile(own._fit),
+            )
+            for curve, fit in self.fits.items()
+            for label, own in _by_group(fit).items()
+        ]
+
+    def _profile(self, fit: Fit) -> Array | None:
+        if not self.args.profile:
+            return None
+        warn_of(unclustered([fit], "the profile"))
+        return profiles.recommended(fit, 0.05)
+
+    @property
+    def failures(self) -> list[tuple[str, Hashable, str]]:
+        """The curve, group and reason of each fit that could not be made."""
+        grouped = {
+            c: fit for c, fit in self.fits.items() if isinstance(fit, GroupedResults)
+        }
+        return [
+            (c, *each) for c, fit in grouped.items() for each in fit.failures.items()
+        ]
+
+    @cached_property
+    def account(self) -> list[str]:
+        """Sentences on the rows read, used and left out."""
+        dropped = sum(len(each.rows) for each in self.left_out)
+        first = (
+            f"{self.data.source} has {counted(self.data.read, 'row')} under its header"
+        )
+        first += (
+            f", of which {dropped} {'is' if dropped == 1 else 'are'} left out."
+            if dropped
+            else ", and none is left out."
+        )
+        return [first, *(f"{each}." for each in self.left_out)]
+
+    @cached_property
+    def table(self) -> EstimateTable:
+        """The table for a paper, with the best intervals that were asked for."""
+        limits = {}
+        kind = (
+            "profile"
+            if self.args.profile
+            else "bootstrap"
+            if self.bootstraps
+            else "wald"
+        )
+        for _, _, results, bootstrap, profile in self.members:
+            limits[results._fit] = (
+                results._fit.sound_limits(0.05) if profile is None else profile
+            )
+            if bootstrap is not None and kind == "bootstrap":
+                limits[results._fit] = np.asarray(bootstrap.conf_int())
+        return estimate_table(self.named, limits.__getitem__, kind, 0.05)
+
+    @property
+    def named(self) -> dict[Hashable, Fit | GroupedFit]:
+        return {curve_name(each._fit): each._fit for each in self.fits.values()}
+
+
+def _by_group(results: Any) -> Mapping[Hashable, Any]:
+    return results if isinstance(results, Mapping) else {None: results}
+
+
+def _unusable(sample: Sample, data: Data) -> list[LeftOut]:
+    """Return the rows that a model drops, by the reason."""
+    found, left = [], sample.missing.copy()
+    for name, column in data.table.items():
+        if (own := left & column.isna().to_numpy()).any():
+            found.append((own, f"no value for {name!r}"))
+            left &= ~own
+    found += [
+        (left, "a missing value"),
+        (~sample.kept & ~sample.missing, "a weight of zero"),
+    ]
+    return [
+        LeftOut(
+            sample.row_labels[own].tolist(),
+            f"{'have' if own.sum() > 1 else 'has'} {why}",
+        )
+        for own, why in found
+        if own.any()
+    ]
+
+
+def _remedy(left_out: LeftOut) -> str:
+    if left_out.why.endswith("not data"):
+        return " Name a row in --keep-rows to keep it."
+    return ""

@@ -1,0 +1,338 @@
+"""From a file and the flags, to the table that is fitted and an account of its rows."""
+
+import argparse
+import contextlib
+import keyword
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from sgmodels._cli.messages import UsageError
+from sgmodels._files.raw_table import ReadOptions
+from sgmodels._files.source import opened
+from sgmodels._files.stray_rows import LeftOut
+from sgmodels._files.table import TableFile
+from sgmodels._input.columns import holds_dates
+from sgmodels._input.date_text import Order, from_day_numbers, to_dates
+from sgmodels._input.dates import decimal_age
+from sgmodels._input.formula import Formula, quoted
+from sgmodels._input.scope import names_in
+from sgmodels._messages import listed, warn
+from sgmodels.exceptions import DataWarning
+
+_AGE = re.compile(r"(?<![a-z])(age|ring|annul|edad|alter|idade)", re.I)
+_PARTS = {
+    "day": "d(ay|ia|d)?|jour|tag",
+    "month": "m(onth|on|es|ois|onat|m)?",
+    "year": "y(ear|r|y|yyy)?|ano|an|jahr",
+}
+
+
+@dataclass(frozen=True)
+class Data:
+    """What a model is built from. The columns are under the user's own spellings.
+
+    Attributes
+    ----------
+    keywords : dict
+        Further arguments of `from_formula`.
+    read : int
+        The number of rows in the file, under its header.
+    """
+
+    source: str
+    formula: Formula
+    table: pd.DataFrame
+    keywords: dict[str, Any]
+    clusters: pd.DataFrame | None
+    read: int
+    left_out: list[LeftOut]
+
+
+class _Columns:
+    """A file's columns, by the names that the user typed.
+
+    The file's own names never enter a formula unasked, since a formula is code.
+    """
+
+    def __init__(
+        self, file: TableFile, args: argparse.Namespace, labels: Iterable[str]
+    ) -> None:
+        self.file = file
+        try:
+            self.as_typed = set(map(self.find, args.text))
+            codes: dict[str, list[str]] = {}
+            for name, code in args.na_values:
+                codes.setdefault(name and self.find(name), []).append(code)
+        except ValueError as error:
+            raise UsageError(str(error)) from None
+        options = ReadOptions(
+            args.decimal,
+            args.thousands,
+            args.dayfirst,
+            args.yearfirst,
+            codes,
+            args.skip_rows,
+            args.keep_rows,
+        )
+        self.raw = file.read(options, {*self.as_typed, *map(self.find, labels)})
+
+    def find(self, name: str) -> str:
+        names = [each for each in self.file.names if each]
+        matches = (
+            [name]
+            if name in names
+            else [n for n in names if n.casefold() == name.casefold()]
+        )
+        if len(matches) > 1:
+            raise ValueError(
+                f"{name!r} could be any of the columns {listed(map(repr, matches))}."
+            )
+        if not matches:
+            raise ValueError(
+                f"{self.file.name} has no column {name!r}. Its header, in row "
+                f"{self.file.header}, has {listed(map(repr, names), 20)}."
+            )
+        return matches[0]
+
+    def values(self, names: Iterable[str], strict: bool = True) -> dict[str, pd.Series]:
+        own = {name: self.find(name) for name in names}
+        typed = self.raw.typed(set(own.values()) - self.as_typed, strict)
+        return {
+            n: typed[c].rename(n) if c in typed else self.labels(n)
+            for n, c in own.items()
+        }
+
+    def labels(self, name: str) -> pd.Series:
+        """Return a column as typed: as numbers only if that changes no spelling."""
+        own = self.find(name)
+        column = (
+            self.raw.column(own, labels=True).labels(own in self.as_typed).rename(name)
+        )
+        texts = column.dropna().unique()
+        if len(texts) == column.count() < len(column) / 4 and pd.notna(column.iloc[0]):
+            raise ValueError(
+                f"Column {name!r} has each label only once, with empty cells beneath. "
+                "Fill them down, or merge them, so that every row has its label."
+            )
+        if own not in self.as_typed:
+            for kind, dtype in (int, "Int64"), (float, "float64"):
+                with contextlib.suppress(ValueError, OverflowError, TypeError):
+                    if all(str(kind(text)) == text for text in texts):
+                        return (
+                            column.astype(object)
+                            .map({t: kind(t) for t in texts})
+                            .astype(dtype)
+                        )
+        return column.astype(pd.CategoricalDtype(sorted(texts, key=_natural)))
+
+    def dates(self, names: Sequence[str]) -> pd.Series:
+        """Return the dates in one column, or in three for day, month and year."""
+        columns = self.values(names)
+        if len(columns) == 1:
+            return _as_times(columns[names[0]])
+        parts = {
+            part: n
+            for part, spelt in _PARTS.items()
+            for n in names
+            if re.fullmatch(spelt, n, re.I)
+        }
+        parts = parts if len(parts) == 3 else dict(zip(_PARTS, names, strict=True))
+        day, month, year = (
+            columns[parts[part]].map(_whole).astype(object) for part in _PARTS
+        )
+        text = (day + "/" + month + "/" + year).where(
+            day.ne("") & month.ne("") & year.ne("")
+        )
+        return to_dates(
+            text, listed(map(repr, parts.values())), Order(dayfirst=True)
+        ).rename("date")
+
+    def choose(self, condition: str) -> None:
+        """Keep only the rows that meet a condition."""
+        if simple := re.fullmatch(r"([^=<>!]+)=([^=]+)", condition):
+            labels = self.labels(simple[1].strip()).astype(str)
+            chosen = labels.isin([each.strip(" '\"") for each in simple[2].split(",")])
+        else:
+            code = re.sub(r"""'[^']*'|"[^"]*\"""", "", condition)
+            words = [
+                a or b
+                for a, b in re.findall(
+                    r"`([^`]*)`|(?<![\w.])([^\W\d]\w*)(?![\w(])", code
+                )
+            ]
+            names = [word for word in words if not keyword.iskeyword(word)]
+            columns = self.values(names, strict=False)
+            # A column that is compared with text is text.
+            for name in names:
+                if re.search(
+                    rf"""{re.escape(name)}`?\s*(==|!=|(not )?in)\s*[(\[]?\s*['"]""",
+                    condition,
+                ):
+                    if columns[name].dtype.kind != "M":
+                        columns[name] = self.raw.column(
+                            self.find(name), labels=True
+                        ).labels(as_typed=True)
+            try:
+                chosen = pd.DataFrame(columns).eval(condition, engine="python")
+            except Exception as error:
+                raise ValueError(
+                    f"Cannot evaluate --where {condition!r}: {error}"
+                ) from None
+        if not isinstance(chosen, pd.Series) or chosen.dtype.kind != "b":
+            raise ValueError(
+                f'--where {condition!r} must be a condition, such as "age < 5".'
+            )
+        if not chosen.any():
+            raise ValueError(f"No row meets --where {condition!r}.")
+        self.raw = self.raw.without(
+            ~chosen.to_numpy(bool, na_value=False), f"failed --where {condition}"
+        )
+
+
+def _natural(text: str) -> list[tuple[int, str]]:
+    """Sort "site 2" before "site 10"."""
+    return [
+        (int(p), "") if p.isdecimal() else (-1, p) for p in re.split(r"(\d+)", text)
+    ]
+
+
+def _whole(value: object) -> str:
+    return "" if pd.isna(value) else str(value).removesuffix(".0")
+
+
+def _as_times(column: pd.Series) -> pd.Series:
+    """Return a column of times, as dates if it has numbers that stand for them."""
+    if column.dtype.kind in "fi" and (found := from_day_numbers(column)):
+        dates, what = found
+        warn(
+            f"Column {column.name!r} has {what}, which are read as dates from "
+            f"{dates.min():%Y-%m-%d} on.",
+            DataWarning,
+        )
+        return dates
+    return column
+
+
+def _bare(codes: Iterable[str]) -> list[str]:
+    """Return the columns that some expressions use as they stand, or as factors."""
+    simple = (code for code in codes if re.fullmatch(r"\w+|[CQ]\(.*\)", code))
+    return names_in(simple)[0]
+
+
+def read(args: argparse.Namespace) -> Data:
+    """Read the columns that the flags name. No other column can stop the fit."""
+    with opened(args.file) as content:
+        return _read(
+            args,
+            TableFile(*content, args.sep, args.encoding, args.sheet, args.header_row),
+        )
+
+
+def _read(args: argparse.Namespace, file: TableFile) -> Data:
+    sides = {name: quoted(side, file.names, re.I) for name, side in args.param_formula}
+    formula = Formula.parse(quoted(args.formula, file.names, re.I), sides)
+    term, levels = args.random or (None, [])
+    factors = _bare(
+        [*formula.groups, *(c for c in formula.covariates() if c.startswith("C("))]
+    )
+    wanted = names_in([formula.response, *formula.predictors])[0]
+    others = names_in([*formula.groups, *formula.covariates()])[0]
+    weights = [args.weights] if args.weights else []
+    labels = [name for name in factors if name not in wanted + weights]
+    chosen_by = [
+        each.partition("=")[0].strip()
+        for each in args.where
+        if re.fullmatch(r"[^=<>!]+=[^=]+", each)
+    ]
+    columns = _Columns(file, args, [*labels, *levels, *args.cluster, *chosen_by])
+    read = len(columns.raw.rows) + sum(len(each.rows) for each in columns.raw.left_out)
+    for condition in args.where:
+        columns.choose(condition)
+
+    own = [name for name in (*wanted, *others, *weights) if name not in (*labels, "np")]
+    table = pd.DataFrame(
+        columns.values(own) | {name: columns.labels(name) for name in labels}
+    )
+    if empty := [name for name, column in table.items() if column.isna().all()]:
+        raise ValueError(f"Column {empty[0]!r} has no values.")
+    keywords: dict[str, Any] = {"weights": args.weights, "param_formulas": sides}
+    if term:
+        keywords["random"] = {
+            term: pd.DataFrame({name: columns.labels(name) for name in levels})
+        }
+    if len(formula.predictors) > 1:
+        for name in _bare(formula.predictors[1:]):
+            table[name] = _as_times(table[name])
+        _check_tagging(formula, table)
+    if args.birthday:
+        formula, table = _with_ages(
+            formula, table, columns.dates(args.date), args.birthday
+        )
+    elif args.date:
+        keywords["dates"] = columns.dates(args.date)
+    clusters = (
+        pd.DataFrame({name: columns.labels(name) for name in args.cluster})
+        if args.cluster
+        else None
+    )
+    return Data(
+        file.name, formula, table, keywords, clusters, read, columns.raw.left_out
+    )
+
+
+def _with_ages(
+    formula: Formula, table: pd.DataFrame, dates: pd.Series, birthday: str
+) -> tuple[Formula, pd.DataFrame]:
+    """Return the formula and the table with decimal ages in place of ring counts."""
+    if len(formula.predictors) != 1:
+        raise UsageError(
+            '--birthday needs a formula with one ring count, as in "length ~ rings".'
+        )
+    rings, name = formula.evaluate(formula.predictors[0], table), "age"
+    while name in table:
+        name = f"decimal_{name}"
+    try:
+        ages = decimal_age(dates, rings, birthday)
+    except ValueError as error:
+        message = str(error).replace("annuli", f"With --birthday, {rings.name!r}")
+        raise ValueError(message.replace("capture_date", repr(dates.name))) from None
+    groups = f" | {' + '.join(formula.groups)}" if formula.groups else ""
+    return Formula.parse(
+        f"{formula.response} ~ {name}{groups}", formula.parameters
+    ), table.assign(**{name: ages})
+
+
+def _check_tagging(formula: Formula, table: pd.DataFrame) -> None:
+    """Refuse several terms that cannot be a length at release and its times."""
+    L2, L1, *times = (
+        formula.evaluate(c, table) for c in (formula.response, *formula.predictors)
+    )
+    numbers = [each for each in times if each.dtype.kind in "fiu"]
+    why = ""
+    if len(times) > 2:
+        why = "there are too many"
+    elif L1.dtype.kind not in "fiu" or _AGE.search(str(L1.name)):
+        why = f"{L1.name!r} is no length at release"
+    elif odd := [
+        t.name for t in times if t.dtype.kind not in "fiuMm" and not holds_dates(t)
+    ]:
+        why = f"{odd[0]!r} holds no times, or dates in a form that cannot be read"
+    elif len(numbers) == 2 and abs((numbers[1] - numbers[0]).median()) > 1500:
+        why = f"{times[0].name!r} and {times[1].name!r} are centuries apart"
+    elif (
+        len(numbers) == len(times)
+        and L2.dtype.kind in "fiu"
+        and L1.max() < L2.quantile(0.1)
+    ):
+        if all((each.dropna() % 1 == 0).all() for each in numbers):
+            why = f"{L1.name!r} is nothing like {L2.name!r}, and the times are whole numbers"
+    if why:
+        raise ValueError(
+            'Several terms after the ~ mean tagging data, as in "L2 ~ L1 + T1 + T2", '
+            f'but {why}. Put groups after a bar, as in "length ~ age | site + year", '
+            'and covariates in --param-formula, as in "K ~ year".'
+        )

@@ -1,0 +1,181 @@
+"""An analysis for people to read: as text, HTML, LaTeX or Markdown."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from sgmodels._cli import records
+from sgmodels._cli.analysis import Analysis, Member
+from sgmodels._cli.messages import respelt
+from sgmodels._cli.records import derived_table
+from sgmodels._messages import label_text
+from sgmodels._reports.table import markdown
+from sgmodels._reports.text import TextSummary, limit_names, number
+from sgmodels._results.ranking import compare
+
+Cells = list[list[str]]
+
+
+class Section(NamedTuple):
+    """A table, whose first row is its header, with a title and notes."""
+
+    title: str
+    cells: Cells
+    notes: Sequence[str] = ()
+
+
+def _key(member: Member) -> list[str]:
+    return (
+        [member.curve]
+        if member.label is None
+        else [label_text(member.label), member.curve]
+    )
+
+
+def _by_member(
+    analysis: Analysis, header: list[str], own: Callable[[Member], Cells]
+) -> Cells:
+    """Stack each member's rows, with its group and curve before the first."""
+    first = analysis.members[0]
+    cells = [[*(["curve"] if first.label is None else ["group", "curve"]), *header]]
+    for member in analysis.members:
+        key = _key(member)
+        cells += [
+            [*([""] * len(key) if i else key), *row]
+            for i, row in enumerate(own(member))
+        ]
+    return cells
+
+
+def _profile_rows(member: Member) -> Cells:
+    assert member.profile is not None
+    params = member.results.params
+    return [
+        [n, *map(number, (v, *limits))]
+        for (n, v), limits in zip(params.items(), member.profile, strict=True)
+    ]
+
+
+def _derived_rows(member: Member) -> Cells:
+    table = derived_table(member)
+    errors = (
+        ["std_err", "lower", "upper"]
+        if member.bootstrap is None
+        else ["boot_std_err", "boot_lower", "boot_upper"]
+    )
+    return [
+        [name, *map(number, row)]
+        for name, row in table[["estimate", *errors]].iterrows()
+    ]
+
+
+def sections(analysis: Analysis, profile: bool = True) -> Iterator[Section]:
+    """Yield the tables that go beside the fits' own."""
+    if analysis.args.profile and profile:
+        cells = _by_member(
+            analysis, ["", "estimate", *limit_names(0.05)], _profile_rows
+        )
+        yield Section(
+            "Profile Intervals",
+            cells,
+            ["An infinite limit is one that the data do not set."],
+        )
+    if analysis.args.derived:
+        cells = _by_member(
+            analysis, ["", "estimate", "std err", *limit_names(0.05)], _derived_rows
+        )
+        source = "the bootstrap" if analysis.bootstraps else "the delta method"
+        yield Section(
+            "Derived Quantities", cells, [f"Errors and intervals come from {source}."]
+        )
+    if analysis.tests:
+        cells = [["curve", "equal", "chi-square", "df", "p"]]
+        for test in records.tests(analysis):
+            pvalue = f"{test['pvalue']:.3f}" if test["pvalue"] >= 0.001 else "< 0.001"
+            cells.append(
+                [
+                    test["curve"],
+                    test["parameter"],
+                    f"{test['statistic']:.2f}",
+                    str(test["df"]),
+                    pvalue,
+                ]
+            )
+        yield Section(
+            "Do the Groups Differ",
+            cells,
+            ["Likelihood-ratio tests. A small p says that they do."],
+        )
+    if len(analysis.fits) > 1:
+        ranking = compare(analysis.fits)
+        cells = [
+            [
+                *map(str, ranking.index.names),
+                "k",
+                "AIC",
+                "delta AIC",
+                "weight",
+                "within 2",
+            ]
+        ]
+        for key, (k, _, aic, delta, weight, close) in ranking.iterrows():
+            figures = (
+                [""] * 4
+                if np.isnan(aic)
+                else [f"{k:.0f}", f"{aic:.2f}", f"{delta:.2f}", f"{weight:.3f}"]
+            )
+            cells.append(
+                [
+                    *map(str, key if isinstance(key, tuple) else [key]),
+                    *figures,
+                    "yes" if close else "",
+                ]
+            )
+        yield Section("Comparison of Curves", cells)
+
+
+def paper_table(analysis: Analysis) -> Section:
+    return Section(
+        "Estimates", analysis.table._blanked(), list(map(respelt, analysis.table.notes))
+    )
+
+
+def as_markdown(analysis: Analysis) -> str:
+    parts = [paper_table(analysis), *sections(analysis, profile=False)]
+    texts = [f"## {each.title}\n\n{markdown(each.cells, each.notes)}" for each in parts]
+    return (
+        "\n\n".join(
+            [*texts, markdown([["The data"], *([line] for line in analysis.account)])]
+        )
+        + "\n"
+    )
+
+
+def as_document(analysis: Analysis, form: str) -> str:
+    """Return the summaries, or the table for a paper, as "text", "html" or "latex"."""
+
+    def shown(summary: TextSummary) -> str:
+        summary.reword(respelt)
+        return str(getattr(summary, f"as_{form}")())
+
+    def plain(section: Section) -> str:
+        return shown(TextSummary(section.title, {}, {}, [section.cells], section.notes))
+
+    texts = []
+    if analysis.args.table:
+        table = analysis.table.copy()
+        table.notes = list(map(respelt, table.notes))
+        texts.append(
+            table.to_latex() if form == "latex" else plain(paper_table(analysis))
+        )
+    for curve, fit in {} if analysis.args.table else analysis.fits.items():
+        texts += [
+            shown(each.summary())
+            for each in (fit, analysis.bootstraps.get(curve))
+            if each is not None
+        ]
+    texts += map(plain, sections(analysis, profile=not analysis.args.table))
+    if analysis.left_out:
+        texts.append(shown(TextSummary("", {}, {}, [], analysis.account, "Data:")))
+    return "\n\n".join(texts) + "\n"

@@ -1,0 +1,42 @@
+"""The package's messages, with its options spelt as the command line spells them."""
+
+import re
+import sys
+
+from sgmodels._reports.text import one_line
+
+_SPELLINGS = {
+    r"dayfirst=True": "--dayfirst",
+    r"dayfirst=False": "--monthfirst",
+    r"yearfirst=True": "--yearfirst",
+    r"leave it out with subset=": "leave it out with --na-values or --skip-rows",
+    r'random=\{"intercept": [.\w]+\}': "--random",
+    r'fixed=\{"(\w+)": \.\.\.\}': r"--fix \1=...",
+    r'\b(errors|form|scheme|cov_type)="(\w+)"': r"--\1 \2",
+    r"\bfixed=": "--fix",
+    r"\bbounds=": "--bound",
+    r"\bdates=": "--date",
+    r"\bparam_formulas\b": "--param-formula",
+    r"\b(sep|decimal|thousands|encoding|sheet|text|random)=": r"--\1=",
+    r"\b(na_values|header_row|skip_rows|keep_rows)=": r"--\1=",
+    r"--[a-z]+_": lambda flag: flag[0].replace("_", "-"),
+    r"(--[-a-z]+)=(?=[ .,]|$)": r"\1",
+    r"\bTypical(VB|Tag)(?=[,.])": "--curve typical",
+    r"\(see sgmodels.decimal_age\)": "(or make it with --date and --birthday)",
+}
+
+
+class UsageError(Exception):
+    """The arguments contradict each other, or name what is not there."""
+
+
+def respelt(message: object) -> str:
+    text = " ".join(str(message).split())
+    for pattern, spelling in _SPELLINGS.items():
+        text = re.sub(pattern, spelling, text)  # type: ignore[call-overload]
+    return text
+
+
+def tell(level: str, message: object) -> None:
+    """Print one line on standard error."""
+    print(f"sgmodels: {level}: {one_line(respelt(message))}", file=sys.stderr)

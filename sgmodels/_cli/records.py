@@ -1,0 +1,168 @@
+"""An analysis as plain records, for programs and spreadsheets to read."""
+
+import json
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sgmodels._cli.analysis import Analysis, Member
+from sgmodels._cli.messages import respelt
+from sgmodels._messages import label_text
+from sgmodels._reports.text import spreadsheet_text
+from sgmodels._reports.workbook import as_workbook
+
+Record = dict[str, Any]
+
+
+def _figures(member: Member) -> pd.DataFrame:
+    fit, limits = member.results, ["lower", "upper"]
+    table = pd.DataFrame({"estimate": fit.params, "std_err": fit.bse})
+    table[limits] = fit.conf_int().to_numpy()
+    if member.bootstrap is not None:
+        table = table.join(
+            member.bootstrap.summary_frame()[["std_err", *limits]].add_prefix("boot_")
+        )
+    if member.profile is not None:
+        table[["profile_lower", "profile_upper"]] = member.profile
+    return table
+
+
+def derived_table(member: Member) -> pd.DataFrame:
+    """Return the derived quantities, named for their covariates if they have some."""
+    table = member.results.derived()
+    if member.bootstrap is not None:
+        table[["boot_std_err", "boot_lower", "boot_upper"]] = (
+            member.bootstrap.derived().to_numpy()[:, 1:]
+        )
+    if table.index.nlevels > 1:
+        table.index = [f"{key[-1]}[{label_text(key[:-1])}]" for key in table.index]
+    return table
+
+
+def fits(analysis: Analysis) -> list[Record]:
+    """Return everything about each curve in each group."""
+    aics: dict[Hashable, list[float]] = {}
+    for member in analysis.members:
+        aics.setdefault(member.label, []).append(member.results.aic)
+    found = []
+    for member in analysis.members:
+        fit, rivals = member.results, np.array(aics[member.label])
+        record = {
+            "curve": member.curve,
+            "group": member.label,
+            "nobs": fit.nobs,
+            "llf": fit.llf,
+            "aic": fit.aic,
+        }
+        record["delta_aic"] = delta = fit.aic - rivals.min()
+        record["weight"] = (
+            np.exp(-delta / 2) / np.exp((rivals.min() - rivals) / 2).sum()
+        )
+        if member.bootstrap is not None:
+            record["n_failed"] = member.bootstrap.n_failed
+        record["parameters"] = _figures(member).to_dict("index")
+        if analysis.args.derived:
+            record["derived"] = derived_table(member).to_dict("index")
+        found.append({**record, "notes": list(map(respelt, fit.notes))})
+    found += [
+        {"curve": c, "group": label, "failure": respelt(why)}
+        for c, label, why in analysis.failures
+    ]
+    order = list(analysis.fits)
+    return sorted(found, key=lambda record: order.index(record["curve"]))
+
+
+def tests(analysis: Analysis) -> list[Record]:
+    return [
+        {"curve": curve, "parameter": name, **figures}
+        for curve, table in analysis.tests.items()
+        for name, figures in table.to_dict("index").items()
+    ]
+
+
+def as_json(analysis: Analysis) -> str:
+    left_out = [{"rows": each.rows, "reason": each.why} for each in analysis.left_out]
+    data = {
+        "file": analysis.data.source,
+        "rows_read": analysis.data.read,
+        "left_out": left_out,
+        "notes": analysis.account,
+    }
+    content = {"fits": fits(analysis), "data": data}
+    if analysis.tests:
+        content["tests"] = tests(analysis)
+    return json.dumps(_plain(content), indent=2, default=str) + "\n"
+
+
+def _plain(value: object) -> object:
+    """Return a value as JSON can hold it, with null for what is not finite."""
+    if isinstance(value, dict):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    value = value.item() if isinstance(value, np.generic) else value
+    return None if isinstance(value, float) and not np.isfinite(value) else value
+
+
+def tidy(analysis: Analysis) -> list[Record]:
+    """Return a record for each curve, group and parameter or derived quantity."""
+    found = []
+    for record in fits(analysis):
+        group, notes = record.pop("group"), record.pop("notes", [])
+        key = {
+            "curve": record.pop("curve"),
+            "group": None if group is None else label_text(group),
+        }
+        notes = " ".join(notes or [record.pop("failure", "")])
+        figures = record.pop("parameters", {None: {}}) | record.pop("derived", {})
+        found += [
+            {**key, "parameter": name, **own, **record, "notes": notes}
+            for name, own in figures.items()
+        ]
+    return found
+
+
+def as_csv(analysis: Analysis, sep: str = ",") -> str:
+    records, pvalues = (
+        tidy(analysis),
+        {(t["curve"], t["parameter"]): t["pvalue"] for t in tests(analysis)},
+    )
+    for record in records:
+        if pvalues:
+            record["equal_pvalue"] = pvalues.get((record["curve"], record["parameter"]))
+            record["all_equal_pvalue"] = pvalues[record["curve"], "all"]
+        if analysis.left_out:
+            record["left_out"] = " ".join(analysis.account)
+    safe = [
+        {column: spreadsheet_text(value) for column, value in each.items()}
+        for each in records
+    ]
+    return str(
+        pd.DataFrame(safe, dtype=object).to_csv(
+            index=False, sep=sep, lineterminator="\n"
+        )
+    )
+
+
+def as_xlsx(analysis: Analysis) -> bytes:
+    def grid(records: list[Record]) -> list[list[object]]:
+        table = pd.DataFrame(records, dtype=object)
+        return [list(table.columns), *table.to_numpy().tolist()]
+
+    table = analysis.table._sheet()
+    table = [row if len(row) > 1 else list(map(respelt, row)) for row in table]
+    sheets: dict[str, Sequence[Sequence[object]]] = {
+        "Estimates": grid(tidy(analysis)),
+        "Table": table,
+    }
+    if analysis.args.table:
+        sheets = {"Table": table, **sheets}
+    if analysis.tests:
+        sheets["Tests"] = grid(tests(analysis))
+    sheets["Data"] = [
+        ["The data"],
+        *([line] for line in (*analysis.account, *analysis.args.provenance)),
+    ]
+    return as_workbook(sheets)

@@ -1,0 +1,143 @@
+"""A file's rows of data, and the user's word on how to read them."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sgmodels._files.sheet import RawColumn
+from sgmodels._files.stray_rows import LeftOut, stray_rows
+from sgmodels._files.values import CellColumn, is_number
+from sgmodels._input.date_text import Order
+from sgmodels._typing import Mask
+
+NaValues = float | str | Collection[float | str] | Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The arguments of `read_table` that say how to read cells and rows."""
+
+    decimal: str | None = None
+    thousands: str | None = None
+    dayfirst: bool | None = None
+    yearfirst: bool | None = None
+    na_values: NaValues = ()
+    skip_rows: int | Collection[int] = ()
+    keep_rows: int | Collection[int] = ()
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ",") or self.thousands not in (
+            None,
+            ".",
+            ",",
+            " ",
+            "'",
+        ):
+            raise ValueError(
+                "decimal= must be '.' or ',', and thousands= one of those or a space."
+            )
+        if self.decimal is not None and self.decimal == self.thousands:
+            raise ValueError("decimal= and thousands= must differ.")
+
+    @property
+    def mark(self) -> str | None:
+        return self.decimal or {",": ".", ".": ","}.get(self.thousands or "")
+
+    def codes(self, name: str, labels: bool) -> list[float | str]:
+        """Return what stands for "missing" in a column.
+
+        Among labels a number does so only if it is declared for that very column.
+        """
+        by_column = (
+            self.na_values
+            if isinstance(self.na_values, Mapping)
+            else {"": self.na_values}
+        )
+        every, own = (as_list(by_column.get(key, ())) for key in ("", name))
+        return [code for code in every if not (labels and is_number(code))] + own
+
+
+def as_list(values: Any) -> list[Any]:
+    return (
+        list(values)
+        if np.iterable(values) and not isinstance(values, str)
+        else [values]
+    )
+
+
+@dataclass(frozen=True)
+class RawTable:
+    """The numbers of a file's rows of data, their columns, and the rows left out."""
+
+    rows: pd.Index
+    columns: dict[str, RawColumn]
+    reading: ReadOptions
+    left_out: list[LeftOut]
+
+    def without(self, which: Mask, why: str | None = None) -> RawTable:
+        if not which.any():
+            return self
+        # A slice copies nothing, and the rows to go are often the last.
+        first = int(which.argmax())
+        kept = slice(first) if which[first:].all() else ~which
+        columns = {name: column.take(kept) for name, column in self.columns.items()}
+        record = [LeftOut(self.rows[which].tolist(), why)] if why else []
+        return RawTable(self.rows[kept], columns, self.reading, self.left_out + record)
+
+    def among(self, numbers: Collection[int]) -> Mask:
+        """Mark the rows with some numbers."""
+        found = np.zeros(len(self.rows), bool)
+        places = self.rows.get_indexer(numbers) if len(numbers) else np.empty(0, int)
+        found[places[places >= 0]] = True
+        return found
+
+    def without_strays(self) -> RawTable:
+        table, kept = self, self.among(as_list(self.reading.keep_rows))
+        strays = stray_rows(
+            self.columns, [column.filled for column in self.columns.values()]
+        )
+        for what, which in strays.items():
+            own = table.among(self.rows[which & ~kept])
+            table = table.without(
+                own, f"{'hold' if own.sum() > 1 else 'holds'} {what}, not data"
+            )
+        return table
+
+    def column(self, name: str, labels: bool = False) -> CellColumn:
+        return CellColumn(
+            name, self.rows, self.columns[name], self.reading.codes(name, labels)
+        )
+
+    def typed(self, names: Iterable[str], strict: bool) -> dict[str, pd.Series]:
+        """Return some columns as numbers, dates or labels.
+
+        Unless `strict`, one with a few cells of another kind stays text, with a warning.
+        """
+        reading, columns = self.reading, [self.column(name) for name in names]
+        shown = {mark for column in columns for mark in column.shown_marks()}
+        ask_year = "Settle it with yearfirst=True or dayfirst=True."
+        order = Order(
+            reading.dayfirst,
+            reading.yearfirst,
+            "Settle it with dayfirst=True or dayfirst=False.",
+            ask_year,
+        )
+        return {
+            column.name: column.typed(reading.mark, shown, order, strict)
+            for column in columns
+        }
+
+
+def left_out_text(left_out: Sequence[LeftOut]) -> str:
+    """Return one message on the rows that were taken not to be data, or "" if none."""
+    guessed = [str(each) for each in left_out if each.why.endswith("not data")]
+    return (
+        f"Left out: {'; '.join(guessed)}. Name a row in keep_rows= to keep it."
+        if guessed
+        else ""
+    )

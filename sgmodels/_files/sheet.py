@@ -1,0 +1,117 @@
+"""A file's cells as they stand, before any is taken for a name, a number or a date."""
+
+from __future__ import annotations
+
+import unicodedata
+from collections.abc import Callable
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+import pandas as pd
+
+from sgmodels._typing import Array, Mask
+
+SPACE = " \t\r\n\xa0\u2007\u202f\u3000\u200b\ufeff"
+TOP_ROWS = 300
+
+# The cells of each row that holds anything, by its number in the file.
+Grid = dict[int, list[Any]]
+
+
+ORDINARY = "tag 0"
+
+
+class Shortcuts(NamedTuple):
+    """The columns that may be read a faster way, going by their first rows.
+
+    Those of `numbers` hold plain numbers with the decimal `mark`, those of `words` text,
+    and those of `tags` text that differs in each row.
+    """
+
+    numbers: frozenset[int] = frozenset()
+    words: frozenset[int] = frozenset()
+    tags: frozenset[int] = frozenset()
+    mark: str = "."
+
+
+class RawColumn(NamedTuple):
+    """Each row's code among the `distinct` cells; or `numbers`, if it has only those.
+
+    A column of tags has its `texts` too, and one cell stands for all the ordinary ones.
+    """
+
+    codes: np.ndarray
+    distinct: np.ndarray
+    numbers: Array | None = None
+    texts: pd.api.extensions.ExtensionArray | None = None
+
+    @classmethod
+    def of(cls, cells: np.ndarray | pd.Series) -> RawColumn:
+        if cells.dtype.kind in "if":
+            return cls(np.empty(0, np.intp), np.empty(0, object), np.asarray(cells))
+        codes, found = pd.factorize(cells)
+        trimmed = [
+            unicodedata.normalize("NFC", c.strip(SPACE)) if isinstance(c, str) else c
+            for c in found.tolist()
+        ]
+        if codes.min(initial=0) < 0:  # a short row has no cell here
+            trimmed.append("")
+        merged, found = pd.factorize(np.array(trimmed, object))
+        return cls(merged.astype(np.min_scalar_type(-len(found) - 1))[codes], found)
+
+    @classmethod
+    def of_tags(cls, cells: pd.Series) -> RawColumn:
+        odd = ~cells.str.fullmatch(f"[^#{SPACE}].*[0-9]", na=False).to_numpy(bool)
+        rest = cls.of(cells[odd])
+        codes = np.full(
+            len(odd), len(rest.distinct), np.min_scalar_type(-len(rest.distinct) - 2)
+        )
+        codes[odd] = rest.codes
+        return cls(codes, np.append(rest.distinct, ORDINARY), texts=cells.array)
+
+    def take(self, which: Mask | slice) -> RawColumn:
+        if self.numbers is not None:
+            return self._replace(numbers=self.numbers[which])
+        codes, used = self.codes[which], np.zeros(len(self.distinct), bool)
+        used[codes] = True
+        codes = (np.cumsum(used) - 1).astype(codes.dtype)[codes]
+        return RawColumn(
+            codes,
+            self.distinct[used],
+            texts=None if self.texts is None else self.texts[which],
+        )
+
+    def where(self, test: Callable[[str], object]) -> Mask:
+        """Mark the rows whose cell is text that passes a test."""
+        if self.numbers is not None:
+            return np.zeros(len(self.numbers), bool)
+        return np.array(
+            [isinstance(c, str) and bool(test(c)) for c in self.distinct], bool
+        )[self.codes]
+
+    @property
+    def filled(self) -> Mask:
+        if self.numbers is not None:
+            return np.asarray(~np.isnan(self.numbers))
+        return np.asarray(self.distinct != "")[self.codes]
+
+    def sample(self) -> np.ndarray:
+        """Return enough of the cells to show what most of them are."""
+        if self.numbers is not None:
+            return self.numbers[:: len(self.numbers) // 2000 + 1].astype(object)
+        return np.asarray(self.distinct[self.codes[:: len(self.codes) // 2000 + 1]])
+
+
+class Sheet(Protocol):
+    """The rows of a text file or a workbook.
+
+    `top` has its first rows. `row_names` says whether those below a header start with
+    a cell that it does not name, as R writes them.
+    """
+
+    top: Grid
+
+    def row_names(self, header: int) -> bool: ...
+
+    def below(self, header: int, plan: Shortcuts) -> tuple[pd.Index, list[RawColumn]]:
+        """Return the numbers of the rows under one, and their columns."""

@@ -1,0 +1,162 @@
+"""A file's bytes: fetched, unpacked, within limits, and as UTF-8 if they are text."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import os
+import re
+import sys
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+from sgmodels._messages import warn
+from sgmodels.exceptions import DataWarning
+
+Source = str | os.PathLike[str] | IO[bytes]
+
+MAX_BYTES = 256 * 2**20
+MAX_CELLS = 50_000_000
+
+_PACKED: dict[bytes, Callable[[IO[bytes]], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh91AY&SY": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
+_MARKS = (  # UTF-32's marks start like UTF-16's, so they come first
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@contextmanager
+def opened(source: Source) -> Iterator[tuple[IO[bytes], str]]:
+    """Give a file's unpacked content, and what to call it. "-" is standard input."""
+    with ExitStack() as stack:
+        file: IO[bytes]
+        if isinstance(source, str | os.PathLike) and source != "-":
+            path, name = Path(source).expanduser(), str(source)
+            check_size(path.stat().st_size, name)
+            file = stack.enter_context(path.open("rb"))
+            file = (
+                file if path.is_file() else _limited(file, name)
+            )  # a pipe has no size
+        else:
+            name = "Standard input" if source == "-" else "The file"
+            file = _limited(
+                sys.stdin.buffer if isinstance(source, str) else source, name
+            )
+        for start, unpack in _PACKED.items():
+            if peek(file, len(start)) == start:
+                try:
+                    file = _limited(unpack(file), name)
+                except (EOFError, OSError, lzma.LZMAError, zlib.error) as error:
+                    raise ValueError(
+                        f"{name} is compressed, but damaged or cut short."
+                    ) from error
+        yield file, name
+
+
+def peek(file: IO[bytes], size: int) -> bytes:
+    """Return a file's first bytes, leaving it at its start."""
+    file.seek(0)
+    start = file.read(size)
+    file.seek(0)
+    return start
+
+
+def blocks(file: IO[bytes]) -> Iterator[bytes]:
+    """Yield a file's content in whole lines, a megabyte at a time."""
+    file.seek(0)
+    while block := file.read(2**20):
+        yield block + file.readline()
+
+
+def _limited(file: IO[bytes], name: str) -> IO[bytes]:
+    content = io.BytesIO()
+    while part := file.read(2**22):
+        content.write(part.encode() if isinstance(part, str) else part)
+        check_size(content.tell(), name)
+    return content
+
+
+def check_size(size: int, name: str) -> None:
+    if size > MAX_BYTES:
+        raise ValueError(
+            f"{name} is too large: it holds more than the limit of {MAX_BYTES >> 20} "
+            "MB. Read it with pandas."
+        )
+
+
+def check_cells(count: int, name: str) -> None:
+    if count > MAX_CELLS:
+        raise ValueError(
+            f"{name} is too large: it passes the limit of {MAX_CELLS:,} cells. Read it "
+            "with pandas."
+        )
+
+
+def _odd_ends(content: bytes) -> bool:
+    return b"\r" in content and content.count(b"\r") > content.count(b"\r\n")
+
+
+def _plain(block: bytes) -> bool:
+    try:
+        return (block.isascii() or "\ufeff" not in block.decode()[1:]) and not (
+            b"\0" in block or block.endswith(b"\x1a") or _odd_ends(block)
+        )
+    except UnicodeError:
+        return False
+
+
+def as_utf8(file: IO[bytes], name: str, encoding: str | None) -> IO[bytes]:
+    """Return text in UTF-8, with no odd line ends. Most is left where it is, on disk."""
+    if encoding is None and all(map(_plain, blocks(file))):
+        return file
+    content = (
+        _decoded(peek(file, -1), name, encoding)
+        .lstrip("\ufeff")
+        .encode()
+        .rstrip(b"\x1a\0")
+    )
+    if b"\0" in content:
+        raise ValueError(f"{name} is neither a text table nor a workbook.")
+    return io.BytesIO(
+        re.sub(rb"\r+\n|\r", b"\n", content) if _odd_ends(content) else content
+    )
+
+
+def _decoded(content: bytes, name: str, encoding: str | None) -> str:
+    if encoding is None:
+        encoding = next(
+            (codec for mark, codec in _MARKS if content.startswith(mark)), None
+        )
+    start = content[:4000]
+    if encoding is None and start.count(0) > len(start) / 4:  # UTF-16 with no mark
+        encoding = (
+            "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
+        )
+    try:
+        text = content.decode(encoding or "utf-8")
+    except LookupError:
+        raise ValueError(f"Unknown encoding {encoding!r}.") from None
+    except UnicodeError as error:
+        if encoding is not None:
+            raise ValueError(
+                f"{name} is not {encoding} text. Name its encoding with encoding=."
+            ) from error
+        text = content.decode("cp1252", "replace")
+        example = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
+        if example and "\0" not in text:
+            warn(
+                f"{name} is not UTF-8, and was read as Windows-1252. If {example[0]!r} "
+                "looks wrong, name its code page with encoding=.",
+                DataWarning,
+            )
+    return text

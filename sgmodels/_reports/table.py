@@ -1,0 +1,264 @@
+"""A table of estimates for a paper: a row for each group and curve."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from sgmodels._analysis.fit import Fit, GroupedFit, curve_name
+from sgmodels._analysis.notes.every import notes_on
+from sgmodels._analysis.notes.note import Note, by_kind, merged
+from sgmodels._reports.text import latex_tabular, latex_text, one_line
+from sgmodels._reports.workbook import as_workbook
+from sgmodels._typing import Array
+from sgmodels._writing import write_whole
+
+_MARKDOWN = re.compile(r"[\\`*_\[\]<>|#&~!$]")
+_INTERVALS = {
+    "profile": "profile-likelihood",
+    "wald": "Wald",
+    "bootstrap": "bootstrap percentile",
+}
+
+
+class EstimateTable(pd.DataFrame):
+    """A DataFrame of rounded estimates with their intervals, from ``table``.
+
+    Its exports keep labels as plain text, and end with the `notes`.
+
+    Attributes
+    ----------
+    notes : list of str
+        What the intervals are, and then the doubts that the last column cites.
+    """
+
+    _metadata = ["notes"]
+    notes: Sequence[str] = ()
+
+    @property
+    def _constructor(self) -> type[EstimateTable]:
+        return EstimateTable
+
+    def _grid(self) -> list[list[str]]:
+        table = self.reset_index(allow_duplicates=True)
+        return [
+            [one_line(c) for c in row] for row in (table.columns, *table.to_numpy())
+        ]
+
+    def _blanked(self) -> list[list[str]]:
+        """Return the cells, with a group's label only in its first row."""
+        grid, n = self._grid(), self.index.nlevels - 1
+        later = [
+            [""] * n + b[n:] if a[:n] == b[:n] else b for a, b in pairwise(grid[1:])
+        ]
+        return grid[:2] + later
+
+    def to_latex(self, buf: str | os.PathLike[str] | None = None) -> str:
+        """Return the table as LaTeX, which needs booktabs, and write it to any `buf`."""
+        header, *body = ([latex_text(c) for c in row] for row in self._blanked())
+        lines, labels = [" & ".join(header) + r" \\", r"\midrule"], self.index.nlevels
+        for row in body:  # intervals go beneath their estimates, to fit the page
+            above, _, below = zip(
+                *(c.partition(" (") for c in row[labels:]), strict=True
+            )
+            lines.append(" & ".join([*row[:labels], *above]) + r" \\")
+            lines.append(
+                " & ".join([""] * labels + [c and rf"\scriptsize({c}" for c in below])
+                + r" \\"
+            )
+        tabular = latex_tabular("l" * labels + "c" * (len(header) - labels), lines)
+        notes = (rf"\noindent {latex_text(one_line(note))}" for note in self.notes)
+        return _written(
+            "\n\n".join([f"\\begin{{center}}\n{tabular}\n\\end{{center}}", *notes]), buf
+        )
+
+    def to_markdown(self, buf: str | os.PathLike[str] | None = None) -> str:
+        """Return the table as Markdown, and write it to any `buf`."""
+        return _written(markdown(self._blanked(), self.notes), buf)
+
+    def to_excel(self, excel_writer: str | os.PathLike[str]) -> None:
+        """Write the table to the path of an .xlsx workbook."""
+        write_whole({excel_writer: as_workbook({"Table": self._sheet()})})
+
+    def _sheet(self) -> list[list[str]]:
+        return [*self._grid(), [], *([note] for note in self.notes)]
+
+
+def markdown(grid: Sequence[Sequence[object]], notes: Iterable[str] = ()) -> str:
+    """Return a table, whose first row is its header, and notes beneath it."""
+
+    def plain(value: object) -> str:
+        return _MARKDOWN.sub(r"\\\g<0>", one_line(value))
+
+    cells = [list(map(plain, row)) for row in grid]
+    widths = [max(3, *map(len, column)) for column in zip(*cells, strict=True)]
+    cells.insert(1, ["-" * width for width in widths])
+    lines = (f"| {' | '.join(map(str.ljust, row, widths))} |" for row in cells)
+    return "\n\n".join(["\n".join(lines), *map(plain, notes)])
+
+
+def _written(text: str, path: str | os.PathLike[str] | None) -> str:
+    if path is not None:
+        write_whole({path: f"{text}\n".encode()})
+    return text
+
+
+def _rounded(value: float, decimals: int) -> str:
+    if np.isinf(value):
+        return "\N{INFINITY}" if value > 0 else "-\N{INFINITY}"
+    return (
+        f"{round(value, decimals) + 0.0:.{decimals}f}"
+        if abs(value) < 1e7
+        else f"{value:.2g}"
+    )
+
+
+def _cells(fit: Fit, limits: Array, usual: Mapping[str, int]) -> dict[str, str]:
+    """Return each estimate and its interval, to its column's `usual` decimals."""
+    space, held, found = fit.study.problem.space, fit.at_bound, {}
+    for j, (name, value) in enumerate(zip(fit.study.names, fit.params, strict=True)):
+        block, decimals = space.owner(j)[0], usual[name]
+        if (
+            block.shared and block.bounds[0] > 0 and value < 10.0**-decimals
+        ):  # a tiny rate
+            decimals = int(-np.floor(np.log10(value)))
+        low, high = (
+            limits[j].clip(*block.parameter.domain) if block.shared else limits[j]
+        )
+        if not space.free[j]:
+            found[name] = f"{value:.6g} (fixed)"
+        elif np.isnan(low + high) and not np.isinf(low):
+            found[name] = (
+                f"{_rounded(value, decimals)} "
+                f"({'at bound' if name in held else 'unknown'})"
+            )
+        else:
+            found[name] = "{} ({}, {})".format(
+                *(_rounded(x, decimals) for x in (value, low, high))
+            )
+    return found
+
+
+def _decimals(fits: Sequence[Fit], limits: Sequence[Array]) -> dict[str, int]:
+    """Return for each parameter the decimals that show its usual value and margin."""
+    seen: dict[str, list[tuple[float, float]]] = {}
+    for fit, own in zip(fits, limits, strict=True):
+        for name, value, (low, high) in zip(
+            fit.study.names, fit.params, own, strict=True
+        ):
+            bounded = np.isfinite(low) and np.isfinite(high) and low < high
+            seen.setdefault(name, []).append(
+                (abs(value), high - low if bounded else np.inf)
+            )
+    found = {}
+    for name, pairs in seen.items():
+        value, width = np.quantile(pairs, 0.5, axis=0, method="lower")
+        three_figures = min(2 - np.floor(np.log10(value or 1)), 2)
+        found[name] = int(
+            np.clip(max(three_figures, -np.floor(np.log10(width / 4))), 0, 8)
+        )
+    return found
+
+
+def places_of(
+    fits: Mapping[Hashable, Fit | GroupedFit],
+) -> dict[tuple[Hashable, Hashable], Fit | str]:
+    """Return the fit, or the reason for none, in each group and under each name."""
+    first = next(iter(fits.values()))
+    return {
+        (label, name): (fit.fits.get(label) or fit.failures[label])
+        if isinstance(fit, GroupedFit)
+        else fit
+        for label in (first.labels if isinstance(first, GroupedFit) else [()])
+        for name, fit in fits.items()
+    }
+
+
+def doubts_on(places: Mapping[Any, Fit | str]) -> dict[str, list[Hashable]]:
+    """Return each doubt with the places that have it. A place may have a failure."""
+    notes = {
+        key: notes_on(fit)
+        if isinstance(fit, Fit)
+        else [Note(fit, f"Not fitted. {fit}")]
+        for key, fit in places.items()
+    }
+    return {
+        text: keys for kind in by_kind(notes) for text, keys in merged(kind).items()
+    }
+
+
+def estimate_table(
+    fits: Mapping[Hashable, Fit | GroupedFit],
+    limits: Callable[[Fit], Array],
+    kind: str,
+    alpha: float,
+) -> EstimateTable:
+    """Return the table of some fits of one kind, given a way to find their `limits`."""
+    first = next(iter(fits.values()))
+    by = list(map(str, first.labels.names)) if isinstance(first, GroupedFit) else []
+    places = places_of(fits)
+    present = {key: fit for key, fit in places.items() if isinstance(fit, Fit)}
+    found = {key: limits(fit) for key, fit in present.items()}
+    usual = _decimals([*present.values()], [*found.values()])
+    doubts, records = doubts_on(places), []
+    for (label, name), fit in places.items():
+        record: dict[str, object] = {}
+        if isinstance(fit, Fit):
+            record = {
+                "n": fit.nobs,
+                **_cells(fit, found[label, name], usual),
+                "AIC": f"{fit.aic:.1f}",
+            }
+            if len(fits) > 1:
+                best = min(
+                    present[label, each].aic
+                    for each in fits
+                    if (label, each) in present
+                )
+                record["\N{GREEK CAPITAL LETTER DELTA}AIC"] = f"{fit.aic - best:.1f}"
+        cited = (
+            i for i, keys in enumerate(doubts.values(), 1) if (label, name) in keys
+        )
+        records.append(record | {"notes": ", ".join(map(str, cited))})
+    scatter = {name for fit in present.values() for name in fit.study.scatter_names}
+    criteria = [
+        name
+        for name in ("AIC", "\N{GREEK CAPITAL LETTER DELTA}AIC")
+        if any(name in each for each in records)
+    ]
+    columns = [
+        "n",
+        *sorted(usual, key=lambda name: (name in scatter, _place(name))),
+        *criteria,
+        *(["notes"] if doubts else []),
+    ]
+    keys = [
+        (
+            *(label if isinstance(label, tuple) else [label]),
+            curve_name(fit) if len(fits) == 1 and isinstance(fit, Fit) else name,
+        )
+        for (label, name), fit in places.items()
+    ]
+    index = pd.MultiIndex.from_tuples(keys, names=[*by, "curve"])
+    table = EstimateTable(
+        [[each.get(c, "") for c in columns] for each in records],
+        index if by else index.get_level_values(0),
+        columns,
+    )
+    table.notes = [
+        f"In brackets are {100 * (1 - alpha):g}% {_INTERVALS[kind]} intervals."
+    ]
+    table.notes += [f"[{number}] {text}" for number, text in enumerate(doubts, 1)]
+    return table
+
+
+def _place(name: str) -> int:
+    """Put the curves' asymptotes and rates side by side, before the rest."""
+    parameter = name.partition(":")[0]
+    return 0 if parameter == "Linf" else 1 if parameter.startswith("K") else 2

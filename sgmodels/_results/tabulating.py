@@ -1,0 +1,68 @@
+"""The arguments of `table`, made into a table."""
+
+from collections.abc import Mapping
+from functools import partial
+
+import numpy as np
+
+from sgmodels._analysis import comparison, profiles
+from sgmodels._analysis.fit import Fit
+from sgmodels._analysis.notes.every import unclustered
+from sgmodels._analysis.notes.note import warn_of
+from sgmodels._analysis.replicates import Replicates
+from sgmodels._reports.table import EstimateTable, estimate_table
+from sgmodels._results.bootstrap import BootstrapResults
+from sgmodels._results.ranking import Comparable, Rivals, beside
+from sgmodels._typing import Array
+
+
+def tabulated(
+    first: Comparable,
+    others: Rivals,
+    interval: str | None,
+    alpha: float,
+    bootstrap: object,
+) -> EstimateTable:
+    """Return the table of some results, with intervals of the kind asked for."""
+    fits = beside(first, others)
+    if len(fits) > 1:
+        comparison.ranking(fits, "aic")  # which refuses those that cannot be compared
+    members = [own for fit in fits.values() for own in fit.members]
+    if bootstrap is not None:
+        if interval is not None:
+            raise ValueError("Give interval or bootstrap, not both.")
+        return estimate_table(
+            fits, partial(_drawn, _replicates(bootstrap), alpha), "bootstrap", alpha
+        )
+    if interval is None:
+        interval = "wald" if any(fit.choice.robust for fit in members) else "profile"
+    if interval == "wald":
+        return estimate_table(
+            fits, lambda fit: fit.sound_limits(alpha), interval, alpha
+        )
+    if interval != "profile":
+        raise ValueError(f'interval must be "profile" or "wald". Got {interval!r}.')
+    warn_of(unclustered(members, "the profile"))
+    return estimate_table(
+        fits, partial(profiles.recommended, alpha=alpha), interval, alpha
+    )
+
+
+def _replicates(given: object) -> list[Replicates]:
+    if isinstance(given, BootstrapResults):
+        return [given._replicates]
+    if not isinstance(given, Mapping | list | tuple):
+        raise TypeError(
+            f"Expected the results of a bootstrap, got {type(given).__name__}."
+        )
+    parts = given.values() if isinstance(given, Mapping) else given
+    return [each for part in parts for each in _replicates(part)]
+
+
+def _drawn(replicates: list[Replicates], alpha: float, fit: Fit) -> Array:
+    for each in replicates:
+        if np.array_equal(each.fit.params, fit.params):
+            return np.asarray(each.table(alpha, "percentile")[["lower", "upper"]])[
+                : len(fit.params)
+            ]
+    raise ValueError("Give a bootstrap for each fit in the table, in a list.")
