@@ -6,6 +6,7 @@ from sgmodels._analysis.prediction import PredictionResults
 from sgmodels._files.table import read_table
 from sgmodels._inference.ratio import RatioTest
 from sgmodels._input.dates import decimal_age
+from sgmodels._input.recaptures import recaptures
 from sgmodels._models.base import GrowthModel
 from sgmodels._models.named import (
     PaulyTag,
@@ -66,4 +67,5 @@ __all__ = [
     "fit_seasonal",
     "load",
     "read_table",
+    "recaptures",
 ]
