@@ -68,7 +68,7 @@ def simulate_sites(
 
 
 def simulate_tags(
-    n: int = 250, rng: int | np.random.Generator | None = 0
+    n: int = 250, rng: int | np.random.Generator | None = 0, *, sd_Linf: float = 0.0
 ) -> pd.DataFrame:
     """Simulated releases and recaptures of tagged animals.
 
@@ -81,6 +81,9 @@ def simulate_tags(
         The number of animals.
     rng : int or Generator
         The default seed always gives the same data.
+    sd_Linf : float
+        If positive, each animal has its own Linf and a lognormal age at release, and
+        both lengths have errors of 1.
 
     Returns
     -------
@@ -91,6 +94,10 @@ def simulate_tags(
     L1, T1 = rng.uniform(15, 50, n).round(1), rng.uniform(2020, 2022, n).round(3)
     T2 = (T1 + rng.uniform(0.05, 1.8, n)).round(3)
     L2 = np.round(rng.normal(curves.cloern_nichols(T2, 60, 0.45, L1, 0.8, 0.55, T1)), 1)
+    if sd_Linf:
+        born, Linf = T1 - rng.lognormal(0.4, 0.4, n), rng.normal(60, sd_Linf, n)
+        true = curves.somers(np.array([T1, T2]), Linf, 0.45, born, 0.8, 0.55)
+        L1, L2 = np.abs(rng.normal(true)).round(1)
     return pd.DataFrame({"L1": L1, "L2": L2, "T1": T1, "T2": T2})
 
 

@@ -29,8 +29,8 @@ def _aged(curve, data=None, **options):
     return AGED[curve].from_formula("length ~ age", data, **options)
 
 
-def _tagged(curve):
-    return TAGGED[curve].from_formula("L2 ~ L1 + T1 + T2", simulation.tags(curve))
+def _tagged(curve, simulate=simulation.tags, **options):
+    return TAGGED[curve].from_formula("L2 ~ L1 + T1 + T2", simulate(curve), **options)
 
 
 # For each class, and each variant of the likelihood, a function that builds a model.
@@ -41,6 +41,8 @@ EXAMPLES = {
         "switched", simulation.monthly("switched", (40, 1, -0.1, 0.29, 0.33), sigma=0.3)
     ),
     **{f"{curve} tags": partial(_tagged, curve) for curve in TAGGED},
+    "francis": partial(_tagged, "somers", simulation.variable, errors="francis"),
+    "laslett": partial(_tagged, "typical", simulation.differing, errors="laslett"),
     "held": partial(_aged, "somers", fixed={"t0": -0.2}, errors="lognormal"),
     "random": lambda: _aged("somers", simulation.hauls(24), random={"Linf": "haul"}),
     "dated": lambda: _aged("somers", simulation.spawnings(), dates="date"),

@@ -82,6 +82,32 @@ def marginal_loglike(response, centre, sd, loading, level):
     return total
 
 
+def _covered(curve, start, end, K, *season):
+    return by_calendar(curve, end - start, end, 1, K, 0, *season)
+
+
+def francis_loglike(curve, tags, params):
+    *values, nu, m, p, sigma = params
+    mu = (values[0] - tags.L1) * _covered(curve, tags.T1, tags.T2, *values[1:])
+    grown, sd = tags.L2 - tags.L1, np.hypot(nu * np.maximum(mu, 0), sigma)
+    return np.log((1 - p) * stats.norm.pdf(grown, mu + m, sd) + p / np.ptp(grown))
+
+
+def laslett_loglike(curve, tags, params, nodes=40_001):
+    """Integrate the two lengths' bivariate normal density on a very fine grid."""
+    Linf, *values, sd, meanlog, sdlog, sigma = params
+    z = np.linspace(-8, 8, nodes)[:, None]
+    L1, L2, T1, T2 = tags[["L1", "L2", "T1", "T2"]].to_numpy().T
+    f1, f2 = (
+        _covered(curve, T1 - np.exp(meanlog + sdlog * z), T, *values) for T in (T1, T2)
+    )
+    a, b, c = (sd * f1) ** 2 + sigma**2, (sd * f2) ** 2 + sigma**2, sd**2 * f1 * f2
+    r1, r2, determinant = L1 - Linf * f1, L2 - Linf * f2, a * b - c * c
+    exponent = (b * r1**2 - 2 * c * r1 * r2 + a * r2**2) / determinant + z**2
+    density = np.exp(-exponent / 2) / np.sqrt(TAU**3 * determinant)
+    return np.log(density.sum(axis=0) * (z[1] - z[0]))
+
+
 def brute_force_aic(curve, age, length, polished=40):
     """Return the lowest AIC inside the default bounds, by exhaustive search.
 
@@ -121,3 +147,41 @@ def brute_force_aic(curve, age, length, polished=40):
     n = len(length)
     k = 4 if curve == "typical" else 6
     return n * (np.log(TAU * (best + within) / n) + 1) + 2 * k
+
+
+def restarted(model, rng, count=12):
+    """Return the highest log-likelihood that SciPy reaches from random starts."""
+    top = model.endog.max()
+    ranges = {
+        "Linf": (0.7 * top, 2 * top, 1e-3, 1e3 * top),
+        **dict.fromkeys(["K", "Kpr"], (0.05, 2.5, 1e-4, 30)),
+        "C": (0, 1.5, 0, 10),
+        "ts": (0, 1, -2, 3),
+        "NGT": (0, 0.7, 0, 0.95),
+        "nu": (0.05, 0.6, 0, None),
+        "m": (-0.02 * top, 0.02 * top, None, None),
+        "p": (0.001, 0.2, 0, 0.5),
+        "sd_Linf": (0.02 * top, 0.2 * top, 0, None),
+        "age_meanlog": (-0.5, 1.5, -6, 6),
+        "age_sdlog": (0.2, 0.9, 0.01, 3),
+        "sigma": (0.01 * top, 0.08 * top, 5e-4 * model.endog.mean(), None),
+    }
+    own = [ranges[name] for name in model.exog_names]
+    low, high = np.array([each[:2] for each in own]).T
+    unit, best = high - low, -np.inf
+    bounds = [
+        [b if b is None else b / u for b in each[2:]]
+        for each, u in zip(own, unit, strict=True)
+    ]
+    for start in rng.uniform(low, high, (count, len(own))):
+        with np.errstate(all="ignore"):
+            end = optimize.minimize(
+                lambda x: (-model.loglike(x * unit), -model.score(x * unit) * unit),
+                start / unit,
+                jac=True,
+                method="L-BFGS-B",
+                bounds=bounds,
+                options={"maxfun": 200},
+            )
+        best = np.fmax(best, model.loglike(end.x * unit))
+    return best

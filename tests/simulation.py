@@ -99,3 +99,55 @@ def spawnings(curve="somers", birthdays=(0.2, 0.6), n=400, sigma=1.5, seed=0):
     return pd.DataFrame(
         {"date": date, "age": age, "length": np.abs(rng.normal(mean, sigma))}
     )
+
+
+def differing(
+    curve="somers", params=None, n=300, cv=0.1, sigma=0.5, seed=0, rate_cv=0, ages=None
+):
+    """Return tagged animals that each have their own Linf, measured twice with error."""
+    rng = np.random.default_rng([15, seed])
+    Linf, K, _, *season = params or TRUTH[curve]
+    age = np.exp(rng.normal(0.2, 0.5, n)) if ages is None else rng.uniform(*ages, n)
+    T1 = rng.uniform(2000, 2003, n)
+    T2 = T1 + rng.uniform(0.1, 2.5, n)
+    own = Linf * rng.normal(1, cv, n), K * np.exp(rng.normal(0, rate_cv, n))
+    L1, L2 = (
+        np.abs(
+            rng.normal(
+                oracles.by_calendar(curve, age + T - T1, T, *own, 0, *season), sigma
+            )
+        )
+        for T in (T1, T2)
+    )
+    return pd.DataFrame(
+        {"L1": L1, "L2": L2, "T1": T1, "T2": T2, "age": age, "own": own[0]}
+    )
+
+
+def variable(
+    curve="somers", params=None, n=300, nu=0.3, m=0.2, p=0.03, sigma=0.6, seed=0
+):
+    """Return tag increments with Francis' errors."""
+    rng, data = np.random.default_rng([16, seed]), tags(curve, params, n, 0, seed)
+    mu = data.L2 - data.L1
+    grown = rng.normal(mu + m, np.hypot(nu * np.maximum(mu, 0), sigma))
+    wild = rng.uniform(size=n) < p
+    grown = np.where(wild, rng.uniform(-5, 30, n), grown)
+    return data.assign(L2=np.abs(data.L1 + grown), wild=wild)
+
+
+def awkward_tags(seed, errors):
+    """Return (curve to fit, tags) from a random design, for Francis' or Laslett's errors."""
+    rng = np.random.default_rng([17, seed])
+    true, curve = rng.choice(["typical", "somers", "pauly"], 2)
+    season = {
+        "typical": [],
+        "somers": [rng.uniform(0, 1.3), rng.uniform()],
+        "pauly": [rng.uniform(), rng.uniform(0.05, 0.6)],
+    }
+    params = (40, np.exp(rng.uniform(-2, 0.3)), -0.1, *season[true])
+    n, sigma = rng.choice([50, 120, 300]), rng.uniform(0.2, 1.5)
+    if errors == "laslett":
+        return curve, differing(true, params, n, rng.uniform(0, 0.15), sigma, seed)
+    nu, m, p = rng.uniform(0, 0.5), rng.normal(0, 0.4), rng.choice([0, 0.02, 0.1])
+    return curve, variable(true, params, n, nu, m, p, sigma, seed)

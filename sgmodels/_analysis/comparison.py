@@ -28,6 +28,21 @@ def _order(observations: Array) -> Indices:
 
 
 def _check_same(results: Mapping[Hashable, Fit | GroupedFit]) -> None:
+    if (
+        len(
+            {
+                own.study.likelihood.observes
+                for fit in results.values()
+                for own in fit.members
+            }
+        )
+        > 1
+    ):
+        raise ValueError(
+            'The likelihood under errors="laslett" is of both lengths, and the others '
+            "are of the length at recapture alone, so they cannot be compared. "
+            "Compare Laslett fits with each other."
+        )
     (first, reference), *others = (
         (name, _observations(each)) for name, each in results.items()
     )

@@ -1,53 +1,18 @@
 """Functions of the parameters, with delta-method errors."""
 
-from collections.abc import Callable, Mapping
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from sgmodels._analysis.fit import Fit
+from sgmodels._analysis.forms import Function
 from sgmodels._input.dates import day_of_year
 from sgmodels._input.frames import as_frame
 from sgmodels._input.new_data import covariate_points
-from sgmodels._input.study import Study
 from sgmodels._input.types import Table
 from sgmodels._typing import Array, Values
-from sgmodels.curves._forms import forms_named
 from sgmodels.curves._parameter import wrap
-
-# Maps the curve's parameters to named quantities.
-Function = Callable[[Values], Values]
-
-
-def other_form(study: Study, name: str, given: Mapping[str, float]) -> Function:
-    """Return the function for the parameters in another form."""
-    growth = study.growth
-    forms = {form.curve: form for form in forms_named(name)}
-    if growth.curve.name not in forms:
-        raise ValueError(
-            f"{name} is a form of the {' and '.join(forms)} curve, not of "
-            f"{growth.curve.name}."
-        )
-    form = forms[growth.curve.name]
-    if set(given) != set(form.given):
-        takes = (
-            f"needs {', '.join(form.given)}, the age at recruitment"
-            if form.given
-            else "takes no more arguments"
-        )
-        raise ValueError(f"The {name} form {takes}.")
-    if form.given and not growth.origin:
-        raise ValueError(f"The {name} form needs ages, which tagging data lack.")
-
-    def function(p: Values) -> Values:
-        own = {each.name: p[each.name] for each in growth.parameters}
-        if growth.origin:
-            return form.from_canonical(own, **given)
-        found = form.from_canonical({**own, "t0": 0.0})
-        return {key: value for key, value in found.items() if key != "t0"}
-
-    return function
 
 
 class Quantities:

@@ -1,4 +1,4 @@
-"""Each level's deviation, under a random effect."""
+"""What a fit says of single levels and animals."""
 
 import numpy as np
 import pandas as pd
@@ -6,6 +6,8 @@ import pandas as pd
 from sgmodels._analysis.fit import Fit
 from sgmodels._input.new_data import Points
 from sgmodels._likelihoods.cells import pieces
+from sgmodels._likelihoods.errors.francis import Francis
+from sgmodels._likelihoods.errors.laslett import Laslett
 from sgmodels._likelihoods.errors.random_effect import RandomEffect
 from sgmodels._likelihoods.levels import Levels
 from sgmodels._typing import Array, Indices, Quantity
@@ -13,7 +15,9 @@ from sgmodels._typing import Array, Indices, Quantity
 
 def _likelihood(fit: Fit) -> RandomEffect:
     if not isinstance(fit.study.likelihood, RandomEffect):
-        raise AttributeError("Only a fit with random= has random_effects.")
+        raise AttributeError(
+            'Only a fit with random= or errors="laslett" has random_effects.'
+        )
     return fit.study.likelihood
 
 
@@ -25,11 +29,24 @@ def standard_effects(fit: Fit, params: Array, order: int = 0) -> tuple[Quantity,
 
 def table(fit: Fit) -> pd.DataFrame:
     """Return each level's deviation and its standard error, given the estimates."""
+    study = fit.study
+    if isinstance(study.likelihood, Laslett):
+        found = study.likelihood.animals(study.rows, study.by_row.values(fit.params))
+        return pd.DataFrame(found, study.sample.used.index)
     problem, (mean, variance) = fit.study.problem, standard_effects(fit, fit.params)
     sd = problem.values(fit.params)[_likelihood(fit).sd.name]
     sd = Levels(problem.cells.level).first(np.broadcast_to(sd, len(problem.cells)))
     columns = {"estimate": sd * mean, "std_err": sd * np.sqrt(variance)}
     return pd.DataFrame(columns, fit.study.levels)
+
+
+def outliers(fit: Fit) -> Array:
+    study = fit.study
+    if not isinstance(study.likelihood, Francis):
+        raise AttributeError(
+            'Only a fit with errors="francis" has outlier_probability.'
+        )
+    return study.likelihood.outliers(study.rows, study.by_row.values(fit.params))
 
 
 def at_levels(fit: Fit, known: Indices, params: Array) -> tuple[Array, Array]:

@@ -70,6 +70,13 @@ class Fit(Criteria):
     def __init__(
         self, study: Study, estimate: Estimate, choice: CovarianceChoice
     ) -> None:
+        if choice.name in ("nls", "HC2", "HC3") and not isinstance(
+            study.likelihood, Normal
+        ):
+            raise NotImplementedError(
+                f'cov_type="{choice.name}" belongs to least squares, and has no '
+                'meaning with random= or these errors. Use the default, or "HC0".'
+            )
         if choice.name != "nonrobust":
             study.refuse_extra(f"cov_type={choice.name!r}")
         self.study, self.estimate, self.choice = study, estimate, choice

@@ -87,6 +87,10 @@ class LackOfFitTest(NamedTuple):
 def lack_of_fit(fit: Fit) -> LackOfFitTest:
     """Return the lack-of-fit test, on the scale of the standardised residuals."""
     study = fit.study
+    if not study.likelihood.pools:
+        raise NotImplementedError(
+            "These errors have no pure error to test against. Use plot_diagnostics."
+        )
     if study.levels is not None:
         raise NotImplementedError(
             "A random effect takes up the lack of fit that this test looks for. Use "

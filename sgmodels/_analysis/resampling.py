@@ -17,6 +17,7 @@ from sgmodels._inference.bootstrap.replicates import plan
 from sgmodels._inference.bootstrap.schemes import SCHEMES, Resampler, Scheme
 from sgmodels._input.sample import Sample
 from sgmodels._input.types import Column, Labelled
+from sgmodels._likelihoods.base import Likelihood
 from sgmodels._messages import listed
 from sgmodels._typing import Indices, Seed
 from sgmodels.exceptions import GroupWarning, InsufficientDataError
@@ -81,6 +82,18 @@ class Request:
             )
         return default if groups is None else sample.clusters(sample.columns(groups))
 
+    def _scheme_for(self, likelihood: Likelihood) -> Scheme:
+        name, allowed = (
+            self.scheme if isinstance(self.scheme, str) else "custom",
+            likelihood.schemes,
+        )
+        if allowed is not None and name not in allowed:
+            raise NotImplementedError(
+                f"The {name} bootstrap does not suit this likelihood. Use "
+                f"{' or '.join(dict.fromkeys(allowed.values()))}."
+            )
+        return self.scheme if allowed is None or name == "custom" else allowed[name]
+
     def run(
         self, fits: Sequence[Fit], clusters: Sequence[Indices | None], rng: Seed
     ) -> list[Replicates]:
@@ -90,18 +103,19 @@ class Request:
                 f"{self.nrep:,} replicates of {len(fits):,} groups pass the limit of "
                 f"{_MOST_IN_ALL:,} in all."
             )
+        scheme = self._scheme_for(fits[0].study.likelihood)
         rng, plans, found = generator(rng), [], []
         statistics = [self.statistic and Statistic(self.statistic, fit) for fit in fits]
         for fit, cluster in zip(fits, clusters, strict=True):
             study = fit.study
             study.refuse_extra("The bootstrap")
             resampler = Resampler(
-                study.problem, fit.params, study.rows, study.cell, self.scheme, cluster
+                study.problem, fit.params, study.rows, study.cell, scheme, cluster
             )
             plans.append(plan(resampler, fit.params, self.nrep, rng, self.search))
         tasks = [chunk.run for chunks in plans for chunk in chunks]
         done = iter(parallel.run(tasks, self.n_jobs, self.disp))
-        name = self.scheme if isinstance(self.scheme, str) else "custom"
+        name = scheme if isinstance(scheme, str) else "custom"
         for fit, cluster, chunks, statistic in zip(
             fits, clusters, plans, statistics, strict=True
         ):

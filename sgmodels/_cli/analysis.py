@@ -40,13 +40,14 @@ class Member(NamedTuple):
 def _models(args: argparse.Namespace, data: Data) -> dict[str, type[GrowthModel]]:
     """Return the models asked for, of the kind that the formula's terms call for."""
     tagging = len(data.formula.predictors) > 1
+    default = "typical" if len(data.formula.predictors) == 2 else "somers"
     known = {
         model._curve.name.lower(): model
         for model in MODELS.values()
         if isinstance(model._data_kind, Tags) == tagging
     }
     names = [
-        name for each in args.curve or ["somers"] for name in each.lower().split(",")
+        name for each in args.curve or [default] for name in each.lower().split(",")
     ]
     if unknown := [name for name in names if name not in known]:
         raise ValueError(

@@ -128,7 +128,8 @@ def parser() -> argparse.ArgumentParser:
     )
     fit.add_argument(
         "formula",
-        help='"length ~ age", "length ~ age | site", or "L2 ~ L1 + T1 + T2" for tagging',
+        help='"length ~ age", "length ~ age | site", or for tagging '
+        '"L2 ~ L1 + T1 + T2" or "L2 ~ L1 + dt"',
     )
 
     add = fit.add_argument_group("the model").add_argument

@@ -15,7 +15,7 @@ from sgmodels._files.raw_table import ReadOptions
 from sgmodels._files.source import opened
 from sgmodels._files.stray_rows import LeftOut
 from sgmodels._files.table import TableFile
-from sgmodels._input.columns import holds_dates
+from sgmodels._input.columns import holds_dates, holds_durations
 from sgmodels._input.date_text import Order, from_day_numbers, to_dates
 from sgmodels._input.dates import decimal_age
 from sgmodels._input.formula import Formula, quoted
@@ -265,7 +265,9 @@ def _read(args: argparse.Namespace, file: TableFile) -> Data:
             term: pd.DataFrame({name: columns.labels(name) for name in levels})
         }
     if len(formula.predictors) > 1:
-        for name in _bare(formula.predictors[1:]):
+        for name in _bare(
+            formula.predictors[1:] if len(formula.predictors) > 2 else []
+        ):
             table[name] = _as_times(table[name])
         _check_tagging(formula, table)
     if args.birthday:
@@ -318,7 +320,9 @@ def _check_tagging(formula: Formula, table: pd.DataFrame) -> None:
     elif L1.dtype.kind not in "fiu" or _AGE.search(str(L1.name)):
         why = f"{L1.name!r} is no length at release"
     elif odd := [
-        t.name for t in times if t.dtype.kind not in "fiuMm" and not holds_dates(t)
+        t.name
+        for t in times
+        if t.dtype.kind not in "fiuMm" and not holds_dates(t) and not holds_durations(t)
     ]:
         why = f"{odd[0]!r} holds no times, or dates in a form that cannot be read"
     elif len(numbers) == 2 and abs((numbers[1] - numbers[0]).median()) > 1500:

@@ -14,14 +14,14 @@ from sgmodels._reports.table import markdown
 from sgmodels._reports.text import TextSummary, limit_names, number
 from sgmodels._results.ranking import compare
 
-Cells = list[list[str]]
+TextRows = list[list[str]]
 
 
 class Section(NamedTuple):
     """A table, whose first row is its header, with a title and notes."""
 
     title: str
-    cells: Cells
+    cells: TextRows
     notes: Sequence[str] = ()
 
 
@@ -34,8 +34,8 @@ def _key(member: Member) -> list[str]:
 
 
 def _by_member(
-    analysis: Analysis, header: list[str], own: Callable[[Member], Cells]
-) -> Cells:
+    analysis: Analysis, header: list[str], own: Callable[[Member], TextRows]
+) -> TextRows:
     """Stack each member's rows, with its group and curve before the first."""
     first = analysis.members[0]
     cells = [[*(["curve"] if first.label is None else ["group", "curve"]), *header]]
@@ -48,7 +48,7 @@ def _by_member(
     return cells
 
 
-def _profile_rows(member: Member) -> Cells:
+def _profile_rows(member: Member) -> TextRows:
     assert member.profile is not None
     params = member.results.params
     return [
@@ -57,7 +57,7 @@ def _profile_rows(member: Member) -> Cells:
     ]
 
 
-def _derived_rows(member: Member) -> Cells:
+def _derived_rows(member: Member) -> TextRows:
     table = derived_table(member)
     errors = (
         ["std_err", "lower", "upper"]

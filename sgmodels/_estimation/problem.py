@@ -38,7 +38,7 @@ class Problem:
 
     def mean(self, params: Array, order: int = 0) -> Quantity:
         """Return the expected length in each cell."""
-        return self.likelihood.growth.mean(self.cells.x, self.values(params, order))
+        return self.likelihood.mean(self.cells.x, self.values(params, order))
 
     def canonical(self, params: Array, near: Array | None = None) -> Array:
         """Move the season by whole years, and t0 with it, leaving the curve alone.

@@ -1,6 +1,7 @@
 """Where each kind of data, and the lives that a curve describes, lie on a plot."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from sgmodels._analysis.replicates import Replicates
 from sgmodels._graphics.style import Axes, in_years, literal, scatter
 from sgmodels._input.new_data import Points
 from sgmodels._likelihoods.cells import observations
+from sgmodels._likelihoods.errors.normal import Normal
 from sgmodels._typing import Array, Mask
 
 _POINTS = 600
@@ -36,7 +38,10 @@ def predicted(
         (None, None) if study.levels is None else (np.arange(n), np.full(n, -1))
     )
     cells = observations(x, np.full(n, stratum), np.zeros(n), weight, level)
-    at = Points(study.problem.on(cells), np.ones(n, bool), None, known)
+    problem = study.problem.on(cells)
+    if not study.likelihood.pools:  # draw growth itself, and not what would be measured
+        problem = replace(problem, likelihood=Normal(study.growth))
+    at = Points(problem, np.ones(n, bool), None, known)
     return Bands(fit, at, bootstrap)
 
 
@@ -63,7 +68,11 @@ class AgeAxis:
 
     def seen_by(self, other: Fit, life: Life) -> Array:
         """Return a life's x, as another fit reads it."""
-        return life.x[-len(other.study.rows.x) :]
+        return (
+            life.x
+            if other.study.options.dated
+            else life.x[-3 if len(life.x) > 2 else -1 :]
+        )
 
 
 class CalendarAxis(AgeAxis):
@@ -115,14 +124,14 @@ class TagAxis(AgeAxis):
         return across, f"{self.names[1]} to {self.names[0]}"
 
     def _life(self, rows: Mask, years: float, points: int) -> Life:
-        L1, T1, _ = self.x[:, rows]
+        L1, T1 = self.x[:2, rows]
         start = T1[np.argmin(L1)] % 1
         time = start + np.linspace(0, years, points)
         return Life(time, np.array(np.broadcast_arrays(L1.min(), start, time)))
 
     def _ends(self, rows: Mask) -> Array:
         """Return the two ends of each animal's line, (animals, 2, 2)."""
-        (L1, T1, T2), study = self.x[:, rows], self.fit.study
+        (L1, T1, T2), study = self.x[:3, rows], self.fit.study
         ahead, stratum = (
             self._life(rows, _LONGEST, 50 * _LONGEST),
             study.rows.stratum[rows][0],

@@ -47,8 +47,9 @@ def scores(problem: Problem, params: Array) -> Array:
 def hessian(problem: Problem, params: Array) -> Array:
     """Return the log-likelihood's second derivatives."""
     point = problem.space.point(params)
+    parts = map(problem.cells.select, problem.cells.runs(PIECE // 2))
     found = -np.sum(
-        [point.hessian(*each) for each in _misfits(problem, params, 2)], axis=0
+        [problem.likelihood.hessian(cells, point) for cells in parts], axis=0
     )
     if problem.extra:
         found += derivatives_of(problem.extra, problem.space, params)[2]

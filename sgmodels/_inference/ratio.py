@@ -94,9 +94,8 @@ def _check_designs(full: Problem, restricted: Problem) -> None:
             wide.level.max(), narrow.level.max()
         ):
             raise _not_nested("their random effects have different levels")
-    if restricted.space.angle and not (
-        wide.x.shape == narrow.x.shape and np.allclose(wide.x, narrow.x)
-    ):
+    rows = min(len(wide.x), len(narrow.x))
+    if restricted.space.angle and not np.allclose(wide.x[:rows], narrow.x[:rows], 1e-9):
         raise _not_nested("their seasons follow different dates")
     origins = [p.likelihood.growth.origin for p in (full, restricted)]
     if origins[0] and origins[1] and origins[0].moves_by != origins[1].moves_by:
@@ -170,7 +169,10 @@ def _check_contains(wide: Block, narrow: Block, here: Indices, there: Indices) -
     left = np.linalg.norm(wanted - basis @ (basis.T @ wanted), axis=0)
     if np.any(left > 1e-8 * np.linalg.norm(wanted, axis=0)):
         raise _not_nested(f"the restricted fit lets {name} do what the fuller cannot")
-    inside = wide.bounds[0] <= narrow.bounds[0] and narrow.bounds[1] <= wide.bounds[1]
+    low, high = narrow.bounds
+    if name == "sigma" and not narrow.fixed:  # its floor differs among error models
+        low = max(low, min(wide.bounds[0], high))
+    inside = wide.bounds[0] <= low and high <= wide.bounds[1]
     if not inside and not (wide.parameter.angle and narrow.bounds == UNBOUNDED):
         raise _not_nested(
             f"the restricted fit allows {name} outside the fuller's bounds"

@@ -1,6 +1,8 @@
 """One column of a user's data, checked and turned into numbers or labels."""
 
+import datetime
 import numbers
+import re
 from collections.abc import Hashable, Sequence
 from typing import Any
 
@@ -59,6 +61,30 @@ def to_years(values: pd.Series, name: str) -> Array:
         ask_day="Convert the column with pandas.to_datetime, giving dayfirst."
     )
     return decimal_year(to_dates(values, repr(name), order))
+
+
+def holds_durations(values: pd.Series) -> bool:
+    """Say whether a column is one of timedeltas, going by its first value."""
+    if values.dtype.kind in "Mmfiu":
+        return values.dtype.kind == "m"
+    return any(
+        isinstance(each, datetime.timedelta | np.timedelta64)
+        or re.fullmatch(r"-?\d+ days?( [-+\d:.]+)?", str(each))
+        for each in values.dropna().iloc[:1]
+    )
+
+
+def to_durations(values: pd.Series, name: str) -> Array:
+    """Return spans of time, given as timedeltas or numbers, in years."""
+    if holds_dates(values):
+        raise ValueError(
+            f"{name!r} holds dates, not times at liberty. Give those of release and "
+            "recapture both, as in 'L2 ~ L1 + T1 + T2'."
+        )
+    if not holds_durations(values):
+        return to_numbers(values, name)
+    spans = pd.to_timedelta(values.astype(object)) / pd.Timedelta(days=365.25)
+    return np.asarray(spans.to_numpy(float, na_value=np.nan))
 
 
 def to_calendar(values: pd.Series, name: str) -> Array:
@@ -151,6 +177,16 @@ def _factorized(column: pd.Series) -> tuple[Indices, list[Hashable]]:
     except TypeError:  # labels that have no order
         codes, level = pd.factorize(column)
     return codes, level.tolist()
+
+
+def count_columns(exog: ArrayLike) -> int:
+    table = as_pandas(exog)
+    shape = np.shape(
+        table
+        if isinstance(table, pd.DataFrame | pd.Series | np.ndarray)
+        else np.array(table, object)
+    )
+    return shape[1] if len(shape) == 2 else 1
 
 
 def split_columns(exog: Any, names: Sequence[str]) -> list[pd.Series]:

@@ -63,11 +63,6 @@ class CovarianceChoice:
                 f"cov_type={name!r} takes "
                 f"{takes if name == 'cluster' else 'no cov_kwds'}."
             )
-        if name in ("nls", "HC2", "HC3") and sample.level is not None:
-            raise NotImplementedError(
-                f'cov_type="{name}" has no meaning with random=, so use the default or '
-                '"HC0".'
-            )
         ways: list[Any] = (
             [sample.clusters([c]) for c in sample.columns(given["groups"])]
             if given

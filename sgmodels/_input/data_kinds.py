@@ -10,13 +10,19 @@ from typing import ClassVar
 import numpy as np
 import pandas as pd
 
-from sgmodels._input.columns import holds_dates, to_calendar, to_numbers, to_years
-from sgmodels._input.options import Options
+from sgmodels._input.columns import (
+    holds_dates,
+    to_calendar,
+    to_durations,
+    to_numbers,
+    to_years,
+)
+from sgmodels._input.options import INDEPENDENT, Options
 from sgmodels._input.sample import check_not_negative
 from sgmodels._likelihoods.base import Likelihood
 from sgmodels._likelihoods.calendar import ByCalendar
 from sgmodels._likelihoods.cells import Cells, distinct
-from sgmodels._likelihoods.growth import Growth, Increments, LengthAtAge
+from sgmodels._likelihoods.growth import AtLiberty, Growth, Increments, LengthAtAge
 from sgmodels._messages import counted, rows
 from sgmodels._typing import Array
 from sgmodels.curves._curve import Curve
@@ -55,8 +61,8 @@ class Kind(ABC):
     terms: ClassVar[str]
     point: ClassVar[str]
 
-    def given(self, options: Options) -> Kind:
-        """Return the kind that some options make of this one, or refuse them."""
+    def given(self, options: Options, curve: Curve, terms: int) -> Kind:
+        """Return the kind that a model with so many `terms` has, or refuse its options."""
         return self
 
     def curve(self, curve: Curve) -> Curve:
@@ -94,7 +100,12 @@ class Ages(Kind):
     terms = "one age term, as in 'length ~ age'"
     point = "distinct age"
 
-    def given(self, options: Options) -> Kind:
+    def given(self, options: Options, curve: Curve, terms: int) -> Kind:
+        if options.errors not in INDEPENDENT:
+            raise ValueError(
+                f'errors="{options.errors}" is for tagging data. For animals that '
+                'differ in lengths at age, use random= or errors="proportional".'
+            )
         return DatedAges() if options.dated else self
 
     def time_name(self, names: Sequence[str]) -> str:
@@ -165,8 +176,8 @@ class DatedAges(Ages):
 
 
 class Tags(Kind):
-    growth = Increments
-    names = ("L2", "L1", "T1", "T2")
+    growth: ClassVar[type[Growth]] = Increments
+    names: ClassVar[tuple[str, ...]] = ("L2", "L1", "T1", "T2")
     title = "Tagging"
     heading = "Release, times"
     terms = (
@@ -175,7 +186,7 @@ class Tags(Kind):
     )
     point = "distinct record"
 
-    def given(self, options: Options) -> Kind:
+    def given(self, options: Options, curve: Curve, terms: int) -> Kind:
         if options.dated:
             raise NotImplementedError(
                 "A tagging model's season follows the calendar already, so leave out "
@@ -183,10 +194,20 @@ class Tags(Kind):
             )
         if options.random:
             raise NotImplementedError(
-                'Tagging models take no random=; use cov_type="cluster" for animals '
-                "that are not independent."
+                'Tagging models take no random=; use errors="laslett" for animals '
+                'that differ in Linf, or cov_type="cluster" for those recaught more '
+                "than once."
             )
-        return self
+        if terms == 2 and curve.clock.season:
+            raise ValueError(
+                "The time at liberty alone does not say which seasons an animal saw. A "
+                f"seasonal curve needs {self.terms}; otherwise use TypicalTag."
+            )
+        return Liberties() if terms == 2 else self
+
+    def observed(self, predictors: Array) -> Array:
+        L1, *times = predictors
+        return np.array([L1, np.diff([0 * L1, *times], axis=0)[-1].round(9)])
 
     def predictors(self, columns: Sequence[pd.Series]) -> list[Array]:
         length, release, recapture = columns
@@ -229,6 +250,24 @@ class Tags(Kind):
         if not np.any(grew & (cells.x[2] > cells.x[1])):
             raise InsufficientDataError(
                 f"No animal grew at liberty: {names[0]!r} never rises above "
-                f"{names[1]!r} between {names[2]!r} and {names[3]!r}. Check that "
+                f"{names[1]!r} between release and recapture. Check that "
                 "these are the right columns."
             )
+
+
+class Liberties(Tags):
+    """Tag returns with only the time at liberty."""
+
+    growth = AtLiberty
+    names = ("L2", "L1", "dt")
+    heading = "Release, liberty"
+
+    def predictors(self, columns: Sequence[pd.Series]) -> list[Array]:
+        length, liberty = columns
+        L1, years = (
+            to_numbers(length, str(length.name)),
+            to_durations(liberty, str(liberty.name)),
+        )
+        check_not_negative(L1, str(length.name), "length", length.index)
+        check_not_negative(years, str(liberty.name), "time at liberty", length.index)
+        return [L1, years]

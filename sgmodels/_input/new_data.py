@@ -77,6 +77,9 @@ def points(
         complete, space = new.complete, new.problem.space
         level, known = _levels(study, frame, complete)
         x = study.growth.arranged(x[:, complete])
+        x = np.vstack(
+            [x, study.rows.x[len(x) :, :1] * np.ones(x.shape[1])]
+        )  # its annotations
         cells = replace(new.problem.cells, x=x, level=level)
     if weights is not None:
         cells = replace(

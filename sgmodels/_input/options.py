@@ -12,16 +12,23 @@ from sgmodels._estimation.space import Block, Space
 from sgmodels._input.designs import Designs
 from sgmodels._input.types import Bounds, Column, Random
 from sgmodels._likelihoods.base import Likelihood
+from sgmodels._likelihoods.errors.francis import Francis
+from sgmodels._likelihoods.errors.laslett import Laslett
 from sgmodels._likelihoods.errors.lognormal import Lognormal
-from sgmodels._likelihoods.errors.normal import SIGMA, Normal
+from sgmodels._likelihoods.errors.normal import Normal
 from sgmodels._likelihoods.errors.proportional import Proportional
 from sgmodels._likelihoods.errors.random_effect import TERMS
 from sgmodels._messages import listed
 from sgmodels.curves._parameter import POSITIVE, UNBOUNDED, Parameter
 
 ONE_YEAR = (0.0, float(np.nextafter(1, 0)))
-ERRORS: dict[str, type[Normal]] = {
+INDEPENDENT: dict[str, type[Normal]] = {
     each.name: each for each in (Normal, Proportional, Lognormal)
+}
+ERRORS: dict[str, type[Likelihood]] = {
+    **INDEPENDENT,
+    "francis": Francis,
+    "laslett": Laslett,
 }
 
 
@@ -147,7 +154,7 @@ class Options:
         for parameter in likelihood.parameters:
             name = parameter.name
             low, high = self.interval(parameter)
-            if parameter is SIGMA:
+            if name == "sigma":
                 low = low or min(least_sigma, high)
             if name not in designs.matrices:
                 blocks.append(Block(parameter, (low, high)))

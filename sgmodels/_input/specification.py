@@ -7,7 +7,7 @@ import pandas as pd
 
 from sgmodels._input.data_kinds import Kind
 from sgmodels._input.formula import Formula
-from sgmodels._input.options import ERRORS, Options
+from sgmodels._input.options import ERRORS, INDEPENDENT, Options
 from sgmodels._input.sample import Sample
 from sgmodels._likelihoods.base import Likelihood
 from sgmodels._likelihoods.errors.random_effect import RandomEffect
@@ -31,10 +31,10 @@ class Specification:
 
     @cached_property
     def likelihood(self) -> Likelihood:
-        errors = ERRORS[self.options.errors](self.kind.growth(self.curve))
-        return (
-            RandomEffect(errors, self.options.random) if self.options.random else errors
-        )
+        growth, options = self.kind.growth(self.curve), self.options
+        if options.random:
+            return RandomEffect(INDEPENDENT[options.errors](growth), options.random)
+        return ERRORS[options.errors](growth)
 
     def check(self) -> None:
         """Refuse what would stop every group alike."""

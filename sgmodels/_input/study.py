@@ -64,10 +64,13 @@ class Study:
             present, level = np.unique(used.level, return_inverse=True)
             self.levels = used.levels[present]
         x, response = self.growth.arranged(used.x), likelihood.forward(used.y)
+        x = likelihood.annotated(x, response, weights)
         self.rows = observations(x, designs.stratum, response, weights, level)
         self.cell = self.rows.labels()
         unit = 1 if likelihood.relative else used.y.mean()
-        space = options.space(likelihood, designs, 1e-9 * unit * np.sqrt(weights.min()))
+        space = options.space(
+            likelihood, designs, likelihood.least_sigma * unit * np.sqrt(weights.min())
+        )
         self.problem = Problem(likelihood, space, self.rows.merged(self.cell))
         self.names = coefficient_names(space, designs)
         self.scatter_names = self.names[space.curve_size :]

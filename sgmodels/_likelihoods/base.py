@@ -63,6 +63,11 @@ class Completed:
         return {**found, **self._more(found)}
 
 
+def stacked_values(parts: Sequence[Values]) -> Values:
+    """Return several batches of starts as one."""
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
 class Likelihood(ABC):
     """One way in which data scatter around a curve.
 
@@ -78,6 +83,14 @@ class Likelihood(ABC):
         Whether sigma is a proportion, and the mean must be positive.
     rugged : bool
         Whether its screens are too rough to trust, so that the search must try more.
+    pools : bool
+        Whether observations at the same x may be pooled.
+    least_sigma : float
+        The floor under sigma, as a part of the mean length.
+    observes : str
+        What it is the likelihood of. Only those that agree can be compared.
+    schemes : mapping or None
+        The bootstrap schemes that it allows, if not all, and those that they stand for.
     centre : str
         What the curve is, of the distribution of lengths.
     """
@@ -88,6 +101,10 @@ class Likelihood(ABC):
     relative = False
     centre = "mean"
     rugged = False
+    pools = True
+    least_sigma = 1e-9
+    observes = "one length"
+    schemes: Mapping[str, str] | None = None
 
     def __init__(self, growth: Growth) -> None:
         self.growth = growth
@@ -116,11 +133,23 @@ class Likelihood(ABC):
     def quadratic(self, cells: Cells, point: Point) -> Quadratic:
         """Return the total misfit, its gradient and the information, for a batch."""
 
+    def hessian(self, cells: Cells, point: Point) -> Array:
+        """Return the total misfit's second derivatives, at one vector."""
+        return point.hessian(self.misfit(cells, point, 2), cells.stratum)
+
+    def annotated(self, x: Array, response: Array, weight: Array) -> Array:
+        """Return the observations' x, with any further rows that the misfit needs."""
+        return x
+
     def constants(self, length: Array, weight: Array) -> Array:
         """Return each row's share of the log-likelihood that no parameter affects."""
         return np.asarray(np.log(weight / (2 * np.pi)) / 2)
 
     # The response, which is what cells hold, and simulation
+
+    def mean(self, x: Array, p: Values) -> Quantity:
+        """Return the expected length."""
+        return self.growth.mean(x, p)
 
     def forward(self, length: Quantity) -> Quantity:
         """Return the response for a length."""
@@ -171,3 +200,18 @@ class Likelihood(ABC):
         scatter = p["sigma"][0].mean() * (size if self.relative else 1)
         resolution = 0.5 * scatter / np.sqrt(cells.weight.sum()) + 1e-7 * size
         return np.asarray(self.growth.mean(x, p) / resolution)
+
+
+def hessian_by_differences(likelihood: Likelihood, cells: Cells, point: Point) -> Array:
+    """Return the misfit's second derivatives, from central differences of its gradient."""
+    size = np.maximum(np.abs(point.vectors), 1e-2)
+    for where, design in point.terms.values():
+        if design is not None:  # a coefficient's own size says little
+            size[where] = max(
+                np.abs(design @ point.vectors[where]).max(), 1e-2
+            ) / np.abs(design).max(axis=0)
+    steps = np.diag(1e-5 * size)
+    batch = replace(point, vectors=point.vectors + np.vstack([steps, -steps]))
+    ahead, behind = np.split(likelihood.quadratic(cells, batch).gradient, 2)
+    found = (ahead - behind) / (2e-5 * size[:, None])
+    return np.asarray((found + found.T) / 2)

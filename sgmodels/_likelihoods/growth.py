@@ -160,14 +160,14 @@ class Increments(Growth):
     """Length at release and at recapture, with the two times."""
 
     def path(self, x: Array, p: Values) -> tuple[Quantity, Quantity, Quantity]:
-        L1, T1, T2 = x
+        L1, T1, T2 = x[:3]
         return T2, self.curve.clock.reading(T1, p), L1
 
     def duration(self, x: Array) -> Array:
         return np.asarray(x[2] - x[1])
 
     def captures(self, x: Array) -> Array:
-        return x[1:]
+        return x[1:3]
 
     def span(self, x: Array) -> float:
         return float(self.duration(x).max()) or 1.0
@@ -177,3 +177,11 @@ class Increments(Growth):
 
     def probe(self, x: Array) -> Array:
         return x[:, :: x.shape[1] // _FEW_CELLS + 1]
+
+
+class AtLiberty(Increments):
+    """Length at release and at recapture, with only the time between."""
+
+    def arranged(self, predictors: Array) -> Array:
+        length, years = predictors
+        return np.array([length, 0 * years, years])

@@ -17,6 +17,7 @@ from sgmodels._inference import derivatives
 from sgmodels._inference.covariance import observed
 from sgmodels._input import arguments as intake
 from sgmodels._input.arguments import Extras
+from sgmodels._input.columns import count_columns
 from sgmodels._input.data_kinds import Kind
 from sgmodels._input.designs import Designs
 from sgmodels._input.formula import Formula
@@ -49,7 +50,8 @@ class GrowthModel(Storable, GenericLikelihoodModel):
     exog : array_like
         Ages in decimal years, with no constant. For tagging, three columns:
         length at release, and the times of release and recapture as dates or
-        decimal years.
+        decimal years. `TypicalTag` also takes two: that length, and the time at
+        liberty in years or as timedeltas.
     weights : array_like, optional
         Each observation's variance is divided by its weight, so give counts if
         the lengths are means. Rows of zero weight are dropped, and counted.
@@ -59,8 +61,9 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         Values at which to hold parameters, by name.
     bounds : dict, optional
         Pairs (lower, upper), by name. None keeps a default bound.
-    errors : {"normal", "proportional", "lognormal"}
-        How lengths scatter around the curve.
+    errors : {"normal", "proportional", "lognormal", "francis", "laslett"}
+        How lengths scatter around the curve. The last two are for tagging: "francis"
+        adds the parameters nu, m and p, and "laslett" sd_Linf, age_meanlog and age_sdlog.
     random : dict, optional
         ``{"intercept": levels}`` or ``{"Linf": levels}``, for animals that share a
         deviation with their haul, or lengths that share one with their animal. It
@@ -100,9 +103,8 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         term, levels = random_term(random)
         options = Options.checked(fixed, bounds, errors, term, dates is not None)
         extras = Extras(weights, groups, levels, dates)
-        sample = intake.from_arrays(
-            self._data_kind.given(options), endog, exog, extras, missing
-        )
+        kind = self._data_kind.given(options, self._curve, count_columns(exog))
+        sample = intake.from_arrays(kind, endog, exog, extras, missing)
         found: FromFormula | None = self.__dict__.pop("_from_formula", None)
         sample, formula = found.merged(sample) if found else (sample, None)
         self._set_up(sample, options, formula)
@@ -132,8 +134,8 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         Parameters
         ----------
         formula : str
-            "length ~ age", or "L2 ~ L1 + T1 + T2" for tagging, in patsy's
-            language. Add "| site" or "| site + sex" to fit groups apart. A
+            "length ~ age", or for tagging "L2 ~ L1 + T1 + T2" or "L2 ~ L1 + dt", in
+            patsy's language. Add "| site" or "| site + sex" to fit groups apart. A
             formula is run as code.
         data : DataFrame or dict
             From pandas, polars or Arrow. A Series given beside it is matched to its
@@ -175,9 +177,8 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         parsed, frame = Formula.parse(formula, param_formulas, frame.columns).bind(
             frame, caller
         )
-        sample, parsed = intake.from_table(
-            cls._data_kind.given(options), parsed, frame, subset, extras, missing
-        )
+        kind = cls._data_kind.given(options, cls._curve, len(parsed.predictors))
+        sample, parsed = intake.from_table(kind, parsed, frame, subset, extras, missing)
         if cls.__init__ is GrowthModel.__init__:
             if kwargs:
                 raise TypeError(
@@ -224,7 +225,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         real_age: bool | None = None,
     ) -> None:
         before = set(vars(self))
-        kind = self._data_kind.given(options)
+        kind = self._data_kind.given(options, self._curve, len(sample.x))
         curve, name = kind.curve(self._curve), type(self).__name__
         self._given = given = Specification(name, kind, curve, sample, options, formula)
         given.check()

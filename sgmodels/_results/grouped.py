@@ -117,6 +117,11 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         """Each group's `GrowthResults.random_effects`, as one table."""
         return self._stack(lambda each: effects.table(each._fit), None)
 
+    @property
+    def outlier_probability(self) -> Labelled:
+        """`GrowthResults.outlier_probability`, in the data's order."""
+        return self._fit.by_row(effects.outliers)
+
     def _limits(self, limits: Callable[[Fit], Array]) -> pd.DataFrame:
         return self._stack(
             lambda own: pd.DataFrame(limits(own._fit), own._fit.study.names)

@@ -15,8 +15,9 @@ from statsmodels.iolib.summary2 import Summary as Summary2
 
 from sgmodels._analysis import comparison, effects, influence, profiles
 from sgmodels._analysis import evaluation as curve
-from sgmodels._analysis.derived import Quantities, other_form
+from sgmodels._analysis.derived import Quantities
 from sgmodels._analysis.fit import Fit
+from sgmodels._analysis.forms import other_form
 from sgmodels._analysis.notes.every import notes_on, unclustered
 from sgmodels._analysis.notes.note import warn_of
 from sgmodels._analysis.prediction import PredictionResults, prediction
@@ -96,8 +97,15 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         """Each level's deviation under `random`, with columns estimate and std_err.
 
         They are its mean and standard deviation, given its data and the estimates.
+        Under ``errors="laslett"`` there is a row for each animal, with its own Linf and
+        its age at release: Linf, Linf_std_err, age and age_std_err.
         """
         return effects.table(self._fit)
+
+    @property
+    def outlier_probability(self) -> Labelled:
+        """Each animal's probability of being an outlier, under ``errors="francis"``."""
+        return effects.outliers(self._fit)
 
     @property
     def at_bound(self) -> list[str]:
@@ -258,7 +266,7 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         alpha: float = 0.05,
         *,
         exog: Table | None = None,
-        **given: float,
+        **given: ArrayLike,
     ) -> pd.DataFrame:
         """The estimates in one of the curve's other forms.
 
@@ -266,11 +274,13 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         ----------
         name : str
             "winter_point" for Somers or Pauly; or, for Somers, "pauly_gaschutz",
-            "pitcher_macdonald" or "cloern_nichols".
+            "pitcher_macdonald" or "cloern_nichols". "francis" gives g_alpha and
+            g_beta, the growth in a year from two lengths.
         alpha, exog
             As for `derived`.
         **given
-            `tr`, the age at recruitment, for "cloern_nichols".
+            `tr`, the age at recruitment, for "cloern_nichols"; and the two `lengths`
+            for "francis".
 
         Returns
         -------
@@ -458,7 +468,8 @@ class GrowthResults(Saved, Comparable, InheritedResults):
             "residual" (centred residuals), "pairs", "parametric", "wild" or
             "cluster". Or a function ``scheme(rng, fitted, resid)`` that returns
             new lengths for the same rows, or a tuple ``(rows, lengths)``. Under
-            `random`, each draws the levels too; "pairs" takes them whole.
+            `random`, each draws the levels too; "pairs" takes them whole. Francis'
+            and Laslett's errors have no residuals to swap, and take "pairs" instead.
         statistic : callable, optional
             A function of `params` that returns a number, an array or a dict.
             Its values become further columns of the draws.
@@ -630,7 +641,12 @@ class GrowthResultsWrapper(Saved, Comparable, LikelihoodResultsWrapper):
 
     _wrap_attrs = wrapper.union_dicts(
         LikelihoodResultsWrapper._wrap_attrs,
-        {"resid_pearson": "rows", "bsejac": "columns", "bsejhj": "columns"},
+        {
+            "resid_pearson": "rows",
+            "outlier_probability": "rows",
+            "bsejac": "columns",
+            "bsejhj": "columns",
+        },
     )
     _wrap_methods = {"conf_int": "columns", "conf_int_profile": "columns"}
 

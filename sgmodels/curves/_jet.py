@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from sgmodels._typing import Quantity
+from sgmodels._typing import Quantity, Values
 
 TWO_PI = 2 * np.pi
 
@@ -196,3 +196,31 @@ def linear(operation: Callable[[Quantity], Quantity], x: Quantity) -> Quantity:
         return {k: operation(np.broadcast_to(v, shape)) for k, v in partials.items()}
 
     return Jet(operation(x.value), each(x.first), x.second and each(x.second))
+
+
+def exp(x: Quantity) -> Quantity:
+    if not isinstance(x, Jet):
+        return np.exp(x)
+    value = np.exp(x.value)
+    return x.through(value, value, lambda: value)
+
+
+def chained(value: Quantity, slopes: Values, inputs: Values) -> Quantity:
+    """Return a function's value to first order, given its slopes in some inputs."""
+    first: _Partials = {}
+    for name, own in slopes.items():
+        if isinstance(inputs[name], Jet):
+            first = _summed(first, _scaled(inputs[name].first, own).items())
+    return Jet(value, first) if first else value
+
+
+def by_differences(function: Callable[[Values], Quantity], inputs: Values) -> Quantity:
+    """Apply a function that takes only arrays, finding its slopes numerically."""
+    plain, slopes = {name: value_of(each) for name, each in inputs.items()}, {}
+    for name in (name for name, each in inputs.items() if isinstance(each, Jet)):
+        step = 1e-5 * np.maximum(np.abs(plain[name]), 1e-2)
+        ahead, behind = (
+            function({**plain, name: plain[name] + s}) for s in (step, -step)
+        )
+        slopes[name] = (ahead - behind) / (2 * step)
+    return chained(function(plain), slopes, inputs)

@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 
 from sgmodels._cli.main import main
 from tests import forms, simulation
-from tests.models import fitted
+from tests.models import fitted, fitted_tags
 
 
 @pytest.fixture
@@ -164,4 +164,28 @@ def test_usage_errors_and_the_data_file(run, tmp_path):
     assert (done.returncode, done.stderr) == (
         1,
         "sgmodels: error: absent.csv: No such file or directory\n",
+    )
+
+
+@pytest.mark.parametrize("errors", ["francis", "laslett"])
+def test_tags_with_only_the_time_at_liberty(run, errors, tmp_path):
+    tags = simulation.differing("typical", n=120).eval("dt = T2 - T1").round(4)
+    out = run(
+        "L2 ~ L1 + dt",
+        "--errors",
+        errors,
+        "--report",
+        tmp_path / "tags.html",
+        table=tags,
+    )
+    assert (
+        str(
+            fitted_tags("typical", tags, "L2 ~ L1 + dt", errors=errors)
+            .params["K"]
+            .round(4)
+        )
+        in out
+    )
+    assert "which seasons" in run(
+        "L2 ~ L1 + dt", "--curve", "somers", table=tags, status=1
     )

@@ -93,3 +93,42 @@ def test_bad_data(tags, change, message):
 def test_the_formula_needs_three_terms(tags):
     with pytest.raises(ValueError, match="three terms"):
         fitted_tags("somers", tags, "L2 ~ L1 + I(T2 - T1)")
+
+
+def test_the_time_at_liberty_is_enough_without_a_season():
+    data = simulation.tags("typical").eval("dt = T2 - T1")
+    expected, span = (
+        fitted_tags("typical", data),
+        pd.to_timedelta(data.dt * 365.25, "D"),
+    )
+    for fit in (
+        fitted_tags("typical", data, "L2 ~ L1 + dt"),
+        fitted_tags("typical", data.assign(dt=span), "L2 ~ L1 + dt"),
+        sg.TypicalTag(data.L2, data[["L1", "dt"]].to_numpy()).fit(),
+        sg.TypicalTag(data.L2, data[["L1"]].assign(dt=span)).fit(),
+    ):
+        assert_allclose(fit.params, expected.params, 1e-6)
+        assert len(sg.compare({"dt": fit, "times": expected})) == 2
+    ahead = fit.predict({"L1": [20.0], "dt": [pd.Timedelta(days=365.25)]})
+    assert_allclose(ahead, expected.predict({"L1": 20, "T1": 0, "T2": 1}), 1e-6)
+
+
+@pytest.mark.parametrize("curve", ["somers", "pauly"])
+def test_a_season_needs_the_times(tags, curve):
+    data = tags.eval("dt = T2 - T1")
+    with pytest.raises(ValueError, match=r"which seasons.*TypicalTag"):
+        fitted_tags(curve, data, "L2 ~ L1 + dt")
+    with pytest.warns(sg.FitWarning) as told:
+        fitted_tags(curve, data.assign(T1=0, T2=data.dt))
+    assert any("released on one day" in str(each.message) for each in told)
+
+
+@pytest.mark.usefixtures("doubts")
+def test_measurement_error_is_not_taken_for_animals_that_differ():
+    def noted(cv):
+        sets = (simulation.differing("typical", cv=cv, seed=seed) for seed in range(20))
+        return sum(
+            "animals differ" in str(fitted_tags("typical", data).notes) for data in sets
+        )
+
+    assert (noted(0), noted(0.1)) == (0, 20)

@@ -7,7 +7,14 @@ from typing import NamedTuple
 from sgmodels._messages import listed, warn
 from sgmodels.exceptions import FitWarning
 
-_MEASURED = ("lack of fit", "spread", "extrapolation", "part of the year", "dispersion")
+_MEASURED = (
+    "lack of fit",
+    "spread",
+    "extrapolation",
+    "part of the year",
+    "dispersion",
+    "animals differ",
+)
 _FIGURE = re.compile(r"(?<![\w.])\d+(?:\.\d+)?(?:e[-+]\d+)?")
 
 

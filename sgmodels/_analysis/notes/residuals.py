@@ -30,7 +30,10 @@ def notes(fit: Fit) -> Iterator[Note]:
         return
     cells = study.problem.cells
     stray = _stray(study.growth.duration(cells.x), cells.count)[study.cell]
-    wild = stray | _wild_lengths(fit)
+    modelled = (
+        "p" in study.problem.space.names and study.problem.space["p"].bounds[1] > 0
+    )
+    wild = stray if modelled else stray | _wild_lengths(fit)
     if wild.any():
         yield _name_wild(fit, wild)
         if stray.any() or np.sum(fit.standardised[wild] ** 2) > 0.2 * fit.nobs:
@@ -45,7 +48,9 @@ def notes(fit: Fit) -> Iterator[Note]:
             "animals, so the rate means little. Take t0 from other studies with "
             'fixed=, or the length at birth with form="L0" and fixed={"L0": ...}.',
         )
-    yield from _spread(fit, kept)
+    if study.likelihood.pools:
+        differ = [] if study.growth.origin else list(_animals_differ(fit, kept))
+        yield from differ or _spread(fit, kept)
 
 
 def _stray(values: Array, count: Array) -> Mask:
@@ -207,21 +212,42 @@ def _lack_of_fit(fit: Fit, kept: Mask | slice) -> Iterator[Note]:
     )
 
 
-def _spread(fit: Fit, kept: Mask | slice) -> Iterator[Note]:
-    """Regress the residuals' size on fitted length (Glejser 1969)."""
+def _widening(fit: Fit, along: Array, kept: Mask | slice) -> float:
+    """Return how much more the top quarter of something scatters than the bottom.
+
+    It is 0 unless the residuals' size clearly rises with it (Glejser 1969).
+    """
     some = slice(None, None, fit.nobs // _ENOUGH + 1)
-    size, length = np.abs(fit.standardised[kept][some]), fit.fitted[kept][some]
-    n, length = len(size), length - length.mean()
-    variance = length @ length / n
-    if n < 20 or not variance or not size.var():
-        return
-    slope = size @ length / n / variance
-    correlation = min(slope * np.sqrt(variance / size.var()), 1 - 1e-12)
+    size, along = np.abs(fit.standardised[kept][some]), along[kept][some]
+    if len(size) < 20 or np.ptp(along) < 1e-9 * np.abs(along).max() or not size.var():
+        return 0.0
+    n, centred = len(size), along - along.mean()
+    correlation = size @ centred / np.sqrt(centred @ centred * n * size.var())
     statistic = correlation * np.sqrt((n - 2) / (1 - correlation**2 + 1e-12))
     if special.stdtr(n - 2, -statistic) > 3 * _CLEAR:
-        return
-    short, long = np.quantile(length, [0.25, 0.75])
-    ratio = size[length >= long].mean() / max(size[length <= short].mean(), 1e-300)
+        return 0.0
+    low, high = np.quantile(along, [0.25, 0.75])
+    return float(
+        min(size[along >= high].mean() / max(size[along <= low].mean(), 1e-300), 99)
+    )
+
+
+def _animals_differ(fit: Fit, kept: Mask | slice) -> Iterator[Note]:
+    """Measurement error alone would scatter long and short spells at liberty alike."""
+    x = fit.study.rows.x
+    ratio = max(_widening(fit, each, kept) for each in (fit.fitted - x[0], x[2] - x[1]))
+    if ratio > _SPREAD_GROWS:
+        yield Note(
+            "animals differ",
+            "The animals differ in growth: the quarter that had most time to grow "
+            f"scatter {ratio:.1f} times as widely as the quarter with least. This fit "
+            "then tends to give too low a rate, too high a Linf and too narrow "
+            'intervals. Use errors="laslett", or errors="francis".',
+        )
+
+
+def _spread(fit: Fit, kept: Mask | slice) -> Iterator[Note]:
+    ratio = _widening(fit, fit.fitted, kept)
     if ratio > _SPREAD_GROWS:
         cure = 'errors="proportional" or errors="lognormal"'
         if fit.study.likelihood.relative:
@@ -229,7 +255,7 @@ def _spread(fit: Fit, kept: Mask | slice) -> Iterator[Note]:
         yield Note(
             "spread",
             "The spread grows with length: the longest quarter scatter "
-            f"{min(ratio, 99):.1f} times as widely as the shortest. The prediction "
+            f"{ratio:.1f} times as widely as the shortest. The prediction "
             "band is then too narrow for large animals, and the errors are unsound. "
             f"Try {cure}.",
         )

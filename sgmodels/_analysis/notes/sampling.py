@@ -21,6 +21,18 @@ _BINS = 73
 def notes(fit: Fit) -> Iterator[Note]:
     yield from _unit(fit.study)
     yield from _part_of_year(fit.study)
+    study = fit.study
+    if (
+        study.problem.space.angle
+        and not study.growth.origin
+        and not study.rows.x[1].any()
+    ):
+        yield Note(
+            "one release",
+            f"Every time of release in {study.sample.names[2]!r} is 0. The season then "
+            "means something only if all the animals were released on one day, from "
+            "which ts is counted. Otherwise give their dates, or use TypicalTag.",
+        )
 
 
 def _unit(study: Study) -> Iterator[Note]:

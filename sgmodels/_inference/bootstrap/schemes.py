@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from sgmodels._estimation.problem import Problem
 from sgmodels._inference.residuals import centre_and_scale
 from sgmodels._likelihoods.base import Noise
-from sgmodels._likelihoods.cells import Cells, pieces
+from sgmodels._likelihoods.cells import Cells, distinct, pieces
 from sgmodels._likelihoods.levels import Levels
 from sgmodels._typing import Array, Indices
 
@@ -159,6 +159,11 @@ class Resampler:
                 f"The scheme must return {len(cell)} finite lengths, one for each row, "
                 "and positive ones under lognormal errors."
             )
+        if not self.problem.likelihood.pools:
+            if len(np.unique(cell)) < distinct([cell, response]).max() + 1:
+                raise ValueError(
+                    "Under these errors, a row drawn twice must keep one length."
+                )
         deviation = response - self.centre[cell]
         terms = np.ones(len(cell)), weight, weight * deviation, weight * deviation**2
         sums = [np.bincount(cell, term, len(self.centre))[None] for term in terms]

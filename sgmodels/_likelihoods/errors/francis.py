@@ -1,0 +1,186 @@
+"""Tag increments with growth variability, measurement error and outliers (Francis 1988).
+
+An increment is normal around ``mu + m``, with variance ``(nu max(mu, 0))² + sigma²``,
+except that with probability p it is uniform over the range of those observed.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from scipy import special
+
+from sgmodels._likelihoods.base import (
+    Completed,
+    Likelihood,
+    Noise,
+    Quadratic,
+    Screen,
+    stacked_values,
+)
+from sgmodels._likelihoods.cells import Cells
+from sgmodels._likelihoods.errors.by_animal import MEASUREMENT, ByAnimal, own_weight
+from sgmodels._likelihoods.errors.normal import Normal
+from sgmodels._likelihoods.point import Point
+from sgmodels._likelihoods.stand_ins import StandIn, Variance
+from sgmodels._typing import Array, Interval, Quantity, Values
+from sgmodels.curves._jet import TWO_PI, clip, exp, log, value_of, variable
+from sgmodels.curves._parameter import POSITIVE, Parameter
+
+NU = Parameter(
+    "nu",
+    bounds=POSITIVE,
+    domain=POSITIVE,
+    scatter=True,
+    optional=True,
+    at_lower="Animals that grow more do not scatter more.",
+)
+M = Parameter("m", scatter=True, has_units=True)
+P = Parameter(
+    "p",
+    bounds=(0.0, 0.5),
+    domain=(0.0, 1 - 1e-6),
+    guards=(False, True),
+    scatter=True,
+    optional=True,
+    at_lower="There is no sign of outliers.",
+    at_upper="Half of the records are taken for outliers. Check the columns.",
+)
+
+_FEW_CURVES = 8  # more take the three kinds of start in turn
+_OUTLIERS = 0.002, 0.08  # the shares from which the search starts
+
+
+class Francis(ByAnimal):
+    """The cells' x ends with the least and the greatest increment."""
+
+    name = "francis"
+    scatter = NU, M, P, MEASUREMENT
+    rugged = True  # the screens leave out the bias, m
+    schemes = {
+        "residual": "pairs",
+        **{each: each for each in ("pairs", "cluster", "parametric", "custom")},
+    }
+
+    def annotated(self, x: Array, response: Array, weight: Array) -> Array:
+        increment, ones = response - x[0], np.ones(len(response))
+        low, high = increment.min(), max(increment.max(), increment.min() + 1e-9)
+        return np.vstack(
+            [super().annotated(x, response, weight), low * ones, high * ones]
+        )
+
+    def nulls(self, other: Likelihood) -> Mapping[str, float] | None:
+        if type(other) is Normal:
+            return {"nu": 0.0, "m": 0.0, "p": 0.0}
+        return super().nulls(other)
+
+    def mean(self, x: Array, p: Values) -> Quantity:
+        return self.growth.mean(x, p) + p["m"]
+
+    def _moments(self, x: Array, p: Values) -> tuple[Quantity, Quantity]:
+        """Return the mean and variance of an animal that is no outlier."""
+        length = self.growth.mean(x, p)
+        spread = p["nu"] * clip(length - x[0], 0, np.inf)
+        return length + p["m"], spread * spread + p["sigma"] * p["sigma"]
+
+    def centre_and_scale(self, cells: Cells, p: Values) -> tuple[Quantity, Array]:
+        mean, variance = self._moments(cells.x, p)
+        return mean, np.sqrt(value_of(variance))
+
+    def _mixture(
+        self, cells: Cells, mean: Quantity, variance: Quantity, p: Quantity
+    ) -> tuple[Quantity, Array]:
+        """Return each animal's misfit, and its probability of being no outlier."""
+        r, variance = cells.mean - mean, variance * (1 / own_weight(cells))
+        normal = (log(variance * TWO_PI) + r * r / variance) * -0.5
+        uniform = -np.log(cells.x[-1] - cells.x[-2])
+        top = np.maximum(value_of(normal), np.log(value_of(p)) + uniform)
+        inlier = (1 - p) * exp(normal - top)
+        total = inlier + p * np.exp(np.minimum(uniform - top, 300))
+        return -(log(total) + top), value_of(inlier) / value_of(total)
+
+    @np.errstate(divide="ignore")
+    def outliers(self, cells: Cells, p: Values) -> Array:
+        """Return each animal's probability of being an outlier."""
+        return 1 - self._mixture(cells, *self._moments(cells.x, p), p["p"])[1]
+
+    def misfit(self, cells: Cells, point: Point, order: int) -> Quantity:
+        p = point.values(cells.stratum, order)
+        return self._mixture(cells, *self._moments(cells.x, p), p["p"])[0] * cells.count
+
+    def quadratic(self, cells: Cells, point: Point) -> Quadratic:
+        p = point.values(cells.stratum, 1)
+        mean, variance = self._moments(cells.x, p)
+        # The mixture has three inputs, so differentiate it by those alone.
+        inputs = {"mean": mean, "variance": variance, "p": p["p"]}
+        misfit, inlier = self._mixture(
+            cells, *(variable(n, jet.value) for n, jet in inputs.items())
+        )
+        # At p = 0 an outlier's slope is astronomical, and would stall the solver.
+        slopes = {
+            **misfit.first,
+            "p": np.maximum(
+                misfit.first["p"], -10 * cells.count.sum(axis=-1, keepdims=True)
+            ),
+        }
+        weights = (
+            inlier * own_weight(cells) / variance.value,
+            inlier / (2 * variance.value**2),
+            slopes["p"] ** 2,
+        )
+        gradient, curvature = 0.0, 0.0
+        for (name, jet), weight in zip(inputs.items(), weights, strict=True):
+            rows = point.jacobian(jet, cells.stratum)
+            gradient += (rows @ (slopes[name] * cells.count)[..., None])[..., 0]
+            curvature += (rows * (weight * cells.count)[:, None]) @ rows.swapaxes(1, 2)
+        value = np.sum(misfit.value * cells.count, axis=1)
+        return Quadratic(
+            value, np.asarray(gradient), np.asarray(curvature), misfit.value[:, :0]
+        )
+
+    def errors(self, rows: Cells, p: Values, standard: Array, noise: Noise) -> Array:
+        centre, scale = self.centre_and_scale(rows, p)
+        usual = noise(standard)
+        chance, place = special.ndtr(noise(standard)), special.ndtr(noise(standard))
+        low, high = rows.x[-2:]
+        wild = (
+            (rows.x[0] + low + place * (high - low) - centre)
+            * np.sqrt(rows.weight)
+            / scale
+        )
+        return np.where(chance < p["p"], wild, usual)
+
+    def screens(self, cells: Cells, bounds: Mapping[str, Interval]) -> Sequence[Screen]:
+        # Least squares would follow the outliers, so weigh down the extreme increments.
+        rate = (cells.mean - cells.x[0]) / np.maximum(
+            self.growth.duration(cells.x), 0.25
+        )
+        far = np.abs(rate - np.median(rate)) / (
+            4 * np.median(np.abs(rate - np.median(rate))) + 1e-300
+        )
+        weight = (
+            cells.weight
+            / np.maximum(far, 1) ** 4
+            / np.maximum(self.growth.duration(cells.x), 0.25)
+        )
+        screens = Normal(self.growth).screens(replace(cells, weight=weight), bounds)
+        return [Completed(each, partial(self._starts, cells)) for each in screens]
+
+    def _starts(self, cells: Cells, p: Values) -> Values:
+        """Return each curve with few outliers, with many, and with no measurement error."""
+        length = self.growth.mean(cells.x, p)
+        spread = 1.5 * np.median(np.abs(cells.mean - length), axis=-1, keepdims=True)
+        nu = spread / np.abs(length - cells.x[0]).mean(axis=-1, keepdims=True)
+        found = {**p, "nu": np.minimum(0.7 * nu, 1), "m": 0 * nu, "sigma": 0.6 * spread}
+        few, many = ({**found, "p": share + 0 * nu} for share in _OUTLIERS)
+        # Growth variability alone can make an optimum of its own, on sigma's floor.
+        exact = {**few, "nu": np.minimum(1.2 * nu, 1), "m": spread / 2, "sigma": 0 * nu}
+        starts = stacked_values([few, many, exact])
+        if len(nu) <= _FEW_CURVES:
+            return starts
+        turns = np.arange(len(nu)) + len(nu) * (np.arange(len(nu)) % 3)
+        return {name: each[turns] for name, each in starts.items()}
+
+    def stand_ins(self, cells: Cells) -> list[StandIn]:
+        return [*super().stand_ins(cells), Variance("nu", 1.0)]

@@ -1,0 +1,194 @@
+"""The integral over a tagged animal's unknown age at release.
+
+Log age is normal. Given the age, the animal has covered a part x of the way to its own
+Linf, and a `length` that the data give is normal, with mean ``Linf (x + offset)`` and
+variance ``variance (x + offset)² + error``.
+
+The integrand is narrow where errors are small, and a season ripples it. So each animal
+gets a window that holds all but a negligible part of it, and as many evenly spaced nodes
+as its finest feature needs. For an integrand that fades at both ends, that rule
+converges faster than any power of the spacing.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from sgmodels._likelihoods.cells import pieces
+from sgmodels._typing import Array, Indices, Quantity, Values
+from sgmodels.curves._curve import Curve
+from sgmodels.curves._jet import TWO_PI, slope, value_of, variable
+
+_REACH = 6.0  # standard deviations
+_FEWEST, _MOST = 24, 1536  # nodes
+
+
+class Animals(NamedTuple):
+    """What the integral depends on, by name, with a value for each animal.
+
+    Besides the clock's parameters and those of log age, `p` has "length", "offset",
+    "Linf", "variance", "error" and the time of release, "T1".
+    """
+
+    curve: Curve
+    p: Mapping[str, Array]
+
+    def take(self, which: Indices) -> Animals:
+        return Animals(self.curve, {name: each[which] for name, each in self.p.items()})
+
+    def covered(self, age: Array, p: Values) -> Quantity:
+        clock = self.curve.clock
+        return clock.fraction(p["T1"], clock.reading(p["T1"] - age, p), p)
+
+    def deviance(self, log_age: Array) -> Array:
+        p = self.p
+        y = self.covered(np.exp(log_age), p) + p["offset"]
+        misses = (p["length"] - p["Linf"] * y) ** 2 / (
+            p["variance"] * y * y + p["error"]
+        )
+        return np.asarray(misses + ((log_age - p["age_meanlog"]) / p["age_sdlog"]) ** 2)
+
+    def log_age(self, x: Array, oldest: bool = False) -> Array:
+        """Return the log of the least age, or the greatest, at which x is covered."""
+        p, clock = self.p, self.curve.clock
+        lead = -np.log1p(-np.minimum(x, 1 - 1e-12)) / p[clock.rate.name]
+        reading, mirror = clock.reading(p["T1"], p) - lead, 2 * p.get("ts", 0)
+        # Every clock is symmetric about ts, so its first root mirrors a last one.
+        born = (
+            mirror - self.curve.origin_at(mirror - reading, p)
+            if oldest
+            else self.curve.origin_at(reading, p)
+        )
+        return np.where(x < 1, np.log(np.maximum(p["T1"] - born, 1e-12)), np.inf)
+
+
+def _windows(animals: Animals) -> tuple[Array, Array, Indices]:
+    """Return each animal's least and greatest log age, and its number of nodes."""
+    p, clock = animals.p, animals.curve.clock
+    length, Linf, mean, sd = p["length"], p["Linf"], p["age_meanlog"], p["age_sdlog"]
+    # A curve that shrinks in winter can pass a length more than once.
+    peaks = [
+        animals.log_age(length / Linf - p["offset"], oldest).clip(
+            mean - 8 * sd, mean + 8 * sd
+        )
+        for oldest in ((False, True) if clock.season else (False,))
+    ]
+    tried = np.array(
+        [*peaks, *(peaks[0] + (mean - peaks[0]) * part for part in (0.3, 0.7))]
+    )
+    deviance = animals.deviance(tried)
+    best = np.take_along_axis(tried, deviance.argmin(axis=0)[None], 0)[0]
+    # Wherever the integrand matters, each of its two terms is below this.
+    limit = deviance.min(axis=0) + _REACH**2
+    a = Linf**2 - limit * p["variance"]
+    root = np.sqrt(limit * np.maximum(length**2 * p["variance"] + a * p["error"], 0))
+    least = (length**2 - limit * p["error"]) / (Linf * length + root)
+    most = np.where(a > 0, (Linf * length + root) / a, np.inf)
+    low = np.fmax(animals.log_age(least - p["offset"]), mean - np.sqrt(limit) * sd)
+    high = np.fmin(
+        animals.log_age(most - p["offset"], True), mean + np.sqrt(limit) * sd
+    )
+
+    # The finest feature is the peak where the clock runs fastest, or else the season.
+    age, x = np.exp(best), animals.covered(np.exp(best), p)
+    width = np.sqrt(p["variance"] * (x + p["offset"]) ** 2 + p["error"]) / Linf
+    pace = p[clock.rate.name] * slope(lambda t: clock.reading(t, p), p.get("ts", 0 * x))
+    finest = 1 / np.hypot(pace * (np.abs(1 - x) + 2 * width) * age / width, 1 / sd)
+    if clock.season:
+        finest = np.minimum(finest, 0.12 / age)
+    needed = np.nan_to_num((high - low) / (0.9 * finest * _FEWEST), nan=1).clip(
+        1, _MOST / _FEWEST
+    )
+    return low, high, _FEWEST * 2 ** np.ceil(np.log2(needed)).astype(np.intp)
+
+
+class Nodes:
+    """The integrand of some animals, with a row for each node.
+
+    Attributes
+    ----------
+    log_integral : ndarray
+    weight : ndarray
+        Each node's share of the integral.
+    """
+
+    def __init__(
+        self, animals: Animals, log_age: Array, step: Array, slopes: bool
+    ) -> None:
+        p, clock = animals.p, animals.curve.clock
+        self.p, self.age = p, np.exp(log_age)
+        own = [each.name for each in (clock.rate, *clock.season)] if slopes else []
+        self._x = animals.covered(
+            self.age, {**p, **{n: variable(n, p[n]) for n in own}}
+        )
+        self.y = y = value_of(self._x) + p["offset"]
+        self._variance = p["variance"] * y * y + p["error"]
+        miss = p["length"] - p["Linf"] * y
+        self._pull, self._z = (
+            miss / self._variance,
+            (log_age - p["age_meanlog"]) / p["age_sdlog"],
+        )
+        deviance = miss * self._pull + self._z**2
+        least = deviance.min(axis=0)
+        weight = np.exp((least - deviance) / 2) / np.sqrt(self._variance)
+        total = weight.sum(axis=0)
+        self.weight = weight / total
+        self.log_integral = np.log(total * step / (TWO_PI * p["age_sdlog"])) - least / 2
+
+    def mean(self, values: Array) -> Array:
+        return np.asarray(
+            np.einsum(
+                "ij,ij->j", self.weight, np.broadcast_to(values, self.weight.shape)
+            )
+        )
+
+    def slopes(self) -> dict[str, Array]:
+        """Return the derivatives of `log_integral`."""
+        p, y, pull = self.p, self.y, self._pull
+        widen = pull * pull - 1 / self._variance
+        by_y = p["Linf"] * pull + p["variance"] * y * widen
+        return {
+            "length": -self.mean(pull),
+            "Linf": self.mean(pull * y),
+            "variance": self.mean(widen * y * y) / 2,
+            "error": self.mean(widen) / 2,
+            "offset": self.mean(by_y),
+            "age_meanlog": self.mean(self._z) / p["age_sdlog"],
+            "age_sdlog": (self.mean(self._z**2) - 1) / p["age_sdlog"],
+            **{name: self.mean(by_y * part) for name, part in self._x.first.items()},
+        }
+
+    def own_Linf(self) -> tuple[Array, Array]:
+        """Return the mean and variance of the animal's Linf, at each node."""
+        p = self.p
+        mean = p["Linf"] + p["variance"] * self.y * self._pull
+        return mean, p["variance"] * p["error"] / self._variance
+
+
+@np.errstate(all="ignore")
+def integrate(
+    curve: Curve,
+    inputs: Values,
+    summarise: Callable[[Nodes], Mapping[str, Array]],
+    slopes: bool = False,
+) -> dict[str, Array]:
+    """Return some summaries of the integrand, for inputs of any shape."""
+    values = np.broadcast_arrays(*map(value_of, inputs.values()))
+    animals = Animals(
+        curve, {name: each.ravel() for name, each in zip(inputs, values, strict=True)}
+    )
+    low, high, count = _windows(animals)
+    found: dict[str, Array] = {}
+    for nodes in np.unique(count) if len(count) else [_FEWEST]:
+        alike = np.flatnonzero(count == nodes)
+        for which in (alike[piece] for piece in pieces(max(len(alike), 1), nodes)):
+            step = (high - low)[which] / nodes
+            log_age = low[which] + step * (np.arange(nodes)[:, None] + 0.5)
+            for name, each in summarise(
+                Nodes(animals.take(which), log_age, step, slopes)
+            ).items():
+                found.setdefault(name, np.empty(len(count)))[which] = each
+    return {name: each.reshape(values[0].shape) for name, each in found.items()}
