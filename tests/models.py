@@ -13,6 +13,11 @@ AGED = {
     "sager": sg.SagerVB,
 }
 TAGGED = {"typical": sg.TypicalTag, "somers": sg.SomersTag, "pauly": sg.PaulyTag}
+SHAPED = {
+    (curve, shape): getattr(sg, curve.title() + shape.title())
+    for curve in TAGGED
+    for shape in ("gompertz", "logistic")
+}
 ERRORS = ("normal", "proportional", "lognormal")
 
 
@@ -29,6 +34,11 @@ def _aged(curve, data=None, **options):
     return AGED[curve].from_formula("length ~ age", data, **options)
 
 
+def _shaped(curve, shape):
+    data = simulation.sigmoid(curve, shape)
+    return SHAPED[curve, shape].from_formula("length ~ age", data)
+
+
 def _tagged(curve, simulate=simulation.tags, **options):
     return TAGGED[curve].from_formula("L2 ~ L1 + T1 + T2", simulate(curve), **options)
 
@@ -41,6 +51,8 @@ EXAMPLES = {
         "switched", simulation.monthly("switched", (40, 1, -0.1, 0.29, 0.33), sigma=0.3)
     ),
     **{f"{curve} tags": partial(_tagged, curve) for curve in TAGGED},
+    **{" ".join(key): partial(_shaped, *key) for key in SHAPED},
+    "L0": partial(_aged, "pauly", form="L0"),
     "francis": partial(_tagged, "somers", simulation.variable, errors="francis"),
     "laslett": partial(_tagged, "typical", simulation.differing, errors="laslett"),
     "held": partial(_aged, "somers", fixed={"t0": -0.2}, errors="lognormal"),

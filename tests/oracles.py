@@ -41,6 +41,18 @@ def sager(t, Linf, K, t0, eps, ta, k):
     return typical(t, Linf, K, t0) - (1 - eps) / (TAU * (1 - k)) * slope * wave
 
 
+SHAPES = {
+    "gompertz": lambda q: np.exp(-np.exp(-q)),
+    "logistic": lambda q: 1 / (1 + np.exp(-q)),
+}
+
+
+def sigmoid(curve, shape, t, Linf, K, ti, *season, born=0):
+    strength, ts = {"typical": (0, 0), "somers": season}.get(curve, season[::-1])
+    now, then = (_CLOCKS[curve][0](born + each, strength, ts) for each in (t, ti))
+    return Linf * SHAPES[shape](K * (now - then))
+
+
 CURVES = {each.__name__: each for each in (typical, somers, pauly, switched, sager)}
 
 
@@ -147,6 +159,50 @@ def brute_force_aic(curve, age, length, polished=40):
     n = len(length)
     k = 4 if curve == "typical" else 6
     return n * (np.log(TAU * (best + within) / n) + 1) + 2 * k
+
+
+@np.errstate(all="ignore")
+def brute_force_sigmoid(curve, shape, age, length, polished=25):
+    """Return the lowest AIC of a Gompertz or logistic curve, by exhaustive search.
+
+    The grid is over K, the season, and q at the youngest age. Linf is linear.
+    """
+    clock, strengths = _CLOCKS[curve]
+    t, index, count = np.unique(age, return_inverse=True, return_counts=True)
+    mean = np.bincount(index, length) / count
+    within, root = np.sum((length - mean[index]) ** 2), np.sqrt(count)
+
+    def residuals(K, strength, ts, first, some=slice(None)):
+        reading = clock(t[some], strength, ts)
+        q = K * (reading - reading.min(axis=-1, keepdims=True)) + first
+        x, y = root[some] * SHAPES[shape](q), (root * mean)[some]
+        return y - x * (x @ y / np.maximum(np.sum(x * x, axis=-1), 1e-300))[..., None]
+
+    seasonal = curve != "typical"
+    lowest = -5.3 if shape == "gompertz" else -60  # which the bound on Linf implies
+    axes = [
+        np.geomspace(0.01, 30, 24),
+        strengths[::2] if seasonal else strengths[:1],
+        np.arange(24 if seasonal else 1) / 24,
+        np.r_[lowest, np.linspace(-4, 2.5, 14)],
+    ]
+    rest = [each[..., None] for each in np.ix_(*axes[1:])]
+    some = slice(None, None, len(t) // 120 + 1)
+    rss = np.array([np.sum(residuals(K, *rest, some) ** 2, axis=-1) for K in axes[0]])
+    modes = "nearest", "nearest", "wrap", "nearest"
+    minima = np.flatnonzero(rss <= ndimage.minimum_filter(rss, 3, mode=modes))
+    minima = minima[np.unique(rss.ravel()[minima].round(9), return_index=True)[1]]
+    best = min(
+        optimize.least_squares(
+            lambda p: residuals(*p),
+            [axis[i] for axis, i in zip(axes, place, strict=True)],
+            bounds=([1e-4, 0, -np.inf, lowest], [30, strengths[-1], np.inf, 30]),
+            max_nfev=100,
+        ).cost
+        for place in zip(*np.unravel_index(minima[:polished], rss.shape), strict=True)
+    )
+    n = len(length)
+    return n * (np.log(TAU * (2 * best + within) / n) + 1) + (12 if seasonal else 8)
 
 
 def restarted(model, rng, count=12):

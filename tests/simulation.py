@@ -42,11 +42,12 @@ def tags(curve="somers", params=None, n=300, sigma=0.5, seed=0):
     return pd.DataFrame({**columns, "T2": born + second})
 
 
-def awkward(seed):
+def awkward(seed, shape=None):
     """Return (curve to fit, age, length) from a random, often poor, design.
 
     It has 30 to 1,000 fish that live 1.5 to 25 years, and often a gap in the
-    sampling year. The curve to fit is drawn apart from the one that is true.
+    sampling year. The curve to fit is drawn apart from the one that is true, which
+    may have a sigmoid `shape`.
     """
     rng = np.random.default_rng([2017, seed])
     n = int(np.exp(rng.uniform(np.log(30), np.log(1000))))
@@ -68,12 +69,23 @@ def awkward(seed):
     years = np.minimum(rng.exponential(life / 2, n), rng.uniform(0, life, n) + 0.5)
     age = np.floor(years) + rng.choice(times, n)
     mean = oracles.CURVES[truth](age, 50, *params)
+    if shape:
+        bend = rng.uniform(0.05, 0.4) * life
+        mean = oracles.sigmoid(truth, shape, age, 50, 2 * params[0], bend, *params[2:])
     length = np.abs(rng.normal(mean, 50 * rng.uniform(0.02, 0.12)))
     return (
         str(rng.choice(["typical", "somers", "pauly"], p=[0.1, 0.45, 0.45])),
         age,
         length,
     )
+
+
+def sigmoid(curve="somers", shape="gompertz", n=400, sigma=1.0, seed=0):
+    """Return fish sampled every month, on a Gompertz or logistic curve."""
+    rng, (Linf, K, _, *season) = np.random.default_rng([18, seed]), TRUTH[curve]
+    age = rng.integers(3, 51, n) / 12
+    mean = oracles.sigmoid(curve, shape, age, Linf, 2 * K, 1.2, *season)
+    return pd.DataFrame({"age": age, "length": np.abs(rng.normal(mean, sigma))})
 
 
 HAULED = (45.0, 0.9, -0.3, 0.8, 0.3)

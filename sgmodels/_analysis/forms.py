@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sgmodels._input.study import Study
+from sgmodels._likelihoods.calendar import ByCalendar
 from sgmodels._likelihoods.growth import Growth
 from sgmodels._messages import listed
 from sgmodels._typing import Array, Values
-from sgmodels.curves._forms import FORMS, forms_named
+from sgmodels.curves._forms import FORMS, forms_named, swapped
 from sgmodels.curves._jet import saturation
 from sgmodels.curves._parameter import Parameter
 
@@ -67,20 +68,54 @@ def _francis(growth: Growth, lengths: Array) -> Function:
     return function
 
 
+def _schnute(growth: Growth, ages: Array) -> Function:
+    """Schnute (1981): the lengths at two ages, and the rate."""
+    if not growth.origin:
+        raise ValueError(
+            'The schnute form needs ages, which tagging data lack. Use "francis".'
+        )
+    if isinstance(growth, ByCalendar) and growth.curve.clock.season:
+        raise NotImplementedError(
+            "With dates=, the length at an age depends on the birthday. Use get_prediction."
+        )
+
+    def function(p: Values) -> Values:
+        L1, L2 = (growth.curve.length(age, p) for age in ages)
+        return {"L1": L1, "L2": L2, **_rest(growth, p, *growth.solved_for)}
+
+    return function
+
+
+def _gallucci_quinn(growth: Growth) -> Function:
+    """Gallucci and Quinn (1979): the growth rate at length zero, by the year."""
+    clock, shape = growth.curve.clock, growth.curve.shape
+    if not shape.linear:
+        raise ValueError(
+            f'A {shape.name} curve never has length zero, and so no omega. Use "schnute".'
+        )
+    return lambda p: {
+        "omega": p["Linf"] * clock.annual_rate(p),
+        **_rest(growth, p, shape.asymptote),
+    }
+
+
 _GENERAL: dict[str, tuple[Callable[..., Function], tuple[str, ...]]] = {
     "francis": (_francis, ("lengths",)),
+    "schnute": (_schnute, ("ages",)),
+    "gallucci_quinn": (_gallucci_quinn, ()),
 }
 
 
 def _older(growth: Growth, name: str, given: Mapping[str, float]) -> Function:
     """Return the function for the parameters in an older form of a seasonal curve."""
+    curve, origin = growth.curve, growth.origin
     forms = {form.curve: form for form in forms_named(name)}
-    if growth.curve.name not in forms:
+    winter = name.endswith("winter_point")
+    form = forms.get(curve.clock.name if winter else curve.name)
+    if form is None:
         raise ValueError(
-            f"{name} is a form of the {' and '.join(forms)} curve, not of "
-            f"{growth.curve.name}."
+            f"{name} is a form of the {' and '.join(forms)} curve, not of {curve.name}."
         )
-    form = forms[growth.curve.name]
     if set(given) != set(form.given):
         takes = (
             f"needs {', '.join(form.given)}, the age at recruitment"
@@ -93,9 +128,17 @@ def _older(growth: Growth, name: str, given: Mapping[str, float]) -> Function:
 
     def function(p: Values) -> Values:
         own = {each.name: p[each.name] for each in growth.parameters}
-        if growth.origin:
+        if origin and origin.has_units and not winter:
+            age = curve.age_at_origin(p)
+            return form.from_canonical(swapped(own, origin.name, "t0", age), **given)
+        if origin and (origin.moves_by or not winter):
             return form.from_canonical(own, **given)
+        # Here nothing depends on t0, or moves with the branch of ts.
         found = form.from_canonical({**own, "t0": 0.0})
-        return {key: value for key, value in found.items() if key != "t0"}
+        return {
+            k: own.get(k) if k == "t0" else v
+            for k, v in found.items()
+            if k != "t0" or k in own
+        }
 
     return function

@@ -1,10 +1,11 @@
 """The fits, intervals and tests that the flags ask for."""
 
 import argparse
+import re
 import sys
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -26,6 +27,9 @@ from sgmodels._results.grouped import GroupedResults
 from sgmodels._results.single import GrowthResults
 from sgmodels._typing import Array
 
+_Given = TypeVar("_Given")
+_Done = TypeVar("_Done")
+
 
 class Member(NamedTuple):
     """One curve in one group. `label` is None if there are no groups."""
@@ -42,17 +46,21 @@ def _models(args: argparse.Namespace, data: Data) -> dict[str, type[GrowthModel]
     tagging = len(data.formula.predictors) > 1
     default = "typical" if len(data.formula.predictors) == 2 else "somers"
     known = {
-        model._curve.name.lower(): model
+        model._curve.name.lower().replace(" ", "-").replace("typical-", ""): model
         for model in MODELS.values()
         if isinstance(model._data_kind, Tags) == tagging
     }
     names = [
-        name for each in args.curve or [default] for name in each.lower().split(",")
+        re.sub("^typical-", "", name.replace("_", "-"))
+        for each in args.curve or [default]
+        for name in each.lower().split(",")
     ]
+    if "all" in names:
+        return known
     if unknown := [name for name in names if name not in known]:
         raise ValueError(
             f"Unknown curve {unknown[0]!r}{' for tagging' if tagging else ''}. Use "
-            f"{listed(known)}."
+            f"{listed(known, 12)}, or all."
         )
     return {name: known[name] for name in names}
 
@@ -92,18 +100,19 @@ class Analysis:
             raise UsageError(
                 '--test compares groups, so give some, as in "length ~ age | site".'
             )
-        models = {
-            curve: model.from_formula(
+        models = self._suited(
+            classes,
+            lambda curve, model: model.from_formula(
                 data.formula.text,
                 data.table,
                 **{**data.keywords, "param_formulas": formulas[curve]},
                 fixed=fixed[curve],
                 bounds=bounds[curve],
                 errors=args.errors,
+                form=args.form,
                 eval_env=-1,
-            )
-            for curve, model in classes.items()
-        }
+            ),
+        )
         self.left_out = data.left_out + _unusable(
             next(iter(models.values()))._given.sample, data
         )
@@ -113,12 +122,12 @@ class Analysis:
                 f"Left out: {each}.{_remedy(each)}",
             )
         clusters = {"groups": data.clusters} if args.cov_type == "cluster" else None
-        self.fits = {
-            curve: model.fit(
+        self.fits = self._suited(
+            models,
+            lambda _, model: model.fit(
                 cov_type=args.cov_type, cov_kwds=clusters, n_jobs=args.jobs
-            )
-            for curve, model in models.items()
-        }
+            ),
+        )
         self.bootstraps = {
             curve: fit.bootstrap(
                 args.bootstrap,
@@ -145,6 +154,23 @@ class Analysis:
             for curve, fit in self.fits.items()
             for label, own in _by_group(fit).items()
         ]
+
+    def _suited(
+        self, given: Mapping[str, _Given], work: Callable[[str, _Given], _Done]
+    ) -> dict[str, _Done]:
+        """Do some work for each curve. Under "all", leave out those that cannot."""
+        done, unsuited = {}, dict[str, list[str]]()
+        every = "all" in ",".join(self.args.curve or []).lower().split(",")
+        for curve, each in given.items():
+            try:
+                done[curve] = work(curve, each)
+            except (ValueError, NotImplementedError) as error:
+                if not every or not done:  # what stops the plainest curve stops all
+                    raise
+                unsuited.setdefault(str(error), []).append(curve)
+        for why, curves in unsuited.items():
+            tell("note", f"Not fitted: {listed(curves, 12)}. {why}")
+        return done
 
     def _profile(self, fit: Fit) -> Array | None:
         if not self.args.profile:

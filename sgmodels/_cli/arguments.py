@@ -138,8 +138,10 @@ def parser() -> argparse.ArgumentParser:
         action="extend",
         nargs="+",
         metavar="NAME",
-        help="typical, somers (default), pauly, switched or sager; several are compared",
+        help="typical, somers (default), pauly, switched, sager, gompertz, logistic, "
+        "somers-gompertz and so on; several are compared, and all takes every one that suits",
     )
+    add("--form", choices=["L0"], help="the length at age zero, in place of t0 or ti")
     add("--errors", choices=ERRORS, default="normal")
     add("--weights", metavar="COLUMN")
     add("--fix", type=_fixed, action="append", default=[], metavar="NAME=VALUE")

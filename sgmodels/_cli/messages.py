@@ -13,6 +13,7 @@ _SPELLINGS = {
     r'random=\{"intercept": [.\w]+\}': "--random",
     r'fixed=\{"(\w+)": \.\.\.\}': r"--fix \1=...",
     r'\b(errors|form|scheme|cov_type)="(\w+)"': r"--\1 \2",
+    r"\bform=(?=\.)": "--form",
     r"\bfixed=": "--fix",
     r"\bbounds=": "--bound",
     r"\bdates=": "--date",

@@ -113,7 +113,7 @@ class Chart:
 
     def _allows(self, stand_in: StandIn, relaxed: bool) -> bool:
         block = self.space[stand_in.name]
-        unbounded = block.bounds == block.parameter.bounds
+        unbounded = block.bounds == block.parameter.bounds and stand_in.keeps_bounds
         return (
             (unbounded or (relaxed and not block.fixed))
             and block.saturated

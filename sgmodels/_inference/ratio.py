@@ -88,6 +88,11 @@ def _free(block: Block) -> int:
 
 def _check_designs(full: Problem, restricted: Problem) -> None:
     """Refuse problems that read the same observations in different ways."""
+    one, other = (each.likelihood.growth.curve for each in (full, restricted))
+    if one.shape.name != other.shape.name:
+        raise _not_nested("their shapes differ")
+    if one.origin.name != other.origin.name:
+        raise _not_nested('only one has form="L0", so give it to the other too')
     wide, narrow = full.cells, restricted.cells
     if wide.level is not None and narrow.level is not None:
         if distinct([wide.level, narrow.level]).max() > min(

@@ -106,6 +106,11 @@ class Ages(Kind):
                 f'errors="{options.errors}" is for tagging data. For animals that '
                 'differ in lengths at age, use random= or errors="proportional".'
             )
+        if options.form and not curve.clock.pure:
+            raise NotImplementedError(
+                f'The {curve.name} curve runs on no clock, and has no form="L0". '
+                "Use SomersVB or PaulyVB."
+            )
         return DatedAges() if options.dated else self
 
     def time_name(self, names: Sequence[str]) -> str:
@@ -187,6 +192,10 @@ class Tags(Kind):
     point = "distinct record"
 
     def given(self, options: Options, curve: Curve, terms: int) -> Kind:
+        if options.form:
+            raise NotImplementedError(
+                "Tagging data hold no ages, and so no length at age zero: leave out form=."
+            )
         if options.dated:
             raise NotImplementedError(
                 "A tagging model's season follows the calendar already, so leave out "

@@ -49,6 +49,7 @@ class Options:
     errors: str
     random: str | None = None  # the term that varies by level
     dated: bool = False  # whether the season follows the calendar
+    form: str | None = None  # "L0", if the length at age zero places the curve
 
     @classmethod
     def checked(
@@ -58,7 +59,13 @@ class Options:
         errors: str,
         random: str | None = None,
         dated: bool = False,
+        form: str | None = None,
     ) -> Options:
+        if form not in (None, "t0", "ti", "L0"):
+            raise ValueError(
+                f'Unknown form {form!r}. Use "L0" for the length at age zero; other forms '
+                "come from a fit's reparameterize."
+            )
         if not isinstance(errors, str) or errors not in ERRORS:
             raise ValueError(f"Unknown errors {errors!r}. Use one of {listed(ERRORS)}.")
         for name, given in ("fixed", fixed), ("bounds", bounds):
@@ -78,11 +85,12 @@ class Options:
                 x if x is None else _number(x, f"A bound of {name}") for x in pair
             )
             pairs[name] = low, high
-        return cls(values, pairs, errors, random, dated)
+        return cls(values, pairs, errors, random, dated, form if form == "L0" else None)
 
     def chosen(self) -> dict[str, str]:
         """Return the keywords that choose a variant, where they are not the defaults."""
-        return {} if self.errors == "normal" else {"errors": self.errors}
+        errors = {} if self.errors == "normal" else {"errors": self.errors}
+        return errors | ({"form": self.form} if self.form else {})
 
     def check_names(self, known: Sequence[str], formulas: Sequence[str] = ()) -> None:
         """Refuse names that are neither a parameter nor one's coefficient."""
@@ -94,9 +102,10 @@ class Options:
             for name in names:
                 parameter, colon, _ = str(name).partition(":")
                 if name not in known and not (colon and parameter in formulas):
+                    hint = ' L0 needs form="L0".' if name == "L0" else ""
                     raise ValueError(
                         f"Unknown parameter {name!r} in {what}. The parameters are "
-                        f"{listed(known, 9)}."
+                        f"{listed(known, 9)}.{hint}"
                     )
 
     def interval(self, parameter: Parameter) -> tuple[float, float]:
@@ -118,7 +127,8 @@ class Options:
             low = min(parameter.bounds[0], high)
         if parameter.guards[1] and high == np.round(most) < np.inf:
             high = max(parameter.bounds[1], low)
-        positive = parameter.bounds == POSITIVE and not parameter.optional
+        positive = parameter.bounds == POSITIVE or parameter.runaway
+        positive &= not parameter.optional
         relation = "above" if positive or least > 0 else "at least"
         domain = f"{name} must be {relation} {np.round(least):g}"
         domain += f" and below {np.round(most):g}" if np.isfinite(most) else ""

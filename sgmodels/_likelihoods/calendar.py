@@ -51,6 +51,8 @@ class ByCalendar(LengthAtAge):
         return Growth.stand_ins(self, cells, length)  # no one reading stands for t0
 
     def anchors(self) -> list[Anchor]:
+        if self.origin.has_units:
+            return [_FromBirthday(self.curve, 0.0)]
         return [
             _FromPhase(self.curve, phase)
             for phase in _PHASES[:: 1 if self.curve.clock.season else 6]
@@ -86,3 +88,11 @@ class _FromPhase(Anchor):
             self.phase
             + np.where(np.abs(years - np.rint(years)) < 0.25, np.rint(years), years)
         )
+
+
+class _FromBirthday(_FromPhase):
+    """Growth counted from birth, where all animals have the length L0."""
+
+    def origin(self, x: Array, base: Array, p: Values) -> Array:
+        start = self.curve.clock.reading(0.0, p) + self._lowest(x, p)[1]
+        return np.asarray(self.curve.origin_through(start, base, p))

@@ -114,7 +114,9 @@ class Growth(ABC):
             "Linf": np.minimum(p["Linf"], 1.5 * longest),
             self.curve.clock.rate.name: pace * np.exp(rng.normal(size=size)),
         }
-        if self.origin:
+        if self.origin and self.origin.has_units:
+            found[self.origin.name] = longest * rng.uniform(0.02, 0.5, size)
+        elif self.origin:
             near = np.maximum(p[self.origin.name], x[-1].min() - 1 / pace)
             found[self.origin.name] = near + rng.uniform(-1, 0.4, size)
         return found
@@ -153,7 +155,8 @@ class LengthAtAge(Growth):
 
     def stand_ins(self, cells: Cells, length: float) -> list[StandIn]:
         rise = super().stand_ins(cells, length)
-        return [*rise, Anchored(self.curve, length), Reading(self.curve)]
+        reading = [] if self.origin.has_units else [Reading(self.curve)]
+        return [*rise, Anchored(self.curve, length), *reading]
 
 
 class Increments(Growth):

@@ -21,6 +21,8 @@ class StandIn(ABC):
     ----------
     needs : tuple of str
         The parameters that must have one value wherever this one has.
+    keeps_bounds : bool
+        Whether every coordinate in the box is within the parameter's default bounds.
     box, scale
         The coordinate's limits, and its typical size.
     anchor : callable or None
@@ -30,6 +32,7 @@ class StandIn(ABC):
 
     name: str
     needs: tuple[str, ...]
+    keeps_bounds = True
     box: Interval = UNBOUNDED
     scale: float = 1.0
     anchor: Callable[[Array, Values], Array] | None = None
@@ -48,23 +51,30 @@ class StandIn(ABC):
 
 
 class Rise(StandIn):
-    """For Linf, the growth over the data's span."""
+    """For Linf, what its shape offers, such as the growth over the data's span."""
 
     name = "Linf"
 
     def __init__(self, curve: Curve, span: float, length: float) -> None:
         self.shape, self.span, self.scale = curve.shape, span, length
         self.needs = (curve.clock.rate.name,)
-        self.box = self.shape.asymptote.bounds
+        self.most = self.shape.asymptote.bounds[1]
+        self.box = POSITIVE
+        if self.most < np.inf:
+            self.box = self.shape.stand_in(self.most, 1.0, length), np.inf
 
     def _reach(self, p: Values) -> Quantity:
         return saturation(p[self.needs[0]] * self.span)
 
     def encode(self, p: Values) -> Array:
-        return np.asarray(self.shape.stand_in(p["Linf"], self._reach(p)))
+        return np.asarray(self.shape.stand_in(p["Linf"], self._reach(p), self.scale))
 
     def decode(self, p: Values) -> Quantity:
-        return self.shape.Linf(p["Linf"], self._reach(p))
+        Linf = np.minimum(self.apply(p)["Linf"], self.most)
+        return np.where(p["Linf"] > self.box[0], Linf, self.most if self.box[0] else 0)
+
+    def apply(self, p: Values) -> Values:
+        return {"Linf": self.shape.Linf(p["Linf"], self._reach(p), self.scale)}
 
 
 class Reading(StandIn):
@@ -72,6 +82,7 @@ class Reading(StandIn):
 
     def __init__(self, curve: Curve) -> None:
         self.curve, self.name = curve, curve.origin.name
+        self.keeps_bounds = curve.origin.bounds == UNBOUNDED
         self.needs = tuple(each.name for each in curve.clock.season)
 
     def encode(self, p: Values) -> Array:
@@ -100,8 +111,10 @@ class Anchored(Reading):
     def encode(self, p: Values) -> Array:
         clock, (start, base) = self.curve.clock, self.curve.known_point(p)
         q = p[clock.rate.name] * (clock.reading(p["anchor"], p) - start)
-        fraction = saturation(np.minimum(q, 30))
-        return np.asarray(self.curve.shape.grown(base, p["Linf"], fraction))
+        shape = self.curve.shape
+        top = shape.link(p["Linf"])
+        gap = np.maximum((top - shape.link(base)) * np.exp(-q), 1e-13 * np.abs(top))
+        return np.asarray(shape.unlink(top - gap))
 
     def decode(self, p: Values) -> Quantity:
         start = self.curve.clock.reading(p["anchor"], p)
@@ -109,8 +122,10 @@ class Anchored(Reading):
 
     def apply(self, p: Values) -> Values:
         base = p[self.name]
-        # No t0 gives a length above Linf, so such a point is not in the model.
-        base = base + np.where(value_of(base) < value_of(p["Linf"]), 0, np.nan)
+        # No origin gives a length above Linf, or a sigmoid one below zero.
+        least = -np.inf if self.curve.shape.linear else 0
+        possible = (least < value_of(base)) & (value_of(base) < value_of(p["Linf"]))
+        base = base + np.where(possible, 0, np.nan)
         return {"start": self.curve.clock.reading(p["anchor"], p), "base": base}
 
 

@@ -36,6 +36,7 @@ from sgmodels._results.either import EitherResults
 from sgmodels._results.saving import Storable
 from sgmodels._typing import Array
 from sgmodels.curves._curve import Curve
+from sgmodels.curves._from_birth import FromBirth
 
 _Model = TypeVar("_Model", bound="GrowthModel")
 
@@ -71,6 +72,8 @@ class GrowthModel(Storable, GenericLikelihoodModel):
     dates : array_like, optional
         Dates of capture, or decimal years. The season then follows the calendar,
         which suits animals with different birthdays, and t0 is a real age.
+    form : {None, "L0"}
+        "L0" puts the length at age zero in the place of t0 or ti.
     missing : {"none", "drop", "raise"}
         "drop" leaves out rows with missing values, and counts them. Otherwise
         they are an error.
@@ -98,10 +101,11 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         errors: str = "normal",
         random: Random | None = None,
         dates: Column | None = None,
+        form: str | None = None,
         missing: str = "none",
     ) -> None:
         term, levels = random_term(random)
-        options = Options.checked(fixed, bounds, errors, term, dates is not None)
+        options = Options.checked(fixed, bounds, errors, term, dates is not None, form)
         extras = Extras(weights, groups, levels, dates)
         kind = self._data_kind.given(options, self._curve, count_columns(exog))
         sample = intake.from_arrays(kind, endog, exog, extras, missing)
@@ -125,6 +129,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         errors: str = "normal",
         random: Random | None = None,
         dates: Column | None = None,
+        form: str | None = None,
         missing: str = "drop",
         eval_env: int | Mapping[str, object] | patsy.EvalEnvironment = 0,
         **kwargs: Any,
@@ -149,7 +154,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         param_formulas : dict, optional
             A right-hand side for each parameter that varies, such as
             ``{"Linf": "C(site)", "K": "temperature"}``. The rest are shared.
-        fixed, bounds, errors
+        fixed, bounds, errors, form
             As for the class. A name may also be that of one coefficient.
         missing : {"drop", "raise", "none"}
             As for the class, but rows are dropped by default.
@@ -170,7 +175,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
                 {} if eval_env < 0 else patsy.EvalEnvironment.capture(eval_env, 1)
             )
         term, levels = random_term(random)
-        options = Options.checked(fixed, bounds, errors, term, dates is not None)
+        options = Options.checked(fixed, bounds, errors, term, dates is not None, form)
         extras = Extras(weights, groups, levels, dates)
         caller = getattr(eval_env, "namespace", eval_env)
         frame = as_frame({} if data is None else data)
@@ -227,6 +232,8 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         before = set(vars(self))
         kind = self._data_kind.given(options, self._curve, len(sample.x))
         curve, name = kind.curve(self._curve), type(self).__name__
+        if options.form:
+            curve = FromBirth(curve.clock, curve.shape)
         self._given = given = Specification(name, kind, curve, sample, options, formula)
         given.check()
         self._single = (

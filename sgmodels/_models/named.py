@@ -8,6 +8,8 @@ from sgmodels.curves._clocks.somers import Somers
 from sgmodels.curves._clocks.switched import Switched
 from sgmodels.curves._clocks.typical import Typical
 from sgmodels.curves._curve import Curve
+from sgmodels.curves._shapes.gompertz import Gompertz
+from sgmodels.curves._shapes.logistic import Logistic
 
 
 class TypicalVB(GrowthModel):
@@ -38,6 +40,42 @@ class SagerVB(GrowthModel):
     """Growth with a lopsided season (Sager 1984): Linf, K, t0, eps, ta, k."""
 
     _curve, _data_kind = Curve(Sager()), Ages()
+
+
+class TypicalGompertz(GrowthModel):
+    """Gompertz growth without a season: Linf, K, ti."""
+
+    _curve, _data_kind = Curve(Typical(), Gompertz(), real_age=True), Ages()
+
+
+class SomersGompertz(GrowthModel):
+    """Gompertz growth on Somers' clock: Linf, K, ti, C, ts."""
+
+    _curve, _data_kind = Curve(Somers(), Gompertz(), real_age=True), Ages()
+
+
+class PaulyGompertz(GrowthModel):
+    """Gompertz growth on Pauly's clock: Linf, Kpr, ti, ts, NGT."""
+
+    _curve, _data_kind = Curve(Pauly(), Gompertz(), real_age=True), Ages()
+
+
+class TypicalLogistic(GrowthModel):
+    """Logistic growth without a season: Linf, K, ti."""
+
+    _curve, _data_kind = Curve(Typical(), Logistic(), real_age=True), Ages()
+
+
+class SomersLogistic(GrowthModel):
+    """Logistic growth on Somers' clock: Linf, K, ti, C, ts."""
+
+    _curve, _data_kind = Curve(Somers(), Logistic(), real_age=True), Ages()
+
+
+class PaulyLogistic(GrowthModel):
+    """Logistic growth on Pauly's clock: Linf, Kpr, ti, ts, NGT."""
+
+    _curve, _data_kind = Curve(Pauly(), Logistic(), real_age=True), Ages()
 
 
 class TypicalTag(GrowthModel):

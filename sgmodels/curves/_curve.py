@@ -28,7 +28,7 @@ class Curve:
 
     @property
     def name(self) -> str:
-        return self.clock.name
+        return self.clock.name + ("" if self.shape.linear else f" {self.shape.name}")
 
     @cached_property
     def origin(self) -> Parameter:
@@ -75,7 +75,7 @@ class Curve:
         """Return mean length at age `t`."""
         return self.through(t, *self.known_point(p), p)
 
-    def age_at_origin(self, p: Values) -> Quantity:
+    def age_at_origin(self, p: Values, birth: float = 0.0) -> Quantity:
         """Return the real age at the shape's origin, such as that at length zero."""
         t0 = p[self.origin.name]
         return t0 if self.real_age and self.clock.pure else self.clock.real_age(t0, p)

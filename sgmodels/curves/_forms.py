@@ -193,13 +193,13 @@ def _from_pauly_winter(
 # From the canonical parameters to each form. These take Jets.
 
 
-def _swapped(p: Values, old: str, new: str, value: Quantity) -> Values:
+def swapped(p: Values, old: str, new: str, value: Quantity) -> Values:
     """Return the values with a new parameter in the place of an old one."""
     return dict((new, value) if name == old else (name, p[name]) for name in p)
 
 
 def _to_winter(p: Values) -> Values:
-    return _swapped(p, "ts", "WP", wrap(p["ts"] + 0.5))
+    return swapped(p, "ts", "WP", wrap(p["ts"] + 0.5))
 
 
 def _to_gaschutz(p: Values) -> Values:
@@ -207,11 +207,11 @@ def _to_gaschutz(p: Values) -> Values:
 
 
 def _to_pitcher(p: Values) -> Values:
-    return _swapped(_to_gaschutz(p), "C", "A", p["C"] * p["K"] / TWO_PI)
+    return swapped(_to_gaschutz(p), "C", "A", p["C"] * p["K"] / TWO_PI)
 
 
 def _to_cloern(p: Values, tr: float) -> Values:
-    return _swapped(p, "t0", "Lmin", Curve(_SOMERS).length(tr, p))
+    return swapped(p, "t0", "Lmin", Curve(_SOMERS).length(tr, p))
 
 
 def _to_pauly_winter(p: Values) -> Values:

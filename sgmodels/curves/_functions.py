@@ -27,7 +27,7 @@ def _length(curve: Curve, t: ArrayLike, **given: ArrayLike) -> Quantity:
     return curve.length(as_array(t), as_values(**given))
 
 
-def _check_ngt(NGT: ArrayLike) -> None:
+def check_ngt(NGT: ArrayLike) -> None:
     if np.any(np.greater_equal(NGT, 1)):
         raise ValueError("NGT is a part of the year, and must be less than 1.")
 
@@ -103,7 +103,7 @@ def pauly(
     array_like
         Mean length, with the arguments broadcast together.
     """
-    _check_ngt(NGT)
+    check_ngt(NGT)
     return _length(Curve(Pauly()), t, Linf=Linf, Kpr=Kpr, t0=t0, ts=ts, NGT=NGT)
 
 
@@ -129,7 +129,7 @@ def switched(
     array_like
         Mean length, with the arguments broadcast together.
     """
-    _check_ngt(NGT)
+    check_ngt(NGT)
     return _length(Curve(Switched()), t, Linf=Linf, Kpr=Kpr, t0=t0, ts=ts, NGT=NGT)
 
 
@@ -178,5 +178,5 @@ def tprime(t: ArrayLike, ts: ArrayLike, NGT: ArrayLike) -> Quantity:
     array_like
         t', with the arguments broadcast together.
     """
-    _check_ngt(NGT)
+    check_ngt(NGT)
     return Switched().reading(as_array(t), as_values(ts=ts, NGT=NGT))

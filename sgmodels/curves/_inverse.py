@@ -21,7 +21,9 @@ def age_at_length(curve: Curve, length: Array, p: Values, birth: float) -> Array
 
     # A season laid over the curve can move length zero by part of a year.
     ages = (
-        curve.age_at_origin(p) + _YEAR - (0.5 if birth and not curve.clock.pure else 0)
+        curve.age_at_origin(p, birth)
+        + _YEAR
+        - (0.5 if birth and not curve.clock.pure else 0)
     )
     record = link(np.maximum.accumulate(grown(ages)))
     # Each year repeats the first, with the distance to Linf shrunk by one factor.
@@ -29,7 +31,9 @@ def age_at_length(curve: Curve, length: Array, p: Values, birth: float) -> Array
     with np.errstate(all="ignore"):
         to_go = link(Linf) - link(length)
         needed = np.log((link(Linf) - record[-1]) / to_go) / annual
-        years = np.where(link(length) <= record[-1], 0, np.ceil(needed))
+        years = np.ceil(needed)
+        if curve.shape.linear:  # its life starts at the origin
+            years = np.where(length <= record[-1], 0, years)
         in_first_year = link(Linf) - to_go * np.exp(annual * years)
         step = np.searchsorted(record, in_first_year).clip(1, len(ages) - 1)
         age = bisect(
@@ -37,4 +41,4 @@ def age_at_length(curve: Curve, length: Array, p: Values, birth: float) -> Array
             ages[step - 1] + years,
             ages[step] + years,
         )
-    return np.where((length >= 0) & (length < Linf), age, np.nan)
+    return np.where(np.isfinite(years) & (length >= 0) & (length < Linf), age, np.nan)

@@ -68,7 +68,7 @@ def upgraded(version: int, kind: str, state: State) -> State:
     """Return the state that today's format has for one saved in an earlier format."""
     if version < 2 and kind == "model":
         state["sample"] |= {"level": None, "levels": None}
-        state["options"] |= {"random": None, "dated": False}
+        state["options"] |= {"random": None, "dated": False, "form": None}
         if state["sample"]["frame"] is not None:
             state["sample"]["frame"] = _retyped(state["sample"]["frame"])
         state["attributes"] = {}
@@ -110,7 +110,7 @@ _SAMPLE = _Record(
 )
 _OPTIONS = _Record(
     Options, fixed="fixed", bounds="bounds", errors="errors", random="random",
-    dated="dated",
+    dated="dated", form="form",
 )
 _FORMULA = _Record(
     Formula, text="text", response="response", predictors="predictors",

@@ -4,7 +4,7 @@ import numpy as np
 
 from tests import oracles, simulation
 from tests.benchmarks.tools import repeated, show
-from tests.models import AGED
+from tests.models import AGED, SHAPED
 
 SETS = 400
 
@@ -17,10 +17,19 @@ def shortfall(seed, curve=None):
     )
 
 
+def shaped_shortfall(seed):
+    """Fit each sigmoid shape to data from each of the three shapes, in turn."""
+    shape = list(oracles.SHAPES)[seed % 2]
+    curve, age, length = simulation.awkward(seed, [None, *oracles.SHAPES][seed % 3])
+    best = oracles.brute_force_sigmoid(curve, shape, age, length)
+    return shape, SHAPED[curve, shape](length, age).fit().aic - best
+
+
 def main():
     found = repeated(shortfall, SETS) + repeated(shortfall, SETS // 4, "switched")
+    found += repeated(shaped_shortfall, 300)
     rows = []
-    for curve in "typical", "somers", "pauly", "switched":
+    for curve in "typical", "somers", "pauly", "switched", *oracles.SHAPES:
         gaps = np.array([gap for name, gap in found if name == curve])
         rows.append(
             [

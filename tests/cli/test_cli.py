@@ -189,3 +189,22 @@ def test_tags_with_only_the_time_at_liberty(run, errors, tmp_path):
     assert "which seasons" in run(
         "L2 ~ L1 + dt", "--curve", "somers", table=tags, status=1
     )
+
+
+def test_all_ranks_every_curve_that_suits_the_data(run):
+    def ranked(*flags, **options):
+        fits = json.loads(run(*flags, "--curve", "all", "--format", "json", **options))[
+            "fits"
+        ]
+        return [each["curve"] for each in sorted(fits, key=lambda each: each["aic"])]
+
+    fish = simulation.sigmoid("somers", "logistic", n=200)
+    every = ranked("length ~ age", table=fish)
+    assert (len(every), every[0]) == (11, "somers-logistic")
+    assert {*every} - {*ranked("length ~ age", "--form", "L0", table=fish)} == {"sager"}
+    assert set(ranked("length ~ age", table=fish.round())) == {
+        "typical",
+        "gompertz",
+        "logistic",
+    }
+    assert len(ranked("L2 ~ L1 + T1 + T2", table=simulation.tags())) == 3

@@ -17,7 +17,7 @@ def notes_on(fit: Fit) -> list[Note]:
     p = space.values(fit.params, np.arange(space.strata))
     found = [*sampling.notes(fit), *residuals.notes(fit), *estimates.notes(fit)]
     remarks = study.growth.curve.clock.remarks(p)
-    if study.growth.curve.real_age and not study.options.dated:
+    if "t0" in p and study.growth.curve.real_age and not study.options.dated:
         remarks.append(
             "The seasons differ, so t0 is the real age at length zero, which they can "
             "share. It is not on the t' scale, as in a fit to one population."

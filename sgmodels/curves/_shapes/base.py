@@ -3,8 +3,10 @@
 from abc import ABC, abstractmethod
 from typing import ClassVar
 
+import numpy as np
+
 from sgmodels._typing import Quantity, Values
-from sgmodels.curves._parameter import Parameter
+from sgmodels.curves._parameter import POSITIVE, Parameter
 
 
 class Shape(ABC):
@@ -14,8 +16,15 @@ class Shape(ABC):
     ----------
     asymptote, origin : Parameter
         Linf, and the age that places the curve.
+    birth : Parameter
+        The length at age zero, which can take the origin's place.
+    linear : bool
+        Whether the link is length itself, so that the curve passes through zero.
     """
 
+    name: ClassVar[str]
+    linear: ClassVar[bool] = False
+    birth: ClassVar[Parameter]
     asymptote: ClassVar[Parameter]
     origin: ClassVar[Parameter]
 
@@ -32,14 +41,15 @@ class Shape(ABC):
         """Return the length at the origin."""
 
     @abstractmethod
-    def stand_in(self, Linf: Quantity, reach: Quantity) -> Quantity:
+    def stand_in(self, Linf: Quantity, reach: Quantity, size: float) -> Quantity:
         """Return a coordinate for Linf that stays finite as the asymptote recedes.
 
-        `reach` is the part of the way to Linf that the data's span covers.
+        `reach` is the part of the way to Linf that the data's span covers, and `size` a
+        typical length.
         """
 
     @abstractmethod
-    def Linf(self, stand_in: Quantity, reach: Quantity) -> Quantity:
+    def Linf(self, stand_in: Quantity, reach: Quantity, size: float) -> Quantity:
         """Invert `stand_in`."""
 
     @abstractmethod
@@ -50,3 +60,35 @@ class Shape(ABC):
         """Return the length that is `fraction` of the way from `base` to Linf."""
         start = self.link(base)
         return self.unlink((self.link(Linf) - start) * fraction + start)
+
+
+def guarded_asymptote(most: float) -> Parameter:
+    """Return Linf for a shape that tends to exponential growth as it recedes."""
+    return Parameter(
+        "Linf",
+        bounds=(0.0, most),
+        domain=POSITIVE,
+        guards=(False, True),
+        has_units=True,
+        runaway=True,
+        at_upper="The data show no asymptote, and growth is exponential. The fitted "
+        "lengths are sound, but Linf and ti are not.",
+    )
+
+
+class Sigmoid(Shape):
+    """A shape that starts slowly, never has length zero, and bends at the age ti."""
+
+    origin = Parameter("ti")
+    birth = Parameter(
+        "L0",
+        bounds=(1e-100, np.inf),
+        domain=(1e-100, np.inf),
+        guards=(True, False),
+        has_units=True,
+        at_lower="The animals are too old to show their length at birth.",
+    )
+
+    def derived(self, annual_rate: Quantity, age: Quantity, p: Values) -> Values:
+        bend = {} if "ti" in p else {"ti": age}
+        return {**bend, "length_at_ti": self.base(p["Linf"])}

@@ -11,8 +11,11 @@ from sgmodels.curves._shapes.base import Shape
 class VonBertalanffy(Shape):
     """``Linf (1 - exp(-q))``, where q is zero at t0."""
 
+    name = "VB"
+    linear = True
     asymptote = Parameter("Linf", POSITIVE, POSITIVE, has_units=True, runaway=True)
     origin = Parameter("t0")
+    birth = Parameter("L0", has_units=True)
 
     def link(self, length: Quantity) -> Quantity:
         return length
@@ -23,10 +26,10 @@ class VonBertalanffy(Shape):
     def base(self, Linf: Quantity) -> Quantity:
         return 0.0
 
-    def stand_in(self, Linf: Quantity, reach: Quantity) -> Quantity:
+    def stand_in(self, Linf: Quantity, reach: Quantity, size: float) -> Quantity:
         return Linf * reach
 
-    def Linf(self, stand_in: Quantity, reach: Quantity) -> Quantity:
+    def Linf(self, stand_in: Quantity, reach: Quantity, size: float) -> Quantity:
         return stand_in / reach
 
     def derived(self, annual_rate: Quantity, age: Quantity, p: Values) -> Values:

@@ -1,0 +1,30 @@
+"""Growth whose relative rate decays exponentially."""
+
+import numpy as np
+
+from sgmodels._typing import Quantity
+from sgmodels.curves._jet import exp, log
+from sgmodels.curves._shapes.base import Sigmoid, guarded_asymptote
+
+
+class Gompertz(Sigmoid):
+    """``Linf exp(-exp(-q))``, where q is zero at ti."""
+
+    name = "Gompertz"
+    asymptote = guarded_asymptote(1e100)
+
+    def link(self, length: Quantity) -> Quantity:
+        return log(length)
+
+    def unlink(self, linked: Quantity) -> Quantity:
+        return exp(linked)
+
+    def base(self, Linf: Quantity) -> Quantity:
+        return Linf / np.e
+
+    def stand_in(self, Linf: Quantity, reach: Quantity, size: float) -> Quantity:
+        # The rate falls in proportion to this, so the ridge between them is straight.
+        return size / np.log(np.maximum(50 * Linf / size, 1.01))
+
+    def Linf(self, stand_in: Quantity, reach: Quantity, size: float) -> Quantity:
+        return exp(size / stand_in) * (size / 50)

@@ -1,0 +1,156 @@
+"""The Gompertz and logistic curves as plain functions of age."""
+
+from numpy.typing import ArrayLike
+
+from sgmodels._typing import Quantity
+from sgmodels.curves._clocks.base import Clock
+from sgmodels.curves._clocks.pauly import Pauly
+from sgmodels.curves._clocks.somers import Somers
+from sgmodels.curves._clocks.typical import Typical
+from sgmodels.curves._curve import Curve
+from sgmodels.curves._functions import as_array, as_values, check_ngt
+from sgmodels.curves._shapes.base import Shape
+from sgmodels.curves._shapes.gompertz import Gompertz
+from sgmodels.curves._shapes.logistic import Logistic
+
+
+def _length(clock: Clock, shape: Shape, t: ArrayLike, **given: ArrayLike) -> Quantity:
+    return Curve(clock, shape, real_age=True).length(as_array(t), as_values(**given))
+
+
+def gompertz(t: ArrayLike, Linf: ArrayLike, K: ArrayLike, ti: ArrayLike) -> Quantity:
+    """Mean length on the Gompertz curve without a season.
+
+    Parameters
+    ----------
+    t : array_like
+        Age in years.
+    Linf, K, ti : array_like
+        Asymptotic length, growth coefficient, and the age at length ``Linf / e``.
+
+    Returns
+    -------
+    array_like
+        Mean length, with the arguments broadcast together.
+    """
+    return _length(Typical(), Gompertz(), t, Linf=Linf, K=K, ti=ti)
+
+
+def somers_gompertz(
+    t: ArrayLike,
+    Linf: ArrayLike,
+    K: ArrayLike,
+    ti: ArrayLike,
+    C: ArrayLike,
+    ts: ArrayLike,
+) -> Quantity:
+    """Mean length on the Gompertz curve on Somers' clock.
+
+    Parameters
+    ----------
+    t, Linf, K, ti : array_like
+        As for `gompertz`.
+    C, ts : array_like
+        As for `somers`.
+
+    Returns
+    -------
+    array_like
+        Mean length, with the arguments broadcast together.
+    """
+    return _length(Somers(), Gompertz(), t, Linf=Linf, K=K, ti=ti, C=C, ts=ts)
+
+
+def pauly_gompertz(
+    t: ArrayLike,
+    Linf: ArrayLike,
+    Kpr: ArrayLike,
+    ti: ArrayLike,
+    ts: ArrayLike,
+    NGT: ArrayLike,
+) -> Quantity:
+    """Mean length on the Gompertz curve on Pauly's clock.
+
+    Parameters
+    ----------
+    t, Linf, ti : array_like
+        As for `gompertz`; `ti` is a real age.
+    Kpr, ts, NGT : array_like
+        As for `pauly`.
+
+    Returns
+    -------
+    array_like
+        Mean length, with the arguments broadcast together.
+    """
+    check_ngt(NGT)
+    return _length(Pauly(), Gompertz(), t, Linf=Linf, Kpr=Kpr, ti=ti, ts=ts, NGT=NGT)
+
+
+def logistic(t: ArrayLike, Linf: ArrayLike, K: ArrayLike, ti: ArrayLike) -> Quantity:
+    """Mean length on the logistic curve without a season.
+
+    Parameters
+    ----------
+    t : array_like
+        Age in years.
+    Linf, K, ti : array_like
+        Asymptotic length, growth coefficient, and the age at length ``Linf / 2``.
+
+    Returns
+    -------
+    array_like
+        Mean length, with the arguments broadcast together.
+    """
+    return _length(Typical(), Logistic(), t, Linf=Linf, K=K, ti=ti)
+
+
+def somers_logistic(
+    t: ArrayLike,
+    Linf: ArrayLike,
+    K: ArrayLike,
+    ti: ArrayLike,
+    C: ArrayLike,
+    ts: ArrayLike,
+) -> Quantity:
+    """Mean length on the logistic curve on Somers' clock.
+
+    Parameters
+    ----------
+    t, Linf, K, ti : array_like
+        As for `logistic`.
+    C, ts : array_like
+        As for `somers`.
+
+    Returns
+    -------
+    array_like
+        Mean length, with the arguments broadcast together.
+    """
+    return _length(Somers(), Logistic(), t, Linf=Linf, K=K, ti=ti, C=C, ts=ts)
+
+
+def pauly_logistic(
+    t: ArrayLike,
+    Linf: ArrayLike,
+    Kpr: ArrayLike,
+    ti: ArrayLike,
+    ts: ArrayLike,
+    NGT: ArrayLike,
+) -> Quantity:
+    """Mean length on the logistic curve on Pauly's clock.
+
+    Parameters
+    ----------
+    t, Linf, ti : array_like
+        As for `logistic`; `ti` is a real age.
+    Kpr, ts, NGT : array_like
+        As for `pauly`.
+
+    Returns
+    -------
+    array_like
+        Mean length, with the arguments broadcast together.
+    """
+    check_ngt(NGT)
+    return _length(Pauly(), Logistic(), t, Linf=Linf, Kpr=Kpr, ti=ti, ts=ts, NGT=NGT)
