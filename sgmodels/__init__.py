@@ -3,23 +3,28 @@
 from sgmodels import curves, datasets
 from sgmodels._analysis.influence import GrowthInfluence, LackOfFitTest
 from sgmodels._analysis.prediction import PredictionResults
+from sgmodels._files.frequencies import read_frequencies
 from sgmodels._files.table import read_table
 from sgmodels._inference.ratio import RatioTest
 from sgmodels._input.dates import decimal_age
 from sgmodels._input.recaptures import recaptures
 from sgmodels._models.base import GrowthModel
+from sgmodels._models.mixture import LengthMixture
 from sgmodels._models.named import (
     PaulyGompertz,
+    PaulyLFQ,
     PaulyLogistic,
     PaulyTag,
     PaulyVB,
     SagerVB,
     SomersGompertz,
+    SomersLFQ,
     SomersLogistic,
     SomersTag,
     SomersVB,
     SwitchedVB,
     TypicalGompertz,
+    TypicalLFQ,
     TypicalLogistic,
     TypicalTag,
     TypicalVB,
@@ -27,8 +32,10 @@ from sgmodels._models.named import (
 from sgmodels._models.seasonal import fit_seasonal
 from sgmodels._reports.table import EstimateTable
 from sgmodels._results.bootstrap import BootstrapResults
+from sgmodels._results.frequencies import FrequencyResults
 from sgmodels._results.grouped import GroupedResults
 from sgmodels._results.grouped_bootstrap import GroupedBootstrapResults
+from sgmodels._results.mixture import MixtureResults
 from sgmodels._results.ranking import compare
 from sgmodels._results.single import GrowthResults
 from sgmodels.exceptions import (
@@ -47,6 +54,7 @@ __all__ = [
     "DataWarning",
     "EstimateTable",
     "FitWarning",
+    "FrequencyResults",
     "GroupWarning",
     "GroupedBootstrapResults",
     "GroupedResults",
@@ -56,7 +64,10 @@ __all__ = [
     "GrowthWarning",
     "InsufficientDataError",
     "LackOfFitTest",
+    "LengthMixture",
+    "MixtureResults",
     "PaulyGompertz",
+    "PaulyLFQ",
     "PaulyLogistic",
     "PaulyTag",
     "PaulyVB",
@@ -64,11 +75,13 @@ __all__ = [
     "RatioTest",
     "SagerVB",
     "SomersGompertz",
+    "SomersLFQ",
     "SomersLogistic",
     "SomersTag",
     "SomersVB",
     "SwitchedVB",
     "TypicalGompertz",
+    "TypicalLFQ",
     "TypicalLogistic",
     "TypicalTag",
     "TypicalVB",
@@ -78,6 +91,7 @@ __all__ = [
     "decimal_age",
     "fit_seasonal",
     "load",
+    "read_frequencies",
     "read_table",
     "recaptures",
 ]

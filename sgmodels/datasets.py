@@ -18,6 +18,7 @@ __all__ = [
     "load_bonito",
     "load_herring",
     "load_mosquitofish",
+    "simulate_catch",
     "simulate_sites",
     "simulate_tags",
 ]
@@ -99,6 +100,49 @@ def simulate_tags(
         true = curves.somers(np.array([T1, T2]), Linf, 0.45, born, 0.8, 0.55)
         L1, L2 = np.abs(rng.normal(true)).round(1)
     return pd.DataFrame({"L1": L1, "L2": L2, "T1": T1, "T2": T2})
+
+
+def simulate_catch(
+    n: int = 200, rng: int | np.random.Generator | None = 0
+) -> pd.DataFrame:
+    """Simulated length frequencies from twelve monthly samples, without ages.
+
+    Growth follows a Somers curve with Linf 40, K 0.8, t_anchor 0.3, C 0.6 and ts 0.55.
+    Each animal has its own Linf and date of birth. Year classes differ in strength,
+    mortality is 1.2 a year, and the gear catches half of the animals of length 10.
+
+    Parameters
+    ----------
+    n : int
+        The number of animals in each sample.
+    rng : int or Generator
+        The default seed always gives the same data.
+
+    Returns
+    -------
+    DataFrame
+        Columns date, length (the midpoints of classes 1 wide) and count.
+    """
+    rng, parts = np.random.default_rng(rng), []
+    births, edges = np.arange(2010, 2025) + 0.3, np.arange(4, 53)
+    strength = rng.lognormal(0, 0.4, len(births))
+    for date in pd.date_range("2024-01-01", periods=12, freq="MS") + pd.Timedelta(
+        days=14
+    ):
+        time = 2024 + (date.day_of_year - 1) / 366
+        share = strength * np.exp(1.2 * (births - time)) * (births < time)
+        born = rng.normal(rng.choice(births, 30 * n, p=share / share.sum()), 0.05)
+        length = curves.somers(
+            time, rng.normal(40, 2.5, len(born)), 0.8, born, 0.6, 0.55
+        )
+        caught = length[length > np.maximum(rng.logistic(10, 1, len(born)), edges[0])][
+            :n
+        ]
+        count = np.histogram(caught, edges)[0]
+        parts.append(
+            pd.DataFrame({"date": date, "length": edges[:-1] + 0.5, "count": count})
+        )
+    return pd.concat(parts, ignore_index=True)
 
 
 def _path(name: str) -> Path:

@@ -39,6 +39,16 @@ def _shaped(curve, shape):
     return SHAPED[curve, shape].from_formula("length ~ age", data)
 
 
+def _counted(curve):
+    data = simulation.catches(
+        "short", seed=2, dates=14, NGT=0.25 if curve == "pauly" else None
+    )[0]
+    model = getattr(sg, f"{curve.title()}LFQ")
+    return model.from_formula(
+        "length ~ date", data, class_width=0.5, fixed={"cv_K": 0.08}
+    )
+
+
 def _tagged(curve, simulate=simulation.tags, **options):
     return TAGGED[curve].from_formula("L2 ~ L1 + T1 + T2", simulate(curve), **options)
 
@@ -52,6 +62,7 @@ EXAMPLES = {
     ),
     **{f"{curve} tags": partial(_tagged, curve) for curve in TAGGED},
     **{" ".join(key): partial(_shaped, *key) for key in SHAPED},
+    **{f"{curve} frequencies": partial(_counted, curve) for curve in TAGGED},
     "L0": partial(_aged, "pauly", form="L0"),
     "francis": partial(_tagged, "somers", simulation.variable, errors="francis"),
     "laslett": partial(_tagged, "typical", simulation.differing, errors="laslett"),

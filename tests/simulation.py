@@ -163,3 +163,43 @@ def awkward_tags(seed, errors):
         return curve, differing(true, params, n, rng.uniform(0, 0.15), sigma, seed)
     nu, m, p = rng.uniform(0, 0.5), rng.normal(0, 0.4), rng.choice([0, 0.02, 0.1])
     return curve, variable(true, params, n, nu, m, p, sigma, seed)
+
+
+LIVES = {"short": (12.0, 1.5, 2.5), "medium": (80.0, 0.5, 0.9)}  # Linf, K and Z
+
+
+def catches(
+    life="medium", C=0.7, seed=0, noise=0, dates=12, size=200, pulses=1, NGT=None
+):
+    """Return monthly samples, a row a fish, and the true Linf, K, t_anchor, C and ts.
+
+    Each fish has its own Linf, K and date of birth. `noise` scales a change to each
+    cohort in each sample: 0.7 in its log share, and 3% in its length.
+    """
+    rng, (Linf, K, Z) = np.random.default_rng([19, seed]), LIVES[life]
+    anchor, ts = rng.uniform(size=2)
+    births = (
+        np.arange(-25, 3 + dates // 12)[:, None] + anchor + [0, 0.45][:pulses]
+    ).ravel()
+    strength = rng.lognormal(0, 0.5, len(births)) * np.resize(
+        [1, 0.6][:pulses], len(births)
+    )
+    clock = ("somers", C, ts) if NGT is None else ("pauly", ts, NGT)
+    parts = []
+    for date in (np.arange(dates) + 0.5) / 12:
+        share = strength * np.exp(
+            -Z * (date - births) + rng.normal(0, 0.7 * noise, len(births))
+        )
+        share *= births < date + 0.3
+        cohort = rng.choice(len(births), 60 * size, p=share / share.sum())
+        age, n = date - births[cohort] + rng.normal(0, 0.06, len(cohort)), len(cohort)
+        own = Linf * rng.normal(1, 0.06, n), K * rng.lognormal(0, 0.08, n)
+        length = oracles.by_calendar(clock[0], age, date, *own, 0, *clock[1:])
+        length *= rng.normal(1, 0.03 * noise, len(births))[cohort]
+        caught = rng.logistic(0.25 * Linf, 0.025 * Linf, n) < length
+        parts.append(
+            pd.DataFrame(
+                {"date": 2020 + date, "length": length[caught & (length > 0)][:size]}
+            )
+        )
+    return pd.concat(parts, ignore_index=True), np.array([Linf, K, anchor, C, ts])

@@ -24,7 +24,7 @@ def _scratch(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     with warnings.catch_warnings():
         # The pages compare wrong models with right ones.
-        warnings.filterwarnings("ignore", ".*The curve misses the mean lengths")
+        warnings.filterwarnings("ignore", ".*(misses the mean lengths|fits loosely)")
         yield
 
 
@@ -57,6 +57,7 @@ def test_the_readme_shows_its_real_output(capsys):
         ("quick_start", "simulated", None),
         ("compare_sites", "shared season", "sites.png"),
         ("tagging", "Is there a season?", "tagging.png"),
+        ("length_frequencies", "Selection", "frequencies.png"),
         ("draw_curves", "", "curves.png"),
         ("ogle_2017", "1435.4", "ogle_2017.png"),
         ("honest_errors", "sd_intercept", "honest_errors.png"),

@@ -146,7 +146,10 @@ class Bands:
         count = len(self._bootstrap.successes)
         repeats = -(-_NEW_ANIMALS // count)
         spaced = (np.arange(repeats * count) + 0.5) / (repeats * count)
-        if self._bootstrap.scheme == "parametric" or self._at.known is not None:
+        if (
+            self._bootstrap.scheme in ("parametric", "dates")
+            or self._at.known is not None
+        ):
             noise = special.ndtri(spaced)
         else:
             pool = self._fit.standardised

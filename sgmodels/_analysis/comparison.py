@@ -1,11 +1,13 @@
 """Comparing fits to the same observations: by criterion, or by likelihood ratio."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from sgmodels._analysis.fit import Fit, GroupedFit
+from sgmodels._analysis.frequencies.fit import FrequencyFit
 from sgmodels._analysis.notes.every import unclustered
 from sgmodels._analysis.notes.note import warn_of
 from sgmodels._inference import few_levels
@@ -27,7 +29,43 @@ def _order(observations: Array) -> Indices:
     return np.lexsort(observations.astype(np.float32))  # rounding cannot reorder ties
 
 
+def _check_same_classes(results: Mapping[Hashable, Fit | GroupedFit]) -> None:
+    first, *others = results.values()
+    for other in others:
+        if not (
+            isinstance(first, FrequencyFit)
+            and isinstance(other, FrequencyFit)
+            and first.study.likelihood.classes == other.study.likelihood.classes
+            and first.counts.shape == other.counts.shape
+            and np.allclose(first.counts, other.counts)
+        ):
+            raise ValueError(
+                "A fit to length frequencies compares only with others to the same counts "
+                "in the same classes, and with the same groups. Check class_width."
+            )
+
+
+def inflation_among(fits: Iterable[Fit | GroupedFit]) -> float | None:
+    """Return what divides the log-likelihoods of some fits, if they are loose ones."""
+    loose = [fit for fit in fits if isinstance(fit, FrequencyFit)]
+    return max(loose, key=lambda fit: fit.llf).inflation_over(loose) if loose else None
+
+
+def score(
+    fit: Fit | GroupedFit, among: Iterable[Fit | GroupedFit], criterion: str = "aic"
+) -> float:
+    """Return a fit's criterion, with its log-likelihood divided by any inflation."""
+    return float(
+        getattr(fit, criterion) + 2 * fit.llf * (1 - 1 / (inflation_among(among) or 1))
+    )
+
+
 def _check_same(results: Mapping[Hashable, Fit | GroupedFit]) -> None:
+    if any(
+        isinstance(own, FrequencyFit) for fit in results.values() for own in fit.members
+    ):
+        _check_same_classes(results)
+        return
     if (
         len(
             {
@@ -104,15 +142,24 @@ def _ranked(
         },
         pd.Index(list(fits), name="model", tupleize_cols=False),
     )
+    if inflation := inflation_among(present.values()):
+        table[criterion] = [
+            np.nan if f is None else score(f, present.values(), criterion)
+            for f in fits.values()
+        ]
     table[f"delta_{criterion}"] = delta = table[criterion] - table[criterion].min()
     support = np.exp(-delta / 2)
     table["weight"] = support / support.sum()
     table["indistinguishable"] = delta <= 2
+    if inflation:
+        table["inflation"] = inflation
     return table.sort_values(criterion, kind="stable")
 
 
 def _sorted_rows(fit: Fit) -> Cells:
     rows = fit.study.rows
+    if isinstance(fit, FrequencyFit):
+        return rows  # they are cells, in order already
     return rows.select(
         _order(np.vstack([rows.weight / rows.weight.max(), _observations(fit)]))
     )
@@ -138,6 +185,8 @@ def lr_test(full: Fit, restricted: Fit | GroupedFit) -> RatioTest:
             "local optimum. Refit it without start_params, or from the restricted "
             "estimates."
         )
+    if isinstance(full, FrequencyFit):
+        return _quasi_test(full, restricted, statistic, df, on_bound)
     warn_of(unclustered([full, restricted], "the likelihood-ratio test"))
     test, studies = ratio_test(statistic, df, on_bound), (full.study, restricted.study)
     same_scatter = (
@@ -150,6 +199,18 @@ def lr_test(full: Fit, restricted: Fit | GroupedFit) -> RatioTest:
         )
         return ratio_test(statistic, df, on_bound, size.pvalue)
     return test
+
+
+def _quasi_test(
+    full: FrequencyFit, restricted: Fit, statistic: float, df: int, on_bound: int
+) -> RatioTest:
+    """Divide the statistic by how loose the fit is, and judge it as F on the dates."""
+    return ratio_test(
+        statistic / full.inflation_over([restricted]),
+        df,
+        on_bound,
+        lambda value, k: special.fdtrc(k, full.units - 1, value / k),
+    )
 
 
 def stacked(tables: list[pd.DataFrame], labels: pd.Index) -> pd.DataFrame:

@@ -47,9 +47,9 @@ class Quantities:
         times = growth.curve.clock.calendar(estimate)
         for name, time in times.items():
             found[name] = found[name] - np.rint(time - wrap(time))
-        if self.fit.study.options.dated:
-            if "ts" in p:
-                found["ts_day"] = day_of_year(p["ts"] - np.floor(estimate["ts"]))
+        if self.fit.study.kind.by_calendar:
+            for name in (name for name in ("t_anchor", "ts") if name in p):
+                found[f"{name}_day"] = day_of_year(p[name] - np.floor(estimate[name]))
             found |= {f"{name}_day": day_of_year(found[name]) for name in times}
         return found
 

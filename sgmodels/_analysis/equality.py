@@ -17,6 +17,11 @@ class Equality:
     def __init__(self, grouped: GroupedFit) -> None:
         studies = [fit.study for fit in grouped.fits.values()]
         studies[0].refuse_extra("The test of equality")
+        if studies[0].kind.has_counts:
+            raise NotImplementedError(
+                "Length frequencies have no test of equality, since a joint fit could not "
+                "allow for each group's dates. Compare their intervals, as plot_params does."
+            )
         if len(studies) < 2:
             raise InsufficientDataError(
                 "Testing equality needs at least two fitted groups."

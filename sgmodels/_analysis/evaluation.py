@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from sgmodels._analysis import effects
 from sgmodels._analysis.fit import Fit, GroupedFit
+from sgmodels._analysis.frequencies.fit import FrequencyFit
 from sgmodels._analysis.notes.note import Note, warn_by_group
 from sgmodels._inference.residuals import centre_and_scale
 from sgmodels._input.alignment import by_label
@@ -24,6 +25,7 @@ from sgmodels._input.new_data import (
 )
 from sgmodels._input.sample import members
 from sgmodels._input.types import Labelled, NewData, Table
+from sgmodels._likelihoods.growth import Increments
 from sgmodels._messages import listed
 from sgmodels._typing import Array, Indices, Seed
 from sgmodels.curves import _inverse
@@ -57,6 +59,10 @@ def predict(fit: Fit, at: Points, which: str) -> Labelled:
 @np.errstate(all="ignore")
 def growth_rate(fit: Fit, age: NewData) -> Labelled:
     at = points(fit.study, age)
+    if at.problem.likelihood is fit.study.likelihood and isinstance(fit, FrequencyFit):
+        raise ValueError(
+            "Give the ages at which you want the rate, counted from length zero."
+        )
     (*rest, time), p = at.problem.cells.x, at.problem.values(fit.params)
     mean: Any = at.problem.likelihood.growth.mean
     rate = at.labelled(slope(lambda t: mean([*rest, t], p), time))
@@ -67,7 +73,7 @@ def age_at_length(
     fit: Fit, length: ArrayLike, exog: Table | None, birthday: str | None
 ) -> Labelled:
     study = fit.study
-    if not study.growth.origin:
+    if isinstance(study.growth, Increments):
         raise NotImplementedError(
             "Tagging data hold no ages, so no age goes with a length."
         )
@@ -103,6 +109,8 @@ def age_at_length(
     age: Array = np.empty(len(wanted))
     for stratum, rows in enumerate(members(at.problem.cells.stratum, space.strata)):
         p = space.values(fit.params, np.array([stratum]))
+        if isinstance(fit, FrequencyFit):
+            p, birth = {**p, "t0": 0.0}, p["t_anchor"][0]
         age[rows] = _inverse.age_at_length(study.growth.curve, wanted[rows], p, birth)
     age = at.spread(age)
     if isinstance(length, pd.Series) and len(length) == len(age):
@@ -110,10 +118,14 @@ def age_at_length(
     return age if np.ndim(length) or len(age) > 1 else float(age[0])
 
 
-@np.errstate(all="ignore")
-def simulate(fit: Fit, at: Points, nsim: int | None, rng: Seed) -> Labelled:
+def check_nsim(nsim: int | None) -> None:
     if nsim is not None and (not isinstance(nsim, int | np.integer) or nsim < 1):
         raise ValueError(f"nsim must be a whole number from 1 up. Got {nsim!r}.")
+
+
+@np.errstate(all="ignore")
+def simulate(fit: Fit, at: Points, nsim: int | None, rng: Seed) -> Labelled:
+    check_nsim(nsim)
     problem = at.problem
     centre, scale = centre_and_scale(problem, fit.params)
     rng, p = generator(rng), problem.values(fit.params)

@@ -64,12 +64,28 @@ class Estimate(NamedTuple):
 class Fit(Criteria):
     """One population's study, estimate and covariance.
 
-    `reason` says why this curve was chosen, if there was a choice.
+    `reason` says why this curve was chosen, if there was a choice. `dispersion` is
+    None unless the likelihood has no sigma to take up a poor fit.
     """
+
+    dispersion: float | None = None
 
     def __init__(
         self, study: Study, estimate: Estimate, choice: CovarianceChoice
     ) -> None:
+        self._check(study, choice)
+        self.study, self.estimate, self.choice = study, estimate, choice
+        self.params, self.nobs = estimate.optima[0].copy(), study.nobs
+        self.df_model, self.k_extra = study.df_model, study.k_extra
+        self.name, self.df_resid = study.name, self.nobs - self.df_model
+        self.reason: str | None = None
+
+    @staticmethod
+    def _check(study: Study, choice: CovarianceChoice) -> None:
+        if choice.name == "jackknife":
+            raise NotImplementedError(
+                'cov_type="jackknife" is for length frequencies. Use "HC3" or "cluster".'
+            )
         if choice.name in ("nls", "HC2", "HC3") and not isinstance(
             study.likelihood, Normal
         ):
@@ -79,11 +95,12 @@ class Fit(Criteria):
             )
         if choice.name != "nonrobust":
             study.refuse_extra(f"cov_type={choice.name!r}")
-        self.study, self.estimate, self.choice = study, estimate, choice
-        self.params, self.nobs = estimate.optima[0].copy(), len(study.rows)
-        self.df_model, self.k_extra = study.df_model, study.k_extra
-        self.name, self.df_resid = study.name, self.nobs - self.df_model
-        self.reason: str | None = None
+
+    def choosing(self, choice: CovarianceChoice) -> Fit:
+        """Return the same fit with other standard errors."""
+        other = type(self)(self.study, self.estimate, choice)
+        other.reason = self.reason
+        return other
 
     @cached_property
     def llf(self) -> float:  # type: ignore[override]

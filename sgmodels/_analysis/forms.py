@@ -72,7 +72,7 @@ def _schnute(growth: Growth, ages: Array) -> Function:
     """Schnute (1981): the lengths at two ages, and the rate."""
     if not growth.origin:
         raise ValueError(
-            'The schnute form needs ages, which tagging data lack. Use "francis".'
+            'The schnute form needs ages, which these data lack. Use "francis".'
         )
     if isinstance(growth, ByCalendar) and growth.curve.clock.season:
         raise NotImplementedError(
@@ -124,7 +124,7 @@ def _older(growth: Growth, name: str, given: Mapping[str, float]) -> Function:
         )
         raise ValueError(f"The {name} form {takes}.")
     if form.given and not growth.origin:
-        raise ValueError(f"The {name} form needs ages, which tagging data lack.")
+        raise ValueError(f"The {name} form needs ages, which these data lack.")
 
     def function(p: Values) -> Values:
         own = {each.name: p[each.name] for each in growth.parameters}

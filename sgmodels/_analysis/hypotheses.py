@@ -27,18 +27,14 @@ def nearest(fit: Fit, rows: Array, values: Array) -> Array:
     Adding a year to ts leaves the season where it was, so "ts = 0" is also "ts = 1".
     """
     space, values = fit.study.problem.space, values.astype(float)
-    if space.angle is None:
-        return values
-    turns = np.all(space.angle.design == np.rint(space.angle.design), axis=0)
-    for i, weights in enumerate(
-        np.abs(rows[:, space.where[space.angle.name]][:, turns])
-    ):
-        if weights.any():
-            period = weights[weights > 0].min()
-            if np.allclose(weights / period, np.rint(weights / period)):
-                values[i] += period * np.rint(
-                    (rows[i] @ fit.params - values[i]) / period
-                )
+    for angle in space.angles:
+        turns = np.all(angle.design == np.rint(angle.design), axis=0)
+        for i, weights in enumerate(np.abs(rows[:, space.where[angle.name]][:, turns])):
+            if weights.any():
+                period = weights[weights > 0].min()
+                if np.allclose(weights / period, np.rint(weights / period)):
+                    years = np.rint((rows[i] @ fit.params - values[i]) / period)
+                    values[i] += period * years
     return values
 
 

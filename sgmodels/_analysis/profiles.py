@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from sgmodels._analysis.fit import Fit, check_alpha
+from sgmodels._analysis.frequencies.fit import FrequencyFit
 from sgmodels._inference import few_levels
 from sgmodels._inference.profile import Profile
 from sgmodels._input.types import Names, as_names
@@ -31,6 +32,9 @@ def profile(fit: Fit, index: int) -> Profile:
 def cutoff(fit: Fit, index: int, alpha: float) -> float:
     """Return the root deviance at which a coefficient's profile interval ends."""
     check_alpha(alpha)
+    if isinstance(fit, FrequencyFit):
+        t = special.stdtrit(fit.units - 1, 1 - alpha / 2)
+        return float(t * np.sqrt(fit.inflation(np.array([index]))))
     problem, random = fit.study.problem, fit.study.levels is not None
     if fit.choice.use_t and fit.k_extra and not random:
         return few_levels.Size(fit.nobs, fit.df_resid).cutoff(
@@ -57,6 +61,5 @@ def intervals(fit: Fit, alpha: float, params: Names = None) -> Array:
 
 def recommended(fit: Fit, alpha: float) -> Array:
     """Return the intervals that keep their level in small samples: those under use_t."""
-    return intervals(
-        Fit(fit.study, fit.estimate, replace(fit.choice, use_t=True)), alpha
-    )
+    own = fit if fit.choice.use_t else fit.choosing(replace(fit.choice, use_t=True))
+    return intervals(own, alpha)

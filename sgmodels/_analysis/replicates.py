@@ -14,7 +14,7 @@ from sgmodels._analysis.fit import Fit, check_alpha
 from sgmodels._analysis.notes.every import unclustered
 from sgmodels._analysis.notes.note import Note
 from sgmodels._analysis.statistic import Statistic
-from sgmodels._inference import covariance, derivatives
+from sgmodels._inference import covariance
 from sgmodels._inference.bootstrap import intervals
 from sgmodels._input.types import Table
 from sgmodels._messages import counted, listed
@@ -87,7 +87,7 @@ class Replicates:
     @cached_property
     def _influence(self) -> Array:
         study, params = self.fit.study, self.fit.params
-        scores = derivatives.scores(study.by_row, params)
+        scores = study.scores(params)
         if self.cluster is None:
             scores = study.by_unit(scores)
         else:
@@ -127,6 +127,13 @@ class Replicates:
         if self.cluster is None and self.scheme != "custom":
             yield from unclustered(
                 [self.fit], f'the {self.scheme} bootstrap, unlike scheme="cluster",'
+            )
+        if self.scheme == "dates":
+            yield Note(
+                "dates",
+                f"From {self.fit.units} dates, these intervals tend to be too narrow. "
+                "Report the fit's own if those are wider.",
+                False,
             )
         if self.n_failed:
             yield Note(

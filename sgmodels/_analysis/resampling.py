@@ -10,6 +10,7 @@ import numpy as np
 from sgmodels import _parallel as parallel
 from sgmodels._analysis.evaluation import generator
 from sgmodels._analysis.fit import Fit, GroupedFit
+from sgmodels._analysis.frequencies.fit import FrequencyFit
 from sgmodels._analysis.notes.note import Note, warn_by_group
 from sgmodels._analysis.replicates import Replicates
 from sgmodels._analysis.statistic import Statistic
@@ -58,6 +59,8 @@ class Request:
         self, sample: Sample, groups: Column | None, fit: Fit | None
     ) -> Indices | None:
         """Return each row's cluster, if the scheme needs one."""
+        if isinstance(fit, FrequencyFit) and groups is None:
+            return None  # its scheme takes dates whole
         if self.scheme != "cluster":
             if groups is not None:
                 raise ValueError(
@@ -89,8 +92,7 @@ class Request:
         )
         if allowed is not None and name not in allowed:
             raise NotImplementedError(
-                f"The {name} bootstrap does not suit this likelihood. Use "
-                f"{' or '.join(dict.fromkeys(allowed.values()))}."
+                f"The {name} bootstrap does not suit this likelihood. Use the default."
             )
         return self.scheme if allowed is None or name == "custom" else allowed[name]
 
@@ -109,13 +111,18 @@ class Request:
         for fit, cluster in zip(fits, clusters, strict=True):
             study = fit.study
             study.refuse_extra("The bootstrap")
+            if isinstance(fit, FrequencyFit) and cluster is not None:
+                raise NotImplementedError(
+                    "The bootstrap of length frequencies resamples dates, so leave out groups=."
+                )
             resampler = Resampler(
-                study.problem, fit.params, study.rows, study.cell, scheme, cluster
+                study.problem, fit.params, study.rows, study.own_cell, scheme, cluster
             )
             plans.append(plan(resampler, fit.params, self.nrep, rng, self.search))
         tasks = [chunk.run for chunks in plans for chunk in chunks]
         done = iter(parallel.run(tasks, self.n_jobs, self.disp))
         name = scheme if isinstance(scheme, str) else "custom"
+        name = "dates" if isinstance(fits[0], FrequencyFit) else name
         for fit, cluster, chunks, statistic in zip(
             fits, clusters, plans, statistics, strict=True
         ):

@@ -16,7 +16,7 @@ from sgmodels._analysis.notes.note import warn_of
 from sgmodels._cli.data import Data
 from sgmodels._cli.messages import UsageError, tell
 from sgmodels._files.stray_rows import LeftOut
-from sgmodels._input.data_kinds import Tags
+from sgmodels._input.data_kinds import Frequencies, Tags
 from sgmodels._input.sample import Sample
 from sgmodels._messages import counted, listed
 from sgmodels._models.base import GrowthModel
@@ -27,6 +27,7 @@ from sgmodels._results.grouped import GroupedResults
 from sgmodels._results.single import GrowthResults
 from sgmodels._typing import Array
 
+_FOR = {Tags: " for tagging", Frequencies: " for length frequencies"}
 _Given = TypeVar("_Given")
 _Done = TypeVar("_Done")
 
@@ -43,12 +44,11 @@ class Member(NamedTuple):
 
 def _models(args: argparse.Namespace, data: Data) -> dict[str, type[GrowthModel]]:
     """Return the models asked for, of the kind that the formula's terms call for."""
-    tagging = len(data.formula.predictors) > 1
     default = "typical" if len(data.formula.predictors) == 2 else "somers"
     known = {
         model._curve.name.lower().replace(" ", "-").replace("typical-", ""): model
         for model in MODELS.values()
-        if isinstance(model._data_kind, Tags) == tagging
+        if isinstance(model._data_kind, data.kind)
     }
     names = [
         re.sub("^typical-", "", name.replace("_", "-"))
@@ -59,7 +59,7 @@ def _models(args: argparse.Namespace, data: Data) -> dict[str, type[GrowthModel]
         return known
     if unknown := [name for name in names if name not in known]:
         raise ValueError(
-            f"Unknown curve {unknown[0]!r}{' for tagging' if tagging else ''}. Use "
+            f"Unknown curve {unknown[0]!r}{_FOR.get(data.kind, '')}. Use "
             f"{listed(known, 12)}, or all."
         )
     return {name: known[name] for name in names}
@@ -122,11 +122,10 @@ class Analysis:
                 f"Left out: {each}.{_remedy(each)}",
             )
         clusters = {"groups": data.clusters} if args.cov_type == "cluster" else None
+        chosen = {"cov_type": args.cov_type} if args.cov_type else {}
         self.fits = self._suited(
             models,
-            lambda _, model: model.fit(
-                cov_type=args.cov_type, cov_kwds=clusters, n_jobs=args.jobs
-            ),
+            lambda _, model: model.fit(cov_kwds=clusters, n_jobs=args.jobs, **chosen),
         )
         self.bootstraps = {
             curve: fit.bootstrap(
@@ -239,11 +238,12 @@ def _unusable(sample: Sample, data: Data) -> list[LeftOut]:
             left &= ~own
     found += [
         (left, "a missing value"),
-        (~sample.kept & ~sample.missing, "a weight of zero"),
     ]
+    if not data.kind.has_counts:
+        found.append((~sample.kept & ~sample.missing, "a weight of zero"))
     return [
         LeftOut(
-            sample.row_labels[own].tolist(),
+            sample.row_labels[own].unique().tolist(),
             f"{'have' if own.sum() > 1 else 'has'} {why}",
         )
         for own, why in found

@@ -128,7 +128,8 @@ def parser() -> argparse.ArgumentParser:
     )
     fit.add_argument(
         "formula",
-        help='"length ~ age", "length ~ age | site", or for tagging '
+        help='"length ~ age", "length ~ age | site", "length ~ date" without ages, '
+        "or for tagging "
         '"L2 ~ L1 + T1 + T2" or "L2 ~ L1 + dt"',
     )
 
@@ -181,6 +182,21 @@ def parser() -> argparse.ArgumentParser:
         help='the rows to use, as in "age < 5" or site=Lake,River',
     )
 
+    add = fit.add_argument_group("lengths without ages").add_argument
+    add(
+        "--frequencies",
+        action="store_true",
+        help='says that "length ~ date" has decimal years, or dates across the top of the file',
+    )
+    add(
+        "--lower-limits",
+        action="store_true",
+        help="the lengths are not class midpoints",
+    )
+    add("--class-width", type=float, metavar="WIDTH")
+    add("--age-classes", type=int, metavar="N")
+    add("--recruitments", type=int, choices=[1, 2])
+
     add = fit.add_argument_group("uncertainty and tests").add_argument
     add(
         "--profile",
@@ -191,7 +207,11 @@ def parser() -> argparse.ArgumentParser:
         "--derived", action="store_true", help="add the winter point, phi' and the like"
     )
     add("--test", action="store_true", help="test whether the groups differ")
-    add("--cov-type", choices=DESCRIPTIONS, default="nonrobust")
+    add(
+        "--cov-type",
+        choices=DESCRIPTIONS,
+        help="nonrobust by default; jackknife for length ~ date",
+    )
     add(
         "--bootstrap",
         type=int,

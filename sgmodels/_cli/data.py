@@ -11,17 +11,19 @@ from typing import Any
 import pandas as pd
 
 from sgmodels._cli.messages import UsageError
+from sgmodels._files.frequencies import as_midpoints, wide
 from sgmodels._files.raw_table import ReadOptions
 from sgmodels._files.source import opened
 from sgmodels._files.stray_rows import LeftOut
 from sgmodels._files.table import TableFile
+from sgmodels._files.wide import date_columns, header_of
 from sgmodels._input.columns import holds_dates, holds_durations
-from sgmodels._input.date_text import Order, from_day_numbers, to_dates
+from sgmodels._input.data_kinds import Ages, Frequencies, Kind, Tags
+from sgmodels._input.date_text import Order, as_times, to_dates
 from sgmodels._input.dates import decimal_age
 from sgmodels._input.formula import Formula, quoted
 from sgmodels._input.scope import names_in
-from sgmodels._messages import listed, warn
-from sgmodels.exceptions import DataWarning
+from sgmodels._messages import listed
 
 _AGE = re.compile(r"(?<![a-z])(age|ring|annul|edad|alter|idade)", re.I)
 _PARTS = {
@@ -50,6 +52,7 @@ class Data:
     clusters: pd.DataFrame | None
     read: int
     left_out: list[LeftOut]
+    kind: type[Kind]
 
 
 class _Columns:
@@ -133,7 +136,7 @@ class _Columns:
         """Return the dates in one column, or in three for day, month and year."""
         columns = self.values(names)
         if len(columns) == 1:
-            return _as_times(columns[names[0]])
+            return as_times(columns[names[0]])
         parts = {
             part: n
             for part, spelt in _PARTS.items()
@@ -204,19 +207,6 @@ def _whole(value: object) -> str:
     return "" if pd.isna(value) else str(value).removesuffix(".0")
 
 
-def _as_times(column: pd.Series) -> pd.Series:
-    """Return a column of times, as dates if it has numbers that stand for them."""
-    if column.dtype.kind in "fi" and (found := from_day_numbers(column)):
-        dates, what = found
-        warn(
-            f"Column {column.name!r} has {what}, which are read as dates from "
-            f"{dates.min():%Y-%m-%d} on.",
-            DataWarning,
-        )
-        return dates
-    return column
-
-
 def _bare(codes: Iterable[str]) -> list[str]:
     """Return the columns that some expressions use as they stand, or as factors."""
     simple = (code for code in codes if re.fullmatch(r"\w+|[CQ]\(.*\)", code))
@@ -226,10 +216,64 @@ def _bare(codes: Iterable[str]) -> list[str]:
 def read(args: argparse.Namespace) -> Data:
     """Read the columns that the flags name. No other column can stop the fit."""
     with opened(args.file) as content:
-        return _read(
-            args,
-            TableFile(*content, args.sep, args.encoding, args.sheet, args.header_row),
+        place = args.sep, args.encoding, args.sheet, args.header_row
+        file = TableFile(*content, *place, header_of)
+        if not date_columns(file.header_cells) or not (
+            args.frequencies or _lacks(file, args)
+        ):
+            return _read(args, file)
+        return _read_wide(args, file)
+
+
+def _lacks(file: TableFile, args: argparse.Namespace) -> bool:
+    """Say whether the formula has a term "date" for which the file has no column."""
+    named = re.search(r"~\s*date\s*($|\|)", args.formula, re.I)
+    return bool(named) and "date" not in map(str.casefold, file.names)
+
+
+def _frequency_keywords(args: argparse.Namespace) -> dict[str, Any]:
+    given = {
+        name: getattr(args, name)
+        for name in ("class_width", "age_classes", "recruitments")
+    }
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def _read_wide(args: argparse.Namespace, file: TableFile) -> Data:
+    """Read counts with dates across the top. The formula's own names stand for them."""
+    if args.where or args.weights or args.date or args.random or args.param_formula:
+        raise UsageError(
+            "A file with dates across the top takes no --where, --weights, --date, --random "
+            "or --param-formula."
         )
+    formula = Formula.parse(quoted(args.formula, file.names, re.I), {})
+    names = names_in([formula.response, *formula.predictors])[0]
+    if len(names) != 2:
+        raise UsageError(
+            'A file with dates across the top needs a formula like "length ~ date".'
+        )
+    codes = [code for _, code in args.na_values]
+    reading = ReadOptions(
+        args.decimal,
+        args.thousands,
+        args.dayfirst,
+        args.yearfirst,
+        codes,
+        args.skip_rows,
+        args.keep_rows,
+    )
+    length = names_in([formula.response])[0][0]
+    table, raw = wide(file, reading, length if length in file.names else None)
+    if args.lower_limits:
+        table["length"] = as_midpoints(table["length"])
+    table = table.rename(
+        columns={"length": length, "date": next(n for n in names if n != length)}
+    )
+    keywords = {"weights": "count", "param_formulas": {}, **_frequency_keywords(args)}
+    read = len(raw.rows) + sum(len(each.rows) for each in raw.left_out)
+    return Data(
+        file.name, formula, table, keywords, None, read, raw.left_out, Frequencies
+    )
 
 
 def _read(args: argparse.Namespace, file: TableFile) -> Data:
@@ -264,12 +308,25 @@ def _read(args: argparse.Namespace, file: TableFile) -> Data:
         keywords["random"] = {
             term: pd.DataFrame({name: columns.labels(name) for name in levels})
         }
+    kind: type[Kind] = Ages
     if len(formula.predictors) > 1:
+        kind = Tags
         for name in _bare(
             formula.predictors[1:] if len(formula.predictors) > 2 else []
         ):
-            table[name] = _as_times(table[name])
+            table[name] = as_times(table[name])
         _check_tagging(formula, table)
+    elif args.frequencies or any(
+        table[n].dtype.kind == "M" for n in _bare(formula.predictors)
+    ):
+        kind = Frequencies
+        keywords |= _frequency_keywords(args)
+        for name in _bare(formula.predictors):
+            table[name] = as_times(table[name])
+        for name in names_in([formula.response])[0] if args.lower_limits else ():
+            table[name] = as_midpoints(table[name])
+    if kind is not Frequencies and (args.lower_limits or _frequency_keywords(args)):
+        raise UsageError('The flags for lengths without ages need "length ~ date".')
     if args.birthday:
         formula, table = _with_ages(
             formula, table, columns.dates(args.date), args.birthday
@@ -282,7 +339,7 @@ def _read(args: argparse.Namespace, file: TableFile) -> Data:
         else None
     )
     return Data(
-        file.name, formula, table, keywords, clusters, read, columns.raw.left_out
+        file.name, formula, table, keywords, clusters, read, columns.raw.left_out, kind
     )
 
 

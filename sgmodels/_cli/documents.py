@@ -119,7 +119,7 @@ def sections(analysis: Analysis, profile: bool = True) -> Iterator[Section]:
                 "within 2",
             ]
         ]
-        for key, (k, _, aic, delta, weight, close) in ranking.iterrows():
+        for key, (k, _, aic, delta, weight, close, *_) in ranking.iterrows():
             figures = (
                 [""] * 4
                 if np.isnan(aic)
@@ -132,7 +132,10 @@ def sections(analysis: Analysis, profile: bool = True) -> Iterator[Section]:
                     "yes" if close else "",
                 ]
             )
-        yield Section("Comparison of Curves", cells)
+        notes = ["AIC here allows for the loose fit."]
+        yield Section(
+            "Comparison of Curves", cells, notes if "inflation" in ranking else []
+        )
 
 
 def paper_table(analysis: Analysis) -> Section:

@@ -16,13 +16,15 @@ _SPELLINGS = {
     r"\bform=(?=\.)": "--form",
     r"\bfixed=": "--fix",
     r"\bbounds=": "--bound",
+    r"\bclass_width\b": "--class-width",
+    r"\brecruitments=": "--recruitments ",
     r"\bdates=": "--date",
     r"\bparam_formulas\b": "--param-formula",
-    r"\b(sep|decimal|thousands|encoding|sheet|text|random)=": r"--\1=",
+    r"\b(sep|decimal|thousands|encoding|sheet|text|random|weights)=": r"--\1=",
     r"\b(na_values|header_row|skip_rows|keep_rows)=": r"--\1=",
     r"--[a-z]+_": lambda flag: flag[0].replace("_", "-"),
     r"(--[-a-z]+)=(?=[ .,]|$)": r"\1",
-    r"\bTypical(VB|Tag)(?=[,.])": "--curve typical",
+    r"\bTypical(VB|Tag|LFQ)(?=[,.])": "--curve typical",
     r"\(see sgmodels.decimal_age\)": "(or make it with --date and --birthday)",
 }
 

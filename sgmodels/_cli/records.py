@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sgmodels._analysis.comparison import score
+from sgmodels._analysis.fit import Fit
 from sgmodels._cli.analysis import Analysis, Member
 from sgmodels._cli.messages import respelt
 from sgmodels._messages import label_text
@@ -43,12 +45,13 @@ def derived_table(member: Member) -> pd.DataFrame:
 
 def fits(analysis: Analysis) -> list[Record]:
     """Return everything about each curve in each group."""
-    aics: dict[Hashable, list[float]] = {}
+    groups: dict[Hashable, list[Fit]] = {}
     for member in analysis.members:
-        aics.setdefault(member.label, []).append(member.results.aic)
+        groups.setdefault(member.label, []).append(member.results._fit)
     found = []
     for member in analysis.members:
-        fit, rivals = member.results, np.array(aics[member.label])
+        fit, among = member.results, groups[member.label]
+        rivals = np.array([score(each, among) for each in among])
         record = {
             "curve": member.curve,
             "group": member.label,
@@ -56,10 +59,12 @@ def fits(analysis: Analysis) -> list[Record]:
             "llf": fit.llf,
             "aic": fit.aic,
         }
-        record["delta_aic"] = delta = fit.aic - rivals.min()
+        record["delta_aic"] = delta = score(fit._fit, among) - rivals.min()
         record["weight"] = (
             np.exp(-delta / 2) / np.exp((rivals.min() - rivals) / 2).sum()
         )
+        if fit._fit.dispersion is not None:
+            record["dispersion"] = fit._fit.dispersion
         if member.bootstrap is not None:
             record["n_failed"] = member.bootstrap.n_failed
         record["parameters"] = _figures(member).to_dict("index")

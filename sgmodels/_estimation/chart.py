@@ -89,7 +89,8 @@ class Chart:
         self.axes = {block.name: Axes.of(block) for block in space.blocks}
         self.terms = {b.name: Term(at, self.axes[b.name].design) for b, at in space}
         self.size, self.closed = space.size, None
-        if problem.likelihood.closed_form and last.saturated and not problem.extra:
+        solvable = last.saturated and last.name not in problem.pinned
+        if problem.likelihood.closed_form and solvable and not problem.extra:
             self.size = self.terms.pop(last.name).where.start
             axes = self.axes[last.name]
             self.closed = ClosedForm(axes.design, axes.box)
@@ -110,6 +111,9 @@ class Chart:
         if self._polar:
             box[0, self._polar[0]] = -np.inf
         self.lower, self.upper = box
+        self.pinned = np.zeros(self.size, bool)
+        for name in problem.pinned:
+            self.pinned[space.where[name]] = True
 
     def _allows(self, stand_in: StandIn, relaxed: bool) -> bool:
         block = self.space[stand_in.name]
@@ -117,6 +121,7 @@ class Chart:
         return (
             (unbounded or (relaxed and not block.fixed))
             and block.saturated
+            and block.name not in self.problem.pinned
             and all(self.space[name].constant_within(block) for name in stand_in.needs)
         )
 
@@ -127,6 +132,7 @@ class Chart:
         paired = (
             size.bounds[0] == 0 < size.bounds[1]
             and angle.bounds == UNBOUNDED
+            and not {size.name, angle.name} & {*self.problem.pinned}
             and size.saturated
             and angle.saturated
             and np.array_equal(size.level, angle.level)

@@ -18,13 +18,15 @@ from sgmodels.curves._parameter import UNBOUNDED
 class Problem:
     """A likelihood, the allowed coefficients, and data.
 
-    `extra` is a term that a user adds to the log-likelihood, such as a prior.
+    `extra` is a term that a user adds to the log-likelihood, such as a prior. The shared
+    parameters that are `pinned` stay where each local fit starts them.
     """
 
     likelihood: Likelihood
     space: Space
     cells: Cells
     extra: Callable[[Array], float] | None = None
+    pinned: tuple[str, ...] = ()
 
     def on(self, cells: Cells) -> Problem:
         return replace(self, cells=cells)
@@ -46,10 +48,19 @@ class Problem:
         Times of year go into [0, 1) and their differences the short way round,
         or else everything goes within half a year of the vector `near`.
         """
-        space, angle = self.space, self.space.angle
-        if angle is None or angle.bounds != UNBOUNDED:
-            return params
-        params = params.copy()
+        space, params = self.space, params.copy()
+        if near is None and space.plain:
+            p = self.likelihood.relabelled(self.values(params))
+            if all(space[name].bounds == space[name].parameter.bounds for name in p):
+                for name, values in p.items():
+                    params[:, space.where[name]] = values
+        for angle in space.angles:
+            if angle.bounds == UNBOUNDED:
+                self._turn(angle, params, near)
+        return params
+
+    def _turn(self, angle: Block, params: Array, near: Array | None) -> None:
+        space = self.space
         follower = next((b for b in space.curve if b.parameter.moves_by), None)
         # Coefficients are levels, not differences, if no stratum adds two of them.
         levels = np.all(np.count_nonzero(angle.design, axis=1) == 1)
@@ -68,7 +79,6 @@ class Problem:
             params[:, j] -= years
             if near is None:  # a tiny negative number plus 1 rounds to 1
                 params[:, j] = np.minimum(params[:, j], np.nextafter(lowest + 1, 0))
-        return params
 
 
 def _as_coefficients(columns: Array, block: Block) -> Array | None:

@@ -12,6 +12,7 @@ _KEPT = 10.0  # an optimum further behind than this is not followed up
 _CLOSE = 4.0  # one this close suggests that there are others
 
 _MANY_CELLS = 20_000
+_HOPS = 3
 _SPRINT = 40  # iterations that every start gets
 
 
@@ -27,7 +28,9 @@ def search_shared(problem: Problem, hints: Array | None = None) -> Solutions:
     if hints is not None:
         starts = np.vstack([starts, hints])
     optima = distinct_optima(coarse, race(coarse, starts), margin)
-    if _rugged(coarse, optima):
+    if _neighbours(coarse, optima) is not None:
+        optima = _hopped(coarse, optima)
+    elif _rugged(coarse, optima):
         more = race(coarse, grid.starts(coarse, thorough=True))
         optima = distinct_optima(coarse, optima + more, margin)
     if exact or not len(optima):
@@ -36,11 +39,31 @@ def search_shared(problem: Problem, hints: Array | None = None) -> Solutions:
     return distinct_optima(problem, race(problem, optima.params[:finalists]))
 
 
-def race(problem: Problem, starts: Array) -> Solutions:
-    """Fit from every start, spending little on those that fall behind."""
+def _neighbours(problem: Problem, optima: Solutions) -> Array | None:
+    if not len(optima):
+        return None
+    p = problem.likelihood.neighbours(problem.cells, problem.values(optima.params[:1]))
+    return None if p is None else np.hstack([p[name] for name in problem.space.names])
 
-    def tolerance(behind: Array) -> Array:
-        loose = np.where(behind < _KEPT, 1e-4, 0.1 * behind)
+
+def _hopped(problem: Problem, optima: Solutions) -> Solutions:
+    """Try the neighbours of the best fit, until that gains nothing."""
+    for _ in range(_HOPS):
+        best, starts = optima.misfit[0], _neighbours(problem, optima)
+        assert starts is not None
+        optima = distinct_optima(problem, optima + race(problem, starts, best))
+        if optima.misfit[0] > best - 0.1 * problem.likelihood.slack:
+            break
+    return optima
+
+
+def race(problem: Problem, starts: Array, best: float = np.inf) -> Solutions:
+    """Fit from every start, spending little on those behind the others or a known `best`."""
+    slack = problem.likelihood.slack
+
+    def tolerance(misfit: Array, least: float) -> Array:
+        behind = misfit - min(least, best)
+        loose = np.where(behind < _KEPT * slack, 1e-4 * slack, 0.1 * behind / slack)
         return np.where(behind > 0, loose, TOLERANCE)
 
     ends = solve(problem, starts, tolerance, _SPRINT).ranked()
@@ -73,7 +96,7 @@ def distinct_optima(
 ) -> Solutions:
     """Return the good solutions that draw different curves: ranked, canonical."""
     ends = ends.ranked()
-    ends = ends[ends.misfit < ends.misfit[:1] + margin]
+    ends = ends[ends.misfit < ends.misfit[:1] + margin * problem.likelihood.slack]
     if len(ends) > 1:
         cells, likelihood = problem.cells, problem.likelihood
         with np.errstate(all="ignore"):

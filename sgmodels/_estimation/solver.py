@@ -11,8 +11,8 @@ from sgmodels._likelihoods.cells import pieces
 from sgmodels._typing import Array, Mask
 
 # The gain in log-likelihood below which a fit has converged. As a function, it
-# maps each fit's distance behind the batch's best to that fit's tolerance.
-Tolerance = float | Callable[[Array], Array]
+# maps the fits' misfits, and the batch's least so far, to a tolerance for each.
+Tolerance = float | Callable[[Array, float], Array]
 
 TOLERANCE = 1e-10
 MAXITER = 300
@@ -69,8 +69,9 @@ def _minimise(
     for _ in range(maxiter):
         step, decrement = _step(chart, x, here, damping)
         trial = chart.move(x, step)
-        behind = here.value - misfit.min()
-        enough = tolerance(behind) if callable(tolerance) else tolerance
+        enough = (
+            tolerance(here.value, misfit.min()) if callable(tolerance) else tolerance
+        )
         alive = np.isfinite(here.value + decrement)
         done = alive & (decrement < enough + rounding)
         going = alive & ~done
@@ -127,7 +128,7 @@ def _step(chart: Chart, x: Array, here: Local, damping: Array) -> tuple[Array, A
     )
 
     down, up = chart.lower - x, chart.upper - x
-    held = np.where(here.gradient > 0, down >= 0, up <= 0)
+    held = np.where(here.gradient > 0, down >= 0, up <= 0) | chart.pinned
     step = _newton(matrix, here.gradient, held)
     decrement = np.abs(_dot(step, here.gradient)) / 2
     inside = step.clip(down, up)

@@ -105,6 +105,7 @@ class Space:
     curve, curve_size
         The curve's blocks, and the number of their coefficients.
     angle, amplitude : Block or None
+        Those of the season. `angles` has every time of year.
     plain : bool
         Whether every parameter is shared.
     """
@@ -119,7 +120,8 @@ class Space:
         self.names = list(self.where)
         self.curve = tuple(b for b in self.blocks if not b.parameter.scatter)
         self.curve_size = sum(block.size for block in self.curve)
-        self.angle = next((b for b in self.curve if b.parameter.angle), None)
+        self.angles = [b for b in self.curve if b.parameter.angle]
+        self.angle = next((b for b in self.angles if b.parameter.trials), None)
         self.amplitude = next((b for b in self.curve if b.parameter.amplitude), None)
         self.strata = max(len(block.design) for block in self.blocks)
         self.plain = all(block.shared for block in self.blocks)

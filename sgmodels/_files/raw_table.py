@@ -48,6 +48,15 @@ class ReadOptions:
     def mark(self) -> str | None:
         return self.decimal or {",": ".", ".": ","}.get(self.thousands or "")
 
+    @property
+    def order(self) -> Order:
+        return Order(
+            self.dayfirst,
+            self.yearfirst,
+            "Settle it with dayfirst=True or dayfirst=False.",
+            "Settle it with yearfirst=True or dayfirst=True.",
+        )
+
     def codes(self, name: str, labels: bool) -> list[float | str]:
         """Return what stands for "missing" in a column.
 
@@ -120,15 +129,8 @@ class RawTable:
         """
         reading, columns = self.reading, [self.column(name) for name in names]
         shown = {mark for column in columns for mark in column.shown_marks()}
-        ask_year = "Settle it with yearfirst=True or dayfirst=True."
-        order = Order(
-            reading.dayfirst,
-            reading.yearfirst,
-            "Settle it with dayfirst=True or dayfirst=False.",
-            ask_year,
-        )
         return {
-            column.name: column.typed(reading.mark, shown, order, strict)
+            column.name: column.typed(reading.mark, shown, reading.order, strict)
             for column in columns
         }
 

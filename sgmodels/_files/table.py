@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from itertools import zip_longest
 from typing import IO, cast
 
@@ -18,7 +18,7 @@ from sgmodels._files.raw_table import (
     as_list,
     left_out_text,
 )
-from sgmodels._files.sheet import RawColumn, Sheet
+from sgmodels._files.sheet import Grid, RawColumn, Sheet
 from sgmodels._files.source import Source, as_utf8, opened, peek
 from sgmodels._files.values import plan_for
 from sgmodels._files.workbook import Workbook, is_workbook
@@ -39,6 +39,7 @@ class TableFile:
         encoding: str | None,
         sheet: str | int | None,
         header_row: int | None,
+        find: Callable[[Grid], int] = find_header,
     ) -> None:
         self.name = name
         self._sheet: Sheet
@@ -49,11 +50,12 @@ class TableFile:
         top = self._sheet.top
         if not top:
             raise ValueError(f"{self.name} is empty.")
-        self.header = find_header(top) if header_row is None else header_row
+        self.header = find(top) if header_row is None else header_row
         self.names = column_names(top, self.header)
-        self._named = len(self.names)
+        self._named, self.header_cells = len(self.names), list(top[self.header])
         if self._sheet.row_names(self.header):
             self.names.insert(0, "")
+            self.header_cells.insert(0, "")
 
     def check_names(self, names: Iterable[str], what: str) -> None:
         if unknown := [name for name in names if name and name not in self.names]:

@@ -4,6 +4,8 @@ import numpy as np
 from scipy import special
 
 from sgmodels._analysis.fit import Fit
+from sgmodels._analysis.frequencies.fit import FrequencyFit
+from sgmodels._graphics.frequencies import plot_residuals
 from sgmodels._graphics.look import Look
 from sgmodels._graphics.style import (
     COLOURS,
@@ -37,6 +39,8 @@ def _with_means(ax: Axes, x: Array, y: Array) -> None:
 
 
 def plot_diagnostics(fit: Fit, look: Look) -> Figure:
+    if isinstance(fit, FrequencyFit):
+        return plot_residuals(fit, look)
     fig, (by_time, by_season, quantiles, scale) = panels(look, 4, (4.2, 3.2))
     study, residual = fit.study, fit.standardised
     names, x = [literal(name) for name in study.sample.names], study.rows.x

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from sgmodels._analysis.fit import Fit, GroupedFit, curve_name
+from sgmodels._analysis.frequencies.fit import FrequencyFit
 from sgmodels._analysis.replicates import Replicates
+from sgmodels._graphics import frequencies
 from sgmodels._graphics.lives import Life, axis_for, predicted
 from sgmodels._graphics.look import Look
 from sgmodels._graphics.style import (
@@ -201,6 +203,8 @@ def plot_fit(
     bootstrap: Replicates | None,
 ) -> Figure:
     """Draw ordinary fits on one panel or, if they have many strata, on one each."""
+    if any(isinstance(fit, FrequencyFit) for fit in fits.values()):
+        return frequencies.plot_fit(fits, ax, look)
     axis = axis_for(list(fits.values()))
     strata = _strata(axis.fit)
     if ax is None and len(strata) > _MOST_LINES:
@@ -223,19 +227,24 @@ def plot_groups(
     """Draw a panel for each group."""
     grouped = next(iter(fits.values()))
     curves = list(dict.fromkeys(map(curve_name, grouped.members)))
-    fig, axes = panels(look, len(grouped.labels), (3.0, 2.5), sharex=True, sharey=True)
+    counted = isinstance(grouped.members[0], FrequencyFit)
+    size = (6.0, 3.6) if counted else (3.0, 2.5)
+    fig, axes = panels(look, len(grouped.labels), size, sharex=not counted, sharey=True)
     for ax, label in zip(axes, grouped.labels, strict=True):
         own = {name: each.fits.get(label) for name, each in fits.items()}
         if len(fits) == 1 and (fit := grouped.fits.get(label)):
             # The curve may be the group's own choice, and keeps its colour.
             own = {name: fit if name == curve_name(fit) else None for name in curves}
-        if any(own.values()):
+        if any(own.values()) and counted:
+            frequencies.draw(ax, own)
+        elif any(own.values()):
             _Panel(ax, own, alpha).draw()
         else:
             ax.text(
                 0.5, 0.5, "not fitted", transform=ax.transAxes, ha="center", color=GREY
             )
-    labels = axis_for([each.members[0] for each in fits.values()]).labels()
+    firsts = [each.members[0] for each in fits.values()]
+    labels = frequencies.labels(firsts[0]) if counted else axis_for(firsts).labels()
     return _finished(fig, axes, grouped.labels, look.labels(*labels))
 
 

@@ -33,7 +33,7 @@ class Profile:
         self.size = 1.0
         if self.block.parameter.has_units:
             own = np.abs(params[space.where[self.block.name]]).max()
-            self.size = own or np.abs(params[space.where["sigma"]]).max()
+            self.size = own or 0.1 * problem.likelihood.typical_length(problem.cells)
         self.size /= np.abs(self.block.design[:, column]).max()
         self.error = error if error > 0 else 0.02 * self.size
         self._fits = {

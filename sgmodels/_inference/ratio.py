@@ -151,7 +151,7 @@ def _in_terms_of(full: Problem, restricted: Problem) -> list[Block | None]:
     amplitude = full.space.amplitude
     flat = amplitude is not None and own[amplitude.name].bounds == (0, 0)
     return [
-        None if flat and block.parameter.angle else own[block.name]
+        None if flat and block is full.space.angle else own[block.name]
         for block in full.space.blocks
     ]
 

@@ -199,7 +199,14 @@ def _collect(
         zip((str(c.name) for c in predictors), kind.predictors(predictors), strict=True)
     )
     sample = collect(
-        length, x, weights[0] if weights else None, groups, levels, missing, gaps
+        length,
+        x,
+        weights[0] if weights else None,
+        groups,
+        levels,
+        missing,
+        gaps,
+        kind.has_counts,
     )
     for column in groups + levels:
         warn_of_lookalikes(column)

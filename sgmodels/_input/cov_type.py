@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from sgmodels._inference import covariance, derivatives
+from sgmodels._inference import covariance
 from sgmodels._inference.covariance import Covariance
 from sgmodels._inference.residuals import leverage
 from sgmodels._input.sample import Sample, check_clusters
@@ -25,6 +25,8 @@ DESCRIPTIONS = {
     "HC2": "Standard errors are robust to unequal variance (HC2).",
     "HC3": "Standard errors are robust to unequal variance (HC3).",
     "cluster": "Standard errors are robust to correlation within clusters.",
+    "jackknife": "Standard errors come from leaving out one date at a time, and are "
+    "never below the model's own.",
 }
 
 
@@ -76,7 +78,7 @@ class CovarianceChoice:
         cluster, crossed = [*ways, None, None][:2]
         return cls(
             name,
-            name == "nls" if use_t is None else bool(use_t),
+            name in ("nls", "jackknife") if use_t is None else bool(use_t),
             cluster,
             crossed,
             bool(corrected),
@@ -113,7 +115,7 @@ class CovarianceChoice:
         bread = covariance.observed(study.problem, params)
         if self.name == "nonrobust":
             return bread
-        scores = derivatives.scores(study.by_row, params)
+        scores = study.scores(params)
         if self.cluster is None:
             return bread.sandwich(study.by_unit(scores) * self._enlarged(study, params))
         parts = [self._clustered(study, bread, scores, self.cluster)]

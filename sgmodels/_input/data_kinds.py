@@ -17,11 +17,14 @@ from sgmodels._input.columns import (
     to_numbers,
     to_years,
 )
-from sgmodels._input.options import INDEPENDENT, Options
+from sgmodels._input.options import ERRORS, INDEPENDENT, Options
 from sgmodels._input.sample import check_not_negative
 from sgmodels._likelihoods.base import Likelihood
 from sgmodels._likelihoods.calendar import ByCalendar
 from sgmodels._likelihoods.cells import Cells, distinct
+from sgmodels._likelihoods.errors.random_effect import RandomEffect
+from sgmodels._likelihoods.frequencies.catch import Catch
+from sgmodels._likelihoods.frequencies.cohorts import Cohorts
 from sgmodels._likelihoods.growth import AtLiberty, Growth, Increments, LengthAtAge
 from sgmodels._messages import counted, rows
 from sgmodels._typing import Array
@@ -60,6 +63,8 @@ class Kind(ABC):
     heading: ClassVar[str]
     terms: ClassVar[str]
     point: ClassVar[str]
+    by_calendar = False  # whether to give times of year as days too
+    has_counts = False  # whether weights are counts, of which 0 is data
 
     def given(self, options: Options, curve: Curve, terms: int) -> Kind:
         """Return the kind that a model with so many `terms` has, or refuse its options."""
@@ -68,6 +73,12 @@ class Kind(ABC):
     def curve(self, curve: Curve) -> Curve:
         """Return a model's curve, as this kind of data must read its parameters."""
         return curve
+
+    def likelihood(self, curve: Curve, options: Options) -> Likelihood:
+        growth = self.growth(curve)
+        if options.random:
+            return RandomEffect(INDEPENDENT[options.errors](growth), options.random)
+        return ERRORS[options.errors](growth)
 
     def time_name(self, names: Sequence[str]) -> str:
         """Return the name of the column that says how long the animals have grown."""
@@ -157,6 +168,7 @@ class DatedAges(Ages):
     growth = ByCalendar
     names = ("length", "age", "date")
     heading = "Age, date"
+    by_calendar = True
 
     def curve(self, curve: Curve) -> Curve:
         return replace(curve, real_age=True)
@@ -171,13 +183,7 @@ class DatedAges(Ages):
         return [age, to_calendar(dates, str(dates.name))]
 
     def check_season(self, x: Array, names: Sequence[str]) -> None:
-        count = _times_of_year(x.sum(axis=0))
-        if count < 3:
-            raise InsufficientDataError(
-                f"The dates in {names[2]!r} fall on only {counted(count, 'time')} of "
-                "year, and a season needs at least three. Use TypicalVB, which has "
-                "no season."
-            )
+        _check_dates(x.sum(axis=0), names[2], "TypicalVB")
 
 
 class Tags(Kind):
@@ -280,3 +286,50 @@ class Liberties(Tags):
         check_not_negative(L1, str(length.name), "length", length.index)
         check_not_negative(years, str(liberty.name), "time at liberty", length.index)
         return [L1, years]
+
+
+class Frequencies(Kind):
+    """Lengths and their dates, without ages."""
+
+    growth = Cohorts
+    names = ("length", "date")
+    title = "Length-Frequency"
+    heading = "Date"
+    terms = "one date term, as in 'length ~ date'"
+    point = "date"
+    by_calendar = has_counts = True
+
+    def given(self, options: Options, curve: Curve, terms: int) -> Kind:
+        chosen = {**options.chosen(), "random": options.random, "dates": options.dated}
+        if given := [name for name, value in chosen.items() if value]:
+            raise NotImplementedError(
+                f"Length frequencies take no {given[0]}=: they have a likelihood of their "
+                "own, which follows the calendar, and errors that allow for samples."
+            )
+        return self
+
+    def curve(self, curve: Curve) -> Curve:
+        return replace(curve, real_age=True)
+
+    def likelihood(self, curve: Curve, options: Options) -> Likelihood:
+        return Catch(self.growth(curve), options.recruitments, options.age_classes)
+
+    def predictors(self, columns: Sequence[pd.Series]) -> list[Array]:
+        return [to_calendar(columns[0], str(columns[0].name))]
+
+    def check_season(self, x: Array, names: Sequence[str]) -> None:
+        _check_dates(x[0], names[1], "TypicalLFQ")
+
+    def check_growth(
+        self, cells: Cells, likelihood: Likelihood, names: Sequence[str]
+    ) -> None:
+        """Only a fit can tell whether the modes progress."""
+
+
+def _check_dates(dates: Array, name: str, other: str) -> None:
+    count = _times_of_year(dates)
+    if count < 3:
+        raise InsufficientDataError(
+            f"The dates in {name!r} fall on only {counted(count, 'time')} of year, and a "
+            f"season needs at least three. Use {other}, which has no season."
+        )

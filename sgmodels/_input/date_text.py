@@ -244,3 +244,16 @@ def from_day_numbers(values: pd.Series) -> tuple[pd.Series, str] | None:
             else None
         )
     return None
+
+
+def as_times(column: pd.Series) -> pd.Series:
+    """Return a column of times, as dates if it has numbers that stand for them."""
+    if column.dtype.kind in "fi" and (found := from_day_numbers(column)):
+        dates, what = found
+        warn(
+            f"Column {column.name!r} has {what}, which are read as dates from "
+            f"{dates.min():%Y-%m-%d} on.",
+            DataWarning,
+        )
+        return dates
+    return column

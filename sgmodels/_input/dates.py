@@ -125,3 +125,20 @@ def birthday_in_year(birthday: str | datetime.date) -> float:
     """Return a birthday as a time of year."""
     month, day = _month_and_day(birthday)
     return float((pd.Timestamp(2001, month, 1).day_of_year + day - 2) / 365)
+
+
+def as_dates(years: Array) -> pd.Index:
+    """Invert `decimal_year`, to the hour. Years outside the calendar's stay numbers."""
+    if len(years) and not 1700 < years.min() <= years.max() < 2250:
+        return pd.Index(years)
+    whole = (years.astype(int) - 1970).astype("datetime64[Y]")
+    first, after = (each.astype("datetime64[h]") for each in (whole, whole + 1))
+    hours = np.rint(years % 1 * (after - first).astype(float))
+    return pd.DatetimeIndex(
+        (first + hours.astype("timedelta64[h]")).astype("datetime64[ns]")
+    )
+
+
+def day_text(year: float) -> str:
+    [date] = as_dates(np.array([year]))
+    return f"{date:%Y-%m-%d}" if isinstance(date, pd.Timestamp) else f"{date:.4g}"

@@ -10,13 +10,21 @@ from numpy.typing import ArrayLike
 from sgmodels._estimation.problem import Problem
 from sgmodels._input import designs as design_matrices
 from sgmodels._input.alignment import by_label
-from sgmodels._input.columns import as_series, split_columns, to_codes
+from sgmodels._input.columns import (
+    as_series,
+    holds_dates,
+    split_columns,
+    to_codes,
+    to_numbers,
+)
 from sgmodels._input.designs import Designs
 from sgmodels._input.formula import Formula
 from sgmodels._input.frames import as_frame, as_pandas
+from sgmodels._input.frequency_study import FrequencyStudy
 from sgmodels._input.study import Study
 from sgmodels._input.types import Labelled, NewData
 from sgmodels._likelihoods.cells import observations
+from sgmodels._likelihoods.frequencies.cohorts import AtAge
 from sgmodels._messages import listed
 from sgmodels._typing import Array, Indices, Mask
 
@@ -64,6 +72,8 @@ def points(
 ) -> Points:
     """Return the fit's own rows, or those of new data."""
     exog = as_pandas(exog)
+    if isinstance(study, FrequencyStudy):
+        return _frequency_points(study, exog, transform)
     if exog is None:
         used = study.sample.used
         cells, complete, index = study.rows, np.ones(len(used), bool), used.index
@@ -88,6 +98,45 @@ def points(
     return Points(
         replace(study.problem, space=space, cells=cells), complete, index, known
     )
+
+
+def _frequency_points(study: FrequencyStudy, exog: Any, transform: bool) -> Points:
+    """Return points by age, for a cohort; or by date, for the catch."""
+    likelihood, index = study.problem.likelihood, study.sample.used.index
+    x = study.sample.used.x[0].round(7)
+    if exog is not None:
+        table = as_frame(exog) if isinstance(exog, dict | pd.DataFrame) else None
+        if table is None:
+            column = as_series(exog if np.ndim(exog) else [exog], "exog")
+            by_age = not holds_dates(column) and column.name != study.sample.names[1]
+        else:
+            by_age = "age" in table
+            column = (
+                table["age"]
+                if by_age
+                else _predictor_columns(study, table, transform)[0][0]
+            )
+        index = (
+            column.index if table is not None or isinstance(exog, pd.Series) else None
+        )
+        x = (
+            to_numbers(column, "age")
+            if by_age
+            else study.kind.predictors([column])[0].round(7)
+        )
+        if by_age:
+            likelihood = AtAge(study.growth)
+            if np.any(x > 1000):
+                raise ValueError(
+                    "Plain numbers are ages. For the catch on a date, give dates, or a "
+                    f"table with the column {study.sample.names[1]!r}."
+                )
+    complete = ~np.isnan(x)
+    n = complete.sum()
+    cells = observations(
+        x[None, complete], np.zeros(n, np.intp), np.zeros(n), np.ones(n)
+    )
+    return Points(Problem(likelihood, study.problem.space, cells), complete, index)
 
 
 def row_weights(weights: ArrayLike, index: pd.Index | None, size: int) -> Array:

@@ -40,6 +40,12 @@ def _number(value: object, what: str) -> float:
     return float(value)
 
 
+def checked_width(width: float | None) -> float | None:
+    if width is not None and not 0 < _number(width, "class_width") < np.inf:
+        raise ValueError(f"class_width must be positive. Got {width!r}.")
+    return width and float(width)
+
+
 @dataclass(frozen=True)
 class Options:
     """What a user chose, besides the curve and the data."""
@@ -50,6 +56,9 @@ class Options:
     random: str | None = None  # the term that varies by level
     dated: bool = False  # whether the season follows the calendar
     form: str | None = None  # "L0", if the length at age zero places the curve
+    class_width: float | None = None  # these three are for length frequencies
+    age_classes: int | None = None
+    recruitments: int = 1
 
     @classmethod
     def checked(
@@ -86,6 +95,26 @@ class Options:
             )
             pairs[name] = low, high
         return cls(values, pairs, errors, random, dated, form if form == "L0" else None)
+
+    def for_frequencies(
+        self, class_width: float | None, age_classes: int | None, recruitments: int
+    ) -> Options:
+        """Return these options with those of length frequencies, checked."""
+        if age_classes is not None and age_classes not in range(1, 101):
+            raise ValueError(
+                f"age_classes must be a whole number from 1 to 100. Got {age_classes!r}."
+            )
+        if recruitments not in (1, 2):
+            raise ValueError(
+                f"recruitments must be 1 or 2 a year. Got {recruitments!r}."
+            )
+        ages = age_classes and int(age_classes)
+        return replace(
+            self,
+            class_width=checked_width(class_width),
+            age_classes=ages,
+            recruitments=int(recruitments),
+        )
 
     def chosen(self) -> dict[str, str]:
         """Return the keywords that choose a variant, where they are not the defaults."""

@@ -81,12 +81,12 @@ class Sample:
     def row_labels(self) -> pd.Index:
         return pd.Index(self.source) if self.index is None else self.index
 
-    def dropped(self) -> str:
-        """Return a sentence on the rows dropped, or an empty string."""
+    def dropped(self, zeros: bool = True) -> str:
+        """Return a sentence on the rows dropped, with any `zeros` of weight; or ""."""
         missing = int(self.missing.sum())
         counts = {
             "with missing values": missing,
-            "of zero weight": int((~self.kept).sum()) - missing,
+            "of zero weight": int((~self.kept).sum()) - missing if zeros else 0,
         }
         parts = [
             f"{counted(count, 'row')} {why}" for why, count in counts.items() if count
@@ -212,10 +212,12 @@ def collect(
     levels: Sequence[pd.Series],
     missing: str,
     gaps: Mapping[str, Mask],
+    counts: bool = False,
 ) -> Sample:
     """Return a checked sample from named columns with one index.
 
-    `gaps` marks the missing values of other columns that the model needs.
+    `gaps` marks the missing values of other columns that the model needs, and
+    `counts` says whether the weights are numbers of animals.
     """
     if missing not in ("none", "drop", "raise"):
         raise ValueError(f'missing must be "none", "drop" or "raise". Got {missing!r}.')
@@ -227,7 +229,7 @@ def collect(
     numeric, w = [(name, y), *predictors], None
     if weights is not None:
         w = to_numbers(weights, str(weights.name))
-        check_not_negative(w, str(weights.name), "weight", index)
+        check_not_negative(w, str(weights.name), "count" if counts else "weight", index)
         numeric.append((str(weights.name), w))
     gaps = {
         **{name: np.isnan(values) for name, values in numeric},

@@ -7,10 +7,9 @@ import pandas as pd
 
 from sgmodels._input.data_kinds import Kind
 from sgmodels._input.formula import Formula
-from sgmodels._input.options import ERRORS, INDEPENDENT, Options
+from sgmodels._input.options import Options
 from sgmodels._input.sample import Sample
 from sgmodels._likelihoods.base import Likelihood
-from sgmodels._likelihoods.errors.random_effect import RandomEffect
 from sgmodels._messages import listed, rows
 from sgmodels.curves._curve import Curve
 from sgmodels.exceptions import InsufficientDataError
@@ -31,15 +30,17 @@ class Specification:
 
     @cached_property
     def likelihood(self) -> Likelihood:
-        growth, options = self.kind.growth(self.curve), self.options
-        if options.random:
-            return RandomEffect(INDEPENDENT[options.errors](growth), options.random)
-        return ERRORS[options.errors](growth)
+        return self.kind.likelihood(self.curve, self.options)
 
     def check(self) -> None:
         """Refuse what would stop every group alike."""
         used, parameters = self.sample.used, self.likelihood.parameters
         varying = [] if self.formula is None else list(self.formula.parameters)
+        if varying and self.kind.has_counts:
+            raise NotImplementedError(
+                "Length frequencies take no param_formulas. Fit groups apart, as in "
+                "'length ~ date | site'."
+            )
         self.options.check_names([each.name for each in parameters], varying)
         for parameter in parameters:
             self.options.interval(parameter)

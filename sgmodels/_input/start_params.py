@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from sgmodels._inference.residuals import centre_and_scale
+from sgmodels._input.frequency_study import FrequencyStudy
 from sgmodels._input.study import Study
 from sgmodels._messages import listed
 from sgmodels._typing import Array
@@ -46,10 +47,7 @@ def starting_values(study: Study, start_params: Start) -> Array:
     if angle and space.amplitude and start[space.where[space.amplitude.name]] < 0:
         start[space.where[space.amplitude.name]] *= -1  # which is the same curve
         start[angle] += 0.5
-    with np.errstate(all="ignore"):
-        centre, scale = centre_and_scale(study.by_row, start)
-        squares = study.rows.weight * ((study.rows.mean - centre) / scale) ** 2
-        start[curve:] *= np.sqrt(np.mean(squares))
+    start[curve:] = _scatter(study, start)
     start[: len(given)][curve:] = given[curve:]
     start[curve:] = np.nan_to_num(start[curve:], nan=1.0).clip(*space.box[:, curve:])
     if angle and np.isfinite(low := space.box[0, angle]):
@@ -62,3 +60,19 @@ def starting_values(study: Study, start_params: Start) -> Array:
                 f"{high:g})."
             )
     return start
+
+
+@np.errstate(all="ignore")
+def _scatter(study: Study, start: Array) -> Array:
+    """Return starts for the scatter that suit the curve of a vector, in which it is 1."""
+    space, cells = study.problem.space, study.problem.cells
+    if isinstance(study, FrequencyStudy):
+        held = {
+            b.name: b.bounds if b.parameter.scatter else (start[at][0], start[at][0])
+            for b, at in space
+        }
+        guess = study.likelihood.screens(cells, held)[0].complete({})
+        return np.concatenate([guess[name] for name in study.scatter_names])
+    centre, scale = centre_and_scale(study.by_row, start)
+    squares = study.rows.weight * ((study.rows.mean - centre) / scale) ** 2
+    return np.asarray(start[space.curve_size :] * np.sqrt(np.mean(squares)))

@@ -11,16 +11,16 @@ import numpy as np
 import pandas as pd
 
 from sgmodels._estimation.problem import Problem
-from sgmodels._estimation.space import Block
+from sgmodels._estimation.space import Block, Space
 from sgmodels._inference.covariance import cluster_sums
-from sgmodels._inference.derivatives import misfit
+from sgmodels._inference.derivatives import misfit, scores
 from sgmodels._input import designs as design_matrices
 from sgmodels._input.designs import Designs
 from sgmodels._input.options import coefficient_names
 from sgmodels._input.specification import Specification
-from sgmodels._likelihoods.cells import distinct, first_of_each, observations
+from sgmodels._likelihoods.cells import Cells, distinct, first_of_each, observations
 from sgmodels._messages import counted, label_text, rows
-from sgmodels._typing import Array
+from sgmodels._typing import Array, Indices
 from sgmodels.curves._parameter import UNBOUNDED
 from sgmodels.exceptions import InsufficientDataError
 
@@ -71,11 +71,23 @@ class Study:
         space = options.space(
             likelihood, designs, likelihood.least_sigma * unit * np.sqrt(weights.min())
         )
-        self.problem = Problem(likelihood, space, self.rows.merged(self.cell))
-        self.names = coefficient_names(space, designs)
+        self._pose(space, self.rows.merged(self.cell))
+
+    def _pose(self, space: Space, cells: Cells) -> None:
+        self.problem = Problem(self.likelihood, space, cells)
+        self.names = coefficient_names(space, self.designs)
         self.scatter_names = self.names[space.curve_size :]
         self.df_model = int(space.free[: space.curve_size].sum())
         self.k_extra = int(space.free.sum()) - self.df_model
+
+    @cached_property
+    def nobs(self) -> int:
+        return len(self.rows)
+
+    @property
+    def own_cell(self) -> Indices:
+        """The cell of each of `rows`."""
+        return self.cell
 
     @property
     def by_row(self) -> Problem:
@@ -106,6 +118,13 @@ class Study:
 
     def loglike(self, params: Array) -> float:
         return float(self.constants.sum() - misfit(self.problem, params).sum())
+
+    def loglikeobs(self, params: Array) -> Array:
+        return self.constants - misfit(self.by_row, params)
+
+    def scores(self, params: Array) -> Array:
+        """Return each observation's share of the log-likelihood's gradient."""
+        return scores(self.by_row, params)
 
     def check(self) -> None:
         """Refuse data that cannot support the model."""

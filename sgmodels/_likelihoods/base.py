@@ -83,6 +83,8 @@ class Likelihood(ABC):
         Whether sigma is a proportion, and the mean must be positive.
     rugged : bool
         Whether its screens are too rough to trust, so that the search must try more.
+    slack : float
+        The misfit that counts as one unit, when the search judges which optima are close.
     pools : bool
         Whether observations at the same x may be pooled.
     least_sigma : float
@@ -101,6 +103,7 @@ class Likelihood(ABC):
     relative = False
     centre = "mean"
     rugged = False
+    slack = 1.0
     pools = True
     least_sigma = 1e-9
     observes = "one length"
@@ -179,6 +182,14 @@ class Likelihood(ABC):
     @abstractmethod
     def screens(self, cells: Cells, bounds: Mapping[str, Interval]) -> Sequence[Screen]:
         """Return the grids on which to look for starting values."""
+
+    def neighbours(self, cells: Cells, p: Values) -> Values | None:
+        """Return starts near the usual rivals of a fit, if it is known where those lie."""
+        return None
+
+    def relabelled(self, p: Values) -> Values:
+        """Return the values to report in place of some that mean the same."""
+        return {}
 
     def coarsened(self, cells: Cells) -> Cells:
         """Return fewer cells with nearly the same likelihood surface."""

@@ -81,13 +81,17 @@ class GrowthModel(Storable, GenericLikelihoodModel):
 
     _curve: ClassVar[Curve]
     _data_kind: ClassVar[Kind]
+    _study_type: ClassVar[type[Study]] = Study
+    _parameters_doc: ClassVar[str | None] = None
     _from_formula: FromFormula
 
     def __init_subclass__(cls) -> None:
         if cls.__module__.startswith("sgmodels."):
-            shared = GrowthModel.__doc__ or ""
-            if cls.__doc__ and "Parameters" in shared:
-                cls.__doc__ = cls.__doc__.rstrip() + "\n" + shared.partition("\n")[2]
+            shared = (
+                cls._parameters_doc or (GrowthModel.__doc__ or "").partition("\n")[2]
+            )
+            if cls.__doc__ and shared:
+                cls.__doc__ = cls.__doc__.rstrip() + "\n" + shared
 
     def __init__(
         self,
@@ -106,7 +110,18 @@ class GrowthModel(Storable, GenericLikelihoodModel):
     ) -> None:
         term, levels = random_term(random)
         options = Options.checked(fixed, bounds, errors, term, dates is not None, form)
-        extras = Extras(weights, groups, levels, dates)
+        self._take(
+            endog, exog, Extras(weights, groups, levels, dates), options, missing
+        )
+
+    def _take(
+        self,
+        endog: ArrayLike,
+        exog: ArrayLike,
+        extras: Extras,
+        options: Options,
+        missing: str,
+    ) -> None:
         kind = self._data_kind.given(options, self._curve, count_columns(exog))
         sample = intake.from_arrays(kind, endog, exog, extras, missing)
         found: FromFormula | None = self.__dict__.pop("_from_formula", None)
@@ -162,7 +177,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             Where to find names that are not columns: the caller's scope by
             default, so many frames above it, or nowhere if -1.
         **kwargs
-            For the constructor of a subclass of yours.
+            For the class's constructor, such as `class_width` for length frequencies.
 
         Returns
         -------
@@ -237,7 +252,9 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         self._given = given = Specification(name, kind, curve, sample, options, formula)
         given.check()
         self._single = (
-            None if sample.labels is not None else Study(given, saved, real_age)
+            None
+            if sample.labels is not None
+            else self._study_type(given, saved, real_age)
         )
         names = [parameter.name for parameter in given.likelihood.parameters]
         if self._single is not None:
@@ -276,11 +293,11 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             if sample.labels is None
             else f" in {counted(len(sample.labels), 'group')}"
         )
-        return f"<{type(self).__name__}: {text}; {counted(self.nobs, 'row')}{groups}>"
+        return f"<{type(self).__name__}: {text}; {counted(len(self.endog), 'row')}{groups}>"
 
     def initialize(self) -> None:
         """Set the degrees of freedom, which count free curve parameters."""
-        self.nobs = len(self.endog)
+        self.nobs = len(self.endog) if self._single is None else self._single.nobs
         if self._single is not None:
             self.df_model, self.k_extra = self._single.df_model, self._single.k_extra
             self.df_resid = self.nobs - self.df_model
@@ -335,7 +352,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             self, GrowthModel, "loglikeobs"
         ):
             return -self.nloglikeobs(vector)
-        return self._plain.constants - derivatives.misfit(self._plain.by_row, vector)
+        return self._plain.loglikeobs(vector)
 
     def nloglikeobs(self, params: ArrayLike) -> Array:
         """Negative of `loglikeobs`."""
@@ -344,7 +361,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             self, GrowthModel, "nloglikeobs"
         ):
             return -self.loglikeobs(vector)
-        return derivatives.misfit(self._plain.by_row, vector) - self._plain.constants
+        return -self._plain.loglikeobs(vector)
 
     def score(self, params: ArrayLike) -> Array:
         """Exact gradient of `loglike`."""
@@ -357,7 +374,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         vector = self._vector(params)
         if overrides(self, GrowthModel, "loglikeobs", "nloglikeobs"):
             return np.asarray(approx_fprime(vector, self.loglikeobs, centered=True))
-        return derivatives.scores(self._plain.by_row, vector)
+        return self._plain.scores(vector)
 
     def jac(self, params: ArrayLike) -> Array:
         """`score_obs`, adjusted for the parameters that are fixed or on a bound.

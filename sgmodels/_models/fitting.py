@@ -8,7 +8,8 @@ from functools import partial
 from typing import Any, Protocol
 
 from sgmodels import _parallel as parallel
-from sgmodels._analysis.fit import Estimate, Fit
+from sgmodels._analysis.fit import Estimate
+from sgmodels._analysis.frequencies.fit import fit_for
 from sgmodels._estimation.joint import search
 from sgmodels._estimation.problem import Solutions
 from sgmodels._estimation.search import distinct_optima
@@ -21,8 +22,9 @@ from sgmodels._input.study import Study
 from sgmodels._input.types import Column
 from sgmodels._messages import listed
 from sgmodels._models import optimizers
+from sgmodels._results.frequencies import results_of
 from sgmodels._results.grouped import GroupedResults
-from sgmodels._results.single import GrowthResults, GrowthResultsWrapper
+from sgmodels._results.single import GrowthResults
 from sgmodels.exceptions import InsufficientDataError
 
 
@@ -92,10 +94,10 @@ class Plan:
                 f"{hint if study.likelihood.relative else ''}."
             )
         behind, converged = fits.misfit - fits.misfit[0], bool(fits.converged[0])
-        fit = Fit(
+        fit = fit_for(
             study, Estimate(fits.params, behind, converged, method, report), choice
         )
-        return GrowthResultsWrapper(GrowthResults(model, fit))
+        return results_of(model, fit)
 
 
 def fit_one(model: Fittable, plan: Plan) -> GrowthResults:

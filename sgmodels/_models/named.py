@@ -2,6 +2,7 @@
 
 from sgmodels._input.data_kinds import Ages, Tags
 from sgmodels._models.base import GrowthModel
+from sgmodels._models.frequencies import FrequencyModel
 from sgmodels.curves._clocks.pauly import Pauly
 from sgmodels.curves._clocks.sager import Sager
 from sgmodels.curves._clocks.somers import Somers
@@ -96,4 +97,26 @@ class PaulyTag(GrowthModel):
     _curve, _data_kind = Curve(Pauly()), Tags()
 
 
-MODELS = {model.__name__: model for model in GrowthModel.__subclasses__()}
+class TypicalLFQ(FrequencyModel):
+    """Growth without a season, from length frequencies: Linf, K, t_anchor."""
+
+    _curve = Curve(Typical())
+
+
+class SomersLFQ(FrequencyModel):
+    """Somers' curve from length frequencies: Linf, K, t_anchor, C, ts."""
+
+    _curve = Curve(Somers())
+
+
+class PaulyLFQ(FrequencyModel):
+    """Pauly's curve from length frequencies: Linf, Kpr, t_anchor, ts, NGT."""
+
+    _curve = Curve(Pauly())
+
+
+MODELS: dict[str, type[GrowthModel]] = {
+    model.__name__: model
+    for model in (*GrowthModel.__subclasses__(), *FrequencyModel.__subclasses__())
+    if model is not FrequencyModel
+}

@@ -27,10 +27,11 @@ def as_frames(
     fit: Fit, first: TextSummary, alpha: float, float_format: str
 ) -> summary2.Summary:
     """Return a fit's summary in the second style."""
-    facts, (header, *rows) = (
+    facts, *tables = (
         [[str(cell.data).strip() for cell in row] for row in table]
         for table in first.tables
     )
+    header, rows = tables[0][0], [row for table in tables for row in table[1:]]
     values = np.column_stack(
         [
             fit.params,

@@ -6,14 +6,22 @@ import numpy as np
 
 from sgmodels._analysis import hypotheses
 from sgmodels._analysis.fit import Fit, GroupedFit, curve_name
+from sgmodels._analysis.frequencies.fit import FrequencyFit
 from sgmodels._analysis.notes.every import notes_on
 from sgmodels._input.cov_type import DESCRIPTIONS
 from sgmodels._input.dates import day_and_month, day_of_year
 from sgmodels._input.study import Study
 from sgmodels._likelihoods.cells import distinct
+from sgmodels._likelihoods.frequencies.cohorts import age_classes
 from sgmodels._messages import label_text, listed
 from sgmodels._reports.text import Facts, TextSummary, limit_names, number
 
+_SECTIONS = {
+    "Recruitment": ("lag", "share"),
+    "Mortality": ("Z",),
+    "Selection": ("L50", "delta"),
+    "Spread": ("cv_Linf", "sd_zero", "cv_K"),
+}
 _METHODS = {"search": "ML, global search", "local": "ML, from start_params"}
 
 
@@ -24,7 +32,9 @@ def _data(study: Study, yname: str | None = None) -> Facts:
 
 def _method(fit: Fit, model: str) -> Facts:
     study, method = fit.study, fit.estimate.method
-    weighted = "" if study.sample.weights is None else ", weighted"
+    weighted = (
+        "" if study.sample.weights is None or study.kind.has_counts else ", weighted"
+    )
     random = {}
     if study.levels is not None:
         random["Random"] = (
@@ -32,7 +42,7 @@ def _method(fit: Fit, model: str) -> Facts:
         )
     return {
         "Model": model,
-        "Errors": study.options.errors + weighted,
+        "Errors": study.likelihood.name + weighted,
         **random,
         "Method": _METHODS.get(method, f"ML, {method}"),
         "Covariance Type": fit.choice.name,
@@ -58,7 +68,7 @@ def _calendar(fit: Fit) -> str:
     """Return the season's days of the year, if it follows the calendar."""
     study, space = fit.study, fit.study.problem.space
     season = study.growth.curve.clock.season
-    if not study.options.dated or not season:
+    if not study.kind.by_calendar or not season:
         return ""
     if not all(space[each.name].shared for each in season):
         return "The season follows the calendar; derived() gives its days of the year."
@@ -100,6 +110,37 @@ def _test(statistic: float, pvalue: float) -> list[str]:
     return [shown, f"{pvalue:.3f}"]
 
 
+def _points(fit: Fit) -> Facts:
+    study = fit.study
+    if not isinstance(fit, FrequencyFit):
+        count = distinct(list(study.problem.cells.x)).max() + 1
+        return {f"{study.kind.point.title()}s": int(count)}
+    likelihood, p = fit.study.likelihood, study.problem.values(fit.params)
+    ages = np.ceil(age_classes(study.growth.curve, p, likelihood.ages)).item()
+    return {
+        "Dates": len(fit.counts),
+        "Class Width": f"{likelihood.classes.width:g}",
+        "Age Classes": f"{ages:.0f}",
+    }
+
+
+def _dropped(study: Study) -> int:
+    sample = study.sample
+    return int(np.sum(sample.missing if study.kind.has_counts else ~sample.kept))
+
+
+def _sections(study: Study, table: list[list[str]]) -> list[list[list[str]]]:
+    """Split the table of a fit to length frequencies, so that growth stands apart."""
+    (_, *header), *rows = table
+    parts: dict[str, list[list[str]]] = {}
+    for name, row in zip(study.names, rows, strict=True):
+        title = next(
+            (title for title, names in _SECTIONS.items() if name in names), "Growth"
+        )
+        parts.setdefault(title, [[title, *header]]).append(row)
+    return list(parts.values())
+
+
 def of_one(
     fit: Fit,
     yname: str | None = None,
@@ -114,16 +155,19 @@ def of_one(
         raise ValueError(f"xname must have {len(study.names)} names.")
     left = {
         **_data(study, yname),
-        f"{study.kind.point.title()}s": int(distinct(list(study.problem.cells.x)).max())
-        + 1,
+        **_points(fit),
         **_method(fit, study.name),
         "Converged": fit.estimate.converged,
     }
     right = {
         "No. Observations": fit.nobs,
-        "Rows Dropped": len(study.sample) - fit.nobs,
+        "Rows Dropped": _dropped(study),
         **({} if study.levels is None else {"No. Levels": len(study.levels)}),
-        "Df Residuals": fit.df_resid,
+        **(
+            {"Df Residuals": fit.df_resid}
+            if fit.dispersion is None
+            else {"Dispersion": f"{fit.dispersion:.2f}"}
+        ),
         "Df Model": fit.df_model,
         **_criteria(fit),
     }
@@ -140,7 +184,8 @@ def of_one(
     if np.isnan(fit.bse).any():
         source += " They are conditional on what is fixed or on a bound."
     title = title or f"{study.growth.curve.name} {study.kind.title} Model Results"
-    return TextSummary(title, left, right, [table], [*_notes(fit), source])
+    tables = _sections(study, table) if isinstance(fit, FrequencyFit) else [table]
+    return TextSummary(title, left, right, tables, [*_notes(fit), source])
 
 
 def of_groups(grouped: GroupedFit, title: str | None = None) -> TextSummary:
@@ -153,7 +198,8 @@ def of_groups(grouped: GroupedFit, title: str | None = None) -> TextSummary:
     right = {
         "No. Groups": f"{len(fits)}{of_all}",
         "No. Observations": grouped.nobs,
-        "Rows Dropped": len(sample) - grouped.nobs,
+        "Rows Dropped": len(sample)
+        - sum(len(f.study.sample) - _dropped(f.study) for f in fits.values()),
         **_criteria(grouped),
     }
 
@@ -167,6 +213,9 @@ def of_groups(grouped: GroupedFit, title: str | None = None) -> TextSummary:
     place = {text: i for i, text in enumerate(shared, 1)}
 
     params = grouped.by_parameter(lambda fit: fit.params)
+    if first.dispersion is not None:  # the rest is in each group's own summary
+        params = params.drop(columns=first.study.scatter_names)
+        params["dispersion"] = [fit.dispersion for fit in fits.values()]
     table = [[by, "n", *params, "AIC", "notes"]]
     for (label, fit), values in zip(fits.items(), params.to_numpy(), strict=True):
         marks = ",".join(map(str, sorted(place[text] for text in own[label])))

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sgmodels._analysis.comparison import score
 from sgmodels._analysis.fit import Fit, GroupedFit, curve_name
 from sgmodels._analysis.notes.every import notes_on
 from sgmodels._analysis.notes.note import Note, by_kind, merged
@@ -216,12 +217,11 @@ def estimate_table(
                 "AIC": f"{fit.aic:.1f}",
             }
             if len(fits) > 1:
-                best = min(
-                    present[label, each].aic
-                    for each in fits
-                    if (label, each) in present
+                rivals = [present[label, n] for n in fits if (label, n) in present]
+                behind = score(fit, rivals) - min(
+                    score(each, rivals) for each in rivals
                 )
-                record["\N{GREEK CAPITAL LETTER DELTA}AIC"] = f"{fit.aic - best:.1f}"
+                record["\N{GREEK CAPITAL LETTER DELTA}AIC"] = f"{behind:.1f}"
         cited = (
             i for i, keys in enumerate(doubts.values(), 1) if (label, name) in keys
         )
@@ -254,6 +254,8 @@ def estimate_table(
     table.notes = [
         f"In brackets are {100 * (1 - alpha):g}% {_INTERVALS[kind]} intervals."
     ]
+    if len(fits) > 1 and any(fit.dispersion for fit in present.values()):
+        table.notes[0] += " The differences in AIC allow for the loose fit."
     table.notes += [f"[{number}] {text}" for number, text in enumerate(doubts, 1)]
     return table
 

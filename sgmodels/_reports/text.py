@@ -104,6 +104,9 @@ class TextSummary(Summary):
             [max(map(len, column)) for column in zip(*grid, strict=True)]
             for grid in grids
         ]
+        alike = [own for own in widths[bool(top) :] if len(own) == len(widths[-1])]
+        for own in alike:  # so that tables with the same columns line up
+            own[:] = map(max, zip(*alike, strict=True))
         total = max([_WIDTH, *(sum(each) + 2 * len(each) - 2 for each in widths)])
         for grid, own in zip(grids, widths, strict=True):
             spare, extra = divmod(total - sum(own) - 2 * len(own) + 2, len(own))

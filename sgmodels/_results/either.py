@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from sgmodels._analysis.prediction import PredictionResults
 from sgmodels._input.types import Labelled, Names
 from sgmodels._results.bootstrap import BootstrapResults
+from sgmodels._results.frequencies import FrequencyResults
 from sgmodels._results.grouped import GroupedResults
 from sgmodels._results.grouped_bootstrap import GroupedBootstrapResults
 from sgmodels._results.single import GrowthResults
@@ -30,5 +31,8 @@ if TYPE_CHECKING:
         def predict(self, *args: Any, **kwargs: Any) -> Labelled: ...
         def plot_fit(self, *args: Any, **kwargs: Any) -> Any: ...
 
+    class EitherFrequencyResults(FrequencyResults, EitherResults): ...  # type: ignore[misc]
+
 else:
     EitherResults = GrowthResults | GroupedResults
+    EitherFrequencyResults = FrequencyResults | GroupedResults

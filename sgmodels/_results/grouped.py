@@ -115,7 +115,7 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
     @property
     def random_effects(self) -> pd.DataFrame:
         """Each group's `GrowthResults.random_effects`, as one table."""
-        return self._stack(lambda each: effects.table(each._fit), None)
+        return self._stack(lambda each: each.random_effects, None)
 
     @property
     def outlier_probability(self) -> Labelled:
@@ -244,13 +244,15 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
     def _equality(self) -> Equality:
         return Equality(self._fit)
 
-    def _warn_of_tests(self) -> None:
+    def _tests(self) -> Equality:
+        equality = self._equality
         warn_of(unclustered(self._fit.members, "the test of equality"))
         if self.failures:
             failed = listed(map(repr, self.failures))
             warn(
                 f"The test leaves out what could not be fitted: {failed}.", GroupWarning
             )
+        return equality
 
     def test_equal(self, params: Names = None, common_sigma: bool = False) -> RatioTest:
         """Test that some parameters are the same in every group (Kimura 1980).
@@ -268,8 +270,7 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         RatioTest
             With `statistic`, `pvalue` and `df`.
         """
-        self._warn_of_tests()
-        return self._equality.test(params, common_sigma)
+        return self._tests().test(params, common_sigma)
 
     def equality_tests(self, common_sigma: bool = False) -> pd.DataFrame:
         """Run `test_equal` on each of the curve's parameters, then on all together.
@@ -284,8 +285,7 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         DataFrame
             Columns statistic, df and pvalue; the last row is "all".
         """
-        self._warn_of_tests()
-        return self._equality.table(common_sigma)
+        return self._tests().table(common_sigma)
 
     def plot_fit(
         self,

@@ -57,8 +57,13 @@ class InheritedResults(Criteria, LikelihoodResults):
     @cached_property
     def ssr(self) -> float:
         """The weighted sum of squares of `resid`."""
-        rows = self._fit.study.rows
-        return float(rows.weight @ (self.endog - self._fit.fitted) ** 2)
+        weights = self._fit.study.sample.used.weights
+        return float(
+            np.sum(
+                (self.endog - self._fit.fitted) ** 2
+                * (1 if weights is None else weights)
+            )
+        )
 
     @property
     def scale(self) -> float:
@@ -175,6 +180,8 @@ class InheritedResults(Criteria, LikelihoodResults):
     def covjac(self) -> Labelled:
         """The covariance from the outer product of the scores."""
         scores = self._fit.study.by_unit(self.score_obsv)
+        if len(scores) <= self._fit.covariance.seen.shape[1]:  # so it has no inverse
+            return np.full((len(self.params),) * 2, np.nan)
         outer = self._fit.covariance.inverting(scores.T @ scores)
         return outer.of(np.eye(len(self.params)))
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from sgmodels._analysis import comparison
 from sgmodels._analysis.fit import Fit, GroupedFit, curve_name
+from sgmodels._analysis.frequencies.mixture import MixtureFit
 
 
 class Comparable:
@@ -19,6 +20,8 @@ Rivals = Comparable | Mapping[Any, Comparable] | Iterable[Comparable]
 
 
 def fit_of(results: object) -> Fit | GroupedFit:
+    if isinstance(getattr(results, "_fit", None), MixtureFit):
+        raise TypeError("To compare mixtures, see their aic, bic and bics.")
     if not isinstance(results, Comparable):
         raise TypeError(
             f"Expected the results of an sgmodels fit, got {type(results).__name__}."
@@ -76,6 +79,7 @@ def compare(results: Rivals, criterion: str = "aic") -> pd.DataFrame:
     DataFrame
         A row for each fit, best first, with columns k, llf, aic, delta_aic (named
         after the criterion), weight, and indistinguishable, which marks the fits
-        within 2 units of the best. A fit that failed in a group is NaN there.
+        within 2 units of the best. A fit that failed in a group is NaN there. For length
+        frequencies the criterion divides llf by a further column, inflation.
     """
     return comparison.ranking(by_name(results), criterion)

@@ -199,13 +199,8 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         """
         fit = self._fit
         use_t = use_t if use_t is not None else self.use_t or None
-        other = Fit(
-            fit.study,
-            fit.estimate,
-            CovarianceChoice.checked(fit.study.sample, cov_type, kwargs, use_t),
-        )
-        other.reason = fit.reason
-        return GrowthResultsWrapper(GrowthResults(self.model, other))
+        choice = CovarianceChoice.checked(fit.study.sample, cov_type, kwargs, use_t)
+        return GrowthResultsWrapper(type(self)(self.model, fit.choosing(choice)))
 
     def table(
         self,
@@ -593,6 +588,8 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         dpi: float | None = None,
     ) -> Figure:
         """Plot residuals by age and time of year, their quantiles and their scale.
+
+        For length frequencies, plot them by date and class.
 
         Parameters
         ----------

@@ -22,6 +22,9 @@ if TYPE_CHECKING:
         bootstrap_results: Array
 
         def initialize(self, model: Any, params: Array) -> None: ...
+        def cov_params(
+            self, r_matrix: Any = None, *args: Any, **kwargs: Any
+        ) -> Any: ...
         def t_test(
             self, r_matrix: Any, cov_p: Any = None, use_t: bool | None = None
         ) -> Any: ...

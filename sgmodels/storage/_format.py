@@ -6,18 +6,24 @@ from typing import Any
 
 import pandas as pd
 
-from sgmodels._analysis.fit import Estimate, Fit
+from sgmodels._analysis.fit import Estimate
+from sgmodels._analysis.frequencies.fit import fit_for
+from sgmodels._analysis.frequencies.mixture import MixtureFit
 from sgmodels._analysis.replicates import Extra, Replicates
 from sgmodels._input.cov_type import CovarianceChoice
 from sgmodels._input.designs import Designs
 from sgmodels._input.formula import Formula
+from sgmodels._input.one_sample import OneSample
 from sgmodels._input.options import Options
 from sgmodels._input.sample import Sample
 from sgmodels._models.base import GrowthModel
+from sgmodels._models.mixture import LengthMixture
 from sgmodels._models.named import MODELS
 from sgmodels._results.bootstrap import BootstrapResults
+from sgmodels._results.frequencies import results_of
 from sgmodels._results.grouped import GroupedResults
 from sgmodels._results.grouped_bootstrap import GroupedBootstrapResults
+from sgmodels._results.mixture import MixtureResults, MixtureResultsWrapper
 from sgmodels._results.saving import Storable
 from sgmodels._results.single import GrowthResults, GrowthResultsWrapper
 from sgmodels.storage._scope import freeze, thaw
@@ -32,7 +38,16 @@ def write(value: Storable) -> tuple[str, State]:
     match value:
         case GrowthModel():
             return "model", _model(value)
-        case GrowthResultsWrapper():
+        case LengthMixture(_given=given):
+            return "mixture model", {
+                **_ONE_SAMPLE.write(given),
+                "sample": _SAMPLE.write(given.sample),
+            }
+        case MixtureResults(model=model, _fit=fit):
+            state = {"model": model, "vector": fit.vector, "converged": fit.converged}
+            draws = getattr(value, "bootstrap_results", None)
+            return "mixture", {**state, "bics": fit.bics, "bootstrap_results": draws}
+        case GrowthResultsWrapper() | MixtureResultsWrapper():
             return write(value._results)
         case GrowthResults():
             return "results", _results(value)
@@ -55,6 +70,12 @@ def read(kind: str, state: State) -> Storable:
     match kind:
         case "model":
             return _read_model(state)
+        case "mixture model":
+            return LengthMixture._of(
+                _ONE_SAMPLE.read({**state, "sample": _SAMPLE.read(state["sample"])})
+            )
+        case "mixture":
+            return _read_mixture(state)
         case "results":
             return _read_results(state)
         case "grouped":
@@ -69,6 +90,11 @@ def upgraded(version: int, kind: str, state: State) -> State:
     if version < 2 and kind == "model":
         state["sample"] |= {"level": None, "levels": None}
         state["options"] |= {"random": None, "dated": False, "form": None}
+        state["options"] |= {
+            "class_width": None,
+            "age_classes": None,
+            "recruitments": 1,
+        }
         if state["sample"]["frame"] is not None:
             state["sample"]["frame"] = _retyped(state["sample"]["frame"])
         state["attributes"] = {}
@@ -110,7 +136,8 @@ _SAMPLE = _Record(
 )
 _OPTIONS = _Record(
     Options, fixed="fixed", bounds="bounds", errors="errors", random="random",
-    dated="dated", form="form",
+    dated="dated", form="form", class_width="class_width", age_classes="age_classes",
+    recruitments="recruitments",
 )
 _FORMULA = _Record(
     Formula, text="text", response="response", predictors="predictors",
@@ -124,6 +151,10 @@ _ESTIMATE = _Record(
 _COVARIANCE = _Record(
     CovarianceChoice, name="name", use_t="use_t", cluster="cluster", crossed="crossed",
     corrected="corrected",
+)
+_ONE_SAMPLE = _Record(
+    OneSample, sample="sample", components="components", spread="spread",
+    open_ends="open_ends", class_width="class_width",
 )
 _EXTRA = _Record(
     Extra, names="names", estimate="estimate", draws="draws",
@@ -158,7 +189,7 @@ def _read_model(state: State) -> GrowthModel:
         state["designs"] and _DESIGNS.read(state["designs"]),
         state["real_age"],
     )
-    vars(model).update(state["attributes"])
+    model.__dict__.update(state["attributes"])
     return model
 
 
@@ -174,12 +205,21 @@ def _results(results: GrowthResults) -> State:
 
 def _read_results(state: State) -> GrowthResultsWrapper:
     model, estimate = state["model"], _ESTIMATE.read(state["estimate"])
-    fit = Fit(model._study, estimate, _COVARIANCE.read(state["covariance"]))
-    results = GrowthResults(model, fit)
-    results.reason = state["reason"]
+    fit = fit_for(model._study, estimate, _COVARIANCE.read(state["covariance"]))
+    fit.reason = state["reason"]
+    results = results_of(model, fit)
+    if state["bootstrap_results"] is not None:
+        results._results.bootstrap_results = state["bootstrap_results"]
+    return results
+
+
+def _read_mixture(state: State) -> MixtureResultsWrapper:
+    fit = MixtureFit(state["model"]._given, state["vector"], state["converged"])
+    fit.bics = state["bics"]
+    results = MixtureResults(state["model"], fit)
     if state["bootstrap_results"] is not None:
         results.bootstrap_results = state["bootstrap_results"]
-    return GrowthResultsWrapper(results)
+    return MixtureResultsWrapper(results)
 
 
 def _bootstrap(bootstrap: BootstrapResults) -> State:

@@ -5,7 +5,7 @@ import sys
 
 from tests import published
 
-NEED_PUBLISHED_DATA = "peers", "speed", "nlme", "tagging"
+NEED_PUBLISHED_DATA = "peers", "speed", "waits", "nlme", "tagging", "frequencies"
 
 for name in sys.argv[1:] or [
     *NEED_PUBLISHED_DATA,

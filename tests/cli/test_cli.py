@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+import sgmodels as sg
 from sgmodels._cli.main import main
 from tests import forms, simulation
 from tests.models import fitted, fitted_tags
@@ -208,3 +209,39 @@ def test_all_ranks_every_curve_that_suits_the_data(run):
         "logistic",
     }
     assert len(ranked("L2 ~ L1 + T1 + T2", table=simulation.tags())) == 3
+
+
+def test_length_frequencies_long_and_wide(run, tmp_path):
+    catch = sg.datasets.simulate_catch()
+    expected = sg.SomersLFQ.from_formula("length ~ date", catch, weights="count").fit()
+    wide = catch.pivot(index="length", columns="date", values="count").rename(
+        lambda x: x - 0.5
+    )
+    wide.set_axis(wide.columns.strftime("%d/%m/%Y"), axis=1).to_csv(
+        tmp_path / "wide.csv", sep=";"
+    )
+    report = [
+        "--curve",
+        "somers",
+        "typical",
+        "--derived",
+        "--report",
+        tmp_path / "page.html",
+    ]
+    for output in (
+        run("length ~ date", "--weights", "count", "--format", "csv", table=catch),
+        run(
+            "length ~ date",
+            "--lower-limits",
+            "--format",
+            "csv",
+            *report,
+            path=tmp_path / "wide.csv",
+        ),
+    ):
+        found = pd.read_csv(io.StringIO(output))[:11]
+        assert_allclose(
+            found[["estimate", "std_err"]], np.c_[expected.params, expected.bse], 1e-6
+        )
+    assert "--weights" in run("length ~ date", table=catch, status=1)
+    assert "length ~ date" in run("length ~ age", "--recruitments", "2", status=2)

@@ -139,7 +139,7 @@ def test_what_has_no_meaning_is_refused(tags, fit, fish):
         sg.SomersVB.from_formula("length ~ age", fish, errors="francis")
     with pytest.raises(NotImplementedError, match="least squares"):
         fit.model.fit(cov_type="nls")
-    with pytest.raises(NotImplementedError, match="pairs"):
+    with pytest.raises(NotImplementedError, match="Use the default"):
         fit.bootstrap(9, scheme="wild")
     with pytest.raises(ValueError, match="lengths"):
         fit.reparameterize("francis")

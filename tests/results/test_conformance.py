@@ -22,7 +22,7 @@ CLASSES = [
     for value in map(vars(sg).get, sg.__all__)
     if inspect.isclass(value)
     and issubclass(value, GenericLikelihoodModel)
-    and value is not sg.GrowthModel
+    and value not in (sg.GrowthModel, sg.LengthMixture)  # which has tests of its own
 ]
 
 

@@ -16,14 +16,13 @@ _FEW_CLUSTERS = 10
 
 
 def notes(fit: Fit) -> Iterator[Note]:
-    for check in (
-        _convergence,
-        _bounds,
-        _identification,
-        _rivals,
-        _extrapolation,
-        _clusters,
-    ):
+    yield from of_any_fit(fit)
+    yield from _rivals(fit)
+    yield from _clusters(fit)
+
+
+def of_any_fit(fit: Fit) -> Iterator[Note]:
+    for check in _convergence, _bounds, _identification, _extrapolation:
         yield from check(fit)
 
 
@@ -116,7 +115,7 @@ def _extrapolation(fit: Fit) -> Iterator[Note]:
     space = study.problem.space
     Linf = space.values(fit.params, np.arange(space.strata))["Linf"]
     largest = np.zeros(space.strata)
-    np.maximum.at(largest, study.rows.stratum, study.sample.used.y)
+    np.maximum.at(largest, study.designs.stratum, study.sample.used.y)
     block = space["Linf"]
     level = np.broadcast_to(block.level if block.saturated else 0, largest.shape)
     largest = np.array([largest[level == i].max() for i in range(level.max() + 1)])[

@@ -5,13 +5,16 @@ from collections.abc import Iterable
 import numpy as np
 
 from sgmodels._analysis.fit import Fit, GroupedFit
-from sgmodels._analysis.notes import estimates, residuals, sampling
+from sgmodels._analysis.frequencies.fit import FrequencyFit
+from sgmodels._analysis.notes import estimates, frequencies, residuals, sampling
 from sgmodels._analysis.notes.note import Note, warn_by_group, warn_of
 from sgmodels.exceptions import GroupWarning
 
 
 def notes_on(fit: Fit) -> list[Note]:
     """Return every note on a fit, the gravest first."""
+    if isinstance(fit, FrequencyFit):
+        return list(frequencies.notes(fit))
     study = fit.study
     space = study.problem.space
     p = space.values(fit.params, np.arange(space.strata))

@@ -45,8 +45,8 @@ def notes(fit: Fit) -> Iterator[Note]:
         yield Note(
             "flat",
             "The curve fits no better than a flat line, as when a sample has no young "
-            "animals, so the rate means little. Take the length at birth from other "
-            'studies, with form="L0" and fixed={"L0": ...}, or hold t0 or ti.',
+            "animals, so the rate means little. Take t0 (or ti) from other studies "
+            'with fixed=, or the length at birth with form="L0" and fixed={"L0": ...}.',
         )
     if study.likelihood.pools:
         differ = [] if study.growth.origin else list(_animals_differ(fit, kept))

@@ -20,7 +20,7 @@ _BINS = 73
 
 def notes(fit: Fit) -> Iterator[Note]:
     yield from _unit(fit.study)
-    yield from _part_of_year(fit.study)
+    yield from part_of_year(fit.study)
     study = fit.study
     if (
         study.problem.space.angle
@@ -55,7 +55,7 @@ def _unit(study: Study) -> Iterator[Note]:
     )
 
 
-def _part_of_year(study: Study) -> Iterator[Note]:
+def part_of_year(study: Study) -> Iterator[Note]:
     space, cells = study.problem.space, study.problem.cells
     if all(space[each.name].fixed for each in study.growth.curve.clock.season):
         return

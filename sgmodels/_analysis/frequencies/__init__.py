@@ -1,0 +1,1 @@
+"""What a fit to length frequencies says, and how far it can be trusted."""

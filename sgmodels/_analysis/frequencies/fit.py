@@ -1,0 +1,159 @@
+"""A fit to length frequencies, whose uncertainty comes from its dates."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from sgmodels._analysis.fit import Estimate, Fit
+from sgmodels._inference import covariance, jackknife
+from sgmodels._inference.covariance import Covariance
+from sgmodels._inference.residuals import centre_and_scale
+from sgmodels._input.cov_type import CovarianceChoice
+from sgmodels._input.frequency_study import FrequencyStudy
+from sgmodels._input.study import Study
+from sgmodels._likelihoods.frequencies.catch import Population
+from sgmodels._likelihoods.frequencies.classes import pearson
+from sgmodels._likelihoods.frequencies.year_classes import PRECISION, by_year
+from sgmodels._typing import Array, Indices
+
+_MOST_REFITS = 60  # more dates are left out in runs of neighbours
+_RIVALS = 2  # from which each refit starts too, if they are close
+
+
+class FrequencyFit(Fit):
+    """Its fitted value for a row is the mean length of the catch on the row's date."""
+
+    study: FrequencyStudy
+
+    @staticmethod
+    def _check(study: Study, choice: CovarianceChoice) -> None:
+        if choice.name not in ("jackknife", "nonrobust"):
+            raise NotImplementedError(
+                f'cov_type="{choice.name}" does not suit length frequencies. Use the '
+                'default, "jackknife", which allows for samples.'
+            )
+
+    @cached_property
+    def population(self) -> Population:
+        table, p = self.study.table, self.study.problem.values(self.params[None])
+        return self.study.likelihood.population(
+            table.dates,
+            table.counts,
+            {name: each[..., None] for name, each in p.items()},
+        )
+
+    @property
+    def counts(self) -> Array:
+        """The counts, (dates, classes)."""
+        return np.asarray(self.study.table.counts[0])
+
+    @cached_property
+    def expected(self) -> Array:
+        return np.asarray(
+            self.population.mixed.expected[0] * self.counts.sum(axis=1, keepdims=True)
+        )
+
+    @cached_property
+    def strength_variance(self) -> Array:
+        """The variance of each year class's log strength, given the estimates."""
+        mixed = self.population.mixed
+        weighted = mixed.slopes * (self.expected / mixed.expected**2)[:, :, None]
+        return np.diag(
+            np.linalg.inv(
+                by_year(weighted @ mixed.slopes.swapaxes(2, 3), self.population.member)[
+                    0
+                ]
+            )
+        )
+
+    @cached_property
+    def dispersion(self) -> float:  # type: ignore[override]
+        statistic, terms = pearson(self.counts, self.expected)
+        used = self.df_modelwc + np.sum(1 - PRECISION * self.strength_variance)
+        return float(statistic / max(terms - len(self.counts) - used, terms / 4))
+
+    @cached_property
+    def cluster(self) -> Indices:
+        """Each cell's date, or run of dates, as the jackknife leaves it out."""
+        day, count = self.study.table.place[0], len(self.counts)
+        return day * min(count, _MOST_REFITS) // count
+
+    @property
+    def units(self) -> int:
+        return int(self.cluster.max()) + 1
+
+    @cached_property
+    def refits(self) -> Array:
+        """The estimates without each date."""
+        close = self.estimate.behind < self.study.likelihood.slack * 30 / self.units
+        return jackknife.refits(
+            self.study.problem, self.estimate.optima[close][: _RIVALS + 1], self.cluster
+        )
+
+    @cached_property
+    def _model_covariance(self) -> Covariance:
+        return covariance.expected(self.study.problem, self.params)
+
+    @cached_property
+    def covariance(self) -> Covariance:
+        if self.choice.name != "jackknife":
+            return self.choice.compute(self.study, self.params)
+        # Leaving out dates cannot see what they all share, such as the year classes.
+        model, matrix = self._model_covariance, jackknife.spread(self.refits)
+        ratio = np.diag(model.matrix) / np.maximum(np.diag(matrix), 1e-300)
+        factor = np.sqrt(np.maximum(ratio, 1))
+        return replace(model, matrix=matrix * factor * factor[:, None])
+
+    def inflation(self, tested: Indices) -> float:
+        """Return what a likelihood ratio for some parameters must be divided by."""
+        key = tuple(tested)
+        if key not in self._inflations:
+            effect = jackknife.design_effect(
+                self.study.problem, self.params, self.cluster, tested
+            )
+            self._inflations[key] = float(np.nanmax([1.0, self.dispersion, effect]))
+        return self._inflations[key]
+
+    @cached_property
+    def _inflations(self) -> dict[tuple[int, ...], float]:
+        return {}
+
+    def inflation_over(self, others: Iterable[Fit]) -> float:
+        """Return the `inflation` of the parameters that some other fits lack, or hold."""
+        kept = set(self.study.names)
+        for other in others:
+            blocks = other.study.problem.space.blocks
+            free = {block.name for block in blocks if not block.fixed}
+            kept &= free | {"K", "Kpr"} if free & {"K", "Kpr"} else free
+        return self.inflation(
+            np.flatnonzero([name not in kept for name in self.study.names])
+        )
+
+    @cached_property
+    def by_row(self) -> tuple[Array, Array]:
+        centre, scale = centre_and_scale(self.study.problem, self.params)
+        return centre[self.study.cell], scale[self.study.cell]
+
+    @cached_property
+    def standardised(self) -> Array:
+        """The Pearson residual of each row's date and class."""
+        return np.asarray(
+            self.pearson_residuals[self.study.table.place][self.study.cell]
+        )
+
+    @property
+    def pearson_residuals(self) -> Array:
+        return np.asarray((self.counts - self.expected) / np.sqrt(self.expected))
+
+    @property
+    def exact(self) -> bool:
+        return False
+
+
+def fit_for(study: Study, estimate: Estimate, choice: CovarianceChoice) -> Fit:
+    """Return the kind of fit that a study has."""
+    return (FrequencyFit if isinstance(study, FrequencyStudy) else Fit)(
+        study, estimate, choice
+    )

@@ -1,0 +1,129 @@
+"""A fit to length frequencies as tables: counts, cohorts, year classes and the surface."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from sgmodels._analysis.frequencies.fit import FrequencyFit
+from sgmodels._estimation.problem import Solutions
+from sgmodels._estimation.solver import solve
+from sgmodels._input.dates import as_dates
+from sgmodels._likelihoods.frequencies.starts import at_rate
+from sgmodels._typing import Array
+
+# The surface's mesh, as log ratios to the estimates, closer near them.
+_RATES = 1.25 * np.sinh(np.linspace(-2.5, 2.5, 21)) / np.sinh(2.5)
+_ASYMPTOTES = 0.5 * np.sinh(np.linspace(-2.5, 2.5, 13)) / np.sinh(2.5)
+_RIDGE = -0.45  # the usual slope of log Linf on log K
+
+
+def frequencies(fit: FrequencyFit) -> pd.DataFrame:
+    study = fit.study
+    dates, length = as_dates(study.table.dates), study.likelihood.classes.midpoints
+    columns = {
+        "count": fit.counts,
+        "expected": fit.expected,
+        "residual": fit.pearson_residuals,
+    }
+    index = pd.MultiIndex.from_product(
+        [dates, length.round(9)], names=["date", "length"]
+    )
+    return pd.DataFrame(
+        {name: each.ravel() for name, each in columns.items()}, index
+    ).reset_index()
+
+
+def _births(fit: FrequencyFit) -> Array:
+    """Return when each year class had length zero."""
+    return np.asarray(fit.population.years[0] + np.floor(fit.study.table.dates[0]))
+
+
+def cohorts(fit: FrequencyFit) -> pd.DataFrame:
+    now, dates = fit.population, fit.study.table.dates
+    caught = np.sum(now.normals.shares() * now.selected[:, None], axis=-1) * now.number
+    born = np.where(now.member[0].any(axis=-1), now.member[0] @ _births(fit), np.nan)
+    date = np.broadcast_to(dates[:, None], born.shape)
+    columns = {
+        "born": born,
+        "age": date - born,
+        "mean": now.mean,
+        "sd": now.sd,
+        "proportion": caught * now.mixed.scale,
+    }
+    table = pd.DataFrame(
+        {"date": as_dates(date.ravel()), **{n: c.ravel() for n, c in columns.items()}}
+    )
+    table = table[table.proportion > 1e-4].sort_values(["date", "age"])
+    return table.reset_index(drop=True)
+
+
+def year_classes(fit: FrequencyFit) -> pd.DataFrame:
+    columns = {
+        "estimate": fit.population.mixed.strength[0],
+        "std_err": np.sqrt(fit.strength_variance),
+    }
+    table = pd.DataFrame(columns, pd.Index(_births(fit).round(3), name="born"))
+    return table[fit.population.member[0].any(axis=(0, 1))].sort_index()
+
+
+def simulated(
+    fit: FrequencyFit, nsim: int | None, rng: np.random.Generator
+) -> pd.DataFrame:
+    sizes, shares = (
+        np.rint(fit.counts.sum(axis=1)).astype(int),
+        fit.population.mixed.expected[0],
+    )
+    counts = rng.multinomial(
+        sizes, shares / shares.sum(axis=1, keepdims=True), (nsim or 1, len(sizes))
+    )
+    names = ["count"] if nsim is None else [f"count_{i}" for i in range(nsim)]
+    drawn = pd.DataFrame(counts.reshape(len(names), -1).T, columns=names)
+    return frequencies(fit)[["date", "length"]].join(drawn)
+
+
+def surface(fit: FrequencyFit) -> tuple[Array, Array, Array]:
+    """Return a mesh of Linf and the rate, and the rise in deviance over the dispersion.
+
+    The other parameters are at their best. The mesh leans with the usual ridge.
+    """
+    problem, clock = fit.study.problem, fit.study.growth.curve.clock
+    space, rate, tolerance = (
+        problem.space,
+        clock.rate.name,
+        0.05 * problem.likelihood.slack,
+    )
+    if space["Linf"].fixed or space[rate].fixed:
+        raise ValueError(
+            f"The surface needs both Linf and {rate} free. Use plot_profile."
+        )
+    i, j = (space.where[name].start for name in ("Linf", rate))
+    rates = (fit.params[j] * np.exp(_RATES)).clip(*space[rate].bounds)
+    Linf = fit.params[i] * np.exp(_RIDGE * _RATES[:, None] + _ASYMPTOTES)
+    Linf = Linf.clip(*space["Linf"].bounds)
+    mesh = np.arange(Linf.size).reshape(Linf.shape)
+
+    def fitted(origins: Array) -> Solutions:
+        p = problem.values(origins)
+        p = at_rate(
+            clock, problem.cells, p, rates.repeat(Linf.shape[1])[:, None] / p[rate]
+        )
+        starts = np.hstack([p[name] for name in space.names])
+        starts[:, i] = Linf.ravel()
+        return solve(replace(problem, pinned=("Linf", rate)), starts, tolerance, 10)
+
+    # Start from the estimate, from the nearest optimum, and then from the rows beside.
+    optima = fit.estimate.optima
+    best = fitted(np.tile(fit.params, (Linf.size, 1)))
+    nearest = (
+        np.abs(np.log(rates[:, None] / optima[:, j]))
+        .argmin(axis=1)
+        .repeat(Linf.shape[1])
+    )
+    for shift in (0, 1, -1) if nearest.any() else (1, -1):
+        beside = mesh[(np.arange(len(mesh)) + shift).clip(0, len(mesh) - 1)].ravel()
+        ends = fitted(best.params[beside] if shift else optima[nearest])
+        better = ends.misfit < best.misfit
+        best[better] = ends[better]
+    rise = 2 * np.maximum(best.misfit + fit.llf, 0) / max(fit.dispersion, 1)
+    return Linf, np.broadcast_to(rates[:, None], Linf.shape), rise.reshape(Linf.shape)

@@ -1,0 +1,32 @@
+"""One sample's histogram, with its components."""
+
+import numpy as np
+from scipy import stats
+
+from sgmodels._analysis.frequencies.mixture import MixtureFit
+from sgmodels._graphics.look import Look
+from sgmodels._graphics.style import COLOURS, Axes, Figure, literal, one_panel
+
+
+def plot_mixture(fit: MixtureFit, ax: Axes | None, look: Look) -> Figure:
+    figure, ax = one_panel(ax, look, (6.4, 4.0))
+    classes, (mean, sd, proportion) = (
+        fit.given.classes,
+        fit.likelihood.parts(fit.vector),
+    )
+    edges = np.append(classes.edges, classes.edges[-1] + classes.width)
+    ax.stairs(
+        fit.given.cells.weight, edges, fill=True, color="#cccccc", label="observed"
+    )
+    length = np.linspace(edges[0], edges[-1], 600)
+    curves = (
+        stats.norm.pdf(length[:, None], mean, sd)
+        * proportion
+        * fit.nobs
+        * classes.width
+    )
+    ax.plot(length, curves, color=COLOURS[0], linewidth=1)[0].set_label("components")
+    ax.plot(length, curves.sum(axis=1), color=COLOURS[1], label="total")
+    ax.set(xlabel=literal(fit.given.sample.names[0]), ylabel="animals")
+    ax.legend(frameon=False, fontsize="small")
+    return figure

@@ -1,0 +1,117 @@
+"""From lengths, or class midpoints and counts, to classes of one width."""
+
+import numpy as np
+import pandas as pd
+
+from sgmodels._likelihoods.frequencies.classes import Classes
+from sgmodels._messages import listed, rows
+from sgmodels._typing import Array
+from sgmodels.exceptions import InsufficientDataError
+
+_MOST_CLASSES = 1000
+_MOST_MIDPOINTS = 150  # more distinct lengths than this are those of single animals
+
+
+def classes_for(
+    length: Array, count: Array | None, width: float | None, name: str, most: int
+) -> Classes:
+    """Return classes that hold every animal, with one more above them, which is open.
+
+    Without a `width`, finely measured lengths are pooled into at `most` so many.
+    Classes that come with counts are kept, up to twice as many.
+    """
+    values, which = np.unique(length.round(9), return_inverse=True)
+    total = np.bincount(which, count).astype(float)
+    low, high = values[total > 0][[0, -1]]
+    if np.count_nonzero(total) < 4:
+        raise InsufficientDataError(
+            f"{name!r} has under four distinct lengths, too few to show any modes."
+        )
+    midpoints = (
+        count is not None
+        and bool(np.any(count != 1))
+        and len(values) <= _MOST_MIDPOINTS
+    )
+    step = _spacing(values, total, midpoints)
+    if midpoints and width is None and (step is None or _widen(values, total, step)):
+        gaps = listed(f"{each:g}" for each in np.unique(np.diff(values).round(6)))
+        raise ValueError(
+            f"The classes in {name!r} have unequal widths: the gaps between them are "
+            f"{gaps}. Pool them to one width, or give a class_width that is a multiple "
+            "of them all."
+        )
+    if step is None:
+        width = width or _round_up((high - low) / most)
+        lowest = width * np.floor(low / width + 1e-9)
+    else:  # the edges must lie between the lengths that can be recorded
+        most *= 2 if midpoints else 1
+        width = width or step * np.ceil((high - low + step) / step / most - 1e-6)
+        if abs(width / step - max(round(width / step), 1)) > 0.02:
+            raise ValueError(
+                f"class_width is {width:g}, but {name!r} goes in steps of {step:g}, so the "
+                "classes would hold unequal numbers of steps. Use a multiple of that."
+            )
+        width = step * round(width / step)
+        usual = values[np.argmax(total)]
+        lowest = usual - step * (np.ceil((usual - low) / step - 0.5) + 0.5)
+    size = int((high - lowest) / width + 1e-9) + 2
+    if not 4 < size <= _MOST_CLASSES:
+        raise ValueError(
+            f"A class_width of {width:g} makes {size - 1:,} classes of {name!r}, and "
+            f"there must be 4 to {_MOST_CLASSES:,}."
+        )
+    return Classes(float(f"{lowest:.12g}"), float(f"{width:.12g}"), size)
+
+
+def _spacing(values: Array, total: Array, midpoints: bool) -> float | None:
+    """Return the step in which lengths were recorded, if they have one."""
+    common = values if midpoints else values[total >= 0.2 * np.quantile(total, 0.9)]
+    gaps = np.diff(common if len(common) > 2 else values)
+    for step in dict.fromkeys([np.quantile(gaps, 0.5, method="lower"), gaps.min()]):
+        near = gaps[np.abs(gaps / step - 1) < 0.2].mean()  # which undoes rounding
+        for each in step, near:
+            steps = (values - values[np.argmax(total)]) / each
+            on = np.abs(steps - np.rint(steps)) < (0.1 if midpoints else 0.02)
+            if on.all() or (not midpoints and total[on].sum() > 0.9 * total.sum()):
+                return float(each)
+    return None
+
+
+def _widen(values: Array, total: Array, step: float) -> bool:
+    """Say whether several gaps in a row skip classes that could not have been empty."""
+    skips = (np.diff(values) > 1.5 * step) & (np.minimum(total[1:], total[:-1]) >= 10)
+    return bool(np.any(skips[2:] & skips[1:-1] & skips[:-2]))
+
+
+def _round_up(width: float) -> float:
+    unit = 10 ** np.floor(np.log10(width))
+    return float(
+        next(unit * each for each in (1, 2, 2.5, 5, 10) if unit * each >= width)
+    )
+
+
+def check_no_wild_lengths(
+    length: Array, count: Array, labels: pd.Index, name: str
+) -> None:
+    """Refuse the odd length that would stretch the classes over a huge range."""
+    order = np.argsort(length[:: len(length) // 20_000 + 1]) * (
+        len(length) // 20_000 + 1
+    )
+    usual = length[order][
+        np.searchsorted(count[order].cumsum(), 0.95 * count[order].sum())
+    ]
+    wild = (length > 8 * usual) & (count > 0)
+    if wild.any() and usual:
+        raise ValueError(
+            f"{name!r} is as much as {length[wild].max():g} in {rows(labels[wild])}, far "
+            'beyond the rest. If that is a slip, or a code for "missing", correct it or '
+            "leave it out."
+        )
+
+
+def whole_animals(counts: Array) -> bool:
+    """Say whether some counts can be those of the animals measured, and not raised ones."""
+    whole = np.rint(counts[counts > 0])
+    if not np.allclose(whole, counts[counts > 0], 1e-12, 1e-6) or whole.min() < 1:
+        return False
+    return bool(len(whole) < 12 or np.gcd.reduce(whole.astype(np.int64)) == 1)

@@ -1,0 +1,148 @@
+"""One sample of lengths, checked and counted in classes."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sgmodels._estimation.problem import Problem
+from sgmodels._estimation.space import Block, Space
+from sgmodels._input.columns import named
+from sgmodels._input.frequency_study import NOMINAL
+from sgmodels._input.length_classes import (
+    check_no_wild_lengths,
+    classes_for,
+    whole_animals,
+)
+from sgmodels._input.options import checked_width
+from sgmodels._input.sample import Sample, collect, common_index
+from sgmodels._likelihoods.cells import Cells
+from sgmodels._likelihoods.frequencies.classes import Classes
+from sgmodels._likelihoods.frequencies.mixture import SPREADS, Mixture
+from sgmodels._messages import counted, listed
+from sgmodels._typing import Array, Indices
+from sgmodels.exceptions import InsufficientDataError
+
+_CLASSES = 100
+_MOST_COMPONENTS = 30
+
+
+@dataclass(frozen=True)
+class OneSample:
+    """What a user gave `LengthMixture`."""
+
+    sample: Sample
+    components: int | None
+    spread: str
+    open_ends: bool
+    class_width: float | None
+
+    @classmethod
+    def checked(
+        cls,
+        endog: ArrayLike,
+        weights: ArrayLike | None,
+        components: int | None,
+        spread: str,
+        open_ends: bool,
+        class_width: float | None,
+        missing: str,
+    ) -> "OneSample":
+        if spread not in SPREADS:
+            raise ValueError(
+                f"Unknown spread {spread!r}. Use one of {listed(SPREADS)}."
+            )
+        if components is not None and components not in range(1, _MOST_COMPONENTS + 1):
+            raise ValueError(
+                f"components must be a whole number from 1 to {_MOST_COMPONENTS}. "
+                f"Got {components!r}."
+            )
+        given = [
+            ("length", endog),
+            *([] if weights is None else [("weights", weights)]),
+        ]
+        labels = common_index(given)
+        length, *counts = (named(values, name) for name, values in given)
+        length = length if labels is None else length.set_axis(labels)
+        sample = collect(
+            length, [], counts[0] if counts else None, [], [], missing, {}, True
+        )
+        sample = replace(sample, x=np.empty((0, len(sample))), index=labels)
+        if not len(sample.used):
+            raise InsufficientDataError("The sample has no animals.")
+        found = cls(
+            sample,
+            components and int(components),
+            spread,
+            bool(open_ends),
+            checked_width(class_width),
+        )
+        if found.most_components < (components or 1):
+            raise InsufficientDataError(
+                f"The animals fall in {np.count_nonzero(found.cells.weight)} length classes, "
+                f"which can support at most {counted(found.most_components, 'component')}."
+            )
+        return found
+
+    @cached_property
+    def known(self) -> Sample:
+        """The rows that have values, even a count of zero."""
+        return self.sample.take(np.flatnonzero(~self.sample.missing))
+
+    @cached_property
+    def counts(self) -> Array:
+        known = self.known
+        return np.ones(len(known)) if known.weights is None else known.weights
+
+    @cached_property
+    def classes(self) -> Classes:
+        """The classes, with an empty one at each end that is not open."""
+        known, name = self.known, self.sample.names[0]
+        check_no_wild_lengths(known.y, self.counts, known.row_labels, name)
+        lowest, width, size = classes_for(
+            known.y, known.weights, self.class_width, name, _CLASSES
+        )
+        used = self.sample.used.y
+        below = not self.open_ends or known.y.min() < used.min()
+        above = not self.open_ends or known.y.max() > used.max()
+        return Classes(
+            lowest - below * width, width, size - 1 + int(below) + int(above)
+        )
+
+    def place(self, length: Array) -> Indices:
+        return self.classes.number(length).clip(0, self.classes.size - 1)
+
+    @cached_property
+    def _totals(self) -> Array:
+        return np.bincount(
+            self.place(self.known.y), self.counts, self.classes.size
+        ).astype(float)
+
+    @property
+    def scale(self) -> float:
+        """The factor that makes the counts those of animals."""
+        return 1.0 if whole_animals(self._totals) else NOMINAL / self._totals.sum()
+
+    @cached_property
+    def cells(self) -> Cells:
+        length, count = self.classes.midpoints, self._totals * self.scale
+        return Cells(
+            length[None],
+            np.zeros(len(length), np.intp),
+            count,
+            count,
+            length,
+            0 * count,
+        )
+
+    @property
+    def most_components(self) -> int:
+        return (int(np.count_nonzero(self._totals)) - 1) // (
+            3 if self.spread == "free" else 2
+        )
+
+    def problem(self, components: int) -> Problem:
+        likelihood = Mixture(self.classes.edges[1:], components, self.spread)
+        space = Space(Block(each, each.bounds) for each in likelihood.parameters)
+        return Problem(likelihood, space, self.cells)

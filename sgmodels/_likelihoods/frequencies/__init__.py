@@ -1,0 +1,1 @@
+"""Lengths without ages: counts in length classes, as mixtures of age groups."""

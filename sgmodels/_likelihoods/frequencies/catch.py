@@ -1,0 +1,417 @@
+"""Length frequencies through time, as mixtures of cohorts that a gear selects from.
+
+The counts of each date are multinomial. The cells' x is the date and the number of the
+class, and their weight is the count.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from sgmodels._likelihoods.base import (
+    Likelihood,
+    Quadratic,
+    Screen,
+    hessian_by_differences,
+)
+from sgmodels._likelihoods.cells import Cells
+from sgmodels._likelihoods.frequencies import starts
+from sgmodels._likelihoods.frequencies.classes import Classes, Normals
+from sgmodels._likelihoods.frequencies.cohorts import age_classes, alive
+from sgmodels._likelihoods.frequencies.year_classes import (
+    OUTLIERS,
+    PRECISION,
+    Mixed,
+    by_year,
+    mixed,
+)
+from sgmodels._likelihoods.growth import Growth
+from sgmodels._likelihoods.point import Point
+from sgmodels._likelihoods.stand_ins import Rise, StandIn, Variance
+from sgmodels._typing import Array, Indices, Interval, Quantity, Values
+from sgmodels.curves._jet import Jet, by_differences, clip, exp, linear, value_of
+from sgmodels.curves._parameter import POSITIVE, Parameter
+
+_SECOND_PULSE = (
+    Parameter(
+        "lag",
+        (0.1, 0.9),
+        (0.0, 1.0),
+        (True, True),
+        scatter=True,
+        at_lower="The two recruitments merge. Use recruitments=1.",
+        at_upper="The two recruitments merge. Use recruitments=1.",
+    ),
+    Parameter(
+        "share",
+        (0.0, 1.0),
+        (0.0, 1.0),
+        scatter=True,
+        at_lower="There is no sign of a second recruitment. Use recruitments=1.",
+        at_upper="There is no sign of a second recruitment. Use recruitments=1.",
+    ),
+)
+_Z = Parameter(
+    "Z",
+    (0.01, 30.0),
+    (1e-12, np.inf),
+    (True, True),
+    scatter=True,
+    at_lower="Older cohorts seem no rarer than young ones, so the gear or the animals' "
+    "movements shape the catch, and Z is not mortality.",
+    at_upper="The catch has almost no older animals.",
+)
+_L50 = Parameter(
+    "L50",
+    POSITIVE,
+    POSITIVE,
+    scatter=True,
+    has_units=True,
+    optional=True,
+    at_lower="There is no sign that the gear misses small animals.",
+)
+_DELTA = Parameter(
+    "delta",
+    POSITIVE,
+    POSITIVE,
+    (True, True),
+    scatter=True,
+    has_units=True,
+    optional=True,
+    at_lower="Selection is as sharp as the classes can show.",
+    at_upper="Selection hardly changes with length.",
+)
+SPREAD = tuple(
+    Parameter(
+        name,
+        POSITIVE,
+        POSITIVE,
+        scatter=True,
+        has_units=name == "sd_zero",
+        optional=True,
+        at_lower="The other terms account for the spread of the cohorts.",
+    )
+    for name in ("cv_Linf", "sd_zero", "cv_K")
+)
+_ELEMENTS = 2**16  # in the arrays for one piece of a batch
+
+
+@dataclass(frozen=True)
+class Table:
+    """The counts, (sets, dates, classes), and each cell's place among them."""
+
+    dates: Array
+    counts: Array
+    place: tuple[Indices, Indices]
+
+    @classmethod
+    def of(cls, cells: Cells, classes: Classes, also: Array | None = None) -> Table:
+        """Return the table of some cells, which may `also` have dates with no animals."""
+        dates = np.unique(cells.x[0] if also is None else np.r_[cells.x[0], also])
+        weight = np.atleast_2d(cells.weight)
+        place = np.searchsorted(dates, cells.x[0]), cells.x[1].astype(np.intp)
+        counts = np.zeros((len(weight), len(dates), classes.size))
+        counts[:, place[0], place[1]] = weight
+        return cls(dates, counts, place)
+
+
+class Population(NamedTuple):
+    """All recruitments' cohorts side by side, and the mixtures that they make."""
+
+    mean: Quantity
+    sd: Quantity
+    number: Quantity
+    years: Array
+    member: Array
+    normals: Normals
+    selected: Quantity
+    mixed: Mixed
+
+
+class Catch(Likelihood):
+    """Its mean and scatter are those of the lengths caught on a date."""
+
+    name = "multinomial"
+    observes = "length classes"
+    schemes = dict.fromkeys(["residual", "pairs", "cluster"], "pairs")
+
+    def __init__(self, growth: Growth, recruitments: int, ages: int | None) -> None:
+        super().__init__(growth)
+        self.recruitments, self.ages = recruitments, ages
+        self.scatter = (
+            *_SECOND_PULSE[: 2 * recruitments - 2],
+            _Z,
+            _L50,
+            _DELTA,
+            *SPREAD,
+        )
+
+    def observing(self, cells: Cells, classes: Classes) -> Catch:
+        """Return this likelihood for some data, with bounds that suit their classes."""
+        bound = Catch(self.growth, self.recruitments, self.ages)
+        bound.observed, bound.classes = cells, classes
+        bound.slack = max(1.0, cells.weight.sum() / 300)
+        top = classes.edges[-1]
+        own = {
+            _L50: replace(
+                _L50,
+                bounds=(0.0, top),
+                guards=(False, True),
+                at_upper="The gear seems to miss even the largest animals, so selection "
+                "cannot be told from mortality.",
+            ),
+            _DELTA: replace(_DELTA, bounds=(classes.width / 5, top)),
+        }
+        bound.scatter = tuple(own.get(each, each) for each in self.scatter)
+        return bound
+
+    observed: Cells
+    classes: Classes
+
+    def nulls(self, other: Likelihood) -> Mapping[str, float] | None:
+        return (
+            super().nulls(other)
+            if isinstance(other, Catch) and other.ages == self.ages
+            else None
+        )
+
+    def population(
+        self, dates: Array, counts: Array, p: Values, tolerance: float = 1e-11
+    ) -> Population:
+        """Return the population under a batch of parameters, each (fits, 1, 1)."""
+        curve, classes = self.growth.curve, self.classes
+        # The clock's reading, and so the curve, is the same a whole year earlier.
+        dates, last = dates - np.floor(dates[0]), age_classes(curve, p, self.ages)
+        pulses = [(p["t_anchor"], 1.0)]
+        if self.recruitments == 2:
+            pulses = [
+                (p["t_anchor"], 1 - p["share"]),
+                (p["t_anchor"] + p["lag"], p["share"]),
+            ]
+        parts = [
+            alive(curve, dates, p, anchor, last, classes.width / 10)
+            for anchor, _ in pulses
+        ]
+        mean, sd = _beside([e.mean for e in parts]), _beside([e.sd for e in parts])
+        number = _beside(
+            [e.number * share for e, (_, share) in zip(parts, pulses, strict=True)]
+        )
+
+        # Number the year classes from the oldest, with the recruitments in turn.
+        first = [each.year[:, :1, -2:-1] for each in parts]
+        turn = np.concatenate(
+            [(e.year - first[i]) * len(parts) + i for i, e in enumerate(parts)], axis=-1
+        )
+        turns = np.arange(np.nanmax(turn, initial=0) + 1)
+        member = 1.0 * (turn[..., None] == turns)
+        born = np.concatenate(
+            [f + value_of(a) for f, (a, _) in zip(first, pulses, strict=True)], axis=-1
+        )
+        years = born[:, 0, (turns % len(parts)).astype(int)] + turns // len(parts)
+
+        normals = Normals(classes.edges, value_of(mean), value_of(sd))
+        selected = 1 / (
+            exp(clip((p["L50"] - classes.midpoints) / p["delta"], -40, 40)) + 1
+        )
+        caught = (
+            normals.shares() * value_of(number)[..., None] * value_of(selected)[:, None]
+        )
+        counts = np.broadcast_to(counts, (len(caught), *counts.shape[1:]))
+        found = mixed(np.nan_to_num(caught) + 1e-200, member, counts, tolerance)
+        found.misfit[~np.isfinite(caught.sum(axis=(1, 2, 3)))] = np.inf
+        return Population(mean, sd, number, years, member, normals, selected, found)
+
+    def _pieces(self, table: Table, p: Values) -> Iterator[Indices]:
+        """Cut a batch into pieces that fit the cache, each with about as many cohorts."""
+        ages = np.nan_to_num(age_classes(self.growth.curve, p, self.ages)).ravel()
+        order = np.argsort(-ages, kind="stable")
+        while len(order):
+            size = table.counts[0].size * (ages[order[0]] + 2) * self.recruitments
+            count = max(int(_ELEMENTS / size), 1)
+            yield order[:count]
+            order = order[count:]
+
+    def mixtures(
+        self, table: Table, p: Values, tolerance: float = 1e-11
+    ) -> tuple[Array, Array]:
+        """Return the misfit and the expected shares, for parameters of any shape."""
+        shape = np.broadcast_shapes(*map(np.shape, p.values()))
+        flat = {
+            name: np.broadcast_to(each, shape).reshape(-1, 1, 1)
+            for name, each in p.items()
+        }
+        size = len(flat["Linf"])
+        misfit, expected = np.empty(size), np.empty((size, *table.counts.shape[1:]))
+        for own in self._pieces(table, flat):
+            some = {name: each[own] for name, each in flat.items()}
+            found = self.population(table.dates, table.counts, some, tolerance).mixed
+            misfit[own], expected[own] = found.misfit, found.expected
+        return misfit.reshape(shape), expected.reshape(*shape[:-1], *expected.shape[1:])
+
+    def _linearised(
+        self, dates: Array, counts: Array, point: Point
+    ) -> tuple[Population, Array]:
+        """Return the population, and the slopes of its shares at given strengths."""
+        values = point.values(np.zeros(1, np.intp), 1)
+        p = {
+            name: linear(lambda each: each[..., None], own)
+            for name, own in values.items()
+        }
+        now = self.population(dates, counts, p)
+
+        def jacobian(jet: Jet) -> Array:
+            """Return derivatives as (fits, dates, coordinates, cohorts or classes)."""
+            fits, rows, columns = jet.value.shape
+            found = np.zeros((fits, rows, point.size, columns))
+            for name, partial in jet.first.items():
+                found[:, :, point.terms[name].where.start] = partial
+            return found
+
+        scale, shares, selected = now.mixed.scale, now.mixed.shares, now.selected.value
+        slopes = now.normals.slopes(
+            now.number.value * scale,
+            jacobian(now.number) * scale[:, :, None],
+            jacobian(now.mean),
+            jacobian(now.sd),
+        )
+        slopes *= selected[:, None]
+        slopes += jacobian(now.selected) / selected[:, None] * shares[:, :, None]
+        slopes -= slopes.sum(axis=-1, keepdims=True) * shares[:, :, None]
+        return now, slopes
+
+    def quadratic(self, cells: Cells, point: Point) -> Quadratic:
+        table, (fits, size) = (
+            Table.of(cells, self.classes),
+            (len(point.vectors), point.size),
+        )
+        value, gradient, curvature = (
+            np.empty(fits),
+            np.empty((fits, size)),
+            np.empty((fits, size, size)),
+        )
+        for own in self._pieces(table, point.values(np.zeros(1, np.intp))):
+            counts = table.counts if len(table.counts) == 1 else table.counts[own]
+            now, slopes = self._linearised(
+                table.dates, counts, replace(point, vectors=point.vectors[own])
+            )
+            kept = (1 - OUTLIERS) / now.mixed.expected
+            value[own] = now.mixed.misfit
+            gradient[own] = -(slopes @ (counts * kept)[..., None]).sum(axis=1)[..., 0]
+            # The information that is left once the strengths have taken their part.
+            both = np.concatenate([slopes, now.mixed.slopes], axis=2)
+            weight = counts.sum(axis=-1, keepdims=True) * kept * (1 - OUTLIERS)
+            whole = np.nan_to_num((both * weight[:, :, None]) @ both.swapaxes(2, 3))
+            cross = (whole[..., :size, size:] @ now.member).sum(axis=1)
+            taken = np.linalg.solve(
+                by_year(whole[..., size:, size:], now.member), cross.swapaxes(1, 2)
+            )
+            curvature[own] = whole[..., :size, :size].sum(axis=1) - cross @ taken
+        return Quadratic(value, gradient, curvature, gradient[:, :0])
+
+    def misfit(self, cells: Cells, point: Point, order: int) -> Quantity:
+        """Return each cell's misfit, with its share of the penalty.
+
+        The slopes are at given strengths. At their best, the total's slope is the same.
+        """
+        table = Table.of(cells, self.classes)
+        now, slopes = self._linearised(
+            table.dates, table.counts, replace(point, vectors=point.vectors[None])
+        )
+        expected, penalty = (
+            now.mixed.expected[0][table.place],
+            PRECISION / 2 * np.sum(now.mixed.strength**2),
+        )
+        value = cells.weight * (penalty / cells.weight.sum() - np.log(expected))
+        if not np.isfinite(now.mixed.misfit[0]):
+            value[:] = np.inf
+        rows = (
+            slopes[0].swapaxes(1, 2)[table.place].T
+            * (OUTLIERS - 1)
+            * cells.weight
+            / expected
+        )
+        return (
+            Jet(value, {str(j): row for j, row in enumerate(rows)}) if order else value
+        )
+
+    def hessian(self, cells: Cells, point: Point) -> Array:
+        return hessian_by_differences(self, cells, point)
+
+    def _moments(self, dates: Array, p: Values) -> tuple[Array, Array]:
+        table, length = (
+            Table.of(self.observed, self.classes, dates),
+            self.classes.midpoints,
+        )
+        expected, own = self.mixtures(table, p)[1], np.searchsorted(table.dates, dates)
+        mean = expected @ length
+        return mean[..., own], np.sqrt(expected @ length**2 - mean**2)[..., own]
+
+    def mean(self, x: Array, p: Values) -> Quantity:
+        return by_differences(lambda q: self._moments(x[0], q)[0], p)
+
+    def centre_and_scale(self, cells: Cells, p: Values) -> tuple[Quantity, Array]:
+        return self._moments(cells.x[0], p)
+
+    # Help for the search
+
+    def screens(self, cells: Cells, bounds: Mapping[str, Interval]) -> Sequence[Screen]:
+        table = Table.of(cells, self.classes)
+        return starts.screens(
+            self.growth.curve.clock,
+            cells,
+            self.classes,
+            bounds,
+            lambda p: self.mixtures(table, p, self.slack)[0],
+        )
+
+    def neighbours(self, cells: Cells, p: Values) -> Values:
+        return starts.neighbours(self.growth.curve.clock, cells, p)
+
+    def coarsened(self, cells: Cells) -> Cells:
+        return cells
+
+    def stand_ins(self, cells: Cells) -> list[StandIn]:
+        length = self.typical_length(cells)
+        own = (
+            Variance(each.name, length if each.has_units else 1.0) for each in SPREAD
+        )
+        return [Rise(self.growth.curve, 3.0, length), *own]
+
+    def outline(self, cells: Cells, x: Array, p: Values) -> Array:
+        """Return what some fits expect, so that those within a few units count as one."""
+        table = Table.of(cells, self.classes)
+        expected = self.mixtures(table, p)[1] * table.counts.sum(axis=-1, keepdims=True)
+        return np.sqrt(expected * table.counts.size / self.slack).reshape(
+            len(expected), -1
+        )
+
+    def relabelled(self, p: Values) -> Values:
+        """Put the larger of two recruitments first."""
+        if self.recruitments == 1:
+            return {}
+        swap = p["share"] > 0.5
+        return {
+            "t_anchor": p["t_anchor"] + swap * p["lag"],
+            **{name: np.where(swap, 1 - p[name], p[name]) for name in ("lag", "share")},
+        }
+
+
+def _beside(parts: Sequence[Quantity]) -> Quantity:
+    """Join arrays, or Jets, along their last axis."""
+    if len(parts) == 1:
+        return parts[0]
+    value = np.concatenate([value_of(each) for each in parts], axis=-1)
+    if not isinstance(parts[0], Jet):
+        return value
+    first = {
+        name: np.concatenate(
+            [np.broadcast_to(e.first.get(name, 0), e.value.shape) for e in parts],
+            axis=-1,
+        )
+        for name in parts[-1].first
+    }
+    return Jet(value, first)

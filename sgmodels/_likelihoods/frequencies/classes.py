@@ -1,0 +1,83 @@
+"""Length classes, and the part of a normal distribution that falls in each."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from sgmodels._typing import Array, Indices
+from sgmodels.curves._jet import TWO_PI
+
+
+class Classes(NamedTuple):
+    """Some classes of one width, from the `lowest` edge up. The last is open above."""
+
+    lowest: float
+    width: float
+    size: int
+
+    @property
+    def edges(self) -> Array:
+        """The lower edge of each class."""
+        return self.lowest + self.width * np.arange(self.size)
+
+    @property
+    def midpoints(self) -> Array:
+        return self.edges + self.width / 2
+
+    def number(self, length: Array) -> Indices:
+        """Return the class of each length. One on an edge is in the class above."""
+        return np.floor((length - self.lowest) / self.width + 1e-9).astype(np.intp)
+
+
+class Normals:
+    """Some normal distributions, (..., components), cut at some `edges`."""
+
+    def __init__(self, edges: Array, mean: Array, sd: Array) -> None:
+        self.sd = sd
+        self.z = ((edges - mean[..., None]) / sd[..., None]).clip(-9, 9)
+        self.above = special.ndtr(-self.z)
+
+    def shares(self) -> Array:
+        """Return the part of each that is in each class, (..., components, classes)."""
+        return _by_class(self.above)
+
+    def slopes(
+        self, weight: Array, of_weight: Array, of_mean: Array, of_sd: Array
+    ) -> Array:
+        """Return the derivatives of the weighted total of the shares.
+
+        Those given are (..., coordinates, components), and those returned
+        (..., coordinates, classes).
+        """
+        density = np.exp(-0.5 * self.z * self.z)
+        factor = (weight / (self.sd * np.sqrt(TWO_PI)))[..., None, :]
+        return _by_class(
+            of_weight @ self.above
+            + (of_mean * factor) @ density
+            + (of_sd * factor) @ (density * self.z)
+        )
+
+
+def _by_class(above: Array) -> Array:
+    within = above.copy()
+    within[..., :-1] -= above[..., 1:]
+    return within
+
+
+def pearson(counts: Array, expected: Array) -> tuple[float, int]:
+    """Return Pearson's statistic for some samples, a row each, and its number of terms.
+
+    The classes of a sample that expect under two animals count as one.
+    """
+    large = expected >= 2
+    seen, wanted = (np.sum(each * ~large, axis=-1) for each in (counts, expected))
+    seen, wanted = (
+        np.r_[counts[large], seen[wanted > 0]],
+        np.r_[expected[large], wanted[wanted > 0]],
+    )
+    return float(np.sum((seen - wanted) ** 2 / np.maximum(wanted, 2))), len(seen)
+
+
+def deviance(counts: Array, expected: Array) -> float:
+    return float(2 * np.sum(special.rel_entr(counts, expected)))

@@ -1,0 +1,127 @@
+"""The cohorts that are alive on some dates: their lengths, spread and numbers."""
+
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from sgmodels._likelihoods.cells import Cells
+from sgmodels._likelihoods.errors.normal import Normal
+from sgmodels._likelihoods.growth import LengthAtAge
+from sgmodels._typing import Array, Quantity, Values
+from sgmodels.curves._curve import Curve
+from sgmodels.curves._jet import clip, exp, linear, log, saturation, sqrt, value_of
+from sgmodels.curves._parameter import Parameter
+
+T_ANCHOR = Parameter("t_anchor", angle=True)
+# With a stronger season, a cohort sweeps up and down through any mode at all.
+_MILD: dict[str, Any] = {
+    "bounds": (0.0, 2.0),
+    "at_upper": "The cohorts would shrink for a third of the year, so the modes are "
+    "probably not those of yearly cohorts. Try recruitments=2, or bounds on C.",
+}
+_GROWN = 3.5  # of K times age, at which a cohort is within 3% of Linf
+_FEWEST, _MOST = 3, 25  # age classes, unless they are given
+
+
+@dataclass(frozen=True)
+class Cohorts(LengthAtAge):
+    """Length by the years since length zero, which falls at t_anchor in the year."""
+
+    @property
+    def origin(self) -> None:  # type: ignore[override]
+        return None
+
+    @property
+    def parameters(self) -> tuple[Parameter, ...]:
+        clock = self.curve.clock
+        season = (
+            replace(each, **_MILD) if each.amplitude else each for each in clock.season
+        )
+        return self.curve.shape.asymptote, clock.rate, T_ANCHOR, *season
+
+    def path(self, x: Array, p: Values) -> tuple[Quantity, Quantity, Quantity]:
+        return x[0] + p["t_anchor"], self.curve.clock.reading(p["t_anchor"], p), 0.0
+
+    def captures(self, x: Array) -> Array:
+        return x[:1]
+
+
+def spread(q: Quantity, p: Values) -> Quantity:
+    """Return the variance in length of a cohort, where its mean is ``Linf (1 - exp(-q))``.
+
+    The three parts come from differences in Linf, in the date of birth, and in K.
+    """
+    q = clip(q, 0, np.inf)
+    left = exp(-q)
+    parts = (
+        p["cv_Linf"] * p["Linf"] * (1 - left),
+        p["sd_zero"] * left,
+        p["cv_K"] * p["Linf"] * left * q,
+    )
+    return sum(part * part for part in parts)
+
+
+class AtAge(Normal):
+    """The lengths in one cohort, for predictions by age."""
+
+    def centre_and_scale(self, cells: Cells, p: Values) -> tuple[Quantity, Array]:
+        clock, (t, start, _) = self.growth.curve.clock, self.growth.path(cells.x, p)
+        variance = spread(p[clock.rate.name] * (clock.reading(t, p) - start), p)
+        return self.growth.mean(cells.x, p), np.sqrt(value_of(variance))
+
+
+def age_classes(curve: Curve, p: Values, given: int | None) -> Quantity:
+    """Return the age at which a cohort has joined the plus group.
+
+    Unless it is given, it follows the rate smoothly, so that it suits every curve tried.
+    """
+    rate = curve.clock.annual_rate(p)
+    return (
+        clip(_GROWN / rate + 1, _FEWEST, _MOST) if given is None else given + 0 * rate
+    )
+
+
+class Alive(NamedTuple):
+    """Cohorts, (fits, dates, cohorts), with the plus group last.
+
+    `number` is relative, and leaves out the year class's own strength. `year` is that
+    of length zero, and NaN for the plus group.
+    """
+
+    mean: Quantity
+    sd: Quantity
+    number: Quantity
+    year: Array
+
+
+def alive(
+    curve: Curve, dates: Array, p: Values, anchor: Quantity, last: Quantity, blur: float
+) -> Alive:
+    """Return the cohorts that had length zero at `anchor`. Parameters are (fits, 1, 1).
+
+    The cohort about to arrive fades in over a year, and the `last` fades into the plus
+    group, so that nothing jumps when a birthday passes a date.
+    """
+    clock, Z, dates = curve.clock, p["Z"], dates[:, None]
+    classes = np.arange(-1, np.ceil(np.nanmax(value_of(last), initial=1)) + 1)
+    plus = 1.0 * (classes == classes[-1])
+    year = np.floor(dates - value_of(anchor)) - classes
+    age = dates - year - anchor
+    number = exp(-Z * age)
+    apart = number * clip(last - age, 0, 1)
+    merged = (number - apart) * (1 - plus) + number * plus / saturation(Z)
+    number = apart * clip(age + 1, 0, 1) + linear(_total, merged) * plus
+
+    # A year later, every clock is further on by the same amount.
+    annual, rate = clock.annual_rate(p), p[clock.rate.name]
+    q = rate * (clock.reading(dates, p) - clock.reading(anchor, p)) - annual * year
+    q = q * (1 - plus) + (annual * (last - 0.5) + log(annual / Z + 1)) * plus
+    mean = p["Linf"] * saturation(q)
+    return Alive(
+        mean, sqrt(spread(q, p) + blur**2), number, np.where(plus, np.nan, year)
+    )
+
+
+def _total(values: Array) -> Array:
+    return np.asarray(values.sum(axis=-1, keepdims=True))

@@ -1,0 +1,166 @@
+"""One sample's class counts, as a mixture of normal components (Macdonald and Pitcher 1979).
+
+The cells are the classes, and their weight is the count. Each component has a weight of
+its own, which keeps the bounds a box; the proportions are the weights over their total.
+"""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from sgmodels._likelihoods.base import (
+    Likelihood,
+    Quadratic,
+    Screen,
+    hessian_by_differences,
+)
+from sgmodels._likelihoods.cells import Cells
+from sgmodels._likelihoods.frequencies.classes import Normals
+from sgmodels._likelihoods.point import Point
+from sgmodels._likelihoods.stand_ins import StandIn
+from sgmodels._typing import Array, Interval, Quantity, Values
+from sgmodels.curves._jet import Jet
+from sgmodels.curves._parameter import Parameter
+
+SPREADS = "cv", "equal", "free"
+_FLOOR = (
+    1e-12  # under a class's share, so that a lone far length cannot stop the solver
+)
+
+
+class Mixture(Likelihood):
+    """Its vector is the means, the weights, and then the spread. The end classes are open."""
+
+    name = "multinomial"
+
+    def __init__(self, edges: Array, count: int, spread: str) -> None:
+        """Take the edges between the classes, and the number of components."""
+        self.edges, self.count, self.spread = np.r_[-np.inf, edges], count, spread
+        width, reach = float(edges[1] - edges[0]), float(np.ptp(edges))
+        places = max(edges[0] - reach, width / 10), edges[-1] + reach
+        self.numbers = range(1, count + 1)
+        spreads = {
+            "cv": [Parameter("cv", (width / 4 / edges[-1], 2.0))],
+            "equal": [Parameter("sd", (width / 4, 2 * reach), has_units=True)],
+            "free": [
+                Parameter(f"sd{i}", (width / 4, 2 * reach), has_units=True)
+                for i in self.numbers
+            ],
+        }
+        self.scatter = (
+            *(Parameter(f"mean{i}", places, has_units=True) for i in self.numbers),
+            *(Parameter(f"weight{i}", (0.0, np.inf)) for i in self.numbers),
+            *spreads[spread],
+        )
+
+    @property
+    def parameters(self) -> tuple[Parameter, ...]:
+        return self.scatter
+
+    def parts(self, vectors: Array) -> tuple[Array, Array, Array]:
+        """Return the components' means, standard deviations and proportions."""
+        mean, weight, spread = np.split(vectors, [self.count, 2 * self.count], axis=-1)
+        sd = spread * (mean if self.spread == "cv" else np.ones_like(mean))
+        return mean, sd, weight / weight.sum(axis=-1, keepdims=True)
+
+    def vector(self, mean: Array, sd: Array, proportion: Array) -> Array:
+        """Return the vector that comes nearest to some components, in order of their means."""
+        order = np.argsort(mean)
+        spread = {
+            "cv": [proportion @ (sd / mean)],
+            "equal": [proportion @ sd],
+            "free": sd[order],
+        }
+        return np.concatenate([mean[order], proportion[order], spread[self.spread]])
+
+    def by_component(self, vectors: Array) -> Array:
+        """Return the share of the sample in each component and class."""
+        mean, sd, proportion = self.parts(vectors)
+        return np.asarray(
+            Normals(self.edges, mean, sd).shares() * proportion[..., None]
+        )
+
+    def linearised(self, vectors: Array) -> tuple[Array, Array]:
+        """Return each class's share, and its derivatives, for a batch."""
+        (mean, sd, proportion), k = self.parts(vectors), self.count
+        total = vectors[:, k : 2 * k].sum(axis=1)[:, None, None]
+        of_mean, of_weight, of_sd = np.zeros((3, *vectors.shape, k))
+        of_mean[:, :k] = np.eye(k)
+        of_weight[:, k : 2 * k] = (np.eye(k) - proportion[:, None]) / total
+        of_sd[:, 2 * k :] = np.eye(k) if self.spread == "free" else 1
+        if self.spread == "cv":
+            of_sd[:, :k], of_sd[:, -1] = np.eye(k) * vectors[:, -1:, None], mean
+        normals = Normals(self.edges, mean, sd)
+        shares = (proportion[:, None] @ normals.shares())[:, 0] + _FLOOR
+        return shares, normals.slopes(proportion, of_weight, of_mean, of_sd)
+
+    def quadratic(self, cells: Cells, point: Point) -> Quadratic:
+        shares, slopes = self.linearised(point.vectors)
+        value = -np.sum(cells.weight * np.log(shares), axis=1)
+        gradient = -(slopes @ (cells.weight / shares)[..., None])[..., 0]
+        weight = cells.weight.sum(axis=-1, keepdims=True) / shares
+        return Quadratic(
+            value,
+            gradient,
+            (slopes * weight[:, None]) @ slopes.swapaxes(1, 2),
+            shares[:, :0],
+        )
+
+    def misfit(self, cells: Cells, point: Point, order: int) -> Quantity:
+        [shares], [slopes] = self.linearised(point.vectors[None])
+        first = {str(j): -row * cells.weight / shares for j, row in enumerate(slopes)}
+        value = -cells.weight * np.log(shares)
+        return Jet(value, first) if order else value
+
+    def hessian(self, cells: Cells, point: Point) -> Array:
+        return hessian_by_differences(self, cells, point)
+
+    def centre_and_scale(self, cells: Cells, p: Values) -> tuple[Quantity, Array]:
+        raise NotImplementedError("One sample has no curve.")
+
+    def screens(self, cells: Cells, bounds: Mapping[str, Interval]) -> Sequence[Screen]:
+        return []
+
+    def stand_ins(self, cells: Cells) -> list[StandIn]:
+        return []
+
+    def starts(
+        self, cells: Cells, fewer: Sequence[tuple[Array, Array, Array]]
+    ) -> Array:
+        """Return evenly spread components, and some fits with one `fewer`, added to."""
+        k, length, share = self.count, cells.mean, cells.weight / cells.weight.sum()
+        quantiles = np.interp(
+            np.linspace(0.01, 0.99, 50), share.cumsum() - share / 2, length
+        )
+        (low, high), steps, even = (
+            quantiles[[0, -1]],
+            (np.arange(k) + 0.5) / k,
+            np.full(k, 1 / k),
+        )
+        found = [
+            self.vector(mean, np.full(k, (high - low) / 3 / k), even)
+            for mean in (np.quantile(quantiles, steps), low + (high - low) * steps)
+        ]
+        seen = length[share > 0]
+        places = np.unique(np.r_[quantiles[4::10], np.linspace(seen[0], seen[-1], 8)])
+        for mean, sd, proportion in fewer:
+            for i, own in enumerate(np.eye(k - 1)):  # split each in two
+                halves = proportion * (1 - own / 2)
+                narrower = sd * (1 - 0.3 * own if self.spread == "free" else 0.8)
+                found.append(
+                    self.vector(
+                        np.r_[mean - 0.7 * sd * own, mean[i] + 0.7 * sd[i]],
+                        np.r_[narrower, narrower[i]],
+                        np.r_[halves, halves[i]],
+                    )
+                )
+            for place in places:  # or put a small one somewhere
+                own = np.interp(place, mean, sd) * (0.5 if self.spread == "free" else 1)
+                found.append(
+                    self.vector(
+                        np.r_[mean, place],
+                        np.r_[sd, own],
+                        np.r_[0.95 * proportion, 0.05],
+                    )
+                )
+        return np.array(found)

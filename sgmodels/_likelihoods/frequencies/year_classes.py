@@ -1,0 +1,122 @@
+"""The strength of each year class, solved for at given growth, selection and spread.
+
+Log strengths have a normal penalty. Solving for them inside the likelihood keeps them out
+of the parameters, where their number would depend on the dates and on the rate.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from sgmodels._typing import Array
+
+PRECISION = 1 / 0.6**2  # of log strength
+OUTLIERS = 0.001  # the part of each sample that is spread evenly over the classes
+_STEPS = 40
+
+
+class Mixed(NamedTuple):
+    """Samples as mixtures. Arrays are (fits, dates, ...), but for the first two.
+
+    Attributes
+    ----------
+    strength, misfit
+        Each year class's log strength, and the penalised misfit.
+    scale
+        What each cohort's numbers are multiplied by, to give its part of the sample.
+    shares, expected
+        The part of the sample in each class, without the outliers and with them.
+    slopes
+        The derivatives of `shares` in each cohort's log strength.
+    """
+
+    strength: Array
+    misfit: Array
+    scale: Array
+    shares: Array
+    expected: Array
+    slopes: Array
+
+
+def mixed(
+    caught: Array, member: Array, counts: Array, tolerance: float = 1e-11
+) -> Mixed:
+    """Return the mixtures at the best strengths, by Newton's method from zero.
+
+    `caught` is (fits, dates, cohorts, classes), and `member` marks each cohort's year
+    class, (fits, dates, cohorts, years).
+    """
+    totals = caught.sum(axis=-1)
+    best = _at(
+        np.zeros((len(caught), member.shape[-1])), caught, totals, member, counts
+    )
+    fits, length = np.arange(len(caught)), np.ones(len(caught))
+    for _ in range(_STEPS):
+        own = slice(None) if len(fits) == len(caught) else fits
+        here = Mixed(*(each[own] for each in best))
+        step, gain = _newton(here, totals[own], member[own], counts[own])
+        going = gain * length[fits] > tolerance
+        if not going.any():
+            break
+        fits, step, gain = fits[going], step[going], gain[going]
+        own = slice(None) if len(fits) == len(caught) else fits
+        step *= (length[fits] / np.maximum(np.abs(step).max(axis=1) / 2, 1))[:, None]
+        there = _at(
+            best.strength[own] + step,
+            caught[own],
+            totals[own],
+            member[own],
+            counts[own],
+        )
+        better = (there.misfit < best.misfit[fits]) | (gain < 1e-6)
+        length[fits] = np.where(better, 1, length[fits] / 4)
+        for old, new in zip(best, there, strict=True):
+            old[fits[better]] = new if better.all() else new[better]
+    return best
+
+
+def _at(
+    strength: Array, caught: Array, totals: Array, member: Array, counts: Array
+) -> Mixed:
+    scale = np.exp(member @ strength[:, None, :, None])[..., 0]
+    scale /= np.sum(scale * totals, axis=-1, keepdims=True)
+    slopes = caught * scale[..., None]
+    shares = (scale[..., None, :] @ caught)[..., 0, :]
+    slopes -= (scale * totals)[..., None] * shares[..., None, :]
+    expected = (1 - OUTLIERS) * shares + OUTLIERS / caught.shape[-1]
+    misfit = PRECISION / 2 * np.sum(strength**2, axis=1)
+    misfit -= np.einsum("bdj,bdj->b", counts, np.log(expected))
+    return Mixed(strength, misfit, scale, shares, expected, slopes)
+
+
+def _newton(
+    at: Mixed, totals: Array, member: Array, counts: Array
+) -> tuple[Array, Array]:
+    """Return a step in the strengths, and the gain that it promises."""
+    pull = counts * (1 - OUTLIERS) / at.expected
+    score = at.slopes @ pull[..., None]
+    weighted = at.slopes * (pull * (1 - OUTLIERS) / at.expected)[..., None, :]
+    outer = weighted @ at.slopes.swapaxes(-1, -2)
+    cross = score * (at.scale * totals)[..., None, :]
+    flat = member.reshape(len(member), -1, member.shape[-1])
+    gradient = (score.reshape(len(flat), 1, -1) @ flat)[:, 0]
+    exact = by_year(outer + cross + cross.swapaxes(-1, -2), member)
+    np.einsum("bii->bi", exact)[:] -= gradient
+    gradient -= PRECISION * at.strength
+    step = _solve(exact, gradient)
+    # Far from the best strengths the exact curvature can mislead. The outer product cannot.
+    far = ~(np.einsum("bi,bi->b", step, gradient) > 0) | (np.abs(step).max(axis=1) > 2)
+    if far.any():
+        step[far] = _solve(by_year(outer[far], member[far]), gradient[far])
+    return step, np.einsum("bi,bi->b", step, gradient) / 2
+
+
+def by_year(curvature: Array, member: Array) -> Array:
+    """Return a curvature among each date's cohorts as one among years, with the penalty."""
+    shape = len(member), -1, member.shape[-1]
+    total = member.reshape(shape).swapaxes(1, 2) @ (curvature @ member).reshape(shape)
+    return np.asarray(total + PRECISION * np.eye(shape[-1]))
+
+
+def _solve(matrix: Array, vector: Array) -> Array:
+    return np.linalg.solve(matrix, vector[..., None])[..., 0]

@@ -1,0 +1,99 @@
+"""The models of lengths without ages."""
+
+from collections.abc import Mapping
+from typing import Any, cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+from statsmodels.tools.numdiff import approx_fprime
+
+from sgmodels._input.arguments import Extras
+from sgmodels._input.data_kinds import Frequencies
+from sgmodels._input.frequency_study import FrequencyStudy
+from sgmodels._input.options import Options
+from sgmodels._input.types import Bounds
+from sgmodels._models.base import GrowthModel
+from sgmodels._results.either import EitherFrequencyResults
+from sgmodels._typing import Array
+
+_PARAMETERS = """
+    Each date's catch is a mixture of cohorts. After the curve's parameters come
+    mortality (Z), gear selection (L50, delta) and spread (cv_Linf, sd_zero, cv_K).
+    ``from_formula("length ~ date", ...)`` takes the same keywords.
+
+    Parameters
+    ----------
+    endog : array_like
+        The length of each animal, or class midpoints.
+    exog : array_like
+        Dates of capture, or decimal years.
+    weights : array_like, optional
+        The number of animals in each row. If these cannot be the numbers measured,
+        as with percentages or raised catches, each sample counts as 200 animals.
+    groups, fixed, bounds, missing
+        As for `GrowthModel`.
+    class_width : float, optional
+        By default the spacing of the lengths. Finer ones are pooled into at most 50
+        classes, or 100 if they come with counts.
+    age_classes : int, optional
+        The age by which a cohort has joined the plus group. By default it follows the
+        rate: a year after the mean comes within 3% of Linf, from 3 to 25.
+    recruitments : {1, 2}
+        The number each year. A second comes `lag` after t_anchor, and has a `share`
+        of the recruits.
+    """
+
+
+class FrequencyModel(GrowthModel):
+    """A growth curve fitted to length frequencies."""
+
+    _data_kind, _study_type, _parameters_doc = (
+        Frequencies(),
+        FrequencyStudy,
+        _PARAMETERS,
+    )
+
+    def __init__(
+        self,
+        endog: ArrayLike,
+        exog: ArrayLike,
+        weights: ArrayLike | None = None,
+        *,
+        groups: ArrayLike | None = None,
+        fixed: Mapping[str, float] | None = None,
+        bounds: Bounds | None = None,
+        class_width: float | None = None,
+        age_classes: int | None = None,
+        recruitments: int = 1,
+        missing: str = "none",
+    ) -> None:
+        options = Options.checked(fixed, bounds, "normal")
+        options = options.for_frequencies(class_width, age_classes, recruitments)
+        self._take(endog, exog, Extras(weights, groups), options, missing)
+
+    def score_obs(self, params: ArrayLike) -> Array:
+        """Gradient of `loglikeobs`, by differences, since the year classes move too."""
+        return np.asarray(
+            approx_fprime(self._vector(params), self.loglikeobs, centered=True)
+        )
+
+    def fit(
+        self, *args: Any, cov_type: str = "jackknife", **kwargs: Any
+    ) -> EitherFrequencyResults:
+        """Fit by penalised maximum likelihood, with a deterministic global search.
+
+        Parameters
+        ----------
+        cov_type : {"jackknife", "nonrobust"}
+            Leave out one date at a time; or take the observed information, which is far
+            too sure for real data.
+        *args, **kwargs
+            As for `GrowthModel.fit`.
+
+        Returns
+        -------
+        FrequencyResults or GroupedResults
+        """
+        return cast(
+            EitherFrequencyResults, super().fit(*args, cov_type=cov_type, **kwargs)
+        )

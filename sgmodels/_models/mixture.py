@@ -1,0 +1,186 @@
+"""The model of one sample of lengths."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any, NoReturn, cast
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from statsmodels.base.model import GenericLikelihoodModel
+
+from sgmodels._analysis.frequencies import mixture
+from sgmodels._analysis.notes.mixture import notes
+from sgmodels._analysis.notes.note import warn_of
+from sgmodels._estimation.problem import Problem
+from sgmodels._inference import derivatives
+from sgmodels._input.one_sample import OneSample
+from sgmodels._likelihoods.frequencies.mixture import Mixture
+from sgmodels._messages import listed
+from sgmodels._results.mixture import MixtureResults, MixtureResultsWrapper
+from sgmodels._results.saving import Storable
+from sgmodels._typing import Array
+
+
+class LengthMixture(Storable, GenericLikelihoodModel):
+    """One sample of lengths, split into normal components such as age groups.
+
+    The counts in length classes are multinomial (Macdonald and Pitcher 1979).
+
+    Parameters
+    ----------
+    endog : array_like
+        The length of each animal, or class midpoints.
+    weights : array_like, optional
+        The number of animals in each row.
+    components : int, optional
+        By default, the number with the lowest BIC, up to 12.
+    spread : {"cv", "equal", "free"}
+        Standard deviations in proportion to the means, all equal, or each free. Free
+        ones readily collapse onto a few animals.
+    open_ends : bool
+        Whether the first and last classes hold all smaller and larger animals.
+    class_width : float, optional
+        By default the spacing of the lengths, or what makes about 100 classes.
+    missing : {"none", "drop", "raise"}
+        As for `GrowthModel`.
+    """
+
+    def __init__(
+        self,
+        endog: ArrayLike,
+        weights: ArrayLike | None = None,
+        *,
+        components: int | None = None,
+        spread: str = "cv",
+        open_ends: bool = False,
+        class_width: float | None = None,
+        missing: str = "none",
+    ) -> None:
+        self._set_up(
+            OneSample.checked(
+                endog, weights, components, spread, open_ends, class_width, missing
+            )
+        )
+
+    def _set_up(self, given: OneSample) -> None:
+        self._given, self.weights = given, given.known.weights
+        GenericLikelihoodModel.__init__(
+            self, pd.Series(given.known.y, name=given.sample.names[0])
+        )
+        if given.components:
+            self.data.xnames = mixture.names_of(
+                cast(Mixture, given.problem(given.components).likelihood)
+            )
+            self.nparams = self.df_model = len(self.data.xnames)
+
+    @classmethod
+    def _of(cls, given: OneSample) -> LengthMixture:
+        model = cls.__new__(cls)
+        model._set_up(given)
+        return model
+
+    @classmethod
+    def from_formula(cls, *args: Any, **kwargs: Any) -> NoReturn:
+        """Not available: one sample has no predictors."""
+        raise NotImplementedError(
+            "Give the columns themselves, as in LengthMixture(data.length, data.n)."
+        )
+
+    def _at(self, params: ArrayLike) -> tuple[Problem, Array, Array]:
+        """Return the problem, its vector, and that vector's derivatives in `params`."""
+        params, given = np.asarray(params, float), self._given
+        count = given.components or max(
+            mixture.components_in(params.size, given.spread), 1
+        )
+        problem = given.problem(count)
+        if params.shape != (problem.space.size - 1,):
+            names = mixture.names_of(cast(Mixture, problem.likelihood))
+            raise ValueError(
+                f"params must have {len(names)} values: {listed(names, 12)}."
+            )
+        last = np.zeros(len(params))
+        last[count : 2 * count - 1] = -1
+        return (
+            problem,
+            mixture.as_vector(params, count),
+            np.insert(np.eye(len(params)), 2 * count - 1, last, 0),
+        )
+
+    def _by_row(self, values: Array) -> Array:
+        """Share out values for the classes, in the last axis, among their rows."""
+        given = self._given
+        place = given.place(given.known.y)
+        share = (
+            given.counts * given.scale / np.maximum(given.cells.weight[place], 1e-300)
+        )
+        return np.asarray(values[..., place] * share)
+
+    def loglikeobs(self, params: ArrayLike) -> Array:
+        """Log-likelihood of each row: its count, times the log of its class's share."""
+        return -self._by_row(derivatives.misfit(*self._at(params)[:2]))
+
+    def loglike(self, params: ArrayLike) -> float:
+        """Log-likelihood at the means, all proportions but the last, and the spread."""
+        return float(self.loglikeobs(params).sum())
+
+    def score_obs(self, params: ArrayLike) -> Array:
+        """Exact gradient of `loglikeobs`."""
+        problem, vector, slopes = self._at(params)
+        return self._by_row((derivatives.scores(problem, vector) @ slopes).T).T
+
+    def score(self, params: ArrayLike) -> Array:
+        """Exact gradient of `loglike`."""
+        return np.asarray(self.score_obs(params).sum(axis=0))
+
+    def hessian(self, params: ArrayLike) -> Array:
+        """Second derivatives of `loglike`."""
+        problem, vector, slopes = self._at(params)
+        return slopes.T @ derivatives.hessian(problem, vector) @ slopes
+
+    def information(self, params: ArrayLike) -> Array:
+        """Observed information, the negative of `hessian`."""
+        return -self.hessian(params)
+
+    def predict(self, params: ArrayLike, exog: ArrayLike | None = None) -> Array:
+        """Each length's probability of belonging to each component."""
+        length = self.endog if exog is None else np.ravel(np.asarray(exog, float))
+        return mixture.MixtureFit(self._given, self._at(params)[1]).probabilities(
+            length
+        )
+
+    def fit(
+        self, start_params: ArrayLike | None = None, *, disp: bool = False
+    ) -> MixtureResults:
+        """Fit by maximum likelihood, with a deterministic global search by default.
+
+        Parameters
+        ----------
+        start_params : array_like, optional
+            Fit locally from these values, in place of the search.
+        disp : bool
+            Accepted for statsmodels' sake.
+
+        Returns
+        -------
+        MixtureResults
+        """
+        given = self._given
+        if start_params is None:
+            fit = mixture.searched(given)
+        else:
+            vector = self._at(start_params)[1]
+            fits = mixture.fitted(
+                given,
+                mixture.components_in(len(vector) - 1, given.spread),
+                vector[None],
+            )
+            if not fits:
+                raise ValueError("start_params have no finite likelihood.")
+            fit = fits[0]
+        warn_of(notes(fit), "LengthMixture: ")
+        model = (
+            self if given.components else self._of(replace(given, components=fit.count))
+        )
+        return MixtureResultsWrapper(MixtureResults(model, fit))

@@ -1,0 +1,36 @@
+"""What the summary of one sample's components says."""
+
+from sgmodels._analysis.frequencies.mixture import MixtureFit
+from sgmodels._analysis.notes.mixture import notes
+from sgmodels._reports.text import TextSummary, number
+
+
+def of_mixture(fit: MixtureFit, title: str | None) -> TextSummary:
+    given = fit.given
+    left = {
+        "Dep. Variable": given.sample.names[0],
+        "Components": fit.count,
+        "Spread": given.spread,
+        "Class Width": f"{given.classes.width:g}",
+        "Open Ends": given.open_ends,
+        "Converged": fit.converged,
+    }
+    right = {
+        "No. Observations": fit.nobs,
+        "Deviance": f"{fit.deviance:.3f}",
+        "Df Residuals": fit.df_resid,
+        "Log-Likelihood": f"{fit.llf:.2f}",
+        "AIC": f"{fit.aic:.2f}",
+        "BIC": f"{fit.bic:.2f}",
+    }
+    estimates, errors = fit.table(), fit.table(errors=True)
+    table = [["component", *(each for name in estimates for each in (name, "std err"))]]
+    for i in estimates.index:
+        cells = (
+            number(each.loc[i, name])
+            for name in estimates
+            for each in (estimates, errors)
+        )
+        table.append([i, *cells])
+    told = [note.text for note in notes(fit)]
+    return TextSummary(title or "Length Mixture Results", left, right, [table], told)

@@ -1,0 +1,139 @@
+"""The results of a fit to length frequencies."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, NoReturn
+
+import pandas as pd
+from numpy.typing import ArrayLike
+from statsmodels.base.model import GenericLikelihoodModel
+
+from sgmodels._analysis import evaluation
+from sgmodels._analysis.fit import Fit
+from sgmodels._analysis.frequencies import tables
+from sgmodels._analysis.frequencies.fit import FrequencyFit
+from sgmodels._graphics.look import Look
+from sgmodels._input.dates import as_dates
+from sgmodels._input.types import NewData
+from sgmodels._likelihoods.cells import first_of_each
+from sgmodels._results.single import GrowthResults, GrowthResultsWrapper
+from sgmodels._typing import Seed
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+class FrequencyResults(GrowthResults):
+    """The fit of a growth curve to length frequencies.
+
+    It has the methods of `GrowthResults`. Their ages count from length zero, since the
+    true ones are unknown. `predict` and `get_prediction` take such ages, as numbers or a
+    column "age", and give a cohort's length; for dates they give the length of the
+    catch, which is also what `fittedvalues` holds. `nobs` counts animals, and `llf`
+    includes the penalty on the year classes.
+    """
+
+    _fit: FrequencyFit
+
+    @property
+    def dispersion(self) -> float:
+        """Pearson's statistic over its degrees of freedom: near 1 if the model is right."""
+        return self._fit.dispersion
+
+    @property
+    def class_width(self) -> float:
+        """The width of the length classes."""
+        return self._fit.study.likelihood.classes.width
+
+    @property
+    def frequencies(self) -> pd.DataFrame:
+        """Each date and length class, with its count, expected count and Pearson residual."""
+        return tables.frequencies(self._fit)
+
+    @property
+    def cohorts(self) -> pd.DataFrame:
+        """The cohorts in each sample: date, born, age, mean, sd and proportion.
+
+        `born` is the decimal year of length zero, and NaN for the plus group.
+        """
+        return tables.cohorts(self._fit)
+
+    @property
+    def random_effects(self) -> pd.DataFrame:
+        """The log strength of each year class, with columns estimate and std_err."""
+        return tables.year_classes(self._fit)
+
+    @property
+    def jackknife_params(self) -> pd.DataFrame:
+        """The estimates without each date. More than 60 dates are left out in runs."""
+        fit = self._fit
+        dates = as_dates(fit.study.rows.x[0, first_of_each(fit.cluster)])
+        return pd.DataFrame(fit.refits, dates.rename("date"), fit.study.names)
+
+    def simulate(
+        self,
+        exog: NewData = None,
+        nsim: int | None = None,
+        *,
+        weights: ArrayLike | None = None,
+        rng: Seed = None,
+    ) -> pd.DataFrame:
+        """Simulate samples of the same sizes, on the same dates, from the fitted cohorts.
+
+        Parameters
+        ----------
+        exog, weights : None
+            For other designs, see `datasets.simulate_catch`.
+        nsim : int, optional
+            The number of data sets, in columns count_0 and on. By default one, in count.
+        rng : int or Generator, optional
+
+        Returns
+        -------
+        DataFrame
+            With columns date and length, and the counts.
+        """
+        if exog is not None or weights is not None:
+            raise NotImplementedError(
+                "Length frequencies are simulated on their own dates, so leave out exog."
+            )
+        evaluation.check_nsim(nsim)
+        return tables.simulated(self._fit, nsim, evaluation.generator(rng))
+
+    def get_influence(self) -> NoReturn:
+        """Not available: the unit of these data is the date."""
+        raise NotImplementedError("Use jackknife_params, which leaves out each date.")
+
+    def lack_of_fit_test(self) -> NoReturn:
+        """Not available: there are no ages."""
+        raise NotImplementedError("Use dispersion, and plot_diagnostics.")
+
+    def plot_surface(
+        self,
+        ax: Axes | None = None,
+        *,
+        fig: Figure | None = None,
+        figsize: tuple[float, float] | None = None,
+        dpi: float | None = None,
+    ) -> Figure:
+        """Plot the likelihood over Linf and the rate, with all else at its best.
+
+        Parameters
+        ----------
+        ax, fig, figsize, dpi : optional
+            As for `plot_fit`.
+
+        Returns
+        -------
+        Figure
+        """
+        from sgmodels._graphics.frequencies import plot_surface
+
+        return plot_surface(self._fit, ax, Look(fig, figsize, dpi))
+
+
+def results_of(model: GenericLikelihoodModel, fit: Fit) -> GrowthResultsWrapper:
+    """Return the results that a fit has."""
+    kind = FrequencyResults if isinstance(fit, FrequencyFit) else GrowthResults
+    return GrowthResultsWrapper(kind(model, fit))

@@ -1,0 +1,198 @@
+"""The results of splitting one sample into components."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, NoReturn
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from statsmodels.base import wrapper
+from statsmodels.base.model import GenericLikelihoodModel, LikelihoodResultsWrapper
+
+from sgmodels._analysis.evaluation import generator
+from sgmodels._analysis.fit import Criteria
+from sgmodels._analysis.frequencies.mixture import MixtureFit
+from sgmodels._analysis.notes.mixture import notes
+from sgmodels._analysis.replicates import moments
+from sgmodels._analysis.resampling import Request
+from sgmodels._graphics.look import Look
+from sgmodels._input.columns import as_series, to_numbers
+from sgmodels._input.types import Labelled
+from sgmodels._messages import counted, warn
+from sgmodels._reports.mixture import of_mixture
+from sgmodels._results.saving import Saved
+from sgmodels._results.single import GrowthResultsWrapper
+from sgmodels._results.typed_base import LikelihoodResults
+from sgmodels._typing import Array, Seed
+from sgmodels.exceptions import FitWarning
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+    from statsmodels.iolib.summary import Summary
+
+
+class MixtureResults(Saved, Criteria, LikelihoodResults):
+    """The components of one sample, from `LengthMixture`.
+
+    It also has statsmodels' usual `bse`, `conf_int`, `cov_params` and `t_test`.
+
+    Attributes
+    ----------
+    params : Series
+        The means, all proportions but the last, and the spread.
+    deviance, df_resid
+        The likelihood-ratio statistic against the counts themselves, and its degrees
+        of freedom.
+    llf, aic, aicc, bic, nobs, converged
+        `nobs` counts animals.
+    """
+
+    scale, use_t, cov_type = 1.0, False, "nonrobust"
+
+    def __init__(self, model: GenericLikelihoodModel, fit: MixtureFit) -> None:
+        self.initialize(model, fit.params)
+        self._fit, self.nobs, self.converged = fit, fit.nobs, fit.converged
+        self.df_model, self.k_extra, self.df_resid = fit.df_model, 0, fit.df_resid
+        self.deviance, self.mle_retvals = fit.deviance, {"converged": fit.converged}
+        self.normalized_cov_params = fit.reported.of(np.eye(fit.df_model))
+
+    @property
+    def llf(self) -> float:  # type: ignore[override]
+        """The log-likelihood at the estimate."""
+        return self._fit.llf
+
+    def cov_params(
+        self, r_matrix: ArrayLike | None = None, *args: Any, **kwargs: Any
+    ) -> Labelled:
+        """The covariance, as in statsmodels. What is on a bound counts as a constant."""
+        if r_matrix is None or any(
+            each is not None for each in (*args, *kwargs.values())
+        ):
+            return super().cov_params(r_matrix, *args, **kwargs)
+        return self._fit.reported.of(np.atleast_2d(np.asarray(r_matrix, float)))
+
+    @property
+    def components(self) -> pd.DataFrame:
+        """Each component's mean, sd and proportion, from the shortest up."""
+        return self._fit.table()
+
+    @property
+    def components_bse(self) -> pd.DataFrame:
+        """The standard errors of `components`."""
+        return self._fit.table(errors=True)
+
+    @property
+    def bics(self) -> pd.Series:
+        """The BIC of each number of components that was tried."""
+        found = self._fit.bics or {self._fit.count: self.bic}
+        return pd.Series(found, name="bic").rename_axis("components")
+
+    @property
+    def notes(self) -> list[str]:
+        """What a reader must know about this fit, as the summary gives it."""
+        return [note.text for note in notes(self._fit)]
+
+    def predict(self, exog: ArrayLike | None = None) -> pd.DataFrame:
+        """Each length's probability of belonging to each component.
+
+        Parameters
+        ----------
+        exog : float or array_like, optional
+            Lengths. By default, those of the sample.
+
+        Returns
+        -------
+        DataFrame
+            A row for each length, and a column for each component.
+        """
+        known = self._fit.given.known
+        length = pd.Series(known.y, known.row_labels)
+        if exog is not None:
+            length = as_series(exog if np.ndim(exog) else [exog], "exog")
+        found = self._fit.probabilities(to_numbers(length, "exog"))
+        return pd.DataFrame(found, length.index, self.components.index)
+
+    def bootstrap(
+        self,
+        nrep: int = 999,
+        method: str | None = None,
+        disp: bool | None = None,
+        store: bool = True,
+        rng: Seed = None,
+    ) -> tuple[Array, Array, Array]:
+        """Refit to resampled animals. The arguments are as for `GrowthResults.bootstrap`.
+
+        Returns
+        -------
+        mean, std, draws : ndarray
+            A replicate that could not be fitted is NaN, with a warning.
+        """
+        Request(nrep, "pairs", None, False, disp, None)  # which checks nrep
+        draws = self._fit.bootstrap(nrep, generator(rng))
+        if failed := np.isnan(draws[:, 0]).sum():
+            warn(
+                f"{failed} of {nrep} replicates could not be fitted, and are NaN.",
+                FitWarning,
+            )
+        if store:
+            self.bootstrap_results = draws
+        return *moments(draws), draws
+
+    def summary(self, title: str | None = None) -> Summary:
+        """Summarise the components, with notes in plain words.
+
+        Returns
+        -------
+        Summary
+        """
+        return of_mixture(self._fit, title)
+
+    def __repr__(self) -> str:
+        components = counted(self._fit.count, "component")
+        return (
+            f"<LengthMixture results: {components}; n={self.nobs}, BIC={self.bic:.1f}>"
+        )
+
+    def _repr_html_(self) -> str:
+        return str(self.summary().as_html())
+
+    def plot_fit(
+        self,
+        ax: Axes | None = None,
+        *,
+        fig: Figure | None = None,
+        figsize: tuple[float, float] | None = None,
+        dpi: float | None = None,
+    ) -> Figure:
+        """Plot the histogram with the components, as `GrowthResults.plot_fit` is called.
+
+        Returns
+        -------
+        Figure
+        """
+        from sgmodels._graphics.mixture import plot_mixture
+
+        return plot_mixture(self._fit, ax, Look(fig, figsize, dpi))
+
+    @property
+    def covjac(self) -> NoReturn:
+        """Not available: a row may stand for many animals."""
+        raise NotImplementedError("Use cov_params, or bootstrap.")
+
+    covjhj = covjac
+
+
+class MixtureResultsWrapper(Saved, LikelihoodResultsWrapper):
+    """Attaches pandas labels to a `MixtureResults`, as statsmodels' wrappers do."""
+
+    _wrap_methods = {"conf_int": "columns"}
+
+    def __repr__(self) -> str:
+        return repr(self._results)
+
+    cov_params = GrowthResultsWrapper.cov_params
+
+
+wrapper.populate_wrapper(MixtureResultsWrapper, MixtureResults)
