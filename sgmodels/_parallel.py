@@ -1,28 +1,41 @@
-"""Independent pieces of work, shared out through joblib."""
+"""Independent pieces of work, shared out through joblib, and their progress."""
 
-from collections.abc import Callable, Sequence
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeVar
 
 import joblib
 from tqdm import tqdm
 
-_PATIENCE = 3  # seconds of work before a progress bar appears, on stderr
+_PATIENCE = 2  # seconds of work before a progress bar appears, on stderr
 
-_Result = TypeVar("_Result")
+_Item = TypeVar("_Item")
+
+
+def progress(
+    items: Iterable[_Item],
+    what: str,
+    total: int | None = None,
+    disp: bool | None = None,
+) -> Iterator[_Item]:
+    """Yield some items, with a bar once they have taken long: by default, only to a person."""
+    if disp is None:
+        disp = "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
+    if not disp:
+        return iter(items)
+    return iter(tqdm(items, what, total, delay=_PATIENCE, leave=False))
 
 
 def run(
-    tasks: Sequence[Callable[[], _Result]],
+    tasks: Sequence[Callable[[], _Item]],
+    what: str,
     n_jobs: int | None,
-    disp: bool | None = False,
-) -> list[_Result]:
+    disp: bool | None = None,
+) -> list[_Item]:
     """Return each task's result in order, on whatever backend joblib is set to."""
     try:
         parallel = joblib.Parallel(n_jobs, return_as="generator")
     except ValueError:  # this backend, such as "multiprocessing", gives all at once
         parallel = joblib.Parallel(n_jobs)
     done = parallel(joblib.delayed(task)() for task in tasks)
-    hidden = disp is not None and not disp
-    return list(
-        tqdm(done, total=len(tasks), delay=_PATIENCE, leave=False, disable=hidden)
-    )
+    return list(progress(done, what, len(tasks), disp))

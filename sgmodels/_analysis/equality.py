@@ -8,6 +8,7 @@ from sgmodels._inference.group_tests import GroupTests
 from sgmodels._inference.ratio import RatioTest
 from sgmodels._input.types import Names, as_names
 from sgmodels._messages import listed
+from sgmodels._parallel import progress
 from sgmodels.exceptions import InsufficientDataError
 
 
@@ -52,5 +53,8 @@ class Equality:
 
     def table(self, common_sigma: bool) -> pd.DataFrame:
         sets = {**{name: [name] for name in self._curve}, "all": self._curve}
-        tests = [self._tests.test(names, common_sigma) for names in sets.values()]
+        tests = [
+            self._tests.test(names, common_sigma)
+            for names in progress(sets.values(), "tests")
+        ]
         return pd.DataFrame(tests, list(sets))[["statistic", "df", "pvalue"]]

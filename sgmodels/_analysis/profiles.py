@@ -11,6 +11,7 @@ from sgmodels._inference import few_levels
 from sgmodels._inference.profile import Profile
 from sgmodels._input.types import Names, as_names
 from sgmodels._messages import listed
+from sgmodels._parallel import progress
 from sgmodels._typing import Array
 
 
@@ -53,9 +54,8 @@ def intervals(fit: Fit, alpha: float, params: Names = None) -> Array:
     """Return the limits of some parameters, with NaN for the others."""
     check_alpha(alpha)
     limits = np.full((len(fit.params), 2), np.nan)
-    for j in chosen(fit, params):
-        own, end = profile(fit, j), cutoff(fit, j, alpha)
-        limits[j] = own.limit(0, end), own.limit(1, end)
+    for j in progress(chosen(fit, params), "profiles"):
+        limits[j] = profile(fit, j).limits(cutoff(fit, j, alpha))
     return limits
 
 

@@ -120,7 +120,7 @@ class Request:
             )
             plans.append(plan(resampler, fit.params, self.nrep, rng, self.search))
         tasks = [chunk.run for chunks in plans for chunk in chunks]
-        done = iter(parallel.run(tasks, self.n_jobs, self.disp))
+        done = iter(parallel.run(tasks, "bootstrap", self.n_jobs, self.disp))
         name = scheme if isinstance(scheme, str) else "custom"
         name = "dates" if isinstance(fits[0], FrequencyFit) else name
         for fit, cluster, chunks, statistic in zip(

@@ -2,7 +2,6 @@
 
 import argparse
 import re
-import sys
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
@@ -21,6 +20,7 @@ from sgmodels._input.sample import Sample
 from sgmodels._messages import counted, listed
 from sgmodels._models.base import GrowthModel
 from sgmodels._models.named import MODELS
+from sgmodels._parallel import progress
 from sgmodels._reports.table import EstimateTable, estimate_table
 from sgmodels._results.bootstrap import BootstrapResults
 from sgmodels._results.grouped import GroupedResults
@@ -130,7 +130,6 @@ class Analysis:
         self.bootstraps = {
             curve: fit.bootstrap(
                 args.bootstrap,
-                disp=sys.stderr.isatty(),
                 rng=args.seed,
                 scheme=args.scheme or "residual",
                 groups=data.clusters if args.scheme == "cluster" else None,
@@ -151,7 +150,7 @@ class Analysis:
                 self._profile(own._fit),
             )
             for curve, fit in self.fits.items()
-            for label, own in _by_group(fit).items()
+            for label, own in progress(_by_group(fit).items(), curve)
         ]
 
     def _suited(
@@ -160,7 +159,7 @@ class Analysis:
         """Do some work for each curve. Under "all", leave out those that cannot."""
         done, unsuited = {}, dict[str, list[str]]()
         every = "all" in ",".join(self.args.curve or []).lower().split(",")
-        for curve, each in given.items():
+        for curve, each in progress(given.items(), "curves"):
             try:
                 done[curve] = work(curve, each)
             except (ValueError, NotImplementedError) as error:

@@ -11,6 +11,7 @@ chart swaps:
 
 from __future__ import annotations
 
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,7 +22,7 @@ from sgmodels._estimation.space import Block
 from sgmodels._likelihoods.cells import first_of_each
 from sgmodels._likelihoods.point import ClosedForm, Point, Term
 from sgmodels._likelihoods.stand_ins import StandIn
-from sgmodels._typing import Array, Indices, Values
+from sgmodels._typing import Array, Indices, Mask, Values
 from sgmodels.curves._jet import TWO_PI
 from sgmodels.curves._parameter import UNBOUNDED
 
@@ -80,16 +81,20 @@ class Chart:
     """Coordinates for a batch of fits that start at `starts`.
 
     A `relaxed` chart ignores a parameter's bounds where that allows a stand-in.
-    Sigma has no coordinates if it has a closed form.
+    Sigma has no coordinates if it has a closed form. The `tied` parameters have one
+    value in several fits, and so must their coordinates.
     """
 
-    def __init__(self, problem: Problem, starts: Array, relaxed: bool) -> None:
+    def __init__(
+        self, problem: Problem, starts: Array, relaxed: bool, tied: Collection[str] = ()
+    ) -> None:
+        self._tied = set(tied)
         self.problem, self.space = problem, problem.space
         space, last = self.space, self.space.blocks[-1]
         self.axes = {block.name: Axes.of(block) for block in space.blocks}
         self.terms = {b.name: Term(at, self.axes[b.name].design) for b, at in space}
         self.size, self.closed = space.size, None
-        solvable = last.saturated and last.name not in problem.pinned
+        solvable = last.saturated and last.name not in (*problem.pinned, *tied)
         if problem.likelihood.closed_form and solvable and not problem.extra:
             self.size = self.terms.pop(last.name).where.start
             axes = self.axes[last.name]
@@ -111,9 +116,13 @@ class Chart:
         if self._polar:
             box[0, self._polar[0]] = -np.inf
         self.lower, self.upper = box
-        self.pinned = np.zeros(self.size, bool)
-        for name in problem.pinned:
-            self.pinned[space.where[name]] = True
+
+    def marking(self, names: Iterable[str]) -> Mask:
+        """Mark the coordinates of some parameters."""
+        found = np.zeros(self.size, bool)
+        for name in names:
+            found[self.space.where[name]] = True
+        return found
 
     def _allows(self, stand_in: StandIn, relaxed: bool) -> bool:
         block = self.space[stand_in.name]
@@ -122,6 +131,7 @@ class Chart:
             (unbounded or (relaxed and not block.fixed))
             and block.saturated
             and block.name not in self.problem.pinned
+            and (block.name not in self._tied or self._tied >= {*stand_in.needs})
             and all(self.space[name].constant_within(block) for name in stand_in.needs)
         )
 
@@ -133,6 +143,7 @@ class Chart:
             size.bounds[0] == 0 < size.bounds[1]
             and angle.bounds == UNBOUNDED
             and not {size.name, angle.name} & {*self.problem.pinned}
+            and (size.name in self._tied) == (angle.name in self._tied)
             and size.saturated
             and angle.saturated
             and np.array_equal(size.level, angle.level)
@@ -185,7 +196,9 @@ class Chart:
         for level, stratum in enumerate(axes.strata):
             own = slice(None) if block.shared else block.level[cells.stratum] == level
             p = self._values(x, np.array([stratum]))
-            anchors[:, level] = stand_in.anchor(cells.x[:, own], p)
+            anchors[:, level] = stand_in.anchor(cells.x[..., own], p)
+        if block.name in self._tied:
+            anchors[:] = anchors.min()
         self._anchors = anchors
         where = slice(self.size, self.size + block.size)
         self.terms["anchor"] = Term(where, axes.design)

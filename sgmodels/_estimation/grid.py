@@ -1,24 +1,34 @@
 """Starting values: the promising points on the grids of a likelihood's screens."""
 
+from collections.abc import Sequence
+from itertools import pairwise
+
 import numpy as np
 
 from sgmodels._estimation.problem import Problem
 from sgmodels._estimation.space import Block
 from sgmodels._likelihoods.base import Screen
-from sgmodels._likelihoods.cells import pieces
+from sgmodels._likelihoods.cells import Cells, pieces
 from sgmodels._typing import Array, Indices
 from sgmodels.curves._parameter import UNBOUNDED
 
 
 @np.errstate(all="ignore")
-def starts(problem: Problem, thorough: bool) -> Array:
-    """Return promising parameter vectors for a problem with one stratum."""
+def starts(
+    problem: Problem, sets: Sequence[Cells], thorough: bool
+) -> tuple[Array, Indices]:
+    """Return promising vectors for some data sets of one stratum, and the set of each."""
     bounds = {block.name: block.bounds for block in problem.space.blocks}
-    screens = problem.likelihood.screens(problem.cells, bounds)
-    return np.vstack([_starts(problem, screen, thorough) for screen in screens])
+    vectors, owners = [], []
+    for own, cells in problem.likelihood.alike(sets):
+        for screen in problem.likelihood.screens(cells, bounds):
+            found, owner = _starts(problem, screen, thorough)
+            vectors.append(found)
+            owners.append(own[owner])
+    return np.vstack(vectors), np.concatenate(owners)
 
 
-def _starts(problem: Problem, screen: Screen, thorough: bool) -> Array:
+def _starts(problem: Problem, screen: Screen, thorough: bool) -> tuple[Array, Indices]:
     blocks = [problem.space[name] for name in screen.axes]
     axes = {b.name: _trials(b, screen.axes[b.name], thorough) for b in blocks}
     mesh = dict(zip(axes, np.ix_(*axes.values()), strict=True))
@@ -30,12 +40,15 @@ def _starts(problem: Problem, screen: Screen, thorough: bool) -> Array:
         for piece in pieces(shape[0], breadth, 2**16)
     ]
     scores = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    misfit = scores["misfit"][..., 0]
-    misfit = np.where(np.isfinite(misfit), misfit, np.inf)
+    misfit = np.where(np.isfinite(scores["misfit"]), scores["misfit"], np.inf)
     where = np.unravel_index(_promising(misfit, blocks, thorough), misfit.shape)
-    chosen = {name: axes[name][i, None] for name, i in zip(axes, where, strict=True)}
-    p = screen.complete(chosen | {name: each[where] for name, each in scores.items()})
-    return np.hstack(np.broadcast_arrays(*(p[name] for name in problem.space.names)))
+    chosen = {name: axes[name][i, None] for name, i in zip(axes, where, strict=False)}
+    p = screen.complete(
+        chosen | {name: each[where][:, None] for name, each in scores.items()}
+    )
+    vectors = np.hstack(np.broadcast_arrays(*(p[name] for name in problem.space.names)))
+    # Only the screen of a single set may make several starts of one point.
+    return vectors, np.resize(where[-1], len(vectors))
 
 
 def _trials(block: Block, usual: Array, thorough: bool) -> Array:
@@ -56,12 +69,10 @@ def _trials(block: Block, usual: Array, thorough: bool) -> Array:
 
 
 def _promising(misfit: Array, blocks: list[Block], thorough: bool) -> Indices:
-    """Return the grid's best local minima, and the best points of its regions."""
-    lowest = np.isfinite(misfit)
-    regional = []
-    order = np.argsort(misfit, axis=None)
-    places = np.unravel_index(order, misfit.shape)
-    for axis, (block, place) in enumerate(zip(blocks, places, strict=True)):
+    """Return each set's best local minima, and the best points of its grid's regions."""
+    lowest, sets = np.isfinite(misfit), misfit.shape[-1]
+    chosen = []
+    for axis, block in enumerate(blocks):
         along, flags = misfit.swapaxes(0, axis), lowest.swapaxes(0, axis)
         flags[1:] &= along[1:] <= along[:-1]
         flags[:-1] &= along[:-1] <= along[1:]
@@ -69,10 +80,27 @@ def _promising(misfit: Array, blocks: list[Block], thorough: bool) -> Indices:
             flags[0] &= along[0] <= along[-1]
             flags[-1] &= along[-1] <= along[0]
         if thorough:
-            region = place * 12 // len(along)
-            regional += [order[np.argmax(region == each)] for each in range(12)]
-    minima = order[lowest.ravel()[order]]
+            chosen += _regional(misfit, axis)
+    minima = np.flatnonzero(lowest)
+    minima = minima[np.lexsort([misfit.ravel()[minima], minima % sets])]
     # Where a parameter has no effect, its trials tie: keep one of them.
-    minima = minima[np.diff(misfit.ravel()[minima], prepend=-np.inf) > 1e-9]
-    chosen = np.unique(np.r_[minima[:30], regional]) if thorough else minima[:8]
-    return chosen[np.isfinite(misfit.ravel()[chosen])]
+    first = np.diff(minima % sets, prepend=-1) > 0
+    minima = minima[first | (np.diff(misfit.ravel()[minima], prepend=0) > 1e-9)]
+    rank = np.arange(len(minima)) - np.searchsorted(minima % sets, minima % sets)
+    if not thorough:
+        return minima[rank < 8]
+    every = np.unique(np.concatenate([minima[rank < 30], *chosen]))
+    return every[np.isfinite(misfit.ravel()[every])]
+
+
+def _regional(misfit: Array, axis: int) -> list[Indices]:
+    """Return each set's best point in each twelfth of one axis."""
+    size, sets = misfit.shape[axis], misfit.shape[-1]
+    places = np.arange(misfit.size // sets).reshape(misfit.shape[:-1]).swapaxes(0, axis)
+    along = misfit.swapaxes(0, axis)
+    cuts = [*np.flatnonzero(np.diff(np.arange(size) * 12 // size, prepend=-1)), size]
+    return [
+        places[a:b].ravel()[along[a:b].reshape(-1, sets).argmin(axis=0)] * sets
+        + np.arange(sets)
+        for a, b in pairwise(cuts)
+    ]

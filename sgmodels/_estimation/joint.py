@@ -11,8 +11,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from sgmodels._estimation.optima import distinct_optima
 from sgmodels._estimation.problem import Problem, Solutions
-from sgmodels._estimation.search import distinct_optima, race, search_shared
+from sgmodels._estimation.race import race
+from sgmodels._estimation.search import search_each, search_shared
 from sgmodels._estimation.space import Block, Space
 from sgmodels._likelihoods.cells import distinct
 from sgmodels._typing import Array, Indices
@@ -201,16 +203,30 @@ class _JointSearch:
     def _search_groups(self, table: Array, hold: bool) -> Array:
         """Search each group apart, holding the common parameters or not."""
         cells, found = self.problem.cells, table.copy()
-        for strata in self.members:
-            current, space = table[strata[0]], self.shared.space
-            if hold:
-                space = self._holding(current)
-            own = cells.select(np.isin(cells.stratum, strata)).pooled()
-            if len(own) >= space.free[: space.curve_size].sum():
-                fits = search_shared(
-                    replace(self.shared, space=space, cells=own), current[None]
+        # Groups that hold the same values can be searched together.
+        first = np.array([strata[0] for strata in self.members])
+        kind = distinct([0 * first, *(table[first][:, ~self.own].T if hold else [])])
+        for groups in (np.flatnonzero(kind == each) for each in range(kind.max() + 1)):
+            space = (
+                self._holding(table[first[groups[0]]]) if hold else self.shared.space
+            )
+            own = {
+                i: cells.select(self.group[cells.stratum] == i).pooled() for i in groups
+            }
+            own = {
+                i: part
+                for i, part in own.items()
+                if len(part) >= space.free[: space.curve_size].sum()
+            }
+            hints = table[first[list(own)], None]
+            for i, fits in zip(
+                own,
+                search_each(self.shared.within(space), list(own.values()), hints),
+                strict=True,
+            ):
+                found[self.members[i]] = (
+                    fits.params[0] if len(fits) else table[first[i]]
                 )
-                found[strata] = fits.params[0] if len(fits) else current
                 self.rugged |= len(fits) > 1
         return found
 

@@ -31,6 +31,7 @@ class Objective:
     def __init__(self, chart: Chart, stiffness: float = 0.0) -> None:
         self.chart = chart
         self.stiffness = stiffness
+        self.pinned = chart.marking(chart.problem.pinned)
 
     def __call__(self, x: Array, fits: Indices) -> Local:
         problem, point = self.chart.problem, self.chart.point(x, fits)

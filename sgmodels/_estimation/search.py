@@ -1,19 +1,22 @@
-"""The global search for a problem in which every parameter is shared."""
+"""The global search for problems in which every parameter is shared."""
+
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from sgmodels._estimation import grid
+from sgmodels._estimation.optima import KEPT, distinct_optima
 from sgmodels._estimation.problem import Problem, Solutions
-from sgmodels._estimation.solver import TOLERANCE, solve
+from sgmodels._estimation.race import race, race_each
+from sgmodels._likelihoods.cells import Cells, padded
 from sgmodels._typing import Array
 
-# Distances behind the best fit, in log-likelihood units.
-_KEPT = 10.0  # an optimum further behind than this is not followed up
-_CLOSE = 4.0  # one this close suggests that there are others
-
+_CLOSE = 4.0  # an optimum this near the best in log-likelihood suggests that there are others
 _MANY_CELLS = 20_000
+_BATCHED_CELLS = 3000  # a larger set is searched alone, on fewer cells
 _HOPS = 3
-_SPRINT = 40  # iterations that every start gets
+BATCH = 150  # sets that are searched together
 
 
 def search_shared(problem: Problem, hints: Array | None = None) -> Solutions:
@@ -23,20 +26,102 @@ def search_shared(problem: Problem, hints: Array | None = None) -> Solutions:
     """
     coarse = problem.on(problem.likelihood.coarsened(problem.cells))
     exact = coarse.cells is problem.cells
-    margin = _KEPT if exact else _KEPT + 1e-4 * problem.cells.count.sum()
-    starts = grid.starts(coarse, thorough=False)
-    if hints is not None:
-        starts = np.vstack([starts, hints])
-    optima = distinct_optima(coarse, race(coarse, starts), margin)
-    if _neighbours(coarse, optima) is not None:
-        optima = _hopped(coarse, optima)
-    elif _rugged(coarse, optima):
-        more = race(coarse, grid.starts(coarse, thorough=True))
-        optima = distinct_optima(coarse, optima + more, margin)
+    margin = KEPT if exact else KEPT + 1e-4 * problem.cells.count.sum()
+    [optima] = _search_batch(
+        coarse, [coarse.cells], None if hints is None else hints[None], margin
+    )
     if exact or not len(optima):
         return optima
     finalists = 3 if len(problem.cells) > _MANY_CELLS else None
     return distinct_optima(problem, race(problem, optima.params[:finalists]))
+
+
+def search_each(
+    problem: Problem, sets: Sequence[Cells], hints: Array | None = None
+) -> list[Solutions]:
+    """Return `search_shared` for each of some data sets. `hints` are (sets, hints, size)."""
+    size = np.array([len(cells) for cells in sets])
+    together = (size <= _BATCHED_CELLS) & problem.likelihood.stacks
+    found = {
+        i: search_shared(problem.on(sets[i]), None if hints is None else hints[i])
+        for i in np.flatnonzero(~together).tolist()
+    }
+    order = np.flatnonzero(together)[np.argsort(size[together], kind="stable")]
+    while len(order):  # in order of size, so that little is padded
+        own = order[:BATCH][size[order[:BATCH]] <= 2 * size[order[0]] + 50]
+        batch = _search_batch(
+            problem,
+            [sets[i] for i in own.tolist()],
+            None if hints is None else hints[own],
+        )
+        found.update(zip(own.tolist(), batch, strict=True))
+        order = order[len(own) :]
+    return [found[i] for i in range(len(sets))]
+
+
+def search_at(problem: Problem, index: int, hints: Array) -> list[Solutions]:
+    """Search with one coefficient held at its value in each of `hints` in turn."""
+    held = [
+        problem.within(problem.space.holding(index, value)) for value in hints[:, index]
+    ]
+    if (
+        problem.likelihood.coarsened(problem.cells) is not problem.cells
+        or problem.extra
+    ):
+        return [
+            search_shared(own, hint[None])
+            for own, hint in zip(held, hints, strict=True)
+        ]
+    starts = [
+        np.vstack([grid.starts(own, [own.cells], False)[0], hint])
+        for own, hint in zip(held, hints, strict=True)
+    ]
+    owner = np.arange(len(held)).repeat([len(each) for each in starts])
+    pinned = replace(problem, pinned=(problem.space.names[index],))
+    ends = race_each(pinned, np.vstack(starts), owner, len(held))
+    return [
+        _followed_up(own, [own.cells], [distinct_optima(own, end)], KEPT)[0]
+        for own, end in zip(held, ends, strict=True)
+    ]
+
+
+def _search_batch(
+    problem: Problem, sets: Sequence[Cells], hints: Array | None, margin: float = KEPT
+) -> list[Solutions]:
+    starts, owner = grid.starts(problem, sets, thorough=False)
+    if hints is not None:
+        starts = np.vstack([starts, *hints])
+        owner = np.r_[owner, np.arange(len(sets)).repeat(hints.shape[1])]
+    ends = race_each(_on_all(problem, sets), starts, owner, len(sets))
+    optima = [
+        distinct_optima(problem.on(cells), own, margin)
+        for cells, own in zip(sets, ends, strict=True)
+    ]
+    return _followed_up(problem, sets, optima, margin)
+
+
+def _on_all(problem: Problem, sets: Sequence[Cells]) -> Problem:
+    return problem.on(sets[0] if len(sets) == 1 else padded(sets))
+
+
+def _followed_up(
+    problem: Problem, sets: Sequence[Cells], optima: list[Solutions], margin: float
+) -> list[Solutions]:
+    """Look further, where the likelihood names rivals or looks able to hide them."""
+    if _neighbours(problem.on(sets[0]), optima[0]) is not None:
+        return [
+            _hopped(problem.on(cells), own)
+            for cells, own in zip(sets, optima, strict=True)
+        ]
+    if rugged := [i for i, own in enumerate(optima) if _rugged(problem, own)]:
+        some = [sets[i] for i in rugged]
+        best = np.array([optima[i].misfit.min(initial=np.inf) for i in rugged])
+        more = race_each(
+            _on_all(problem, some), *grid.starts(problem, some, True), len(some), best
+        )
+        for i, own in zip(rugged, more, strict=True):
+            optima[i] = distinct_optima(problem.on(sets[i]), optima[i] + own, margin)
+    return optima
 
 
 def _neighbours(problem: Problem, optima: Solutions) -> Array | None:
@@ -57,24 +142,6 @@ def _hopped(problem: Problem, optima: Solutions) -> Solutions:
     return optima
 
 
-def race(problem: Problem, starts: Array, best: float = np.inf) -> Solutions:
-    """Fit from every start, spending little on those behind the others or a known `best`."""
-    slack = problem.likelihood.slack
-
-    def tolerance(misfit: Array, least: float) -> Array:
-        behind = misfit - min(least, best)
-        loose = np.where(behind < _KEPT * slack, 1e-4 * slack, 0.1 * behind / slack)
-        return np.where(behind > 0, loose, TOLERANCE)
-
-    ends = solve(problem, starts, tolerance, _SPRINT).ranked()
-    slow = np.flatnonzero(~ends.converged & (ends.misfit < ends.misfit[:1] + 1))[:3]
-    if len(slow):
-        ends[slow] = solve(problem, ends.params[slow], tolerance)
-        ends = ends.ranked()
-    # A fit that is still moving is not an optimum, but it may be the best there is.
-    return ends[ends.converged | (np.arange(len(ends)) == 0)]
-
-
 def _rugged(problem: Problem, optima: Solutions) -> bool:
     """Say whether the likelihood looks able to hide a better optimum."""
     likelihood, space = problem.likelihood, problem.space
@@ -89,27 +156,3 @@ def _rugged(problem: Problem, optima: Solutions) -> bool:
         if bound.block.parameter.angle or any(bound.block is each for each in solved):
             return True
     return len(optima) > 1 and bool(optima.misfit[1] < optima.misfit[0] + _CLOSE)
-
-
-def distinct_optima(
-    problem: Problem, ends: Solutions, margin: float = _KEPT
-) -> Solutions:
-    """Return the good solutions that draw different curves: ranked, canonical."""
-    ends = ends.ranked()
-    ends = ends[ends.misfit < ends.misfit[:1] + margin * problem.likelihood.slack]
-    if len(ends) > 1:
-        cells, likelihood = problem.cells, problem.likelihood
-        with np.errstate(all="ignore"):
-            x = likelihood.growth.probe(cells.x) if problem.space.plain else cells.x
-            curves = likelihood.outline(cells, x, problem.values(ends.params))
-            kept: list[int] = []
-            left = np.arange(len(ends))
-            while len(left):
-                first, left = left[0], left[1:]
-                apart = np.mean((curves[left] - curves[first]) ** 2, axis=1) > 1
-                if kept:  # one point is enough to stand for a lesser plateau
-                    apart &= ends.misfit[left] > ends.misfit[first] + 2e-3
-                kept.append(first)
-                left = left[apart]
-        ends = ends[np.array(kept)]
-    return Solutions(problem.canonical(ends.params), ends.misfit, ends.converged)

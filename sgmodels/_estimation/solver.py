@@ -8,11 +8,11 @@ from sgmodels._estimation.chart import Chart
 from sgmodels._estimation.objective import Local, Objective
 from sgmodels._estimation.problem import Problem, Solutions
 from sgmodels._likelihoods.cells import pieces
-from sgmodels._typing import Array, Mask
+from sgmodels._typing import Array, Indices, Mask
 
 # The gain in log-likelihood below which a fit has converged. As a function, it
-# maps the fits' misfits, and the batch's least so far, to a tolerance for each.
-Tolerance = float | Callable[[Array, float], Array]
+# maps the misfits of all the batch's fits so far to a tolerance for each.
+Tolerance = float | Callable[[Array], Array]
 
 TOLERANCE = 1e-10
 MAXITER = 300
@@ -28,7 +28,7 @@ def solve(
 ) -> Solutions:
     """Fit locally from each row of `starts`, to its own data set in a batch."""
     count = len(starts)
-    solutions = Solutions(starts.copy(), np.empty(count), np.empty(count, bool))
+    solutions = Solutions(starts.copy(), np.full(count, np.inf), np.empty(count, bool))
     breadth = problem.space.size * max(len(problem.cells), problem.space.size)
     with np.errstate(all="ignore"):
         for piece in pieces(count, breadth, _JACOBIAN_ELEMENTS):
@@ -37,13 +37,27 @@ def solve(
             for relaxed in (True, False):
                 part = problem.on(problem.cells.sets(fits))
                 chart = Chart(part, starts[fits], relaxed)
-                solutions[fits] = _solve_in(chart, tolerance, maxiter)
+                own = _among(tolerance, solutions.misfit, fits)
+                solutions[fits] = _solve_in(chart, own, maxiter)
                 fits = fits[~problem.space.contains(solutions.params[fits])]
+                solutions.misfit[fits] = np.inf
                 if not len(fits):
                     break
-            solutions.misfit[fits] = np.inf
             solutions.converged[fits] = False
     return solutions
+
+
+def _among(tolerance: Tolerance, misfit: Array, fits: Indices) -> Tolerance:
+    """Return the tolerance for some `fits` of a batch, given the others' misfits."""
+    if not callable(tolerance):
+        return tolerance
+
+    def some(own: Array) -> Array:
+        every = misfit.copy()
+        every[fits] = own
+        return tolerance(every)[fits]
+
+    return some
 
 
 def _solve_in(chart: Chart, tolerance: Tolerance, maxiter: int) -> Solutions:
@@ -51,13 +65,14 @@ def _solve_in(chart: Chart, tolerance: Tolerance, maxiter: int) -> Solutions:
     penalised = any(axes.loose is not None for axes in chart.axes.values())
     for stiffness in _STIFFNESS if penalised else (0.0,):
         objective = Objective(chart, stiffness)
-        x, misfit, solved, converged = _minimise(objective, x, tolerance, maxiter)
+        x, misfit, solved, converged = minimise(objective, x, tolerance, maxiter)
     return Solutions(chart.decode(x, solved), misfit, converged)
 
 
-def _minimise(
+def minimise(
     objective: Objective, start: Array, tolerance: Tolerance, maxiter: int
 ) -> tuple[Array, Array, Array, Mask]:
+    """Return the ends in the chart, their misfits and solved values, and which converged."""
     chart = objective.chart
     x, fits = start, np.arange(len(start))
     here = objective(x, fits)
@@ -67,11 +82,9 @@ def _minimise(
     rounding = 1e-14 * chart.problem.cells.count.sum(axis=-1).max()
 
     for _ in range(maxiter):
-        step, decrement = _step(chart, x, here, damping)
+        step, decrement = _step(objective, x, here, damping)
         trial = chart.move(x, step)
-        enough = (
-            tolerance(here.value, misfit.min()) if callable(tolerance) else tolerance
-        )
+        enough = tolerance(misfit)[fits] if callable(tolerance) else tolerance
         alive = np.isfinite(here.value + decrement)
         done = alive & (decrement < enough + rounding)
         going = alive & ~done
@@ -117,9 +130,12 @@ def _apply(matrix: Array, vector: Array) -> Array:
     return np.einsum("bij,bj->bi", matrix, vector)
 
 
-def _step(chart: Chart, x: Array, here: Local, damping: Array) -> tuple[Array, Array]:
+def _step(
+    objective: Objective, x: Array, here: Local, damping: Array
+) -> tuple[Array, Array]:
     """Return a damped Newton step inside the box, and the gain that it promises."""
     # The floor keeps steps finite along directions that the data do not see.
+    chart = objective.chart
     size = chart.scale**2
     floor = 1e-8 * (here.diagonal * size).max(axis=1, keepdims=True) + 1e-30
     matrix = here.curvature.copy()
@@ -128,7 +144,7 @@ def _step(chart: Chart, x: Array, here: Local, damping: Array) -> tuple[Array, A
     )
 
     down, up = chart.lower - x, chart.upper - x
-    held = np.where(here.gradient > 0, down >= 0, up <= 0) | chart.pinned
+    held = np.where(here.gradient > 0, down >= 0, up <= 0) | objective.pinned
     step = _newton(matrix, here.gradient, held)
     decrement = np.abs(_dot(step, here.gradient)) / 2
     inside = step.clip(down, up)

@@ -18,6 +18,7 @@ from sgmodels._graphics.style import (
 )
 from sgmodels._input.types import Names, as_names
 from sgmodels._messages import listed
+from sgmodels._parallel import progress
 
 _MOST_PAIRED = 8
 
@@ -38,7 +39,9 @@ def plot_profile(
         else (ax.figure, [ax])
     )
     cutoffs = [profiles.cutoff(fit, j, alpha) for j in chosen]
-    for each, j, cutoff in zip(axes, chosen, cutoffs, strict=True):
+    for each, j, cutoff in zip(
+        axes, progress(chosen, "profiles"), cutoffs, strict=True
+    ):
         values, deviance = profiles.profile(fit, j).trace(1.3 * cutoff)
         each.plot(values, deviance, color=COLOURS[0], label="profile")
         wald = ((values - fit.params[j]) / fit.bse[j]) ** 2

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from scipy import linalg
 from sgmodels._estimation.problem import Problem
 from sgmodels._estimation.space import Space
 from sgmodels._inference import derivatives
+from sgmodels._likelihoods.cells import padded
 from sgmodels._typing import Array, Indices, Mask
 
 _SINGULAR = 1e-13  # an eigenvalue of the scaled information that counts as zero
@@ -100,15 +102,18 @@ def free_directions(space: Space, params: Array) -> Array:
 @np.errstate(all="ignore")
 def expected(problem: Problem, params: Array) -> Covariance:
     """Return the inverse of the expected information."""
-    space = problem.space
+    return _inverse(problem.space, params, derivatives.information(problem, params))
+
+
+def _inverse(space: Space, params: Array, information: Array) -> Covariance:
     size = np.ones(space.size)
     for block, where in space:
         if block.parameter.has_units:
             size[where] = np.abs(params[where]).max() or 1.0
     basis = size[:, None] * free_directions(space, params)
-    information = np.nan_to_num(
-        basis.T @ derivatives.information(problem, params) @ basis
-    )
+    information = basis.T @ information @ basis
+    if not np.isfinite(information).all():
+        information = np.nan_to_num(information)
     # Scale to a unit diagonal, leaving alone directions that hold only rounding.
     diagonal = np.diag(information)
     most = diagonal.max(initial=1.0)
@@ -123,6 +128,26 @@ def expected(problem: Problem, params: Array) -> Covariance:
 def observed(problem: Problem, params: Array) -> Covariance:
     """Return the inverse of the observed information."""
     return expected(problem, params).inverting(-derivatives.hessian(problem, params))
+
+
+@np.errstate(all="ignore")
+def observed_each(problems: Sequence[Problem], params: Array) -> list[Covariance]:
+    """Return `observed` for problems that can be stacked, from one batch of derivatives."""
+    cells, point = (
+        padded([each.cells for each in problems]),
+        problems[0].space.point(params),
+    )
+    likelihood = problems[0].likelihood
+    informations, hessians = (
+        likelihood.quadratic(cells, point).curvature,
+        likelihood.hessian(cells, point),
+    )
+    return [
+        _inverse(problem.space, own, information).inverting(hessian)
+        for problem, own, information, hessian in zip(
+            problems, params, informations, hessians, strict=True
+        )
+    ]
 
 
 def cluster_sums(scores: Array, cluster: Indices) -> Array:

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from sgmodels._estimation.common import least_misfit
 from sgmodels._estimation.joint import search
 from sgmodels._estimation.problem import Problem
 from sgmodels._estimation.space import Space
@@ -18,10 +19,10 @@ class GroupTests:
     """Kimura's tests that some parameters are equal among groups fitted apart."""
 
     def __init__(self, problems: Sequence[Problem], estimates: Array) -> None:
-        cells = joined([problem.cells for problem in problems])
+        self._sets = [problem.cells for problem in problems]
         # The groups' spaces differ only in the floor under sigma.
         lowest = min(problems, key=lambda problem: problem.space["sigma"].bounds)
-        self._problem, self._estimates = lowest.on(cells), estimates
+        self._problem, self._estimates = lowest, estimates
         self.free = [b.name for b in lowest.space.blocks if not b.fixed]
         apart = sum(
             misfit(*each).sum() for each in zip(problems, estimates, strict=True)
@@ -36,27 +37,35 @@ class GroupTests:
 
     def _misfit(self, equal: frozenset[str]) -> float:
         if equal not in self._misfits:
-            problem, estimates, each = (
-                self._problem,
-                self._estimates,
-                np.eye(len(self._estimates)),
-            )
+            problem, estimates = self._problem, self._estimates
             if any(
                 b.parameter.moves_by and b.name in equal for b in problem.space.curve
             ):
                 problem, estimates = _by_real_age(problem, estimates)
-            space = Space(
-                block
-                if block.fixed or block.name in equal
-                else replace(block, design=each)
-                for block in problem.space.blocks
-            )
-            problem = problem.within(space)
-            if space.plain:
-                problem = problem.on(problem.cells.pooled())
-            fits = search(problem, apart=estimates)
-            self._misfits[equal] = fits.misfit[0] if len(fits) else np.inf
+            if problem.likelihood.stacks:
+                self._misfits[equal] = least_misfit(
+                    problem, self._sets, equal, estimates
+                )
+            else:
+                self._misfits[equal] = _jointly(
+                    problem.on(joined(self._sets)), equal, estimates
+                )
         return self._misfits[equal]
+
+
+def _jointly(problem: Problem, equal: frozenset[str], estimates: Array) -> float:
+    """Return the least misfit of a joint fit, in which each group is a stratum."""
+    each = np.eye(len(estimates))
+    problem = problem.within(
+        Space(
+            b if b.fixed or b.name in equal else replace(b, design=each)
+            for b in problem.space.blocks
+        )
+    )
+    if problem.space.plain:
+        problem = problem.on(problem.cells.pooled())
+    fits = search(problem, apart=estimates)
+    return float(fits.misfit[0]) if len(fits) else np.inf
 
 
 def _by_real_age(problem: Problem, estimates: Array) -> tuple[Problem, Array]:

@@ -1,15 +1,20 @@
 """Profile likelihood: the best fit as one coefficient is moved."""
 
+from dataclasses import replace
+
 import numpy as np
-from scipy import optimize
+from scipy import interpolate, optimize
 
 from sgmodels._estimation.joint import search
 from sgmodels._estimation.problem import Problem
+from sgmodels._estimation.search import search_at
 from sgmodels._estimation.solver import solve
 from sgmodels._inference.derivatives import misfit
 from sgmodels._typing import Array
 
 _STEPS = 60
+_REACHES = np.array([0.3, 0.6, 0.8, 1.0, 1.25, 1.6, 2.1, 3.0])  # times the Wald limit
+_NEAR = 2e-3  # in root deviance: a limit this near needs only one Newton step more
 _FAR = 1e3  # a root deviance that stands for a value the model cannot take
 
 
@@ -68,7 +73,62 @@ class Profile:
         start[self.index] = value
         return start[None]
 
-    def limit(self, side: int, cutoff: float) -> float:
+    def limits(self, cutoff: float) -> tuple[float, float]:
+        """Return the lower and upper limits; an infinite one is open."""
+        quick = self._quick_limits(cutoff) if self.problem.space.plain else {}
+        lower, upper = (
+            quick[side] if side in quick else self._limit(side, cutoff)
+            for side in (0, 1)
+        )
+        return lower, upper
+
+    def _quick_limits(self, cutoff: float) -> dict[int, float]:
+        """Return the limits, by side, of a profile that proves to be smooth and alone.
+
+        One batch of fits traces it. Another checks the limits read off, by a global search.
+        """
+        if any(
+            root < cutoff
+            for value, (root, _) in self._fits.items()
+            if value != self.estimate
+        ):
+            return {}
+        params, box = (
+            self._fits[self.estimate][1],
+            self.problem.space.box[:, self.index],
+        )
+        step = min(self.error * cutoff, 0.2 * self.size)
+        values = np.unique(
+            (self.estimate + step * np.r_[-_REACHES, _REACHES]).clip(*box)
+        )
+        values = values[values != self.estimate]
+        starts = np.tile(params, (len(values), 1))
+        starts[:, self.index] = values
+        fits = solve(replace(self.problem, pinned=(self.block.name,)), starts, 1e-6, 15)
+        roots = np.sqrt(np.maximum(2 * (fits.misfit - self.best), 0))
+
+        curves, hints = {}, []
+        for side, sign in enumerate((-1, 1)):
+            own = np.flatnonzero(sign * (values - self.estimate) > 0)[::sign]
+            sound = fits.converged[own] & (np.diff(roots[own], prepend=0) > 0)
+            own = own[np.logical_and.accumulate(sound)]
+            if len(own) > 1 and roots[own[-1]] > cutoff:
+                vectors = np.vstack([params, fits.params[own]])
+                curves[side] = interpolate.CubicSpline(np.r_[0, roots[own]], vectors)
+                hints.append(curves[side](cutoff).clip(*self.problem.space.box))
+        found = {}
+        ends = search_at(self.problem, self.index, np.array(hints)) if hints else []
+        for (side, curve), hint, end in zip(curves.items(), hints, ends, strict=True):
+            value, root = hint[self.index], self._root(end.misfit.min(initial=np.inf))
+            if abs(root - cutoff) < _NEAR and not self._without_asymptote(
+                end.params[0], side
+            ):
+                found[side] = float(
+                    value + curve(cutoff, 1)[self.index] * (cutoff - root)
+                )
+        return found
+
+    def _limit(self, side: int, cutoff: float) -> float:
         """Return the lower (0) or upper (1) limit; an infinite one is open."""
         sign = 2 * side - 1
         edge, at_edge = self._edge(side)
@@ -95,7 +155,10 @@ class Profile:
                 not self.problem.space.plain
                 or self.root_deviance(root, True) > cutoff - 1e-3
             ):
-                return sign * np.inf if self._without_asymptote(root, side) else root
+                is_open = root in self._fits and self._without_asymptote(
+                    self._fits[root][1], side
+                )
+                return sign * np.inf if is_open else root
             self._fits = {
                 v: fit for v, fit in self._fits.items() if sign * (v - root) <= 0
             }
@@ -112,21 +175,20 @@ class Profile:
         guard = parameter.guards[side] and edge == parameter.bounds[side]
         return edge, sign * np.inf if guard else edge
 
-    def _without_asymptote(self, value: float, side: int) -> bool:
+    def _without_asymptote(self, params: Array, side: int) -> bool:
         """Say whether only the rate's lower bound stops Linf from moving on."""
-        if not self.block.parameter.runaway or value not in self._fits:
+        if not self.block.parameter.runaway:
             return False
         stopped = any(
             bound.side == 0 and bound.default and bound.block.parameter.guards[0]
-            for bound in self.problem.space.binding(self._fits[value][1])
+            for bound in self.problem.space.binding(params)
         )
-        return stopped and (2 * side - 1) * value > 0
+        return stopped and (2 * side - 1) * params[self.index] > 0
 
     def trace(self, cutoff: float, points: int = 20) -> tuple[Array, Array]:
         """Return values on either side out to a cutoff, and the deviance at each."""
         sides = []
-        for side in (0, 1):
-            end = self.limit(side, cutoff)
+        for end in self.limits(cutoff):
             if np.isinf(end):
                 reach = (
                     0.5

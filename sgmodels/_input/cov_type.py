@@ -26,7 +26,7 @@ DESCRIPTIONS = {
     "HC3": "Standard errors are robust to unequal variance (HC3).",
     "cluster": "Standard errors are robust to correlation within clusters.",
     "jackknife": "Standard errors come from leaving out one date at a time, and are "
-    "never below the model's own.",
+    "never below the model's own, scaled for dispersion.",
 }
 
 

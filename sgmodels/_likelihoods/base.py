@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple, Protocol
 
@@ -14,7 +14,7 @@ from sgmodels._likelihoods.cells import Cells
 from sgmodels._likelihoods.growth import Growth
 from sgmodels._likelihoods.point import Point
 from sgmodels._likelihoods.stand_ins import StandIn
-from sgmodels._typing import Array, Interval, Quantity, Values
+from sgmodels._typing import Array, Indices, Interval, Quantity, Values
 from sgmodels.curves._curve import Curve
 from sgmodels.curves._parameter import Parameter
 
@@ -38,7 +38,7 @@ class Screen(Protocol):
     cells: Cells
 
     def score(self, p: Values) -> Values:
-        """Return the "misfit" at some trials, and whatever `complete` needs."""
+        """Return the "misfit" at some trials, by set, and whatever `complete` needs."""
 
     def complete(self, p: Values) -> Values:
         """Return every parameter, from some trials and their scores."""
@@ -79,6 +79,10 @@ class Likelihood(ABC):
         The likelihood's own parameters, which end with sigma.
     closed_form : bool
         Whether `quadratic` can solve for sigma.
+    least_squares : bool
+        Whether, given sigma, the misfit is a weighted sum of squares of the response.
+    stacks : bool
+        Whether `quadratic` takes a batch in which each set has an x of its own.
     relative : bool
         Whether sigma is a proportion, and the mean must be positive.
     rugged : bool
@@ -100,6 +104,8 @@ class Likelihood(ABC):
     name: str
     scatter: tuple[Parameter, ...]
     closed_form = False
+    least_squares = False
+    stacks = False
     relative = False
     centre = "mean"
     rugged = False
@@ -182,6 +188,11 @@ class Likelihood(ABC):
     @abstractmethod
     def screens(self, cells: Cells, bounds: Mapping[str, Interval]) -> Sequence[Screen]:
         """Return the grids on which to look for starting values."""
+
+    def alike(self, sets: Sequence[Cells]) -> Iterator[tuple[Indices, Cells]]:
+        """Yield the numbers of some sets that can share their screens, and their batch."""
+        for number, cells in enumerate(sets):
+            yield np.array([number]), self.coarsened(cells)
 
     def neighbours(self, cells: Cells, p: Values) -> Values | None:
         """Return starts near the usual rivals of a fit, if it is known where those lie."""

@@ -27,7 +27,9 @@ class ByCalendar(LengthAtAge):
         return birth + age, *self.curve.known_point(p, birth)
 
     def Linf_share(self, x: Array, mean: Quantity, p: Values) -> Quantity:
-        return self.curve.Linf_share(mean, partial(self.mean, x * [[1], [0]]), p)
+        return self.curve.Linf_share(
+            mean, partial(self.mean, np.array([x[0], 0 * x[1]])), p
+        )
 
     def derived(self, p: Values) -> Values:
         """Leave out what depends on the birthday."""

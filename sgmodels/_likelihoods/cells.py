@@ -24,7 +24,8 @@ class Cells:
     Attributes
     ----------
     x : ndarray, (variables, cells)
-        Age, or length at release and the two times.
+        Age, or length at release and the two times. In a batch from `padded`, where
+        each set has its own, it is (variables, sets, cells).
     stratum : ndarray
         The row of the parameters' design matrices that applies.
     count, weight, mean, within : ndarray
@@ -61,9 +62,8 @@ class Cells:
             if self.copies is None or self.copies.ndim == 1
             else self.copies[which]
         )
-        return Cells(
-            self.x, self.stratum, count, weight, mean, within, self.level, copies
-        )
+        x = self.x[:, which] if self.x.ndim == 3 else self.x
+        return Cells(x, self.stratum, count, weight, mean, within, self.level, copies)
 
     def select(self, which: Indices | Mask | slice) -> Cells:
         """Return some of the cells."""
@@ -147,6 +147,49 @@ def joined(parts: Sequence[Cells]) -> Cells:
     level = distinct([stratum, np.concatenate(levels)]) if levels else None
     return Cells(
         np.hstack([p.x for p in parts]), stratum, count, weight, mean, within, level
+    )
+
+
+def padded(parts: Sequence[Cells]) -> Cells:
+    """Return several data sets as one batch, the shorter filled out with empty cells."""
+    size = np.array([len(part) for part in parts])
+    place = np.arange(size.max())
+    real = place < size[:, None]
+    which = (size.cumsum() - size)[:, None] + place * real
+    x = np.hstack([part.x for part in parts])[:, which]
+    count, weight, mean, within = (
+        np.concatenate(each)[which]
+        for each in zip(*(p._statistics for p in parts), strict=True)
+    )
+    x = x[:, 0] if np.all(x == x[:, :1]) else x
+    return Cells(x, 0 * place, count * real, weight * real, mean, within * real)
+
+
+def aligned(parts: Sequence[Cells], width: float) -> Cells:
+    """Return several data sets as a batch with one x, each pooled into bins of a `width`."""
+    whole = joined(parts)
+    label = distinct(list(np.floor(whole.x / width)))
+    shape = len(parts), label.max() + 1
+
+    def total(values: Array) -> Array:
+        return (
+            np.bincount(
+                whole.stratum * shape[1] + label, values, np.prod(shape)
+            ).reshape(shape)
+            * 1.0
+        )
+
+    x = np.array([np.bincount(label, each) / np.bincount(label) for each in whole.x])
+    weight = total(whole.weight)
+    mean = total(whole.weight * whole.mean) / np.where(weight > 0, weight, 1)
+    between = whole.weight * (whole.mean - mean[whole.stratum, label]) ** 2
+    return Cells(
+        x,
+        np.zeros(shape[1], np.intp),
+        total(whole.count),
+        weight,
+        mean,
+        total(whole.within + between),
     )
 
 

@@ -7,14 +7,13 @@ each point of a grid is scored at its best values of both, by weighted least squ
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from functools import partial
 
 import numpy as np
 
 from sgmodels._likelihoods.base import Likelihood
 from sgmodels._likelihoods.cells import Cells
-from sgmodels._likelihoods.growth import Anchor
-from sgmodels._typing import Array, Interval, Values
+from sgmodels._likelihoods.growth import Anchor, Growth
+from sgmodels._typing import Array, Interval, Quantity, Values
 from sgmodels.curves._jet import slope
 
 # From mean lengths, to the "misfit" and the best parameters of the scatter.
@@ -22,13 +21,12 @@ Score = Callable[[Array], Values]
 
 
 def linear_screens(
-    likelihood: Likelihood, cells: Cells, bounds: Mapping[str, Interval], score: Score
+    screen: Callable[[Values, Anchor | None], LinearScreen],
+    growth: Growth,
+    bounds: Mapping[str, Interval],
 ) -> list[LinearScreen]:
     """Return a screen for the best t0, and for each of its bounds: optima have one."""
-    screen, origin = (
-        partial(LinearScreen, likelihood, cells, bounds, score),
-        likelihood.growth.origin,
-    )
+    origin = growth.origin
     if origin is None:
         return [screen({}, None)]
     low, high = bounds[origin.name]
@@ -38,7 +36,7 @@ def linear_screens(
     return (
         held
         if low == high
-        else [*(screen({}, each) for each in likelihood.growth.anchors()), *held]
+        else [*(screen({}, each) for each in growth.anchors()), *held]
     )
 
 
@@ -72,20 +70,22 @@ class LinearScreen:
         season = {each.name: np.array(each.trials) for each in clock.season}
         self.axes: Mapping[str, Array] = {clock.rate.name: rates, **season}
 
-    def score(self, p: Values) -> Values:
-        x, length, shape = self.cells.x, self.length, self.shape
-        base = None
-        if self.anchor:
-            t, start = self.anchor.path(x, p)
-        else:  # on the shape's scale, the base is a straight line in Linf
-            t, start, one = self.growth.path(x, {**p, **self.held, "Linf": 1.0})
-            two = self.growth.path(x, {**p, **self.held, "Linf": 2.0})[2]
-            rise = (shape.link(two) - shape.link(one)) / (
-                shape.link(2.0) - shape.link(1.0)
-            )
-            base = shape.link(one) - rise * shape.link(1.0), rise
-        fraction = self.clock.fraction(t, start, p)
+    def _path(self, p: Values) -> tuple[Array, tuple[Array, Array] | None]:
+        """Return the part of the way to Linf, and the base unless it is to be solved for.
 
+        On the shape's scale the base is a straight line in Linf: its level and its slope.
+        """
+        x, link = self.cells.x, self.shape.link
+        if self.anchor:
+            return self.clock.fraction(*self.anchor.path(x, p), p), None
+        t, start, one = self.growth.path(x, {**p, **self.held, "Linf": 1.0})
+        two = self.growth.path(x, {**p, **self.held, "Linf": 2.0})[2]
+        rise = (link(two) - link(one)) / (link(2.0) - link(1.0))
+        return self.clock.fraction(t, start, p), (link(one) - rise * link(1.0), rise)
+
+    def score(self, p: Values) -> Values:
+        length, shape = self.length, self.shape
+        fraction, base = self._path(p)
         # Iteratively reweighted least squares, as for a generalised linear model.
         least = 0.3 * length.min() + 0.01 * length.mean()
         mean = np.maximum(length, least)
@@ -140,6 +140,62 @@ class LinearScreen:
             to_go = np.where(top == best, to_go, refitted)
         to_go = np.minimum(to_go, top - np.minimum(least_base, top / 2))
         return top, top - to_go, top - to_go + to_go * fraction
+
+
+class SquaresScreen(LinearScreen):
+    """The same for least squares on length itself, from sums alone.
+
+    Those are matrix products, so one grid serves a batch of data sets. `score` is then
+    given each set's sum of squares, along the last axis, in place of the mean.
+    """
+
+    def score(self, p: Values) -> Values:
+        cells, (fraction, base) = self.cells, self._path(p)
+        weight, length = np.atleast_2d(cells.weight), np.atleast_2d(cells.mean)
+        size = weight.sum(axis=1)
+        usual = np.sum(weight * length, axis=1) / size
+        pull = weight * (length - usual[:, None])
+        squares = np.sum(pull * (length - usual[:, None]) + cells.within, axis=1)
+
+        def summed(values: Array, weights: Array = weight) -> Quantity:
+            return (values.reshape(-1, len(cells)) @ weights.T).reshape(
+                *values.shape[:-1], -1
+            )
+
+        if base is not None:  # the mean is ``rest + Linf * fraction``
+            rest, along = base[0] * (1 - fraction), weight * length
+            cross, spread = (
+                summed(fraction, along) - summed(fraction * rest),
+                summed(fraction**2),
+            )
+            Linf = (cross / spread).clip(*self.bounds)
+            squares = (
+                squares + size * usual**2 + summed(rest**2) - 2 * summed(rest, along)
+            )
+            return {
+                **self._score(squares - Linf * (2 * cross - Linf * spread)),
+                "Linf": Linf,
+                "base": Linf,
+            }
+
+        middle = total(fraction) / len(cells)
+        fraction = fraction - middle
+        shift = summed(fraction) / size
+        cross = summed(fraction, pull)
+        spread = summed(np.square(fraction, out=fraction))
+        spread = spread * (1 + 1e-13) - size * shift**2
+        left, tiny = 1 - middle - shift, 1e-6 * usual
+        to_go = np.fmax(cross / spread, tiny)
+        best = usual + to_go * left
+        Linf = best.clip(*self.bounds)
+        if np.any(Linf != best):
+            refitted = (cross + size * (Linf - usual) * left) / (
+                spread + size * left**2
+            )
+            to_go = np.where(Linf == best, to_go, np.fmax(refitted, tiny))
+            squares = squares + size * (Linf - to_go * left - usual) ** 2
+        squares = squares - to_go * (2 * cross - to_go * spread)
+        return {**self._score(squares), "Linf": Linf, "base": Linf - to_go}
 
 
 def total(a: Array, b: Array | None = None) -> Array:

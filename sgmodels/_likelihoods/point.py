@@ -78,18 +78,23 @@ class Point:
         return out
 
     def hessian(self, jet: Jet, stratum: Indices) -> Array:
-        """Return the second derivatives of a quantity's total, at one vector."""
+        """Return the second derivatives of a quantity's total, for each vector."""
         assert jet.second is not None
-        total, ones = np.zeros((self.size, self.size)), np.ones((len(stratum), 1))
+        total, ones = (
+            np.zeros((*self.vectors.shape[:-1], self.size, self.size)),
+            np.ones((len(stratum), 1)),
+        )
         for names, second in jet.second.items():
             terms = [self._term(name) for name in names]
             left, right = (
                 ones if design is None else design[stratum] for _, design in terms
             )
-            part = (left.T * second) @ right
-            total[terms[0].where, terms[1].where] += part
+            part = (
+                left.T * (second[..., None, :] if np.ndim(second) else second)
+            ) @ right
+            total[..., terms[0].where, terms[1].where] += part
             if names[0] != names[1]:
-                total[terms[1].where, terms[0].where] += part.T
+                total[..., terms[1].where, terms[0].where] += part.swapaxes(-1, -2)
         return total
 
     def _term(self, key: str) -> Term:
@@ -130,11 +135,12 @@ class Point:
         value = np.empty((len(self.vectors), len(cells)))
         jacobian = np.zeros((len(self.vectors), self.size, len(cells)))
         point = self
-        if np.all(self.vectors[1:] == self.vectors[0]):  # as when replicates start
+        if cells.x.ndim == 2 and np.all(self.vectors[1:] == self.vectors[0]):
+            # as when replicates start
             point = replace(self, vectors=self.vectors[:1])
         for piece in pieces(len(cells), len(point.vectors)):
             stratum = cells.stratum[piece]
-            jet = function(cells.x[:, piece], point.values(stratum, 1))
+            jet = function(cells.x[..., piece], point.values(stratum, 1))
             value[:, piece] = jet.value
             self.jacobian(jet, stratum, jacobian[..., piece])
         return value, jacobian

@@ -104,6 +104,9 @@ class Anchored(Reading):
         self.scale, self.anchor = length, self._lowest_age
 
     def _lowest_age(self, x: Array, p: Values) -> Array:
+        if x.ndim == 3:  # each fit has its own ages
+            lowest = np.argmin(self.curve.clock.reading(x[0], p), axis=-1)
+            return np.asarray(x[0, np.arange(len(lowest)), lowest])
         age = x[0, x[0] < x[0].min() + 1]  # a year on, any clock is higher
         age = age[:: len(age) // 200 + 1]
         return np.asarray(age[np.argmin(self.curve.clock.reading(age, p), axis=-1)])

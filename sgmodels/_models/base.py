@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import Any, ClassVar, NoReturn, TypeVar, cast
 
 import numpy as np
@@ -39,6 +40,12 @@ from sgmodels.curves._curve import Curve
 from sgmodels.curves._from_birth import FromBirth
 
 _Model = TypeVar("_Model", bound="GrowthModel")
+
+
+@lru_cache
+def _columns(names: tuple[str, ...]) -> pd.Index:
+    """Return an Index, which is slow to build again for each of many groups."""
+    return pd.Index(names)
 
 
 class GrowthModel(Storable, GenericLikelihoodModel):
@@ -268,7 +275,9 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         endog, exog = used.y, used.x.T
         if used.index is not None:
             endog = pd.Series(endog, used.index, name=sample.names[0], copy=False)
-            exog = pd.DataFrame(exog, used.index, list(sample.names[1:]), copy=False)
+            exog = pd.DataFrame(
+                exog, used.index, _columns(sample.names[1:]).copy(), copy=False
+            )
         GenericLikelihoodModel.__init__(self, endog, exog, hasconst=False)
         self.data.xnames, self.data.ynames = list(names), sample.names[0]
         self.nparams = len(names)

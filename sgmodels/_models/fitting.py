@@ -2,30 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain
 from typing import Any, Protocol
 
+import numpy as np
+
 from sgmodels import _parallel as parallel
-from sgmodels._analysis.fit import Estimate
+from sgmodels._analysis.fit import Estimate, Fit
 from sgmodels._analysis.frequencies.fit import fit_for
 from sgmodels._estimation.joint import search
-from sgmodels._estimation.problem import Solutions
-from sgmodels._estimation.search import distinct_optima
+from sgmodels._estimation.optima import distinct_optima
+from sgmodels._estimation.problem import Problem, Solutions
+from sgmodels._estimation.search import BATCH, search_each
 from sgmodels._estimation.solver import MAXITER, solve
+from sgmodels._inference.covariance import observed_each
 from sgmodels._input.cov_type import CovarianceChoice
 from sgmodels._input.sample import Sample
 from sgmodels._input.specification import Specification
 from sgmodels._input.start_params import Start, starting_values
 from sgmodels._input.study import Study
 from sgmodels._input.types import Column
+from sgmodels._likelihoods.cells import pieces
 from sgmodels._messages import listed
 from sgmodels._models import optimizers
 from sgmodels._results.frequencies import results_of
 from sgmodels._results.grouped import GroupedResults
 from sgmodels._results.single import GrowthResults
 from sgmodels.exceptions import InsufficientDataError
+
+_MANY_GROUPS = 12  # fewer are searched one by one, exactly as each would be alone
 
 
 class Fittable(Protocol):
@@ -66,6 +74,16 @@ class Plan:
         )
         return partial(solve, study.problem, start, maxiter=maxiter)
 
+    def tasks(self, studies: Sequence[Study]) -> list[Callable[[], list[Solutions]]]:
+        """Return the work for some groups: in batches, if there are many that allow it."""
+        problems = [study.problem for study in studies]
+        if self.start_params is not None or not _stackable(problems):
+            return [partial(_alone, self.task(study)) for study in studies]
+        return [
+            partial(_together, problems[piece])
+            for piece in pieces(len(problems), 1, BATCH)
+        ]
+
     def finish(
         self, model: Fittable, fits: Solutions, choice: CovarianceChoice
     ) -> GrowthResults:
@@ -100,6 +118,43 @@ class Plan:
         return results_of(model, fit)
 
 
+def _stackable(problems: Sequence[Problem]) -> bool:
+    plain = all(p.space.plain and p.likelihood.stacks and not p.extra for p in problems)
+    return plain and len(problems) >= _MANY_GROUPS
+
+
+def _find_covariances(fits: Sequence[Fit]) -> None:
+    """Give many small fits the covariances that their notes will need, in batches."""
+    small = [
+        f
+        for f in fits
+        if len(f.study.problem.cells) <= 300 and f.choice.name == "nonrobust"
+    ]
+    if _stackable([fit.study.problem for fit in small]):
+        for some in (small[piece] for piece in pieces(len(small), 1, BATCH)):
+            found = observed_each(
+                [f.study.problem for f in some], np.array([f.params for f in some])
+            )
+            for fit, covariance in zip(some, found, strict=True):
+                fit.covariance = covariance
+
+
+def _alone(task: Callable[[], Solutions]) -> list[Solutions]:
+    return [task()]
+
+
+def _together(problems: Sequence[Problem]) -> list[Solutions]:
+    """Search as one batch. The spaces differ only in the floor under sigma."""
+    lowest = min(problems, key=lambda problem: problem.space["sigma"].bounds)
+    found = search_each(lowest, [problem.cells for problem in problems])
+    return [
+        fits
+        if np.all(fits.params[:, -1] >= problem.space["sigma"].bounds[0])
+        else search(problem)
+        for problem, fits in zip(problems, found, strict=True)
+    ]
+
+
 def fit_one(model: Fittable, plan: Plan) -> GrowthResults:
     """Fit a model without groups, giving no warnings."""
     choice = plan.choice(model)
@@ -129,18 +184,19 @@ def fit_each(
     """Build and fit some groups of `whole`. Return the results and the failures."""
     choices = plan.choice(whole).by_group(whole._given.sample)
     models, fits, failures = {}, {}, {}
-    for label, build in members.items():
+    for label, build in parallel.progress(members.items(), "groups"):
         try:
             models[label] = build()
             choices[label].check()
         except InsufficientDataError as error:
             models.pop(label, None)
             failures[label] = str(error)
-    tasks = [plan.task(model._study) for model in models.values()]
-    outcomes = parallel.run(tasks, n_jobs)
+    tasks = plan.tasks([model._study for model in models.values()])
+    outcomes = chain.from_iterable(parallel.run(tasks, "fits", n_jobs))
     for (label, model), found in zip(models.items(), outcomes, strict=True):
         try:
             fits[label] = plan.finish(model, found, choices[label])
         except InsufficientDataError as error:
             failures[label] = str(error)
+    _find_covariances([each._fit for each in fits.values()])
     return fits, {label: failures[label] for label in members if label in failures}

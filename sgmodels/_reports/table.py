@@ -15,6 +15,7 @@ from sgmodels._analysis.comparison import score
 from sgmodels._analysis.fit import Fit, GroupedFit, curve_name
 from sgmodels._analysis.notes.every import notes_on
 from sgmodels._analysis.notes.note import Note, by_kind, merged
+from sgmodels._parallel import progress
 from sgmodels._reports.text import latex_tabular, latex_text, one_line
 from sgmodels._reports.workbook import as_workbook
 from sgmodels._typing import Array
@@ -205,7 +206,7 @@ def estimate_table(
     by = list(map(str, first.labels.names)) if isinstance(first, GroupedFit) else []
     places = places_of(fits)
     present = {key: fit for key, fit in places.items() if isinstance(fit, Fit)}
-    found = {key: limits(fit) for key, fit in present.items()}
+    found = {key: limits(fit) for key, fit in progress(present.items(), "intervals")}
     usual = _decimals([*present.values()], [*found.values()])
     doubts, records = doubts_on(places), []
     for (label, name), fit in places.items():

@@ -7,6 +7,7 @@ import pandas as pd
 
 from sgmodels._analysis.comparison import stacked
 from sgmodels._messages import counted, listed
+from sgmodels._parallel import progress
 from sgmodels._results.saving import Saved
 
 _Member = TypeVar("_Member")
@@ -55,7 +56,7 @@ class ByGroup(Saved, Mapping[Hashable, _Member]):
         self, table: Callable[[_Member], pd.DataFrame], rows: str | None = "parameter"
     ) -> pd.DataFrame:
         """Return each member's table as one, naming its rows if they have no name."""
-        tables = [table(member) for member in self.values()]
+        tables = [table(member) for member in progress(self.values(), "groups")]
         tables = [
             each if each.index.nlevels > 1 or not rows else each.rename_axis(rows)
             for each in tables

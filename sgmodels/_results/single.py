@@ -455,7 +455,8 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         method : str, optional
             Accepted for statsmodels' sake. The batched solver is always used.
         disp : bool, optional
-            False hides the progress bar that long work shows.
+            Whether long work shows a progress bar. By default it does, on a terminal or in
+            a notebook.
         store : bool
             Whether to keep the draws as `bootstrap_results`.
         rng : int or Generator, optional

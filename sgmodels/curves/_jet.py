@@ -172,6 +172,21 @@ def wave(x: Quantity) -> Quantity:
     return x.through(sine / TWO_PI, np.cos(phase), lambda: -TWO_PI * sine)
 
 
+def wave_since(t: Quantity, start: Quantity) -> Quantity:
+    """Return ``wave(t - start)``, without a sine for each pair when a batch shares `t`."""
+    at = value_of(start)
+    if isinstance(t, Jet) or np.ndim(t) != 1 or np.ndim(at) != 2 or at.shape[1] != 1:
+        return wave(t - start)
+    times = np.array([np.sin(TWO_PI * t), np.cos(TWO_PI * t)])
+    sine, cosine = np.sin(TWO_PI * at), np.cos(TWO_PI * at)
+    value = np.hstack([cosine, -sine]) / TWO_PI @ times
+    if not isinstance(start, Jet):
+        return value
+    return start.through(
+        value, np.hstack([-sine, -cosine]) @ times, lambda: -(TWO_PI**2) * value
+    )
+
+
 def clip(x: Quantity, low: float, high: float) -> Quantity:
     if not isinstance(x, Jet):
         return np.clip(x, low, high)

@@ -102,7 +102,11 @@ class FrequencyFit(Fit):
             return self.choice.compute(self.study, self.params)
         # Leaving out dates cannot see what they all share, such as the year classes.
         model, matrix = self._model_covariance, jackknife.spread(self.refits)
-        ratio = np.diag(model.matrix) / np.maximum(np.diag(matrix), 1e-300)
+        ratio = (
+            max(self.dispersion, 1)
+            * np.diag(model.matrix)
+            / np.maximum(np.diag(matrix), 1e-300)
+        )
         factor = np.sqrt(np.maximum(ratio, 1))
         return replace(model, matrix=matrix * factor * factor[:, None])
 

@@ -10,6 +10,7 @@ from sgmodels._estimation.problem import Solutions
 from sgmodels._estimation.solver import solve
 from sgmodels._input.dates import as_dates
 from sgmodels._likelihoods.frequencies.starts import at_rate
+from sgmodels._parallel import progress
 from sgmodels._typing import Array
 
 # The surface's mesh, as log ratios to the estimates, closer near them.
@@ -120,7 +121,7 @@ def surface(fit: FrequencyFit) -> tuple[Array, Array, Array]:
         .argmin(axis=1)
         .repeat(Linf.shape[1])
     )
-    for shift in (0, 1, -1) if nearest.any() else (1, -1):
+    for shift in progress((0, 1, -1) if nearest.any() else (1, -1), "surface"):
         beside = mesh[(np.arange(len(mesh)) + shift).clip(0, len(mesh) - 1)].ravel()
         ends = fitted(best.params[beside] if shift else optima[nearest])
         better = ends.misfit < best.misfit

@@ -8,6 +8,7 @@ from sgmodels._analysis.fit import Fit, GroupedFit
 from sgmodels._analysis.frequencies.fit import FrequencyFit
 from sgmodels._analysis.notes import estimates, frequencies, residuals, sampling
 from sgmodels._analysis.notes.note import Note, warn_by_group, warn_of
+from sgmodels._parallel import progress
 from sgmodels.exceptions import GroupWarning
 
 
@@ -40,7 +41,7 @@ def warn_about(fit: Fit | GroupedFit) -> None:
         warn_of(notes_on(fit), f"{fit.name}: ")
         return
     warn_by_group(
-        {label: notes_on(own) for label, own in fit.fits.items()},
+        {label: notes_on(own) for label, own in progress(fit.fits.items(), "notes")},
         model=" and ".join(dict.fromkeys(own.name for own in fit.members)),
     )
     failures = {

@@ -1,14 +1,18 @@
 """Fitting the resampled data sets, a chunk at a time."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sgmodels._estimation.joint import search
-from sgmodels._estimation.problem import Problem
+from sgmodels._estimation.problem import Problem, Solutions
+from sgmodels._estimation.search import search_each
 from sgmodels._estimation.solver import solve
+from sgmodels._inference.bootstrap.condensed import Condenser, condenser_for
 from sgmodels._inference.bootstrap.schemes import Resampler
-from sgmodels._typing import Array, Mask
+from sgmodels._likelihoods.cells import Cells
+from sgmodels._typing import Array, Indices, Mask
 
 _TOLERANCE = 1e-6  # leaves errors below a thousandth of a standard error
 _FIRST_TRY = 40  # iterations, before the few slow replicates get a fresh start
@@ -16,17 +20,38 @@ _FIRST_TRY = 40  # iterations, before the few slow replicates get a fresh start
 
 @dataclass(frozen=True)
 class Chunk:
-    """Some replicates: a unit of work with its own seed and bounded memory."""
+    """Some replicates: a unit of work with bounded memory.
+
+    Its `draws` are each a seed and a number of replicates, and are fitted together.
+    """
 
     resampler: Resampler
     params: Array
-    seed: np.random.SeedSequence
-    count: int
+    draws: Sequence[tuple[np.random.SeedSequence, int]]
     search: bool
+    condenser: Condenser | None
+
+    @property
+    def count(self) -> int:
+        return sum(count for _, count in self.draws)
+
+    def _drawn(self) -> Cells:
+        parts = (
+            self.resampler.draw(np.random.default_rng(seed), n)
+            for seed, n in self.draws
+        )
+        if self.condenser is None:
+            return next(parts)
+        few = list(map(self.condenser, parts))
+        mean, within = (
+            np.vstack(each)
+            for each in zip(*((p.mean, p.within) for p in few), strict=True)
+        )
+        return replace(few[0], mean=mean, within=within)
 
     def run(self) -> Array:
         """Return a row of estimates for each replicate, NaN if it has none."""
-        cells = self.resampler.draw(np.random.default_rng(self.seed), self.count)
+        cells = self._drawn()
         problem = self.resampler.problem.on(cells)
         starts = np.tile(self.params, (self.count, 1))
         fits = solve(problem, starts, _TOLERANCE, _FIRST_TRY)
@@ -36,20 +61,28 @@ class Chunk:
             fits[slow] = solve(
                 problem.on(cells.sets(slow)), fits.params[slow], _TOLERANCE
             )
-        for i in np.flatnonzero(possible & (self.search | ~fits.converged)):
-            own = cells.sets(int(i))
-            if problem.space.plain:
-                own = own.select(own.count > 0)
-            elif not own.count.all():
-                continue  # the joint search needs data in every stratum
-            found = search(
-                problem.on(own), hints=np.array([fits.params[i], self.params])
-            )
+        again = np.flatnonzero(possible & (self.search | ~fits.converged))
+        hints = np.stack([fits.params[again], starts[again]], axis=1)
+        for i, found in zip(again, _searched(problem, again, hints), strict=True):
             if len(found):
                 fits[np.array([i])] = found[:1]
         good = possible & fits.converged & np.isfinite(fits.params).all(axis=1)
         draws = np.where(good[:, None], fits.params, np.nan)
         return problem.canonical(draws, near=self.params)
+
+
+def _searched(problem: Problem, which: Indices, hints: Array) -> list[Solutions]:
+    """Run the global search on some data sets of a batch."""
+    sets = [problem.cells.sets(int(i)) for i in which]
+    if problem.space.plain:
+        return search_each(problem, [own.select(own.count > 0) for own in sets], hints)
+    nothing = Solutions(
+        np.empty((0, problem.space.size)), np.empty(0), np.empty(0, bool)
+    )
+    return [  # the joint search needs data in every stratum
+        search(problem.on(own), hint) if own.count.all() else nothing
+        for own, hint in zip(sets, hints, strict=True)
+    ]
 
 
 def _estimable(problem: Problem, count: int) -> Mask:
@@ -85,7 +118,11 @@ def plan(
     size = max(size, 1)
     counts = [min(size, nrep - start) for start in range(0, nrep, size)]
     seeds = np.random.SeedSequence(rng.integers(2**63, size=2)).spawn(len(counts))
+    draws, step = list(zip(seeds, counts, strict=True)), 1
+    condenser = condenser_for(problem, params) if resampler.keeps_design else None
+    if condenser:
+        step = max(2**17 // (condenser.x.size * problem.space.size * size), 1)
     return [
-        Chunk(resampler, params, seed, count, search)
-        for seed, count in zip(seeds, counts, strict=True)
+        Chunk(resampler, params, draws[i : i + step], search, condenser)
+        for i in range(0, len(draws), step)
     ]

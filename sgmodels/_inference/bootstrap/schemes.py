@@ -63,6 +63,10 @@ class Resampler:
         self.root = None if np.all(root == 1) else root
         self.standard = self.deviation * root / self.scale[self.cell]
 
+    @property
+    def keeps_design(self) -> bool:
+        return self.scheme in ("residual", "parametric", "wild")
+
     def draw(self, rng: np.random.Generator, count: int) -> Cells:
         """Return `count` data sets."""
         if callable(self.scheme):
@@ -89,6 +93,8 @@ class Resampler:
         )
 
     def _sum(self, values: Array) -> Array:
+        if len(self.first) == self.size:  # no cell has two rows
+            return values
         return np.add.reduceat(values, self.first, axis=1)
 
     def _from_noise(self, noise: Noise) -> _Sums:
@@ -99,7 +105,7 @@ class Resampler:
         )
         errors = self.problem.likelihood.errors(self.rows, p, self.standard, noise)
         first = self._sum(errors if self.root is None else errors * self.root)
-        second = self._sum(np.square(errors, out=errors))
+        second = self._sum(np.square(errors))
         return cells.count, cells.weight, first * self.scale, second * self.scale**2
 
     def _from_copies(self, copies: Array) -> _Sums:

@@ -1,14 +1,20 @@
 """Independent normal errors, and the pattern for their relatives."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
 from sgmodels._likelihoods.base import Likelihood, Quadratic, Screen
-from sgmodels._likelihoods.cells import Cells
-from sgmodels._likelihoods.linear_screen import linear_screens, total
+from sgmodels._likelihoods.cells import Cells, aligned, distinct
+from sgmodels._likelihoods.linear_screen import (
+    LinearScreen,
+    SquaresScreen,
+    linear_screens,
+    total,
+)
 from sgmodels._likelihoods.point import Point
-from sgmodels._typing import Array, Interval, Quantity, Values
+from sgmodels._typing import Array, Indices, Interval, Quantity, Values
 from sgmodels.curves._jet import log, value_of
 from sgmodels.curves._parameter import POSITIVE, Parameter
 
@@ -27,7 +33,7 @@ class Normal(Likelihood):
 
     name = "normal"
     scatter = (SIGMA,)
-    closed_form = True
+    closed_form = least_squares = stacks = True
 
     def spread(self, mean: Quantity) -> Quantity:
         return 1.0
@@ -92,11 +98,49 @@ class Normal(Likelihood):
         return self.forward(mean), np.broadcast_to(scale, value_of(mean).shape)
 
     def screens(self, cells: Cells, bounds: Mapping[str, Interval]) -> Sequence[Screen]:
-        def score(mean: Array) -> Values:
-            squares, count = total(self.squares(cells, mean)), cells.count.sum()
-            sigma = np.sqrt(squares / count).clip(*bounds["sigma"])
-            misfit = count * np.log(sigma) + squares / (2 * sigma**2)
-            misfit += self.total_log_spread(cells, mean)
-            return {"misfit": misfit, "sigma": sigma}
+        def least(squares: Array) -> Values:
+            count = cells.count.sum(axis=-1)
+            sigma = np.sqrt(np.maximum(squares, 0) / count).clip(*bounds["sigma"])
+            return {
+                "misfit": count * np.log(sigma) + squares / (2 * sigma**2),
+                "sigma": sigma,
+            }
 
-        return linear_screens(self, cells, bounds, score)
+        def score(mean: Array) -> Values:
+            found = least(total(self.squares(cells, mean)))
+            return {
+                **found,
+                "misfit": found["misfit"] + self.total_log_spread(cells, mean),
+            }
+
+        kind, scoring = (
+            (SquaresScreen, least) if self._by_sums else (LinearScreen, score)
+        )
+        return linear_screens(
+            partial(kind, self, cells, bounds, scoring), self.growth, bounds
+        )
+
+    @property
+    def _by_sums(self) -> bool:
+        return not self.relative and self.growth.curve.shape.linear
+
+    def alike(self, sets: Sequence[Cells]) -> Iterator[tuple[Indices, Cells]]:
+        if not self._by_sums or len(sets[0].x) > 1 or len(sets) == 1:
+            yield from super().alike(sets)
+            return
+        # A grid suits the sets that have about the same youngest age and span.
+        first, last = np.array([(each.x.min(), each.x.max()) for each in sets]).T
+        span = np.where(last > first, last - first, 1)
+        kind = distinct(
+            [
+                np.floor(4 * (first - first.min())),
+                np.floor(3 * np.log(span / span.min())),
+            ]
+        )
+        for own in (np.flatnonzero(kind == each) for each in range(kind.max() + 1)):
+            yield (
+                own,
+                aligned(
+                    [sets[i] for i in own.tolist()], max(1 / 80, span[own].max() / 1500)
+                ),
+            )

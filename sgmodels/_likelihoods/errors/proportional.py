@@ -12,6 +12,7 @@ from sgmodels.curves._jet import log
 class Proportional(Normal):
     name = "proportional"
     relative = True
+    least_squares = False
 
     def spread(self, mean: Quantity) -> Quantity:
         return mean

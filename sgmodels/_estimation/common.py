@@ -1,0 +1,175 @@
+"""Fitting groups that have some parameters in common, and all the others their own.
+
+The information is then a block for each group, with a border. So the solver moves the
+common parameters alone, and at each step fits all the groups apart, as one batch. Time
+and memory are linear in the number of groups.
+"""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from sgmodels._estimation import grid
+from sgmodels._estimation.chart import Chart
+from sgmodels._estimation.objective import Local, Objective
+from sgmodels._estimation.problem import Problem
+from sgmodels._estimation.race import race_each
+from sgmodels._estimation.search import BATCH, search_each, search_shared
+from sgmodels._estimation.solver import minimise
+from sgmodels._likelihoods.cells import Cells, joined, padded, pieces
+from sgmodels._parallel import progress
+from sgmodels._typing import Array, Indices, Mask
+
+_CANDIDATES = 7  # groups whose own values are tried for all
+_FINALISTS = 3
+_ROUNDS = 4
+
+
+class _Profiled(Objective):
+    """The total misfit at the groups' best, for a batch of common values."""
+
+    def __init__(self, chart: Chart, common: Collection[str], groups: int) -> None:
+        super().__init__(chart)
+        self.common, self.groups = chart.marking(common), groups
+        self.pinned = ~self.common
+        self.own = chart.start.reshape(-1, groups, chart.size).copy()
+        self.best = np.full(len(self.own), np.inf)
+        self.solved: dict[int, Array] = {}
+
+    def __call__(self, x: Array, fits: Indices) -> Local:
+        rows = (self.groups * fits[:, None] + np.arange(self.groups)).ravel()
+        inner = _Some(self.chart, rows, self.common)
+        start = np.where(self.common, x[:, None], self.own[fits]).reshape(len(rows), -1)
+        ends = minimise(inner, start, 1e-8, 25)[0]
+        at = inner(ends, np.arange(len(rows)))
+
+        # Take out of each block what its own coordinates, if off their bounds, make up for.
+        free = ~self.common & (ends > self.chart.lower) & (ends < self.chart.upper)
+        curvature = np.nan_to_num(at.curvature, posinf=0, neginf=0)
+        block = curvature * free[:, None] * free[:, :, None]
+        np.einsum("bii->bi", block)[:] += (
+            ~free + 1e-9 * np.einsum("bii->bi", curvature) + 1e-100
+        )
+        follows = np.linalg.solve(block, curvature * free[:, :, None]).swapaxes(1, 2)
+        gradient = at.gradient - (follows @ (at.gradient * free)[..., None])[..., 0]
+        curvature -= follows @ (curvature * free[:, :, None])
+
+        value, gradient, curvature = (
+            each.reshape(len(fits), self.groups, *each.shape[1:]).sum(axis=1)
+            for each in (
+                at.value,
+                gradient * self.common,
+                curvature * np.outer(self.common, self.common),
+            )
+        )
+        for i in np.flatnonzero(value < self.best[fits]):
+            own = slice(i * self.groups, (i + 1) * self.groups)
+            self.best[fits[i]], self.own[fits[i]], self.solved[fits[i]] = (
+                value[i],
+                ends[own],
+                at.solved[own],
+            )
+        diagonal = np.abs(np.einsum("bii->bi", curvature))
+        return Local(value, gradient, curvature, x[:, :0], diagonal)
+
+
+class _Some(Objective):
+    """Some `rows` of a chart's batch, with the common coordinates pinned."""
+
+    def __init__(self, chart: Chart, rows: Indices, pinned: Mask) -> None:
+        super().__init__(chart)
+        self.rows, self.pinned = rows, pinned
+
+    def __call__(self, x: Array, fits: Indices) -> Local:
+        return super().__call__(x, self.rows[fits])
+
+
+@np.errstate(all="ignore")
+def _fitted(
+    problem: Problem, common: Collection[str], tables: Array
+) -> tuple[float, Array]:
+    """Return the best local fit from some tables of parameters, (tables, groups, size)."""
+    count, groups = tables.shape[:2]
+    batch = problem.on(problem.cells.sets(np.tile(np.arange(groups), count)))
+    chart = Chart(batch, np.vstack(list(tables)), False, common)
+    objective = _Profiled(chart, common, groups)
+
+    def tolerance(misfit: Array) -> Array:
+        return np.maximum(0.02 * (misfit - misfit.min()), 1e-8)
+
+    minimise(objective, chart.start[::groups], tolerance, 60)
+    i = int(np.argmin(objective.best))
+    if i not in objective.solved:
+        return np.inf, tables[0]
+    rows = slice(i * groups, (i + 1) * groups)
+    return float(objective.best[i]), chart.decode(
+        objective.own[i], objective.solved[i], rows
+    )
+
+
+def least_misfit(
+    problem: Problem, sets: Sequence[Cells], common: Collection[str], apart: Array
+) -> float:
+    """Return the least total misfit that a global search finds.
+
+    `problem` has every parameter shared, and `apart` is each group's own best fit.
+    """
+    space, batch = problem.space, problem.on(padded(sets))
+    held = np.isin(space.names, list(common))
+    # Try the fit to all the data as one, and the values of groups across the range.
+    pooled = search_shared(problem.on(joined(sets).pooled())).params[:2]
+    order = np.argsort(apart[:, np.argmax(held)])
+    some = np.unique(np.linspace(0, len(order) - 1, _CANDIDATES).round().astype(int))
+    candidates = np.vstack([pooled, apart[order[some]]])
+    parts = [
+        _tried(problem, sets[piece], held, candidates, apart[piece])
+        for piece in progress(list(pieces(len(sets), 1, BATCH)), "groups")
+    ]
+    totals, tables = (
+        sum(each for each, _ in parts),
+        np.hstack([each for _, each in parts]),
+    )
+    misfit, table = _fitted(batch, common, tables[np.argsort(totals)[:_FINALISTS]])
+    for _ in range(_ROUNDS):  # until no group can do better under the common values
+        found = search_each(_holding(problem, held, table[0]), sets, table[:, None])
+        again = sum(each.misfit.min(initial=np.inf) for each in found)
+        if again > misfit - 1e-4:
+            break
+        table = np.array([each.params[0] for each in found])
+        misfit, table = _fitted(batch, common, table[None])
+    return float(min(misfit, again))
+
+
+def _holding(problem: Problem, held: Mask, values: Array) -> Problem:
+    space = problem.space
+    for j in np.flatnonzero(held).tolist():
+        space = space.holding(j, values[j])
+    return problem.within(space)
+
+
+def _tried(
+    problem: Problem, sets: Sequence[Cells], held: Mask, candidates: Array, apart: Array
+) -> tuple[Array, Array]:
+    """Return each candidate's total misfit and table, from a rough search of each group."""
+    tables, groups = np.where(held, candidates[:, None], apart), np.arange(len(sets))
+    starts, owners = [], []
+    for number, table in enumerate(tables):
+        found, owner = grid.starts(_holding(problem, held, table[0]), sets, False)
+        starts += [found, table]
+        owners.append(np.r_[owner, groups] + number * len(sets))
+    cells = padded(sets).sets(np.tile(groups, len(tables)))
+    pinned = replace(
+        problem, cells=cells, pinned=tuple(np.array(problem.space.names)[held])
+    )
+    ends = race_each(
+        pinned,
+        np.vstack(starts),
+        np.concatenate(owners),
+        tables[..., 0].size,
+        rough=True,
+    )
+    for row, end in zip(tables.reshape(len(ends), -1), ends, strict=True):
+        row[:] = end.params[0] if len(end) else row
+    misfit = np.array([end.misfit.min(initial=np.inf) for end in ends])
+    return misfit.reshape(len(tables), -1).sum(axis=1), tables

@@ -1,0 +1,83 @@
+"""A few ages that stand for many, in replicates that keep the fit's design.
+
+Within a short span of age a curve is a cubic, to high accuracy. Its sum of squares there
+is then exactly that at four Gauss nodes of the span's own ages, with means that are
+linear in the data. So each replicate is fitted on far fewer cells.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from sgmodels._estimation.problem import Problem
+from sgmodels._likelihoods.cells import Cells
+from sgmodels._typing import Array
+
+_NODES = 4
+_SPANS = 6, 12, 24  # in a year, tried in turn
+_ERROR = 0.01  # the cubics' allowed distance from the curve, over all cells, in sigmas
+
+
+class Condenser:
+    """The nodes for some cells of one stratum, in order of age, in spans of a `width`."""
+
+    def __init__(self, cells: Cells, width: float) -> None:
+        age, root = cells.x[0], np.sqrt(cells.weight)
+        cuts = np.flatnonzero(np.diff(np.floor((age - age[0]) / width))) + 1
+        nodes, blocks = [], []
+        for own, scale in zip(np.split(age, cuts), np.split(root, cuts), strict=True):
+            powers = np.vander((own - own.mean()) / width, min(_NODES, len(own)), True)
+            basis = np.linalg.qr(scale[:, None] * powers)[0]
+            places, vectors = np.linalg.eigh(basis.T * own @ basis)
+            basis = basis @ vectors * scale[:, None]
+            nodes.append(places)
+            blocks.append(basis * (basis / scale[:, None]).T.dot(scale))
+        # Each cell's weight, shared among its span's nodes.
+        self._shares = sparse.block_diag(blocks, "csr").T
+        self.x, self.weight = (
+            np.concatenate(nodes)[None],
+            self._shares @ np.ones(len(age)),
+        )
+
+    def __call__(self, cells: Cells) -> Cells:
+        """Return a batch of data sets on the nodes."""
+        mean = np.ascontiguousarray((self._shares @ cells.mean.T).T) / self.weight
+        left = (
+            np.square(cells.mean) @ cells.weight
+            - mean**2 @ self.weight
+            + cells.within.sum(axis=1)
+        )
+        part = self.weight / self.weight.sum()
+        stratum = np.zeros(len(part), np.intp)
+        return Cells(
+            self.x,
+            stratum,
+            part * cells.count.sum(),
+            self.weight,
+            mean,
+            left[:, None] * part,
+        )
+
+
+@np.errstate(all="ignore")
+def condenser_for(problem: Problem, params: Array) -> Condenser | None:
+    """Return nodes that are far fewer than the cells, and as good, if there are any."""
+    cells, likelihood = problem.cells, problem.likelihood
+    if not (likelihood.least_squares and problem.space.plain and len(cells.x) == 1):
+        return None
+    if likelihood.growth.curve.clock.kinked:
+        return None
+    p = problem.values(params)
+    centre, scale = likelihood.centre_and_scale(cells, p)
+    for count in _SPANS:
+        if 3 * _NODES * count * np.ptp(cells.x) > len(cells):
+            break
+        nodes = Condenser(cells, 1 / count)
+        some = nodes(replace(cells, mean=centre[None], within=0 * centre[None]))
+        gap = some.mean[0] - likelihood.centre_and_scale(some, p)[0]
+        if gap**2 @ some.weight + some.within.sum() < (_ERROR * scale[0]) ** 2:
+            return nodes
+    return None
