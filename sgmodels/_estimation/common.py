@@ -17,6 +17,7 @@ from sgmodels._estimation.problem import Problem
 from sgmodels._estimation.race import race_each
 from sgmodels._estimation.search import BATCH, search_each, search_shared
 from sgmodels._estimation.solver import minimise
+from sgmodels._estimation.space import Space
 from sgmodels._likelihoods.cells import Cells, joined, padded, pieces
 from sgmodels._parallel import progress
 from sgmodels._typing import Array, Indices, Mask
@@ -24,6 +25,7 @@ from sgmodels._typing import Array, Indices, Mask
 _CANDIDATES = 7  # groups whose own values are tried for all
 _FINALISTS = 3
 _ROUNDS = 4
+_FEW_GROUPS = 30  # with more, their total is smooth in the common parameters
 
 
 class _Profiled(Objective):
@@ -115,15 +117,48 @@ def least_misfit(
 
     `problem` has every parameter shared, and `apart` is each group's own best fit.
     """
-    space, batch = problem.space, problem.on(padded(sets))
-    held = np.isin(space.names, list(common))
+    space, held = problem.space, np.isin(problem.space.names, list(common))
     # Try the fit to all the data as one, and the values of groups across the range.
     pooled = search_shared(problem.on(joined(sets).pooled())).params[:2]
     order = np.argsort(apart[:, np.argmax(held)])
     some = np.unique(np.linspace(0, len(order) - 1, _CANDIDATES).round().astype(int))
     candidates = np.vstack([pooled, apart[order[some]]])
+    misfit, table, rugged = _best_among(problem, sets, held, candidates, apart)
+    # Where growth stops, each age that can be in or out of the stop makes an optimum.
+    rugged |= problem.likelihood.growth.curve.clock.lost_time is not None
+    for _ in range(_ROUNDS if rugged and len(sets) <= _FEW_GROUPS else 0):
+        other, moved, _ = _best_among(
+            problem, sets, held, _around(space, table[0], held), table
+        )
+        if other > misfit - 1e-3:
+            break
+        misfit, table = other, moved
+    return misfit
+
+
+def _around(space: Space, values: Array, held: Mask) -> Array:
+    """Return candidates near some values, and up to half a year or a factor of 3 away."""
+    sizes = np.repeat(np.geomspace(0.02, 0.5, 5), 2) * np.resize([1, -1], 10)
+    steps = sizes[:, None] * np.ones(space.size)
+    if held[: space.curve_size].sum() > 1:
+        steps *= np.random.default_rng(0).normal(
+            size=steps.shape
+        )  # so that it is repeatable
+    scales = np.array([b.parameter.has_units or b.bounds[0] > 0 for b in space.blocks])
+    steps[:, space.curve_size :] = 0
+    return np.where(scales, values * np.exp(2 * steps), values + steps).clip(*space.box)
+
+
+def _best_among(
+    problem: Problem, sets: Sequence[Cells], held: Mask, candidates: Array, hints: Array
+) -> tuple[float, Array, bool]:
+    """Return the best fit from some candidates, and whether any group had rival optima."""
+    batch, common = (
+        problem.on(padded(sets)),
+        np.array(problem.space.names)[held].tolist(),
+    )
     parts = [
-        _tried(problem, sets[piece], held, candidates, apart[piece])
+        _tried(problem, sets[piece], held, candidates, hints[piece])
         for piece in progress(list(pieces(len(sets), 1, BATCH)), "groups")
     ]
     totals, tables = (
@@ -133,12 +168,12 @@ def least_misfit(
     misfit, table = _fitted(batch, common, tables[np.argsort(totals)[:_FINALISTS]])
     for _ in range(_ROUNDS):  # until no group can do better under the common values
         found = search_each(_holding(problem, held, table[0]), sets, table[:, None])
-        again = sum(each.misfit.min(initial=np.inf) for each in found)
-        if again > misfit - 1e-4:
+        if sum(each.misfit.min(initial=np.inf) for each in found) > misfit - 1e-4:
             break
-        table = np.array([each.params[0] for each in found])
-        misfit, table = _fitted(batch, common, table[None])
-    return float(min(misfit, again))
+        misfit, table = _fitted(
+            batch, common, np.array([[each.params[0] for each in found]])
+        )
+    return misfit, table, max(map(len, found)) > 1
 
 
 def _holding(problem: Problem, held: Mask, values: Array) -> Problem:

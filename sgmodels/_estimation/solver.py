@@ -17,6 +17,7 @@ Tolerance = float | Callable[[Array], Array]
 TOLERANCE = 1e-10
 MAXITER = 300
 _JACOBIAN_ELEMENTS = 2**22  # bounds the memory of one batch
+_SCORING = 5  # iterations on the information alone, which is all that most fits need
 _STIFFNESS = (1e2, 1e5, 1e8, 1e11)
 
 
@@ -79,9 +80,10 @@ def minimise(
     end, misfit, solved = x.copy(), here.value.copy(), here.solved.copy()
     converged = np.zeros(len(x), bool)
     damping = np.full(len(x), 1e-4)
+    rough = chart.problem.likelihood.rough_information
     rounding = 1e-14 * chart.problem.cells.count.sum(axis=-1).max()
 
-    for _ in range(maxiter):
+    for iteration in range(maxiter):
         step, decrement = _step(objective, x, here, damping)
         trial = chart.move(x, step)
         enough = tolerance(misfit)[fits] if callable(tolerance) else tolerance
@@ -116,7 +118,10 @@ def minimise(
             for new, old in zip(there, here, strict=True):
                 new[worse] = old[worse]
         x, here = trial, there
-        _correct(here.curvature, remembered, step, change, gain < 1)
+        if rough or iteration >= _SCORING:
+            _correct(
+                here.curvature, remembered, step, change, gain < (1 if rough else 0.1)
+            )
 
         end[fits], misfit[fits], solved[fits] = x, here.value, here.solved
     return end, misfit, solved, converged

@@ -208,7 +208,9 @@ class Space:
 
     def binding(self, params: Array) -> list[Bound]:
         """Return the bounds that one parameter vector sits on."""
-        found = []
+        found: list[Bound] = []
+        if self.plain and ((params > self.box[0]) & (params < self.box[1])).all():
+            return found
         for block, where in self:
             own = params[where]
             rows = block.design if block.shared else block.distinct_rows

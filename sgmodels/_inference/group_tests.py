@@ -14,6 +14,8 @@ from sgmodels._inference.ratio import RatioTest, ratio_test
 from sgmodels._likelihoods.cells import joined
 from sgmodels._typing import Array
 
+_FEW_GROUPS = 5  # can afford a joint fit, whose search strews starts more widely
+
 
 class GroupTests:
     """Kimura's tests that some parameters are equal among groups fitted apart."""
@@ -42,7 +44,7 @@ class GroupTests:
                 b.parameter.moves_by and b.name in equal for b in problem.space.curve
             ):
                 problem, estimates = _by_real_age(problem, estimates)
-            if problem.likelihood.stacks:
+            if problem.likelihood.stacks and len(self._sets) > _FEW_GROUPS:
                 self._misfits[equal] = least_misfit(
                     problem, self._sets, equal, estimates
                 )

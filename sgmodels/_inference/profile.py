@@ -97,7 +97,7 @@ class Profile:
             self._fits[self.estimate][1],
             self.problem.space.box[:, self.index],
         )
-        step = min(self.error * cutoff, 0.2 * self.size)
+        step = min(self.error * cutoff, 0.4 * max(self.size, abs(self.estimate)))
         values = np.unique(
             (self.estimate + step * np.r_[-_REACHES, _REACHES]).clip(*box)
         )

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -93,7 +94,7 @@ class Sample:
         ]
         return f"Dropped {' and '.join(parts)}." if parts else ""
 
-    def take(self, which: Indices) -> Sample:
+    def take(self, which: Indices | slice) -> Sample:
         return replace(
             self,
             y=self.y[which],
@@ -102,7 +103,7 @@ class Sample:
             missing=self.missing[which],
             group=None if self.group is None else self.group[which],
             index=None if self.index is None else self.index[which],
-            frame=None if self.frame is None else self.frame.take(which),
+            frame=None if self.frame is None else self.frame.iloc[which],
             source=self.source[which],
             level=None if self.level is None else self.level[which],
         )
@@ -115,7 +116,13 @@ class Sample:
     def split(self) -> dict[Hashable, Sample]:
         """Return each group's rows."""
         ungrouped = replace(self, group=None, labels=None)
-        return {label: ungrouped.take(which) for label, which in self.members()}
+        labels, places = zip(*self.members(), strict=True)
+        ordered = ungrouped.take(np.concatenate(places))  # slices are quicker to take
+        cuts = pairwise(np.cumsum([0, *map(len, places)]).tolist())
+        return {
+            label: ordered.take(slice(*cut))
+            for label, cut in zip(labels, cuts, strict=True)
+        }
 
     def aligned(self, values: Column, what: str) -> pd.Series:
         """Return a column's name, or values for the input's rows, for the rows used."""

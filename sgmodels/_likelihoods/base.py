@@ -85,6 +85,8 @@ class Likelihood(ABC):
         Whether `quadratic` takes a batch in which each set has an x of its own.
     relative : bool
         Whether sigma is a proportion, and the mean must be positive.
+    rough_information : bool
+        Whether `quadratic` only approximates it, so that the solver must correct it early.
     rugged : bool
         Whether its screens are too rough to trust, so that the search must try more.
     slack : float
@@ -108,6 +110,7 @@ class Likelihood(ABC):
     stacks = False
     relative = False
     centre = "mean"
+    rough_information = False
     rugged = False
     slack = 1.0
     pools = True

@@ -133,7 +133,7 @@ class Point:
     ) -> tuple[Array, Array]:
         """Return ``function(x, p)`` and its Jacobian, for a batch of vectors."""
         value = np.empty((len(self.vectors), len(cells)))
-        jacobian = np.zeros((len(self.vectors), self.size, len(cells)))
+        jacobian = np.zeros((self.size, len(self.vectors), len(cells))).swapaxes(0, 1)
         point = self
         if cells.x.ndim == 2 and np.all(self.vectors[1:] == self.vectors[0]):
             # as when replicates start

@@ -147,6 +147,12 @@ def value_of(x: Quantity) -> Quantity:
     return x.value if isinstance(x, Jet) else x
 
 
+def order_of(*values: Quantity) -> int:
+    """Return the order of the derivatives that some values carry."""
+    jets = [each for each in values if isinstance(each, Jet)]
+    return 0 if not jets else 1 if jets[0].second is None else 2
+
+
 def saturation(x: Quantity) -> Quantity:
     """Return ``1 - exp(-x)``, accurately near zero too."""
     if not isinstance(x, Jet):
@@ -189,7 +195,7 @@ def wave_since(t: Quantity, start: Quantity) -> Quantity:
 
 def clip(x: Quantity, low: float, high: float) -> Quantity:
     if not isinstance(x, Jet):
-        return np.clip(x, low, high)
+        return np.minimum(np.maximum(x, low), high)
     value = np.minimum(np.maximum(x.value, low), high)
     return x.through(value, 1.0 * (value == x.value), lambda: 0.0)
 

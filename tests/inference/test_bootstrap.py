@@ -7,8 +7,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import optimize, stats
 
 import sgmodels as sg
+from sgmodels._inference.bootstrap import replicates
 from tests import oracles, simulation
-from tests.models import ERRORS, fitted
+from tests.models import AGED, ERRORS, fitted
 
 SCHEMES = {
     "residual": {},
@@ -253,3 +254,23 @@ def test_working_memory_does_not_grow_with_nrep(fit):
 def test_bad_requests(fit, options, message):
     with pytest.raises(ValueError, match=message):
         fit.bootstrap(**{"nrep": 5, **options})
+
+
+@pytest.mark.parametrize("errors", ["normal", "lognormal"])
+@pytest.mark.parametrize("curve", ["somers", "pauly"])
+def test_replicates_on_a_few_nodes_are_those_on_every_age(curve, errors, monkeypatch):
+    rng = np.random.default_rng(0)
+    age, weights = rng.uniform(1, 4, 3000), rng.integers(1, 4, 3000)
+    length = rng.normal(
+        oracles.CURVES[curve](age, *simulation.TRUTH[curve]), 2 / weights**0.5
+    )
+    fit = AGED[curve](length, age, weights, errors=errors).fit()
+    assert replicates.condenser_for(fit._fit.study.problem, fit.params).x.size < 400
+    quick = fit.bootstrap(40, rng=0)
+    monkeypatch.setattr(replicates, "condenser_for", lambda *_: None)
+    assert (
+        np.abs((quick.params - fit.bootstrap(40, rng=0).params) / fit.bse).max(
+            axis=None
+        )
+        < 0.01
+    )

@@ -172,3 +172,63 @@ def test_a_true_null_is_rejected_at_about_the_nominal_rate():
         stats.kstest([null_pvalue(seed, ["K"]) for seed in range(60)], "uniform").pvalue
         > 0.01
     )
+
+
+@pytest.mark.usefixtures("doubts")
+@pytest.mark.parametrize(
+    ("curve", "options"),
+    [
+        ("somers", {}),
+        ("pauly", {}),
+        ("somers", {"errors": "lognormal"}),
+        ("pauly", {"fixed": {"t0": -0.3}}),
+    ],
+)
+def test_many_groups_in_a_batch_are_fitted_as_each_is_alone(curve, options):
+    parts = [
+        pd.DataFrame(
+            dict(zip(["age", "length"], simulation.awkward(seed)[1:], strict=True))
+        )
+        for seed in range(20)
+    ]
+    together = fitted(
+        curve,
+        pd.concat(parts, keys=range(20), names=["site", "row"]).reset_index(),
+        "length ~ age | site",
+        **options,
+    )
+    for site, part in enumerate(parts):
+        alone = fitted(curve, part, **options)
+        assert together[site].llf == pytest.approx(alone.llf, abs=1e-3)
+        if not alone.notes:
+            assert_allclose(together[site].bse, alone.bse, 1e-3)
+
+
+@pytest.mark.usefixtures("doubts")
+@pytest.mark.parametrize("name", ["Linf", "K", "t0", "C", "ts"])
+def test_a_test_of_equality_is_that_of_the_joint_fit(name):
+    own = {i: (40 + i, 0.7, -0.2, 0.5 + 0.1 * i, 0.9 + 0.04 * i) for i in range(7)}
+    data = simulation.sites(own, n=80)
+    apart = fitted("somers", data, "length ~ age | site")
+    joint = fitted(
+        "somers",
+        data,
+        param_formulas={each: "C(site)" for each in apart.params if each != name},
+    )
+    assert apart.test_equal(name).statistic == pytest.approx(
+        2 * (apart.llf - joint.llf), abs=1e-4
+    )
+
+
+def test_long_work_shows_a_bar_on_a_terminal_alone(sites, capsys, monkeypatch):
+    monkeypatch.setattr("sgmodels._parallel._PATIENCE", 0)
+    fit = fitted("somers", sites, "length ~ age | site")
+    assert capsys.readouterr().err == ""
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
+    for word, work in {
+        "fits": fit.model.fit,
+        "tests": fit.equality_tests,
+        "profiles": fit.conf_int_profile,
+    }.items():
+        work()
+        assert f"{word}:" in capsys.readouterr().err

@@ -73,9 +73,15 @@ def _stray(values: Array, count: Array) -> Mask:
     return found
 
 
+def _median(values: Array) -> float:
+    """Return the median, with less overhead than NumPy's has for each of many groups."""
+    ordered = np.sort(values)
+    return float(ordered[len(values) // 2] + ordered[(len(values) - 1) // 2]) / 2
+
+
 def _robust_scale(standard: Array) -> float:
     sample = standard[:: len(standard) // _ENOUGH + 1]
-    return max(float(np.median(np.abs(sample - np.median(sample)))) / 0.6745, 0.3)
+    return max(_median(np.abs(sample - _median(sample))) / 0.6745, 0.3)
 
 
 def _wild_lengths(fit: Fit) -> Mask:
@@ -130,16 +136,16 @@ def _flat(fit: Fit) -> bool:
 def _bins(study: Study, width: float) -> Indices:
     """Number the cells so that those of nearly one age and birthday go together."""
     cells, n = study.problem.cells, len(study.rows)
-    width = max(width, study.growth.span(cells.x) / 2000)
-    stratum = cells.stratum if 20 * study.problem.space.strata <= n else 0
+    since = cells.x[-1] - cells.x[-1].min()
+    stratified = 1 < study.problem.space.strata <= n / 20
     for _ in range(8):
         # The last row is age, and any other a time of year.
-        key = ((cells.x[-1] - cells.x[-1].min()) / width + 1e-6).astype(np.intp)
+        key = (since / width + 1e-6).astype(np.intp)
         for birth in cells.x[:-1]:
             key = 60 * key + (birth / width).astype(np.intp)
-        if np.any(stratum):
-            key += (key.max() + 1) * stratum
-        if 3 * key.max() < n or 3 * np.count_nonzero(np.bincount(key)) <= n:
+        if stratified:
+            key += (key.max() + 1) * cells.stratum
+        if 3 * np.count_nonzero(np.bincount(key)) <= n:
             break
         width *= 2
     return key
@@ -176,7 +182,8 @@ def _lack_of_fit(fit: Fit, kept: Mask | slice) -> Iterator[Note]:
     if cells.level is None and 8 * len(cells) <= fit.nobs:
         keys = [np.arange(len(cells))]
     else:
-        keys = [_bins(study, 1 / 52), _bins(study, 1 / 12)]
+        span = study.growth.span(cells.x)
+        keys = [_bins(study, max(width, span / 2000)) for width in (1 / 52, 1 / 12)]
     standard, cell, root = (
         fit.standardised[kept],
         study.cell[kept],

@@ -20,6 +20,7 @@ class ByAnimal(Likelihood):
     """A likelihood that is no function of pooled sums, and has its constant inside."""
 
     pools = False
+    rough_information = True
     # With no floor, a curve through one animal's record would have no end of likelihood.
     least_sigma = 5e-4
 

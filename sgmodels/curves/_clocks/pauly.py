@@ -1,9 +1,11 @@
 """Growth that slows, stops for part of each year, and picks up again."""
 
+import numpy as np
+
 from sgmodels._typing import Quantity, Values
 from sgmodels.curves._clocks.base import SpecialCase
 from sgmodels.curves._clocks.switched import Switched, no_growth_time, season_position
-from sgmodels.curves._jet import wave
+from sgmodels.curves._jet import TWO_PI, chained, order_of, value_of, wave
 from sgmodels.curves._parameter import time_of_year
 from sgmodels.curves._roots import last_root
 
@@ -25,8 +27,16 @@ class Pauly(Switched):
 
     def reading(self, t: Quantity, p: Values) -> Quantity:
         ts, growing = p["ts"], 1 - p["NGT"]
+        inputs = {"t": t, "ts": ts, "growing": growing}
+        if order_of(*inputs.values()) != 1:
+            year, part = season_position(t - ts, growing)
+            return ts + growing * (part + wave(part) + year)
+        # The solver's case, whose slopes are far simpler than the chain rule can know.
+        t, ts, growing = map(value_of, inputs.values())
         year, part = season_position(t - ts, growing)
-        return ts + growing * (part + wave(part) + year)
+        beyond, pace = wave(part) + year, np.cos(TWO_PI * part)
+        slopes = {"t": 1 + pace, "ts": -pace, "growing": beyond - pace * part}
+        return chained(ts + growing * (part + beyond), slopes, inputs)
 
     def origin(self, t0: Quantity, p: Values) -> Quantity:
         ts, growing = p["ts"], 1 - p["NGT"]
