@@ -47,7 +47,7 @@ from sgmodels.exceptions import (
 )
 from sgmodels.storage import load
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "BootstrapResults",

@@ -12,9 +12,12 @@ import numpy as np
 import pandas as pd
 
 import sgmodels as sg
+from tests import simulation
+from tests.models import fitted, fitted_tags
 
 NEW = pd.DataFrame({"months": [6, 20], "site": ["Lake", "River"], "warmth": [9, 12]})
-NEW = NEW.assign(L1=[20, 30], T1=2020.2, T2=2021.0)
+NEW = NEW.assign(L1=[20, 30], T1=2020.2, T2=2021.0, dt=0.8, age=[0.5, 2])
+NEW = NEW.assign(date=[2020.3, 2020.8], haul=[1, 99])
 
 
 def results():
@@ -32,7 +35,25 @@ def results():
     grouped = sg.fit_seasonal(formula + " | site", fish.astype({"site": "category"}))
     by_site = {"Linf": "C(site)", "K": "np.log(warmth)"}
     tags = sg.datasets.simulate_tags(40)
+    catch, hauls = sg.datasets.simulate_catch(60), simulation.hauls(8, size=10)
+    counted = sg.SomersLFQ.from_formula(
+        "length ~ date", catch, weights="count", class_width=2
+    ).fit()
+    june = catch[catch.date.dt.month == 6]
+    differing = sg.datasets.simulate_tags(40, sd_Linf=6).assign(
+        dt=lambda t: t.T2 - t.T1
+    )
     return {
+        "random": fitted("somers", hauls, random={"Linf": "haul"}),
+        "dated": fitted("pauly", simulation.spawnings("pauly", n=60), dates="date"),
+        "shape": sg.SomersGompertz.from_formula(
+            "length ~ age", simulation.sigmoid(n=50), form="L0"
+        ).fit(),
+        "francis": fitted_tags("somers", simulation.variable(n=60), errors="francis"),
+        "laslett": fitted_tags("typical", differing, "L2 ~ L1 + dt", errors="laslett"),
+        "frequencies": counted,
+        "frequencies_bootstrap": counted.bootstrap(8, store=False, rng=0),
+        "mixture": sg.LengthMixture(june.length, june["count"]).fit(),
         "arrays": sg.PaulyVB(fish.length.values[40:80], fish.age.values[40:80]).fit(
             cov_type="nls"
         ),
@@ -55,9 +76,12 @@ def figures(result):
         "params": result.params,
         "bse": result.bse,
         "limits": result.conf_int(),
-        "derived": result.derived(),
     }
-    if hasattr(result, "predict"):
+    mixture = hasattr(result, "components")
+    found["derived"] = result.components if mixture else result.derived()
+    if mixture:
+        found |= {"aic": result.aic, "new": result.predict([20, 30])}
+    elif hasattr(result, "predict"):
         found |= {"aic": result.aic, "resid": result.resid}
         found["new"] = result.predict(
             NEW if hasattr(result.model, "formula") else [0.5, 2]

@@ -29,7 +29,11 @@ class FromBirth(Curve):
         # Counted down from Linf, since the L0 of old animals can be hugely negative.
         q = p[self.clock.rate.name] * (self.clock.reading(t, p) - start)
         top = self.shape.link(p["Linf"])
-        return self.shape.unlink(top - (top - self.shape.link(base)) * exp(-q))
+        gap = top - self.shape.link(base)
+        gap = gap + np.where(
+            value_of(gap) > 0, 0, np.nan
+        )  # a shrinking curve is not growth
+        return self.shape.unlink(top - gap * exp(-q))
 
     def known_point(
         self, p: Values, birth: Quantity = 0.0

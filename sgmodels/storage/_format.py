@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from sgmodels._analysis.fit import Estimate
-from sgmodels._analysis.frequencies.fit import fit_for
+from sgmodels._analysis.frequencies.fit import FrequencyFit, fit_for
 from sgmodels._analysis.frequencies.mixture import MixtureFit
 from sgmodels._analysis.replicates import Extra, Replicates
 from sgmodels._input.cov_type import CovarianceChoice
@@ -194,11 +194,13 @@ def _read_model(state: State) -> GrowthModel:
 
 
 def _results(results: GrowthResults) -> State:
+    fit = results._fit
     return {
         "model": results.model,
-        "estimate": _ESTIMATE.write(results._fit.estimate),
-        "covariance": _COVARIANCE.write(results._fit.choice),
+        "estimate": _ESTIMATE.write(fit.estimate),
+        "covariance": _COVARIANCE.write(fit.choice),
         "reason": results.reason,
+        "refits": fit.refits if isinstance(fit, FrequencyFit) else None,
         "bootstrap_results": getattr(results, "bootstrap_results", None),
     }
 
@@ -207,6 +209,8 @@ def _read_results(state: State) -> GrowthResultsWrapper:
     model, estimate = state["model"], _ESTIMATE.read(state["estimate"])
     fit = fit_for(model._study, estimate, _COVARIANCE.read(state["covariance"]))
     fit.reason = state["reason"]
+    if isinstance(fit, FrequencyFit):  # so that a later solver cannot move its errors
+        fit.refits = state["refits"]
     results = results_of(model, fit)
     if state["bootstrap_results"] is not None:
         results._results.bootstrap_results = state["bootstrap_results"]

@@ -129,3 +129,8 @@ def test_what_has_no_meaning_is_refused(fish):
     }.items():
         with pytest.raises((ValueError, NotImplementedError), match=words):
             call()
+
+
+def test_a_curve_never_shrinks_from_birth(fish):
+    model = sg.TypicalVB(fish.length, fish.age, form="L0")
+    assert model.loglike([20, 0.5, 30, 5]) == -np.inf

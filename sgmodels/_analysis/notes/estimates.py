@@ -19,6 +19,7 @@ def notes(fit: Fit) -> Iterator[Note]:
     yield from of_any_fit(fit)
     yield from _rivals(fit)
     yield from _clusters(fit)
+    yield from _swamped(fit)
 
 
 def of_any_fit(fit: Fit) -> Iterator[Note]:
@@ -151,4 +152,16 @@ def _clusters(fit: Fit) -> Iterator[Note]:
             f"With only {len(levels)} levels, the random effect's size is uncertain "
             "and tends to come out too small, and so do the standard errors.",
             False,
+        )
+
+
+def _swamped(fit: Fit) -> Iterator[Note]:
+    if fit.study.levels is None or fit.study.likelihood.centre != "mean":
+        return
+    p = fit.study.problem.values(fit.params)
+    if "sd_Linf" in p and np.any(p["sd_Linf"] > p["Linf"] / 2):
+        yield Note(
+            "swamped",
+            "sd_Linf is over half of Linf, so the levels' deviations stand in for the curve "
+            "itself. Try other errors, or bounds on sd_Linf.",
         )
