@@ -9,5 +9,5 @@ exclude_patterns = ["_build"]
 html_theme = "furo"
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
-myst_heading_anchors = 2
+myst_heading_anchors = 3
 numpydoc_show_class_members = False

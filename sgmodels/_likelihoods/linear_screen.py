@@ -164,19 +164,13 @@ class SquaresScreen(LinearScreen):
 
         if base is not None:  # the mean is ``rest + Linf * fraction``
             rest, along = base[0] * (1 - fraction), weight * length
-            cross, spread = (
-                summed(fraction, along) - summed(fraction * rest),
-                summed(fraction**2),
-            )
+            cross = summed(fraction, along) - summed(fraction * rest)
+            spread = summed(fraction**2)
             Linf = (cross / spread).clip(*self.bounds)
-            squares = (
-                squares + size * usual**2 + summed(rest**2) - 2 * summed(rest, along)
-            )
-            return {
-                **self._score(squares - Linf * (2 * cross - Linf * spread)),
-                "Linf": Linf,
-                "base": Linf,
-            }
+            # Where a season shrinks the curve hugely, rounding must not pass for a good fit.
+            large = (size * usual**2 + summed(rest**2) + Linf**2 * spread) * (1 + 1e-13)
+            squares = squares + large - 2 * (summed(rest, along) + Linf * cross)
+            return {**self._score(squares), "Linf": Linf, "base": Linf}
 
         middle = total(fraction) / len(cells)
         fraction = fraction - middle

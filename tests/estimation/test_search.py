@@ -186,3 +186,50 @@ def test_many_continuous_ages_match_curve_fit():
         oracles.pauly, age, length, simulation.TRUTH["pauly"], ftol=1e-14
     )[0]
     assert_allclose(sg.PaulyVB(length, age).fit().params[:5], expected, 1e-5)
+
+
+@pytest.mark.parametrize("case", ["free", "t0", "L0", "tags", "bounded"])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_grid_scored_by_sums_has_the_misfits_of_its_curves(case, seed):
+    _, age, length = simulation.awkward(seed)
+    options = {
+        "t0": {"fixed": {"t0": 0.3}},
+        "L0": {"form": "L0", "fixed": {"L0": 4}},
+        "bounded": {"bounds": {"Linf": (60, 70)}},
+    }
+    model = sg.SomersVB(length, age, **options.get(case, {}))
+    if case == "tags":
+        model = sg.SomersTag.from_formula(
+            "L2 ~ L1 + T1 + T2", sg.datasets.simulate_tags(40, seed)
+        )
+    problem = model._study.problem
+    [screen] = problem.likelihood.screens(
+        problem.cells, {b.name: b.bounds for b in problem.space.blocks}
+    )
+    mesh = np.ix_(*screen.axes.values())
+    p = {name: axis[..., None] for name, axis in zip(screen.axes, mesh, strict=True)}
+    scores = screen.score(p)
+    for place in zip(
+        *np.unravel_index(
+            np.argsort(scores["misfit"], axis=None)[:5], scores["misfit"].shape
+        ),
+        strict=True,
+    ):
+        own = {
+            name: np.broadcast_to(each, scores["misfit"].shape)[place]
+            for name, each in (p | scores).items()
+        }
+        params = screen.complete({name: np.array([each]) for name, each in own.items()})
+        llf = model.loglike([np.ravel(params[name])[0] for name in problem.space.names])
+        assert model._study.constants.sum() - llf == pytest.approx(
+            own["misfit"], abs=1e-3
+        )
+
+
+@pytest.mark.usefixtures("doubts")
+@pytest.mark.parametrize("seed", range(10))
+def test_few_tags_are_fitted_as_well_as_from_the_truth(seed):
+    model = sg.SomersTag.from_formula(
+        "L2 ~ L1 + T1 + T2", sg.datasets.simulate_tags(40, seed)
+    )
+    assert model.fit().llf > model.fit([60, 0.45, 0.8, 0.55]).llf - 1e-6
