@@ -85,8 +85,6 @@ class Likelihood(ABC):
         Whether `quadratic` takes a batch in which each set has an x of its own.
     relative : bool
         Whether sigma is a proportion, and the mean must be positive.
-    rough_information : bool
-        Whether `quadratic` only approximates it, so that the solver must correct it early.
     rugged : bool
         Whether its screens are too rough to trust, so that the search must try more.
     slack : float
@@ -110,7 +108,6 @@ class Likelihood(ABC):
     stacks = False
     relative = False
     centre = "mean"
-    rough_information = False
     rugged = False
     slack = 1.0
     pools = True
@@ -124,6 +121,11 @@ class Likelihood(ABC):
     @property
     def parameters(self) -> tuple[Parameter, ...]:
         return *self.growth.parameters, *self.scatter
+
+    @property
+    def rough_information(self) -> bool:
+        """Whether `quadratic` is so far from the surface that the solver must correct it."""
+        return self.growth.curve.clock.kinked
 
     def around(self, curve: Curve) -> Likelihood:
         """Return the same scatter around another curve."""

@@ -32,6 +32,7 @@ class Mixture(Likelihood):
     """Its vector is the means, the weights, and then the spread. The end classes are open."""
 
     name = "multinomial"
+    rough_information = False
 
     def __init__(self, edges: Array, count: int, spread: str) -> None:
         """Take the edges between the classes, and the number of components."""
