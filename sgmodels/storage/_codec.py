@@ -64,7 +64,8 @@ def _column(values: pd.Series | pd.Index) -> Any:
         return "zoned", encode(values.to_numpy(f"datetime64[{dtype.unit}]")), dtype.tz
     if isinstance(dtype, np.dtype):
         return encode(values.to_numpy())
-    return "typed", encode(values.to_numpy(object)), str(dtype)
+    name = f"string[{dtype.storage}]" if str(dtype) == "string" else str(dtype)
+    return "typed", encode(values.to_numpy(object)), name
 
 
 def _typed(values: np.ndarray, dtype: str) -> object:

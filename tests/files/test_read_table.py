@@ -204,5 +204,7 @@ def test_open_document_workbooks(tmp_path):
     table = sg.datasets.simulate_sites(4).assign(day=pd.Timestamp("2019-03-04"))
     table.to_excel(tmp_path / "fish.ods", index=False, startrow=2)
     pd.testing.assert_frame_equal(
-        sg.read_table(tmp_path / "fish.ods"), table, check_dtype=False
+        sg.read_table(tmp_path / "fish.ods"),
+        table.astype({"day": "datetime64[us]"}),
+        check_dtype=False,
     )
