@@ -48,7 +48,6 @@ P = Parameter(
     at_upper="Half of the records are taken for outliers. Check the columns.",
 )
 
-_FEW_CURVES = 8  # more take the three kinds of start in turn
 _OUTLIERS = 0.002, 0.08  # the shares from which the search starts
 
 
@@ -57,7 +56,6 @@ class Francis(ByAnimal):
 
     name = "francis"
     scatter = NU, M, P, MEASUREMENT
-    rugged = True  # the screens leave out the bias, m
     schemes = {
         "residual": "pairs",
         **{each: each for each in ("pairs", "cluster", "parametric", "custom")},
@@ -168,19 +166,37 @@ class Francis(ByAnimal):
         return [Completed(each, partial(self._starts, cells)) for each in screens]
 
     def _starts(self, cells: Cells, p: Values) -> Values:
-        """Return each curve with few outliers, with many, and with no measurement error."""
+        """Return each curve with few and with many outliers, its scatter split in two."""
         length = self.growth.mean(cells.x, p)
         spread = 1.5 * np.median(np.abs(cells.mean - length), axis=-1, keepdims=True)
         nu = spread / np.abs(length - cells.x[0]).mean(axis=-1, keepdims=True)
         found = {**p, "nu": np.minimum(0.7 * nu, 1), "m": 0 * nu, "sigma": 0.6 * spread}
-        few, many = ({**found, "p": share + 0 * nu} for share in _OUTLIERS)
+        return stacked_values([{**found, "p": share + 0 * nu} for share in _OUTLIERS])
+
+    def neighbours(self, cells: Cells, p: Values) -> Values:
+        """The screens leave out m, which trades against the season and against sigma."""
+        zero, sigma = 0 * p["m"], p["sigma"]
+        found = [{**p, "p": zero + share} for share in (0.002, 0.15)]
+        found.append({**p, "nu": zero + 0.3, "sigma": sigma / 2})
         # Growth variability alone can make an optimum of its own, on sigma's floor.
-        exact = {**few, "nu": np.minimum(1.2 * nu, 1), "m": spread / 2, "sigma": 0 * nu}
-        starts = stacked_values([few, many, exact])
-        if len(nu) <= _FEW_CURVES:
-            return starts
-        turns = np.arange(len(nu)) + len(nu) * (np.arange(len(nu)) % 3)
-        return {name: each[turns] for name, each in starts.items()}
+        for shift in (0, 0.4, -0.4):
+            found.append(
+                {
+                    **p,
+                    "nu": 1.2 * p["nu"] + 0.02,
+                    "m": p["m"] + shift * sigma,
+                    "sigma": zero,
+                }
+            )
+        strength = {"C": zero + 0.5} if "C" in p else {}
+        for shift in (0.2, 0.4, 0.6, 0.8) if "ts" in p else ():
+            found.append({**p, **strength, "ts": p["ts"] + shift})
+        if "NGT" in p:
+            found += [
+                {**p, "NGT": zero + each, "Kpr": p["Kpr"] * (1 - p["NGT"]) / (1 - each)}
+                for each in (0.1, 0.5)
+            ]
+        return stacked_values(found)
 
     def stand_ins(self, cells: Cells) -> list[StandIn]:
         return [*super().stand_ins(cells), Variance("nu", 1.0)]

@@ -77,13 +77,15 @@ class Normal(Likelihood):
         value = self.misfit_of(cells, mean, sigma, squares).sum(axis=1)
         slope, precision = self.scoring(cells, mean, sigma, squares)
         gradient = (jacobian @ slope[..., None])[..., 0]
-        curvature = (jacobian * precision[:, None]) @ jacobian.swapaxes(1, 2)
         if not point.closed:
             where, design = point.terms["sigma"]
             rows = np.ones((len(cells), 1)) if design is None else design[cells.stratum]
             gradient[:, where] = ((cells.count - squares / sigma**2) / sigma) @ rows
             weighted = rows * (2 * cells.count / sigma**2)[..., None]
             cross = jacobian @ (weighted * (sigma * self.spread_slope(mean))[..., None])
+        jacobian *= np.sqrt(precision)[:, None]  # in place, since it can be large
+        curvature = jacobian @ jacobian.swapaxes(1, 2)
+        if not point.closed:
             curvature[:, :, where], curvature[:, where] = cross, cross.swapaxes(1, 2)
             curvature[:, where, where] = rows.T @ weighted
         return Quadratic(value, gradient, curvature, solved)

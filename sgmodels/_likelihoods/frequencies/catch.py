@@ -137,6 +137,7 @@ class Catch(Likelihood):
 
     name = "multinomial"
     observes = "length classes"
+    rough_information = True  # most starts, and real data, are far from the model
     schemes = dict.fromkeys(["residual", "pairs", "cluster"], "pairs")
 
     def __init__(self, growth: Growth, recruitments: int, ages: int | None) -> None:
