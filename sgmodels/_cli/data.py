@@ -1,36 +1,28 @@
 """From a file and the flags, to the table that is fitted and an account of its rows."""
 
 import argparse
-import contextlib
-import keyword
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
+from sgmodels._cli.columns import Columns, read_options
 from sgmodels._cli.messages import UsageError
 from sgmodels._files.frequencies import as_midpoints, wide
-from sgmodels._files.raw_table import ReadOptions
 from sgmodels._files.source import opened
 from sgmodels._files.stray_rows import LeftOut
 from sgmodels._files.table import TableFile
 from sgmodels._files.wide import date_columns, header_of
 from sgmodels._input.columns import holds_dates, holds_durations
 from sgmodels._input.data_kinds import Ages, Frequencies, Kind, Tags
-from sgmodels._input.date_text import Order, as_times, to_dates
+from sgmodels._input.date_text import as_times
 from sgmodels._input.dates import decimal_age
 from sgmodels._input.formula import Formula, quoted
 from sgmodels._input.scope import names_in
-from sgmodels._messages import listed
 
 _AGE = re.compile(r"(?<![a-z])(age|ring|annul|edad|alter|idade)", re.I)
-_PARTS = {
-    "day": "d(ay|ia|d)?|jour|tag",
-    "month": "m(onth|on|es|ois|onat|m)?",
-    "year": "y(ear|r|y|yyy)?|ano|an|jahr",
-}
 
 
 @dataclass(frozen=True)
@@ -53,158 +45,6 @@ class Data:
     read: int
     left_out: list[LeftOut]
     kind: type[Kind]
-
-
-class _Columns:
-    """A file's columns, by the names that the user typed.
-
-    The file's own names never enter a formula unasked, since a formula is code.
-    """
-
-    def __init__(
-        self, file: TableFile, args: argparse.Namespace, labels: Iterable[str]
-    ) -> None:
-        self.file = file
-        try:
-            self.as_typed = set(map(self.find, args.text))
-            codes: dict[str, list[str]] = {}
-            for name, code in args.na_values:
-                codes.setdefault(name and self.find(name), []).append(code)
-        except ValueError as error:
-            raise UsageError(str(error)) from None
-        options = ReadOptions(
-            args.decimal,
-            args.thousands,
-            args.dayfirst,
-            args.yearfirst,
-            codes,
-            args.skip_rows,
-            args.keep_rows,
-        )
-        self.raw = file.read(options, {*self.as_typed, *map(self.find, labels)})
-
-    def find(self, name: str) -> str:
-        names = [each for each in self.file.names if each]
-        matches = (
-            [name]
-            if name in names
-            else [n for n in names if n.casefold() == name.casefold()]
-        )
-        if len(matches) > 1:
-            raise ValueError(
-                f"{name!r} could be any of the columns {listed(map(repr, matches))}."
-            )
-        if not matches:
-            raise ValueError(
-                f"{self.file.name} has no column {name!r}. Its header, in row "
-                f"{self.file.header}, has {listed(map(repr, names), 20)}."
-            )
-        return matches[0]
-
-    def values(self, names: Iterable[str], strict: bool = True) -> dict[str, pd.Series]:
-        own = {name: self.find(name) for name in names}
-        typed = self.raw.typed(set(own.values()) - self.as_typed, strict)
-        return {
-            n: typed[c].rename(n) if c in typed else self.labels(n)
-            for n, c in own.items()
-        }
-
-    def labels(self, name: str) -> pd.Series:
-        """Return a column as typed: as numbers only if that changes no spelling."""
-        own = self.find(name)
-        column = (
-            self.raw.column(own, labels=True).labels(own in self.as_typed).rename(name)
-        )
-        texts = column.dropna().unique()
-        if len(texts) == column.count() < len(column) / 4 and pd.notna(column.iloc[0]):
-            raise ValueError(
-                f"Column {name!r} has each label only once, with empty cells beneath. "
-                "Fill them down, or merge them, so that every row has its label."
-            )
-        if own not in self.as_typed:
-            for kind, dtype in (int, "Int64"), (float, "float64"):
-                with contextlib.suppress(ValueError, OverflowError, TypeError):
-                    if all(str(kind(text)) == text for text in texts):
-                        return (
-                            column.astype(object)
-                            .map({t: kind(t) for t in texts})
-                            .astype(dtype)
-                        )
-        return column.astype(pd.CategoricalDtype(sorted(texts, key=_natural)))
-
-    def dates(self, names: Sequence[str]) -> pd.Series:
-        """Return the dates in one column, or in three for day, month and year."""
-        columns = self.values(names)
-        if len(columns) == 1:
-            return as_times(columns[names[0]])
-        parts = {
-            part: n
-            for part, spelt in _PARTS.items()
-            for n in names
-            if re.fullmatch(spelt, n, re.I)
-        }
-        parts = parts if len(parts) == 3 else dict(zip(_PARTS, names, strict=True))
-        day, month, year = (
-            columns[parts[part]].map(_whole).astype(object) for part in _PARTS
-        )
-        text = (day + "/" + month + "/" + year).where(
-            day.ne("") & month.ne("") & year.ne("")
-        )
-        return to_dates(
-            text, listed(map(repr, parts.values())), Order(dayfirst=True)
-        ).rename("date")
-
-    def choose(self, condition: str) -> None:
-        """Keep only the rows that meet a condition."""
-        if simple := re.fullmatch(r"([^=<>!]+)=([^=]+)", condition):
-            labels = self.labels(simple[1].strip()).astype(str)
-            chosen = labels.isin([each.strip(" '\"") for each in simple[2].split(",")])
-        else:
-            code = re.sub(r"""'[^']*'|"[^"]*\"""", "", condition)
-            words = [
-                a or b
-                for a, b in re.findall(
-                    r"`([^`]*)`|(?<![\w.])([^\W\d]\w*)(?![\w(])", code
-                )
-            ]
-            names = [word for word in words if not keyword.iskeyword(word)]
-            columns = self.values(names, strict=False)
-            # A column that is compared with text is text.
-            for name in names:
-                if re.search(
-                    rf"""{re.escape(name)}`?\s*(==|!=|(not )?in)\s*[(\[]?\s*['"]""",
-                    condition,
-                ):
-                    if columns[name].dtype.kind != "M":
-                        columns[name] = self.raw.column(
-                            self.find(name), labels=True
-                        ).labels(as_typed=True)
-            try:
-                chosen = pd.DataFrame(columns).eval(condition, engine="python")
-            except Exception as error:
-                raise ValueError(
-                    f"Cannot evaluate --where {condition!r}: {error}"
-                ) from None
-        if not isinstance(chosen, pd.Series) or chosen.dtype.kind != "b":
-            raise ValueError(
-                f'--where {condition!r} must be a condition, such as "age < 5".'
-            )
-        if not chosen.any():
-            raise ValueError(f"No row meets --where {condition!r}.")
-        self.raw = self.raw.without(
-            ~chosen.to_numpy(bool, na_value=False), f"failed --where {condition}"
-        )
-
-
-def _natural(text: str) -> list[tuple[int, str]]:
-    """Sort "site 2" before "site 10"."""
-    return [
-        (int(p), "") if p.isdecimal() else (-1, p) for p in re.split(r"(\d+)", text)
-    ]
-
-
-def _whole(value: object) -> str:
-    return "" if pd.isna(value) else str(value).removesuffix(".0")
 
 
 def _bare(codes: Iterable[str]) -> list[str]:
@@ -253,15 +93,7 @@ def _read_wide(args: argparse.Namespace, file: TableFile) -> Data:
             'A file with dates across the top needs a formula like "length ~ date".'
         )
     codes = [code for _, code in args.na_values]
-    reading = ReadOptions(
-        args.decimal,
-        args.thousands,
-        args.dayfirst,
-        args.yearfirst,
-        codes,
-        args.skip_rows,
-        args.keep_rows,
-    )
+    reading = read_options(args, codes)
     length = names_in([formula.response])[0][0]
     table, raw = wide(file, reading, length if length in file.names else None)
     if args.lower_limits:
@@ -292,7 +124,7 @@ def _read(args: argparse.Namespace, file: TableFile) -> Data:
         for each in args.where
         if re.fullmatch(r"[^=<>!]+=[^=]+", each)
     ]
-    columns = _Columns(file, args, [*labels, *levels, *args.cluster, *chosen_by])
+    columns = Columns(file, args, [*labels, *levels, *args.cluster, *chosen_by])
     read = len(columns.raw.rows) + sum(len(each.rows) for each in columns.raw.left_out)
     for condition in args.where:
         columns.choose(condition)

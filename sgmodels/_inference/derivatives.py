@@ -64,4 +64,8 @@ def _shares(problem: Problem) -> Array:
 def information(problem: Problem, params: Array) -> Array:
     """Return the expected (Fisher) information."""
     point = problem.space.point(params[None])
-    return np.asarray(problem.likelihood.quadratic(problem.cells, point).curvature[0])
+    parts = map(problem.cells.select, problem.cells.runs(4 * PIECE))
+    return np.sum(
+        [problem.likelihood.quadratic(cells, point).curvature[0] for cells in parts],
+        axis=0,
+    )

@@ -18,7 +18,8 @@ from sgmodels._input.length_classes import (
 from sgmodels._input.specification import Specification
 from sgmodels._input.study import Study
 from sgmodels._likelihoods.cells import Cells
-from sgmodels._likelihoods.frequencies.catch import Catch, Table
+from sgmodels._likelihoods.frequencies.catch import Catch
+from sgmodels._likelihoods.frequencies.table import Table
 from sgmodels._typing import Array, Indices
 from sgmodels.exceptions import InsufficientDataError
 

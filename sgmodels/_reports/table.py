@@ -228,6 +228,8 @@ def estimate_table(
         )
         records.append(record | {"notes": ", ".join(map(str, cited))})
     scatter = {name for fit in present.values() for name in fit.study.scatter_names}
+    if any(fit.dispersion for fit in present.values()):  # a table of growth alone
+        usual = {name: each for name, each in usual.items() if name not in scatter}
     criteria = [
         name
         for name in ("AIC", "\N{GREEK CAPITAL LETTER DELTA}AIC")

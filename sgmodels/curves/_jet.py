@@ -7,7 +7,7 @@ one formula gives a value, a gradient or a Hessian, depending on its input.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -245,3 +245,20 @@ def by_differences(function: Callable[[Values], Quantity], inputs: Values) -> Qu
         )
         slopes[name] = (ahead - behind) / (2 * step)
     return chained(function(plain), slopes, inputs)
+
+
+def concatenated(parts: Sequence[Quantity]) -> Quantity:
+    """Join arrays, or Jets, along their last axis."""
+    if len(parts) == 1:
+        return parts[0]
+    value = np.concatenate([value_of(each) for each in parts], axis=-1)
+    if not isinstance(parts[0], Jet):
+        return value
+    first = {
+        name: np.concatenate(
+            [np.broadcast_to(e.first.get(name, 0), e.value.shape) for e in parts],
+            axis=-1,
+        )
+        for name in parts[-1].first
+    }
+    return Jet(value, first)

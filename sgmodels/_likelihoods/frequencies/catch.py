@@ -7,7 +7,7 @@ class, and their weight is the count.
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +22,8 @@ from sgmodels._likelihoods.cells import Cells
 from sgmodels._likelihoods.frequencies import starts
 from sgmodels._likelihoods.frequencies.classes import Classes, Normals
 from sgmodels._likelihoods.frequencies.cohorts import age_classes, alive
+from sgmodels._likelihoods.frequencies.parameters import SPREAD, scatter_for
+from sgmodels._likelihoods.frequencies.table import Table
 from sgmodels._likelihoods.frequencies.year_classes import (
     OUTLIERS,
     PRECISION,
@@ -33,90 +35,17 @@ from sgmodels._likelihoods.growth import Growth
 from sgmodels._likelihoods.point import Point
 from sgmodels._likelihoods.stand_ins import Rise, StandIn, Variance
 from sgmodels._typing import Array, Indices, Interval, Quantity, Values
-from sgmodels.curves._jet import Jet, by_differences, clip, exp, linear, value_of
-from sgmodels.curves._parameter import POSITIVE, Parameter
+from sgmodels.curves._jet import (
+    Jet,
+    by_differences,
+    clip,
+    concatenated,
+    exp,
+    linear,
+    value_of,
+)
 
-_SECOND_PULSE = (
-    Parameter(
-        "lag",
-        (0.1, 0.9),
-        (0.0, 1.0),
-        (True, True),
-        scatter=True,
-        at_lower="The two recruitments merge. Use recruitments=1.",
-        at_upper="The two recruitments merge. Use recruitments=1.",
-    ),
-    Parameter(
-        "share",
-        (0.0, 1.0),
-        (0.0, 1.0),
-        scatter=True,
-        at_lower="There is no sign of a second recruitment. Use recruitments=1.",
-        at_upper="There is no sign of a second recruitment. Use recruitments=1.",
-    ),
-)
-_Z = Parameter(
-    "Z",
-    (0.01, 30.0),
-    (1e-12, np.inf),
-    (True, True),
-    scatter=True,
-    at_lower="Older cohorts seem no rarer than young ones, so the gear or the animals' "
-    "movements shape the catch, and Z is not mortality.",
-    at_upper="The catch has almost no older animals.",
-)
-_L50 = Parameter(
-    "L50",
-    POSITIVE,
-    POSITIVE,
-    scatter=True,
-    has_units=True,
-    optional=True,
-    at_lower="There is no sign that the gear misses small animals.",
-)
-_DELTA = Parameter(
-    "delta",
-    POSITIVE,
-    POSITIVE,
-    (True, True),
-    scatter=True,
-    has_units=True,
-    optional=True,
-    at_lower="Selection is as sharp as the classes can show.",
-    at_upper="Selection hardly changes with length.",
-)
-SPREAD = tuple(
-    Parameter(
-        name,
-        POSITIVE,
-        POSITIVE,
-        scatter=True,
-        has_units=name == "sd_zero",
-        optional=True,
-        at_lower="The other terms account for the spread of the cohorts.",
-    )
-    for name in ("cv_Linf", "sd_zero", "cv_K")
-)
 _ELEMENTS = 2**16  # in the arrays for one piece of a batch
-
-
-@dataclass(frozen=True)
-class Table:
-    """The counts, (sets, dates, classes), and each cell's place among them."""
-
-    dates: Array
-    counts: Array
-    place: tuple[Indices, Indices]
-
-    @classmethod
-    def of(cls, cells: Cells, classes: Classes, also: Array | None = None) -> Table:
-        """Return the table of some cells, which may `also` have dates with no animals."""
-        dates = np.unique(cells.x[0] if also is None else np.r_[cells.x[0], also])
-        weight = np.atleast_2d(cells.weight)
-        place = np.searchsorted(dates, cells.x[0]), cells.x[1].astype(np.intp)
-        counts = np.zeros((len(weight), len(dates), classes.size))
-        counts[:, place[0], place[1]] = weight
-        return cls(dates, counts, place)
 
 
 class Population(NamedTuple):
@@ -135,43 +64,25 @@ class Population(NamedTuple):
 class Catch(Likelihood):
     """Its mean and scatter are those of the lengths caught on a date."""
 
+    observed: Cells
+    classes: Classes
+
     name = "multinomial"
-    observes = "length classes"
     rough_information = True  # most starts, and real data, are far from the model
     schemes = dict.fromkeys(["residual", "pairs", "cluster"], "pairs")
 
     def __init__(self, growth: Growth, recruitments: int, ages: int | None) -> None:
         super().__init__(growth)
         self.recruitments, self.ages = recruitments, ages
-        self.scatter = (
-            *_SECOND_PULSE[: 2 * recruitments - 2],
-            _Z,
-            _L50,
-            _DELTA,
-            *SPREAD,
-        )
+        self.scatter = scatter_for(recruitments)
 
     def observing(self, cells: Cells, classes: Classes) -> Catch:
-        """Return this likelihood for some data, with bounds that suit their classes."""
+        """Return this likelihood for some data in some classes."""
         bound = Catch(self.growth, self.recruitments, self.ages)
         bound.observed, bound.classes = cells, classes
         bound.slack = max(1.0, cells.weight.sum() / 300)
-        top = classes.edges[-1]
-        own = {
-            _L50: replace(
-                _L50,
-                bounds=(0.0, top),
-                guards=(False, True),
-                at_upper="The gear seems to miss even the largest animals, so selection "
-                "cannot be told from mortality.",
-            ),
-            _DELTA: replace(_DELTA, bounds=(classes.width / 5, top)),
-        }
-        bound.scatter = tuple(own.get(each, each) for each in self.scatter)
+        bound.scatter = scatter_for(self.recruitments, classes)
         return bound
-
-    observed: Cells
-    classes: Classes
 
     def nulls(self, other: Likelihood) -> Mapping[str, float] | None:
         return (
@@ -197,8 +108,11 @@ class Catch(Likelihood):
             alive(curve, dates, p, anchor, last, classes.width / 10)
             for anchor, _ in pulses
         ]
-        mean, sd = _beside([e.mean for e in parts]), _beside([e.sd for e in parts])
-        number = _beside(
+        mean, sd = (
+            concatenated([e.mean for e in parts]),
+            concatenated([e.sd for e in parts]),
+        )
+        number = concatenated(
             [e.number * share for e, (_, share) in zip(parts, pulses, strict=True)]
         )
 
@@ -399,20 +313,3 @@ class Catch(Likelihood):
             "t_anchor": p["t_anchor"] + swap * p["lag"],
             **{name: np.where(swap, 1 - p[name], p[name]) for name in ("lag", "share")},
         }
-
-
-def _beside(parts: Sequence[Quantity]) -> Quantity:
-    """Join arrays, or Jets, along their last axis."""
-    if len(parts) == 1:
-        return parts[0]
-    value = np.concatenate([value_of(each) for each in parts], axis=-1)
-    if not isinstance(parts[0], Jet):
-        return value
-    first = {
-        name: np.concatenate(
-            [np.broadcast_to(e.first.get(name, 0), e.value.shape) for e in parts],
-            axis=-1,
-        )
-        for name in parts[-1].first
-    }
-    return Jet(value, first)

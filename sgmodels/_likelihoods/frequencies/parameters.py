@@ -1,0 +1,87 @@
+"""What shapes a catch besides growth: recruitment, mortality, selection and spread."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from sgmodels._likelihoods.frequencies.classes import Classes
+from sgmodels.curves._parameter import POSITIVE, Parameter
+
+_SECOND_PULSE = (
+    Parameter(
+        "lag",
+        (0.1, 0.9),
+        (0.0, 1.0),
+        (True, True),
+        scatter=True,
+        at_lower="The two recruitments merge. Use recruitments=1.",
+        at_upper="The two recruitments merge. Use recruitments=1.",
+    ),
+    Parameter(
+        "share",
+        (0.0, 1.0),
+        (0.0, 1.0),
+        scatter=True,
+        at_lower="There is no sign of a second recruitment. Use recruitments=1.",
+        at_upper="There is no sign of a second recruitment. Use recruitments=1.",
+    ),
+)
+_Z = Parameter(
+    "Z",
+    (0.01, 30.0),
+    (1e-12, np.inf),
+    (True, True),
+    scatter=True,
+    at_lower="Older cohorts seem no rarer than young ones, so the gear or the animals' "
+    "movements shape the catch, and Z is not mortality.",
+    at_upper="The catch has almost no older animals.",
+)
+_L50 = Parameter(
+    "L50",
+    POSITIVE,
+    POSITIVE,
+    scatter=True,
+    has_units=True,
+    optional=True,
+    guards=(False, True),
+    at_lower="There is no sign that the gear misses small animals.",
+    at_upper="The gear seems to miss even the largest animals, so selection cannot be "
+    "told from mortality.",
+)
+_DELTA = Parameter(
+    "delta",
+    POSITIVE,
+    POSITIVE,
+    (True, True),
+    scatter=True,
+    has_units=True,
+    optional=True,
+    at_lower="Selection is as sharp as the classes can show.",
+    at_upper="Selection hardly changes with length.",
+)
+SPREAD = tuple(
+    Parameter(
+        name,
+        POSITIVE,
+        POSITIVE,
+        scatter=True,
+        has_units=name == "sd_zero",
+        optional=True,
+        at_lower="The other terms account for the spread of the cohorts.",
+    )
+    for name in ("cv_Linf", "sd_zero", "cv_K")
+)
+
+
+def scatter_for(
+    recruitments: int, classes: Classes | None = None
+) -> tuple[Parameter, ...]:
+    """Return the parameters, with bounds on selection that suit any `classes`."""
+    L50, delta = _L50, _DELTA
+    if classes is not None:
+        top = float(classes.edges[-1])
+        L50, delta = (
+            replace(L50, bounds=(0.0, top)),
+            replace(delta, bounds=(classes.width / 5, top)),
+        )
+    return *_SECOND_PULSE[: 2 * recruitments - 2], _Z, L50, delta, *SPREAD
