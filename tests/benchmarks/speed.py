@@ -7,7 +7,7 @@ from scipy.optimize import curve_fit
 
 from tests import oracles, published
 from tests.benchmarks.tools import show, side_by_side
-from tests.models import AGED, fitted
+from tests.models import AGED
 
 GOOD_STARTS = {"somers": [45, 1, -0.2, 1.2, 0.75], "pauly": [44, 1.5, 0.05, 0.75, 0.25]}
 
@@ -37,19 +37,6 @@ def ratios(curve, age, length):
         f"{theirs * 1e3:.1f}",
         f"{ours / theirs:.1f} times as long",
     )
-    fit = model(length, age).fit()
-    ours, theirs = side_by_side(
-        lambda: fit.bootstrap(rng=0),
-        lambda: bootstrap_loop(
-            lambda y: curve_fit(function, age, y, fit.params[:-1]), fit
-        ),
-    )
-    yield (
-        f"{curve}, 999 replicates",
-        f"{ours * 1e3:.0f}",
-        f"{theirs * 1e3:.0f}",
-        f"{theirs / ours:.0f} times faster",
-    )
 
 
 def main():
@@ -61,22 +48,3 @@ def main():
         for row in ratios(curve, site.age.to_numpy(), site.length.to_numpy())
     ]
     show("Site 4", ["work", "sgmodels (ms)", "curve_fit (ms)", "ratio"], rows)
-
-    fish = published.read("Mosquitofish")
-    fresh = [
-        fitted("somers", fish, "length ~ age | site") for _ in range(7)
-    ]  # tests are cached
-    tests, fits = side_by_side(
-        lambda: fresh.pop().equality_tests(),
-        lambda: fitted("somers", fish, "length ~ age | site"),
-    )
-    row = [
-        f"{tests * 1e3:.0f}",
-        f"{fits * 1e3:.0f}",
-        f"{tests / fits:.0f} times as long",
-    ]
-    show(
-        "Ten sites, Somers",
-        ["equality_tests (ms)", "separate fits (ms)", "ratio"],
-        [row],
-    )
