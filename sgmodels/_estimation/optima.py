@@ -11,9 +11,8 @@ def distinct_optima(
     problem: Problem, ends: Solutions, margin: float = KEPT
 ) -> Solutions:
     """Return the good solutions that draw different curves: ranked, canonical."""
-    if len(ends) > 1 or not np.isfinite(ends.misfit).all():
-        ends = ends.ranked()
-        ends = ends[ends.misfit < ends.misfit[:1] + margin * problem.likelihood.slack]
+    ends = ends.ranked()
+    ends = ends[ends.misfit < ends.misfit[:1] + margin * problem.likelihood.slack]
     if len(ends) > 1:
         cells, likelihood = problem.cells, problem.likelihood
         with np.errstate(all="ignore"):

@@ -97,7 +97,7 @@ def wide(
     if totals := [
         name
         for name in others
-        if _TOTAL.search(name) and not re.search(_NAMES["length"], name, re.I)
+        if _TOTAL.search(name) and not _matches("length", [name])
     ]:
         warn(
             f"Left out the column {listed(map(repr, totals))}, as totals.", DataWarning
@@ -133,10 +133,7 @@ def _long(
 ) -> tuple[pd.DataFrame, RawTable]:
     for name, what in (length, "length="), (date, "date="), (count, "count="):
         file.check_names([name or ""], what)
-    raw = file.read(
-        reading,
-        [name for name in file.names if re.search(_NAMES["length"], name, re.I)],
-    )
+    raw = file.read(reading, _matches("length", file.names))
     columns = raw.typed(raw.columns, strict=False)
     dated = [name for name, each in columns.items() if each.dtype.kind == "M"]
     date = date or _column("date", dated or list(columns), dated)

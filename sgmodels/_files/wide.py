@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from itertools import islice
+from itertools import islice, pairwise
 from typing import Any
 
 import pandas as pd
@@ -66,17 +66,15 @@ def date_columns(row: Sequence[Any]) -> list[int]:
 def header_of(grid: Grid) -> int:
     """Return the row of dates above a table of counts, or else the usual header."""
     top = dict(islice(grid.items(), 30))
-    for (number, row), below in zip(top.items(), list(top.values())[1:], strict=False):
-        counts = [below[j] for j in date_columns(row) if j < len(below)]
-        if date_columns(row) and not date_columns(below) and not _holds_times(top, row):
+    dated = {number: date_columns(row) for number, row in top.items()}
+    for number, below in pairwise(top):
+        places = dated[number]
+        # Dates that stand in the same columns of several rows are data.
+        if places and not dated[below] and list(dated.values()).count(places) <= 2:
+            counts = [top[below][j] for j in places if j < len(top[below])]
             if all(is_value(cell) or is_missing(cell) for cell in counts):
                 return number
     return find_header(grid)
-
-
-def _holds_times(top: Grid, row: Sequence[Any]) -> bool:
-    """Say whether a row's dates are in columns of them, and so are data."""
-    return sum(date_columns(other) == date_columns(row) for other in top.values()) > 2
 
 
 def dates_in(cells: Sequence[Any], reading: ReadOptions) -> pd.Series:

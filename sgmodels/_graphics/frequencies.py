@@ -57,10 +57,7 @@ def draw(ax: Axes, fits: Mapping[Hashable, Fit | None]) -> None:
         )
     best = min(own.values(), key=lambda fit: score(fit, own.values()))
     dates, classes = best.study.table.dates, best.study.likelihood.classes
-    room, edges = (
-        _room(dates),
-        np.append(classes.edges, classes.edges[-1] + classes.width),
-    )
+    room, edges = _room(dates), classes.outline
     for i, (date, counts, expected) in enumerate(
         zip(dates, best.counts, best.expected, strict=True)
     ):

@@ -14,7 +14,7 @@ def plot_mixture(fit: MixtureFit, ax: Axes | None, look: Look) -> Figure:
         fit.given.classes,
         fit.likelihood.parts(fit.vector),
     )
-    edges = np.append(classes.edges, classes.edges[-1] + classes.width)
+    edges = classes.outline
     ax.stairs(
         fit.given.cells.weight, edges, fill=True, color="#cccccc", label="observed"
     )

@@ -52,10 +52,7 @@ class FrequencyStudy(Study):
         self.name, self.kind, self.sample = given.name, given.kind, given.sample
         self.options = options = given.options
         self.formula = given.formula
-        known, used = (
-            self.sample.take(np.flatnonzero(~self.sample.missing)),
-            self.sample.used,
-        )
+        known, used = self.sample.known, self.sample.used
         weight = np.ones(len(used)) if used.weights is None else used.weights
         check_no_wild_lengths(used.y, weight, used.row_labels, used.names[0])
         classes = classes_for(
@@ -144,9 +141,7 @@ class FrequencyStudy(Study):
                 "Every date has each length exactly once, as in a table of classes. Name "
                 "the column of counts with weights=."
             )
-        space = self.problem.space
-        if not all(space[each.name].fixed for each in self.growth.curve.clock.season):
-            self.kind.check_season(self.rows.x, self.sample.names)
+        self._check_season()
         free = self.df_model + self.k_extra
         if len(self.rows) - len(self.table.dates) <= free:
             raise InsufficientDataError(

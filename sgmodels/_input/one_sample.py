@@ -86,19 +86,14 @@ class OneSample:
         return found
 
     @cached_property
-    def known(self) -> Sample:
-        """The rows that have values, even a count of zero."""
-        return self.sample.take(np.flatnonzero(~self.sample.missing))
-
-    @cached_property
     def counts(self) -> Array:
-        known = self.known
+        known = self.sample.known
         return np.ones(len(known)) if known.weights is None else known.weights
 
     @cached_property
     def classes(self) -> Classes:
         """The classes, with an empty one at each end that is not open."""
-        known, name = self.known, self.sample.names[0]
+        known, name = self.sample.known, self.sample.names[0]
         check_no_wild_lengths(known.y, self.counts, known.row_labels, name)
         lowest, width, size = classes_for(
             known.y, known.weights, self.class_width, name, _CLASSES
@@ -116,7 +111,7 @@ class OneSample:
     @cached_property
     def _totals(self) -> Array:
         return np.bincount(
-            self.place(self.known.y), self.counts, self.classes.size
+            self.place(self.sample.known.y), self.counts, self.classes.size
         ).astype(float)
 
     @property

@@ -78,6 +78,11 @@ class Sample:
         """The rows that enter the likelihood."""
         return self if self.kept.all() else self.take(np.flatnonzero(self.kept))
 
+    @cached_property
+    def known(self) -> Sample:
+        """The rows that have values, even a weight of zero."""
+        return self.take(np.flatnonzero(~self.missing))
+
     @property
     def row_labels(self) -> pd.Index:
         return pd.Index(self.source) if self.index is None else self.index

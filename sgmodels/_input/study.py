@@ -129,10 +129,8 @@ class Study:
     def check(self) -> None:
         """Refuse data that cannot support the model."""
         problem, kind, names = self.problem, self.kind, self.sample.names
-        cells, space = problem.cells, problem.space
-        season = [space[each.name] for each in self.growth.curve.clock.season]
-        if not all(block.fixed for block in season):
-            kind.check_season(cells.x, names)
+        space = problem.space
+        self._check_season()
         free = counted(self.df_model, "free curve parameter")
         if self.levels is not None:
             self._check_random(self.levels)
@@ -153,6 +151,11 @@ class Study:
             self.growth.origin and space[self.growth.origin.name].fixed
         ):
             self._check_growth()
+
+    def _check_season(self) -> None:
+        space = self.problem.space
+        if not all(space[each.name].fixed for each in self.growth.curve.clock.season):
+            self.kind.check_season(self.problem.cells.x, self.sample.names)
 
     @cached_property
     def points(self) -> int:

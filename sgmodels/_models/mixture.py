@@ -65,9 +65,9 @@ class LengthMixture(Storable, GenericLikelihoodModel):
         )
 
     def _set_up(self, given: OneSample) -> None:
-        self._given, self.weights = given, given.known.weights
+        self._given, self.weights = given, given.sample.known.weights
         GenericLikelihoodModel.__init__(
-            self, pd.Series(given.known.y, name=given.sample.names[0])
+            self, pd.Series(given.sample.known.y, name=given.sample.names[0])
         )
         if given.components:
             self.data.xnames = mixture.names_of(
@@ -111,7 +111,7 @@ class LengthMixture(Storable, GenericLikelihoodModel):
     def _by_row(self, values: Array) -> Array:
         """Share out values for the classes, in the last axis, among their rows."""
         given = self._given
-        place = given.place(given.known.y)
+        place = given.place(given.sample.known.y)
         share = (
             given.counts * given.scale / np.maximum(given.cells.weight[place], 1e-300)
         )

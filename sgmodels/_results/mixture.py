@@ -107,7 +107,7 @@ class MixtureResults(Saved, Criteria, LikelihoodResults):
         DataFrame
             A row for each length, and a column for each component.
         """
-        known = self._fit.given.known
+        known = self._fit.given.sample.known
         length = pd.Series(known.y, known.row_labels)
         if exog is not None:
             length = as_series(exog if np.ndim(exog) else [exog], "exog")

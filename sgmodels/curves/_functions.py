@@ -23,7 +23,7 @@ def as_values(**given: ArrayLike) -> Values:
     return {name: as_array(value) for name, value in given.items()}
 
 
-def _length(curve: Curve, t: ArrayLike, **given: ArrayLike) -> Quantity:
+def length_on(curve: Curve, t: ArrayLike, **given: ArrayLike) -> Quantity:
     return curve.length(as_array(t), as_values(**given))
 
 
@@ -47,7 +47,7 @@ def typical(t: ArrayLike, Linf: ArrayLike, K: ArrayLike, t0: ArrayLike) -> Quant
     array_like
         Mean length, with the arguments broadcast together.
     """
-    return _length(Curve(Typical()), t, Linf=Linf, K=K, t0=t0)
+    return length_on(Curve(Typical()), t, Linf=Linf, K=K, t0=t0)
 
 
 def somers(
@@ -74,7 +74,7 @@ def somers(
     array_like
         Mean length, with the arguments broadcast together.
     """
-    return _length(Curve(Somers()), t, Linf=Linf, K=K, t0=t0, C=C, ts=ts)
+    return length_on(Curve(Somers()), t, Linf=Linf, K=K, t0=t0, C=C, ts=ts)
 
 
 def pauly(
@@ -104,7 +104,7 @@ def pauly(
         Mean length, with the arguments broadcast together.
     """
     check_ngt(NGT)
-    return _length(Curve(Pauly()), t, Linf=Linf, Kpr=Kpr, t0=t0, ts=ts, NGT=NGT)
+    return length_on(Curve(Pauly()), t, Linf=Linf, Kpr=Kpr, t0=t0, ts=ts, NGT=NGT)
 
 
 def switched(
@@ -130,7 +130,7 @@ def switched(
         Mean length, with the arguments broadcast together.
     """
     check_ngt(NGT)
-    return _length(Curve(Switched()), t, Linf=Linf, Kpr=Kpr, t0=t0, ts=ts, NGT=NGT)
+    return length_on(Curve(Switched()), t, Linf=Linf, Kpr=Kpr, t0=t0, ts=ts, NGT=NGT)
 
 
 def sager(
@@ -160,7 +160,7 @@ def sager(
     array_like
         Mean length, with the arguments broadcast together.
     """
-    return _length(Curve(Sager()), t, Linf=Linf, K=K, t0=t0, eps=eps, ta=ta, k=k)
+    return length_on(Curve(Sager()), t, Linf=Linf, K=K, t0=t0, eps=eps, ta=ta, k=k)
 
 
 def tprime(t: ArrayLike, ts: ArrayLike, NGT: ArrayLike) -> Quantity:

@@ -8,14 +8,14 @@ from sgmodels.curves._clocks.pauly import Pauly
 from sgmodels.curves._clocks.somers import Somers
 from sgmodels.curves._clocks.typical import Typical
 from sgmodels.curves._curve import Curve
-from sgmodels.curves._functions import as_array, as_values, check_ngt
+from sgmodels.curves._functions import check_ngt, length_on
 from sgmodels.curves._shapes.base import Shape
 from sgmodels.curves._shapes.gompertz import Gompertz
 from sgmodels.curves._shapes.logistic import Logistic
 
 
 def _length(clock: Clock, shape: Shape, t: ArrayLike, **given: ArrayLike) -> Quantity:
-    return Curve(clock, shape, real_age=True).length(as_array(t), as_values(**given))
+    return length_on(Curve(clock, shape, real_age=True), t, **given)
 
 
 def gompertz(t: ArrayLike, Linf: ArrayLike, K: ArrayLike, ti: ArrayLike) -> Quantity:

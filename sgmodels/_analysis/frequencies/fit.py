@@ -151,10 +151,6 @@ class FrequencyFit(Fit):
     def pearson_residuals(self) -> Array:
         return np.asarray((self.counts - self.expected) / np.sqrt(self.expected))
 
-    @property
-    def exact(self) -> bool:
-        return False
-
 
 def fit_for(study: Study, estimate: Estimate, choice: CovarianceChoice) -> Fit:
     """Return the kind of fit that a study has."""

@@ -1,4 +1,4 @@
-"""One sample split into components: the search, the estimates and the doubts."""
+"""One sample split into components: the search and the estimates."""
 
 from dataclasses import replace
 from functools import cached_property

@@ -151,17 +151,11 @@ class Francis(ByAnimal):
 
     def screens(self, cells: Cells, bounds: Mapping[str, Interval]) -> Sequence[Screen]:
         # Least squares would follow the outliers, so weigh down the extreme increments.
-        rate = (cells.mean - cells.x[0]) / np.maximum(
-            self.growth.duration(cells.x), 0.25
-        )
-        far = np.abs(rate - np.median(rate)) / (
-            4 * np.median(np.abs(rate - np.median(rate))) + 1e-300
-        )
-        weight = (
-            cells.weight
-            / np.maximum(far, 1) ** 4
-            / np.maximum(self.growth.duration(cells.x), 0.25)
-        )
+        years = np.maximum(self.growth.duration(cells.x), 0.25)
+        rate = (cells.mean - cells.x[0]) / years
+        gap = np.abs(rate - np.median(rate))
+        far = gap / (4 * np.median(gap) + 1e-300)
+        weight = cells.weight / np.maximum(far, 1) ** 4 / years
         screens = Normal(self.growth).screens(replace(cells, weight=weight), bounds)
         return [Completed(each, partial(self._starts, cells)) for each in screens]
 

@@ -135,7 +135,7 @@ class Laslett(ByAnimal):
 
         return self._integrate(cells.x, p, self._given_growth(cells, p)[1], summarise)
 
-    def _ahead(self, x: Array, p: Values, weight: Array | float) -> dict[str, Array]:
+    def _ahead(self, x: Array, p: Values) -> dict[str, Array]:
         """Return the mean and variance of the true length at recapture."""
 
         def summarise(nodes: Nodes) -> Mapping[str, Array]:
@@ -152,16 +152,17 @@ class Laslett(ByAnimal):
             "offset": 0.0,
             "Linf": p["Linf"],
             "variance": p["sd_Linf"] ** 2,
+            "error": p["sigma"] ** 2,
+            "g": self._at_liberty(x, p),
         }
-        given |= {"error": p["sigma"] ** 2 / weight, "g": self._at_liberty(x, p)}
         return self._integrate(x, p, given, summarise)
 
     def mean(self, x: Array, p: Values) -> Quantity:
-        return by_differences(lambda q: self._ahead(x, q, 1.0)["mean"], p)
+        return by_differences(lambda q: self._ahead(x, q)["mean"], p)
 
     def centre_and_scale(self, cells: Cells, p: Values) -> tuple[Quantity, Array]:
         plain = {name: value_of(each) for name, each in p.items()}
-        found = self._ahead(cells.x, plain, 1.0)
+        found = self._ahead(cells.x, plain)
         centre = self.mean(cells.x, p) if isinstance(p["Linf"], Jet) else found["mean"]
         return centre, np.sqrt(found["variance"] * cells.weight + plain["sigma"] ** 2)
 

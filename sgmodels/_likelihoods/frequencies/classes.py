@@ -22,6 +22,11 @@ class Classes(NamedTuple):
         return self.lowest + self.width * np.arange(self.size)
 
     @property
+    def outline(self) -> Array:
+        """The `edges`, and an upper one for the last class, as a histogram needs."""
+        return np.append(self.edges, self.edges[-1] + self.width)
+
+    @property
     def midpoints(self) -> Array:
         return self.edges + self.width / 2
 

@@ -39,18 +39,18 @@ class Mixture(Likelihood):
         self.edges, self.count, self.spread = np.r_[-np.inf, edges], count, spread
         width, reach = float(edges[1] - edges[0]), float(np.ptp(edges))
         places = max(edges[0] - reach, width / 10), edges[-1] + reach
-        self.numbers = range(1, count + 1)
+        numbers = range(1, count + 1)
         spreads = {
             "cv": [Parameter("cv", (width / 4 / edges[-1], 2.0))],
             "equal": [Parameter("sd", (width / 4, 2 * reach), has_units=True)],
             "free": [
                 Parameter(f"sd{i}", (width / 4, 2 * reach), has_units=True)
-                for i in self.numbers
+                for i in numbers
             ],
         }
         self.scatter = (
-            *(Parameter(f"mean{i}", places, has_units=True) for i in self.numbers),
-            *(Parameter(f"weight{i}", (0.0, np.inf)) for i in self.numbers),
+            *(Parameter(f"mean{i}", places, has_units=True) for i in numbers),
+            *(Parameter(f"weight{i}", (0.0, np.inf)) for i in numbers),
             *spreads[spread],
         )
 
