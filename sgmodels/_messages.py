@@ -12,9 +12,11 @@ from sgmodels.exceptions import DataWarning
 
 def warn(message: str, category: type[Warning]) -> None:
     """Give a warning that points at the caller's own line."""
-    frame, level = inspect.currentframe(), 1
+    frame = inspect.currentframe()
+    level = 1
     while frame and frame.f_globals.get("__name__", "").split(".")[0] == "sgmodels":
-        frame, level = frame.f_back, level + 1
+        frame = frame.f_back
+        level = level + 1
     warnings.warn(message, category, stacklevel=level)
 
 

@@ -60,7 +60,8 @@ def simulate_sites(
     DataFrame
         Columns site, age and length.
     """
-    rng, parts = np.random.default_rng(rng), []
+    rng = np.random.default_rng(rng)
+    parts = []
     for site, params in _SITES.items():
         age = rng.integers(2, 50, n) / 12
         length = np.abs(rng.normal(curves.somers(age, *params), 1.5)).round(1)
@@ -92,11 +93,13 @@ def simulate_tags(
         Columns L1 and L2 (lengths), and T1 and T2 (decimal years).
     """
     rng = np.random.default_rng(rng)
-    L1, T1 = rng.uniform(15, 50, n).round(1), rng.uniform(2020, 2022, n).round(3)
+    L1 = rng.uniform(15, 50, n).round(1)
+    T1 = rng.uniform(2020, 2022, n).round(3)
     T2 = (T1 + rng.uniform(0.05, 1.8, n)).round(3)
     L2 = np.round(rng.normal(curves.cloern_nichols(T2, 60, 0.45, L1, 0.8, 0.55, T1)), 1)
     if sd_Linf:
-        born, Linf = T1 - rng.lognormal(0.4, 0.4, n), rng.normal(60, sd_Linf, n)
+        born = T1 - rng.lognormal(0.4, 0.4, n)
+        Linf = rng.normal(60, sd_Linf, n)
         true = curves.somers(np.array([T1, T2]), Linf, 0.45, born, 0.8, 0.55)
         L1, L2 = np.abs(rng.normal(true)).round(1)
     return pd.DataFrame({"L1": L1, "L2": L2, "T1": T1, "T2": T2})
@@ -123,8 +126,10 @@ def simulate_catch(
     DataFrame
         Columns date, length (the midpoints of classes 1 wide) and count.
     """
-    rng, parts = np.random.default_rng(rng), []
-    births, edges = np.arange(2010, 2025) + 0.3, np.arange(4, 53)
+    rng = np.random.default_rng(rng)
+    parts = []
+    births = np.arange(2010, 2025) + 0.3
+    edges = np.arange(4, 53)
     strength = rng.lognormal(0, 0.4, len(births))
     for date in pd.date_range("2024-01-01", periods=12, freq="MS") + pd.Timedelta(
         days=14

@@ -36,13 +36,16 @@ class Bands:
             raise ValueError("That bootstrap belongs to another fit.")
         if bootstrap is not None and bootstrap.n_failed == bootstrap.nrep:
             raise ValueError("Every replicate failed, so the bootstrap gives no bands.")
-        self._fit, self._at, self._bootstrap = fit, at, bootstrap
+        self._fit = fit
+        self._at = at
+        self._bootstrap = bootstrap
         # Equal rows have equal answers, and real data repeat their ages.
         cells = at.problem.cells
         known = np.full(len(cells), -1) if at.known is None else at.known
         self._same = distinct([cells.stratum, known, cells.weight, *cells.x])
         first = first_of_each(self._same)
-        self._problem, self._known = at.problem.on(cells.select(first)), known[first]
+        self._problem = at.problem.on(cells.select(first))
+        self._known = known[first]
         once = replace(
             at, problem=self._problem, known=None if at.known is None else self._known
         )
@@ -56,9 +59,13 @@ class Bands:
     def _error(self) -> Array:
         if self._bootstrap is not None:
             return self._over_draws(lambda mean, scale, cells: mean.std(axis=0))
-        problem, fit, known = self._problem, self._fit, self._known >= 0
-        point, stratum = problem.space.point(fit.params), problem.cells.stratum
-        mean, likelihood = problem.mean(fit.params, 1), problem.likelihood
+        problem = self._problem
+        fit = self._fit
+        known = self._known >= 0
+        point = problem.space.point(fit.params)
+        stratum = problem.cells.stratum
+        mean = problem.mean(fit.params, 1)
+        likelihood = problem.likelihood
         error = fit.covariance.standard_errors(point.jacobian(mean, stratum).T)
         if not known.any():
             return error
@@ -86,7 +93,9 @@ class Bands:
     def _over_draws(self, summarise: Callable[[Array, Array, Cells], Array]) -> Array:
         """Summarise the replicates' curves and scatter, a few points at a time."""
         assert self._bootstrap is not None
-        draws, problem, parts = self._bootstrap.successes, self._problem, []
+        draws = self._bootstrap.successes
+        problem = self._problem
+        parts = []
         for piece in pieces(
             max(len(problem.cells), 1), max(len(draws), _NEW_ANIMALS), 2**20
         ):
@@ -96,7 +105,8 @@ class Bands:
                 centre, scale = problem.likelihood.centre_and_scale(cells, p)
                 scale = scale / np.sqrt(cells.weight)
                 if cells.level is not None:
-                    known, u = self._known[piece], problem.likelihood.loading(cells, p)
+                    known = self._known[piece]
+                    u = problem.likelihood.loading(cells, p)
                     b, variance = effects.at_levels(self._fit, known, draws)
                     unsure = np.sqrt(variance) * _even_normal(len(draws))[:, None]
                     centre = centre + u * np.where(known < 0, 0, b + unsure)
@@ -114,7 +124,8 @@ class Bands:
 
     def _spread(self, obs: bool) -> Array:
         """Return the standard error of the response, for the curve or a new animal."""
-        problem, fit = self._problem, self._fit
+        problem = self._problem
+        fit = self._fit
         error = self._error * np.abs(slope(problem.likelihood.forward, self._mean))
         if not obs:
             return error
@@ -137,7 +148,8 @@ class Bands:
 
     def _bootstrap_limits(self, obs: bool, alpha: float) -> Array:
         assert self._bootstrap is not None
-        levels, errors = [alpha / 2, 1 - alpha / 2], self._problem.likelihood
+        levels = [alpha / 2, 1 - alpha / 2]
+        errors = self._problem.likelihood
         if not obs:
             return self._over_draws(
                 lambda mean, scale, cells: np.quantile(mean, levels, axis=0).T

@@ -170,7 +170,8 @@ def lr_test(full: Fit, restricted: Fit | GroupedFit) -> RatioTest:
     if isinstance(restricted, GroupedFit):
         raise TypeError("compare_lr_test takes one fit. For groups, see test_equal.")
     _check_same({"this fit": full, "restricted": restricted})
-    wide, narrow = _sorted_rows(full), _sorted_rows(restricted)
+    wide = _sorted_rows(full)
+    narrow = _sorted_rows(restricted)
     if not np.allclose(
         wide.weight / wide.weight.max(), narrow.weight / narrow.weight.max()
     ):
@@ -188,7 +189,8 @@ def lr_test(full: Fit, restricted: Fit | GroupedFit) -> RatioTest:
     if isinstance(full, FrequencyFit):
         return _quasi_test(full, restricted, statistic, df, on_bound)
     warn_of(unclustered([full, restricted], "the likelihood-ratio test"))
-    test, studies = ratio_test(statistic, df, on_bound), (full.study, restricted.study)
+    test = ratio_test(statistic, df, on_bound)
+    studies = (full.study, restricted.study)
     same_scatter = (
         studies[0].scatter_names == studies[1].scatter_names
         and full.k_extra == restricted.k_extra

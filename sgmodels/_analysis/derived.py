@@ -24,14 +24,17 @@ class Quantities:
     def __init__(
         self, fit: Fit, exog: Table | None, function: Function | None = None
     ) -> None:
-        self.fit, self.space, self.index = fit, fit.study.problem.space, None
+        self.fit = fit
+        self.space = fit.study.problem.space
+        self.index = None
         self.stratum = np.arange(self.space.strata)
         if exog is not None and not self.space.plain:
             frame = as_frame(exog)
             at = covariate_points(fit.study, frame, np.ones(len(frame), bool))
             if not at.complete.all():
                 raise ValueError("exog has missing values.")
-            self.space, self.stratum = at.problem.space, at.problem.cells.stratum
+            self.space = at.problem.space
+            self.stratum = at.problem.cells.stratum
             self.index = frame.index
         elif not self.space.plain:
             self.index = fit.study.describe_strata().index
@@ -83,5 +86,6 @@ class Quantities:
     @np.errstate(all="ignore")
     def wald(self, alpha: float) -> pd.DataFrame:
         """Return the table with delta-method errors and intervals."""
-        fit, error = self.fit, self.fit.covariance.standard_errors(self._rows)
+        fit = self.fit
+        error = self.fit.covariance.standard_errors(self._rows)
         return self.table(error, fit.limits(self.evaluate(fit.params), error, alpha))

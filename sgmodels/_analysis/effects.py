@@ -33,7 +33,8 @@ def table(fit: Fit) -> pd.DataFrame:
     if isinstance(study.likelihood, Laslett):
         found = study.likelihood.animals(study.rows, study.by_row.values(fit.params))
         return pd.DataFrame(found, study.sample.used.index)
-    problem, (mean, variance) = fit.study.problem, standard_effects(fit, fit.params)
+    problem = fit.study.problem
+    mean, variance = standard_effects(fit, fit.params)
     sd = problem.values(fit.params)[_likelihood(fit).sd.name]
     sd = Levels(problem.cells.level).first(np.broadcast_to(sd, len(problem.cells)))
     columns = {"estimate": sd * mean, "std_err": sd * np.sqrt(variance)}
@@ -69,10 +70,8 @@ def lengths(fit: Fit, at: Points) -> tuple[Array, Array]:
     curve = problem.mean(fit.params)
     if at.known is None:
         return curve, np.zeros(len(curve))
-    likelihood, (mean, variance) = (
-        problem.likelihood,
-        at_levels(fit, at.known, fit.params),
-    )
+    likelihood = problem.likelihood
+    mean, variance = at_levels(fit, at.known, fit.params)
     loading = likelihood.loading(problem.cells, problem.values(fit.params))
     own = likelihood.backward(likelihood.forward(curve) + mean * loading)
     return np.where(at.known < 0, curve, own), variance * loading**2

@@ -63,7 +63,8 @@ def growth_rate(fit: Fit, age: NewData) -> Labelled:
         raise ValueError(
             "Give the ages at which you want the rate, counted from length zero."
         )
-    (*rest, time), p = at.problem.cells.x, at.problem.values(fit.params)
+    *rest, time = at.problem.cells.x
+    p = at.problem.values(fit.params)
     mean: Any = at.problem.likelihood.growth.mean
     rate = at.labelled(slope(lambda t: mean([*rest, t], p), time))
     return float(rate[0]) if np.isscalar(age) else rate
@@ -105,7 +106,8 @@ def age_at_length(
         wanted, rows = np.broadcast_arrays(wanted, np.arange(len(frame)))
         frame = frame.take(rows)
     at = covariate_points(study, frame, ~np.isnan(wanted))
-    wanted, space = wanted[at.complete], at.problem.space
+    wanted = wanted[at.complete]
+    space = at.problem.space
     age: Array = np.empty(len(wanted))
     for stratum, rows in enumerate(members(at.problem.cells.stratum, space.strata)):
         p = space.values(fit.params, np.array([stratum]))
@@ -128,7 +130,8 @@ def simulate(fit: Fit, at: Points, nsim: int | None, rng: Seed) -> Labelled:
     check_nsim(nsim)
     problem = at.problem
     centre, scale = centre_and_scale(problem, fit.params)
-    rng, p = generator(rng), problem.values(fit.params)
+    rng = generator(rng)
+    p = problem.values(fit.params)
 
     def normal(pool: Array) -> Array:
         return rng.standard_normal((nsim or 1, len(pool)))
@@ -155,16 +158,16 @@ def shares(
     used = grouped.sample.used
     data: Labelled = as_frame(exog) if isinstance(exog, dict) else as_pandas(exog)
     if data is None:
-        size, index, parts = len(used), used.index, list(used.members())
+        size = len(used)
+        index = used.index
+        parts = list(used.members())
     else:
         index = data.index if isinstance(data, pd.Series | pd.DataFrame) else None
         data = np.atleast_1d(data) if index is None else data
         names = list(grouped.labels.names)
         code, labels = to_codes(group_columns(grouped.formula, names, data, groups))
-        size, parts = (
-            len(data),
-            list(zip(labels, members(code, len(labels)), strict=True)),
-        )
+        size = len(data)
+        parts = list(zip(labels, members(code, len(labels)), strict=True))
         _check_groups(grouped, labels)
     own = None if weights is None else row_weights(weights, index, size)
     found = []

@@ -42,7 +42,8 @@ class Criteria:
     @property
     def aicc(self) -> float:
         """AIC corrected for small samples; infinite if there are too few."""
-        k, spare = self.df_modelwc, self.nobs - self.df_modelwc - 1
+        k = self.df_modelwc
+        spare = self.nobs - self.df_modelwc - 1
         return self.aic + (2 * k * (k + 1) / spare if spare > 0 else np.inf)
 
     @property
@@ -74,10 +75,15 @@ class Fit(Criteria):
         self, study: Study, estimate: Estimate, choice: CovarianceChoice
     ) -> None:
         self._check(study, choice)
-        self.study, self.estimate, self.choice = study, estimate, choice
-        self.params, self.nobs = estimate.optima[0].copy(), study.nobs
-        self.df_model, self.k_extra = study.df_model, study.k_extra
-        self.name, self.df_resid = study.name, self.nobs - self.df_model
+        self.study = study
+        self.estimate = estimate
+        self.choice = choice
+        self.params = estimate.optima[0].copy()
+        self.nobs = study.nobs
+        self.df_model = study.df_model
+        self.k_extra = study.k_extra
+        self.name = study.name
+        self.df_resid = self.nobs - self.df_model
         self.reason: str | None = None
 
     @staticmethod
@@ -121,14 +127,16 @@ class Fit(Criteria):
     @cached_property
     def fitted(self) -> Array:
         """The length expected in each row, on its level's curve if it has one."""
-        study, (centre, scale) = self.study, self.by_row
+        study = self.study
+        centre, scale = self.by_row
         if study.levels is not None:
             centre = study.rows.mean - self.standardised * scale
         return study.likelihood.backward(centre)
 
     @cached_property
     def standardised(self) -> Array:
-        rows, (centre, scale) = self.study.rows, self.by_row
+        rows = self.study.rows
+        centre, scale = self.by_row
         p = self.study.by_row.values(self.params)
         return self.study.likelihood.absorb(rows, p, (rows.mean - centre) / scale)[0]
 
@@ -143,7 +151,8 @@ class Fit(Criteria):
     def exact(self) -> bool:
         """Whether sigma is on the floor that keeps it above zero."""
         space = self.study.problem.space
-        sigma, bounds = space["sigma"], self.study.options.bounds
+        sigma = space["sigma"]
+        bounds = self.study.options.bounds
         if sigma.fixed or bounds.get("sigma", [0])[0]:
             return False
         values = sigma.distinct_rows @ self.params[space.where["sigma"]]
@@ -154,7 +163,8 @@ class Fit(Criteria):
 
     @property
     def at_bound(self) -> list[str]:
-        space, names = self.study.problem.space, self.study.names
+        space = self.study.problem.space
+        names = self.study.names
         directions = np.hstack([self.covariance.seen, self.covariance.blind])
         held = np.flatnonzero(space.free & ~directions.any(axis=1))
         whole = [bound.block.name for bound in space.binding(self.params)]
@@ -193,7 +203,8 @@ class Fit(Criteria):
     def critical(self, alpha: float, robust: bool = True) -> float:
         """Return the number of standard errors in half an interval."""
         check_alpha(alpha)
-        df, level = self.degrees_of_freedom(robust), 1 - alpha / 2
+        df = self.degrees_of_freedom(robust)
+        level = 1 - alpha / 2
         return float(
             special.stdtrit(df, level) if df < np.inf else special.ndtri(level)
         )
@@ -225,8 +236,11 @@ class GroupedFit(Criteria):
         fits: dict[Hashable, Fit],
         failures: dict[Hashable, str],
     ) -> None:
-        self.name, self.sample, self.formula = given.name, given.sample, given.formula
-        self.fits, self.failures = fits, failures
+        self.name = given.name
+        self.sample = given.sample
+        self.formula = given.formula
+        self.fits = fits
+        self.failures = failures
         self.labels: pd.Index = self.sample.labels
         self.llf = sum(fit.llf for fit in fits.values())
         self.nobs = sum(fit.nobs for fit in fits.values())

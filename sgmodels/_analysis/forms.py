@@ -54,7 +54,8 @@ def _rest(growth: Growth, p: Values, *without: Parameter | None) -> Values:
 
 def _francis(growth: Growth, lengths: Array) -> Function:
     """Francis (1988): the growth in a year, from each of two lengths."""
-    clock, shape = growth.curve.clock, growth.curve.shape
+    clock = growth.curve.clock
+    shape = growth.curve.shape
 
     def function(p: Values) -> Values:
         part = saturation(clock.annual_rate(p))
@@ -88,7 +89,8 @@ def _schnute(growth: Growth, ages: Array) -> Function:
 
 def _gallucci_quinn(growth: Growth) -> Function:
     """Gallucci and Quinn (1979): the growth rate at length zero, by the year."""
-    clock, shape = growth.curve.clock, growth.curve.shape
+    clock = growth.curve.clock
+    shape = growth.curve.shape
     if not shape.linear:
         raise ValueError(
             f'A {shape.name} curve never has length zero, and so no omega. Use "schnute".'
@@ -108,7 +110,8 @@ _GENERAL: dict[str, tuple[Callable[..., Function], tuple[str, ...]]] = {
 
 def _older(growth: Growth, name: str, given: Mapping[str, float]) -> Function:
     """Return the function for the parameters in an older form of a seasonal curve."""
-    curve, origin = growth.curve, growth.origin
+    curve = growth.curve
+    origin = growth.origin
     forms = {form.curve: form for form in forms_named(name)}
     winter = name.endswith("winter_point")
     form = forms.get(curve.clock.name if winter else curve.name)

@@ -26,7 +26,8 @@ def nearest(fit: Fit, rows: Array, values: Array) -> Array:
 
     Adding a year to ts leaves the season where it was, so "ts = 0" is also "ts = 1".
     """
-    space, values = fit.study.problem.space, values.astype(float)
+    space = fit.study.problem.space
+    values = values.astype(float)
     for angle in space.angles:
         turns = np.all(angle.design == np.rint(angle.design), axis=0)
         for i, weights in enumerate(np.abs(rows[:, space.where[angle.name]][:, turns])):

@@ -32,7 +32,8 @@ class GrowthInfluence:
     def __init__(self, fit: Fit) -> None:
         self._index = fit.study.sample.used.index
         self.hat_matrix_diag = hat = residuals.leverage(fit.study.by_row, fit.params)
-        n, k = fit.nobs, round(hat.sum())
+        n = fit.nobs
+        k = round(hat.sum())
         with np.errstate(all="ignore"):
             unbiased = (n - k) / n if fit.k_extra else 1.0
             left = np.where(hat < 1 - 1e-10, 1 - hat, np.nan)
@@ -98,7 +99,8 @@ def lack_of_fit(fit: Fit) -> LackOfFitTest:
         )
     lack, pure = residuals.split_squares(study.problem, fit.params)
     cells = len(study.problem.cells)
-    df_num, df_denom = cells - fit.df_model, fit.nobs - cells
+    df_num = cells - fit.df_model
+    df_denom = fit.nobs - cells
     if not df_denom or not pure:
         raise InsufficientDataError(
             "The lack-of-fit test needs repeated observations that vary, at some "

@@ -36,7 +36,8 @@ class PredictionResults:
         bootstrap: Replicates | None = None,
     ) -> None:
         self._parts = [(Bands(fit, at, bootstrap), rows) for fit, at, rows in parts]
-        self._size, self.row_labels = size, index
+        self._size = size
+        self.row_labels = index
         self.predicted = self.predicted_mean = self._gathered(
             lambda own: own.predicted_mean
         )

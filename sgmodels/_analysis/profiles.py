@@ -17,7 +17,8 @@ from sgmodels._typing import Array
 
 def chosen(fit: Fit, params: Names) -> list[int]:
     """Return the positions of some free parameters, or of all."""
-    names, free = fit.study.names, fit.study.problem.space.free
+    names = fit.study.names
+    free = fit.study.problem.space.free
     wanted = as_names(params, names)
     if unknown := [name for name in wanted if name not in names]:
         raise ValueError(
@@ -36,7 +37,8 @@ def cutoff(fit: Fit, index: int, alpha: float) -> float:
     if isinstance(fit, FrequencyFit):
         t = special.stdtrit(fit.units - 1, 1 - alpha / 2)
         return float(t * np.sqrt(fit.inflation(np.array([index]))))
-    problem, random = fit.study.problem, fit.study.levels is not None
+    problem = fit.study.problem
+    random = fit.study.levels is not None
     if fit.choice.use_t and fit.k_extra and not random:
         return few_levels.Size(fit.nobs, fit.df_resid).cutoff(
             alpha

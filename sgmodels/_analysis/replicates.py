@@ -52,12 +52,16 @@ class Replicates:
         cluster: Indices | None,
         extra: Extra | None = None,
     ) -> None:
-        self.fit, self.draws, self.scheme, self.cluster = fit, draws, scheme, cluster
+        self.fit = fit
+        self.draws = draws
+        self.scheme = scheme
+        self.cluster = cluster
         self.extra = extra = extra or Extra([], np.empty(0), draws[:, :0], np.empty(0))
         self.names = [*fit.study.names, *extra.names]
         self.estimate = np.concatenate([fit.params, extra.estimate])
         self.successes = draws[~np.isnan(draws[:, 0])]
-        self.nrep, self.n_failed = len(draws), len(draws) - len(self.successes)
+        self.nrep = len(draws)
+        self.n_failed = len(draws) - len(self.successes)
 
     @property
     def columns(self) -> Array:
@@ -86,7 +90,8 @@ class Replicates:
 
     @cached_property
     def _influence(self) -> Array:
-        study, params = self.fit.study, self.fit.params
+        study = self.fit.study
+        params = self.fit.params
         scores = study.scores(params)
         if self.cluster is None:
             scores = study.by_unit(scores)
@@ -117,7 +122,8 @@ class Replicates:
         check_alpha(alpha)
         quantities = Quantities(self.fit, exog)
         evaluate = quantities.evaluate
-        draws, estimate = evaluate(self.successes), evaluate(self.fit.params)
+        draws = evaluate(self.successes)
+        estimate = evaluate(self.fit.params)
         limits = intervals.interval(
             draws, estimate, alpha, method, lambda: self._acceleration(evaluate)
         )

@@ -86,10 +86,8 @@ class Request:
         return default if groups is None else sample.clusters(sample.columns(groups))
 
     def _scheme_for(self, likelihood: Likelihood) -> Scheme:
-        name, allowed = (
-            self.scheme if isinstance(self.scheme, str) else "custom",
-            likelihood.schemes,
-        )
+        name = self.scheme if isinstance(self.scheme, str) else "custom"
+        allowed = likelihood.schemes
         if allowed is not None and name not in allowed:
             raise NotImplementedError(
                 f"The {name} bootstrap does not suit this likelihood. Use the default."
@@ -106,7 +104,9 @@ class Request:
                 f"{_MOST_IN_ALL:,} in all."
             )
         scheme = self._scheme_for(fits[0].study.likelihood)
-        rng, plans, found = generator(rng), [], []
+        rng = generator(rng)
+        plans = []
+        found = []
         statistics = [self.statistic and Statistic(self.statistic, fit) for fit in fits]
         for fit, cluster in zip(fits, clusters, strict=True):
             study = fit.study
@@ -135,11 +135,9 @@ class Request:
         self, grouped: GroupedFit, groups: Column | None, rng: Seed
     ) -> tuple[dict[Hashable, Replicates], dict[Hashable, str]]:
         """Bootstrap each group. Return the replicates, and the groups left out."""
-        sample, fits, failures = (
-            grouped.sample,
-            dict(grouped.fits),
-            dict(grouped.failures),
-        )
+        sample = grouped.sample
+        fits = dict(grouped.fits)
+        failures = dict(grouped.failures)
         if groups is None:
             clusters = {k: self.clusters(sample, None, f) for k, f in fits.items()}
         else:

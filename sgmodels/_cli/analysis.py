@@ -92,7 +92,8 @@ class Analysis:
     """
 
     def __init__(self, args: argparse.Namespace, data: Data) -> None:
-        self.args, self.data = args, data
+        self.args = args
+        self.data = data
         classes = _models(args, data)
         given = args.fix, args.bound, data.keywords["param_formulas"].items()
         fixed, bounds, formulas = (_shared_out(each, classes) for each in given)
@@ -157,7 +158,8 @@ class Analysis:
         self, given: Mapping[str, _Given], work: Callable[[str, _Given], _Done]
     ) -> dict[str, _Done]:
         """Do some work for each curve. Under "all", leave out those that cannot."""
-        done, unsuited = {}, dict[str, list[str]]()
+        done = {}
+        unsuited = dict[str, list[str]]()
         every = "all" in ",".join(self.args.curve or []).lower().split(",")
         for curve, each in progress(given.items(), "curves"):
             try:
@@ -230,7 +232,8 @@ def _by_group(results: Any) -> Mapping[Hashable, Any]:
 
 def _unusable(sample: Sample, data: Data) -> list[LeftOut]:
     """Return the rows that a model drops, by the reason."""
-    found, left = [], sample.missing.copy()
+    found = []
+    left = sample.missing.copy()
     for name, column in data.table.items():
         if (own := left & column.isna().to_numpy()).any():
             found.append((own, f"no value for {name!r}"))

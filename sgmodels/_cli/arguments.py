@@ -71,7 +71,8 @@ def _size(text: str) -> tuple[float, float]:
     match = re.fullmatch(r"(\d+\.?\d*)[x,](\d+\.?\d*)(in|cm|mm)?", text)
     if match:
         unit = {"cm": 2.54, "mm": 25.4}.get(match[3], 1)
-        width, height = float(match[1]) / unit, float(match[2]) / unit
+        width = float(match[1]) / unit
+        height = float(match[2]) / unit
         if min(width, height) >= 1 and max(width, height) <= 60:
             return width, height
     raise argparse.ArgumentTypeError(

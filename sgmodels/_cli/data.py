@@ -183,7 +183,8 @@ def _with_ages(
         raise UsageError(
             '--birthday needs a formula with one ring count, as in "length ~ rings".'
         )
-    rings, name = formula.evaluate(formula.predictors[0], table), "age"
+    rings = formula.evaluate(formula.predictors[0], table)
+    name = "age"
     while name in table:
         name = f"decimal_{name}"
     try:

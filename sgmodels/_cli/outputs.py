@@ -87,7 +87,8 @@ def _rendered(analysis: Analysis, form: str) -> str | bytes:
 
 def write(analysis: Analysis, warned: Sequence[str]) -> None:
     """Make every output, and only then write them."""
-    args, (first, *others) = analysis.args, analysis.fits.values()
+    args = analysis.args
+    first, *others = analysis.fits.values()
     look = {"xlabel": args.xlabel, "ylabel": args.ylabel, "figsize": args.size}
     plot = partial(first.plot_fit, others=others, **look)
     made: dict[str, str | bytes] = {}

@@ -85,10 +85,8 @@ def _notes(analysis: Analysis, warned: Sequence[str]) -> str:
             for text, names in notes.items()
         )
 
-    doubts, others = (
-        items(doubts_on(named)),
-        "".join(_tag("li", each) for each in warned) + items(remarks),
-    )
+    doubts = items(doubts_on(named))
+    others = "".join(_tag("li", each) for each in warned) + items(remarks)
     found = (
         f'<ol class="doubts">{doubts}</ol>'
         if doubts

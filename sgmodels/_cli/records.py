@@ -19,7 +19,8 @@ Record = dict[str, Any]
 
 
 def _figures(member: Member) -> pd.DataFrame:
-    fit, limits = member.results, ["lower", "upper"]
+    fit = member.results
+    limits = ["lower", "upper"]
     table = pd.DataFrame({"estimate": fit.params, "std_err": fit.bse})
     table[limits] = fit.conf_int().to_numpy()
     if member.bootstrap is not None:
@@ -50,7 +51,8 @@ def fits(analysis: Analysis) -> list[Record]:
         groups.setdefault(member.label, []).append(member.results._fit)
     found = []
     for member in analysis.members:
-        fit, among = member.results, groups[member.label]
+        fit = member.results
+        among = groups[member.label]
         rivals = np.array([score(each, among) for each in among])
         record = {
             "curve": member.curve,
@@ -115,7 +117,8 @@ def tidy(analysis: Analysis) -> list[Record]:
     """Return a record for each curve, group and parameter or derived quantity."""
     found = []
     for record in fits(analysis):
-        group, notes = record.pop("group"), record.pop("notes", [])
+        group = record.pop("group")
+        notes = record.pop("notes", [])
         key = {
             "curve": record.pop("curve"),
             "group": None if group is None else label_text(group),
@@ -130,10 +133,8 @@ def tidy(analysis: Analysis) -> list[Record]:
 
 
 def as_csv(analysis: Analysis, sep: str = ",") -> str:
-    records, pvalues = (
-        tidy(analysis),
-        {(t["curve"], t["parameter"]): t["pvalue"] for t in tests(analysis)},
-    )
+    records = tidy(analysis)
+    pvalues = {(t["curve"], t["parameter"]): t["pvalue"] for t in tests(analysis)}
     for record in records:
         if pvalues:
             record["equal_pvalue"] = pvalues.get((record["curve"], record["parameter"]))

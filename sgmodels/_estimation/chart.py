@@ -89,11 +89,14 @@ class Chart:
         self, problem: Problem, starts: Array, relaxed: bool, tied: Collection[str] = ()
     ) -> None:
         self._tied = set(tied)
-        self.problem, self.space = problem, problem.space
-        space, last = self.space, self.space.blocks[-1]
+        self.problem = problem
+        self.space = problem.space
+        space = self.space
+        last = self.space.blocks[-1]
         self.axes = {block.name: Axes.of(block) for block in space.blocks}
         self.terms = {b.name: Term(at, self.axes[b.name].design) for b, at in space}
-        self.size, self.closed = space.size, None
+        self.size = space.size
+        self.closed = None
         solvable = last.saturated and last.name not in (*problem.pinned, *tied)
         if problem.likelihood.closed_form and solvable and not problem.extra:
             self.size = self.terms.pop(last.name).where.start
@@ -136,7 +139,9 @@ class Chart:
         )
 
     def _find_polar(self) -> tuple[slice, slice] | None:
-        size, angle, where = self.space.amplitude, self.space.angle, self.space.where
+        size = self.space.amplitude
+        angle = self.space.angle
+        where = self.space.where
         if size is None or angle is None:
             return None
         paired = (
@@ -191,8 +196,10 @@ class Chart:
         """Set a stand-in's constant for each fit and level, if it has one."""
         if stand_in.anchor is None:
             return
-        cells, block = self.problem.cells, self.space[stand_in.name]
-        axes, anchors = self.axes[block.name], np.empty((len(x), block.size))
+        cells = self.problem.cells
+        block = self.space[stand_in.name]
+        axes = self.axes[block.name]
+        anchors = np.empty((len(x), block.size))
         for level, stratum in enumerate(axes.strata):
             own = slice(None) if block.shared else block.level[cells.stratum] == level
             p = self._values(x, np.array([stratum]))
@@ -223,7 +230,8 @@ class Chart:
         moved = x + step
         if self._polar:
             size, angle = self._polar
-            along, across = moved[:, size], TWO_PI * x[:, size] * step[:, angle]
+            along = moved[:, size]
+            across = TWO_PI * x[:, size] * step[:, angle]
             moved[:, angle] = x[:, angle] + np.arctan2(across, along) / TWO_PI
             moved[:, size] = np.hypot(along, across)
         # A step meant to reach a bound must land on it, whatever the rounding.

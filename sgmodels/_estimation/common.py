@@ -33,7 +33,8 @@ class _Profiled(Objective):
 
     def __init__(self, chart: Chart, common: Collection[str], groups: int) -> None:
         super().__init__(chart)
-        self.common, self.groups = chart.marking(common), groups
+        self.common = chart.marking(common)
+        self.groups = groups
         self.pinned = ~self.common
         self.own = chart.start.reshape(-1, groups, chart.size).copy()
         self.best = np.full(len(self.own), np.inf)
@@ -67,11 +68,9 @@ class _Profiled(Objective):
         )
         for i in np.flatnonzero(value < self.best[fits]):
             own = slice(i * self.groups, (i + 1) * self.groups)
-            self.best[fits[i]], self.own[fits[i]], self.solved[fits[i]] = (
-                value[i],
-                ends[own],
-                at.solved[own],
-            )
+            self.best[fits[i]] = value[i]
+            self.own[fits[i]] = ends[own]
+            self.solved[fits[i]] = at.solved[own]
         diagonal = np.abs(np.einsum("bii->bi", curvature))
         return Local(value, gradient, curvature, x[:, :0], diagonal)
 
@@ -81,7 +80,8 @@ class _Some(Objective):
 
     def __init__(self, chart: Chart, rows: Indices, pinned: Mask) -> None:
         super().__init__(chart)
-        self.rows, self.pinned = rows, pinned
+        self.rows = rows
+        self.pinned = pinned
 
     def __call__(self, x: Array, fits: Indices) -> Local:
         return super().__call__(x, self.rows[fits])
@@ -117,7 +117,8 @@ def least_misfit(
 
     `problem` has every parameter shared, and `apart` is each group's own best fit.
     """
-    space, held = problem.space, np.isin(problem.space.names, list(common))
+    space = problem.space
+    held = np.isin(problem.space.names, list(common))
     # Try the fit to all the data as one, and the values of groups across the range.
     pooled = search_shared(problem.on(joined(sets).pooled())).params[:2]
     order = np.argsort(apart[:, np.argmax(held)])
@@ -132,7 +133,8 @@ def least_misfit(
         )
         if other > misfit - 1e-3:
             break
-        misfit, table = other, moved
+        misfit = other
+        table = moved
     return misfit
 
 
@@ -153,18 +155,14 @@ def _best_among(
     problem: Problem, sets: Sequence[Cells], held: Mask, candidates: Array, hints: Array
 ) -> tuple[float, Array, bool]:
     """Return the best fit from some candidates, and whether any group had rival optima."""
-    batch, common = (
-        problem.on(padded(sets)),
-        np.array(problem.space.names)[held].tolist(),
-    )
+    batch = problem.on(padded(sets))
+    common = np.array(problem.space.names)[held].tolist()
     parts = [
         _tried(problem, sets[piece], held, candidates, hints[piece])
         for piece in progress(list(pieces(len(sets), 1, BATCH)), "groups")
     ]
-    totals, tables = (
-        sum(each for each, _ in parts),
-        np.hstack([each for _, each in parts]),
-    )
+    totals = sum(each for each, _ in parts)
+    tables = np.hstack([each for _, each in parts])
     misfit, table = _fitted(batch, common, tables[np.argsort(totals)[:_FINALISTS]])
     for _ in range(_ROUNDS):  # until no group can do better under the common values
         found = search_each(_holding(problem, held, table[0]), sets, table[:, None])
@@ -187,8 +185,10 @@ def _tried(
     problem: Problem, sets: Sequence[Cells], held: Mask, candidates: Array, apart: Array
 ) -> tuple[Array, Array]:
     """Return each candidate's total misfit and table, from a rough search of each group."""
-    tables, groups = np.where(held, candidates[:, None], apart), np.arange(len(sets))
-    starts, owners = [], []
+    tables = np.where(held, candidates[:, None], apart)
+    groups = np.arange(len(sets))
+    starts = []
+    owners = []
     for number, table in enumerate(tables):
         found, owner = grid.starts(_holding(problem, held, table[0]), sets, False)
         starts += [found, table]

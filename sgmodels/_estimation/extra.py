@@ -14,8 +14,10 @@ def derivatives_of(
     extra: Callable[[Array], float], space: Space, params: Array
 ) -> tuple[float, Array, Array]:
     """Return the term's value, gradient and Hessian, by central differences."""
-    value, steps = extra(params), np.diag(_STEP * space.sizes(params))
-    gradient, hessian = np.zeros(space.size), np.zeros((space.size, space.size))
+    value = extra(params)
+    steps = np.diag(_STEP * space.sizes(params))
+    gradient = np.zeros(space.size)
+    hessian = np.zeros((space.size, space.size))
     if not np.isfinite(value):
         return -np.inf, gradient, hessian
     ahead, behind = (
@@ -26,16 +28,15 @@ def derivatives_of(
         np.where(np.isfinite(a), a, 2 * value - b)
         for a, b in ((ahead, behind), (behind, ahead))
     )
-    size, bend = np.diag(steps), ahead + behind - 2 * value
+    size = np.diag(steps)
+    bend = ahead + behind - 2 * value
     # A prior involves few of the coefficients, and the rest show only rounding.
     involved = np.flatnonzero(
         np.maximum(np.abs(ahead - value), np.abs(behind - value)) > 1e-11
     )
     for i in involved:
-        gradient[i], hessian[i, i] = (
-            (ahead[i] - behind[i]) / (2 * size[i]),
-            bend[i] / size[i] ** 2,
-        )
+        gradient[i] = (ahead[i] - behind[i]) / (2 * size[i])
+        hessian[i, i] = bend[i] / size[i] ** 2
         for j in involved[involved < i]:
             both = extra(params + steps[i] + steps[j]) + extra(
                 params - steps[i] - steps[j]

@@ -19,7 +19,8 @@ def starts(
 ) -> tuple[Array, Indices]:
     """Return promising vectors for some data sets of one stratum, and the set of each."""
     bounds = {block.name: block.bounds for block in problem.space.blocks}
-    vectors, owners = [], []
+    vectors = []
+    owners = []
     for own, cells in problem.likelihood.alike(sets):
         for screen in problem.likelihood.screens(cells, bounds):
             found, owner = _starts(problem, screen, thorough)
@@ -33,7 +34,8 @@ def _starts(problem: Problem, screen: Screen, thorough: bool) -> tuple[Array, In
     axes = {b.name: _trials(b, screen.axes[b.name], thorough) for b in blocks}
     mesh = dict(zip(axes, np.ix_(*axes.values()), strict=True))
     mesh = {name: axis[..., None] for name, axis in mesh.items()}
-    first, shape = blocks[0].name, [len(axis) for axis in axes.values()]
+    first = blocks[0].name
+    shape = [len(axis) for axis in axes.values()]
     breadth = len(screen.cells) * int(np.prod(shape[1:]))
     parts = [
         screen.score({**mesh, first: mesh[first][piece]})
@@ -70,10 +72,12 @@ def _trials(block: Block, usual: Array, thorough: bool) -> Array:
 
 def _promising(misfit: Array, blocks: list[Block], thorough: bool) -> Indices:
     """Return each set's best local minima, and the best points of its grid's regions."""
-    lowest, sets = np.isfinite(misfit), misfit.shape[-1]
+    lowest = np.isfinite(misfit)
+    sets = misfit.shape[-1]
     chosen = []
     for axis, block in enumerate(blocks):
-        along, flags = misfit.swapaxes(0, axis), lowest.swapaxes(0, axis)
+        along = misfit.swapaxes(0, axis)
+        flags = lowest.swapaxes(0, axis)
         flags[1:] &= along[1:] <= along[:-1]
         flags[:-1] &= along[:-1] <= along[1:]
         if block.bounds == UNBOUNDED:  # the year closes on itself
@@ -95,7 +99,8 @@ def _promising(misfit: Array, blocks: list[Block], thorough: bool) -> Indices:
 
 def _regional(misfit: Array, axis: int) -> list[Indices]:
     """Return each set's best point in each twelfth of one axis."""
-    size, sets = misfit.shape[axis], misfit.shape[-1]
+    size = misfit.shape[axis]
+    sets = misfit.shape[-1]
     places = np.arange(misfit.size // sets).reshape(misfit.shape[:-1]).swapaxes(0, axis)
     along = misfit.swapaxes(0, axis)
     cuts = [*np.flatnonzero(np.diff(np.arange(size) * 12 // size, prepend=-1)), size]

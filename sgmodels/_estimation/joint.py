@@ -44,10 +44,8 @@ def search(
 
 def _moderate(problem: Problem) -> Array:
     """Return the best fit with an asymptote near the data, where a prior may put it."""
-    block, longest = (
-        problem.space["Linf"],
-        problem.likelihood.backward(problem.cells.mean.max()),
-    )
+    block = problem.space["Linf"]
+    longest = problem.likelihood.backward(problem.cells.mean.max())
     low, high = block.bounds
     block = replace(block, bounds=(low, float(np.clip(1.5 * longest, low, high))))
     return search_shared(
@@ -57,7 +55,8 @@ def _moderate(problem: Problem) -> Array:
 
 class _JointSearch:
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.space = problem, problem.space
+        self.problem = problem
+        self.space = problem.space
         self.strata = np.arange(self.space.strata)
         self.count = np.bincount(problem.cells.stratum, problem.cells.count) * 1.0
         self.shared = problem.within(self.space.pooled())
@@ -125,9 +124,11 @@ class _JointSearch:
 
         Where growth stops, each age that can be in or out of the stop makes an optimum.
         """
-        rng, count = np.random.default_rng(1), self._affordable()
+        rng = np.random.default_rng(1)
+        count = self._affordable()
         for _ in range(_ROUNDS if count else 0):
-            best, table = ends.misfit[0], self._table(ends.params[0])
+            best = ends.misfit[0]
+            table = self._table(ends.params[0])
             size = (count, len(self.members), table.shape[1])
             steps = (
                 rng.normal(size=size) * np.geomspace(0.01, 0.4, count)[:, None, None]
@@ -153,7 +154,8 @@ class _JointSearch:
 
         A t0 or a season held in common can make optima that no group shows alone.
         """
-        problem, table = self.problem, self._table(params)
+        problem = self.problem
+        table = self._table(params)
         rng = np.random.default_rng(0)  # the search must be repeatable
         tables = np.tile(table, (self._affordable(), 1, 1))
         p = dict(zip(self.space.names, np.moveaxis(tables, -1, 0), strict=True))
@@ -202,7 +204,8 @@ class _JointSearch:
 
     def _search_groups(self, table: Array, hold: bool) -> Array:
         """Search each group apart, holding the common parameters or not."""
-        cells, found = self.problem.cells, table.copy()
+        cells = self.problem.cells
+        found = table.copy()
         # Groups that hold the same values can be searched together.
         first = np.array([strata[0] for strata in self.members])
         kind = distinct([0 * first, *(table[first][:, ~self.own].T if hold else [])])

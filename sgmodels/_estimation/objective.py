@@ -34,7 +34,8 @@ class Objective:
         self.pinned = chart.marking(chart.problem.pinned)
 
     def __call__(self, x: Array, fits: Indices) -> Local:
-        problem, point = self.chart.problem, self.chart.point(x, fits)
+        problem = self.chart.problem
+        point = self.chart.point(x, fits)
         found = problem.likelihood.quadratic(problem.cells.sets(fits), point)
         if problem.extra:
             self._add_extra(problem.extra, x, fits, found)

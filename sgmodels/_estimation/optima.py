@@ -14,14 +14,16 @@ def distinct_optima(
     ends = ends.ranked()
     ends = ends[ends.misfit < ends.misfit[:1] + margin * problem.likelihood.slack]
     if len(ends) > 1:
-        cells, likelihood = problem.cells, problem.likelihood
+        cells = problem.cells
+        likelihood = problem.likelihood
         with np.errstate(all="ignore"):
             x = likelihood.growth.probe(cells.x) if problem.space.plain else cells.x
             curves = likelihood.outline(cells, x, problem.values(ends.params))
             kept: list[int] = []
             left = np.arange(len(ends))
             while len(left):
-                first, left = left[0], left[1:]
+                first = left[0]
+                left = left[1:]
                 apart = np.mean((curves[left] - curves[first]) ** 2, axis=1) > 1
                 if kept:  # one point is enough to stand for a lesser plateau
                     apart &= ends.misfit[left] > ends.misfit[first] + 2e-3

@@ -48,7 +48,8 @@ class Problem:
         Times of year go into [0, 1) and their differences the short way round,
         or else everything goes within half a year of the vector `near`.
         """
-        space, params = self.space, params.copy()
+        space = self.space
+        params = params.copy()
         if near is None and space.plain:
             p = self.likelihood.relabelled(self.values(params))
             if all(space[name].bounds == space[name].parameter.bounds for name in p):

@@ -62,11 +62,13 @@ def race_each(
         ends, owner = ranked(ends, owner)
     # A fit that is still moving is not an optimum, but it may be the best there is.
     first = np.searchsorted(owner, owner)
-    leads, params = first == np.arange(len(owner)), problem.canonical(ends.params)
+    leads = first == np.arange(len(owner))
+    params = problem.canonical(ends.params)
     same = np.all(
         np.abs(params - params[first]) <= 1e-3 * (np.abs(params[first]) + 0.1), axis=1
     )
     same &= ends.misfit < ends.misfit[first] + 1e-3
     kept = leads | (ends.converged & ~same)
-    ends, cuts = ends[kept], np.searchsorted(owner[kept], np.arange(sets + 1))
+    ends = ends[kept]
+    cuts = np.searchsorted(owner[kept], np.arange(sets + 1))
     return [ends[a:b] for a, b in pairwise(cuts)]

@@ -143,7 +143,8 @@ def _neighbours(problem: Problem, optima: Solutions) -> Array | None:
 def _hopped(problem: Problem, optima: Solutions) -> Solutions:
     """Try the neighbours of the best fit, until that gains nothing."""
     for _ in range(_HOPS):
-        best, starts = optima.misfit[0], _neighbours(problem, optima)
+        best = optima.misfit[0]
+        starts = _neighbours(problem, optima)
         assert starts is not None
         optima = distinct_optima(problem, optima + race(problem, starts, best))
         if optima.misfit[0] > best - 0.1 * problem.likelihood.slack:
@@ -153,7 +154,8 @@ def _hopped(problem: Problem, optima: Solutions) -> Solutions:
 
 def _rugged(problem: Problem, optima: Solutions) -> bool:
     """Say whether the likelihood looks able to hide a better optimum."""
-    likelihood, space = problem.likelihood, problem.space
+    likelihood = problem.likelihood
+    space = problem.space
     if likelihood.rugged or likelihood.growth.curve.clock.kinked:
         return True
     if len(optima) == 0 or not optima.converged[0]:

@@ -75,9 +75,12 @@ def minimise(
 ) -> tuple[Array, Array, Array, Mask]:
     """Return the ends in the chart, their misfits and solved values, and which converged."""
     chart = objective.chart
-    x, fits = start, np.arange(len(start))
+    x = start
+    fits = np.arange(len(start))
     here = objective(x, fits)
-    end, misfit, solved = x.copy(), here.value.copy(), here.solved.copy()
+    end = x.copy()
+    misfit = here.value.copy()
+    solved = here.solved.copy()
     converged = np.zeros(len(x), bool)
     damping = np.full(len(x), 1e-4)
     rough = chart.problem.likelihood.rough_information
@@ -98,8 +101,11 @@ def minimise(
             end[fits[last]] = trial[last]
             if not going.any():
                 break
-            x, trial, step = x[going], trial[going], step[going]
-            fits, damping = fits[going], damping[going]
+            x = x[going]
+            trial = trial[going]
+            step = step[going]
+            fits = fits[going]
+            damping = damping[going]
             here = Local(*(part[going] for part in here))
         there = objective(trial, fits)
 
@@ -111,19 +117,23 @@ def minimise(
         damping = np.where(better, damping * factor, np.maximum(4 * damping, 1e-5))
         damping = damping.clip(1e-13, 1e20)
 
-        change, remembered = there.gradient - here.gradient, here.curvature
+        change = there.gradient - here.gradient
+        remembered = here.curvature
         if not better.all():
             worse = np.flatnonzero(~better)
             trial[worse] = x[worse]
             for new, old in zip(there, here, strict=True):
                 new[worse] = old[worse]
-        x, here = trial, there
+        x = trial
+        here = there
         if rough or iteration >= _SCORING:
             _correct(
                 here.curvature, remembered, step, change, gain < (1 if rough else 0.1)
             )
 
-        end[fits], misfit[fits], solved[fits] = x, here.value, here.solved
+        end[fits] = x
+        misfit[fits] = here.value
+        solved[fits] = here.solved
     return end, misfit, solved, converged
 
 
@@ -148,7 +158,8 @@ def _step(
         here.diagonal + floor / size
     )
 
-    down, up = chart.lower - x, chart.upper - x
+    down = chart.lower - x
+    up = chart.upper - x
     held = np.where(here.gradient > 0, down >= 0, up <= 0) | objective.pinned
     step = _newton(matrix, here.gradient, held)
     decrement = np.abs(_dot(step, here.gradient)) / 2
@@ -188,9 +199,12 @@ def _correct(
     ratio = _dot(step, change) / _dot(step, _apply(curvature, step))
     which = np.flatnonzero(near & (np.abs(ratio - 1) > 0.1) & (np.abs(ratio) < 1e4))
     if len(which):
-        matrix, step, change = remembered[which], step[which], change[which]
+        matrix = remembered[which]
+        step = step[which]
+        change = change[which]
         bend = _apply(matrix, step)
-        seen, expected = _dot(step, change), _dot(step, bend)
+        seen = _dot(step, change)
+        expected = _dot(step, bend)
         # Powell's damping keeps the matrix definite where the surface is not convex.
         share = np.where(seen > 0.2 * expected, 1, 0.8 * expected / (expected - seen))
         change = bend + share[:, None] * (change - bend)

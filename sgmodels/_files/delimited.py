@@ -57,20 +57,24 @@ class Delimited:
         head = start.decode("utf-8-sig", "ignore").split("\n")
         self._lines = head[: min(TOP_ROWS, len(head) - (len(start) == _HEAD))] or head
         if hint := re.fullmatch(r'"?sep=(.)"?\r?', head[0]):  # Excel's way to say so
-            sep, self._lines[0] = sep or hint[1], ""
+            sep = sep or hint[1]
+            self._lines[0] = ""
         sep = {r"\t": "\t", r"\s+": _SPACES}.get(sep or "", sep) or _separator(
             self._lines
         )
         if len(sep) != 1 or not sep.isascii():
             raise ValueError(f"sep= must be one character. Got {sep!r}.")
-        self._count, padded = 1, False
+        self._count = 1
+        padded = False
         for block in blocks(file):
             self._count += int(np.count_nonzero(np.frombuffer(block, np.uint8) == 10))
             padded = padded or (b'"' in block and b'" ' in block)
         if padded and sep != _SPACES:
             after = rb'" +(?=%s|\r?\n|\Z)' % re.escape(sep.encode())
             file = io.BytesIO(re.sub(after, b'"', peek(file, -1)))
-        self._file, self._name, self._sep = file, name, sep
+        self._file = file
+        self._name = name
+        self._sep = sep
         self._records = _split([f"{line}\n" for line in self._lines], sep)
         rows = ([cell.strip(SPACE) for cell in row] for row in self._records)
         self.top: Grid = {number: row for number, row in enumerate(rows, 1) if any(row)}

@@ -106,7 +106,8 @@ class RawTable:
         return found
 
     def without_strays(self) -> RawTable:
-        table, kept = self, self.among(as_list(self.reading.keep_rows))
+        table = self
+        kept = self.among(as_list(self.reading.keep_rows))
         strays = stray_rows(
             self.columns, [column.filled for column in self.columns.values()]
         )
@@ -127,7 +128,8 @@ class RawTable:
 
         Unless `strict`, one with a few cells of another kind stays text, with a warning.
         """
-        reading, columns = self.reading, [self.column(name) for name in names]
+        reading = self.reading
+        columns = [self.column(name) for name in names]
         shown = {mark for column in columns for mark in column.shown_marks()}
         return {
             column.name: column.typed(reading.mark, shown, reading.order, strict)

@@ -72,7 +72,8 @@ class RawColumn(NamedTuple):
     def take(self, which: Mask | slice) -> RawColumn:
         if self.numbers is not None:
             return self._replace(numbers=self.numbers[which])
-        codes, used = self.codes[which], np.zeros(len(self.distinct), bool)
+        codes = self.codes[which]
+        used = np.zeros(len(self.distinct), bool)
         used[codes] = True
         codes = (np.cumsum(used) - 1).astype(codes.dtype)[codes]
         return RawColumn(

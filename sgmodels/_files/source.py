@@ -41,7 +41,8 @@ def opened(source: Source) -> Iterator[tuple[IO[bytes], str]]:
     with ExitStack() as stack:
         file: IO[bytes]
         if isinstance(source, str | os.PathLike) and source != "-":
-            path, name = Path(source).expanduser(), str(source)
+            path = Path(source).expanduser()
+            name = str(source)
             check_size(path.stat().st_size, name)
             file = stack.enter_context(path.open("rb"))
             file = (

@@ -42,7 +42,8 @@ def stray_rows(
     columns: Mapping[str, RawColumn], filled: Sequence[Mask]
 ) -> dict[str, Mask]:
     """Mark the rows of each kind, under words that fit one row and several."""
-    raw, size = list(columns.values()), len(filled[0])
+    raw = list(columns.values())
+    size = len(filled[0])
     numeric = [mostly(column, is_value) for column in raw]
     count, first = np.zeros((2, size), np.int16)
     for j, own in enumerate(filled):
@@ -90,7 +91,8 @@ def _summaries(
     raw: Sequence[RawColumn], first: np.ndarray, numeric: Sequence[bool]
 ) -> Mask:
     size = len(first)
-    sure, doubtful = np.zeros(size, bool), []
+    sure = np.zeros(size, bool)
+    doubtful = []
     for j, column in enumerate(raw):
         # A summary's label is its first cell, unless it says "total".
         pattern = _MAY_BE_SUMMARY if np.any(first == j) else _TOTALS

@@ -52,7 +52,8 @@ class TableFile:
             raise ValueError(f"{self.name} is empty.")
         self.header = find(top) if header_row is None else header_row
         self.names = column_names(top, self.header)
-        self._named, self.header_cells = len(self.names), list(top[self.header])
+        self._named = len(self.names)
+        self.header_cells = list(top[self.header])
         if self._sheet.row_names(self.header):
             self.names.insert(0, "")
             self.header_cells.insert(0, "")
@@ -79,7 +80,8 @@ class TableFile:
         numbers, raw = self._sheet.below(
             self.header, plan._replace(numbers=plan.numbers & free)
         )
-        used, skip = np.zeros(len(numbers), bool), as_list(reading.skip_rows)
+        used = np.zeros(len(numbers), bool)
+        skip = as_list(reading.skip_rows)
         for column in raw:
             used |= column.filled
         last = numbers[-1] if len(numbers) else self.header
@@ -186,10 +188,8 @@ def read_table(
         decimal, thousands, dayfirst, yearfirst, na_values, skip_rows, keep_rows
     )
     with opened(path) as content:
-        file, text = (
-            TableFile(*content, sep, encoding, sheet, header_row),
-            as_list(text),
-        )
+        file = TableFile(*content, sep, encoding, sheet, header_row)
+        text = as_list(text)
         file.check_names(text, "text=")
         raw = file.read(reading, text)
     if message := left_out_text(raw.left_out):

@@ -103,7 +103,10 @@ class CellColumn:
     def __init__(
         self, name: str, rows: pd.Index, raw: RawColumn, codes: Sequence[float | str]
     ) -> None:
-        self.name, self.rows, self.raw, self.distinct = name, rows, raw, raw.distinct
+        self.name = name
+        self.rows = rows
+        self.raw = raw
+        self.distinct = raw.distinct
         self._words = {str(code).casefold() for code in codes}
         self._numbers = [
             float(str(code).replace(",", ".")) for code in codes if is_number(code)
@@ -139,7 +142,8 @@ class CellColumn:
 
     def _where(self, which: Mask) -> str:
         """Describe the first of some distinct cells, and where they all are."""
-        cell, places = self.distinct[which][0], rows(self.rows[which[self.raw.codes]])
+        cell = self.distinct[which][0]
+        places = rows(self.rows[which[self.raw.codes]])
         return f"Column {self.name!r} has {cell if cell == UNSAVED else repr(cell)} in {places}"
 
     def _proof(self, mark: str) -> Mask:

@@ -87,7 +87,8 @@ def _cell(value: Any) -> Any:
 
 
 def _grid(tab: _Tab, name: str) -> Grid:
-    grid, count = {}, 0
+    grid = {}
+    count = 0
     for number, row in enumerate(tab.rows(), 1):
         check_cells(count := count + max(len(row), 1), name)
         cells = list(map(_cell, row))
@@ -136,10 +137,8 @@ def _by_openpyxl(content: bytes, parts: zipfile.ZipFile) -> dict[str, _Tab]:
     for part in parts.namelist():
         if part.startswith("xl/worksheets/"):
             xml = parts.read(part)
-            merged, unsaved = (
-                merged or b"mergeCell " in xml,
-                unsaved or bool(_NO_VALUE.search(xml)),
-            )
+            merged = merged or b"mergeCell " in xml
+            unsaved = unsaved or bool(_NO_VALUE.search(xml))
     load = partial(
         openpyxl.load_workbook, read_only=not merged
     )  # which is much the faster

@@ -42,14 +42,15 @@ def plot_diagnostics(fit: Fit, look: Look) -> Figure:
     if isinstance(fit, FrequencyFit):
         return plot_residuals(fit, look)
     fig, (by_time, by_season, quantiles, scale) = panels(look, 4, (4.2, 3.2))
-    study, residual = fit.study, fit.standardised
-    names, x = [literal(name) for name in study.sample.names], study.rows.x
-    titles, across = ("age", "time of year"), in_years(names[1])
+    study = fit.study
+    residual = fit.standardised
+    names = [literal(name) for name in study.sample.names]
+    x = study.rows.x
+    titles = ("age", "time of year")
+    across = in_years(names[1])
     if study.growth.origin is None:
-        titles, across = (
-            ("time at liberty", "time of year at recapture"),
-            "years at liberty",
-        )
+        titles = ("time at liberty", "time of year at recapture")
+        across = "years at liberty"
     _with_means(by_time, study.growth.duration(x), residual)
     _with_means(by_season, study.growth.captures(x)[-1].round(9) % 1, residual)
     by_time.set(xlabel=across)

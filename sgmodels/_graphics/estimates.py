@@ -32,7 +32,8 @@ def plot_estimates(
     fig, axes = panels(look, len(names), size, columns=min(len(names), 6), sharey=True)
     for ax, name in zip(axes, names, strict=True):
         rows = table.xs(name, level=-1).reindex(groups)
-        place, held = np.arange(len(groups)), rows["lower"].isna().to_numpy()
+        place = np.arange(len(groups))
+        held = rows["lower"].isna().to_numpy()
         low, high = (
             rows[side].clip(*domains.get(name, UNBOUNDED))
             for side in ("lower", "upper")

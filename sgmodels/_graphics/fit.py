@@ -34,7 +34,8 @@ Fits = Mapping[Hashable, Fit | None]
 
 def _strata(fit: Fit) -> dict[int, str]:
     """Return the strata that have curves of their own, with their labels."""
-    study, space = fit.study, fit.study.problem.space
+    study = fit.study
+    space = fit.study.problem.space
     varying = [block for block in space.curve if not block.shared]
     if not varying:
         return {0: ""}
@@ -72,7 +73,9 @@ def _shade_stops(ax: Axes, fit: Fit, stratum: int, across: Array) -> bool:
     p = fit.study.problem.space.values(fit.params, np.array([stratum]))
     times = fit.study.growth.curve.clock.calendar(p)
     period = np.ravel([times.get(f"no_growth_{side}", 0) for side in ("start", "end")])
-    label, first, last = "no growth", across.min(), across.max()
+    label = "no growth"
+    first = across.min()
+    last = across.max()
     if fit.study.options.dated:
         label += ", {} to {}".format(*map(day_and_month, period))
     for year in np.arange(np.floor(first - period[1]), last - period[0]):
@@ -101,15 +104,20 @@ class _Panel:
         alpha: float | None,
         bootstrap: Replicates | None = None,
     ) -> None:
-        self.ax, self.fits, self.alpha, self.bootstrap = ax, fits, alpha, bootstrap
+        self.ax = ax
+        self.fits = fits
+        self.alpha = alpha
+        self.bootstrap = bootstrap
         present = [fit for fit in fits.values() if fit is not None]
-        self.axis, self.shaded = axis_for(present), False
+        self.axis = axis_for(present)
+        self.shaded = False
         self.banded = present[0] if bootstrap else min(present, key=lambda fit: fit.aic)
         self.several = len(present) > 1
 
     def draw(self, only: Mask | None = None) -> None:
         """Draw the data and every curve, or just those for some of the rows."""
-        data, number = self.axis.fit, 0
+        data = self.axis.fit
+        number = 0
         every = np.ones(data.nobs, bool) if only is None else only
         own = [_rows(data, stratum) for stratum in _strata(data)]
         coloured = only is None and len(own) > 1 and np.any(own, axis=0).all()
@@ -123,7 +131,8 @@ class _Panel:
             if only is not None and fit.nobs == data.nobs:
                 strata = {fit.study.rows.stratum[only][0]: ""}
             for stratum, text in strata.items():
-                style, rows = line_style(number), every
+                style = line_style(number)
+                rows = every
                 if coloured and fit is data:
                     rows = _rows(fit, stratum)
                     self.axis.draw(self.ax, rows, style["color"])

@@ -56,8 +56,10 @@ def draw(ax: Axes, fits: Mapping[Hashable, Fit | None]) -> None:
             "Fits to length frequencies can share a plot only with each other."
         )
     best = min(own.values(), key=lambda fit: score(fit, own.values()))
-    dates, classes = best.study.table.dates, best.study.likelihood.classes
-    room, edges = _room(dates), classes.outline
+    dates = best.study.table.dates
+    classes = best.study.likelihood.classes
+    room = _room(dates)
+    edges = classes.outline
     for i, (date, counts, expected) in enumerate(
         zip(dates, best.counts, best.expected, strict=True)
     ):
@@ -78,7 +80,8 @@ def draw(ax: Axes, fits: Mapping[Hashable, Fit | None]) -> None:
             linewidth=0.8,
             label="" if i else "fitted",
         )
-    first, last = dates[0] - room / 2, dates[-1] + 1.2 * room
+    first = dates[0] - room / 2
+    last = dates[-1] + 1.2 * room
     time = np.linspace(first, last, 400)
     for number, name in enumerate(fits):
         if name in own:
@@ -89,7 +92,8 @@ def draw(ax: Axes, fits: Mapping[Hashable, Fit | None]) -> None:
 
 
 def _cohorts(ax: Axes, fit: FrequencyFit, time: Array, label: str, number: int) -> None:
-    curve, p = fit.study.growth.curve, fit.study.problem.values(fit.params)
+    curve = fit.study.growth.curve
+    p = fit.study.problem.values(fit.params)
     present = tables.cohorts(fit).query("proportion > 0.003")
     for born in np.unique(present.born.dropna().round(6)):
         length = curve.through(time, curve.clock.reading(born, p), 0.0, p)
@@ -122,7 +126,8 @@ def plot_residuals(fit: FrequencyFit, look: Look) -> Figure:
     fig, (by_date, pooled) = panels(
         look, 2, (4.5, 4.4), sharey=True, width_ratios=(4, 1)
     )
-    dates, length = fit.study.table.dates, fit.study.likelihood.classes.midpoints
+    dates = fit.study.table.dates
+    length = fit.study.likelihood.classes.midpoints
     across, up = np.meshgrid(dates, length, indexing="ij")
     residual = fit.pearson_residuals
     unit = min(2500 / max(residual.shape) ** 1.3, 30)

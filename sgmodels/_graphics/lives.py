@@ -32,7 +32,8 @@ def predicted(
     fit: Fit, stratum: int, x: Array, bootstrap: Replicates | None = None
 ) -> Bands:
     """Return the population's curve in one stratum."""
-    n, study = x.shape[1], fit.study
+    n = x.shape[1]
+    study = fit.study
     weight = np.full(n, np.median(study.rows.weight))
     level, known = (
         (None, None) if study.levels is None else (np.arange(n), np.full(n, -1))
@@ -51,7 +52,9 @@ class AgeAxis:
     prediction_band = True
 
     def __init__(self, fit: Fit) -> None:
-        self.fit, self.x, self.y = fit, fit.study.rows.x, fit.study.sample.used.y
+        self.fit = fit
+        self.x = fit.study.rows.x
+        self.y = fit.study.sample.used.y
         self.names = [literal(name) for name in fit.study.sample.names]
 
     def labels(self) -> tuple[str, str]:
@@ -94,7 +97,8 @@ class CalendarAxis(AgeAxis):
         scatter(ax, (self.birth + self.x[1])[rows], self.y[rows], colour)
 
     def lives(self, rows: Mask) -> list[Life]:
-        birth, age = self.birth[rows], self.x[1, rows]
+        birth = self.birth[rows]
+        age = self.x[1, rows]
         days = np.unique(birth)
         cuts = days[1:][np.diff(days) > 0.04]
         if (
@@ -103,7 +107,8 @@ class CalendarAxis(AgeAxis):
             > 0.15 * (len(cuts) + 1) + np.diff(days)[np.diff(days) > 0.04].sum()
         ):
             cuts = np.quantile(birth, [1 / 3, 2 / 3])
-        cohort, found = np.searchsorted(cuts, birth, side="right"), []
+        cohort = np.searchsorted(cuts, birth, side="right")
+        found = []
         for own in (cohort == each for each in np.unique(cohort)):
             ages = np.linspace(age[own].min(), age[own].max(), _POINTS)
             born = np.full(_POINTS, np.median(birth[own]))
@@ -131,11 +136,10 @@ class TagAxis(AgeAxis):
 
     def _ends(self, rows: Mask) -> Array:
         """Return the two ends of each animal's line, (animals, 2, 2)."""
-        (L1, T1, T2), study = self.x[:3, rows], self.fit.study
-        ahead, stratum = (
-            self._life(rows, _LONGEST, 50 * _LONGEST),
-            study.rows.stratum[rows][0],
-        )
+        L1, T1, T2 = self.x[:3, rows]
+        study = self.fit.study
+        ahead = self._life(rows, _LONGEST, 50 * _LONGEST)
+        stratum = study.rows.stratum[rows][0]
         length = np.maximum.accumulate(
             predicted(self.fit, stratum, ahead.x).predicted_mean
         )

@@ -10,10 +10,8 @@ from sgmodels._graphics.style import COLOURS, Axes, Figure, literal, one_panel
 
 def plot_mixture(fit: MixtureFit, ax: Axes | None, look: Look) -> Figure:
     figure, ax = one_panel(ax, look, (6.4, 4.0))
-    classes, (mean, sd, proportion) = (
-        fit.given.classes,
-        fit.likelihood.parts(fit.vector),
-    )
+    classes = fit.given.classes
+    mean, sd, proportion = fit.likelihood.parts(fit.vector)
     edges = classes.outline
     ax.stairs(
         fit.given.cells.weight, edges, fill=True, color="#cccccc", label="observed"

@@ -111,7 +111,8 @@ def scatter(ax: Axes, x: Array, y: Array, colour: str = GREY) -> None:
 def rendered(draw: Callable[[], Figure], form: str, dpi: float) -> bytes:
     """Return a figure as a file's content, with no need of a screen."""
     pyplot.switch_backend("agg")
-    figure, file = draw(), io.BytesIO()
+    figure = draw()
+    file = io.BytesIO()
     figure.savefig(file, format=form, dpi=dpi)
     pyplot.close(figure)
     return file.getvalue()

@@ -64,7 +64,8 @@ def _robust_range(values: pd.Series) -> tuple[float, float]:
     """Return a range that a few wild draws cannot stretch."""
     low, first, third, high = np.quantile(values, [0, 0.25, 0.75, 1])
     reach = 8 * (third - first) or np.inf
-    low, high = max(low, first - reach), min(high, third + reach)
+    low = max(low, first - reach)
+    high = min(high, third + reach)
     margin = 0.03 * (high - low) or 0.5
     return low - margin, high + margin
 
@@ -77,12 +78,14 @@ def plot_pairs(bootstrap: Replicates, params: Names, fig: Figure | None) -> Figu
     names = as_names(params, varying[:_MOST_PAIRED])
     if not names or not set(names) <= set(draws):
         raise ValueError(f"params must be among {listed(varying, 12)}.")
-    draws, count = draws[list(names)].dropna(), len(names)
+    draws = draws[list(names)].dropna()
+    count = len(names)
     ranges = {name: _robust_range(draws[name]) for name in names}
     side = max(1.5, 4 / count)
     fig, axes = panels(Look(fig), count**2, (side, side), columns=count)
     for (row, column), ax in zip(np.ndindex(count, count), axes, strict=True):
-        across, up = names[column], names[row]
+        across = names[column]
+        up = names[row]
         if column > row:
             ax.remove()
             continue

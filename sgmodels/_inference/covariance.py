@@ -133,15 +133,11 @@ def observed(problem: Problem, params: Array) -> Covariance:
 @np.errstate(all="ignore")
 def observed_each(problems: Sequence[Problem], params: Array) -> list[Covariance]:
     """Return `observed` for problems that can be stacked, from one batch of derivatives."""
-    cells, point = (
-        padded([each.cells for each in problems]),
-        problems[0].space.point(params),
-    )
+    cells = padded([each.cells for each in problems])
+    point = problems[0].space.point(params)
     likelihood = problems[0].likelihood
-    informations, hessians = (
-        likelihood.quadratic(cells, point).curvature,
-        likelihood.hessian(cells, point),
-    )
+    informations = likelihood.quadratic(cells, point).curvature
+    hessians = likelihood.hessian(cells, point)
     return [
         _inverse(problem.space, own, information).inverting(hessian)
         for problem, own, information, hessian in zip(
@@ -161,7 +157,8 @@ def pulls(problem: Problem, params: Array) -> Array:
 
     A guard is a bound that only keeps the fit finite. There is a row for each.
     """
-    space, moves = problem.space, []
+    space = problem.space
+    moves = []
     for block, side, rows in space.binding(params):
         if block.parameter.guards[side]:
             moves.append(np.zeros(space.size))

@@ -42,11 +42,11 @@ def _slopes(problem: Problem, params: Array) -> tuple[Array, Array]:
 
     They are the slopes of the covariance's log determinant, and of each log variance.
     """
-    curve, covariance = (
-        slice(problem.space.curve_size),
-        expected(problem, params).matrix,
-    )
-    covariance, whole, each = covariance[curve, curve], [], []
+    curve = slice(problem.space.curve_size)
+    covariance = expected(problem, params).matrix
+    covariance = covariance[curve, curve]
+    whole = []
+    each = []
     for step in _STEP * np.diag(params)[curve.stop :]:
         ahead, behind = (
             information(problem, params + s)[curve, curve] for s in (step, -step)

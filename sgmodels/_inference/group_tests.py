@@ -24,7 +24,8 @@ class GroupTests:
         self._sets = [problem.cells for problem in problems]
         # The groups' spaces differ only in the floor under sigma.
         lowest = min(problems, key=lambda problem: problem.space["sigma"].bounds)
-        self._problem, self._estimates = lowest, estimates
+        self._problem = lowest
+        self._estimates = estimates
         self.free = [b.name for b in lowest.space.blocks if not b.fixed]
         apart = sum(
             misfit(*each).sum() for each in zip(problems, estimates, strict=True)
@@ -39,7 +40,8 @@ class GroupTests:
 
     def _misfit(self, equal: frozenset[str]) -> float:
         if equal not in self._misfits:
-            problem, estimates = self._problem, self._estimates
+            problem = self._problem
+            estimates = self._estimates
             if any(
                 b.parameter.moves_by and b.name in equal for b in problem.space.curve
             ):
@@ -72,7 +74,8 @@ def _jointly(problem: Problem, equal: frozenset[str], estimates: Array) -> float
 
 def _by_real_age(problem: Problem, estimates: Array) -> tuple[Problem, Array]:
     """Return a problem and estimates with t0 as an age, which groups can share."""
-    space, old = problem.space, problem.likelihood.growth.curve
+    space = problem.space
+    old = problem.likelihood.growth.curve
     likelihood = problem.likelihood.around(replace(old, real_age=True))
     origin = likelihood.growth.curve.origin
     estimates = estimates.copy()

@@ -50,11 +50,10 @@ def design_effect(
     This is the mean of Rao and Scott's (1981) eigenvalues. The estimates without each
     cluster are one scoring step away, so that the result does not depend on coordinates.
     """
-    model, without = expected(problem, params), _without_each(problem, cluster)
-    point, basis = (
-        problem.space.point(np.tile(params, (cluster.max() + 1, 1))),
-        model.seen,
-    )
+    model = expected(problem, params)
+    without = _without_each(problem, cluster)
+    point = problem.space.point(np.tile(params, (cluster.max() + 1, 1)))
+    basis = model.seen
     local = problem.likelihood.quadratic(without.cells, point)
     steps = (local.gradient @ basis)[:, None] @ np.linalg.pinv(
         basis.T @ local.curvature @ basis

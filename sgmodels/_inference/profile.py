@@ -32,7 +32,8 @@ class Profile:
         self.block, column = space.owner(index)
         if self.block.parameter.moves_by and space.angle and space.angle.shared:
             space = space.on_branch(params[space.where[space.angle.name].start])
-        self.problem, self.index = problem.within(space), index
+        self.problem = problem.within(space)
+        self.index = index
         self.estimate = float(params[index])
         self.best = misfit(problem, params).sum()
         self.size = 1.0
@@ -93,10 +94,8 @@ class Profile:
             if value != self.estimate
         ):
             return {}
-        params, box = (
-            self._fits[self.estimate][1],
-            self.problem.space.box[:, self.index],
-        )
+        params = self._fits[self.estimate][1]
+        box = self.problem.space.box[:, self.index]
         step = min(self.error * cutoff, 0.4 * max(self.size, abs(self.estimate)))
         values = np.unique(
             (self.estimate + step * np.r_[-_REACHES, _REACHES]).clip(*box)
@@ -107,7 +106,8 @@ class Profile:
         fits = solve(replace(self.problem, pinned=(self.block.name,)), starts, 1e-6, 15)
         roots = np.sqrt(np.maximum(2 * (fits.misfit - self.best), 0))
 
-        curves, hints = {}, []
+        curves = {}
+        hints = []
         for side, sign in enumerate((-1, 1)):
             own = np.flatnonzero(sign * (values - self.estimate) > 0)[::sign]
             sound = fits.converged[own] & (np.diff(roots[own], prepend=0) > 0)
@@ -119,7 +119,8 @@ class Profile:
         found = {}
         ends = search_at(self.problem, self.index, np.array(hints)) if hints else []
         for (side, curve), hint, end in zip(curves.items(), hints, ends, strict=True):
-            value, root = hint[self.index], self._root(end.misfit.min(initial=np.inf))
+            value = hint[self.index]
+            root = self._root(end.misfit.min(initial=np.inf))
             if abs(root - cutoff) < _NEAR and not self._without_asymptote(
                 end.params[0], side
             ):
@@ -142,7 +143,8 @@ class Profile:
             if sign * (outer - edge) >= 0:
                 outer = edge
             if self.root_deviance(outer) < cutoff:
-                inner, step = outer, 1.6 * step
+                inner = outer
+                step = 1.6 * step
                 continue
             root = optimize.brentq(
                 lambda value: self.root_deviance(value) - cutoff,
@@ -167,7 +169,8 @@ class Profile:
 
     def _edge(self, side: int) -> tuple[float, float]:
         """Return how far to go on one side, and the limit if the profile gets there."""
-        sign, parameter = 2 * side - 1, self.block.parameter
+        sign = 2 * side - 1
+        parameter = self.block.parameter
         edge = self.problem.space.box[side, self.index]
         if np.isinf(edge):
             reach = 0.5 if parameter.angle else 1e6 * self.size

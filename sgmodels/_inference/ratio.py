@@ -93,7 +93,8 @@ def _check_designs(full: Problem, restricted: Problem) -> None:
         raise _not_nested("their shapes differ")
     if one.origin.name != other.origin.name:
         raise _not_nested('only one has form="L0", so give it to the other too')
-    wide, narrow = full.cells, restricted.cells
+    wide = full.cells
+    narrow = restricted.cells
     if wide.level is not None and narrow.level is not None:
         if distinct([wide.level, narrow.level]).max() > min(
             wide.level.max(), narrow.level.max()

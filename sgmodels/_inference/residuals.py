@@ -14,7 +14,8 @@ def centre_and_scale(problem: Problem, params: Array) -> tuple[Array, Array]:
 
 def leverage(problem: Problem, params: Array) -> Array:
     """Return the diagonal of the hat matrix of the linearised curve."""
-    cells, space = problem.cells, problem.space
+    cells = problem.cells
+    space = problem.space
     centre, scale = problem.likelihood.centre_and_scale(
         cells, problem.values(params, 1)
     )

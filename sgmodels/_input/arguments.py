@@ -42,7 +42,8 @@ def from_arrays(
     if not any(isinstance(each, pd.Series | pd.DataFrame) for each in (exog, *extras)):
         endog = as_pandas(endog)  # so that its results have labels
     names = kind.names[1:] if extras.dates is None else kind.names[1:-1]
-    length, predictors = named(endog, kind.names[0]), split_columns(exog, names)
+    length = named(endog, kind.names[0])
+    predictors = split_columns(exog, names)
     first = (
         predictors[0]
         if isinstance(exog, pd.Series | pd.DataFrame)
@@ -114,7 +115,8 @@ def from_table(
         )
     if names := _column_names(extras.groups, frame):
         codes = [f"Q({_column(frame, name, 'groups').name!r})" for name in names]
-        formula, extras = replace(formula, groups=codes), extras._replace(groups=None)
+        formula = replace(formula, groups=codes)
+        extras = extras._replace(groups=None)
 
     codes = [formula.response, *formula.predictors, *formula.groups]
     columns = [formula.evaluate(code, frame) for code in codes]

@@ -149,6 +149,7 @@ class CovarianceChoice:
         self, study: Study, bread: Covariance, scores: Array, cluster: Indices
     ) -> Covariance:
         sums = covariance.cluster_sums(scores, cluster)
-        n, k = len(scores), study.df_model + study.k_extra
+        n = len(scores)
+        k = study.df_model + study.k_extra
         correction = len(sums) / (len(sums) - 1) * (n - 1) / max(n - k, 1)
         return bread.sandwich(sums).scaled(correction if self.corrected else 1)

@@ -36,10 +36,12 @@ _DAY = 0.004  # times of year this close count as one, which allows for rounding
 
 def _times_of_year(times: Array) -> int:
     """Count the distinct times of year, up to three."""
-    left, count = times, 0
+    left = times
+    count = 0
     while len(left) and count < 3:
         apart = left - left[0]
-        left, count = left[np.abs(apart - np.rint(apart)) > _DAY], count + 1
+        left = left[np.abs(apart - np.rint(apart)) > _DAY]
+        count = count + 1
     return count
 
 
@@ -174,7 +176,8 @@ class DatedAges(Ages):
         return replace(curve, real_age=True)
 
     def predictors(self, columns: Sequence[pd.Series]) -> list[Array]:
-        [age], dates = super().predictors(columns), columns[1]
+        [age] = super().predictors(columns)
+        dates = columns[1]
         if np.any(age < 0):
             raise ValueError(
                 f"{columns[0].name!r} is negative in {rows(dates.index[age < 0])}, so "
@@ -279,10 +282,8 @@ class Liberties(Tags):
 
     def predictors(self, columns: Sequence[pd.Series]) -> list[Array]:
         length, liberty = columns
-        L1, years = (
-            to_numbers(length, str(length.name)),
-            to_durations(liberty, str(liberty.name)),
-        )
+        L1 = to_numbers(length, str(length.name))
+        years = to_durations(liberty, str(liberty.name))
         check_not_negative(L1, str(length.name), "length", length.index)
         check_not_negative(years, str(liberty.name), "time at liberty", length.index)
         return [L1, years]

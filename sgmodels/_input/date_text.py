@@ -19,7 +19,9 @@ _ZONE = r"(?: ?(?:Z|[+-]\d\d:?\d\d))?"
 _CLOCK = r"((?:[T ]+\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[AaPp][Mm])?" + _ZONE + ")?)"
 _YEAR_FIRST = re.compile(r"\d{4}[-/.]\d{1,2}[-/.]\d{1,2}" + _CLOCK)
 _ANY_ORDER = re.compile(r"(\d{1,2})[-/.](\d{1,2})[-/.](\d{4}|\d\d)" + _CLOCK)
-_GAP, _WORD, _YEAR = r"(?: de |[-/., ]{0,2})", r"([^\W\d_]{3,10})", r"(\d{4}|\d\d)"
+_GAP = r"(?: de |[-/., ]{0,2})"
+_WORD = r"([^\W\d_]{3,10})"
+_YEAR = r"(\d{4}|\d\d)"
 _DAY_NAME = re.compile(
     rf"(\d{{1,2}})(?:st|nd|rd|th|er)?{_GAP}{_WORD}{_GAP}{_YEAR}{_CLOCK}"
 )
@@ -194,7 +196,8 @@ def _distinct_dates(items: list[Any], name: str, order: Order) -> pd.DatetimeInd
                 return pd.to_datetime([*items, None], format=form)
     matches = (_ANY_ORDER.fullmatch(each) for each in items if isinstance(each, str))
     parts = {m[0]: tuple(map(int, m.groups()[:3])) for m in matches if m}
-    dayfirst, yearfirst = order.dayfirst, order.yearfirst
+    dayfirst = order.dayfirst
+    yearfirst = order.yearfirst
     if parts:
         items = _unswapped(items, parts, name, order)
         if yearfirst is None and dayfirst is None:
@@ -230,7 +233,8 @@ def to_dates(values: pd.Series, name: str, order: Order) -> pd.Series:
 
 def from_day_numbers(values: pd.Series) -> tuple[pd.Series, str] | None:
     """Return the dates that some numbers stand for, and what they are, if they do."""
-    low, high = values.min(), values.max()
+    low = values.min()
+    high = values.max()
     if low >= 10_000 and high < 80_000:  # from 1927 to 2119
         return pd.Timestamp("1899-12-30") + pd.to_timedelta(
             values, "D"

@@ -26,7 +26,8 @@ _TOKEN = re.compile(r"""'[^']*'|"[^"]*"|[][(){}|]""")
 
 def _split_groups(text: str) -> list[str]:
     """Split at each bar that is outside brackets and quotes."""
-    depth, cuts = 0, [-1]
+    depth = 0
+    cuts = [-1]
     for token in _TOKEN.finditer(text):
         depth += (token[0] in "([{") - (token[0] in ")]}")
         if token[0] == "|" and depth == 0:

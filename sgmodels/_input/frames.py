@@ -26,7 +26,8 @@ def as_pandas(data: Any) -> Any:
 
 def _series(column: narwhals.Series[Any]) -> pd.Series:
     """Convert a column through NumPy, since the libraries' own ways need pyarrow."""
-    name, dtype = column.name or None, column.dtype
+    name = column.name or None
+    dtype = column.dtype
     if isinstance(dtype, narwhals.Enum):
         return pd.Series(pd.Categorical(column.to_list(), dtype.categories), name=name)
     if isinstance(dtype, narwhals.Datetime) and dtype.time_zone:

@@ -49,10 +49,13 @@ class FrequencyStudy(Study):
         designs: Designs | None = None,
         real_age: bool | None = None,
     ) -> None:
-        self.name, self.kind, self.sample = given.name, given.kind, given.sample
+        self.name = given.name
+        self.kind = given.kind
+        self.sample = given.sample
         self.options = options = given.options
         self.formula = given.formula
-        known, used = self.sample.known, self.sample.used
+        known = self.sample.known
+        used = self.sample.used
         weight = np.ones(len(used)) if used.weights is None else used.weights
         check_no_wild_lengths(used.y, weight, used.row_labels, used.names[0])
         classes = classes_for(
@@ -65,14 +68,10 @@ class FrequencyStudy(Study):
         self.cell, places = pd.factorize(
             day * classes.size + classes.number(used.y), sort=True
         )
-        (level, number), count = (
-            np.divmod(places, classes.size),
-            np.bincount(self.cell, weight).astype(float),
-        )
-        self.row_share, self.raised = (
-            weight / count[self.cell],
-            not whole_animals(count),
-        )
+        level, number = np.divmod(places, classes.size)
+        count = np.bincount(self.cell, weight).astype(float)
+        self.row_share = weight / count[self.cell]
+        self.raised = not whole_animals(count)
         if self.raised:
             count = NOMINAL * count / np.bincount(level, count)[level]
         zeros = np.zeros(len(count), np.intp)
@@ -86,8 +85,10 @@ class FrequencyStudy(Study):
 
         assert isinstance(given.likelihood, Catch)
         self.likelihood = given.likelihood.observing(cells, classes)
-        self.growth, self.levels = self.likelihood.growth, None
-        self.designs, self.table = Designs.shared(len(used)), Table.of(cells, classes)
+        self.growth = self.likelihood.growth
+        self.levels = None
+        self.designs = Designs.shared(len(used))
+        self.table = Table.of(cells, classes)
         self._pose(options.space(self.likelihood, self.designs, 0.0), cells)
 
     def _check_dates(self, dates: Array) -> None:
@@ -134,7 +135,8 @@ class FrequencyStudy(Study):
         return -misfit(self.problem, params)[self.cell] * self.row_share
 
     def check(self) -> None:
-        used, (dates, classes) = self.sample.used, self.table.counts.shape[1:]
+        used = self.sample.used
+        dates, classes = self.table.counts.shape[1:]
         whole = len(used) == len(self.rows) == dates * (classes - 1)
         if used.weights is None and whole:
             raise ValueError(

@@ -76,15 +76,19 @@ def points(
         return _frequency_points(study, exog, transform)
     if exog is None:
         used = study.sample.used
-        cells, complete, index = study.rows, np.ones(len(used), bool), used.index
-        space, known = study.problem.space, study.rows.level
+        cells = study.rows
+        complete = np.ones(len(used), bool)
+        index = used.index
+        space = study.problem.space
+        known = study.rows.level
     else:
         columns, frame = _predictor_columns(study, exog, transform)
         x = np.array(study.kind.predictors(columns))
         labelled = isinstance(exog, pd.Series | pd.DataFrame) or frame is not None
         index = columns[0].index if labelled else None
         new = covariate_points(study, frame, np.isfinite(x.sum(axis=0)))
-        complete, space = new.complete, new.problem.space
+        complete = new.complete
+        space = new.problem.space
         level, known = _levels(study, frame, complete)
         x = study.growth.arranged(x[:, complete])
         x = np.vstack(
@@ -102,7 +106,8 @@ def points(
 
 def _frequency_points(study: FrequencyStudy, exog: Any, transform: bool) -> Points:
     """Return points by age, for a cohort; or by date, for the catch."""
-    likelihood, index = study.problem.likelihood, study.sample.used.index
+    likelihood = study.problem.likelihood
+    index = study.sample.used.index
     x = study.sample.used.x[0].round(7)
     if exog is not None:
         table = as_frame(exog) if isinstance(exog, dict | pd.DataFrame) else None
@@ -158,7 +163,8 @@ def _levels(
     """
     if study.levels is None:
         return None, None
-    own, names = np.arange(complete.sum()), list(study.levels.names)
+    own = np.arange(complete.sum())
+    names = list(study.levels.names)
     if frame is None or not all(name in frame for name in names):
         return own, np.full(len(own), -1)
     code, labels = to_codes([frame[name][complete] for name in names])
@@ -171,7 +177,8 @@ def covariate_points(
     study: Study, frame: pd.DataFrame | None, complete: Mask
 ) -> Points:
     """Return points that have only covariates, for the rows marked complete."""
-    space, designs = study.problem.space, Designs.shared(complete.sum())
+    space = study.problem.space
+    designs = Designs.shared(complete.sum())
     if study.designs.matrices:
         if frame is None or study.formula is None:
             raise ValueError(
@@ -194,7 +201,8 @@ def covariate_points(
 def _predictor_columns(
     study: Study, exog: Any, transform: bool
 ) -> tuple[list[pd.Series], pd.DataFrame | None]:
-    names, formula = study.sample.names[1:], study.formula
+    names = study.sample.names[1:]
+    formula = study.formula
     if isinstance(exog, pd.Series):
         needed = list(names)
         if formula is not None and transform:

@@ -93,7 +93,8 @@ class OneSample:
     @cached_property
     def classes(self) -> Classes:
         """The classes, with an empty one at each end that is not open."""
-        known, name = self.sample.known, self.sample.names[0]
+        known = self.sample.known
+        name = self.sample.names[0]
         check_no_wild_lengths(known.y, self.counts, known.row_labels, name)
         lowest, width, size = classes_for(
             known.y, known.weights, self.class_width, name, _CLASSES
@@ -121,7 +122,8 @@ class OneSample:
 
     @cached_property
     def cells(self) -> Cells:
-        length, count = self.classes.midpoints, self._totals * self.scale
+        length = self.classes.midpoints
+        count = self._totals * self.scale
         return Cells(
             length[None],
             np.zeros(len(length), np.intp),

@@ -139,7 +139,8 @@ class Options:
 
     def interval(self, parameter: Parameter) -> tuple[float, float]:
         """Return the values that a parameter may take. None keeps a default bound."""
-        name, (least, most) = parameter.name, parameter.domain
+        name = parameter.name
+        least, most = parameter.domain
         if name not in self.fixed and name not in self.bounds:
             return parameter.bounds
         given = self.bounds.get(name, (None, None))

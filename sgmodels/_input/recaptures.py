@@ -47,7 +47,8 @@ def recaptures(
     DataWarning
         Of the rows that are in no pair, because they lack a value or a recapture.
     """
-    table, keys = as_frame(captures), as_names(animal, ())
+    table = as_frame(captures)
+    keys = as_names(animal, ())
     if pairs not in ("consecutive", "ends"):
         raise ValueError(f'pairs must be "consecutive" or "ends". Got {pairs!r}.')
     if absent := [name for name in (*keys, time, length) if name not in table]:
@@ -60,10 +61,8 @@ def recaptures(
         raise ValueError(
             f"The pairs get a column {taken[0]!r}, so rename that of the captures."
         )
-    code, years = (
-        to_codes([table[name] for name in keys])[0],
-        to_years(table[time], time),
-    )
+    code = to_codes([table[name] for name in keys])[0]
+    years = to_years(table[time], time)
     size = to_numbers(table[length], length)
     for name in keys:
         warn_of_lookalikes(table[name])
@@ -72,7 +71,8 @@ def recaptures(
     order = np.flatnonzero(complete)
     order = order[np.lexsort([years[order], code[order]])]
     same = code[order[1:]] == code[order[:-1]]
-    first, second = order[:-1][same], order[1:][same]
+    first = order[:-1][same]
+    second = order[1:][same]
     if not len(first):
         raise InsufficientDataError(
             f"No animal was measured twice: each value of {listed(map(repr, keys))} "
@@ -81,7 +81,8 @@ def recaptures(
     once = np.setdiff1d(order, np.r_[first, second])
     if pairs == "ends":
         new = np.diff(code[first]) != 0
-        first, second = first[np.r_[True, new]], second[np.r_[new, True]]
+        first = first[np.r_[True, new]]
+        second = second[np.r_[new, True]]
     reasons = {
         "with missing values": table.index[~complete],
         "of animals caught only once": table.index[once],

@@ -143,7 +143,8 @@ class Sample:
 
     def columns(self, values: Column) -> list[pd.Series]:
         """Return one or several columns, by name or by value, for the rows used."""
-        given, parts = as_pandas(values), [values]
+        given = as_pandas(values)
+        parts = [values]
         if isinstance(given, pd.DataFrame):
             parts = [column for _, column in given.items()]
         elif isinstance(given, np.ndarray) and given.ndim == 2:
@@ -163,7 +164,8 @@ class Sample:
                 f"The cluster is missing in {rows(self.used.row_labels[cluster < 0])}."
             )
         check_clusters(cluster)
-        level, group = self.used.level, self.used.group
+        level = self.used.level
+        group = self.used.group
         if level is not None:
             level = distinct([level] if group is None else [group, level])
             if distinct([level, cluster]).max() > level.max():
@@ -235,10 +237,12 @@ def collect(
         raise ValueError(f'missing must be "none", "drop" or "raise". Got {missing!r}.')
     if length.empty:
         raise ValueError("There are no rows to fit.")
-    index, name = length.index, str(length.name)
+    index = length.index
+    name = str(length.name)
     y = to_numbers(length, name)
     check_not_negative(y, name, "length", index)
-    numeric, w = [(name, y), *predictors], None
+    numeric = [(name, y), *predictors]
+    w = None
     if weights is not None:
         w = to_numbers(weights, str(weights.name))
         check_not_negative(w, str(weights.name), "count" if counts else "weight", index)

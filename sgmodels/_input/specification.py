@@ -34,7 +34,8 @@ class Specification:
 
     def check(self) -> None:
         """Refuse what would stop every group alike."""
-        used, parameters = self.sample.used, self.likelihood.parameters
+        used = self.sample.used
+        parameters = self.likelihood.parameters
         varying = [] if self.formula is None else list(self.formula.parameters)
         if varying and self.kind.has_counts:
             raise NotImplementedError(

@@ -17,7 +17,8 @@ Start = ArrayLike | Mapping[str, float]
 
 def starting_values(study: Study, start_params: Start) -> Array:
     """Return a whole vector from the user's start, in which sigma is optional."""
-    space, names = study.problem.space, study.names
+    space = study.problem.space
+    names = study.names
     curve = space.curve_size
     if isinstance(start_params, pd.Series) and set(start_params.index) <= set(names):
         start_params = start_params.to_dict()
@@ -65,7 +66,8 @@ def starting_values(study: Study, start_params: Start) -> Array:
 @np.errstate(all="ignore")
 def _scatter(study: Study, start: Array) -> Array:
     """Return starts for the scatter that suit the curve of a vector, in which it is 1."""
-    space, cells = study.problem.space, study.problem.cells
+    space = study.problem.space
+    cells = study.problem.cells
     if isinstance(study, FrequencyStudy):
         held = {
             b.name: b.bounds if b.parameter.scatter else (start[at][0], start[at][0])

@@ -46,7 +46,9 @@ class Study:
         designs: Designs | None = None,
         real_age: bool | None = None,
     ) -> None:
-        self.name, self.kind, self.sample = given.name, given.kind, given.sample
+        self.name = given.name
+        self.kind = given.kind
+        self.sample = given.sample
         self.options, self.formula = options, formula = given.options, given.formula
         used = self.sample.used
         if designs is None and formula is not None and formula.parameters:
@@ -58,12 +60,15 @@ class Study:
             likelihood = likelihood.around(
                 replace(likelihood.growth.curve, real_age=True)
             )
-        self.likelihood, self.growth = likelihood, likelihood.growth
-        level, self.levels = None, None
+        self.likelihood = likelihood
+        self.growth = likelihood.growth
+        level = None
+        self.levels = None
         if used.level is not None and used.levels is not None:
             present, level = np.unique(used.level, return_inverse=True)
             self.levels = used.levels[present]
-        x, response = self.growth.arranged(used.x), likelihood.forward(used.y)
+        x = self.growth.arranged(used.x)
+        response = likelihood.forward(used.y)
         x = likelihood.annotated(x, response, weights)
         self.rows = observations(x, designs.stratum, response, weights, level)
         self.cell = self.rows.labels()
@@ -128,7 +133,9 @@ class Study:
 
     def check(self) -> None:
         """Refuse data that cannot support the model."""
-        problem, kind, names = self.problem, self.kind, self.sample.names
+        problem = self.problem
+        kind = self.kind
+        names = self.sample.names
         space = problem.space
         self._check_season()
         free = counted(self.df_model, "free curve parameter")
@@ -196,8 +203,10 @@ class Study:
 
     def _check_levels(self) -> None:
         """Refuse a factor level whose data cannot support its own parameters."""
-        problem, space = self.problem, self.problem.space
-        cells, season = problem.cells, self.growth.curve.clock.season
+        problem = self.problem
+        space = self.problem.space
+        cells = problem.cells
+        season = self.growth.curve.clock.season
         factors = [b for b in space.curve if b.saturated and not b.shared]
         while factors:
             first = factors[0]
@@ -241,7 +250,8 @@ def _share_real_age(given: Specification, designs: Designs) -> bool:
 
     On a clock that stops, t0 otherwise has a meaning only beside one ts and NGT.
     """
-    origin, clock = given.likelihood.growth.origin, given.curve.clock
+    origin = given.likelihood.growth.origin
+    clock = given.curve.clock
     season = [
         Block(p, UNBOUNDED, designs.matrices[p.name])
         for p in clock.season

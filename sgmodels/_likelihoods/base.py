@@ -48,12 +48,10 @@ class Completed:
     """Another likelihood's screen, whose starts `more` extends or corrects."""
 
     def __init__(self, screen: Screen, more: Callable[[Values], Values]) -> None:
-        self.axes, self.cells, self._screen, self._more = (
-            screen.axes,
-            screen.cells,
-            screen,
-            more,
-        )
+        self.axes = screen.axes
+        self.cells = screen.cells
+        self._screen = screen
+        self._more = more
 
     def score(self, p: Values) -> Values:
         return self._screen.score(p)

@@ -89,7 +89,8 @@ class Cells:
         # Averaging distances from a member keeps equal values exactly equal.
         member = np.empty(len(weight), np.intp)
         member[label] = np.arange(len(label))
-        x, mean = self.x[:, member], self.mean[member]
+        x = self.x[:, member]
+        mean = self.mean[member]
         x += [average(offset) for offset in self.x - x[:, label]]
         mean += average(self.mean - mean[label])
         between = self.weight * (self.mean - mean[label]) ** 2

@@ -43,7 +43,8 @@ class Growth(ABC):
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
-        clock, origin = self.curve.clock, [self.origin] if self.origin else []
+        clock = self.curve.clock
+        origin = [self.origin] if self.origin else []
         return self.curve.shape.asymptote, clock.rate, *origin, *clock.season
 
     @property
@@ -109,7 +110,8 @@ class Growth(ABC):
         self, x: Array, longest: float, p: Values, rng: np.random.Generator
     ) -> Values:
         """Return all but the season strewn around some values, (starts, strata)."""
-        size, pace = (len(p["Linf"]), 1), 2 / self.span(x)
+        size = (len(p["Linf"]), 1)
+        pace = 2 / self.span(x)
         found = {
             "Linf": np.minimum(p["Linf"], 1.5 * longest),
             self.curve.clock.rate.name: pace * np.exp(rng.normal(size=size)),

@@ -52,9 +52,13 @@ class LinearScreen:
         held: Values,
         anchor: Anchor | None,
     ) -> None:
-        self.growth, self.relative = likelihood.growth, likelihood.relative
-        self.cells, self.length = cells, likelihood.backward(cells.mean)
-        self._score, self.held, self.anchor = score, held, anchor
+        self.growth = likelihood.growth
+        self.relative = likelihood.relative
+        self.cells = cells
+        self.length = likelihood.backward(cells.mean)
+        self._score = score
+        self.held = held
+        self.anchor = anchor
         self.shape = self.growth.curve.shape
         low, high = bounds["Linf"]
         if (
@@ -63,7 +67,8 @@ class LinearScreen:
             high = min(high, max(low, 30 * self.length.max()))
         self.bounds = min(max(low, 1e-6 * self.length.mean()), high), high
         self.clock = clock = self.growth.curve.clock
-        slow, fast = min(0.3 / self.growth.span(cells.x), 3.0), clock.rate.bounds[1]
+        slow = min(0.3 / self.growth.span(cells.x), 3.0)
+        fast = clock.rate.bounds[1]
         rates = slow * (fast / slow) ** np.linspace(0, 1, 10)
         if bounds[clock.rate.name][1] > fast:
             rates = np.r_[rates, fast * 3.0 ** np.arange(1, 7)]
@@ -75,7 +80,8 @@ class LinearScreen:
 
         On the shape's scale the base is a straight line in Linf: its level and its slope.
         """
-        x, link = self.cells.x, self.shape.link
+        x = self.cells.x
+        link = self.shape.link
         if self.anchor:
             return self.clock.fraction(*self.anchor.path(x, p), p), None
         t, start, one = self.growth.path(x, {**p, **self.held, "Linf": 1.0})
@@ -84,13 +90,16 @@ class LinearScreen:
         return self.clock.fraction(t, start, p), (link(one) - rise * link(1.0), rise)
 
     def score(self, p: Values) -> Values:
-        length, shape = self.length, self.shape
+        length = self.length
+        shape = self.shape
         fraction, base = self._path(p)
         # Iteratively reweighted least squares, as for a generalised linear model.
         least = 0.3 * length.min() + 0.01 * length.mean()
         mean = np.maximum(length, least)
         for again in range(1 + (self.relative or not shape.linear)):
-            weight, response, floor = self.cells.weight, length, -np.inf
+            weight = self.cells.weight
+            response = length
+            floor = -np.inf
             if not shape.linear:
                 mean = np.clip(mean, least, 2 * length.max())
                 steep = slope(shape.link, mean)
@@ -127,7 +136,8 @@ class LinearScreen:
             return total(weighted, y) / total(weighted, x)
 
         if base is not None:
-            rest, part = base[0] * (1 - fraction), fraction + base[1] * (1 - fraction)
+            rest = base[0] * (1 - fraction)
+            part = fraction + base[1] * (1 - fraction)
             top = regressed(response - rest, part).clip(low, high)
             return top, top, rest + top * part
         share = weight / total(weight)
@@ -150,8 +160,10 @@ class SquaresScreen(LinearScreen):
     """
 
     def score(self, p: Values) -> Values:
-        cells, (fraction, base) = self.cells, self._path(p)
-        weight, length = np.atleast_2d(cells.weight), np.atleast_2d(cells.mean)
+        cells = self.cells
+        fraction, base = self._path(p)
+        weight = np.atleast_2d(cells.weight)
+        length = np.atleast_2d(cells.mean)
         size = weight.sum(axis=1)
         usual = np.sum(weight * length, axis=1) / size
         pull = weight * (length - usual[:, None])
@@ -163,7 +175,8 @@ class SquaresScreen(LinearScreen):
             )
 
         if base is not None:  # the mean is ``rest + Linf * fraction``
-            rest, along = base[0] * (1 - fraction), weight * length
+            rest = base[0] * (1 - fraction)
+            along = weight * length
             cross = summed(fraction, along) - summed(fraction * rest)
             spread = summed(fraction**2)
             Linf = (cross / spread).clip(*self.bounds)
@@ -178,7 +191,8 @@ class SquaresScreen(LinearScreen):
         cross = summed(fraction, pull)
         spread = summed(np.square(fraction, out=fraction))
         spread = spread * (1 + 1e-13) - size * shift**2
-        left, tiny = 1 - middle - shift, 1e-6 * usual
+        left = 1 - middle - shift
+        tiny = 1e-6 * usual
         to_go = np.fmax(cross / spread, tiny)
         best = usual + to_go * left
         Linf = best.clip(*self.bounds)

@@ -80,10 +80,8 @@ class Point:
     def hessian(self, jet: Jet, stratum: Indices) -> Array:
         """Return the second derivatives of a quantity's total, for each vector."""
         assert jet.second is not None
-        total, ones = (
-            np.zeros((*self.vectors.shape[:-1], self.size, self.size)),
-            np.ones((len(stratum), 1)),
-        )
+        total = np.zeros((*self.vectors.shape[:-1], self.size, self.size))
+        ones = np.ones((len(stratum), 1))
         for names, second in jet.second.items():
             terms = [self._term(name) for name in names]
             left, right = (

@@ -23,7 +23,8 @@ from sgmodels.curves._curve import Curve
 from sgmodels.curves._jet import TWO_PI, slope, value_of, variable
 
 _REACH = 6.0  # standard deviations
-_FEWEST, _MOST = 24, 1536  # nodes
+_FEWEST = 24  # nodes
+_MOST = 1536
 
 
 class Animals(NamedTuple):
@@ -53,9 +54,11 @@ class Animals(NamedTuple):
 
     def log_age(self, x: Array, oldest: bool = False) -> Array:
         """Return the log of the least age, or the greatest, at which x is covered."""
-        p, clock = self.p, self.curve.clock
+        p = self.p
+        clock = self.curve.clock
         lead = -np.log1p(-np.minimum(x, 1 - 1e-12)) / p[clock.rate.name]
-        reading, mirror = clock.reading(p["T1"], p) - lead, 2 * p.get("ts", 0)
+        reading = clock.reading(p["T1"], p) - lead
+        mirror = 2 * p.get("ts", 0)
         # Every clock is symmetric about ts, so its first root mirrors a last one.
         born = (
             mirror - self.curve.origin_at(mirror - reading, p)
@@ -67,8 +70,12 @@ class Animals(NamedTuple):
 
 def _windows(animals: Animals) -> tuple[Array, Array, Indices]:
     """Return each animal's least and greatest log age, and its number of nodes."""
-    p, clock = animals.p, animals.curve.clock
-    length, Linf, mean, sd = p["length"], p["Linf"], p["age_meanlog"], p["age_sdlog"]
+    p = animals.p
+    clock = animals.curve.clock
+    length = p["length"]
+    Linf = p["Linf"]
+    mean = p["age_meanlog"]
+    sd = p["age_sdlog"]
     # A curve that shrinks in winter can pass a length more than once.
     peaks = [
         animals.log_age(length / Linf - p["offset"], oldest).clip(
@@ -93,7 +100,8 @@ def _windows(animals: Animals) -> tuple[Array, Array, Indices]:
     )
 
     # The finest feature is the peak where the clock runs fastest, or else the season.
-    age, x = np.exp(best), animals.covered(np.exp(best), p)
+    age = np.exp(best)
+    x = animals.covered(np.exp(best), p)
     width = np.sqrt(p["variance"] * (x + p["offset"]) ** 2 + p["error"]) / Linf
     pace = p[clock.rate.name] * slope(lambda t: clock.reading(t, p), p.get("ts", 0 * x))
     finest = 1 / np.hypot(pace * (np.abs(1 - x) + 2 * width) * age / width, 1 / sd)
@@ -118,8 +126,10 @@ class Nodes:
     def __init__(
         self, animals: Animals, log_age: Array, step: Array, slopes: bool
     ) -> None:
-        p, clock = animals.p, animals.curve.clock
-        self.p, self.age = p, np.exp(log_age)
+        p = animals.p
+        clock = animals.curve.clock
+        self.p = p
+        self.age = np.exp(log_age)
         own = [each.name for each in (clock.rate, *clock.season)] if slopes else []
         self._x = animals.covered(
             self.age, {**p, **{n: variable(n, p[n]) for n in own}}
@@ -127,10 +137,8 @@ class Nodes:
         self.y = y = value_of(self._x) + p["offset"]
         self._variance = p["variance"] * y * y + p["error"]
         miss = p["length"] - p["Linf"] * y
-        self._pull, self._z = (
-            miss / self._variance,
-            (log_age - p["age_meanlog"]) / p["age_sdlog"],
-        )
+        self._pull = miss / self._variance
+        self._z = (log_age - p["age_meanlog"]) / p["age_sdlog"]
         deviance = miss * self._pull + self._z**2
         least = deviance.min(axis=0)
         weight = np.exp((least - deviance) / 2) / np.sqrt(self._variance)
@@ -147,7 +155,9 @@ class Nodes:
 
     def slopes(self) -> dict[str, Array]:
         """Return the derivatives of `log_integral`."""
-        p, y, pull = self.p, self.y, self._pull
+        p = self.p
+        y = self.y
+        pull = self._pull
         widen = pull * pull - 1 / self._variance
         by_y = p["Linf"] * pull + p["variance"] * y * widen
         return {

@@ -56,7 +56,9 @@ class Rise(StandIn):
     name = "Linf"
 
     def __init__(self, curve: Curve, span: float, length: float) -> None:
-        self.shape, self.span, self.scale = curve.shape, span, length
+        self.shape = curve.shape
+        self.span = span
+        self.scale = length
         self.needs = (curve.clock.rate.name,)
         self.most = self.shape.asymptote.bounds[1]
         self.box = POSITIVE
@@ -81,7 +83,8 @@ class Reading(StandIn):
     """For t0, the clock's reading there."""
 
     def __init__(self, curve: Curve) -> None:
-        self.curve, self.name = curve, curve.origin.name
+        self.curve = curve
+        self.name = curve.origin.name
         self.keeps_bounds = curve.origin.bounds == UNBOUNDED
         self.needs = tuple(each.name for each in curve.clock.season)
 
@@ -101,7 +104,8 @@ class Anchored(Reading):
     def __init__(self, curve: Curve, length: float) -> None:
         super().__init__(curve)
         self.needs += ("Linf", curve.clock.rate.name)
-        self.scale, self.anchor = length, self._lowest_age
+        self.scale = length
+        self.anchor = self._lowest_age
 
     def _lowest_age(self, x: Array, p: Values) -> Array:
         if x.ndim == 3:  # each fit has its own ages
@@ -112,7 +116,8 @@ class Anchored(Reading):
         return np.asarray(age[np.argmin(self.curve.clock.reading(age, p), axis=-1)])
 
     def encode(self, p: Values) -> Array:
-        clock, (start, base) = self.curve.clock, self.curve.known_point(p)
+        clock = self.curve.clock
+        start, base = self.curve.known_point(p)
         q = p[clock.rate.name] * (clock.reading(p["anchor"], p) - start)
         shape = self.curve.shape
         top = shape.link(p["Linf"])
@@ -141,7 +146,8 @@ class Variance(StandIn):
     box = POSITIVE
 
     def __init__(self, name: str, size: float, per: str | None = None) -> None:
-        self.name, self.scale = name, (0.1 * size) ** 2
+        self.name = name
+        self.scale = (0.1 * size) ** 2
         self.needs = (per,) if per else ()
 
     def _unit(self, p: Values) -> Quantity:

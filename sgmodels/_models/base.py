@@ -253,7 +253,8 @@ class GrowthModel(Storable, GenericLikelihoodModel):
     ) -> None:
         before = set(vars(self))
         kind = self._data_kind.given(options, self._curve, len(sample.x))
-        curve, name = kind.curve(self._curve), type(self).__name__
+        curve = kind.curve(self._curve)
+        name = type(self).__name__
         if options.form:
             curve = FromBirth(curve.clock, curve.shape)
         self._given = given = Specification(name, kind, curve, sample, options, formula)
@@ -272,18 +273,22 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             if overrides(self, GrowthModel, "loglike", "loglikeobs", "nloglikeobs"):
                 self._single = self._single.adding(self._extra)
         used = sample.used
-        endog, exog = used.y, used.x.T
+        endog = used.y
+        exog = used.x.T
         if used.index is not None:
             endog = pd.Series(endog, used.index, name=sample.names[0], copy=False)
             exog = pd.DataFrame(
                 exog, used.index, _columns(sample.names[1:]).copy(), copy=False
             )
         GenericLikelihoodModel.__init__(self, endog, exog, hasconst=False)
-        self.data.xnames, self.data.ynames = list(names), sample.names[0]
+        self.data.xnames = list(names)
+        self.data.ynames = sample.names[0]
         self.nparams = len(names)
-        self.weights, self.errors = used.weights, options.errors
+        self.weights = used.weights
+        self.errors = options.errors
         if formula is not None:
-            self.formula, self.data.frame = formula.text, sample.frame
+            self.formula = formula.text
+            self.data.frame = sample.frame
         self._own = {"_own", *vars(self)} - before
 
     def _extra(self, params: Array) -> float:
@@ -291,7 +296,8 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         return float(self.loglike(params.copy())) - self._plain.loglike(params)
 
     def __repr__(self) -> str:
-        sample, formula = self._given.sample, self._given.formula
+        sample = self._given.sample
+        formula = self._given.formula
         text = (
             formula.text
             if formula
@@ -308,7 +314,8 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         """Set the degrees of freedom, which count free curve parameters."""
         self.nobs = len(self.endog) if self._single is None else self._single.nobs
         if self._single is not None:
-            self.df_model, self.k_extra = self._single.df_model, self._single.k_extra
+            self.df_model = self._single.df_model
+            self.k_extra = self._single.k_extra
             self.df_resid = self.nobs - self.df_model
             space = self._single.problem.space
             self.fixed_paramsmask = space.free
@@ -425,7 +432,8 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         -------
         ndarray
         """
-        vector, scatter = params, self._study.scatter_names
+        vector = params
+        scatter = self._study.scatter_names
         if np.shape(params) == (len(self._study.names) - len(scatter),):
             vector = np.r_[params, np.ones(len(scatter))]
             if isinstance(params, pd.Series):

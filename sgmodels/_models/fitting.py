@@ -88,12 +88,15 @@ class Plan:
         self, model: Fittable, fits: Solutions, choice: CovarianceChoice
     ) -> GrowthResults:
         """Return results from the work's outcome."""
-        study, method = model._study, "search"
+        study = model._study
+        method = "search"
         report: dict[str, Any] = {}
         if self.start_params is not None:
-            fits, method = distinct_optima(study.problem, fits), "local"
+            fits = distinct_optima(study.problem, fits)
+            method = "local"
         if self.method is not None and len(fits):
-            method, options = self.method, dict(self.options or {})
+            method = self.method
+            options = dict(self.options or {})
             if self.maxiter is not None:
                 options["maxiter"] = self.maxiter
             fits, report = optimizers.with_statsmodels(
@@ -111,7 +114,8 @@ class Plan:
                 f"No curve {where} has a finite likelihood"
                 f"{hint if study.likelihood.relative else ''}."
             )
-        behind, converged = fits.misfit - fits.misfit[0], bool(fits.converged[0])
+        behind = fits.misfit - fits.misfit[0]
+        converged = bool(fits.converged[0])
         fit = fit_for(
             study, Estimate(fits.params, behind, converged, method, report), choice
         )
@@ -183,7 +187,9 @@ def fit_each(
 ) -> tuple[dict[Hashable, GrowthResults], dict[Hashable, str]]:
     """Build and fit some groups of `whole`. Return the results and the failures."""
     choices = plan.choice(whole).by_group(whole._given.sample)
-    models, fits, failures = {}, {}, {}
+    models = {}
+    fits = {}
+    failures = {}
     for label, build in parallel.progress(members.items(), "groups"):
         try:
             models[label] = build()

@@ -47,11 +47,9 @@ _PARAMETERS = """
 class FrequencyModel(GrowthModel):
     """A growth curve fitted to length frequencies."""
 
-    _data_kind, _study_type, _parameters_doc = (
-        Frequencies(),
-        FrequencyStudy,
-        _PARAMETERS,
-    )
+    _data_kind = Frequencies()
+    _study_type = FrequencyStudy
+    _parameters_doc = _PARAMETERS
 
     def __init__(
         self,

@@ -65,7 +65,8 @@ class LengthMixture(Storable, GenericLikelihoodModel):
         )
 
     def _set_up(self, given: OneSample) -> None:
-        self._given, self.weights = given, given.sample.known.weights
+        self._given = given
+        self.weights = given.sample.known.weights
         GenericLikelihoodModel.__init__(
             self, pd.Series(given.sample.known.y, name=given.sample.names[0])
         )
@@ -90,7 +91,8 @@ class LengthMixture(Storable, GenericLikelihoodModel):
 
     def _at(self, params: ArrayLike) -> tuple[Problem, Array, Array]:
         """Return the problem, its vector, and that vector's derivatives in `params`."""
-        params, given = np.asarray(params, float), self._given
+        params = np.asarray(params, float)
+        given = self._given
         count = given.components or max(
             mixture.components_in(params.size, given.spread), 1
         )

@@ -28,7 +28,9 @@ class _Unconstrained(GenericLikelihoodModel):
 
     def __init__(self, problem: Problem, start: Array, nobs: int) -> None:
         super().__init__(np.zeros(nobs))
-        self.problem, self.start, self.free = problem, start, problem.space.free
+        self.problem = problem
+        self.start = start
+        self.free = problem.space.free
         self.size = np.maximum(np.abs(start), 0.1)[self.free]
         self.box = problem.space.box[:, self.free] / self.size
 
@@ -41,10 +43,8 @@ class _Unconstrained(GenericLikelihoodModel):
         return np.asarray(scaled - scaled.clip(*self.box))
 
     def loglike(self, params: Array) -> float:
-        whole, penalty = (
-            self.whole(params),
-            len(self.endog) * np.sum(self._excess(params) ** 2),
-        )
+        whole = self.whole(params)
+        penalty = len(self.endog) * np.sum(self._excess(params) ** 2)
         if not self.problem.space.contains(whole[None])[0]:
             return -1e100
         return float(
@@ -59,7 +59,8 @@ class _Unconstrained(GenericLikelihoodModel):
 
     def hessian(self, params: Array) -> Array:
         outside = self._excess(params) != 0
-        whole, free = self.whole(params), np.ix_(self.free, self.free)
+        whole = self.whole(params)
+        free = np.ix_(self.free, self.free)
         inside = np.nan_to_num(derivatives.hessian(self.problem, whole)[free])
         if np.linalg.eigvalsh(inside).max() >= 0:  # Newton's step would go downhill
             inside = -derivatives.information(self.problem, whole)[free]
@@ -72,8 +73,10 @@ class _Unconstrained(GenericLikelihoodModel):
 
         Its objective is minus the mean log-likelihood, to which `offset` is added.
         """
-        report, embed = dict(found), np.eye(len(self.free))[:, self.free]
-        outward, inward = embed * self.size, embed / self.size
+        report = dict(found)
+        embed = np.eye(len(self.free))[:, self.free]
+        outward = embed * self.size
+        inward = embed / self.size
         converters: dict[tuple[str, ...], Callable[[Any], Any]] = {
             ("fopt",): lambda value: value + offset,
             ("allvecs",): lambda vectors: [self.whole(each) for each in vectors],

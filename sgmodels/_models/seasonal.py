@@ -45,7 +45,8 @@ def _choose(
     somers: GrowthResults, pauly: GrowthResults | None, failure: str | None = None
 ) -> GrowthResults:
     """Return the fit to keep, with its reason."""
-    C, chosen = _value(somers, "C"), somers
+    C = _value(somers, "C")
+    chosen = somers
     despite = f"Somers' curve is kept although C = {C:.3g} is above 1, because Pauly's"
     if C <= 1:
         reason = f"Somers' curve is kept, because C = {C:.3g} is at most 1."

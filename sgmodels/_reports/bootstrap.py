@@ -42,7 +42,8 @@ def of_grouped_replicates(
     method: str,
 ) -> TextSummary:
     """Return the summary of some groups' bootstraps, in one table."""
-    table, notes = [[by, *_header(alpha)]], []
+    table = [[by, *_header(alpha)]]
+    notes = []
     for label, each in groups.items():
         first, *rest = _rows(each, alpha, method)
         table += [[label_text(label), *first], *(["", *row] for row in rest)]

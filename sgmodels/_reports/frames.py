@@ -31,7 +31,8 @@ def as_frames(
         [[str(cell.data).strip() for cell in row] for row in table]
         for table in first.tables
     )
-    header, rows = tables[0][0], [row for table in tables for row in table[1:]]
+    header = tables[0][0]
+    rows = [row for table in tables for row in table[1:]]
     values = np.column_stack(
         [
             fit.params,

@@ -23,7 +23,8 @@ def of_mixture(fit: MixtureFit, title: str | None) -> TextSummary:
         "AIC": f"{fit.aic:.2f}",
         "BIC": f"{fit.bic:.2f}",
     }
-    estimates, errors = fit.table(), fit.table(errors=True)
+    estimates = fit.table()
+    errors = fit.table(errors=True)
     table = [["component", *(each for name in estimates for each in (name, "std err"))]]
     for i in estimates.index:
         cells = (

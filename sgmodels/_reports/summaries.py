@@ -31,7 +31,8 @@ def _data(study: Study, yname: str | None = None) -> Facts:
 
 
 def _method(fit: Fit, model: str) -> Facts:
-    study, method = fit.study, fit.estimate.method
+    study = fit.study
+    method = fit.estimate.method
     weighted = (
         "" if study.sample.weights is None or study.kind.has_counts else ", weighted"
     )
@@ -66,7 +67,8 @@ def _notes(fit: Fit) -> list[str]:
 
 def _calendar(fit: Fit) -> str:
     """Return the season's days of the year, if it follows the calendar."""
-    study, space = fit.study, fit.study.problem.space
+    study = fit.study
+    space = fit.study.problem.space
     season = study.growth.curve.clock.season
     if not study.kind.by_calendar or not season:
         return ""
@@ -96,7 +98,9 @@ def _scale(fit: Fit) -> str:
 
 def _errors(fit: Fit, digits: int = 4) -> dict[str, str]:
     """Return each standard error, or why there is none."""
-    found, held, free = {}, fit.at_bound, fit.study.problem.space.free
+    found = {}
+    held = fit.at_bound
+    free = fit.study.problem.space.free
     for name, is_free, error in zip(fit.study.names, free, fit.bse, strict=True):
         why = "at bound" if name in held else "unknown" if is_free else "fixed"
         found[name] = number(error, digits) or why
@@ -115,7 +119,8 @@ def _points(fit: Fit) -> Facts:
     if not isinstance(fit, FrequencyFit):
         count = distinct(list(study.problem.cells.x)).max() + 1
         return {f"{study.kind.point.title()}s": int(count)}
-    likelihood, p = fit.study.likelihood, study.problem.values(fit.params)
+    likelihood = fit.study.likelihood
+    p = study.problem.values(fit.params)
     ages = np.ceil(age_classes(study.growth.curve, p, likelihood.ages)).item()
     return {
         "Dates": len(fit.counts),
@@ -173,7 +178,8 @@ def of_one(
     }
     z = "t" if fit.choice.use_t else "z"
     table = [["", "coef", "std err", z, f"P>|{z}|", *limit_names(alpha)]]
-    statistics, pvalues = hypotheses.tvalues(fit), hypotheses.pvalues(fit)
+    statistics = hypotheses.tvalues(fit)
+    pvalues = hypotheses.pvalues(fit)
     limits = fit.limits(fit.params, fit.bse, alpha)
     for j, error in enumerate(_errors(fit).values()):
         test = _test(statistics[j], pvalues[j])
@@ -190,8 +196,10 @@ def of_one(
 
 def of_groups(grouped: GroupedFit, title: str | None = None) -> TextSummary:
     """Return the summary of groups fitted apart: estimates, errors, then notes."""
-    fits, sample = grouped.fits, grouped.sample
-    first, by = next(iter(fits.values())), label_text(tuple(grouped.labels.names))
+    fits = grouped.fits
+    sample = grouped.sample
+    first = next(iter(fits.values()))
+    by = label_text(tuple(grouped.labels.names))
     models = ", ".join(dict.fromkeys(fit.study.name for fit in fits.values()))
     left = {**_data(first.study), **_method(first, models), "Grouped By": by}
     of_all = f" of {len(grouped.labels)}" if grouped.failures else ""

@@ -55,7 +55,8 @@ class EstimateTable(pd.DataFrame):
 
     def _blanked(self) -> list[list[str]]:
         """Return the cells, with a group's label only in its first row."""
-        grid, n = self._grid(), self.index.nlevels - 1
+        grid = self._grid()
+        n = self.index.nlevels - 1
         later = [
             [""] * n + b[n:] if a[:n] == b[:n] else b for a, b in pairwise(grid[1:])
         ]
@@ -64,7 +65,8 @@ class EstimateTable(pd.DataFrame):
     def to_latex(self, buf: str | os.PathLike[str] | None = None) -> str:
         """Return the table as LaTeX, which needs booktabs, and write it to any `buf`."""
         header, *body = ([latex_text(c) for c in row] for row in self._blanked())
-        lines, labels = [" & ".join(header) + r" \\", r"\midrule"], self.index.nlevels
+        lines = [" & ".join(header) + r" \\", r"\midrule"]
+        labels = self.index.nlevels
         for row in body:  # intervals go beneath their estimates, to fit the page
             above, _, below = zip(
                 *(c.partition(" (") for c in row[labels:]), strict=True
@@ -123,9 +125,12 @@ def _rounded(value: float, decimals: int) -> str:
 
 def _cells(fit: Fit, limits: Array, usual: Mapping[str, int]) -> dict[str, str]:
     """Return each estimate and its interval, to its column's `usual` decimals."""
-    space, held, found = fit.study.problem.space, fit.at_bound, {}
+    space = fit.study.problem.space
+    held = fit.at_bound
+    found = {}
     for j, (name, value) in enumerate(zip(fit.study.names, fit.params, strict=True)):
-        block, decimals = space.owner(j)[0], usual[name]
+        block = space.owner(j)[0]
+        decimals = usual[name]
         if (
             block.shared and block.bounds[0] > 0 and value < 10.0**-decimals
         ):  # a tiny rate
@@ -208,7 +213,8 @@ def estimate_table(
     present = {key: fit for key, fit in places.items() if isinstance(fit, Fit)}
     found = {key: limits(fit) for key, fit in progress(present.items(), "intervals")}
     usual = _decimals([*present.values()], [*found.values()])
-    doubts, records = doubts_on(places), []
+    doubts = doubts_on(places)
+    records = []
     for (label, name), fit in places.items():
         record: dict[str, object] = {}
         if isinstance(fit, Fit):

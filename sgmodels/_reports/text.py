@@ -131,12 +131,10 @@ class TextSummary(Summary):
             if not first:
                 self.tables[-1][0][0].data = grid[0][0]
                 self.tables[-1][0][0].datatype = "stub"
-        self._title, self._facts, self._heading, self._width = (
-            one_line(title),
-            bool(top),
-            heading,
-            total,
-        )
+        self._title = one_line(title)
+        self._facts = bool(top)
+        self._heading = heading
+        self._width = total
         self._notes = list(map(one_line, notes))
         self.reword(str)
 

@@ -17,7 +17,8 @@ def as_workbook(sheets: Mapping[str, Sequence[Sequence[object]]]) -> bytes:
         raise ImportError(
             "Writing workbooks needs openpyxl: pip install openpyxl"
         ) from error
-    book, file = openpyxl.Workbook(), io.BytesIO()
+    book = openpyxl.Workbook()
+    file = io.BytesIO()
     book.remove(book.active)
     for title, table in sheets.items():
         sheet = book.create_sheet(title)

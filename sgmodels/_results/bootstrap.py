@@ -35,8 +35,10 @@ class BootstrapResults(Saved):
     """
 
     def __init__(self, model: GenericLikelihoodModel, replicates: Replicates) -> None:
-        self._model, self._replicates = model, replicates
-        self.scheme, self.nrep = replicates.scheme, replicates.nrep
+        self._model = model
+        self._replicates = replicates
+        self.scheme = replicates.scheme
+        self.nrep = replicates.nrep
         self.n_failed = replicates.n_failed
 
     @property

@@ -24,7 +24,9 @@ class ByGroup(Saved, Mapping[Hashable, _Member]):
         members: dict[Hashable, _Member],
         failures: dict[Hashable, str],
     ) -> None:
-        self._labels, self._members, self.failures = labels, members, failures
+        self._labels = labels
+        self._members = members
+        self.failures = failures
         self._index = labels[[label in members for label in labels]]
 
     def __getitem__(self, label: Hashable) -> _Member:

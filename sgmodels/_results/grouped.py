@@ -62,8 +62,11 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         fits = {label: each._fit for label, each in members.items()}
         self._fit = fit = GroupedFit(model._given, fits, failures)
         ByGroup.__init__(self, fit.labels, members, failures)
-        self.model, self.llf, self.nobs = model, fit.llf, fit.nobs
-        self.df_model, self.k_extra = fit.df_model, fit.k_extra
+        self.model = model
+        self.llf = fit.llf
+        self.nobs = fit.nobs
+        self.df_model = fit.df_model
+        self.k_extra = fit.k_extra
         self.df_resid = fit.nobs - fit.df_model
 
     @property
@@ -342,7 +345,8 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
             ["lower", "upper"], axis=1
         )
         estimate = np.concatenate([fit.params for fit in self._fit.fits.values()])
-        bars, look = f"{100 * (1 - alpha):g}% Wald intervals", Look(fig, figsize, dpi)
+        bars = f"{100 * (1 - alpha):g}% Wald intervals"
+        look = Look(fig, figsize, dpi)
         return plot_estimates(
             table.assign(estimate=estimate), self._fit.members, params, bars, look
         )

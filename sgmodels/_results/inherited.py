@@ -24,10 +24,16 @@ class InheritedResults(Criteria, LikelihoodResults):
     def __init__(self, model: GenericLikelihoodModel, fit: Fit) -> None:
         # The base class's constructor assumes a linear model's degrees of freedom.
         self.initialize(model, fit.params)
-        self._fit, estimate, choice = fit, fit.estimate, fit.choice
-        self.endog, self.exog, self.nobs = model.endog, model.exog, fit.nobs
-        self.df_model, self.df_resid = fit.df_model, fit.df_resid
-        self.k_extra, self.converged = fit.k_extra, estimate.converged
+        self._fit = fit
+        estimate = fit.estimate
+        choice = fit.choice
+        self.endog = model.endog
+        self.exog = model.exog
+        self.nobs = fit.nobs
+        self.df_model = fit.df_model
+        self.df_resid = fit.df_resid
+        self.k_extra = fit.k_extra
+        self.converged = estimate.converged
         self.mle_retvals = {**estimate.report, "converged": estimate.converged}
         self.mle_settings = {"optimizer": estimate.method}
         self.cov_type = choice.name
@@ -113,7 +119,8 @@ class InheritedResults(Criteria, LikelihoodResults):
             raise ValueError("Give column without r_matrix or other.")
         if other is not None and r_matrix is None:
             raise ValueError("other goes with r_matrix.")
-        own, rows = self._fit.covariance, np.eye(len(self.params))
+        own = self._fit.covariance
+        rows = np.eye(len(self.params))
         if cov_p is not None:
             own = own.replaced(np.asarray(cov_p, float))
         elif scale is not None:

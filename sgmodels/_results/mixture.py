@@ -49,13 +49,20 @@ class MixtureResults(Saved, Criteria, LikelihoodResults):
         `nobs` counts animals.
     """
 
-    scale, use_t, cov_type = 1.0, False, "nonrobust"
+    scale = 1.0
+    use_t = False
+    cov_type = "nonrobust"
 
     def __init__(self, model: GenericLikelihoodModel, fit: MixtureFit) -> None:
         self.initialize(model, fit.params)
-        self._fit, self.nobs, self.converged = fit, fit.nobs, fit.converged
-        self.df_model, self.k_extra, self.df_resid = fit.df_model, 0, fit.df_resid
-        self.deviance, self.mle_retvals = fit.deviance, {"converged": fit.converged}
+        self._fit = fit
+        self.nobs = fit.nobs
+        self.converged = fit.converged
+        self.df_model = fit.df_model
+        self.k_extra = 0
+        self.df_resid = fit.df_resid
+        self.deviance = fit.deviance
+        self.mle_retvals = {"converged": fit.converged}
         self.normalized_cov_params = fit.reported.of(np.eye(fit.df_model))
 
     @property

@@ -39,7 +39,8 @@ def by_name(
         return {name: fit_of(each) for name, each in results.items()}
     found: dict[Hashable, Fit | GroupedFit] = {}
     for fit in map(fit_of, results):
-        name, copies = default(fit), 1
+        name = default(fit)
+        copies = 1
         while name in found:
             copies += 1
             name = f"{default(fit)} ({copies})"

@@ -577,7 +577,8 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         """
         from sgmodels._graphics.fit import plot_fit
 
-        fits, drawn = beside(self, others), bootstrap._replicates if bootstrap else None
+        fits = beside(self, others)
+        drawn = bootstrap._replicates if bootstrap else None
         look = Look(fig, figsize, dpi, xlabel, ylabel)
         return plot_fit(fits, ax, look, alpha if bands else None, drawn)
 

@@ -44,7 +44,8 @@ class FromBirth(Curve):
         return self.through(0.0, start, base, p)
 
     def age_at_origin(self, p: Values, birth: float = 0.0) -> Quantity:
-        clock, shape = self.clock, self.shape
+        clock = self.clock
+        shape = self.shape
         top, base, first = map(shape.link, (p["Linf"], shape.base(p["Linf"]), p["L0"]))
         lead = log((top - base) / (top - first)) / p[clock.rate.name]
         reading = clock.reading(birth, p) - lead

@@ -14,7 +14,8 @@ def age_at_length(curve: Curve, length: Array, p: Values, birth: float) -> Array
 
     `p` has one value of each parameter. A length never reached gives NaN.
     """
-    point, link = curve.known_point(p, birth), curve.shape.link
+    point = curve.known_point(p, birth)
+    link = curve.shape.link
 
     def grown(age: Array) -> Array:
         return np.asarray(curve.through(birth + age, *point, p))
@@ -27,7 +28,8 @@ def age_at_length(curve: Curve, length: Array, p: Values, birth: float) -> Array
     )
     record = link(np.maximum.accumulate(grown(ages)))
     # Each year repeats the first, with the distance to Linf shrunk by one factor.
-    Linf, annual = p["Linf"], curve.clock.annual_rate(p)
+    Linf = p["Linf"]
+    annual = curve.clock.annual_rate(p)
     with np.errstate(all="ignore"):
         to_go = link(Linf) - link(length)
         needed = np.log((link(Linf) - record[-1]) / to_go) / annual

@@ -184,7 +184,8 @@ def wave_since(t: Quantity, start: Quantity) -> Quantity:
     if isinstance(t, Jet) or np.ndim(t) != 1 or np.ndim(at) != 2 or at.shape[1] != 1:
         return wave(t - start)
     times = np.array([np.sin(TWO_PI * t), np.cos(TWO_PI * t)])
-    sine, cosine = np.sin(TWO_PI * at), np.cos(TWO_PI * at)
+    sine = np.sin(TWO_PI * at)
+    cosine = np.cos(TWO_PI * at)
     value = np.hstack([cosine, -sine]) / TWO_PI @ times
     if not isinstance(start, Jet):
         return value
@@ -237,7 +238,8 @@ def chained(value: Quantity, slopes: Values, inputs: Values) -> Quantity:
 
 def by_differences(function: Callable[[Values], Quantity], inputs: Values) -> Quantity:
     """Apply a function that takes only arrays, finding its slopes numerically."""
-    plain, slopes = {name: value_of(each) for name, each in inputs.items()}, {}
+    plain = {name: value_of(each) for name, each in inputs.items()}
+    slopes = {}
     for name in (name for name, each in inputs.items() if isinstance(each, Jet)):
         step = 1e-5 * np.maximum(np.abs(plain[name]), 1e-2)
         ahead, behind = (

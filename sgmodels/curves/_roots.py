@@ -13,7 +13,8 @@ def bisect(rising: Callable[[Array], Array], low: Array, high: Array) -> Array:
     for _ in range(50):
         middle = (low + high) / 2
         reached = rising(middle) >= 0
-        low, high = np.where(reached, low, middle), np.where(reached, middle, high)
+        low = np.where(reached, low, middle)
+        high = np.where(reached, middle, high)
     return high
 
 

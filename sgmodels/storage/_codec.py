@@ -105,7 +105,8 @@ def decode(value: Any) -> Any:
         case ("range", start, stop, step, name):
             return pd.RangeIndex(start, stop, step, name=decode(name))
         case ("index", levels, names, multiple):
-            levels, names = [decode(level) for level in levels], decode(names)
+            levels = [decode(level) for level in levels]
+            names = decode(names)
             if multiple:
                 return pd.MultiIndex.from_arrays(levels, names=names)
             plain = isinstance(levels[0], np.ndarray) and levels[0].dtype.hasobject

@@ -119,7 +119,8 @@ class _Record:
     """The saved form of a plain value: for each key, the attribute that it holds."""
 
     def __init__(self, build: Callable[..., Any], **attributes: str) -> None:
-        self.build, self.attributes = build, attributes
+        self.build = build
+        self.attributes = attributes
 
     def write(self, value: object) -> State:
         return {key: getattr(value, name) for key, name in self.attributes.items()}
@@ -164,7 +165,9 @@ _EXTRA = _Record(
 
 
 def _model(model: GrowthModel) -> State:
-    given, study, cls = model._given, model._single, type(model)
+    given = model._given
+    study = model._single
+    cls = type(model)
     formula = given.formula and replace(
         given.formula, scope=freeze(given.formula.scope)
     )
@@ -206,7 +209,8 @@ def _results(results: GrowthResults) -> State:
 
 
 def _read_results(state: State) -> GrowthResultsWrapper:
-    model, estimate = state["model"], _ESTIMATE.read(state["estimate"])
+    model = state["model"]
+    estimate = _ESTIMATE.read(state["estimate"])
     fit = fit_for(model._study, estimate, _COVARIANCE.read(state["covariance"]))
     fit.reason = state["reason"]
     if isinstance(fit, FrequencyFit):  # so that a later solver cannot move its errors
@@ -238,7 +242,8 @@ def _bootstrap(bootstrap: BootstrapResults) -> State:
 
 
 def _read_bootstrap(state: State) -> BootstrapResults:
-    results, extra = state["results"], _EXTRA.read(state["extra"])
+    results = state["results"]
+    extra = _EXTRA.read(state["extra"])
     drawn = Replicates(
         results._fit, state["draws"], state["scheme"], state["cluster"], extra
     )

@@ -37,7 +37,8 @@ class FrequencyFit(Fit):
 
     @cached_property
     def population(self) -> Population:
-        table, p = self.study.table, self.study.problem.values(self.params[None])
+        table = self.study.table
+        p = self.study.problem.values(self.params[None])
         return self.study.likelihood.population(
             table.dates,
             table.counts,
@@ -77,7 +78,8 @@ class FrequencyFit(Fit):
     @cached_property
     def cluster(self) -> Indices:
         """Each cell's date, or run of dates, as the jackknife leaves it out."""
-        day, count = self.study.table.place[0], len(self.counts)
+        day = self.study.table.place[0]
+        count = len(self.counts)
         return day * min(count, _MOST_REFITS) // count
 
     @property
@@ -101,7 +103,8 @@ class FrequencyFit(Fit):
         if self.choice.name != "jackknife":
             return self.choice.compute(self.study, self.params)
         # Leaving out dates cannot see what they all share, such as the year classes.
-        model, matrix = self._model_covariance, jackknife.spread(self.refits)
+        model = self._model_covariance
+        matrix = jackknife.spread(self.refits)
         ratio = (
             max(self.dispersion, 1)
             * np.diag(model.matrix)

@@ -28,11 +28,13 @@ class MixtureFit(Criteria):
     k_extra = 0
 
     def __init__(self, given: OneSample, vector: Array, converged: bool = True) -> None:
-        self.given, self.converged = given, converged
+        self.given = given
+        self.converged = converged
         self.count = components_in(len(vector) - 1, given.spread)
         self.problem = given.problem(self.count)
         self.likelihood = cast(Mixture, self.problem.likelihood)
-        self.vector, self.df_model = vector, len(vector) - 1
+        self.vector = vector
+        self.df_model = len(vector) - 1
         self.nobs = round(given.cells.weight.sum())
         self.llf = -float(misfit(self.problem, vector).sum())
         self.bics: dict[int, float] = {}  # of each number of components that was tried
@@ -49,7 +51,8 @@ class MixtureFit(Criteria):
     @cached_property
     def slopes(self) -> tuple[Array, Array, Array]:
         """The derivatives of the means, standard deviations and proportions."""
-        k, rows = self.count, np.eye(len(self.vector))
+        k = self.count
+        rows = np.eye(len(self.vector))
         mean, _, proportion = self.likelihood.parts(self.vector)
         sd = rows[2 * k :] * np.ones((k, 1))
         if self.given.spread == "cv":
@@ -59,7 +62,8 @@ class MixtureFit(Criteria):
     @property
     def reported(self) -> Covariance:
         """The covariance of `params`."""
-        (mean, _, proportion), own = self.slopes, self.covariance
+        mean, _, proportion = self.slopes
+        own = self.covariance
         rows = np.vstack(
             [mean, proportion[:-1], np.eye(len(self.vector))[2 * self.count :]]
         )

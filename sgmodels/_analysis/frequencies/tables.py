@@ -21,7 +21,8 @@ _RIDGE = -0.45  # the usual slope of log Linf on log K
 
 def frequencies(fit: FrequencyFit) -> pd.DataFrame:
     study = fit.study
-    dates, length = as_dates(study.table.dates), study.likelihood.classes.midpoints
+    dates = as_dates(study.table.dates)
+    length = study.likelihood.classes.midpoints
     columns = {
         "count": fit.counts,
         "expected": fit.expected,
@@ -41,7 +42,8 @@ def _births(fit: FrequencyFit) -> Array:
 
 
 def cohorts(fit: FrequencyFit) -> pd.DataFrame:
-    now, dates = fit.population, fit.study.table.dates
+    now = fit.population
+    dates = fit.study.table.dates
     caught = np.sum(now.normals.shares() * now.selected[:, None], axis=-1) * now.number
     born = np.where(now.member[0].any(axis=-1), now.member[0] @ _births(fit), np.nan)
     date = np.broadcast_to(dates[:, None], born.shape)
@@ -71,10 +73,8 @@ def year_classes(fit: FrequencyFit) -> pd.DataFrame:
 def simulated(
     fit: FrequencyFit, nsim: int | None, rng: np.random.Generator
 ) -> pd.DataFrame:
-    sizes, shares = (
-        np.rint(fit.counts.sum(axis=1)).astype(int),
-        fit.population.mixed.expected[0],
-    )
+    sizes = np.rint(fit.counts.sum(axis=1)).astype(int)
+    shares = fit.population.mixed.expected[0]
     counts = rng.multinomial(
         sizes, shares / shares.sum(axis=1, keepdims=True), (nsim or 1, len(sizes))
     )
@@ -88,12 +88,11 @@ def surface(fit: FrequencyFit) -> tuple[Array, Array, Array]:
 
     The other parameters are at their best. The mesh leans with the usual ridge.
     """
-    problem, clock = fit.study.problem, fit.study.growth.curve.clock
-    space, rate, tolerance = (
-        problem.space,
-        clock.rate.name,
-        0.05 * problem.likelihood.slack,
-    )
+    problem = fit.study.problem
+    clock = fit.study.growth.curve.clock
+    space = problem.space
+    rate = clock.rate.name
+    tolerance = 0.05 * problem.likelihood.slack
     if space["Linf"].fixed or space[rate].fixed:
         raise ValueError(
             f"The surface needs both Linf and {rate} free. Use plot_profile."

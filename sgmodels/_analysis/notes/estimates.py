@@ -36,10 +36,12 @@ def _convergence(fit: Fit) -> Iterator[Note]:
 
 
 def _bounds(fit: Fit) -> Iterator[Note]:
-    study, params = fit.study, fit.params
+    study = fit.study
+    params = fit.params
     space = study.problem.space
     for bound in space.binding(params):
-        block, side = bound.block, bound.side
+        block = bound.block
+        side = bound.side
         meaning = (block.parameter.at_lower, block.parameter.at_upper)[side]
         place = "" if block.shared else _where(fit, block, bound.rows)
         kind = f"{block.name} on bound {side}"
@@ -79,7 +81,8 @@ def _where(fit: Fit, block: Block, design: Array) -> str:
 
 
 def _identification(fit: Fit) -> Iterator[Note]:
-    covariance, names = fit.covariance, np.array(fit.study.names)
+    covariance = fit.covariance
+    names = np.array(fit.study.names)
     unknown = names[covariance.unidentified(np.eye(len(names)))]
     if len(unknown):
         yield Note(

@@ -53,7 +53,8 @@ def warn_about(fit: Fit | GroupedFit) -> None:
 def unclustered(fits: Iterable[Fit], what: str) -> list[Note]:
     """Return a doubt about `what`, if it ignores the clusters of some fits."""
     for fit in fits:
-        cluster, level = fit.choice.cluster, fit.study.rows.level
+        cluster = fit.choice.cluster
+        level = fit.study.rows.level
         if cluster is not None and (level is None or level.max() > cluster.max()):
             text = (
                 f"The fit's standard errors allow for clusters, but {what} does not, and "

@@ -35,7 +35,8 @@ def notes(fit: FrequencyFit) -> Iterator[Note]:
 
 
 def _data(fit: FrequencyFit) -> Iterator[Note]:
-    study, dates = fit.study, fit.study.table.dates
+    study = fit.study
+    dates = fit.study.table.dates
     if len(study.empty):
         yield Note(
             "empty",
@@ -85,11 +86,14 @@ def _blur(fit: FrequencyFit) -> Iterator[Note]:
 
 
 def _rivals(fit: FrequencyFit) -> Iterator[Note]:
-    estimate, study = fit.estimate, fit.study
+    estimate = fit.estimate
+    study = fit.study
     if len(estimate.behind) < 2:
         return
-    p, clock = study.problem.values(estimate.optima), study.growth.curve.clock
-    rate, where = np.ravel(clock.annual_rate(p)), study.problem.space.where
+    p = study.problem.values(estimate.optima)
+    clock = study.growth.curve.clock
+    rate = np.ravel(clock.annual_rate(p))
+    where = study.problem.space.where
     ratio = rate / rate[0]
     gap = 2 * estimate.behind / fit.inflation(np.array([where[clock.rate.name].start]))
     other_modes = np.abs(np.log(ratio)) > np.log(1.4)
@@ -117,7 +121,8 @@ def _one_date(fit: FrequencyFit) -> Iterator[Note]:
     change = np.abs(np.log(fit.refits[:, which] / fit.params[which]))
     left_out, worst = np.unravel_index(np.argmax(change), change.shape)
     if change.max() > np.log(_HANGS):
-        date, j = study.rows.x[0, fit.cluster == left_out][0], which[worst]
+        date = study.rows.x[0, fit.cluster == left_out][0]
+        j = which[worst]
         yield Note(
             "one date",
             f"The estimates hang on one date: without {day_text(date)}, {names[worst]} "

@@ -13,7 +13,8 @@ from sgmodels._messages import counted, listed
 
 
 def notes(fit: MixtureFit) -> Iterator[Note]:
-    (mean, sd, proportion), given = fit.likelihood.parts(fit.vector), fit.given
+    mean, sd, proportion = fit.likelihood.parts(fit.vector)
+    given = fit.given
     if not fit.converged:
         yield Note("convergence", "The optimiser did not converge.")
     if given.scale != 1:

@@ -55,7 +55,8 @@ def notes(fit: Fit) -> Iterator[Note]:
 
 def _stray(values: Array, count: Array) -> Mask:
     """Mark the few values that lie far beyond the rest, or less far if they are codes."""
-    middle, reach = values @ count / count.sum(), np.ptp(values)
+    middle = values @ count / count.sum()
+    reach = np.ptp(values)
     found = np.zeros(len(values), bool)
     if np.abs(values - middle).max() < 0.55 * reach:
         return found  # as is usual, and saves a sort
@@ -85,7 +86,8 @@ def _robust_scale(standard: Array) -> float:
 
 
 def _wild_lengths(fit: Fit) -> Mask:
-    standard, fitted = fit.standardised, fit.fitted
+    standard = fit.standardised
+    fitted = fit.fitted
     # Zero is a length only where the curve is close to it.
     wild = (fit.study.sample.used.y == 0) & (np.abs(standard) > 1)
     # A median's scale is as uncertain as a variance from about a third of the rows.
@@ -117,7 +119,8 @@ def _name_wild(fit: Fit, wild: Mask) -> Note:
 def _flat(fit: Fit) -> bool:
     """Say whether the curve explains no more than chance would, by an F test."""
     study = fit.study
-    cells, space = study.rows, study.problem.space
+    cells = study.rows
+    space = study.problem.space
     assert study.growth.origin is not None
     if not space.plain or space[study.growth.origin.name].fixed or fit.df_model < 2:
         return False
@@ -135,7 +138,8 @@ def _flat(fit: Fit) -> bool:
 
 def _bins(study: Study, width: float) -> Indices:
     """Number the cells so that those of nearly one age and birthday go together."""
-    cells, n = study.problem.cells, len(study.rows)
+    cells = study.problem.cells
+    n = len(study.rows)
     since = cells.x[-1] - cells.x[-1].min()
     stratified = 1 < study.problem.space.strata <= n / 20
     for _ in range(8):
@@ -159,12 +163,12 @@ def _between(
     Each cell has a bin, `key`, and the `sums` of its weights and weighted residuals.
     """
     weight, total = (np.bincount(key, each) for each in sums)
-    n, squares = len(standard), standard @ standard
-    between, bins = (
-        np.sum(total[weight > 0] ** 2 / weight[weight > 0]),
-        np.count_nonzero(weight),
-    )
-    study, k = fit.study, fit.df_model
+    n = len(standard)
+    squares = standard @ standard
+    between = np.sum(total[weight > 0] ** 2 / weight[weight > 0])
+    bins = np.count_nonzero(weight)
+    study = fit.study
+    k = fit.df_model
     # If bins hold several ages, the fit may have used the scatter within them.
     taken = k if bins >= len(study.problem.cells) else 1
     df = bins - taken, n - bins - k + taken
@@ -178,17 +182,16 @@ def _between(
 
 def _lack_of_fit(fit: Fit, kept: Mask | slice) -> Iterator[Note]:
     """Look at each age where ages repeat, and otherwise by week and by month."""
-    study, cells = fit.study, fit.study.problem.cells
+    study = fit.study
+    cells = fit.study.problem.cells
     if cells.level is None and 8 * len(cells) <= fit.nobs:
         keys = [np.arange(len(cells))]
     else:
         span = study.growth.span(cells.x)
         keys = [_bins(study, max(width, span / 2000)) for width in (1 / 52, 1 / 12)]
-    standard, cell, root = (
-        fit.standardised[kept],
-        study.cell[kept],
-        np.sqrt(study.rows.weight[kept]),
-    )
+    standard = fit.standardised[kept]
+    cell = study.cell[kept]
+    root = np.sqrt(study.rows.weight[kept])
     sums = [np.bincount(cell, root * each, len(cells)) for each in (root, standard)]
     factor, statistic = max(_between(fit, key, sums, standard) for key in keys)
     if factor < _ERRORS_TOO_SMALL:
@@ -225,10 +228,12 @@ def _widening(fit: Fit, along: Array, kept: Mask | slice) -> float:
     It is 0 unless the residuals' size clearly rises with it (Glejser 1969).
     """
     some = slice(None, None, fit.nobs // _ENOUGH + 1)
-    size, along = np.abs(fit.standardised[kept][some]), along[kept][some]
+    size = np.abs(fit.standardised[kept][some])
+    along = along[kept][some]
     if len(size) < 20 or np.ptp(along) < 1e-9 * np.abs(along).max() or not size.var():
         return 0.0
-    n, centred = len(size), along - along.mean()
+    n = len(size)
+    centred = along - along.mean()
     correlation = size @ centred / np.sqrt(centred @ centred * n * size.var())
     statistic = correlation * np.sqrt((n - 2) / (1 - correlation**2 + 1e-12))
     if special.stdtr(n - 2, -statistic) > 3 * _CLEAR:

@@ -36,9 +36,11 @@ def notes(fit: Fit) -> Iterator[Note]:
 
 
 def _unit(study: Study) -> Iterator[Note]:
-    cells, name = study.problem.cells, study.kind.time_name(study.sample.names)
+    cells = study.problem.cells
+    name = study.kind.time_name(study.sample.names)
     years = study.growth.duration(cells.x)
-    most, limit = years.max(), _OLDEST if study.growth.origin else _LONGEST_LIBERTY
+    most = years.max()
+    limit = _OLDEST if study.growth.origin else _LONGEST_LIBERTY
     named = _UNIT.search(re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name))
     if named and name.isidentifier() and most > 6:
         unit = named[1].lower()
@@ -56,7 +58,8 @@ def _unit(study: Study) -> Iterator[Note]:
 
 
 def part_of_year(study: Study) -> Iterator[Note]:
-    space, cells = study.problem.space, study.problem.cells
+    space = study.problem.space
+    cells = study.problem.cells
     if all(space[each.name].fixed for each in study.growth.curve.clock.season):
         return
     times = study.growth.captures(cells.x)

@@ -25,9 +25,11 @@ class Condenser:
     """The nodes for some cells of one stratum, in order of age, in spans of a `width`."""
 
     def __init__(self, cells: Cells, width: float) -> None:
-        age, root = cells.x[0], np.sqrt(cells.weight)
+        age = cells.x[0]
+        root = np.sqrt(cells.weight)
         cuts = np.flatnonzero(np.diff(np.floor((age - age[0]) / width))) + 1
-        nodes, blocks = [], []
+        nodes = []
+        blocks = []
         for own, scale in zip(np.split(age, cuts), np.split(root, cuts), strict=True):
             powers = np.vander((own - own.mean()) / width, min(_NODES, len(own)), True)
             basis = np.linalg.qr(scale[:, None] * powers)[0]
@@ -37,10 +39,8 @@ class Condenser:
             blocks.append(basis * (basis / scale[:, None]).T.dot(scale))
         # Each cell's weight, shared among its span's nodes.
         self._shares = sparse.block_diag(blocks, "csr").T
-        self.x, self.weight = (
-            np.concatenate(nodes)[None],
-            self._shares @ np.ones(len(age)),
-        )
+        self.x = np.concatenate(nodes)[None]
+        self.weight = self._shares @ np.ones(len(age))
 
     def __call__(self, cells: Cells) -> Cells:
         """Return a batch of data sets on the nodes."""
@@ -65,7 +65,8 @@ class Condenser:
 @np.errstate(all="ignore")
 def condenser_for(problem: Problem, params: Array) -> Condenser | None:
     """Return nodes that are far fewer than the cells, and as good, if there are any."""
-    cells, likelihood = problem.cells, problem.likelihood
+    cells = problem.cells
+    likelihood = problem.likelihood
     if not (likelihood.least_squares and problem.space.plain and len(cells.x) == 1):
         return None
     if likelihood.growth.curve.clock.kinked:

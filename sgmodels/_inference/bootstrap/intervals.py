@@ -53,7 +53,8 @@ def acceleration(
     the jackknife's first-order term. `function` maps rows to rows.
     """
     step = 1e-4 * np.linalg.norm(influence, axis=0)
-    ahead, behind = function(params + np.diag(step)), function(params - np.diag(step))
+    ahead = function(params + np.diag(step))
+    behind = function(params - np.diag(step))
     with np.errstate(all="ignore"):
         slope = np.nan_to_num(
             (ahead - behind) / (2 * step[:, None]), posinf=0, neginf=0

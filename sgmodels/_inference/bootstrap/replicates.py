@@ -87,7 +87,8 @@ def _searched(problem: Problem, which: Indices, hints: Array) -> list[Solutions]
 
 def _estimable(problem: Problem, count: int) -> Mask:
     """Say which data sets kept enough ages, and data for every coefficient."""
-    cells, space = problem.cells, problem.space
+    cells = problem.cells
+    space = problem.space
     if cells.count.ndim == 1:
         return np.ones(count, bool)
     present = cells.count > 0
@@ -118,7 +119,8 @@ def plan(
     size = max(size, 1)
     counts = [min(size, nrep - start) for start in range(0, nrep, size)]
     seeds = np.random.SeedSequence(rng.integers(2**63, size=2)).spawn(len(counts))
-    draws, step = list(zip(seeds, counts, strict=True)), 1
+    draws = list(zip(seeds, counts, strict=True))
+    step = 1
     condenser = condenser_for(problem, params) if resampler.keeps_design else None
     if condenser:
         step = max(2**17 // (condenser.x.size * problem.space.size * size), 1)

@@ -45,7 +45,9 @@ class Resampler:
         scheme: Scheme,
         cluster: Indices | None,
     ) -> None:
-        self.problem, self.scheme, self.size = problem, scheme, len(rows)
+        self.problem = problem
+        self.scheme = scheme
+        self.size = len(rows)
         self.centre, self.scale = centre_and_scale(problem, params)
         # Sorting lets sums run over slices, and makes the rows' order immaterial.
         order = (
@@ -53,8 +55,10 @@ class Resampler:
             if callable(scheme)
             else np.lexsort([rows.weight, rows.mean, cell])
         )
-        self.rows, self.params = rows.select(order), params
-        self.cell, self.weight = cell[order], self.rows.weight
+        self.rows = rows.select(order)
+        self.params = params
+        self.cell = cell[order]
+        self.weight = self.rows.weight
         self.cluster = None if cluster is None else cluster[order]
         self.levels = None if rows.level is None else Levels(self.rows.level)
         self.first = np.flatnonzero(np.diff(self.cell, prepend=-1))
@@ -99,10 +103,8 @@ class Resampler:
 
     def _from_noise(self, noise: Noise) -> _Sums:
         """Keep the design, and add new errors to the fit."""
-        cells, p = (
-            self.problem.cells,
-            self.problem.space.values(self.params, self.rows.stratum),
-        )
+        cells = self.problem.cells
+        p = self.problem.space.values(self.params, self.rows.stratum)
         errors = self.problem.likelihood.errors(self.rows, p, self.standard, noise)
         first = self._sum(errors if self.root is None else errors * self.root)
         second = self._sum(np.square(errors))
@@ -146,13 +148,15 @@ class Resampler:
 
     def _custom(self, rng: np.random.Generator) -> _Sums:
         assert callable(self.scheme)
-        errors, centre = self.problem.likelihood, self.centre[self.cell]
+        errors = self.problem.likelihood
+        centre = self.centre[self.cell]
         fitted = errors.backward(centre)
         resid = errors.backward(centre + self.deviation) - fitted
         try:
             drawn = self.scheme(rng, fitted.copy(), resid)
             rows, lengths = drawn if isinstance(drawn, tuple) else (slice(None), drawn)
-            cell, weight = self.cell[rows], self.weight[rows]
+            cell = self.cell[rows]
+            weight = self.weight[rows]
             with np.errstate(all="ignore"):
                 response = errors.forward(np.asarray(lengths, float))
         except Exception as error:

@@ -62,8 +62,10 @@ class Francis(ByAnimal):
     }
 
     def annotated(self, x: Array, response: Array, weight: Array) -> Array:
-        increment, ones = response - x[0], np.ones(len(response))
-        low, high = increment.min(), max(increment.max(), increment.min() + 1e-9)
+        increment = response - x[0]
+        ones = np.ones(len(response))
+        low = increment.min()
+        high = max(increment.max(), increment.min() + 1e-9)
         return np.vstack(
             [super().annotated(x, response, weight), low * ones, high * ones]
         )
@@ -90,7 +92,8 @@ class Francis(ByAnimal):
         self, cells: Cells, mean: Quantity, variance: Quantity, p: Quantity
     ) -> tuple[Quantity, Array]:
         """Return each animal's misfit, and its probability of being no outlier."""
-        r, variance = cells.mean - mean, variance * (1 / own_weight(cells))
+        r = cells.mean - mean
+        variance = variance * (1 / own_weight(cells))
         normal = (log(variance * TWO_PI) + r * r / variance) * -0.5
         uniform = -np.log(cells.x[-1] - cells.x[-2])
         top = np.maximum(value_of(normal), np.log(value_of(p)) + uniform)
@@ -127,7 +130,8 @@ class Francis(ByAnimal):
             inlier / (2 * variance.value**2),
             slopes["p"] ** 2,
         )
-        gradient, curvature = 0.0, 0.0
+        gradient = 0.0
+        curvature = 0.0
         for (name, jet), weight in zip(inputs.items(), weights, strict=True):
             rows = point.jacobian(jet, cells.stratum)
             gradient += (rows @ (slopes[name] * cells.count)[..., None])[..., 0]
@@ -140,7 +144,8 @@ class Francis(ByAnimal):
     def errors(self, rows: Cells, p: Values, standard: Array, noise: Noise) -> Array:
         centre, scale = self.centre_and_scale(rows, p)
         usual = noise(standard)
-        chance, place = special.ndtr(noise(standard)), special.ndtr(noise(standard))
+        chance = special.ndtr(noise(standard))
+        place = special.ndtr(noise(standard))
         low, high = rows.x[-2:]
         wild = (
             (rows.x[0] + low + place * (high - low) - centre)
@@ -169,7 +174,8 @@ class Francis(ByAnimal):
 
     def neighbours(self, cells: Cells, p: Values) -> Values:
         """The screens leave out m, which trades against the season and against sigma."""
-        zero, sigma = 0 * p["m"], p["sigma"]
+        zero = 0 * p["m"]
+        sigma = p["sigma"]
         found = [{**p, "p": zero + share} for share in (0.002, 0.15)]
         found.append({**p, "nu": zero + 0.3, "sigma": sigma / 2})
         # Growth variability alone can make an optimum of its own, on sigma's floor.

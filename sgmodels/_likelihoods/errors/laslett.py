@@ -74,11 +74,17 @@ class Laslett(ByAnimal):
 
     def _given_growth(self, cells: Cells, p: Values) -> tuple[Quantity, Values]:
         """Return the misfit of the growth at liberty, and what is then left to integrate."""
-        L1, L2, g = cells.x[0], cells.mean, self._at_liberty(cells.x, p)
-        h, spread = 1 - g, p["sd_Linf"] * p["sd_Linf"]
-        size, error = h * h + 1, p["sigma"] * p["sigma"] * (1 / own_weight(cells))
-        miss, variance = L2 - h * L1 - g * p["Linf"], spread * g * g + error * size
-        pull, inverse = miss / variance, 1 / size
+        L1 = cells.x[0]
+        L2 = cells.mean
+        g = self._at_liberty(cells.x, p)
+        h = 1 - g
+        spread = p["sd_Linf"] * p["sd_Linf"]
+        size = h * h + 1
+        error = p["sigma"] * p["sigma"] * (1 / own_weight(cells))
+        miss = L2 - h * L1 - g * p["Linf"]
+        variance = spread * g * g + error * size
+        pull = miss / variance
+        inverse = 1 / size
         left = {
             "length": (h * L2 + L1) * inverse,
             "offset": h * g * inverse,
@@ -139,7 +145,8 @@ class Laslett(ByAnimal):
         """Return the mean and variance of the true length at recapture."""
 
         def summarise(nodes: Nodes) -> Mapping[str, Array]:
-            (Linf, within), g = nodes.own_Linf(), nodes.p["g"]
+            Linf, within = nodes.own_Linf()
+            g = nodes.p["g"]
             part = g + (1 - g) * nodes.y
             mean = nodes.mean(Linf * part)
             return {

@@ -73,7 +73,8 @@ class Normal(Likelihood):
         if point.closed:
             sigma, solved = point.closed.best(squares, cells)
         else:
-            sigma, solved = point.values(cells.stratum)["sigma"], mean[:, :0]
+            sigma = point.values(cells.stratum)["sigma"]
+            solved = mean[:, :0]
         value = self.misfit_of(cells, mean, sigma, squares).sum(axis=1)
         slope, precision = self.scoring(cells, mean, sigma, squares)
         gradient = (jacobian @ slope[..., None])[..., 0]
@@ -86,7 +87,8 @@ class Normal(Likelihood):
         jacobian *= np.sqrt(precision)[:, None]  # in place, since it can be large
         curvature = jacobian @ jacobian.swapaxes(1, 2)
         if not point.closed:
-            curvature[:, :, where], curvature[:, where] = cross, cross.swapaxes(1, 2)
+            curvature[:, :, where] = cross
+            curvature[:, where] = cross.swapaxes(1, 2)
             curvature[:, where, where] = rows.T @ weighted
         return Quadratic(value, gradient, curvature, solved)
 

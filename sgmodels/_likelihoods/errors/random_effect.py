@@ -45,9 +45,11 @@ class RandomEffect(Likelihood):
 
     def __init__(self, independent: Normal, term: str) -> None:
         super().__init__(independent.growth)
-        self.independent, self.sd = independent, TERMS[term]
+        self.independent = independent
+        self.sd = TERMS[term]
         self.scatter = self.sd, *independent.scatter
-        self.name, self.relative = independent.name, independent.relative
+        self.name = independent.name
+        self.relative = independent.relative
         self.centre = independent.centre
         # On a log scale, a deviation in Linf shifts every length alike.
         self.scales = self.sd is SD_LINF and independent.centre == "mean"
@@ -78,7 +80,8 @@ class RandomEffect(Likelihood):
 
     def _parts(self, cells: Cells, p: Values) -> tuple[Quantity, Quantity, Quantity]:
         """Return each cell's centre, its scatter at a weight of one, and its loading."""
-        mean, ones = self.growth.mean(cells.x, p), np.ones(len(cells))
+        mean = self.growth.mean(cells.x, p)
+        ones = np.ones(len(cells))
         z = self.growth.Linf_share(cells.x, mean, p) if self.scales else ones
         scale = p["sigma"] * self.independent.spread(mean) * ones
         return self.forward(mean), scale, p[self.sd.name] * z
@@ -87,7 +90,8 @@ class RandomEffect(Likelihood):
         """Return each cell's share, by count, of its level's misfit."""
         levels = Levels(cells.level)
         centre, scale, u = self._parts(cells, point.values(cells.stratum, order))
-        r, precision = cells.mean - centre, 1 / (scale * scale)
+        r = cells.mean - centre
+        precision = 1 / (scale * scale)
         squares = (r * r * cells.weight + cells.within) * precision
         pull = u * precision * cells.weight
         alone, A, B = (
@@ -101,7 +105,8 @@ class RandomEffect(Likelihood):
     def effects(self, cells: Cells, point: Point, order: int) -> tuple[Quantity, Array]:
         """Return the mean and variance of each level's b, given its data."""
         centre, scale, u = self._parts(cells, point.values(cells.stratum, order))
-        pull, levels = u * cells.weight / (scale * scale), Levels(cells.level)
+        pull = u * cells.weight / (scale * scale)
+        levels = Levels(cells.level)
         A, B = (
             point.summed(pull * each, cells.stratum, levels.sum)
             for each in (u, cells.mean - centre)
@@ -114,11 +119,13 @@ class RandomEffect(Likelihood):
         m = 1.0 if cells.copies is None else np.maximum(levels.first(cells.copies), 1)
         # In units of each cell mean's standard deviation, its covariance is I + uu'.
         root = np.sqrt(cells.weight) / scale.value
-        r, u = (cells.mean - centre.value) * root, loading.value * root
+        r = (cells.mean - centre.value) * root
+        u = loading.value * root
         within = cells.within / scale.value**2
         D = 1 + levels.sum(u * u) / m
         b = levels.sum(u * r) / (m * D)
-        e, kept = r - levels.spread(b) * u, levels.spread(1 / D)
+        e = r - levels.spread(b) * u
+        kept = levels.spread(1 / D)
         value = np.sum(cells.count * np.log(scale.value) + (e * e + within) / 2, axis=1)
         value += np.sum(m * (np.log(D) + b * b), axis=1) / 2
 
@@ -150,7 +157,8 @@ class RandomEffect(Likelihood):
         return Quadratic(value, np.asarray(gradient)[..., 0], curvature, r[:, :0])
 
     def absorb(self, cells: Cells, p: Values, standard: Array) -> tuple[Array, Array]:
-        u, levels = self._standard_loading(cells, p), Levels(cells.level)
+        u = self._standard_loading(cells, p)
+        levels = Levels(cells.level)
         shrunk = u / levels.spread(1 + levels.sum(u * u))
         return standard - shrunk * levels.spread(levels.sum(u * standard)), shrunk * u
 
@@ -160,7 +168,8 @@ class RandomEffect(Likelihood):
 
     def errors(self, rows: Cells, p: Values, standard: Array, noise: Noise) -> Array:
         # Estimated deviations are shrunk, and residuals too small, so both are rescaled.
-        u, levels = self._standard_loading(rows, p), Levels(rows.level)
+        u = self._standard_loading(rows, p)
+        levels = Levels(rows.level)
         b = levels.sum(u * standard) / (1 + levels.sum(u * u))
         e = standard - levels.spread(b) * u
         b, e = (each / (each.std() or 1) if len(each) else each for each in (b, e))
@@ -180,11 +189,9 @@ class RandomEffect(Likelihood):
     def _moments(self, cells: Cells, p: Values) -> Values:
         """Return starts for the two standard deviations, from some curves' residuals."""
         centre, scale, z = self._parts(cells, {**p, "sigma": 1.0, self.sd.name: 1.0})
-        levels, weight, r = (
-            Levels(cells.level),
-            cells.weight / scale**2,
-            cells.mean - centre,
-        )
+        levels = Levels(cells.level)
+        weight = cells.weight / scale**2
+        r = cells.mean - centre
         b = levels.sum(weight * z * r) / levels.sum(weight * z * z)
         left = weight * (r - levels.spread(b) * z) ** 2 + cells.within / scale**2
         variance = left.sum(axis=-1) / max(cells.count.sum() - len(levels), 1)

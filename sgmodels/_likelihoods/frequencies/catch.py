@@ -73,13 +73,15 @@ class Catch(Likelihood):
 
     def __init__(self, growth: Growth, recruitments: int, ages: int | None) -> None:
         super().__init__(growth)
-        self.recruitments, self.ages = recruitments, ages
+        self.recruitments = recruitments
+        self.ages = ages
         self.scatter = scatter_for(recruitments)
 
     def observing(self, cells: Cells, classes: Classes) -> Catch:
         """Return this likelihood for some data in some classes."""
         bound = Catch(self.growth, self.recruitments, self.ages)
-        bound.observed, bound.classes = cells, classes
+        bound.observed = cells
+        bound.classes = classes
         bound.slack = max(1.0, cells.weight.sum() / 300)
         bound.scatter = scatter_for(self.recruitments, classes)
         return bound
@@ -95,9 +97,11 @@ class Catch(Likelihood):
         self, dates: Array, counts: Array, p: Values, tolerance: float = 1e-11
     ) -> Population:
         """Return the population under a batch of parameters, each (fits, 1, 1)."""
-        curve, classes = self.growth.curve, self.classes
+        curve = self.growth.curve
+        classes = self.classes
         # The clock's reading, and so the curve, is the same a whole year earlier.
-        dates, last = dates - np.floor(dates[0]), age_classes(curve, p, self.ages)
+        dates = dates - np.floor(dates[0])
+        last = age_classes(curve, p, self.ages)
         pulses = [(p["t_anchor"], 1.0)]
         if self.recruitments == 2:
             pulses = [
@@ -108,10 +112,8 @@ class Catch(Likelihood):
             alive(curve, dates, p, anchor, last, classes.width / 10)
             for anchor, _ in pulses
         ]
-        mean, sd = (
-            concatenated([e.mean for e in parts]),
-            concatenated([e.sd for e in parts]),
-        )
+        mean = concatenated([e.mean for e in parts])
+        sd = concatenated([e.sd for e in parts])
         number = concatenated(
             [e.number * share for e, (_, share) in zip(parts, pulses, strict=True)]
         )
@@ -160,11 +162,13 @@ class Catch(Likelihood):
             for name, each in p.items()
         }
         size = len(flat["Linf"])
-        misfit, expected = np.empty(size), np.empty((size, *table.counts.shape[1:]))
+        misfit = np.empty(size)
+        expected = np.empty((size, *table.counts.shape[1:]))
         for own in self._pieces(table, flat):
             some = {name: each[own] for name, each in flat.items()}
             found = self.population(table.dates, table.counts, some, tolerance).mixed
-            misfit[own], expected[own] = found.misfit, found.expected
+            misfit[own] = found.misfit
+            expected[own] = found.expected
         return misfit.reshape(shape), expected.reshape(*shape[:-1], *expected.shape[1:])
 
     def _linearised(
@@ -186,7 +190,9 @@ class Catch(Likelihood):
                 found[:, :, point.terms[name].where.start] = partial
             return found
 
-        scale, shares, selected = now.mixed.scale, now.mixed.shares, now.selected.value
+        scale = now.mixed.scale
+        shares = now.mixed.shares
+        selected = now.selected.value
         slopes = now.normals.slopes(
             now.number.value * scale,
             jacobian(now.number) * scale[:, :, None],
@@ -199,15 +205,11 @@ class Catch(Likelihood):
         return now, slopes
 
     def quadratic(self, cells: Cells, point: Point) -> Quadratic:
-        table, (fits, size) = (
-            Table.of(cells, self.classes),
-            (len(point.vectors), point.size),
-        )
-        value, gradient, curvature = (
-            np.empty(fits),
-            np.empty((fits, size)),
-            np.empty((fits, size, size)),
-        )
+        table = Table.of(cells, self.classes)
+        fits, size = (len(point.vectors), point.size)
+        value = np.empty(fits)
+        gradient = np.empty((fits, size))
+        curvature = np.empty((fits, size, size))
         for own in self._pieces(table, point.values(np.zeros(1, np.intp))):
             counts = table.counts if len(table.counts) == 1 else table.counts[own]
             now, slopes = self._linearised(
@@ -236,10 +238,8 @@ class Catch(Likelihood):
         now, slopes = self._linearised(
             table.dates, table.counts, replace(point, vectors=point.vectors[None])
         )
-        expected, penalty = (
-            now.mixed.expected[0][table.place],
-            PRECISION / 2 * np.sum(now.mixed.strength**2),
-        )
+        expected = now.mixed.expected[0][table.place]
+        penalty = PRECISION / 2 * np.sum(now.mixed.strength**2)
         value = cells.weight * (penalty / cells.weight.sum() - np.log(expected))
         if not np.isfinite(now.mixed.misfit[0]):
             value[:] = np.inf
@@ -257,11 +257,10 @@ class Catch(Likelihood):
         return hessian_by_differences(self, cells, point)
 
     def _moments(self, dates: Array, p: Values) -> tuple[Array, Array]:
-        table, length = (
-            Table.of(self.observed, self.classes, dates),
-            self.classes.midpoints,
-        )
-        expected, own = self.mixtures(table, p)[1], np.searchsorted(table.dates, dates)
+        table = Table.of(self.observed, self.classes, dates)
+        length = self.classes.midpoints
+        expected = self.mixtures(table, p)[1]
+        own = np.searchsorted(table.dates, dates)
         mean = expected @ length
         return mean[..., own], np.sqrt(expected @ length**2 - mean**2)[..., own]
 

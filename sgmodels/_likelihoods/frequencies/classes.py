@@ -77,10 +77,8 @@ def pearson(counts: Array, expected: Array) -> tuple[float, int]:
     """
     large = expected >= 2
     seen, wanted = (np.sum(each * ~large, axis=-1) for each in (counts, expected))
-    seen, wanted = (
-        np.r_[counts[large], seen[wanted > 0]],
-        np.r_[expected[large], wanted[wanted > 0]],
-    )
+    seen = np.r_[counts[large], seen[wanted > 0]]
+    wanted = np.r_[expected[large], wanted[wanted > 0]]
     return float(np.sum((seen - wanted) ** 2 / np.maximum(wanted, 2))), len(seen)
 
 

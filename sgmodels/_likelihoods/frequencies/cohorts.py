@@ -21,7 +21,8 @@ _MILD: dict[str, Any] = {
     "probably not those of yearly cohorts. Try recruitments=2, or bounds on C.",
 }
 _GROWN = 3.5  # of K times age, at which a cohort is within 3% of Linf
-_FEWEST, _MOST = 3, 25  # age classes, unless they are given
+_FEWEST = 3  # age classes, unless they are given
+_MOST = 25
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,8 @@ class AtAge(Normal):
     """The lengths in one cohort, for predictions by age."""
 
     def centre_and_scale(self, cells: Cells, p: Values) -> tuple[Quantity, Array]:
-        clock, (t, start, _) = self.growth.curve.clock, self.growth.path(cells.x, p)
+        clock = self.growth.curve.clock
+        t, start, _ = self.growth.path(cells.x, p)
         variance = spread(p[clock.rate.name] * (clock.reading(t, p) - start), p)
         return self.growth.mean(cells.x, p), np.sqrt(value_of(variance))
 
@@ -103,7 +105,9 @@ def alive(
     The cohort about to arrive fades in over a year, and the `last` fades into the plus
     group, so that nothing jumps when a birthday passes a date.
     """
-    clock, Z, dates = curve.clock, p["Z"], dates[:, None]
+    clock = curve.clock
+    Z = p["Z"]
+    dates = dates[:, None]
     classes = np.arange(-1, np.ceil(np.nanmax(value_of(last), initial=1)) + 1)
     plus = 1.0 * (classes == classes[-1])
     year = np.floor(dates - value_of(anchor)) - classes
@@ -114,7 +118,8 @@ def alive(
     number = apart * clip(age + 1, 0, 1) + linear(_total, merged) * plus
 
     # A year later, every clock is further on by the same amount.
-    annual, rate = clock.annual_rate(p), p[clock.rate.name]
+    annual = clock.annual_rate(p)
+    rate = p[clock.rate.name]
     q = rate * (clock.reading(dates, p) - clock.reading(anchor, p)) - annual * year
     q = q * (1 - plus) + (annual * (last - 0.5) + log(annual / Z + 1)) * plus
     mean = p["Linf"] * saturation(q)

@@ -36,8 +36,11 @@ class Mixture(Likelihood):
 
     def __init__(self, edges: Array, count: int, spread: str) -> None:
         """Take the edges between the classes, and the number of components."""
-        self.edges, self.count, self.spread = np.r_[-np.inf, edges], count, spread
-        width, reach = float(edges[1] - edges[0]), float(np.ptp(edges))
+        self.edges = np.r_[-np.inf, edges]
+        self.count = count
+        self.spread = spread
+        width = float(edges[1] - edges[0])
+        reach = float(np.ptp(edges))
         places = max(edges[0] - reach, width / 10), edges[-1] + reach
         numbers = range(1, count + 1)
         spreads = {
@@ -83,14 +86,16 @@ class Mixture(Likelihood):
 
     def linearised(self, vectors: Array) -> tuple[Array, Array]:
         """Return each class's share, and its derivatives, for a batch."""
-        (mean, sd, proportion), k = self.parts(vectors), self.count
+        mean, sd, proportion = self.parts(vectors)
+        k = self.count
         total = vectors[:, k : 2 * k].sum(axis=1)[:, None, None]
         of_mean, of_weight, of_sd = np.zeros((3, *vectors.shape, k))
         of_mean[:, :k] = np.eye(k)
         of_weight[:, k : 2 * k] = (np.eye(k) - proportion[:, None]) / total
         of_sd[:, 2 * k :] = np.eye(k) if self.spread == "free" else 1
         if self.spread == "cv":
-            of_sd[:, :k], of_sd[:, -1] = np.eye(k) * vectors[:, -1:, None], mean
+            of_sd[:, :k] = np.eye(k) * vectors[:, -1:, None]
+            of_sd[:, -1] = mean
         normals = Normals(self.edges, mean, sd)
         shares = (proportion[:, None] @ normals.shares())[:, 0] + _FLOOR
         return shares, normals.slopes(proportion, of_weight, of_mean, of_sd)
@@ -129,15 +134,15 @@ class Mixture(Likelihood):
         self, cells: Cells, fewer: Sequence[tuple[Array, Array, Array]]
     ) -> Array:
         """Return evenly spread components, and some fits with one `fewer`, added to."""
-        k, length, share = self.count, cells.mean, cells.weight / cells.weight.sum()
+        k = self.count
+        length = cells.mean
+        share = cells.weight / cells.weight.sum()
         quantiles = np.interp(
             np.linspace(0.01, 0.99, 50), share.cumsum() - share / 2, length
         )
-        (low, high), steps, even = (
-            quantiles[[0, -1]],
-            (np.arange(k) + 0.5) / k,
-            np.full(k, 1 / k),
-        )
+        low, high = quantiles[[0, -1]]
+        steps = (np.arange(k) + 0.5) / k
+        even = np.full(k, 1 / k)
         found = [
             self.vector(mean, np.full(k, (high - low) / 3 / k), even)
             for mean in (np.quantile(quantiles, steps), low + (high - low) * steps)
@@ -156,11 +161,12 @@ class Mixture(Likelihood):
                     )
                 )
             for place in places:  # or put a small one somewhere
-                own = np.interp(place, mean, sd) * (0.5 if self.spread == "free" else 1)
+                new_sd = np.interp(place, mean, sd)
+                new_sd *= 0.5 if self.spread == "free" else 1
                 found.append(
                     self.vector(
                         np.r_[mean, place],
-                        np.r_[sd, own],
+                        np.r_[sd, new_sd],
                         np.r_[0.95 * proportion, 0.05],
                     )
                 )

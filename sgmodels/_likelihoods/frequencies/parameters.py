@@ -77,11 +77,10 @@ def scatter_for(
     recruitments: int, classes: Classes | None = None
 ) -> tuple[Parameter, ...]:
     """Return the parameters, with bounds on selection that suit any `classes`."""
-    L50, delta = _L50, _DELTA
+    L50 = _L50
+    delta = _DELTA
     if classes is not None:
         top = float(classes.edges[-1])
-        L50, delta = (
-            replace(L50, bounds=(0.0, top)),
-            replace(delta, bounds=(classes.width / 5, top)),
-        )
+        L50 = replace(L50, bounds=(0.0, top))
+        delta = replace(delta, bounds=(classes.width / 5, top))
     return *_SECOND_PULSE[: 2 * recruitments - 2], _Z, L50, delta, *SPREAD

@@ -21,7 +21,9 @@ class _AtRate:
     def __init__(
         self, cells: Cells, held: Values, misfit: Callable[[Values], Array]
     ) -> None:
-        self.cells, self.held, self.misfit = cells, held, misfit
+        self.cells = cells
+        self.held = held
+        self.misfit = misfit
         self.axes: Mapping[str, Array] = {
             "t_anchor": _ANCHORS,
             **({"ts": _SEASONS} if "ts" in held else {}),
@@ -70,7 +72,8 @@ def screens(
 
 def at_rate(clock: Clock, cells: Cells, p: Values, factor: Quantity) -> Values:
     """Return values with `factor` times the rate, and the usual length on the same dates."""
-    rate, usual = clock.rate.name, np.average(cells.mean, weights=cells.weight)
+    rate = clock.rate.name
+    usual = np.average(cells.mean, weights=cells.weight)
     age = -np.log1p(-np.minimum(usual / p["Linf"], 0.8)) / clock.annual_rate(p)
     anchor = p["t_anchor"] + age - age / factor
     return {**p, rate: p[rate] * factor, "Z": p["Z"] * factor, "t_anchor": anchor}
@@ -78,7 +81,8 @@ def at_rate(clock: Clock, cells: Cells, p: Values, factor: Quantity) -> Values:
 
 def neighbours(clock: Clock, cells: Cells, p: Values) -> Values:
     """Return the usual rivals of a fit: the same modes read at other rates or seasons."""
-    rate, usual = clock.rate.name, np.average(cells.mean, weights=cells.weight)
+    rate = clock.rate.name
+    usual = np.average(cells.mean, weights=cells.weight)
     # A term of the spread that has gone to zero, or a lost selection, seldom comes back.
     p = {
         **p,

@@ -50,7 +50,8 @@ def mixed(
     best = _at(
         np.zeros((len(caught), member.shape[-1])), caught, totals, member, counts
     )
-    fits, length = np.arange(len(caught)), np.ones(len(caught))
+    fits = np.arange(len(caught))
+    length = np.ones(len(caught))
     for _ in range(_STEPS):
         own = slice(None) if len(fits) == len(caught) else fits
         here = Mixed(*(each[own] for each in best))
@@ -58,7 +59,9 @@ def mixed(
         going = gain * length[fits] > tolerance
         if not going.any():
             break
-        fits, step, gain = fits[going], step[going], gain[going]
+        fits = fits[going]
+        step = step[going]
+        gain = gain[going]
         own = slice(None) if len(fits) == len(caught) else fits
         step *= (length[fits] / np.maximum(np.abs(step).max(axis=1) / 2, 1))[:, None]
         there = _at(

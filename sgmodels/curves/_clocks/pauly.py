@@ -26,7 +26,8 @@ class Pauly(Switched):
     special_cases = {"Somers": SpecialCase({"NGT": 0.0}, {"C": 1.0})}
 
     def reading(self, t: Quantity, p: Values) -> Quantity:
-        ts, growing = p["ts"], 1 - p["NGT"]
+        ts = p["ts"]
+        growing = 1 - p["NGT"]
         inputs = {"t": t, "ts": ts, "growing": growing}
         if order_of(*inputs.values()) != 1:
             year, part = season_position(t - ts, growing)
@@ -34,14 +35,17 @@ class Pauly(Switched):
         # The solver's case, whose slopes are far simpler than the chain rule can know.
         t, ts, growing = map(value_of, inputs.values())
         year, part = season_position(t - ts, growing)
-        beyond, pace = wave(part) + year, np.cos(TWO_PI * part)
+        beyond = wave(part) + year
+        pace = np.cos(TWO_PI * part)
         slopes = {"t": 1 + pace, "ts": -pace, "growing": beyond - pace * part}
         return chained(ts + growing * (part + beyond), slopes, inputs)
 
     def origin(self, t0: Quantity, p: Values) -> Quantity:
-        ts, growing = p["ts"], 1 - p["NGT"]
+        ts = p["ts"]
+        growing = 1 - p["NGT"]
         return t0 + growing * wave((t0 - ts) / growing)
 
     def t0_at(self, reading: Quantity, p: Values) -> Quantity:
-        ts, growing = p["ts"], 1 - p["NGT"]
+        ts = p["ts"]
+        growing = 1 - p["NGT"]
         return ts + growing * last_root((reading - ts) / growing, 1.0)

@@ -37,13 +37,16 @@ class Sager(Typical):
     season = (_EPS, time_of_year("ta"), _K)
 
     def fraction(self, t: Quantity, start: Quantity, p: Values) -> Quantity:
-        eps, ta, k = p["eps"], p["ta"], p["k"]
+        eps = p["eps"]
+        ta = p["ta"]
+        k = p["k"]
         delay = (1 - eps) / (1 - k) * wave(t - ta - k * wave(t - ta))
         typical = super().fraction(t, start, p)
         return typical - p["K"] * (1 - typical) * delay
 
     def real_age(self, t0: Quantity, p: Values) -> Quantity:
-        start, plain = value_of(t0), {name: value_of(each) for name, each in p.items()}
+        start = value_of(t0)
+        plain = {name: value_of(each) for name, each in p.items()}
 
         def grown(t: Quantity) -> Quantity:
             return self.fraction(t, start, plain)

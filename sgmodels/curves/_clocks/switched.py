@@ -48,7 +48,8 @@ class Switched(Clock):
     lost_time = "NGT"
 
     def reading(self, t: Quantity, p: Values) -> Quantity:
-        ts, growing = p["ts"], 1 - p["NGT"]
+        ts = p["ts"]
+        growing = 1 - p["NGT"]
         year, part = season_position(t - ts, growing)
         return ts + growing * (part + year)
 
@@ -56,14 +57,16 @@ class Switched(Clock):
         return t0
 
     def real_age(self, t0: Quantity, p: Values) -> Quantity:
-        ts, NGT = p["ts"], p["NGT"]
+        ts = p["ts"]
+        NGT = p["NGT"]
         return t0 + np.rint(value_of((t0 - ts) / (1 - NGT))) * NGT
 
     def annual_rate(self, p: Values) -> Quantity:
         return p["Kpr"] * (1 - p["NGT"])
 
     def calendar(self, p: Values) -> dict[str, Quantity]:
-        ts, NGT = p["ts"], p["NGT"]
+        ts = p["ts"]
+        NGT = p["NGT"]
         WP = ts + 0.5
         return {
             "WP": WP,
