@@ -5,7 +5,7 @@ from sgmodels._analysis.influence import GrowthInfluence, LackOfFitTest
 from sgmodels._analysis.prediction import PredictionResults
 from sgmodels._files.frequencies import read_frequencies
 from sgmodels._files.table import read_table
-from sgmodels._inference.ratio import RatioTest
+from sgmodels._inference.likelihood_ratio import RatioTest
 from sgmodels._input.dates import decimal_age
 from sgmodels._input.recaptures import recaptures
 from sgmodels._models.base import GrowthModel
@@ -35,9 +35,9 @@ from sgmodels._results.bootstrap import BootstrapResults
 from sgmodels._results.frequencies import FrequencyResults
 from sgmodels._results.grouped import GroupedResults
 from sgmodels._results.grouped_bootstrap import GroupedBootstrapResults
+from sgmodels._results.growth import GrowthResults
 from sgmodels._results.mixture import MixtureResults
 from sgmodels._results.ranking import compare
-from sgmodels._results.single import GrowthResults
 from sgmodels.exceptions import (
     DataWarning,
     FitWarning,

@@ -12,9 +12,14 @@ from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.replicates import Replicates
 from sgmodels._inference.residuals import centre_and_scale
 from sgmodels._input.new_data import Points
-from sgmodels._likelihoods.cells import Cells, distinct, first_of_each, pieces
+from sgmodels._likelihoods.sufficient_statistics import (
+    Cells,
+    distinct,
+    first_of_each,
+    pieces,
+)
 from sgmodels._typing import Array
-from sgmodels.curves._jet import slope
+from sgmodels.curves._autodiff import slope
 
 _NEW_ANIMALS = 8000  # simulated at each point, for a bootstrap prediction interval
 

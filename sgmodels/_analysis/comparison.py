@@ -8,11 +8,11 @@ from scipy import special
 
 from sgmodels._analysis.fit import Fit, GroupedFit
 from sgmodels._analysis.frequencies.fit import FrequencyFit
-from sgmodels._analysis.notes.every import unclustered
+from sgmodels._analysis.notes.fit_warnings import unclustered
 from sgmodels._analysis.notes.note import warn_of
-from sgmodels._inference import few_levels
-from sgmodels._inference.ratio import RatioTest, ratio_test, restrictions
-from sgmodels._likelihoods.cells import Cells
+from sgmodels._inference import satterthwaite
+from sgmodels._inference.likelihood_ratio import RatioTest, ratio_test, restrictions
+from sgmodels._likelihoods.sufficient_statistics import Cells
 from sgmodels._messages import listed
 from sgmodels._typing import Array, Indices
 
@@ -196,7 +196,7 @@ def lr_test(full: Fit, restricted: Fit | GroupedFit) -> RatioTest:
         and full.k_extra == restricted.k_extra
     )
     if full.choice.use_t and full.study.levels is not None and same_scatter:
-        size = few_levels.for_ratio(
+        size = satterthwaite.for_ratio(
             studies[0].problem, full.params, studies[1].problem, restricted.params, df
         )
         return ratio_test(statistic, df, on_bound, size.pvalue)

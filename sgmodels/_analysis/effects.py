@@ -5,11 +5,11 @@ import pandas as pd
 
 from sgmodels._analysis.fit import Fit
 from sgmodels._input.new_data import Points
-from sgmodels._likelihoods.cells import pieces
 from sgmodels._likelihoods.errors.francis import Francis
 from sgmodels._likelihoods.errors.laslett import Laslett
 from sgmodels._likelihoods.errors.random_effect import RandomEffect
 from sgmodels._likelihoods.levels import Levels
+from sgmodels._likelihoods.sufficient_statistics import pieces
 from sgmodels._typing import Array, Indices, Quantity
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from sgmodels._analysis.fit import GroupedFit
 from sgmodels._inference.group_tests import GroupTests
-from sgmodels._inference.ratio import RatioTest
+from sgmodels._inference.likelihood_ratio import RatioTest
 from sgmodels._input.types import Names, as_names
 from sgmodels._messages import listed
 from sgmodels._parallel import progress

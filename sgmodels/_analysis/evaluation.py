@@ -29,7 +29,7 @@ from sgmodels._likelihoods.growth import Increments
 from sgmodels._messages import listed
 from sgmodels._typing import Array, Indices, Seed
 from sgmodels.curves import _inverse
-from sgmodels.curves._jet import slope
+from sgmodels.curves._autodiff import slope
 from sgmodels.exceptions import GroupWarning
 
 

@@ -13,9 +13,9 @@ from scipy import special
 from sgmodels._inference.covariance import Covariance, pulls
 from sgmodels._inference.residuals import centre_and_scale
 from sgmodels._input.cov_type import CovarianceChoice
+from sgmodels._input.model_data import Study
 from sgmodels._input.options import ONE_YEAR
 from sgmodels._input.specification import Specification
-from sgmodels._input.study import Study
 from sgmodels._input.types import Labelled
 from sgmodels._likelihoods.errors.normal import Normal
 from sgmodels._typing import Array, Mask

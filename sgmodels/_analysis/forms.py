@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sgmodels._input.study import Study
+from sgmodels._input.model_data import Study
 from sgmodels._likelihoods.calendar import ByCalendar
 from sgmodels._likelihoods.growth import Growth
 from sgmodels._messages import listed
 from sgmodels._typing import Array, Values
+from sgmodels.curves._autodiff import saturation
 from sgmodels.curves._forms import FORMS, forms_named, swapped
-from sgmodels.curves._jet import saturation
 from sgmodels.curves._parameter import Parameter
 
 # Maps the parameters to named quantities.

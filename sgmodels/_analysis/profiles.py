@@ -7,7 +7,7 @@ from scipy import special
 
 from sgmodels._analysis.fit import Fit, check_alpha
 from sgmodels._analysis.frequencies.fit import FrequencyFit
-from sgmodels._inference import few_levels
+from sgmodels._inference import satterthwaite
 from sgmodels._inference.profile import Profile
 from sgmodels._input.types import Names, as_names
 from sgmodels._messages import listed
@@ -40,11 +40,11 @@ def cutoff(fit: Fit, index: int, alpha: float) -> float:
     problem = fit.study.problem
     random = fit.study.levels is not None
     if fit.choice.use_t and fit.k_extra and not random:
-        return few_levels.Size(fit.nobs, fit.df_resid).cutoff(
+        return satterthwaite.Size(fit.nobs, fit.df_resid).cutoff(
             alpha
         )  # the F test, as in R
     if fit.choice.use_t and random and index < problem.space.curve_size:
-        return few_levels.for_coefficient(problem, fit.params, index).cutoff(alpha)
+        return satterthwaite.for_coefficient(problem, fit.params, index).cutoff(alpha)
     return (
         fit.critical(alpha, robust=False)
         if not random

@@ -11,7 +11,7 @@ import pandas as pd
 
 from sgmodels._analysis.derived import Quantities
 from sgmodels._analysis.fit import Fit, check_alpha
-from sgmodels._analysis.notes.every import unclustered
+from sgmodels._analysis.notes.fit_warnings import unclustered
 from sgmodels._analysis.notes.note import Note
 from sgmodels._analysis.statistic import Statistic
 from sgmodels._inference import covariance

@@ -10,7 +10,7 @@ import numpy as np
 
 from sgmodels._analysis import profiles
 from sgmodels._analysis.fit import Fit, GroupedFit, curve_name
-from sgmodels._analysis.notes.every import unclustered
+from sgmodels._analysis.notes.fit_warnings import unclustered
 from sgmodels._analysis.notes.note import warn_of
 from sgmodels._cli.data import Data
 from sgmodels._cli.messages import UsageError, tell
@@ -24,7 +24,7 @@ from sgmodels._parallel import progress
 from sgmodels._reports.table import EstimateTable, estimate_table
 from sgmodels._results.bootstrap import BootstrapResults
 from sgmodels._results.grouped import GroupedResults
-from sgmodels._results.single import GrowthResults
+from sgmodels._results.growth import GrowthResults
 from sgmodels._typing import Array
 
 _FOR = {Tags: " for tagging", Frequencies: " for length frequencies"}

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from sgmodels._analysis.fit import Fit, curve_name
-from sgmodels._analysis.notes.every import notes_on
+from sgmodels._analysis.notes.fit_warnings import notes_on
 from sgmodels._cli.analysis import Analysis, Member
 from sgmodels._cli.documents import Section, paper_table, sections
 from sgmodels._cli.messages import respelt

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgmodels._estimation.chart import Chart
-from sgmodels._estimation.extra import derivatives_of
+from sgmodels._estimation.added_term import derivatives_of
+from sgmodels._estimation.reparameterisation import Chart
 from sgmodels._likelihoods.base import Quadratic
 from sgmodels._typing import Array, Indices
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sgmodels._estimation.space import Block, Space
+from sgmodels._estimation.parameter_space import Block, Space
 from sgmodels._likelihoods.base import Likelihood
-from sgmodels._likelihoods.cells import Cells
+from sgmodels._likelihoods.sufficient_statistics import Cells
 from sgmodels._typing import Array, Indices, Mask, Quantity, Values
 from sgmodels.curves._parameter import UNBOUNDED
 

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sgmodels._estimation.chart import Chart
 from sgmodels._estimation.objective import Local, Objective
 from sgmodels._estimation.problem import Problem, Solutions
-from sgmodels._likelihoods.cells import pieces
+from sgmodels._estimation.reparameterisation import Chart
+from sgmodels._likelihoods.sufficient_statistics import pieces
 from sgmodels._typing import Array, Indices, Mask
 
 # The gain in log-likelihood below which a fit has converged. As a function, it

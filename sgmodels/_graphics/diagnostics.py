@@ -5,8 +5,8 @@ from scipy import special
 
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.frequencies.fit import FrequencyFit
+from sgmodels._graphics.figure_options import Look
 from sgmodels._graphics.frequencies import plot_residuals
-from sgmodels._graphics.look import Look
 from sgmodels._graphics.style import (
     COLOURS,
     GREY,

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sgmodels._analysis.fit import Fit
-from sgmodels._graphics.look import Look
+from sgmodels._graphics.figure_options import Look
 from sgmodels._graphics.style import COLOURS, Figure, literal, panels
 from sgmodels._input.types import Names, as_names
 from sgmodels._messages import listed

@@ -10,8 +10,7 @@ from sgmodels._analysis.fit import Fit, GroupedFit, curve_name
 from sgmodels._analysis.frequencies.fit import FrequencyFit
 from sgmodels._analysis.replicates import Replicates
 from sgmodels._graphics import frequencies
-from sgmodels._graphics.lives import Life, axis_for, predicted
-from sgmodels._graphics.look import Look
+from sgmodels._graphics.figure_options import Look
 from sgmodels._graphics.style import (
     GREY,
     Axes,
@@ -21,8 +20,9 @@ from sgmodels._graphics.style import (
     one_panel,
     panels,
 )
+from sgmodels._graphics.trajectories import Life, axis_for, predicted
 from sgmodels._input.dates import day_and_month
-from sgmodels._likelihoods.cells import distinct, first_of_each
+from sgmodels._likelihoods.sufficient_statistics import distinct, first_of_each
 from sgmodels._typing import Array, Mask
 
 _MOST_LINES = 6  # strata that share a panel

@@ -10,7 +10,7 @@ from sgmodels._analysis.comparison import score
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.frequencies import tables
 from sgmodels._analysis.frequencies.fit import FrequencyFit
-from sgmodels._graphics.look import Look
+from sgmodels._graphics.figure_options import Look
 from sgmodels._graphics.style import (
     COLOURS,
     GREY,

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import stats
 
 from sgmodels._analysis.frequencies.mixture import MixtureFit
-from sgmodels._graphics.look import Look
+from sgmodels._graphics.figure_options import Look
 from sgmodels._graphics.style import COLOURS, Axes, Figure, literal, one_panel
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from sgmodels._graphics.look import Look
+from sgmodels._graphics.figure_options import Look
 
 try:
     from matplotlib import pyplot
@@ -17,7 +17,7 @@ try:
 except ImportError as error:
     raise ImportError("Plots need matplotlib: pip install matplotlib") from error
 
-from sgmodels._likelihoods.cells import distinct
+from sgmodels._likelihoods.sufficient_statistics import distinct
 from sgmodels._messages import label_text
 from sgmodels._typing import Array
 

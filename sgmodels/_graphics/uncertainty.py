@@ -6,7 +6,7 @@ import pandas as pd
 from sgmodels._analysis import profiles
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.replicates import Replicates
-from sgmodels._graphics.look import Look
+from sgmodels._graphics.figure_options import Look
 from sgmodels._graphics.style import (
     COLOURS,
     GREY,

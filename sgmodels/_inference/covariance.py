@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import linalg
 
+from sgmodels._estimation.parameter_space import Space
 from sgmodels._estimation.problem import Problem
-from sgmodels._estimation.space import Space
 from sgmodels._inference import derivatives
-from sgmodels._likelihoods.cells import padded
+from sgmodels._likelihoods.sufficient_statistics import padded
 from sgmodels._typing import Array, Indices, Mask
 
 _SINGULAR = 1e-13  # an eigenvalue of the scaled information that counts as zero

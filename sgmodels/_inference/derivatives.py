@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sgmodels._estimation.extra import derivatives_of
+from sgmodels._estimation.added_term import derivatives_of
 from sgmodels._estimation.problem import Problem
-from sgmodels._likelihoods.cells import PIECE
+from sgmodels._likelihoods.sufficient_statistics import PIECE
 from sgmodels._typing import Array, Indices, Quantity
 
 

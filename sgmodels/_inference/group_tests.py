@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from sgmodels._estimation.common import least_misfit
-from sgmodels._estimation.joint import search
+from sgmodels._estimation.common_parameters import least_misfit
+from sgmodels._estimation.joint_search import search
+from sgmodels._estimation.parameter_space import Space
 from sgmodels._estimation.problem import Problem
-from sgmodels._estimation.space import Space
 from sgmodels._inference.derivatives import misfit
-from sgmodels._inference.ratio import RatioTest, ratio_test
-from sgmodels._likelihoods.cells import joined
+from sgmodels._inference.likelihood_ratio import RatioTest, ratio_test
+from sgmodels._likelihoods.sufficient_statistics import joined
 from sgmodels._typing import Array
 
 _FEW_GROUPS = 5  # can afford a joint fit, whose search strews starts more widely

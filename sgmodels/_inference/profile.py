@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 from scipy import interpolate, optimize
 
-from sgmodels._estimation.joint import search
+from sgmodels._estimation.global_search import search_at
+from sgmodels._estimation.joint_search import search
 from sgmodels._estimation.problem import Problem
-from sgmodels._estimation.search import search_at
 from sgmodels._estimation.solver import solve
 from sgmodels._inference.derivatives import misfit
 from sgmodels._typing import Array

@@ -11,9 +11,9 @@ import numpy as np
 from sgmodels._inference import covariance
 from sgmodels._inference.covariance import Covariance
 from sgmodels._inference.residuals import leverage
+from sgmodels._input.model_data import Study
 from sgmodels._input.sample import Sample, check_clusters
-from sgmodels._input.study import Study
-from sgmodels._likelihoods.cells import distinct
+from sgmodels._likelihoods.sufficient_statistics import distinct
 from sgmodels._messages import listed
 from sgmodels._typing import Array, Indices
 

@@ -21,11 +21,11 @@ from sgmodels._input.options import ERRORS, INDEPENDENT, Options
 from sgmodels._input.sample import check_not_negative
 from sgmodels._likelihoods.base import Likelihood
 from sgmodels._likelihoods.calendar import ByCalendar
-from sgmodels._likelihoods.cells import Cells, distinct
 from sgmodels._likelihoods.errors.random_effect import RandomEffect
 from sgmodels._likelihoods.frequencies.catch import Catch
 from sgmodels._likelihoods.frequencies.cohorts import Cohorts
 from sgmodels._likelihoods.growth import AtLiberty, Growth, Increments, LengthAtAge
+from sgmodels._likelihoods.sufficient_statistics import Cells, distinct
 from sgmodels._messages import counted, rows
 from sgmodels._typing import Array
 from sgmodels.curves._curve import Curve

@@ -20,11 +20,11 @@ from sgmodels._input.columns import (
 from sgmodels._input.designs import Designs
 from sgmodels._input.formula import Formula
 from sgmodels._input.frames import as_frame, as_pandas
-from sgmodels._input.frequency_study import FrequencyStudy
-from sgmodels._input.study import Study
+from sgmodels._input.frequency_data import FrequencyStudy
+from sgmodels._input.model_data import Study
 from sgmodels._input.types import Labelled, NewData
-from sgmodels._likelihoods.cells import observations
 from sgmodels._likelihoods.frequencies.cohorts import AtAge
+from sgmodels._likelihoods.sufficient_statistics import observations
 from sgmodels._messages import listed
 from sgmodels._typing import Array, Indices, Mask
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from sgmodels._estimation.space import Block, Space
+from sgmodels._estimation.parameter_space import Block, Space
 from sgmodels._input.designs import Designs
 from sgmodels._input.types import Bounds, Column, Random
 from sgmodels._likelihoods.base import Likelihood

@@ -16,7 +16,7 @@ from sgmodels._input.alignment import Rows
 from sgmodels._input.columns import as_series, to_codes, to_numbers
 from sgmodels._input.frames import as_pandas
 from sgmodels._input.types import Column
-from sgmodels._likelihoods.cells import distinct
+from sgmodels._likelihoods.sufficient_statistics import distinct
 from sgmodels._messages import counted, listed, rows
 from sgmodels._typing import Array, Indices, Mask
 from sgmodels.exceptions import InsufficientDataError

@@ -7,8 +7,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from sgmodels._inference.residuals import centre_and_scale
-from sgmodels._input.frequency_study import FrequencyStudy
-from sgmodels._input.study import Study
+from sgmodels._input.frequency_data import FrequencyStudy
+from sgmodels._input.model_data import Study
 from sgmodels._messages import listed
 from sgmodels._typing import Array
 

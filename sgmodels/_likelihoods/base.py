@@ -10,10 +10,10 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from sgmodels._likelihoods.cells import Cells
+from sgmodels._likelihoods.coefficients import Point
 from sgmodels._likelihoods.growth import Growth
-from sgmodels._likelihoods.point import Point
-from sgmodels._likelihoods.stand_ins import StandIn
+from sgmodels._likelihoods.sufficient_statistics import Cells
+from sgmodels._likelihoods.transforms import StandIn
 from sgmodels._typing import Array, Indices, Interval, Quantity, Values
 from sgmodels.curves._curve import Curve
 from sgmodels.curves._parameter import Parameter

@@ -4,9 +4,9 @@ from functools import partial
 
 import numpy as np
 
-from sgmodels._likelihoods.cells import Cells
 from sgmodels._likelihoods.growth import Anchor, Growth, LengthAtAge
-from sgmodels._likelihoods.stand_ins import StandIn
+from sgmodels._likelihoods.sufficient_statistics import Cells
+from sgmodels._likelihoods.transforms import StandIn
 from sgmodels._typing import Array, Quantity, Values
 from sgmodels.curves._curve import Curve
 from sgmodels.curves._parameter import wrap

@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from sgmodels._likelihoods.cells import Cells
-from sgmodels._likelihoods.stand_ins import Anchored, Reading, Rise, StandIn
+from sgmodels._likelihoods.sufficient_statistics import Cells
+from sgmodels._likelihoods.transforms import Anchored, Reading, Rise, StandIn
 from sgmodels._typing import Array, Quantity, Values
 from sgmodels.curves._curve import Curve
 from sgmodels.curves._parameter import Parameter

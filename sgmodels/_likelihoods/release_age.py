@@ -17,10 +17,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgmodels._likelihoods.cells import pieces
+from sgmodels._likelihoods.sufficient_statistics import pieces
 from sgmodels._typing import Array, Indices, Quantity, Values
+from sgmodels.curves._autodiff import TWO_PI, slope, value_of, variable
 from sgmodels.curves._curve import Curve
-from sgmodels.curves._jet import TWO_PI, slope, value_of, variable
 
 _REACH = 6.0  # standard deviations
 _FEWEST = 24  # nodes

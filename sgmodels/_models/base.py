@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from statsmodels.base.model import GenericLikelihoodModel
 from statsmodels.tools.numdiff import approx_fprime
 
-from sgmodels._analysis.notes.every import warn_about
+from sgmodels._analysis.notes.fit_warnings import warn_about
 from sgmodels._inference import derivatives
 from sgmodels._inference.covariance import observed
 from sgmodels._input import arguments as intake
@@ -23,17 +23,17 @@ from sgmodels._input.data_kinds import Kind
 from sgmodels._input.designs import Designs
 from sgmodels._input.formula import Formula
 from sgmodels._input.frames import as_frame
+from sgmodels._input.model_data import Study
 from sgmodels._input.new_data import points
 from sgmodels._input.options import Options, random_term
 from sgmodels._input.sample import Sample
 from sgmodels._input.specification import Specification
 from sgmodels._input.start_params import Start
-from sgmodels._input.study import Study
 from sgmodels._input.types import Bounds, Column, NewData, Random, Table
 from sgmodels._messages import counted, listed
 from sgmodels._models.fitting import Plan, fit_groups, fit_one
 from sgmodels._models.subclassing import FromFormula, overrides
-from sgmodels._results.either import EitherResults
+from sgmodels._results.fit_return_types import EitherResults
 from sgmodels._results.saving import Storable
 from sgmodels._typing import Array
 from sgmodels.curves._curve import Curve

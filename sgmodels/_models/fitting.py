@@ -13,24 +13,24 @@ import numpy as np
 from sgmodels import _parallel as parallel
 from sgmodels._analysis.fit import Estimate, Fit
 from sgmodels._analysis.frequencies.fit import fit_for
-from sgmodels._estimation.joint import search
+from sgmodels._estimation.global_search import BATCH, search_each
+from sgmodels._estimation.joint_search import search
 from sgmodels._estimation.optima import distinct_optima
 from sgmodels._estimation.problem import Problem, Solutions
-from sgmodels._estimation.search import BATCH, search_each
 from sgmodels._estimation.solver import MAXITER, solve
 from sgmodels._inference.covariance import observed_each
 from sgmodels._input.cov_type import CovarianceChoice
+from sgmodels._input.model_data import Study
 from sgmodels._input.sample import Sample
 from sgmodels._input.specification import Specification
 from sgmodels._input.start_params import Start, starting_values
-from sgmodels._input.study import Study
 from sgmodels._input.types import Column
-from sgmodels._likelihoods.cells import pieces
+from sgmodels._likelihoods.sufficient_statistics import pieces
 from sgmodels._messages import listed
 from sgmodels._models import optimizers
 from sgmodels._results.frequencies import results_of
 from sgmodels._results.grouped import GroupedResults
-from sgmodels._results.single import GrowthResults
+from sgmodels._results.growth import GrowthResults
 from sgmodels.exceptions import InsufficientDataError
 
 _MANY_GROUPS = 12  # fewer are searched one by one, exactly as each would be alone

@@ -9,11 +9,11 @@ from statsmodels.tools.numdiff import approx_fprime
 
 from sgmodels._input.arguments import Extras
 from sgmodels._input.data_kinds import Frequencies
-from sgmodels._input.frequency_study import FrequencyStudy
+from sgmodels._input.frequency_data import FrequencyStudy
 from sgmodels._input.options import Options
 from sgmodels._input.types import Bounds
 from sgmodels._models.base import GrowthModel
-from sgmodels._results.either import EitherFrequencyResults
+from sgmodels._results.fit_return_types import EitherFrequencyResults
 from sgmodels._typing import Array
 
 _PARAMETERS = """

@@ -15,7 +15,7 @@ from sgmodels._analysis.notes.mixture import notes
 from sgmodels._analysis.notes.note import warn_of
 from sgmodels._estimation.problem import Problem
 from sgmodels._inference import derivatives
-from sgmodels._input.one_sample import OneSample
+from sgmodels._input.mixture_data import OneSample
 from sgmodels._likelihoods.frequencies.mixture import Mixture
 from sgmodels._messages import listed
 from sgmodels._results.mixture import MixtureResults, MixtureResultsWrapper

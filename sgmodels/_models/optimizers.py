@@ -9,7 +9,7 @@ from statsmodels.base.model import GenericLikelihoodModel
 from sgmodels._estimation.problem import Problem, Solutions
 from sgmodels._estimation.solver import solve
 from sgmodels._inference import derivatives
-from sgmodels._input.study import Study
+from sgmodels._input.model_data import Study
 from sgmodels._typing import Array
 
 # These optimisers' own limits stop them early in the valley between Linf and K.

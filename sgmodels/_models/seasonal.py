@@ -5,14 +5,14 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, cast
 
-from sgmodels._analysis.notes.every import warn_about
+from sgmodels._analysis.notes.fit_warnings import warn_about
 from sgmodels._input.options import Options
 from sgmodels._input.types import Table
 from sgmodels._models.fitting import Plan, fit_each, fit_groups, fit_one
 from sgmodels._models.named import PaulyVB, SomersVB
-from sgmodels._results.either import EitherResults
+from sgmodels._results.fit_return_types import EitherResults
 from sgmodels._results.grouped import GroupedResults
-from sgmodels._results.single import GrowthResults
+from sgmodels._results.growth import GrowthResults
 
 _NAMES = (
     "Linf",

@@ -7,12 +7,12 @@ import numpy as np
 from sgmodels._analysis import hypotheses
 from sgmodels._analysis.fit import Fit, GroupedFit, curve_name
 from sgmodels._analysis.frequencies.fit import FrequencyFit
-from sgmodels._analysis.notes.every import notes_on
+from sgmodels._analysis.notes.fit_warnings import notes_on
 from sgmodels._input.cov_type import DESCRIPTIONS
 from sgmodels._input.dates import day_and_month, day_of_year
-from sgmodels._input.study import Study
-from sgmodels._likelihoods.cells import distinct
+from sgmodels._input.model_data import Study
 from sgmodels._likelihoods.frequencies.cohorts import age_classes
+from sgmodels._likelihoods.sufficient_statistics import distinct
 from sgmodels._messages import label_text, listed
 from sgmodels._reports.text import Facts, TextSummary, limit_names, number
 

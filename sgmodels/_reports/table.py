@@ -13,7 +13,7 @@ import pandas as pd
 
 from sgmodels._analysis.comparison import score
 from sgmodels._analysis.fit import Fit, GroupedFit, curve_name
-from sgmodels._analysis.notes.every import notes_on
+from sgmodels._analysis.notes.fit_warnings import notes_on
 from sgmodels._analysis.notes.note import Note, by_kind, merged
 from sgmodels._parallel import progress
 from sgmodels._reports.text import latex_tabular, latex_text, one_line

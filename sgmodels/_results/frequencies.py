@@ -12,11 +12,11 @@ from sgmodels._analysis import evaluation
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.frequencies import tables
 from sgmodels._analysis.frequencies.fit import FrequencyFit
-from sgmodels._graphics.look import Look
+from sgmodels._graphics.figure_options import Look
 from sgmodels._input.dates import as_dates
 from sgmodels._input.types import NewData
-from sgmodels._likelihoods.cells import first_of_each
-from sgmodels._results.single import GrowthResults, GrowthResultsWrapper
+from sgmodels._likelihoods.sufficient_statistics import first_of_each
+from sgmodels._results.growth import GrowthResults, GrowthResultsWrapper
 from sgmodels._typing import Seed
 
 if TYPE_CHECKING:

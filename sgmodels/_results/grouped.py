@@ -15,21 +15,21 @@ from sgmodels._analysis import effects, hypotheses, profiles
 from sgmodels._analysis.equality import Equality
 from sgmodels._analysis.evaluation import predict_by_group, shares
 from sgmodels._analysis.fit import Criteria, Fit, GroupedFit
-from sgmodels._analysis.notes.every import unclustered
+from sgmodels._analysis.notes.fit_warnings import unclustered
 from sgmodels._analysis.notes.note import warn_by_group, warn_of
 from sgmodels._analysis.prediction import PredictionResults
 from sgmodels._analysis.resampling import Request
-from sgmodels._graphics.look import Look
+from sgmodels._graphics.figure_options import Look
 from sgmodels._inference.bootstrap.schemes import Scheme
-from sgmodels._inference.ratio import RatioTest
+from sgmodels._inference.likelihood_ratio import RatioTest
 from sgmodels._input.types import Column, Labelled, Names, NewData
 from sgmodels._messages import listed, warn
 from sgmodels._reports import summaries as summary
 from sgmodels._reports.table import EstimateTable
 from sgmodels._results.by_group import ByGroup
 from sgmodels._results.grouped_bootstrap import GroupedBootstrapResults
+from sgmodels._results.growth import GrowthResults
 from sgmodels._results.ranking import Comparable, Rivals, beside
-from sgmodels._results.single import GrowthResults
 from sgmodels._results.tabulating import tabulated
 from sgmodels._typing import Array, Seed
 from sgmodels.exceptions import GroupWarning

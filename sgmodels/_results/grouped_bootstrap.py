@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from sgmodels._graphics.look import Look
+from sgmodels._graphics.figure_options import Look
 from sgmodels._input.types import Names
 from sgmodels._messages import label_text
 from sgmodels._reports.bootstrap import of_grouped_replicates

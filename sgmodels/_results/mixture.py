@@ -16,13 +16,13 @@ from sgmodels._analysis.frequencies.mixture import MixtureFit
 from sgmodels._analysis.notes.mixture import notes
 from sgmodels._analysis.replicates import moments
 from sgmodels._analysis.resampling import Request
-from sgmodels._graphics.look import Look
+from sgmodels._graphics.figure_options import Look
 from sgmodels._input.columns import as_series, to_numbers
 from sgmodels._input.types import Labelled
 from sgmodels._messages import counted, warn
 from sgmodels._reports.mixture import of_mixture
+from sgmodels._results.growth import GrowthResultsWrapper
 from sgmodels._results.saving import Saved
-from sgmodels._results.single import GrowthResultsWrapper
 from sgmodels._results.typed_base import LikelihoodResults
 from sgmodels._typing import Array, Seed
 from sgmodels.exceptions import FitWarning

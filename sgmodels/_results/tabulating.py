@@ -7,7 +7,7 @@ import numpy as np
 
 from sgmodels._analysis import comparison, profiles
 from sgmodels._analysis.fit import Fit
-from sgmodels._analysis.notes.every import unclustered
+from sgmodels._analysis.notes.fit_warnings import unclustered
 from sgmodels._analysis.notes.note import warn_of
 from sgmodels._analysis.replicates import Replicates
 from sgmodels._reports.table import EstimateTable, estimate_table

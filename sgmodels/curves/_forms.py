@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sgmodels._typing import Quantity, Values
+from sgmodels.curves._autodiff import TWO_PI, value_of
 from sgmodels.curves._clocks.somers import Somers
 from sgmodels.curves._curve import Curve
 from sgmodels.curves._functions import as_array, as_values, pauly, somers
-from sgmodels.curves._jet import TWO_PI, value_of
 from sgmodels.curves._parameter import wrap
 
 _SOMERS = Somers()

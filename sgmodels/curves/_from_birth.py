@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from sgmodels._typing import Quantity, Values
+from sgmodels.curves._autodiff import exp, log, slope, value_of
 from sgmodels.curves._curve import Curve
-from sgmodels.curves._jet import exp, log, slope, value_of
 from sgmodels.curves._parameter import Parameter
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sgmodels._typing import Interval, Quantity
-from sgmodels.curves._jet import value_of
+from sgmodels.curves._autodiff import value_of
 
 UNBOUNDED = (-np.inf, np.inf)
 POSITIVE = (0.0, np.inf)

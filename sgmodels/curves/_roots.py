@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from sgmodels._typing import Array
-from sgmodels.curves._jet import TWO_PI, wave
+from sgmodels.curves._autodiff import TWO_PI, wave
 
 
 def bisect(rising: Callable[[Array], Array], low: Array, high: Array) -> Array:

@@ -13,7 +13,7 @@ from sgmodels._analysis.replicates import Extra, Replicates
 from sgmodels._input.cov_type import CovarianceChoice
 from sgmodels._input.designs import Designs
 from sgmodels._input.formula import Formula
-from sgmodels._input.one_sample import OneSample
+from sgmodels._input.mixture_data import OneSample
 from sgmodels._input.options import Options
 from sgmodels._input.sample import Sample
 from sgmodels._models.base import GrowthModel
@@ -23,9 +23,9 @@ from sgmodels._results.bootstrap import BootstrapResults
 from sgmodels._results.frequencies import results_of
 from sgmodels._results.grouped import GroupedResults
 from sgmodels._results.grouped_bootstrap import GroupedBootstrapResults
+from sgmodels._results.growth import GrowthResults, GrowthResultsWrapper
 from sgmodels._results.mixture import MixtureResults, MixtureResultsWrapper
 from sgmodels._results.saving import Storable
-from sgmodels._results.single import GrowthResults, GrowthResultsWrapper
 from sgmodels.storage._scope import freeze, thaw
 
 VERSION = 2

@@ -11,7 +11,7 @@ from scipy import stats
 from statsmodels.tools.numdiff import approx_fprime
 
 import sgmodels as sg
-from sgmodels._inference import derivatives, few_levels
+from sgmodels._inference import derivatives, satterthwaite
 from tests import oracles, simulation
 from tests.likelihoods.test_likelihood import check_derivatives
 from tests.models import AGED, ERRORS, fitted
@@ -277,7 +277,7 @@ def test_use_t_gives_the_exact_test_when_each_level_has_one_age():
         for d, r in ((data, BY_HAUL), (means, None))
     ]
     assert_allclose(*(fit.conf_int_profile()[:3] for fit in fits), 1e-3)
-    size = few_levels.for_coefficient(
+    size = satterthwaite.for_coefficient(
         fits[0]._fit.study.problem, fits[0]._fit.params, 1
     )
     assert_allclose(size, (15, 12), 1e-3)

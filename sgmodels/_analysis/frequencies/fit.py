@@ -11,8 +11,8 @@ from sgmodels._inference import covariance, jackknife
 from sgmodels._inference.covariance import Covariance
 from sgmodels._inference.residuals import centre_and_scale
 from sgmodels._input.cov_type import CovarianceChoice
-from sgmodels._input.frequency_study import FrequencyStudy
-from sgmodels._input.study import Study
+from sgmodels._input.frequency_data import FrequencyStudy
+from sgmodels._input.model_data import Study
 from sgmodels._likelihoods.frequencies.catch import Population
 from sgmodels._likelihoods.frequencies.classes import pearson
 from sgmodels._likelihoods.frequencies.year_classes import PRECISION, by_year

@@ -13,7 +13,7 @@ from sgmodels._estimation.solver import solve
 from sgmodels._inference import covariance
 from sgmodels._inference.covariance import Covariance
 from sgmodels._inference.derivatives import misfit
-from sgmodels._input.one_sample import OneSample
+from sgmodels._input.mixture_data import OneSample
 from sgmodels._likelihoods.frequencies.classes import deviance
 from sgmodels._likelihoods.frequencies.mixture import Mixture
 from sgmodels._typing import Array

@@ -6,7 +6,7 @@ import numpy as np
 
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.notes.note import Note
-from sgmodels._estimation.space import Block
+from sgmodels._estimation.parameter_space import Block
 from sgmodels._input.options import ONE_YEAR
 from sgmodels._messages import counted, listed
 from sgmodels._typing import Array

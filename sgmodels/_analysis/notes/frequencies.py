@@ -8,7 +8,7 @@ from sgmodels._analysis.frequencies.fit import FrequencyFit
 from sgmodels._analysis.notes import estimates, sampling
 from sgmodels._analysis.notes.note import Note
 from sgmodels._input.dates import day_text
-from sgmodels._input.frequency_study import NOMINAL
+from sgmodels._input.frequency_data import NOMINAL
 from sgmodels._likelihoods.frequencies.classes import deviance
 from sgmodels._messages import listed
 

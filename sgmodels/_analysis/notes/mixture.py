@@ -7,7 +7,7 @@ from scipy import special
 
 from sgmodels._analysis.frequencies.mixture import MixtureFit
 from sgmodels._analysis.notes.note import Note
-from sgmodels._input.frequency_study import NOMINAL
+from sgmodels._input.frequency_data import NOMINAL
 from sgmodels._likelihoods.frequencies.classes import pearson
 from sgmodels._messages import counted, listed
 

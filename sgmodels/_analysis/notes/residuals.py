@@ -11,7 +11,7 @@ from scipy import special
 
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.notes.note import Note
-from sgmodels._input.study import Study
+from sgmodels._input.model_data import Study
 from sgmodels._messages import rows
 from sgmodels._typing import Array, Indices, Mask
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.notes.note import Note
-from sgmodels._input.study import Study
+from sgmodels._input.model_data import Study
 from sgmodels._messages import counted
 
 _OLDEST = 150  # years, which few animals reach

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sgmodels._estimation.joint import search
+from sgmodels._estimation.global_search import search_each
+from sgmodels._estimation.joint_search import search
 from sgmodels._estimation.problem import Problem, Solutions
-from sgmodels._estimation.search import search_each
 from sgmodels._estimation.solver import solve
-from sgmodels._inference.bootstrap.condensed import Condenser, condenser_for
+from sgmodels._inference.bootstrap.gauss_nodes import Condenser, condenser_for
 from sgmodels._inference.bootstrap.schemes import Resampler
-from sgmodels._likelihoods.cells import Cells
+from sgmodels._likelihoods.sufficient_statistics import Cells
 from sgmodels._typing import Array, Indices, Mask
 
 _TOLERANCE = 1e-6  # leaves errors below a thousandth of a standard error

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from sgmodels._estimation.problem import Problem
 from sgmodels._inference.residuals import centre_and_scale
 from sgmodels._likelihoods.base import Noise
-from sgmodels._likelihoods.cells import Cells, distinct, pieces
 from sgmodels._likelihoods.levels import Levels
+from sgmodels._likelihoods.sufficient_statistics import Cells, distinct, pieces
 from sgmodels._typing import Array, Indices
 
 Scheme = str | Callable[[np.random.Generator, Array, Array], ArrayLike]

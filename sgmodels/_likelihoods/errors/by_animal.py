@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from sgmodels._likelihoods.base import Likelihood
-from sgmodels._likelihoods.cells import Cells
 from sgmodels._likelihoods.errors.normal import SIGMA
+from sgmodels._likelihoods.sufficient_statistics import Cells
 from sgmodels._typing import Array
 
 MEASUREMENT = replace(

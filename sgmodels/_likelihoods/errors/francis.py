@@ -19,13 +19,13 @@ from sgmodels._likelihoods.base import (
     Screen,
     stacked_values,
 )
-from sgmodels._likelihoods.cells import Cells
+from sgmodels._likelihoods.coefficients import Point
 from sgmodels._likelihoods.errors.by_animal import MEASUREMENT, ByAnimal, own_weight
 from sgmodels._likelihoods.errors.normal import Normal
-from sgmodels._likelihoods.point import Point
-from sgmodels._likelihoods.stand_ins import StandIn, Variance
+from sgmodels._likelihoods.sufficient_statistics import Cells
+from sgmodels._likelihoods.transforms import StandIn, Variance
 from sgmodels._typing import Array, Interval, Quantity, Values
-from sgmodels.curves._jet import TWO_PI, clip, exp, log, value_of, variable
+from sgmodels.curves._autodiff import TWO_PI, clip, exp, log, value_of, variable
 from sgmodels.curves._parameter import POSITIVE, Parameter
 
 NU = Parameter(

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from sgmodels._likelihoods.cells import Cells
 from sgmodels._likelihoods.errors.normal import Normal
+from sgmodels._likelihoods.sufficient_statistics import Cells
 from sgmodels._typing import Array, Quantity
-from sgmodels.curves._jet import log
+from sgmodels.curves._autodiff import log
 
 
 class Lognormal(Normal):

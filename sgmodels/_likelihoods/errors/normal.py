@@ -6,16 +6,16 @@ from functools import partial
 import numpy as np
 
 from sgmodels._likelihoods.base import Likelihood, Quadratic, Screen
-from sgmodels._likelihoods.cells import Cells, aligned, distinct
-from sgmodels._likelihoods.linear_screen import (
+from sgmodels._likelihoods.coefficients import Point
+from sgmodels._likelihoods.least_squares_grid import (
     LinearScreen,
     SquaresScreen,
     linear_screens,
     total,
 )
-from sgmodels._likelihoods.point import Point
+from sgmodels._likelihoods.sufficient_statistics import Cells, aligned, distinct
 from sgmodels._typing import Array, Indices, Interval, Quantity, Values
-from sgmodels.curves._jet import log, value_of
+from sgmodels.curves._autodiff import log, value_of
 from sgmodels.curves._parameter import POSITIVE, Parameter
 
 SIGMA = Parameter(

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from sgmodels._likelihoods.cells import Cells
 from sgmodels._likelihoods.errors.normal import Normal
-from sgmodels._likelihoods.linear_screen import total
+from sgmodels._likelihoods.least_squares_grid import total
+from sgmodels._likelihoods.sufficient_statistics import Cells
 from sgmodels._typing import Array, Quantity
-from sgmodels.curves._jet import log
+from sgmodels.curves._autodiff import log
 
 
 class Proportional(Normal):

@@ -12,14 +12,14 @@ from typing import cast
 import numpy as np
 
 from sgmodels._likelihoods.base import Completed, Likelihood, Noise, Quadratic, Screen
-from sgmodels._likelihoods.cells import Cells
+from sgmodels._likelihoods.coefficients import Point
 from sgmodels._likelihoods.errors.normal import Normal
 from sgmodels._likelihoods.levels import Levels
-from sgmodels._likelihoods.point import Point
-from sgmodels._likelihoods.stand_ins import StandIn, Variance
+from sgmodels._likelihoods.sufficient_statistics import Cells
+from sgmodels._likelihoods.transforms import StandIn, Variance
 from sgmodels._typing import Array, Interval, Quantity, Values
+from sgmodels.curves._autodiff import linear, log, value_of
 from sgmodels.curves._curve import Curve
-from sgmodels.curves._jet import linear, log, value_of
 from sgmodels.curves._parameter import POSITIVE, Parameter
 
 SD_INTERCEPT = Parameter(

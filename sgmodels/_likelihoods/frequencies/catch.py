@@ -18,7 +18,7 @@ from sgmodels._likelihoods.base import (
     Screen,
     hessian_by_differences,
 )
-from sgmodels._likelihoods.cells import Cells
+from sgmodels._likelihoods.coefficients import Point
 from sgmodels._likelihoods.frequencies import starts
 from sgmodels._likelihoods.frequencies.classes import Classes, Normals
 from sgmodels._likelihoods.frequencies.cohorts import age_classes, alive
@@ -32,10 +32,10 @@ from sgmodels._likelihoods.frequencies.year_classes import (
     mixed,
 )
 from sgmodels._likelihoods.growth import Growth
-from sgmodels._likelihoods.point import Point
-from sgmodels._likelihoods.stand_ins import Rise, StandIn, Variance
+from sgmodels._likelihoods.sufficient_statistics import Cells
+from sgmodels._likelihoods.transforms import Rise, StandIn, Variance
 from sgmodels._typing import Array, Indices, Interval, Quantity, Values
-from sgmodels.curves._jet import (
+from sgmodels.curves._autodiff import (
     Jet,
     by_differences,
     clip,

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import special
 
 from sgmodels._typing import Array, Indices
-from sgmodels.curves._jet import TWO_PI
+from sgmodels.curves._autodiff import TWO_PI
 
 
 class Classes(NamedTuple):

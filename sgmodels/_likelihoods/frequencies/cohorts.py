@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sgmodels._likelihoods.cells import Cells
 from sgmodels._likelihoods.errors.normal import Normal
 from sgmodels._likelihoods.growth import LengthAtAge
+from sgmodels._likelihoods.sufficient_statistics import Cells
 from sgmodels._typing import Array, Quantity, Values
+from sgmodels.curves._autodiff import clip, exp, linear, log, saturation, sqrt, value_of
 from sgmodels.curves._curve import Curve
-from sgmodels.curves._jet import clip, exp, linear, log, saturation, sqrt, value_of
 from sgmodels.curves._parameter import Parameter
 
 T_ANCHOR = Parameter("t_anchor", angle=True)

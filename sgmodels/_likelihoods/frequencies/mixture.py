@@ -14,12 +14,12 @@ from sgmodels._likelihoods.base import (
     Screen,
     hessian_by_differences,
 )
-from sgmodels._likelihoods.cells import Cells
+from sgmodels._likelihoods.coefficients import Point
 from sgmodels._likelihoods.frequencies.classes import Normals
-from sgmodels._likelihoods.point import Point
-from sgmodels._likelihoods.stand_ins import StandIn
+from sgmodels._likelihoods.sufficient_statistics import Cells
+from sgmodels._likelihoods.transforms import StandIn
 from sgmodels._typing import Array, Interval, Quantity, Values
-from sgmodels.curves._jet import Jet
+from sgmodels.curves._autodiff import Jet
 from sgmodels.curves._parameter import Parameter
 
 SPREADS = "cv", "equal", "free"

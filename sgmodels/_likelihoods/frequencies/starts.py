@@ -5,8 +5,8 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from sgmodels._likelihoods.base import Screen, stacked_values
-from sgmodels._likelihoods.cells import Cells
 from sgmodels._likelihoods.frequencies.classes import Classes
+from sgmodels._likelihoods.sufficient_statistics import Cells
 from sgmodels._typing import Array, Interval, Quantity, Values
 from sgmodels.curves._clocks.base import Clock
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sgmodels._likelihoods.cells import Cells
 from sgmodels._likelihoods.frequencies.classes import Classes
+from sgmodels._likelihoods.sufficient_statistics import Cells
 from sgmodels._typing import Array, Indices
 
 

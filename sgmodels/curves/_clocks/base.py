@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import ClassVar, NamedTuple
 
 from sgmodels._typing import Quantity, Values
-from sgmodels.curves._jet import saturation
+from sgmodels.curves._autodiff import saturation
 from sgmodels.curves._parameter import Parameter, rate
 
 
@@ -20,7 +20,7 @@ class Clock(ABC):
     """The growing time that has passed by each age.
 
     Formulas take the parameters' values `p` by name, and use the functions of
-    `_jet`, which supplies their derivatives.
+    `_autodiff`, which supplies their derivatives.
 
     Attributes
     ----------

@@ -3,9 +3,9 @@
 import numpy as np
 
 from sgmodels._typing import Quantity, Values
+from sgmodels.curves._autodiff import TWO_PI, chained, order_of, value_of, wave
 from sgmodels.curves._clocks.base import SpecialCase
 from sgmodels.curves._clocks.switched import Switched, no_growth_time, season_position
-from sgmodels.curves._jet import TWO_PI, chained, order_of, value_of, wave
 from sgmodels.curves._parameter import time_of_year
 from sgmodels.curves._roots import last_root
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from sgmodels._typing import Quantity, Values
+from sgmodels.curves._autodiff import TWO_PI, slope, value_of, wave
 from sgmodels.curves._clocks.typical import Typical
-from sgmodels.curves._jet import TWO_PI, slope, value_of, wave
 from sgmodels.curves._parameter import Parameter, time_of_year
 from sgmodels.curves._roots import bisect
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from sgmodels._typing import Quantity, Values
+from sgmodels.curves._autodiff import wave_since
 from sgmodels.curves._clocks.base import Clock, SpecialCase
-from sgmodels.curves._jet import wave_since
 from sgmodels.curves._parameter import Parameter, time_of_year
 from sgmodels.curves._roots import last_root
 

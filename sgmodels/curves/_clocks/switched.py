@@ -3,8 +3,8 @@
 import numpy as np
 
 from sgmodels._typing import Quantity, Values
+from sgmodels.curves._autodiff import clip, value_of
 from sgmodels.curves._clocks.base import Clock
-from sgmodels.curves._jet import clip, value_of
 from sgmodels.curves._parameter import Parameter, rate, time_of_year
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sgmodels._typing import Quantity
-from sgmodels.curves._jet import exp, log
+from sgmodels.curves._autodiff import exp, log
 from sgmodels.curves._shapes.base import Sigmoid, guarded_asymptote
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sgmodels._typing import Quantity, Values
-from sgmodels.curves._jet import log
+from sgmodels.curves._autodiff import log
 from sgmodels.curves._parameter import POSITIVE, Parameter
 from sgmodels.curves._shapes.base import Shape
 

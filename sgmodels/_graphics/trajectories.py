@@ -12,8 +12,8 @@ from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.replicates import Replicates
 from sgmodels._graphics.style import Axes, in_years, literal, scatter
 from sgmodels._input.new_data import Points
-from sgmodels._likelihoods.cells import observations
 from sgmodels._likelihoods.errors.normal import Normal
+from sgmodels._likelihoods.sufficient_statistics import observations
 from sgmodels._typing import Array, Mask
 
 _POINTS = 600

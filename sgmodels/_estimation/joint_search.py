@@ -11,14 +11,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from sgmodels._estimation.global_search import search_each, search_shared
+from sgmodels._estimation.multistart import race
 from sgmodels._estimation.optima import distinct_optima
+from sgmodels._estimation.parameter_space import Block, Space
 from sgmodels._estimation.problem import Problem, Solutions
-from sgmodels._estimation.race import race
-from sgmodels._estimation.search import search_each, search_shared
-from sgmodels._estimation.space import Block, Space
-from sgmodels._likelihoods.cells import distinct
+from sgmodels._likelihoods.sufficient_statistics import distinct
 from sgmodels._typing import Array, Indices
-from sgmodels.curves._jet import TWO_PI
+from sgmodels.curves._autodiff import TWO_PI
 
 _ROUNDS = 4
 _WORK = 3_000_000  # multiplications an iteration that scattered starts may cost

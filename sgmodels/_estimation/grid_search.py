@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from sgmodels._estimation.parameter_space import Block
 from sgmodels._estimation.problem import Problem
-from sgmodels._estimation.space import Block
 from sgmodels._likelihoods.base import Screen
-from sgmodels._likelihoods.cells import Cells, pieces
+from sgmodels._likelihoods.sufficient_statistics import Cells, pieces
 from sgmodels._typing import Array, Indices
 from sgmodels.curves._parameter import UNBOUNDED
 

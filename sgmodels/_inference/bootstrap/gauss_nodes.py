@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from sgmodels._estimation.problem import Problem
-from sgmodels._likelihoods.cells import Cells
+from sgmodels._likelihoods.sufficient_statistics import Cells
 from sgmodels._typing import Array
 
 _NODES = 4

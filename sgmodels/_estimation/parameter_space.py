@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
-from sgmodels._likelihoods.cells import distinct, first_of_each
-from sgmodels._likelihoods.point import Point, Term
+from sgmodels._likelihoods.coefficients import Point, Term
+from sgmodels._likelihoods.sufficient_statistics import distinct, first_of_each
 from sgmodels._typing import Array, Indices, Interval, Mask, Values
 from sgmodels.curves._parameter import UNBOUNDED, Parameter
 

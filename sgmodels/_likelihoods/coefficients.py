@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgmodels._likelihoods.cells import Cells, pieces
+from sgmodels._likelihoods.sufficient_statistics import Cells, pieces
 from sgmodels._typing import Array, Indices, Quantity, Values
-from sgmodels.curves._jet import Jet, linear, variable
+from sgmodels.curves._autodiff import Jet, linear, variable
 
 
 class Term(NamedTuple):

@@ -11,10 +11,10 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from sgmodels._likelihoods.base import Likelihood
-from sgmodels._likelihoods.cells import Cells
 from sgmodels._likelihoods.growth import Anchor, Growth
+from sgmodels._likelihoods.sufficient_statistics import Cells
 from sgmodels._typing import Array, Interval, Quantity, Values
-from sgmodels.curves._jet import slope
+from sgmodels.curves._autodiff import slope
 
 # From mean lengths, to the "misfit" and the best parameters of the scatter.
 Score = Callable[[Array], Values]

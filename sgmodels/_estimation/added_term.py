@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sgmodels._estimation.space import Space
+from sgmodels._estimation.parameter_space import Space
 from sgmodels._typing import Array
 
 _STEP = 1e-4

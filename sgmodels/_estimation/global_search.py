@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from sgmodels._estimation import grid
+from sgmodels._estimation import grid_search
+from sgmodels._estimation.multistart import race, race_each
 from sgmodels._estimation.optima import KEPT, distinct_optima
 from sgmodels._estimation.problem import Problem, Solutions
-from sgmodels._estimation.race import race, race_each
-from sgmodels._likelihoods.cells import Cells, padded
+from sgmodels._likelihoods.sufficient_statistics import Cells, padded
 from sgmodels._typing import Array
 
 _CLOSE = 4.0  # an optimum this near the best in log-likelihood suggests that there are others
@@ -73,7 +73,7 @@ def search_at(problem: Problem, index: int, hints: Array) -> list[Solutions]:
             for own, hint in zip(held, hints, strict=True)
         ]
     starts = [
-        np.vstack([grid.starts(own, [own.cells], False)[0], hint])
+        np.vstack([grid_search.starts(own, [own.cells], False)[0], hint])
         for own, hint in zip(held, hints, strict=True)
     ]
     owner = np.arange(len(held)).repeat([len(each) for each in starts])
@@ -88,7 +88,7 @@ def search_at(problem: Problem, index: int, hints: Array) -> list[Solutions]:
 def _search_batch(
     problem: Problem, sets: Sequence[Cells], hints: Array | None, margin: float = KEPT
 ) -> list[Solutions]:
-    starts, owner = grid.starts(problem, sets, thorough=False)
+    starts, owner = grid_search.starts(problem, sets, thorough=False)
     if hints is not None:
         starts = np.vstack([starts, *hints])
         owner = np.r_[owner, np.arange(len(sets)).repeat(hints.shape[1])]
@@ -126,7 +126,10 @@ def _followed_up(
         some = [sets[i] for i in rugged]
         best = np.array([optima[i].misfit.min(initial=np.inf) for i in rugged])
         more = race_each(
-            _on_all(problem, some), *grid.starts(problem, some, True), len(some), best
+            _on_all(problem, some),
+            *grid_search.starts(problem, some, True),
+            len(some),
+            best,
         )
         for i, own in zip(rugged, more, strict=True):
             optima[i] = distinct_optima(problem.on(sets[i]), optima[i] + own, margin)

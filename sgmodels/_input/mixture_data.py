@@ -6,10 +6,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from sgmodels._estimation.parameter_space import Block, Space
 from sgmodels._estimation.problem import Problem
-from sgmodels._estimation.space import Block, Space
 from sgmodels._input.columns import named
-from sgmodels._input.frequency_study import NOMINAL
+from sgmodels._input.frequency_data import NOMINAL
 from sgmodels._input.length_classes import (
     check_no_wild_lengths,
     classes_for,
@@ -17,9 +17,9 @@ from sgmodels._input.length_classes import (
 )
 from sgmodels._input.options import checked_width
 from sgmodels._input.sample import Sample, collect, common_index
-from sgmodels._likelihoods.cells import Cells
 from sgmodels._likelihoods.frequencies.classes import Classes
 from sgmodels._likelihoods.frequencies.mixture import SPREADS, Mixture
+from sgmodels._likelihoods.sufficient_statistics import Cells
 from sgmodels._messages import counted, listed
 from sgmodels._typing import Array, Indices
 from sgmodels.exceptions import InsufficientDataError

@@ -13,7 +13,7 @@ from sgmodels._results.bootstrap import BootstrapResults
 from sgmodels._results.frequencies import FrequencyResults
 from sgmodels._results.grouped import GroupedResults
 from sgmodels._results.grouped_bootstrap import GroupedBootstrapResults
-from sgmodels._results.single import GrowthResults
+from sgmodels._results.growth import GrowthResults
 
 if TYPE_CHECKING:
 

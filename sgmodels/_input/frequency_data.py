@@ -15,11 +15,11 @@ from sgmodels._input.length_classes import (
     classes_for,
     whole_animals,
 )
+from sgmodels._input.model_data import Study
 from sgmodels._input.specification import Specification
-from sgmodels._input.study import Study
-from sgmodels._likelihoods.cells import Cells
 from sgmodels._likelihoods.frequencies.catch import Catch
 from sgmodels._likelihoods.frequencies.table import Table
+from sgmodels._likelihoods.sufficient_statistics import Cells
 from sgmodels._typing import Array, Indices
 from sgmodels.exceptions import InsufficientDataError
 

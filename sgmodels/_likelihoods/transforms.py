@@ -9,8 +9,8 @@ from collections.abc import Callable
 import numpy as np
 
 from sgmodels._typing import Array, Interval, Quantity, Values
+from sgmodels.curves._autodiff import saturation, sqrt, value_of
 from sgmodels.curves._curve import Curve
-from sgmodels.curves._jet import saturation, sqrt, value_of
 from sgmodels.curves._parameter import POSITIVE, UNBOUNDED
 
 

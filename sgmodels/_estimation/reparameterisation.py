@@ -17,13 +17,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 
+from sgmodels._estimation.parameter_space import Block
 from sgmodels._estimation.problem import Problem
-from sgmodels._estimation.space import Block
-from sgmodels._likelihoods.cells import first_of_each
-from sgmodels._likelihoods.point import ClosedForm, Point, Term
-from sgmodels._likelihoods.stand_ins import StandIn
+from sgmodels._likelihoods.coefficients import ClosedForm, Point, Term
+from sgmodels._likelihoods.sufficient_statistics import first_of_each
+from sgmodels._likelihoods.transforms import StandIn
 from sgmodels._typing import Array, Indices, Mask, Values
-from sgmodels.curves._jet import TWO_PI
+from sgmodels.curves._autodiff import TWO_PI
 from sgmodels.curves._parameter import UNBOUNDED
 
 

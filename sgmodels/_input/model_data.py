@@ -10,15 +10,20 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from sgmodels._estimation.parameter_space import Block, Space
 from sgmodels._estimation.problem import Problem
-from sgmodels._estimation.space import Block, Space
 from sgmodels._inference.covariance import cluster_sums
 from sgmodels._inference.derivatives import misfit, scores
 from sgmodels._input import designs as design_matrices
 from sgmodels._input.designs import Designs
 from sgmodels._input.options import coefficient_names
 from sgmodels._input.specification import Specification
-from sgmodels._likelihoods.cells import Cells, distinct, first_of_each, observations
+from sgmodels._likelihoods.sufficient_statistics import (
+    Cells,
+    distinct,
+    first_of_each,
+    observations,
+)
 from sgmodels._messages import counted, label_text, rows
 from sgmodels._typing import Array, Indices
 from sgmodels.curves._parameter import UNBOUNDED

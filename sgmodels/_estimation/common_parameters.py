@@ -10,15 +10,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from sgmodels._estimation import grid
-from sgmodels._estimation.chart import Chart
+from sgmodels._estimation import grid_search
+from sgmodels._estimation.global_search import BATCH, search_each, search_shared
+from sgmodels._estimation.multistart import race_each
 from sgmodels._estimation.objective import Local, Objective
+from sgmodels._estimation.parameter_space import Space
 from sgmodels._estimation.problem import Problem
-from sgmodels._estimation.race import race_each
-from sgmodels._estimation.search import BATCH, search_each, search_shared
+from sgmodels._estimation.reparameterisation import Chart
 from sgmodels._estimation.solver import minimise
-from sgmodels._estimation.space import Space
-from sgmodels._likelihoods.cells import Cells, joined, padded, pieces
+from sgmodels._likelihoods.sufficient_statistics import Cells, joined, padded, pieces
 from sgmodels._parallel import progress
 from sgmodels._typing import Array, Indices, Mask
 
@@ -190,7 +190,9 @@ def _tried(
     starts = []
     owners = []
     for number, table in enumerate(tables):
-        found, owner = grid.starts(_holding(problem, held, table[0]), sets, False)
+        found, owner = grid_search.starts(
+            _holding(problem, held, table[0]), sets, False
+        )
         starts += [found, table]
         owners.append(np.r_[owner, groups] + number * len(sets))
     cells = padded(sets).sets(np.tile(groups, len(tables)))

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import stats
 
+from sgmodels._estimation.parameter_space import Block
 from sgmodels._estimation.problem import Problem
-from sgmodels._estimation.space import Block
-from sgmodels._likelihoods.cells import distinct, first_of_each
+from sgmodels._likelihoods.sufficient_statistics import distinct, first_of_each
 from sgmodels._typing import Array, Indices
 from sgmodels.curves._parameter import UNBOUNDED
 

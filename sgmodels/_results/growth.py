@@ -18,20 +18,20 @@ from sgmodels._analysis import evaluation as curve
 from sgmodels._analysis.derived import Quantities
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.forms import other_form
-from sgmodels._analysis.notes.every import notes_on, unclustered
+from sgmodels._analysis.notes.fit_warnings import notes_on, unclustered
 from sgmodels._analysis.notes.note import warn_of
 from sgmodels._analysis.prediction import PredictionResults, prediction
 from sgmodels._analysis.replicates import Replicates
 from sgmodels._analysis.resampling import Request
-from sgmodels._graphics.look import Look
+from sgmodels._graphics.figure_options import Look
 from sgmodels._inference.bootstrap.schemes import Scheme
-from sgmodels._inference.ratio import RatioTest
+from sgmodels._inference.likelihood_ratio import RatioTest
 from sgmodels._input.cov_type import CovarianceChoice
 from sgmodels._input.new_data import points
 from sgmodels._input.types import Column, Labelled, Names, NewData, Table
 from sgmodels._messages import listed
 from sgmodels._reports import summaries as summary
-from sgmodels._reports.frames import as_frames
+from sgmodels._reports.summary2 import as_frames
 from sgmodels._reports.table import EstimateTable
 from sgmodels._results.bootstrap import BootstrapResults
 from sgmodels._results.inherited import InheritedResults
