@@ -10,13 +10,13 @@ from scipy import special
 from sgmodels._analysis import effects
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.replicates import Replicates
-from sgmodels._inference.residuals import centre_and_scale
+from sgmodels._inference.residuals import location_and_scale
 from sgmodels._input.new_data import Points
 from sgmodels._likelihoods.sufficient_statistics import (
-    Cells,
+    SufficientStats,
+    chunks,
     distinct,
     first_of_each,
-    pieces,
 )
 from sgmodels._typing import Array
 from sgmodels.curves._autodiff import slope
@@ -67,56 +67,56 @@ class Bands:
         problem = self._problem
         fit = self._fit
         known = self._known >= 0
-        point = problem.space.point(fit.params)
+        theta = problem.space.coefficients(fit.params)
         stratum = problem.cells.stratum
         mean = problem.mean(fit.params, 1)
         likelihood = problem.likelihood
-        error = fit.covariance.standard_errors(point.jacobian(mean, stratum).T)
+        error = fit.covariance.standard_errors(theta.jacobian(mean, stratum).T)
         if not known.any():
             return error
         # A level's own deviation is uncertain, and also moves with the estimates.
         b = effects.standard_effects(fit, fit.params, 1)[0]
-        moves = fit.study.problem.space.point(fit.params).jacobian(
+        moves = fit.study.problem.space.coefficients(fit.params).jacobian(
             b, 0 * np.arange(len(b.value))
         )
         u = likelihood.loading(problem.cells, problem.values(fit.params, 1))
-        rows = point.jacobian(
-            likelihood.forward(mean) + u * b.value[self._known], stratum
-        )
+        rows = theta.jacobian(likelihood.link(mean) + u * b.value[self._known], stratum)
         rows += moves[:, self._known] * u.value
         variance = (
             np.nan_to_num(fit.covariance.standard_errors(rows.T)) ** 2 + self._unshared
         )
         return np.where(
-            known, np.sqrt(variance) / slope(likelihood.forward, self._mean), error
+            known, np.sqrt(variance) / slope(likelihood.link, self._mean), error
         )
 
     @property
     def se_mean(self) -> Array:
         return self._expand(self._error)
 
-    def _over_draws(self, summarise: Callable[[Array, Array, Cells], Array]) -> Array:
+    def _over_draws(
+        self, summarise: Callable[[Array, Array, SufficientStats], Array]
+    ) -> Array:
         """Summarise the replicates' curves and scatter, a few points at a time."""
         assert self._bootstrap is not None
         draws = self._bootstrap.successes
         problem = self._problem
         parts = []
-        for piece in pieces(
+        for chunk in chunks(
             max(len(problem.cells), 1), max(len(draws), _NEW_ANIMALS), 2**20
         ):
-            cells = problem.cells.select(piece)
+            cells = problem.cells.select(chunk)
             with np.errstate(all="ignore"):
                 p = problem.on(cells).values(draws)
-                centre, scale = problem.likelihood.centre_and_scale(cells, p)
+                centre, scale = problem.likelihood.location_and_scale(cells, p)
                 scale = scale / np.sqrt(cells.weight)
                 if cells.level is not None:
-                    known = self._known[piece]
+                    known = self._known[chunk]
                     u = problem.likelihood.loading(cells, p)
                     b, variance = effects.at_levels(self._fit, known, draws)
                     unsure = np.sqrt(variance) * _even_normal(len(draws))[:, None]
                     centre = centre + u * np.where(known < 0, 0, b + unsure)
                     scale = np.hypot(scale, u * (known < 0))
-                mean = problem.likelihood.backward(centre)
+                mean = problem.likelihood.inverse_link(centre)
                 parts.append(summarise(mean, scale, cells))
         return np.concatenate(parts)
 
@@ -131,10 +131,10 @@ class Bands:
         """Return the standard error of the response, for the curve or a new animal."""
         problem = self._problem
         fit = self._fit
-        error = self._error * np.abs(slope(problem.likelihood.forward, self._mean))
+        error = self._error * np.abs(slope(problem.likelihood.link, self._mean))
         if not obs:
             return error
-        scale = centre_and_scale(problem, fit.params)[1]
+        scale = location_and_scale(problem, fit.params)[1]
         scatter = scale**2 / problem.cells.weight * fit.choice.inflation(fit.study)
         scatter = scatter + np.where(self._known < 0, self._unshared, 0)
         return np.asarray(np.sqrt((error**2 if fit.df_model else 0) + scatter))
@@ -143,13 +143,15 @@ class Bands:
     @np.errstate(all="ignore")
     def se_obs(self) -> Array:
         return self._expand(
-            self._spread(True) / slope(self._problem.likelihood.forward, self._mean)
+            self._spread(True) / slope(self._problem.likelihood.link, self._mean)
         )
 
     def _delta_limits(self, obs: bool, alpha: float) -> Array:
         likelihood = self._problem.likelihood
-        centre = likelihood.forward(self._mean)
-        return likelihood.backward(self._fit.limits(centre, self._spread(obs), alpha))
+        centre = likelihood.link(self._mean)
+        return likelihood.inverse_link(
+            self._fit.limits(centre, self._spread(obs), alpha)
+        )
 
     def _bootstrap_limits(self, obs: bool, alpha: float) -> Array:
         assert self._bootstrap is not None
@@ -173,8 +175,8 @@ class Bands:
             noise = np.quantile(pool - pool.mean(), spaced)
         noise = np.random.default_rng(0).permutation(noise).reshape(repeats, count, 1)
 
-        def limits(mean: Array, scale: Array, cells: Cells) -> Array:
-            new = errors.backward(errors.forward(mean) + scale * noise)
+        def limits(mean: Array, scale: Array, cells: SufficientStats) -> Array:
+            new = errors.inverse_link(errors.link(mean) + scale * noise)
             return np.quantile(new, levels, axis=(0, 1)).T
 
         return self._over_draws(limits)

@@ -12,7 +12,7 @@ from sgmodels._analysis.notes.fit_warnings import unclustered
 from sgmodels._analysis.notes.note import warn_of
 from sgmodels._inference import satterthwaite
 from sgmodels._inference.likelihood_ratio import RatioTest, ratio_test, restrictions
-from sgmodels._likelihoods.sufficient_statistics import Cells
+from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._messages import listed
 from sgmodels._typing import Array, Indices
 
@@ -156,7 +156,7 @@ def _ranked(
     return table.sort_values(criterion, kind="stable")
 
 
-def _sorted_rows(fit: Fit) -> Cells:
+def _sorted_rows(fit: Fit) -> SufficientStats:
     rows = fit.study.rows
     if isinstance(fit, FrequencyFit):
         return rows  # they are cells, in order already
@@ -192,7 +192,7 @@ def lr_test(full: Fit, restricted: Fit | GroupedFit) -> RatioTest:
     test = ratio_test(statistic, df, on_bound)
     studies = (full.study, restricted.study)
     same_scatter = (
-        studies[0].scatter_names == studies[1].scatter_names
+        studies[0].nuisance_names == studies[1].nuisance_names
         and full.k_extra == restricted.k_extra
     )
     if full.choice.use_t and full.study.levels is not None and same_scatter:

@@ -28,7 +28,7 @@ class Quantities:
         self.space = fit.study.problem.space
         self.index = None
         self.stratum = np.arange(self.space.strata)
-        if exog is not None and not self.space.plain:
+        if exog is not None and not self.space.all_shared:
             frame = as_frame(exog)
             at = covariate_points(fit.study, frame, np.ones(len(frame), bool))
             if not at.complete.all():
@@ -36,7 +36,7 @@ class Quantities:
             self.space = at.problem.space
             self.stratum = at.problem.cells.stratum
             self.index = frame.index
-        elif not self.space.plain:
+        elif not self.space.all_shared:
             self.index = fit.study.describe_strata().index
         self.function = function or self._derived
         with np.errstate(all="ignore"):
@@ -73,15 +73,15 @@ class Quantities:
             inner = pd.Index(names * len(self.index), name="quantity")
             index = pd.MultiIndex.from_arrays([*levels, inner])
         values = np.column_stack([self.evaluate(self.fit.params), error, limits])
-        values[self.fit.set_by_guards(self._rows), 1:] = np.nan
+        values[self.fit.set_by_numerical_bounds(self._rows), 1:] = np.nan
         return pd.DataFrame(values, index, ["estimate", "std_err", "lower", "upper"])
 
     @cached_property
     def _rows(self) -> Array:
         """The derivatives of the table's rows."""
-        point = self.space.point(self.fit.params)
-        rows = [point.jacobian(jet, self.stratum).T for jet in self.jets.values()]
-        return np.stack(rows, axis=1).reshape(-1, point.size)
+        theta = self.space.coefficients(self.fit.params)
+        rows = [theta.jacobian(jet, self.stratum).T for jet in self.jets.values()]
+        return np.stack(rows, axis=1).reshape(-1, theta.size)
 
     @np.errstate(all="ignore")
     def wald(self, alpha: float) -> pd.DataFrame:

@@ -9,7 +9,7 @@ from sgmodels._likelihoods.errors.francis import Francis
 from sgmodels._likelihoods.errors.laslett import Laslett
 from sgmodels._likelihoods.errors.random_effect import RandomEffect
 from sgmodels._likelihoods.levels import Levels
-from sgmodels._likelihoods.sufficient_statistics import pieces
+from sgmodels._likelihoods.sufficient_statistics import chunks
 from sgmodels._typing import Array, Indices, Quantity
 
 
@@ -24,7 +24,9 @@ def _likelihood(fit: Fit) -> RandomEffect:
 def standard_effects(fit: Fit, params: Array, order: int = 0) -> tuple[Quantity, Array]:
     """Return the mean and variance of each level's deviation, in units of its sd."""
     problem = fit.study.problem
-    return _likelihood(fit).effects(problem.cells, problem.space.point(params), order)
+    return _likelihood(fit).effects(
+        problem.cells, problem.space.coefficients(params), order
+    )
 
 
 def table(fit: Fit) -> pd.DataFrame:
@@ -55,9 +57,9 @@ def at_levels(fit: Fit, known: Indices, params: Array) -> tuple[Array, Array]:
     batch = np.atleast_2d(params)
     mean, variance = np.zeros((2, len(batch), len(known)))
     if np.any(known >= 0):
-        for piece in pieces(len(batch), len(fit.study.problem.cells), 2**18):
-            found = standard_effects(fit, batch[piece])
-            mean[piece], variance[piece] = (each[:, known] for each in found)
+        for chunk in chunks(len(batch), len(fit.study.problem.cells), 2**18):
+            found = standard_effects(fit, batch[chunk])
+            mean[chunk], variance[chunk] = (each[:, known] for each in found)
     shape = (*params.shape[:-1], len(known))
     return (mean * (known >= 0)).reshape(shape), np.where(
         known < 0, 1, variance
@@ -73,5 +75,5 @@ def lengths(fit: Fit, at: Points) -> tuple[Array, Array]:
     likelihood = problem.likelihood
     mean, variance = at_levels(fit, at.known, fit.params)
     loading = likelihood.loading(problem.cells, problem.values(fit.params))
-    own = likelihood.backward(likelihood.forward(curve) + mean * loading)
+    own = likelihood.inverse_link(likelihood.link(curve) + mean * loading)
     return np.where(at.known < 0, curve, own), variance * loading**2

@@ -17,7 +17,7 @@ class Equality:
 
     def __init__(self, grouped: GroupedFit) -> None:
         studies = [fit.study for fit in grouped.fits.values()]
-        studies[0].refuse_extra("The test of equality")
+        studies[0].refuse_added_term("The test of equality")
         if studies[0].kind.has_counts:
             raise NotImplementedError(
                 "Length frequencies have no test of equality, since a joint fit could not "
@@ -32,7 +32,7 @@ class Equality:
                 "The groups have different curves. Fit one curve to all of them to "
                 "test it."
             )
-        if not all(study.problem.space.plain for study in studies):
+        if not all(study.problem.space.all_shared for study in studies):
             raise NotImplementedError(
                 "Groups with param_formulas cannot be tested here. Put the groups in "
                 "the formulas of two joint fits, and use compare_lr_test."

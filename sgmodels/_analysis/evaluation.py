@@ -11,7 +11,7 @@ from sgmodels._analysis import effects
 from sgmodels._analysis.fit import Fit, GroupedFit
 from sgmodels._analysis.frequencies.fit import FrequencyFit
 from sgmodels._analysis.notes.note import Note, warn_by_group
-from sgmodels._inference.residuals import centre_and_scale
+from sgmodels._inference.residuals import location_and_scale
 from sgmodels._input.alignment import by_label
 from sgmodels._input.columns import named, to_codes, to_numbers
 from sgmodels._input.dates import birthday_in_year
@@ -51,7 +51,7 @@ def predict(fit: Fit, at: Points, which: str) -> Labelled:
         fit, replace(at, known=None) if which == "population" else at
     )
     if which == "mean" and problem.likelihood.centre == "median":
-        variance = variance + centre_and_scale(problem, fit.params)[1] ** 2
+        variance = variance + location_and_scale(problem, fit.params)[1] ** 2
         length = length * np.exp(variance / 2)
     return at.labelled(length)
 
@@ -129,7 +129,7 @@ def check_nsim(nsim: int | None) -> None:
 def simulate(fit: Fit, at: Points, nsim: int | None, rng: Seed) -> Labelled:
     check_nsim(nsim)
     problem = at.problem
-    centre, scale = centre_and_scale(problem, fit.params)
+    centre, scale = location_and_scale(problem, fit.params)
     rng = generator(rng)
     p = problem.values(fit.params)
 
@@ -137,7 +137,7 @@ def simulate(fit: Fit, at: Points, nsim: int | None, rng: Seed) -> Labelled:
         return rng.standard_normal((nsim or 1, len(pool)))
 
     noise = problem.likelihood.errors(problem.cells, p, np.zeros(len(centre)), normal)
-    lengths = problem.likelihood.backward(
+    lengths = problem.likelihood.inverse_link(
         centre + scale / np.sqrt(problem.cells.weight) * noise
     )
     return at.labelled(lengths[0] if nsim is None else lengths.T)

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from sgmodels._inference.covariance import Covariance, pulls
-from sgmodels._inference.residuals import centre_and_scale
+from sgmodels._inference.covariance import Covariance, bound_sensitivity
+from sgmodels._inference.residuals import location_and_scale
 from sgmodels._input.cov_type import CovarianceChoice
 from sgmodels._input.model_data import Study
 from sgmodels._input.options import ONE_YEAR
@@ -100,7 +100,7 @@ class Fit(Criteria):
                 'meaning with random= or these errors. Use the default, or "HC0".'
             )
         if choice.name != "nonrobust":
-            study.refuse_extra(f"cov_type={choice.name!r}")
+            study.refuse_added_term(f"cov_type={choice.name!r}")
 
     def choosing(self, choice: CovarianceChoice) -> Fit:
         """Return the same fit with other standard errors."""
@@ -131,20 +131,22 @@ class Fit(Criteria):
         centre, scale = self.by_row
         if study.levels is not None:
             centre = study.rows.mean - self.standardised * scale
-        return study.likelihood.backward(centre)
+        return study.likelihood.inverse_link(centre)
 
     @cached_property
     def standardised(self) -> Array:
         rows = self.study.rows
         centre, scale = self.by_row
         p = self.study.by_row.values(self.params)
-        return self.study.likelihood.absorb(rows, p, (rows.mean - centre) / scale)[0]
+        return self.study.likelihood.conditional_residuals(
+            rows, p, (rows.mean - centre) / scale
+        )[0]
 
     @cached_property
     def by_row(self) -> tuple[Array, Array]:
         """The population's expected response in each row, and the row's own scatter."""
         study = self.study
-        centre, scale = centre_and_scale(study.problem, self.params)
+        centre, scale = location_and_scale(study.problem, self.params)
         return centre[study.cell], scale[study.cell] / np.sqrt(study.rows.weight)
 
     @property
@@ -165,7 +167,7 @@ class Fit(Criteria):
     def at_bound(self) -> list[str]:
         space = self.study.problem.space
         names = self.study.names
-        directions = np.hstack([self.covariance.seen, self.covariance.blind])
+        directions = np.hstack([self.covariance.identified, self.covariance.null_space])
         held = np.flatnonzero(space.free & ~directions.any(axis=1))
         whole = [bound.block.name for bound in space.binding(self.params)]
         found = dict.fromkeys([*whole, *(names[j] for j in held)])
@@ -179,7 +181,7 @@ class Fit(Criteria):
         return (
             type(problem.likelihood) is Normal
             and problem.space["sigma"].shared
-            and problem.extra is None
+            and problem.added_term is None
         )
 
     @property
@@ -210,16 +212,16 @@ class Fit(Criteria):
         )
 
     @np.errstate(all="ignore")
-    def set_by_guards(self, rows: Array) -> Mask:
+    def set_by_numerical_bounds(self, rows: Array) -> Mask:
         """Mark the combinations that a numerical bound moves by more than their errors."""
-        moves = np.abs(rows @ pulls(self.study.problem, self.params).T).max(
+        moves = np.abs(rows @ bound_sensitivity(self.study.problem, self.params).T).max(
             axis=1, initial=0
         )
         return np.asarray(moves > np.nan_to_num(self.covariance.standard_errors(rows)))
 
     def sound_limits(self, alpha: float) -> Array:
         """Return the Wald intervals of the coefficients that the data, and no bound, set."""
-        unsound = self.set_by_guards(np.eye(len(self.params)))
+        unsound = self.set_by_numerical_bounds(np.eye(len(self.params)))
         return self.limits(self.params, np.where(unsound, np.nan, self.bse), alpha)
 
     def limits(self, estimate: Array, error: Array, alpha: float) -> Array:
@@ -257,8 +259,8 @@ class GroupedFit(Criteria):
         records = [dict(zip(f.study.names, values(f), strict=True)) for f in fits]
         index = self.labels[[label in self.fits for label in self.labels]]
         table = pd.DataFrame(records, index)
-        scatter = {name for f in fits for name in f.study.scatter_names}
-        return table[sorted(table, key=lambda name: name in scatter)]
+        nuisance = {name for f in fits for name in f.study.nuisance_names}
+        return table[sorted(table, key=lambda name: name in nuisance)]
 
     def by_row(self, values: Callable[[Fit], Array]) -> Labelled:
         """Return values in the data's order, NaN in a group that failed."""

@@ -134,7 +134,7 @@ def _older(growth: Growth, name: str, given: Mapping[str, float]) -> Function:
         if origin and origin.has_units and not winter:
             age = curve.age_at_origin(p)
             return form.from_canonical(swapped(own, origin.name, "t0", age), **given)
-        if origin and (origin.moves_by or not winter):
+        if origin and (origin.shifts_by or not winter):
             return form.from_canonical(own, **given)
         # Here nothing depends on t0, or moves with the branch of ts.
         found = form.from_canonical({**own, "t0": 0.0})

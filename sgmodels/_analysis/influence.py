@@ -97,20 +97,20 @@ def lack_of_fit(fit: Fit) -> LackOfFitTest:
             "A random effect takes up the lack of fit that this test looks for. Use "
             "compare_lr_test against the fit without random=."
         )
-    lack, pure = residuals.split_squares(study.problem, fit.params)
+    lack, starts_at_any_age = residuals.split_squares(study.problem, fit.params)
     cells = len(study.problem.cells)
     df_num = cells - fit.df_model
     df_denom = fit.nobs - cells
-    if not df_denom or not pure:
+    if not df_denom or not starts_at_any_age:
         raise InsufficientDataError(
             "The lack-of-fit test needs repeated observations that vary, at some "
-            f"{study.kind.point}s."
+            f"{study.kind.design_point}s."
         )
     if not df_num:
         raise InsufficientDataError(
-            f"The lack-of-fit test needs more {study.kind.point}s than parameters."
+            f"The lack-of-fit test needs more {study.kind.design_point}s than parameters."
         )
-    statistic = (lack / df_num) / (pure / df_denom)
+    statistic = (lack / df_num) / (starts_at_any_age / df_denom)
     return LackOfFitTest(
         statistic, float(stats.f.sf(statistic, df_num, df_denom)), df_num, df_denom
     )

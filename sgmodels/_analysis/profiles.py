@@ -40,7 +40,7 @@ def cutoff(fit: Fit, index: int, alpha: float) -> float:
     problem = fit.study.problem
     random = fit.study.levels is not None
     if fit.choice.use_t and fit.k_extra and not random:
-        return satterthwaite.Size(fit.nobs, fit.df_resid).cutoff(
+        return satterthwaite.EffectiveSize(fit.nobs, fit.df_resid).cutoff(
             alpha
         )  # the F test, as in R
     if fit.choice.use_t and random and index < problem.space.curve_size:

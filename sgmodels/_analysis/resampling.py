@@ -110,7 +110,7 @@ class Request:
         statistics = [self.statistic and Statistic(self.statistic, fit) for fit in fits]
         for fit, cluster in zip(fits, clusters, strict=True):
             study = fit.study
-            study.refuse_extra("The bootstrap")
+            study.refuse_added_term("The bootstrap")
             if isinstance(fit, FrequencyFit) and cluster is not None:
                 raise NotImplementedError(
                     "The bootstrap of length frequencies resamples dates, so leave out groups=."

@@ -4,24 +4,24 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sgmodels._estimation.parameter_space import Space
+from sgmodels._estimation.parameter_space import ParameterSpace
 from sgmodels._typing import Array
 
 _STEP = 1e-4
 
 
 def derivatives_of(
-    extra: Callable[[Array], float], space: Space, params: Array
+    added_term: Callable[[Array], float], space: ParameterSpace, params: Array
 ) -> tuple[float, Array, Array]:
     """Return the term's value, gradient and Hessian, by central differences."""
-    value = extra(params)
+    value = added_term(params)
     steps = np.diag(_STEP * space.sizes(params))
     gradient = np.zeros(space.size)
     hessian = np.zeros((space.size, space.size))
     if not np.isfinite(value):
         return -np.inf, gradient, hessian
     ahead, behind = (
-        np.array([extra(params + s) for s in sign * steps]) for sign in (1, -1)
+        np.array([added_term(params + s) for s in sign * steps]) for sign in (1, -1)
     )
     # On the edge of the term's domain, take it to go straight on.
     ahead, behind = (
@@ -38,7 +38,7 @@ def derivatives_of(
         gradient[i] = (ahead[i] - behind[i]) / (2 * size[i])
         hessian[i, i] = bend[i] / size[i] ** 2
         for j in involved[involved < i]:
-            both = extra(params + steps[i] + steps[j]) + extra(
+            both = added_term(params + steps[i] + steps[j]) + added_term(
                 params - steps[i] - steps[j]
             )
             cross = (both - 2 * value - bend[i] - bend[j]) / (2 * size[i] * size[j])

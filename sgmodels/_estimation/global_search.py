@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from sgmodels._estimation import grid_search
-from sgmodels._estimation.multistart import race, race_each
+from sgmodels._estimation.multistart import multistart, multistart_each
 from sgmodels._estimation.optima import KEPT, distinct_optima
-from sgmodels._estimation.problem import Problem, Solutions
-from sgmodels._likelihoods.sufficient_statistics import Cells, padded
+from sgmodels._estimation.problem import LocalFits, Problem
+from sgmodels._likelihoods.sufficient_statistics import SufficientStats, padded
 from sgmodels._typing import Array
 
 _CLOSE = 4.0  # an optimum this near the best in log-likelihood suggests that there are others
@@ -19,31 +19,36 @@ _HOPS = 3
 BATCH = 150  # sets that are searched together
 
 
-def search_shared(problem: Problem, hints: Array | None = None) -> Solutions:
+def search_shared(problem: Problem, extra_starts: Array | None = None) -> LocalFits:
     """Return the distinct local optima that a global search finds, best first.
 
-    `hints` are starting values to try beside the search's own.
+    `extra_starts` are starting values to try beside the search's own.
     """
     coarse = problem.on(problem.likelihood.coarsened(problem.cells))
     exact = coarse.cells is problem.cells
     margin = KEPT if exact else KEPT + 1e-4 * problem.cells.count.sum()
     [optima] = _search_batch(
-        coarse, [coarse.cells], None if hints is None else hints[None], margin
+        coarse,
+        [coarse.cells],
+        None if extra_starts is None else extra_starts[None],
+        margin,
     )
     if exact or not len(optima):
         return optima
     finalists = 3 if len(problem.cells) > _MANY_CELLS else None
-    return distinct_optima(problem, race(problem, optima.params[:finalists]))
+    return distinct_optima(problem, multistart(problem, optima.params[:finalists]))
 
 
 def search_each(
-    problem: Problem, sets: Sequence[Cells], hints: Array | None = None
-) -> list[Solutions]:
-    """Return `search_shared` for each of some data sets. `hints` are (sets, hints, size)."""
+    problem: Problem, sets: Sequence[SufficientStats], extra_starts: Array | None = None
+) -> list[LocalFits]:
+    """Return `search_shared` for each of some data sets. `extra_starts` are (sets, hints, size)."""
     size = np.array([len(cells) for cells in sets])
-    together = (size <= _BATCHED_CELLS) & problem.likelihood.stacks
+    together = (size <= _BATCHED_CELLS) & problem.likelihood.batches_data_sets
     found = {
-        i: search_shared(problem.on(sets[i]), None if hints is None else hints[i])
+        i: search_shared(
+            problem.on(sets[i]), None if extra_starts is None else extra_starts[i]
+        )
         for i in np.flatnonzero(~together).tolist()
     }
     order = np.flatnonzero(together)[np.argsort(size[together], kind="stable")]
@@ -52,33 +57,34 @@ def search_each(
         batch = _search_batch(
             problem,
             [sets[i] for i in own.tolist()],
-            None if hints is None else hints[own],
+            None if extra_starts is None else extra_starts[own],
         )
         found.update(zip(own.tolist(), batch, strict=True))
         order = order[len(own) :]
     return [found[i] for i in range(len(sets))]
 
 
-def search_at(problem: Problem, index: int, hints: Array) -> list[Solutions]:
-    """Search with one coefficient held at its value in each of `hints` in turn."""
+def search_at(problem: Problem, index: int, extra_starts: Array) -> list[LocalFits]:
+    """Search with one coefficient held at its value in each of `extra_starts` in turn."""
     held = [
-        problem.within(problem.space.holding(index, value)) for value in hints[:, index]
+        problem.within(problem.space.holding(index, value))
+        for value in extra_starts[:, index]
     ]
     if (
         problem.likelihood.coarsened(problem.cells) is not problem.cells
-        or problem.extra
+        or problem.added_term
     ):
         return [
-            search_shared(own, hint[None])
-            for own, hint in zip(held, hints, strict=True)
+            search_shared(own, extra_start[None])
+            for own, extra_start in zip(held, extra_starts, strict=True)
         ]
     starts = [
-        np.vstack([grid_search.starts(own, [own.cells], False)[0], hint])
-        for own, hint in zip(held, hints, strict=True)
+        np.vstack([grid_search.starts(own, [own.cells], False)[0], extra_start])
+        for own, extra_start in zip(held, extra_starts, strict=True)
     ]
     owner = np.arange(len(held)).repeat([len(each) for each in starts])
     pinned = replace(problem, pinned=(problem.space.names[index],))
-    ends = race_each(pinned, np.vstack(starts), owner, len(held))
+    ends = multistart_each(pinned, np.vstack(starts), owner, len(held))
     return [
         _followed_up(own, [own.cells], [distinct_optima(own, end)], KEPT)[0]
         for own, end in zip(held, ends, strict=True)
@@ -86,15 +92,18 @@ def search_at(problem: Problem, index: int, hints: Array) -> list[Solutions]:
 
 
 def _search_batch(
-    problem: Problem, sets: Sequence[Cells], hints: Array | None, margin: float = KEPT
-) -> list[Solutions]:
+    problem: Problem,
+    sets: Sequence[SufficientStats],
+    extra_starts: Array | None,
+    margin: float = KEPT,
+) -> list[LocalFits]:
     starts, owner = grid_search.starts(problem, sets, thorough=False)
-    if hints is not None:
-        starts = np.vstack([starts, *hints])
-        owner = np.r_[owner, np.arange(len(sets)).repeat(hints.shape[1])]
-    ends = race_each(_on_all(problem, sets), starts, owner, len(sets))
-    reach = margin * problem.likelihood.slack
-    ends = [own[own.misfit < own.misfit[:1] + reach] for own in ends]
+    if extra_starts is not None:
+        starts = np.vstack([starts, *extra_starts])
+        owner = np.r_[owner, np.arange(len(sets)).repeat(extra_starts.shape[1])]
+    ends = multistart_each(_on_all(problem, sets), starts, owner, len(sets))
+    reach = margin * problem.likelihood.nll_unit
+    ends = [own[own.nll < own.nll[:1] + reach] for own in ends]
     alone = [
         own for own in ends if len(own) == 1
     ]  # as is usual, which needs no comparing
@@ -109,57 +118,62 @@ def _search_batch(
     return _followed_up(problem, sets, optima, margin)
 
 
-def _on_all(problem: Problem, sets: Sequence[Cells]) -> Problem:
+def _on_all(problem: Problem, sets: Sequence[SufficientStats]) -> Problem:
     return problem.on(sets[0] if len(sets) == 1 else padded(sets))
 
 
 def _followed_up(
-    problem: Problem, sets: Sequence[Cells], optima: list[Solutions], margin: float
-) -> list[Solutions]:
+    problem: Problem,
+    sets: Sequence[SufficientStats],
+    optima: list[LocalFits],
+    margin: float,
+) -> list[LocalFits]:
     """Look further, where the likelihood names rivals or looks able to hide them."""
     if _neighbours(problem.on(sets[0]), optima[0]) is not None:
         return [
             _hopped(problem.on(cells), own)
             for cells, own in zip(sets, optima, strict=True)
         ]
-    if rugged := [i for i, own in enumerate(optima) if _rugged(problem, own)]:
-        some = [sets[i] for i in rugged]
-        best = np.array([optima[i].misfit.min(initial=np.inf) for i in rugged])
-        more = race_each(
+    if multimodal := [
+        i for i, own in enumerate(optima) if _looks_multimodal(problem, own)
+    ]:
+        some = [sets[i] for i in multimodal]
+        best = np.array([optima[i].nll.min(initial=np.inf) for i in multimodal])
+        more = multistart_each(
             _on_all(problem, some),
             *grid_search.starts(problem, some, True),
             len(some),
             best,
         )
-        for i, own in zip(rugged, more, strict=True):
+        for i, own in zip(multimodal, more, strict=True):
             optima[i] = distinct_optima(problem.on(sets[i]), optima[i] + own, margin)
     return optima
 
 
-def _neighbours(problem: Problem, optima: Solutions) -> Array | None:
+def _neighbours(problem: Problem, optima: LocalFits) -> Array | None:
     if not len(optima):
         return None
     p = problem.likelihood.neighbours(problem.cells, problem.values(optima.params[:1]))
     return None if p is None else np.hstack([p[name] for name in problem.space.names])
 
 
-def _hopped(problem: Problem, optima: Solutions) -> Solutions:
+def _hopped(problem: Problem, optima: LocalFits) -> LocalFits:
     """Try the neighbours of the best fit, until that gains nothing."""
     for _ in range(_HOPS):
-        best = optima.misfit[0]
+        best = optima.nll[0]
         starts = _neighbours(problem, optima)
         assert starts is not None
-        optima = distinct_optima(problem, optima + race(problem, starts, best))
-        if optima.misfit[0] > best - 0.1 * problem.likelihood.slack:
+        optima = distinct_optima(problem, optima + multistart(problem, starts, best))
+        if optima.nll[0] > best - 0.1 * problem.likelihood.nll_unit:
             break
     return optima
 
 
-def _rugged(problem: Problem, optima: Solutions) -> bool:
+def _looks_multimodal(problem: Problem, optima: LocalFits) -> bool:
     """Say whether the likelihood looks able to hide a better optimum."""
     likelihood = problem.likelihood
     space = problem.space
-    if likelihood.rugged or likelihood.growth.curve.clock.kinked:
+    if likelihood.multimodal or likelihood.growth.curve.clock.kinked:
         return True
     if len(optima) == 0 or not optima.converged[0]:
         return True
@@ -169,4 +183,4 @@ def _rugged(problem: Problem, optima: Solutions) -> bool:
     for bound in space.binding(optima.params[0]):
         if bound.block.parameter.angle or any(bound.block is each for each in solved):
             return True
-    return len(optima) > 1 and bool(optima.misfit[1] < optima.misfit[0] + _CLOSE)
+    return len(optima) > 1 and bool(optima.nll[1] < optima.nll[0] + _CLOSE)

@@ -7,45 +7,45 @@ import numpy as np
 
 from sgmodels._estimation.parameter_space import Block
 from sgmodels._estimation.problem import Problem
-from sgmodels._likelihoods.base import Screen
-from sgmodels._likelihoods.sufficient_statistics import Cells, pieces
+from sgmodels._likelihoods.base import Grid
+from sgmodels._likelihoods.sufficient_statistics import SufficientStats, chunks
 from sgmodels._typing import Array, Indices
 from sgmodels.curves._parameter import UNBOUNDED
 
 
 @np.errstate(all="ignore")
 def starts(
-    problem: Problem, sets: Sequence[Cells], thorough: bool
+    problem: Problem, sets: Sequence[SufficientStats], thorough: bool
 ) -> tuple[Array, Indices]:
     """Return promising vectors for some data sets of one stratum, and the set of each."""
     bounds = {block.name: block.bounds for block in problem.space.blocks}
     vectors = []
     owners = []
     for own, cells in problem.likelihood.alike(sets):
-        for screen in problem.likelihood.screens(cells, bounds):
-            found, owner = _starts(problem, screen, thorough)
+        for grid in problem.likelihood.grids(cells, bounds):
+            found, owner = _starts(problem, grid, thorough)
             vectors.append(found)
             owners.append(own[owner])
     return np.vstack(vectors), np.concatenate(owners)
 
 
-def _starts(problem: Problem, screen: Screen, thorough: bool) -> tuple[Array, Indices]:
-    blocks = [problem.space[name] for name in screen.axes]
-    axes = {b.name: _trials(b, screen.axes[b.name], thorough) for b in blocks}
+def _starts(problem: Problem, grid: Grid, thorough: bool) -> tuple[Array, Indices]:
+    blocks = [problem.space[name] for name in grid.axes]
+    axes = {b.name: _grid_values(b, grid.axes[b.name], thorough) for b in blocks}
     mesh = dict(zip(axes, np.ix_(*axes.values()), strict=True))
     mesh = {name: axis[..., None] for name, axis in mesh.items()}
     first = blocks[0].name
     shape = [len(axis) for axis in axes.values()]
-    breadth = len(screen.cells) * int(np.prod(shape[1:]))
+    breadth = len(grid.cells) * int(np.prod(shape[1:]))
     parts = [
-        screen.score({**mesh, first: mesh[first][piece]})
-        for piece in pieces(shape[0], breadth, 2**16)
+        grid.score({**mesh, first: mesh[first][chunk]})
+        for chunk in chunks(shape[0], breadth, 2**16)
     ]
     scores = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    misfit = np.where(np.isfinite(scores["misfit"]), scores["misfit"], np.inf)
-    where = np.unravel_index(_promising(misfit, blocks, thorough), misfit.shape)
+    nll = np.where(np.isfinite(scores["nll"]), scores["nll"], np.inf)
+    where = np.unravel_index(_promising(nll, blocks, thorough), nll.shape)
     chosen = {name: axes[name][i, None] for name, i in zip(axes, where, strict=False)}
-    p = screen.complete(
+    p = grid.complete(
         chosen | {name: each[where][:, None] for name, each in scores.items()}
     )
     vectors = np.hstack(np.broadcast_arrays(*(p[name] for name in problem.space.names)))
@@ -53,7 +53,7 @@ def _starts(problem: Problem, screen: Screen, thorough: bool) -> tuple[Array, In
     return vectors, np.resize(where[-1], len(vectors))
 
 
-def _trials(block: Block, usual: Array, thorough: bool) -> Array:
+def _grid_values(block: Block, usual: Array, thorough: bool) -> Array:
     """Return the values to try for one parameter, inside its bounds."""
     low, high = block.bounds
     if thorough:
@@ -70,13 +70,13 @@ def _trials(block: Block, usual: Array, thorough: bool) -> Array:
     return np.unique(np.r_[low, inside, high])
 
 
-def _promising(misfit: Array, blocks: list[Block], thorough: bool) -> Indices:
+def _promising(nll: Array, blocks: list[Block], thorough: bool) -> Indices:
     """Return each set's best local minima, and the best points of its grid's regions."""
-    lowest = np.isfinite(misfit)
-    sets = misfit.shape[-1]
+    lowest = np.isfinite(nll)
+    sets = nll.shape[-1]
     chosen = []
     for axis, block in enumerate(blocks):
-        along = misfit.swapaxes(0, axis)
+        along = nll.swapaxes(0, axis)
         flags = lowest.swapaxes(0, axis)
         flags[1:] &= along[1:] <= along[:-1]
         flags[:-1] &= along[:-1] <= along[1:]
@@ -84,25 +84,25 @@ def _promising(misfit: Array, blocks: list[Block], thorough: bool) -> Indices:
             flags[0] &= along[0] <= along[-1]
             flags[-1] &= along[-1] <= along[0]
         if thorough:
-            chosen += _regional(misfit, axis)
+            chosen += _regional(nll, axis)
     minima = np.flatnonzero(lowest)
-    minima = minima[np.lexsort([misfit.ravel()[minima], minima % sets])]
+    minima = minima[np.lexsort([nll.ravel()[minima], minima % sets])]
     # Where a parameter has no effect, its trials tie: keep one of them.
     first = np.diff(minima % sets, prepend=-1) > 0
-    minima = minima[first | (np.diff(misfit.ravel()[minima], prepend=0) > 1e-9)]
+    minima = minima[first | (np.diff(nll.ravel()[minima], prepend=0) > 1e-9)]
     rank = np.arange(len(minima)) - np.searchsorted(minima % sets, minima % sets)
     if not thorough:
         return minima[rank < 8]
     every = np.unique(np.concatenate([minima[rank < 30], *chosen]))
-    return every[np.isfinite(misfit.ravel()[every])]
+    return every[np.isfinite(nll.ravel()[every])]
 
 
-def _regional(misfit: Array, axis: int) -> list[Indices]:
+def _regional(nll: Array, axis: int) -> list[Indices]:
     """Return each set's best point in each twelfth of one axis."""
-    size = misfit.shape[axis]
-    sets = misfit.shape[-1]
-    places = np.arange(misfit.size // sets).reshape(misfit.shape[:-1]).swapaxes(0, axis)
-    along = misfit.swapaxes(0, axis)
+    size = nll.shape[axis]
+    sets = nll.shape[-1]
+    places = np.arange(nll.size // sets).reshape(nll.shape[:-1]).swapaxes(0, axis)
+    along = nll.swapaxes(0, axis)
     cuts = [*np.flatnonzero(np.diff(np.arange(size) * 12 // size, prepend=-1)), size]
     return [
         places[a:b].ravel()[along[a:b].reshape(-1, sets).argmin(axis=0)] * sets

@@ -12,10 +12,10 @@ from dataclasses import replace
 import numpy as np
 
 from sgmodels._estimation.global_search import search_each, search_shared
-from sgmodels._estimation.multistart import race
+from sgmodels._estimation.multistart import multistart
 from sgmodels._estimation.optima import distinct_optima
-from sgmodels._estimation.parameter_space import Block, Space
-from sgmodels._estimation.problem import Problem, Solutions
+from sgmodels._estimation.parameter_space import Block, ParameterSpace
+from sgmodels._estimation.problem import LocalFits, Problem
 from sgmodels._likelihoods.sufficient_statistics import distinct
 from sgmodels._typing import Array, Indices
 from sgmodels.curves._autodiff import TWO_PI
@@ -25,31 +25,35 @@ _WORK = 3_000_000  # multiplications an iteration that scattered starts may cost
 
 
 def search(
-    problem: Problem, hints: Array | None = None, apart: Array | None = None
-) -> Solutions:
+    problem: Problem, extra_starts: Array | None = None, apart: Array | None = None
+) -> LocalFits:
     """Return the distinct local optima that a global search finds, best first.
 
-    `hints` are starting values to try beside the search's own. `apart` is the
+    `extra_starts` are starting values to try beside the search's own. `apart` is the
     table of each stratum's own best fit, if that is known already.
     """
-    if problem.extra:  # it is slow, and needs whole vectors, so search without it first
-        starts = search(replace(problem, extra=None), hints, apart).params[:3]
-        if problem.space.plain:
+    if (
+        problem.added_term
+    ):  # it is slow, and needs whole vectors, so search without it first
+        starts = search(replace(problem, added_term=None), extra_starts, apart).params[
+            :3
+        ]
+        if problem.space.all_shared:
             starts = np.vstack([starts, _moderate(problem)])
-        return distinct_optima(problem, race(problem, starts))
-    if problem.space.plain:
-        return search_shared(problem, hints)
-    return _JointSearch(problem).run(hints, apart)
+        return distinct_optima(problem, multistart(problem, starts))
+    if problem.space.all_shared:
+        return search_shared(problem, extra_starts)
+    return _JointSearch(problem).run(extra_starts, apart)
 
 
 def _moderate(problem: Problem) -> Array:
     """Return the best fit with an asymptote near the data, where a prior may put it."""
     block = problem.space["Linf"]
-    longest = problem.likelihood.backward(problem.cells.mean.max())
+    longest = problem.likelihood.inverse_link(problem.cells.mean.max())
     low, high = block.bounds
     block = replace(block, bounds=(low, float(np.clip(1.5 * longest, low, high))))
     return search_shared(
-        replace(problem, space=problem.space.replacing(block), extra=None)
+        replace(problem, space=problem.space.replacing(block), added_term=None)
     ).params[:1]
 
 
@@ -60,7 +64,7 @@ class _JointSearch:
         self.strata = np.arange(self.space.strata)
         self.count = np.bincount(problem.cells.stratum, problem.cells.count) * 1.0
         self.shared = problem.within(self.space.pooled())
-        self.rugged = False  # whether some group has shown more than one optimum
+        self.multimodal = False  # whether some group has shown more than one optimum
 
         # Groups differ in some curve parameter. If that leaves them too small
         # to fit, as a covariate does, only the factors count.
@@ -74,7 +78,8 @@ class _JointSearch:
         ]
         self.own = np.array(
             [
-                b.parameter.scatter or (b.saturated and b.size == len(self.members) > 1)
+                b.parameter.nuisance
+                or (b.saturated and b.size == len(self.members) > 1)
                 for b in self.space.blocks
             ]
         )
@@ -84,7 +89,7 @@ class _JointSearch:
         levels = [np.broadcast_to(block.level, len(self.strata)) for block in blocks]
         return distinct(levels or [0 * self.strata])
 
-    def run(self, hints: Array | None, apart: Array | None) -> Solutions:
+    def run(self, extra_starts: Array | None, apart: Array | None) -> LocalFits:
         problem = self.problem
         pooled = search_shared(self.shared.on(problem.cells.pooled()))
         tables = [np.tile(row, (len(self.strata), 1)) for row in pooled.params[:3]]
@@ -94,14 +99,16 @@ class _JointSearch:
             )
             tables += self._mixtures(self._unwrapped(apart), tables[0])
         starts = [self._coefficients(table) for table in tables]
-        starts += [] if hints is None else list(hints)
-        ends = race(problem, np.reshape(starts, (-1, self.space.size)))
+        starts += [] if extra_starts is None else list(extra_starts)
+        ends = multistart(problem, np.reshape(starts, (-1, self.space.size)))
 
         if len(ends) and not self.own.all():
-            ends = (ends + race(problem, self._scattered(ends.params[0]))).ranked()
+            ends = (
+                ends + multistart(problem, self._scattered(ends.params[0]))
+            ).ranked()
         if len(ends) and self.complete and self.apart and not self.own.all():
             ends = self._refined(ends)
-            if self.rugged and apart is not None:  # then so is the joint likelihood
+            if self.multimodal and apart is not None:  # then so is the joint likelihood
                 apart = self._unwrapped(apart)
                 for common in self._typical(apart, 5)[1:-1]:
                     ends += self._regrouped(np.where(self.own, apart, common))
@@ -109,7 +116,7 @@ class _JointSearch:
         if (
             len(ends)
             and not self.own.all()
-            and problem.likelihood.growth.curve.clock.lost_time
+            and problem.likelihood.growth.curve.clock.no_growth_parameter
         ):
             ends = self._shaken(ends.ranked())
         return distinct_optima(problem, ends)
@@ -119,7 +126,7 @@ class _JointSearch:
         count = min(_WORK // (len(self.problem.cells) * self.space.size**2), 96)
         return count if count >= 8 else 0
 
-    def _shaken(self, ends: Solutions) -> Solutions:
+    def _shaken(self, ends: LocalFits) -> LocalFits:
         """Restart near the best fit until that gains nothing.
 
         Where growth stops, each age that can be in or out of the stop makes an optimum.
@@ -127,7 +134,7 @@ class _JointSearch:
         rng = np.random.default_rng(1)
         count = self._affordable()
         for _ in range(_ROUNDS if count else 0):
-            best = ends.misfit[0]
+            best = ends.nll[0]
             table = self._table(ends.params[0])
             size = (count, len(self.members), table.shape[1])
             steps = (
@@ -143,9 +150,10 @@ class _JointSearch:
                     table[:, j] if still else tables[..., j].clip(*block.bounds)
                 )
             ends = (
-                ends + race(self.problem, np.array([*map(self._coefficients, tables)]))
+                ends
+                + multistart(self.problem, np.array([*map(self._coefficients, tables)]))
             ).ranked()
-            if ends.misfit[0] > best - 1e-3:
+            if ends.nll[0] > best - 1e-3:
                 break
         return ends
 
@@ -159,13 +167,13 @@ class _JointSearch:
         rng = np.random.default_rng(0)  # the search must be repeatable
         tables = np.tile(table, (self._affordable(), 1, 1))
         p = dict(zip(self.space.names, np.moveaxis(tables, -1, 0), strict=True))
-        longest = float(problem.likelihood.backward(problem.cells.mean.max()))
+        longest = float(problem.likelihood.inverse_link(problem.cells.mean.max()))
         growth = problem.likelihood.growth
         for name, values in growth.scattered(problem.cells.x, longest, p, rng).items():
             p[name][:] = values
-        for block in (b for b in self.space.curve if b.parameter.trials):
+        for block in (b for b in self.space.curve if b.parameter.grid_values):
             values = rng.choice(
-                block.parameter.trials, (len(tables), len(self.members))
+                block.parameter.grid_values, (len(tables), len(self.members))
             )
             own = block.saturated and not block.shared
             p[block.name][:] = values[:, self.group] if own else values[:, :1]
@@ -174,18 +182,18 @@ class _JointSearch:
         starts = [self._coefficients(each) for each in tables]
         return np.reshape(starts, (-1, self.space.size))
 
-    def _refined(self, ends: Solutions) -> Solutions:
+    def _refined(self, ends: LocalFits) -> LocalFits:
         for _ in range(_ROUNDS):
-            best = ends.misfit[0]
+            best = ends.nll[0]
             ends = (ends + self._regrouped(self._table(ends.params[0]))).ranked()
-            if ends.misfit[0] > best - 1e-3:
+            if ends.nll[0] > best - 1e-3:
                 break
         return ends
 
-    def _regrouped(self, table: Array) -> Solutions:
+    def _regrouped(self, table: Array) -> LocalFits:
         """Fit jointly, from each group's best under the table's common values."""
         table = self._unwrapped(self._search_groups(table, hold=True))
-        return race(self.problem, self._coefficients(table)[None])
+        return multistart(self.problem, self._coefficients(table)[None])
 
     def _typical(self, apart: Array, count: int) -> Array:
         """Return rows at evenly spaced quantiles of the first common parameter."""
@@ -221,19 +229,21 @@ class _JointSearch:
                 for i, part in own.items()
                 if len(part) >= space.free[: space.curve_size].sum()
             }
-            hints = table[first[list(own)], None]
+            extra_starts = table[first[list(own)], None]
             for i, fits in zip(
                 own,
-                search_each(self.shared.within(space), list(own.values()), hints),
+                search_each(
+                    self.shared.within(space), list(own.values()), extra_starts
+                ),
                 strict=True,
             ):
                 found[self.members[i]] = (
                     fits.params[0] if len(fits) else table[first[i]]
                 )
-                self.rugged |= len(fits) > 1
+                self.multimodal |= len(fits) > 1
         return found
 
-    def _holding(self, current: Array) -> Space:
+    def _holding(self, current: Array) -> ParameterSpace:
         space = self.shared.space
         for number in np.flatnonzero(~self.own).tolist():
             space = space.holding(number, current[number])
@@ -260,7 +270,7 @@ class _JointSearch:
     def _coefficients(self, table: Array) -> Array:
         parts = []
         for block, column in zip(self.space.blocks, table.T, strict=True):
-            if block.parameter.scatter and not block.saturated:
+            if block.parameter.nuisance and not block.saturated:
                 column = np.full_like(column, column.max())  # a slope might go negative
             parts.append(block.regress(column[None], self.count)[0])
         return np.concatenate(parts)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import linalg
 
-from sgmodels._likelihoods.coefficients import Point, Term
+from sgmodels._likelihoods.coefficients import Coefficients, Term
 from sgmodels._likelihoods.sufficient_statistics import distinct, first_of_each
 from sgmodels._typing import Array, Indices, Interval, Mask, Values
 from sgmodels.curves._parameter import UNBOUNDED, Parameter
@@ -95,7 +95,7 @@ class Bound(NamedTuple):
         return self.block.bounds[self.side] == self.block.parameter.bounds[self.side]
 
 
-class Space:
+class ParameterSpace:
     """The blocks of a curve's parameters, and then those of the scatter.
 
     Attributes
@@ -106,7 +106,7 @@ class Space:
         The curve's blocks, and the number of their coefficients.
     angle, amplitude : Block or None
         Those of the season. `angles` has every time of year.
-    plain : bool
+    all_shared : bool
         Whether every parameter is shared.
     """
 
@@ -118,13 +118,13 @@ class Space:
             self.where[block.name] = slice(self.size, self.size + block.size)
             self.size += block.size
         self.names = list(self.where)
-        self.curve = tuple(b for b in self.blocks if not b.parameter.scatter)
+        self.curve = tuple(b for b in self.blocks if not b.parameter.nuisance)
         self.curve_size = sum(block.size for block in self.curve)
         self.angles = [b for b in self.curve if b.parameter.angle]
-        self.angle = next((b for b in self.angles if b.parameter.trials), None)
+        self.angle = next((b for b in self.angles if b.parameter.grid_values), None)
         self.amplitude = next((b for b in self.curve if b.parameter.amplitude), None)
         self.strata = max(len(block.design) for block in self.blocks)
-        self.plain = all(block.shared for block in self.blocks)
+        self.all_shared = all(block.shared for block in self.blocks)
 
     def __iter__(self) -> Iterator[tuple[Block, slice]]:
         return zip(self.blocks, self.where.values(), strict=True)
@@ -142,13 +142,13 @@ class Space:
     def _terms(self) -> dict[str, Term]:
         return {b.name: Term(at, None if b.shared else b.design) for b, at in self}
 
-    def point(self, params: Array) -> Point:
+    def coefficients(self, params: Array) -> Coefficients:
         """Return one or many vectors of coefficients as a likelihood reads them."""
-        return Point(params, self._terms, self.size)
+        return Coefficients(params, self._terms, self.size)
 
     def values(self, params: Array, stratum: Indices, order: int = 0) -> Values:
         """Return each parameter in some strata, with derivatives up to `order`."""
-        return self.point(params).values(stratum, order)
+        return self.coefficients(params).values(stratum, order)
 
     def sizes(self, params: Array) -> Array:
         """Return a change in each coefficient that is large for its parameter."""
@@ -174,11 +174,11 @@ class Space:
     def free(self) -> Mask:
         return np.asarray(self.box[0] < self.box[1])
 
-    def replacing(self, block: Block) -> Space:
+    def replacing(self, block: Block) -> ParameterSpace:
         """Return this space with another block in place of its namesake."""
-        return Space(block if b.name == block.name else b for b in self.blocks)
+        return ParameterSpace(block if b.name == block.name else b for b in self.blocks)
 
-    def holding(self, coefficient: int, value: float) -> Space:
+    def holding(self, coefficient: int, value: float) -> ParameterSpace:
         """Return this space with one more coefficient fixed."""
         block, column = self.owner(coefficient)
         if block.shared:
@@ -186,15 +186,17 @@ class Space:
         limits = {**block.limits, column: (value, value)}
         return self.replacing(replace(block, limits=limits))
 
-    def on_branch(self, ts: float) -> Space:
+    def on_branch(self, ts: float) -> ParameterSpace:
         """Return this space with its angle kept within half a year of `ts`."""
         if self.angle is None or self.angle.bounds != UNBOUNDED:
             return self
         return self.replacing(replace(self.angle, bounds=(ts - 0.5, ts + 0.5)))
 
-    def pooled(self) -> Space:
+    def pooled(self) -> ParameterSpace:
         """Return this space with every parameter shared."""
-        return Space(Block(block.parameter, block.bounds) for block in self.blocks)
+        return ParameterSpace(
+            Block(block.parameter, block.bounds) for block in self.blocks
+        )
 
     def contains(self, params: Array) -> Mask:
         """Say which parameter vectors, (sets, size), respect every bound."""
@@ -209,14 +211,14 @@ class Space:
     def binding(self, params: Array) -> list[Bound]:
         """Return the bounds that one parameter vector sits on."""
         found: list[Bound] = []
-        if self.plain and ((params > self.box[0]) & (params < self.box[1])).all():
+        if self.all_shared and ((params > self.box[0]) & (params < self.box[1])).all():
             return found
         for block, where in self:
             own = params[where]
             rows = block.design if block.shared else block.distinct_rows
-            slack = 0 if block.shared else 1e-7 * np.max(np.abs(rows) @ np.abs(own))
+            tolerance = 0 if block.shared else 1e-7 * np.max(np.abs(rows) @ np.abs(own))
             for side, sign in enumerate((1, -1)):
-                on = sign * (rows @ own - block.bounds[side]) <= slack
+                on = sign * (rows @ own - block.bounds[side]) <= tolerance
                 if on.any() and not block.fixed:
                     found.append(Bound(block, side, rows[on]))
         return found

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sgmodels._estimation.parameter_space import Block, Space
+from sgmodels._estimation.parameter_space import Block, ParameterSpace
 from sgmodels._likelihoods.base import Likelihood
-from sgmodels._likelihoods.sufficient_statistics import Cells
+from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._typing import Array, Indices, Mask, Quantity, Values
 from sgmodels.curves._parameter import UNBOUNDED
 
@@ -18,20 +18,20 @@ from sgmodels.curves._parameter import UNBOUNDED
 class Problem:
     """A likelihood, the allowed coefficients, and data.
 
-    `extra` is a term that a user adds to the log-likelihood, such as a prior. The shared
+    `added_term` is a term that a user adds to the log-likelihood, such as a prior. The shared
     parameters that are `pinned` stay where each local fit starts them.
     """
 
     likelihood: Likelihood
-    space: Space
-    cells: Cells
-    extra: Callable[[Array], float] | None = None
+    space: ParameterSpace
+    cells: SufficientStats
+    added_term: Callable[[Array], float] | None = None
     pinned: tuple[str, ...] = ()
 
-    def on(self, cells: Cells) -> Problem:
+    def on(self, cells: SufficientStats) -> Problem:
         return replace(self, cells=cells)
 
-    def within(self, space: Space) -> Problem:
+    def within(self, space: ParameterSpace) -> Problem:
         return replace(self, space=space)
 
     def values(self, params: Array, order: int = 0) -> Values:
@@ -50,7 +50,7 @@ class Problem:
         """
         space = self.space
         params = params.copy()
-        if near is None and space.plain:
+        if near is None and space.all_shared:
             p = self.likelihood.relabelled(self.values(params))
             if all(space[name].bounds == space[name].parameter.bounds for name in p):
                 for name, values in p.items():
@@ -62,7 +62,7 @@ class Problem:
 
     def _turn(self, angle: Block, params: Array, near: Array | None) -> None:
         space = self.space
-        follower = next((b for b in space.curve if b.parameter.moves_by), None)
+        follower = next((b for b in space.curve if b.parameter.shifts_by), None)
         # Coefficients are levels, not differences, if no stratum adds two of them.
         levels = np.all(np.count_nonzero(angle.design, axis=1) == 1)
         for column, design in enumerate(angle.design.T):
@@ -71,7 +71,7 @@ class Problem:
             j = space.where[angle.name].start + column
             lowest = 0.0 if levels or np.all(design == 1) else -0.5
             years = np.floor(params[:, j] - (lowest if near is None else near[j] - 0.5))
-            if follower and (lost := follower.parameter.moves_by):
+            if follower and (lost := follower.parameter.shifts_by):
                 shift = _as_coefficients(design[:, None] * space[lost].design, follower)
                 if shift is None:
                     continue  # t0 cannot follow, so this branch is part of the fit
@@ -95,36 +95,36 @@ def _as_coefficients(columns: Array, block: Block) -> Array | None:
 
 
 @dataclass(frozen=True)
-class Solutions:
+class LocalFits:
     """The ends of a batch of local fits.
 
-    `misfit` is the negative log-likelihood up to a constant, and is infinite
+    `nll` is the negative log-likelihood up to a constant, and is infinite
     for a fit that could not start.
     """
 
     params: Array
-    misfit: Array
+    nll: Array
     converged: Mask
 
     def __len__(self) -> int:
-        return len(self.misfit)
+        return len(self.nll)
 
-    def __getitem__(self, which: Indices | Mask | slice) -> Solutions:
-        return Solutions(self.params[which], self.misfit[which], self.converged[which])
+    def __getitem__(self, which: Indices | Mask | slice) -> LocalFits:
+        return LocalFits(self.params[which], self.nll[which], self.converged[which])
 
-    def __setitem__(self, which: Indices | Mask, other: Solutions) -> None:
+    def __setitem__(self, which: Indices | Mask, other: LocalFits) -> None:
         self.params[which] = other.params
-        self.misfit[which] = other.misfit
+        self.nll[which] = other.nll
         self.converged[which] = other.converged
 
-    def __add__(self, other: Solutions) -> Solutions:
-        return Solutions(
+    def __add__(self, other: LocalFits) -> LocalFits:
+        return LocalFits(
             np.concatenate([self.params, other.params]),
-            np.concatenate([self.misfit, other.misfit]),
+            np.concatenate([self.nll, other.nll]),
             np.concatenate([self.converged, other.converged]),
         )
 
-    def ranked(self) -> Solutions:
+    def ranked(self) -> LocalFits:
         """Return the finite solutions, best first."""
-        order = np.argsort(self.misfit, kind="stable")
-        return self[order[np.isfinite(self.misfit[order])]]
+        order = np.argsort(self.nll, kind="stable")
+        return self[order[np.isfinite(self.nll[order])]]

@@ -19,16 +19,16 @@ from scipy import linalg
 
 from sgmodels._estimation.parameter_space import Block
 from sgmodels._estimation.problem import Problem
-from sgmodels._likelihoods.coefficients import ClosedForm, Point, Term
+from sgmodels._likelihoods.coefficients import Coefficients, ConcentratedSigma, Term
 from sgmodels._likelihoods.sufficient_statistics import first_of_each
-from sgmodels._likelihoods.transforms import StandIn
+from sgmodels._likelihoods.transforms import Transform
 from sgmodels._typing import Array, Indices, Mask, Values
 from sgmodels.curves._autodiff import TWO_PI
 from sgmodels.curves._parameter import UNBOUNDED
 
 
 @dataclass(frozen=True)
-class Axes:
+class BlockCoordinates:
     """One block's coordinates, ``basis @ coefficients``.
 
     Attributes
@@ -49,7 +49,7 @@ class Axes:
     loose: Array | None = None
 
     @classmethod
-    def of(cls, block: Block) -> Axes:
+    def of(cls, block: Block) -> BlockCoordinates:
         first = np.zeros(1, np.intp)
         if block.shared:
             return cls(block.design, None, np.array(block.bounds)[:, None], first)
@@ -77,7 +77,7 @@ class Axes:
         return cls(basis, design, box, first, None if safe.all() else loose[~safe])
 
 
-class Chart:
+class Reparameterisation:
     """Coordinates for a batch of fits that start at `starts`.
 
     A `relaxed` chart ignores a parameter's bounds where that allows a stand-in.
@@ -93,27 +93,31 @@ class Chart:
         self.space = problem.space
         space = self.space
         last = self.space.blocks[-1]
-        self.axes = {block.name: Axes.of(block) for block in space.blocks}
+        self.axes = {block.name: BlockCoordinates.of(block) for block in space.blocks}
         self.terms = {b.name: Term(at, self.axes[b.name].design) for b, at in space}
         self.size = space.size
-        self.closed = None
+        self.concentrated = None
         solvable = last.saturated and last.name not in (*problem.pinned, *tied)
-        if problem.likelihood.closed_form and solvable and not problem.extra:
+        if (
+            problem.likelihood.concentrates_sigma
+            and solvable
+            and not problem.added_term
+        ):
             self.size = self.terms.pop(last.name).where.start
             axes = self.axes[last.name]
-            self.closed = ClosedForm(axes.design, axes.box)
+            self.concentrated = ConcentratedSigma(axes.design, axes.box)
 
-        self.stand_ins: dict[str, StandIn] = {}
-        for each in problem.likelihood.stand_ins(problem.cells):
+        self.transforms: dict[str, Transform] = {}
+        for each in problem.likelihood.transforms(problem.cells):
             if self._allows(each, relaxed):
-                self.stand_ins.setdefault(each.name, each)
+                self.transforms.setdefault(each.name, each)
         self._polar = self._find_polar()
 
         box = np.hstack([axes.box for axes in self.axes.values()])[:, : self.size]
         self._anchors = np.empty((len(starts), 0))
         self.start = self._encode(starts, box)
         self.scale = self._typical_sizes()
-        for name, each in self.stand_ins.items():
+        for name, each in self.transforms.items():
             box[:, space.where[name]] = np.array(each.box)[:, None]
             self.scale[space.where[name]] = each.scale
         if self._polar:
@@ -127,15 +131,15 @@ class Chart:
             found[self.space.where[name]] = True
         return found
 
-    def _allows(self, stand_in: StandIn, relaxed: bool) -> bool:
-        block = self.space[stand_in.name]
-        unbounded = block.bounds == block.parameter.bounds and stand_in.keeps_bounds
+    def _allows(self, transform: Transform, relaxed: bool) -> bool:
+        block = self.space[transform.name]
+        unbounded = block.bounds == block.parameter.bounds and transform.keeps_bounds
         return (
             (unbounded or (relaxed and not block.fixed))
             and block.saturated
             and block.name not in self.problem.pinned
-            and (block.name not in self._tied or self._tied >= {*stand_in.needs})
-            and all(self.space[name].constant_within(block) for name in stand_in.needs)
+            and (block.name not in self._tied or self._tied >= {*transform.needs})
+            and all(self.space[name].constant_within(block) for name in transform.needs)
         )
 
     def _find_polar(self) -> tuple[slice, slice] | None:
@@ -160,17 +164,19 @@ class Chart:
         scale = np.ones(self.size)
         for block, where in self.space:
             if block.parameter.has_units and where.start < self.size:
-                own = block.parameter.scatter and np.abs(self.start[:, where]).max()
+                own = block.parameter.nuisance and np.abs(self.start[:, where]).max()
                 scale[where] = own or length
         return scale
 
-    def point(self, x: Array, fits: Indices) -> Point:
+    def coefficients(self, x: Array, fits: Indices) -> Coefficients:
         """Return some fits' coordinates as the likelihood reads them."""
         vectors = np.concatenate([x, self._anchors[fits]], axis=1)
-        return Point(vectors, self.terms, self.size, self._applied, self.closed)
+        return Coefficients(
+            vectors, self.terms, self.size, self._applied, self.concentrated
+        )
 
     def _applied(self, p: Values) -> Values:
-        for each in self.stand_ins.values():
+        for each in self.transforms.values():
             p = {**p, **each.apply(p)}
         return p
 
@@ -178,7 +184,7 @@ class Chart:
         self, x: Array, strata: Indices, fits: Indices | slice = slice(None)
     ) -> Values:
         vectors = np.hstack([x, self._anchors[fits]])
-        return Point(vectors, self.terms, self.size).values(strata)
+        return Coefficients(vectors, self.terms, self.size).values(strata)
 
     def _encode(self, params: Array, box: Array) -> Array:
         x = params.copy()
@@ -186,24 +192,24 @@ class Chart:
             if not block.shared:
                 x[:, where] = params[:, where] @ self.axes[block.name].basis.T
         x = x[:, : self.size].clip(*box)
-        for name, each in reversed(self.stand_ins.items()):
+        for name, each in reversed(self.transforms.items()):
             self._drop_anchors(each, x)
             p = self._values(x, self.axes[name].strata)
             x[:, self.space.where[name]] = each.encode(p)
         return x
 
-    def _drop_anchors(self, stand_in: StandIn, x: Array) -> None:
+    def _drop_anchors(self, transform: Transform, x: Array) -> None:
         """Set a stand-in's constant for each fit and level, if it has one."""
-        if stand_in.anchor is None:
+        if transform.anchor is None:
             return
         cells = self.problem.cells
-        block = self.space[stand_in.name]
+        block = self.space[transform.name]
         axes = self.axes[block.name]
         anchors = np.empty((len(x), block.size))
         for level, stratum in enumerate(axes.strata):
             own = slice(None) if block.shared else block.level[cells.stratum] == level
             p = self._values(x, np.array([stratum]))
-            anchors[:, level] = stand_in.anchor(cells.x[..., own], p)
+            anchors[:, level] = transform.anchor(cells.x[..., own], p)
         if block.name in self._tied:
             anchors[:] = anchors.min()
         self._anchors = anchors
@@ -211,14 +217,14 @@ class Chart:
         self.terms["anchor"] = Term(where, axes.design)
 
     def decode(
-        self, x: Array, solved: Array, fits: Indices | slice = slice(None)
+        self, x: Array, sigma_hat: Array, fits: Indices | slice = slice(None)
     ) -> Array:
         """Return the coefficients at `x`, with those that had a closed form."""
         x = x.copy()
-        for name, each in self.stand_ins.items():
+        for name, each in self.transforms.items():
             p = self._values(x, self.axes[name].strata, fits)
             x[:, self.space.where[name]] = each.decode(p)
-        x = np.hstack([x, solved])
+        x = np.hstack([x, sigma_hat])
         for block, where in self.space:
             if not block.shared:
                 x[:, where] = x[:, where] @ np.linalg.inv(self.axes[block.name].basis).T

@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sgmodels._estimation.objective import Local, Objective
-from sgmodels._estimation.problem import Problem, Solutions
-from sgmodels._estimation.reparameterisation import Chart
-from sgmodels._likelihoods.sufficient_statistics import pieces
+from sgmodels._estimation.objective import Objective, ObjectiveValue
+from sgmodels._estimation.problem import LocalFits, Problem
+from sgmodels._estimation.reparameterisation import Reparameterisation
+from sgmodels._likelihoods.sufficient_statistics import chunks
 from sgmodels._typing import Array, Indices, Mask
 
 # The gain in log-likelihood below which a fit has converged. As a function, it
-# maps the misfits of all the batch's fits so far to a tolerance for each.
+# maps the nlls of all the batch's fits so far to a tolerance for each.
 Tolerance = float | Callable[[Array], Array]
 
 TOLERANCE = 1e-10
@@ -26,77 +26,79 @@ def solve(
     starts: Array,
     tolerance: Tolerance = TOLERANCE,
     maxiter: int = MAXITER,
-) -> Solutions:
+) -> LocalFits:
     """Fit locally from each row of `starts`, to its own data set in a batch."""
     count = len(starts)
-    solutions = Solutions(starts.copy(), np.full(count, np.inf), np.empty(count, bool))
+    solutions = LocalFits(starts.copy(), np.full(count, np.inf), np.empty(count, bool))
     breadth = problem.space.size * max(len(problem.cells), problem.space.size)
     with np.errstate(all="ignore"):
-        for piece in pieces(count, breadth, _JACOBIAN_ELEMENTS):
-            fits = np.arange(count)[piece]
+        for chunk in chunks(count, breadth, _JACOBIAN_ELEMENTS):
+            fits = np.arange(count)[chunk]
             # The relaxed chart is the easy one, and most bounds do not bind.
             for relaxed in (True, False):
                 part = problem.on(problem.cells.sets(fits))
-                chart = Chart(part, starts[fits], relaxed)
-                own = _among(tolerance, solutions.misfit, fits)
-                solutions[fits] = _solve_in(chart, own, maxiter)
+                reparam = Reparameterisation(part, starts[fits], relaxed)
+                own = _among(tolerance, solutions.nll, fits)
+                solutions[fits] = _solve_in(reparam, own, maxiter)
                 fits = fits[~problem.space.contains(solutions.params[fits])]
-                solutions.misfit[fits] = np.inf
+                solutions.nll[fits] = np.inf
                 if not len(fits):
                     break
             solutions.converged[fits] = False
     return solutions
 
 
-def _among(tolerance: Tolerance, misfit: Array, fits: Indices) -> Tolerance:
-    """Return the tolerance for some `fits` of a batch, given the others' misfits."""
+def _among(tolerance: Tolerance, nll: Array, fits: Indices) -> Tolerance:
+    """Return the tolerance for some `fits` of a batch, given the others' nlls."""
     if not callable(tolerance):
         return tolerance
 
     def some(own: Array) -> Array:
-        every = misfit.copy()
+        every = nll.copy()
         every[fits] = own
         return tolerance(every)[fits]
 
     return some
 
 
-def _solve_in(chart: Chart, tolerance: Tolerance, maxiter: int) -> Solutions:
-    x = chart.start
-    penalised = any(axes.loose is not None for axes in chart.axes.values())
+def _solve_in(
+    reparam: Reparameterisation, tolerance: Tolerance, maxiter: int
+) -> LocalFits:
+    x = reparam.start
+    penalised = any(axes.loose is not None for axes in reparam.axes.values())
     for stiffness in _STIFFNESS if penalised else (0.0,):
-        objective = Objective(chart, stiffness)
-        x, misfit, solved, converged = minimise(objective, x, tolerance, maxiter)
-    return Solutions(chart.decode(x, solved), misfit, converged)
+        objective = Objective(reparam, stiffness)
+        x, nll, sigma_hat, converged = minimise(objective, x, tolerance, maxiter)
+    return LocalFits(reparam.decode(x, sigma_hat), nll, converged)
 
 
 def minimise(
     objective: Objective, start: Array, tolerance: Tolerance, maxiter: int
 ) -> tuple[Array, Array, Array, Mask]:
-    """Return the ends in the chart, their misfits and solved values, and which converged."""
-    chart = objective.chart
+    """Return the ends in the chart, their nlls and solved values, and which converged."""
+    reparam = objective.reparam
     x = start
     fits = np.arange(len(start))
     here = objective(x, fits)
     end = x.copy()
-    misfit = here.value.copy()
-    solved = here.solved.copy()
+    nll = here.value.copy()
+    sigma_hat = here.sigma_hat.copy()
     converged = np.zeros(len(x), bool)
     damping = np.full(len(x), 1e-4)
-    rough = chart.problem.likelihood.rough_information
-    rounding = 1e-14 * chart.problem.cells.count.sum(axis=-1).max()
+    rough = reparam.problem.likelihood.approximate_information
+    rounding = 1e-14 * reparam.problem.cells.count.sum(axis=-1).max()
 
     for iteration in range(maxiter):
         step, decrement = _step(objective, x, here, damping)
-        trial = chart.move(x, step)
-        enough = tolerance(misfit)[fits] if callable(tolerance) else tolerance
+        trial = reparam.move(x, step)
+        enough = tolerance(nll)[fits] if callable(tolerance) else tolerance
         alive = np.isfinite(here.value + decrement)
         done = alive & (decrement < enough + rounding)
         going = alive & ~done
         if not going.all():
             converged[fits] = done
             # A last step that is tiny is safe to take without evaluating it.
-            tiny = np.all(np.abs(step) < 1e-3 * chart.scale, axis=1)
+            tiny = np.all(np.abs(step) < 1e-3 * reparam.scale, axis=1)
             last = done & tiny & (decrement < 1e-5)
             end[fits[last]] = trial[last]
             if not going.any():
@@ -106,11 +108,11 @@ def minimise(
             step = step[going]
             fits = fits[going]
             damping = damping[going]
-            here = Local(*(part[going] for part in here))
+            here = ObjectiveValue(*(part[going] for part in here))
         there = objective(trial, fits)
 
         gain = here.value - there.value
-        promised = _dot(step, here.gradient + _apply(here.curvature, step) / 2)
+        promised = _dot(step, here.gradient + _apply(here.information, step) / 2)
         quality = gain / np.abs(promised)
         better = gain > 0
         factor = np.where(quality > 0.6, 0.1, np.where(quality > 0.2, 1.0, 4.0))
@@ -118,7 +120,7 @@ def minimise(
         damping = damping.clip(1e-13, 1e20)
 
         change = there.gradient - here.gradient
-        remembered = here.curvature
+        remembered = here.information
         if not better.all():
             worse = np.flatnonzero(~better)
             trial[worse] = x[worse]
@@ -128,13 +130,13 @@ def minimise(
         here = there
         if rough or iteration >= _SCORING:
             _correct(
-                here.curvature, remembered, step, change, gain < (1 if rough else 0.1)
+                here.information, remembered, step, change, gain < (1 if rough else 0.1)
             )
 
         end[fits] = x
-        misfit[fits] = here.value
-        solved[fits] = here.solved
-    return end, misfit, solved, converged
+        nll[fits] = here.value
+        sigma_hat[fits] = here.sigma_hat
+    return end, nll, sigma_hat, converged
 
 
 def _dot(a: Array, b: Array) -> Array:
@@ -146,20 +148,20 @@ def _apply(matrix: Array, vector: Array) -> Array:
 
 
 def _step(
-    objective: Objective, x: Array, here: Local, damping: Array
+    objective: Objective, x: Array, here: ObjectiveValue, damping: Array
 ) -> tuple[Array, Array]:
     """Return a damped Newton step inside the box, and the gain that it promises."""
     # The floor keeps steps finite along directions that the data do not see.
-    chart = objective.chart
-    size = chart.scale**2
+    reparam = objective.reparam
+    size = reparam.scale**2
     floor = 1e-8 * (here.diagonal * size).max(axis=1, keepdims=True) + 1e-30
-    matrix = here.curvature.copy()
+    matrix = here.information.copy()
     np.einsum("...ii->...i", matrix)[:] += damping[:, None] * (
         here.diagonal + floor / size
     )
 
-    down = chart.lower - x
-    up = chart.upper - x
+    down = reparam.lower - x
+    up = reparam.upper - x
     held = np.where(here.gradient > 0, down >= 0, up <= 0) | objective.pinned
     step = _newton(matrix, here.gradient, held)
     decrement = np.abs(_dot(step, here.gradient)) / 2
@@ -189,14 +191,14 @@ def _newton(matrix: Array, gradient: Array, held: Mask) -> Array:
 
 
 def _correct(
-    curvature: Array, remembered: Array, step: Array, change: Array, near: Mask
+    information: Array, remembered: Array, step: Array, change: Array, near: Mask
 ) -> None:
     """Switch to BFGS, in place, where the last step belied the information.
 
     The information leaves out the residuals' share of the Hessian, which is
     large when the curve fits badly, and it knows nothing of kinks.
     """
-    ratio = _dot(step, change) / _dot(step, _apply(curvature, step))
+    ratio = _dot(step, change) / _dot(step, _apply(information, step))
     which = np.flatnonzero(near & (np.abs(ratio - 1) > 0.1) & (np.abs(ratio) < 1e4))
     if len(which):
         matrix = remembered[which]
@@ -210,4 +212,4 @@ def _correct(
         change = bend + share[:, None] * (change - bend)
         for vector, weight in (change, _dot(step, change)), (bend, -expected):
             matrix += vector[:, :, None] * (vector / weight[:, None])[:, None]
-        curvature[which] = matrix
+        information[which] = matrix

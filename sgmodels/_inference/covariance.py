@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import linalg
 
-from sgmodels._estimation.parameter_space import Space
+from sgmodels._estimation.parameter_space import ParameterSpace
 from sgmodels._estimation.problem import Problem
 from sgmodels._inference import derivatives
 from sgmodels._likelihoods.sufficient_statistics import padded
@@ -32,17 +32,19 @@ class Covariance:
     """
 
     matrix: Array
-    seen: Array
-    blind: Array
+    identified: Array
+    null_space: Array
     fell_back: bool = False
 
     def unidentified(self, rows: Array) -> Mask:
         """Say which linear combinations of coefficients the data leave open."""
-        leak = np.sum((rows @ self.blind) ** 2, axis=1)
-        return np.asarray(leak > 1e-8 * np.sum((rows @ self.seen) ** 2, axis=1))
+        leak = np.sum((rows @ self.null_space) ** 2, axis=1)
+        return np.asarray(leak > 1e-8 * np.sum((rows @ self.identified) ** 2, axis=1))
 
     def _undefined(self, rows: Array) -> Mask:
-        return np.asarray(self.unidentified(rows) | ~np.any(rows @ self.seen, axis=1))
+        return np.asarray(
+            self.unidentified(rows) | ~np.any(rows @ self.identified, axis=1)
+        )
 
     def of(self, rows: Array) -> Array:
         """Return the covariance of some combinations, NaN where there is none."""
@@ -64,8 +66,10 @@ class Covariance:
         if matrix.shape != self.matrix.shape:
             raise ValueError(f"cov_p must have shape {self.matrix.shape}.")
         known = ~np.isnan(np.diag(matrix))
-        blind = self.blind[:, :0] if known.all() else self.blind
-        return Covariance(np.nan_to_num(matrix), np.eye(len(known))[:, known], blind)
+        null_space = self.null_space[:, :0] if known.all() else self.null_space
+        return Covariance(
+            np.nan_to_num(matrix), np.eye(len(known))[:, known], null_space
+        )
 
     def sandwich(self, scores: Array) -> Covariance:
         """Return the robust covariance, from independent rows of scores."""
@@ -74,19 +78,19 @@ class Covariance:
 
     def inverting(self, information: Array) -> Covariance:
         """Return the inverse of another information, along the same directions."""
-        reduced = self.seen.T @ information @ self.seen
+        reduced = self.identified.T @ information @ self.identified
         if np.all(np.isfinite(reduced)):
             values, vectors = np.linalg.eigh(reduced)
             if np.all(values > 0):
-                root = self.seen @ vectors / np.sqrt(values)
+                root = self.identified @ vectors / np.sqrt(values)
                 return replace(self, matrix=root @ root.T)
         return replace(self, fell_back=True)
 
 
-def free_directions(space: Space, params: Array) -> Array:
+def free_directions(space: ParameterSpace, params: Array) -> Array:
     """Return a basis for the moves that keep held coefficients where they are."""
     loose = (params > space.box[0]) & (params < space.box[1])
-    if space.plain:
+    if space.all_shared:
         return np.eye(space.size)[:, loose]
     binding = space.binding(params)
     parts = []
@@ -105,7 +109,7 @@ def expected(problem: Problem, params: Array) -> Covariance:
     return _inverse(problem.space, params, derivatives.information(problem, params))
 
 
-def _inverse(space: Space, params: Array, information: Array) -> Covariance:
+def _inverse(space: ParameterSpace, params: Array, information: Array) -> Covariance:
     size = np.ones(space.size)
     for block, where in space:
         if block.parameter.has_units:
@@ -120,9 +124,11 @@ def _inverse(space: Space, params: Array, information: Array) -> Covariance:
     root = np.sqrt(np.where(diagonal > 1e-26 * most, diagonal, most))
     values, vectors = np.linalg.eigh(information / root / root[:, None])
     directions = basis / root @ vectors
-    seen = values > _SINGULAR
-    matrix = directions[:, seen] / values[seen] @ directions[:, seen].T
-    return Covariance(matrix, directions[:, seen], directions[:, ~seen])
+    identified = values > _SINGULAR
+    matrix = (
+        directions[:, identified] / values[identified] @ directions[:, identified].T
+    )
+    return Covariance(matrix, directions[:, identified], directions[:, ~identified])
 
 
 def observed(problem: Problem, params: Array) -> Covariance:
@@ -134,10 +140,10 @@ def observed(problem: Problem, params: Array) -> Covariance:
 def observed_each(problems: Sequence[Problem], params: Array) -> list[Covariance]:
     """Return `observed` for problems that can be stacked, from one batch of derivatives."""
     cells = padded([each.cells for each in problems])
-    point = problems[0].space.point(params)
+    theta = problems[0].space.coefficients(params)
     likelihood = problems[0].likelihood
-    informations = likelihood.quadratic(cells, point).curvature
-    hessians = likelihood.hessian(cells, point)
+    informations = likelihood.score_and_information(cells, theta).information
+    hessians = likelihood.hessian(cells, theta)
     return [
         _inverse(problem.space, own, information).inverting(hessian)
         for problem, own, information, hessian in zip(
@@ -152,7 +158,7 @@ def cluster_sums(scores: Array, cluster: Indices) -> Array:
 
 
 @np.errstate(all="ignore")
-def pulls(problem: Problem, params: Array) -> Array:
+def bound_sensitivity(problem: Problem, params: Array) -> Array:
     """Return how the estimates would move if each guard that holds them were doubled.
 
     A guard is a bound that only keeps the fit finite. There is a row for each.
@@ -160,7 +166,7 @@ def pulls(problem: Problem, params: Array) -> Array:
     space = problem.space
     moves = []
     for block, side, rows in space.binding(params):
-        if block.parameter.guards[side]:
+        if block.parameter.numerical_bounds[side]:
             moves.append(np.zeros(space.size))
             change = np.full(len(rows), block.bounds[side])
             moves[-1][space.where[block.name]] = np.linalg.pinv(rows) @ change

@@ -6,39 +6,38 @@ import numpy as np
 
 from sgmodels._estimation.added_term import derivatives_of
 from sgmodels._estimation.problem import Problem
-from sgmodels._likelihoods.sufficient_statistics import PIECE
+from sgmodels._likelihoods.sufficient_statistics import CHUNK
 from sgmodels._typing import Array, Indices, Quantity
 
 
-def _misfits(
+def _nlls(
     problem: Problem, params: Array, order: int
 ) -> Iterator[tuple[Quantity, Indices]]:
-    """Yield the misfit of a few cells at a time, with their strata."""
-    point = problem.space.point(params)
-    for piece in problem.cells.runs(PIECE // 2):
-        cells = problem.cells.select(piece)
-        yield problem.likelihood.misfit(cells, point, order), cells.stratum
+    """Yield the nll of a few cells at a time, with their strata."""
+    theta = problem.space.coefficients(params)
+    for chunk in problem.cells.runs(CHUNK // 2):
+        cells = problem.cells.select(chunk)
+        yield problem.likelihood.nll(cells, theta, order), cells.stratum
 
 
 @np.errstate(all="ignore")
-def misfit(problem: Problem, params: Array) -> Array:
+def nll(problem: Problem, params: Array) -> Array:
     """Return each cell's negative log-likelihood, without its constant."""
-    value = np.concatenate([each for each, _ in _misfits(problem, params, 0)])
-    if problem.extra:
-        value = value - problem.extra(params) * _shares(problem)
+    value = np.concatenate([each for each, _ in _nlls(problem, params, 0)])
+    if problem.added_term:
+        value = value - problem.added_term(params) * _shares(problem)
     return np.where(np.isnan(value), np.inf, value)
 
 
 @np.errstate(all="ignore")
 def scores(problem: Problem, params: Array) -> Array:
     """Return each cell's share of the log-likelihood's gradient."""
-    point = problem.space.point(params)
-    found = -np.hstack(
-        [point.jacobian(*each) for each in _misfits(problem, params, 1)]
-    ).T
-    if problem.extra:
+    theta = problem.space.coefficients(params)
+    found = -np.hstack([theta.jacobian(*each) for each in _nlls(problem, params, 1)]).T
+    if problem.added_term:
         found += np.outer(
-            _shares(problem), derivatives_of(problem.extra, problem.space, params)[1]
+            _shares(problem),
+            derivatives_of(problem.added_term, problem.space, params)[1],
         )
     return found
 
@@ -46,13 +45,13 @@ def scores(problem: Problem, params: Array) -> Array:
 @np.errstate(all="ignore")
 def hessian(problem: Problem, params: Array) -> Array:
     """Return the log-likelihood's second derivatives."""
-    point = problem.space.point(params)
-    parts = map(problem.cells.select, problem.cells.runs(PIECE // 2))
+    theta = problem.space.coefficients(params)
+    parts = map(problem.cells.select, problem.cells.runs(CHUNK // 2))
     found = -np.sum(
-        [problem.likelihood.hessian(cells, point) for cells in parts], axis=0
+        [problem.likelihood.hessian(cells, theta) for cells in parts], axis=0
     )
-    if problem.extra:
-        found += derivatives_of(problem.extra, problem.space, params)[2]
+    if problem.added_term:
+        found += derivatives_of(problem.added_term, problem.space, params)[2]
     return np.asarray(found)
 
 
@@ -63,9 +62,12 @@ def _shares(problem: Problem) -> Array:
 @np.errstate(all="ignore")
 def information(problem: Problem, params: Array) -> Array:
     """Return the expected (Fisher) information."""
-    point = problem.space.point(params[None])
-    parts = map(problem.cells.select, problem.cells.runs(4 * PIECE))
+    theta = problem.space.coefficients(params[None])
+    parts = map(problem.cells.select, problem.cells.runs(4 * CHUNK))
     return np.sum(
-        [problem.likelihood.quadratic(cells, point).curvature[0] for cells in parts],
+        [
+            problem.likelihood.score_and_information(cells, theta).information[0]
+            for cells in parts
+        ],
         axis=0,
     )

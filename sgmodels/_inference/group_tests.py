@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from sgmodels._estimation.common_parameters import least_misfit
+from sgmodels._estimation.common_parameters import least_nll
 from sgmodels._estimation.joint_search import search
-from sgmodels._estimation.parameter_space import Space
+from sgmodels._estimation.parameter_space import ParameterSpace
 from sgmodels._estimation.problem import Problem
-from sgmodels._inference.derivatives import misfit
+from sgmodels._inference.derivatives import nll
 from sgmodels._inference.likelihood_ratio import RatioTest, ratio_test
 from sgmodels._likelihoods.sufficient_statistics import joined
 from sgmodels._typing import Array
@@ -27,56 +27,52 @@ class GroupTests:
         self._problem = lowest
         self._estimates = estimates
         self.free = [b.name for b in lowest.space.blocks if not b.fixed]
-        apart = sum(
-            misfit(*each).sum() for each in zip(problems, estimates, strict=True)
-        )
-        self._misfits = {frozenset[str](): float(apart)}
+        apart = sum(nll(*each).sum() for each in zip(problems, estimates, strict=True))
+        self._nlls = {frozenset[str](): float(apart)}
 
     def test(self, names: Sequence[str], common_sigma: bool) -> RatioTest:
         """Test that some parameters are equal, with one sigma or one each."""
         given = frozenset(["sigma"] * common_sigma)
-        statistic = 2 * (self._misfit(given.union(names)) - self._misfit(given))
+        statistic = 2 * (self._nll(given.union(names)) - self._nll(given))
         return ratio_test(statistic, len(set(names)) * (len(self._estimates) - 1))
 
-    def _misfit(self, equal: frozenset[str]) -> float:
-        if equal not in self._misfits:
+    def _nll(self, equal: frozenset[str]) -> float:
+        if equal not in self._nlls:
             problem = self._problem
             estimates = self._estimates
             if any(
-                b.parameter.moves_by and b.name in equal for b in problem.space.curve
+                b.parameter.shifts_by and b.name in equal for b in problem.space.curve
             ):
                 problem, estimates = _by_real_age(problem, estimates)
-            if problem.likelihood.stacks and len(self._sets) > _FEW_GROUPS:
-                self._misfits[equal] = least_misfit(
-                    problem, self._sets, equal, estimates
-                )
+            if problem.likelihood.batches_data_sets and len(self._sets) > _FEW_GROUPS:
+                self._nlls[equal] = least_nll(problem, self._sets, equal, estimates)
             else:
-                self._misfits[equal] = _jointly(
+                self._nlls[equal] = _jointly(
                     problem.on(joined(self._sets)), equal, estimates
                 )
-        return self._misfits[equal]
+        return self._nlls[equal]
 
 
 def _jointly(problem: Problem, equal: frozenset[str], estimates: Array) -> float:
-    """Return the least misfit of a joint fit, in which each group is a stratum."""
+    """Return the least nll of a joint fit, in which each group is a stratum."""
     each = np.eye(len(estimates))
     problem = problem.within(
-        Space(
+        ParameterSpace(
             b if b.fixed or b.name in equal else replace(b, design=each)
             for b in problem.space.blocks
         )
     )
-    if problem.space.plain:
+    if problem.space.all_shared:
         problem = problem.on(problem.cells.pooled())
     fits = search(problem, apart=estimates)
-    return float(fits.misfit[0]) if len(fits) else np.inf
+    return float(fits.nll[0]) if len(fits) else np.inf
 
 
 def _by_real_age(problem: Problem, estimates: Array) -> tuple[Problem, Array]:
     """Return a problem and estimates with t0 as an age, which groups can share."""
     space = problem.space
     old = problem.likelihood.growth.curve
-    likelihood = problem.likelihood.around(replace(old, real_age=True))
+    likelihood = problem.likelihood.with_curve(replace(old, real_age=True))
     origin = likelihood.growth.curve.origin
     estimates = estimates.copy()
     ages = old.age_at_origin(space.values(estimates, np.zeros(1, np.intp)))

@@ -29,7 +29,7 @@ def refits(problem: Problem, optima: Array, cluster: Indices) -> Array:
         _TOLERANCE,
         60,
     )
-    best = fits.misfit.reshape(len(optima), count).argmin(axis=0) * count + np.arange(
+    best = fits.nll.reshape(len(optima), count).argmin(axis=0) * count + np.arange(
         count
     )
     return problem.canonical(problem.canonical(fits.params[best]), near=optima[0])
@@ -52,11 +52,11 @@ def design_effect(
     """
     model = expected(problem, params)
     without = _without_each(problem, cluster)
-    point = problem.space.point(np.tile(params, (cluster.max() + 1, 1)))
-    basis = model.seen
-    local = problem.likelihood.quadratic(without.cells, point)
+    theta = problem.space.coefficients(np.tile(params, (cluster.max() + 1, 1)))
+    basis = model.identified
+    local = problem.likelihood.score_and_information(without.cells, theta)
     steps = (local.gradient @ basis)[:, None] @ np.linalg.pinv(
-        basis.T @ local.curvature @ basis
+        basis.T @ local.information @ basis
     )
     tested = tested[np.diag(model.matrix)[tested] > 0]
     if not len(tested):

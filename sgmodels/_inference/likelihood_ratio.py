@@ -104,14 +104,14 @@ def _check_designs(full: Problem, restricted: Problem) -> None:
     if restricted.space.angle and not np.allclose(wide.x[:rows], narrow.x[:rows], 1e-9):
         raise _not_nested("their seasons follow different dates")
     origins = [p.likelihood.growth.origin for p in (full, restricted)]
-    if origins[0] and origins[1] and origins[0].moves_by != origins[1].moves_by:
+    if origins[0] and origins[1] and origins[0].shifts_by != origins[1].shifts_by:
         # One is an age and the other is not, so only "any value" means the same.
         blocks = [
             p.space[o.name]
             for p, o in zip((full, restricted), origins, strict=True)
             if o
         ]
-        scaled = next(block for block in blocks if block.parameter.moves_by)
+        scaled = next(block for block in blocks if block.parameter.shifts_by)
         if (
             scaled.bounds != UNBOUNDED
             and blocks[0].bounds != UNBOUNDED
@@ -124,7 +124,8 @@ def _stops(*problems: Problem) -> bool:
     """Say whether growth can stop in all of some problems."""
     clocks = (each.likelihood.growth.curve.clock for each in problems)
     return all(
-        clock.lost_time and p.space[clock.lost_time].bounds != (0, 0)
+        clock.no_growth_parameter
+        and p.space[clock.no_growth_parameter].bounds != (0, 0)
         for clock, p in zip(clocks, problems, strict=True)
     )
 
@@ -133,8 +134,8 @@ def _in_terms_of(full: Problem, restricted: Problem) -> list[Block | None]:
     """Return the restricted problem as blocks of the full curve's parameters."""
     clock, other = (each.likelihood.growth.curve.clock for each in (full, restricted))
     own = {block.name: block for block in restricted.space.blocks}
-    nulls = full.likelihood.nulls(restricted.likelihood)
-    if nulls is None:
+    null_values = full.likelihood.null_values(restricted.likelihood)
+    if null_values is None:
         raise _not_nested("their error models differ")
     if clock.name != other.name:
         if other.name not in clock.special_cases:
@@ -146,8 +147,8 @@ def _in_terms_of(full: Problem, restricted: Problem) -> list[Block | None]:
                     f"that takes {name} fixed at {value:g} in {other.name}"
                 )
         own[clock.rate.name] = own[other.rate.name]
-        nulls = {**nulls, **case.values}
-    for name, null in nulls.items():
+        null_values = {**null_values, **case.values}
+    for name, null in null_values.items():
         own[name] = Block(full.space[name].parameter, (null, null))
     amplitude = full.space.amplitude
     flat = amplitude is not None and own[amplitude.name].bounds == (0, 0)

@@ -9,7 +9,7 @@ from sgmodels._estimation.global_search import search_at
 from sgmodels._estimation.joint_search import search
 from sgmodels._estimation.problem import Problem
 from sgmodels._estimation.solver import solve
-from sgmodels._inference.derivatives import misfit
+from sgmodels._inference.derivatives import nll
 from sgmodels._typing import Array
 
 _STEPS = 60
@@ -30,12 +30,12 @@ class Profile:
         params = optima[0]
         space = problem.space
         self.block, column = space.owner(index)
-        if self.block.parameter.moves_by and space.angle and space.angle.shared:
+        if self.block.parameter.shifts_by and space.angle and space.angle.shared:
             space = space.on_branch(params[space.where[space.angle.name].start])
         self.problem = problem.within(space)
         self.index = index
         self.estimate = float(params[index])
-        self.best = misfit(problem, params).sum()
+        self.best = nll(problem, params).sum()
         self.size = 1.0
         if self.block.parameter.has_units:
             own = np.abs(params[space.where[self.block.name]]).max()
@@ -43,13 +43,13 @@ class Profile:
         self.size /= np.abs(self.block.design[:, column]).max()
         self.error = error if error > 0 else 0.02 * self.size
         self._fits = {
-            float(each[index]): (self._root(misfit(problem, each).sum()), each)
+            float(each[index]): (self._root(nll(problem, each).sum()), each)
             for each in problem.canonical(optima, near=params)[:0:-1]
         }
         self._fits[self.estimate] = 0.0, params
 
-    def _root(self, misfit: float) -> float:
-        return float(np.sqrt(max(2 * (misfit - self.best), 0)))
+    def _root(self, nll: float) -> float:
+        return float(np.sqrt(max(2 * (nll - self.best), 0)))
 
     def root_deviance(self, value: float, thorough: bool = False) -> float:
         """Return the root of the likelihood-ratio statistic at `value`."""
@@ -60,7 +60,7 @@ class Profile:
             fits = fits.ranked()
             if not len(fits):
                 return _FAR
-            self._fits[value] = self._root(fits.misfit[0]), fits.params[0]
+            self._fits[value] = self._root(fits.nll[0]), fits.params[0]
         return self._fits[value][0]
 
     def _start(self, value: float) -> Array:
@@ -76,7 +76,7 @@ class Profile:
 
     def limits(self, cutoff: float) -> tuple[float, float]:
         """Return the lower and upper limits; an infinite one is open."""
-        quick = self._quick_limits(cutoff) if self.problem.space.plain else {}
+        quick = self._quick_limits(cutoff) if self.problem.space.all_shared else {}
         lower, upper = (
             quick[side] if side in quick else self._limit(side, cutoff)
             for side in (0, 1)
@@ -104,10 +104,10 @@ class Profile:
         starts = np.tile(params, (len(values), 1))
         starts[:, self.index] = values
         fits = solve(replace(self.problem, pinned=(self.block.name,)), starts, 1e-6, 15)
-        roots = np.sqrt(np.maximum(2 * (fits.misfit - self.best), 0))
+        roots = np.sqrt(np.maximum(2 * (fits.nll - self.best), 0))
 
         curves = {}
-        hints = []
+        extra_starts = []
         for side, sign in enumerate((-1, 1)):
             own = np.flatnonzero(sign * (values - self.estimate) > 0)[::sign]
             sound = fits.converged[own] & (np.diff(roots[own], prepend=0) > 0)
@@ -115,12 +115,18 @@ class Profile:
             if len(own) > 1 and roots[own[-1]] > cutoff:
                 vectors = np.vstack([params, fits.params[own]])
                 curves[side] = interpolate.CubicSpline(np.r_[0, roots[own]], vectors)
-                hints.append(curves[side](cutoff).clip(*self.problem.space.box))
+                extra_starts.append(curves[side](cutoff).clip(*self.problem.space.box))
         found = {}
-        ends = search_at(self.problem, self.index, np.array(hints)) if hints else []
-        for (side, curve), hint, end in zip(curves.items(), hints, ends, strict=True):
-            value = hint[self.index]
-            root = self._root(end.misfit.min(initial=np.inf))
+        ends = (
+            search_at(self.problem, self.index, np.array(extra_starts))
+            if extra_starts
+            else []
+        )
+        for (side, curve), extra_start, end in zip(
+            curves.items(), extra_starts, ends, strict=True
+        ):
+            value = extra_start[self.index]
+            root = self._root(end.nll.min(initial=np.inf))
             if abs(root - cutoff) < _NEAR and not self._without_asymptote(
                 end.params[0], side
             ):
@@ -154,7 +160,7 @@ class Profile:
             )
             # The path followed may not be the best one: ask the global search.
             if (
-                not self.problem.space.plain
+                not self.problem.space.all_shared
                 or self.root_deviance(root, True) > cutoff - 1e-3
             ):
                 is_open = root in self._fits and self._without_asymptote(
@@ -175,15 +181,17 @@ class Profile:
         if np.isinf(edge):
             reach = 0.5 if parameter.angle else 1e6 * self.size
             return self.estimate + sign * reach, edge
-        guard = parameter.guards[side] and edge == parameter.bounds[side]
+        guard = parameter.numerical_bounds[side] and edge == parameter.bounds[side]
         return edge, sign * np.inf if guard else edge
 
     def _without_asymptote(self, params: Array, side: int) -> bool:
         """Say whether only the rate's lower bound stops Linf from moving on."""
-        if not self.block.parameter.runaway:
+        if not self.block.parameter.diverges:
             return False
         stopped = any(
-            bound.side == 0 and bound.default and bound.block.parameter.guards[0]
+            bound.side == 0
+            and bound.default
+            and bound.block.parameter.numerical_bounds[0]
             for bound in self.problem.space.binding(params)
         )
         return stopped and (2 * side - 1) * params[self.index] > 0

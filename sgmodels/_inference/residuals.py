@@ -7,19 +7,19 @@ from sgmodels._inference.covariance import free_directions
 from sgmodels._typing import Array
 
 
-def centre_and_scale(problem: Problem, params: Array) -> tuple[Array, Array]:
+def location_and_scale(problem: Problem, params: Array) -> tuple[Array, Array]:
     """Return each cell's expected response, and its scatter at a weight of one."""
-    return problem.likelihood.centre_and_scale(problem.cells, problem.values(params))
+    return problem.likelihood.location_and_scale(problem.cells, problem.values(params))
 
 
 def leverage(problem: Problem, params: Array) -> Array:
     """Return the diagonal of the hat matrix of the linearised curve."""
     cells = problem.cells
     space = problem.space
-    centre, scale = problem.likelihood.centre_and_scale(
+    centre, scale = problem.likelihood.location_and_scale(
         cells, problem.values(params, 1)
     )
-    rows = space.point(params).jacobian(centre, cells.stratum).T
+    rows = space.coefficients(params).jacobian(centre, cells.stratum).T
     rows = (
         rows @ free_directions(space, params) * (np.sqrt(cells.weight) / scale)[:, None]
     )
@@ -28,7 +28,9 @@ def leverage(problem: Problem, params: Array) -> Array:
         rows[:, size > 0] / size[size > 0], full_matrices=False
     )
     basis = left[:, singular > 1e-7].T
-    rest, own = problem.likelihood.absorb(cells, problem.values(params), basis)
+    rest, own = problem.likelihood.conditional_residuals(
+        cells, problem.values(params), basis
+    )
     return np.asarray(
         own + np.sum(np.linalg.pinv(rest @ basis.T) @ rest * rest, axis=0)
     )
@@ -36,6 +38,6 @@ def leverage(problem: Problem, params: Array) -> Array:
 
 def split_squares(problem: Problem, params: Array) -> tuple[float, float]:
     """Return the standardised sums of squares for lack of fit and pure error."""
-    centre, scale = centre_and_scale(problem, params)
+    centre, scale = location_and_scale(problem, params)
     lack = problem.cells.weight @ ((problem.cells.mean - centre) / scale) ** 2
     return float(lack), float(np.sum(problem.cells.within / scale**2))

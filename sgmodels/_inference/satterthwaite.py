@@ -20,7 +20,7 @@ from sgmodels._typing import Array
 _STEP = 1e-4
 
 
-class Size(NamedTuple):
+class EffectiveSize(NamedTuple):
     """The effective number of observations, and the residual degrees of freedom."""
 
     units: float
@@ -57,17 +57,19 @@ def _slopes(problem: Problem, params: Array) -> tuple[Array, Array]:
     return np.array(whole), np.array(each)
 
 
-def _size(problem: Problem, params: Array, whole: Array, tested: Array) -> Size:
+def _size(
+    problem: Problem, params: Array, whole: Array, tested: Array
+) -> EffectiveSize:
     own = slice(problem.space.curve_size, None)
     scale = np.where(params[own] == 0, 1, params[own])
     covariance = expected(problem, params).matrix[own, own] / scale / scale[:, None]
     count = np.fmin(2 / (tested @ covariance @ tested), problem.cells.count.sum())
     used = count * (tested @ covariance @ whole) / 2
-    return Size(count, max(count - np.fmax(used, 0), 1))
+    return EffectiveSize(count, max(count - np.fmax(used, 0), 1))
 
 
 @np.errstate(all="ignore")
-def for_coefficient(problem: Problem, params: Array, index: int) -> Size:
+def for_coefficient(problem: Problem, params: Array, index: int) -> EffectiveSize:
     """Return the size that decides one of the curve's coefficients."""
     whole, each = _slopes(problem, params)
     return _size(problem, params, whole, each[:, index])
@@ -76,7 +78,7 @@ def for_coefficient(problem: Problem, params: Array, index: int) -> Size:
 @np.errstate(all="ignore")
 def for_ratio(
     full: Problem, params: Array, restricted: Problem, null: Array, q: int
-) -> Size:
+) -> EffectiveSize:
     """Return the size that decides between two curves with the same scatter."""
     null = np.r_[null[: restricted.space.curve_size], params[full.space.curve_size :]]
     whole = _slopes(full, params)[0]

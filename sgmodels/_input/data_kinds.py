@@ -25,7 +25,7 @@ from sgmodels._likelihoods.errors.random_effect import RandomEffect
 from sgmodels._likelihoods.frequencies.catch import Catch
 from sgmodels._likelihoods.frequencies.cohorts import Cohorts
 from sgmodels._likelihoods.growth import AtLiberty, Growth, Increments, LengthAtAge
-from sgmodels._likelihoods.sufficient_statistics import Cells, distinct
+from sgmodels._likelihoods.sufficient_statistics import SufficientStats, distinct
 from sgmodels._messages import counted, rows
 from sgmodels._typing import Array
 from sgmodels.curves._curve import Curve
@@ -64,7 +64,7 @@ class Kind(ABC):
     title: ClassVar[str]
     heading: ClassVar[str]
     terms: ClassVar[str]
-    point: ClassVar[str]
+    design_point: ClassVar[str]
     by_calendar = False  # whether to give times of year as days too
     has_counts = False  # whether weights are counts, of which 0 is data
 
@@ -100,7 +100,7 @@ class Kind(ABC):
 
     @abstractmethod
     def check_growth(
-        self, cells: Cells, likelihood: Likelihood, names: Sequence[str]
+        self, cells: SufficientStats, likelihood: Likelihood, names: Sequence[str]
     ) -> None:
         """Refuse data that show no growth."""
 
@@ -111,7 +111,7 @@ class Ages(Kind):
     title = "Growth"
     heading = "Age"
     terms = "one age term, as in 'length ~ age'"
-    point = "distinct age"
+    design_point = "distinct age"
 
     def given(self, options: Options, curve: Curve, terms: int) -> Kind:
         if options.errors not in INDEPENDENT:
@@ -119,7 +119,7 @@ class Ages(Kind):
                 f'errors="{options.errors}" is for tagging data. For animals that '
                 'differ in lengths at age, use random= or errors="proportional".'
             )
-        if options.form and not curve.clock.pure:
+        if options.form and not curve.clock.starts_at_any_age:
             raise NotImplementedError(
                 f'The {curve.name} curve runs on no clock, and has no form="L0". '
                 "Use SomersVB or PaulyVB."
@@ -146,7 +146,7 @@ class Ages(Kind):
             )
 
     def check_growth(
-        self, cells: Cells, likelihood: Likelihood, names: Sequence[str]
+        self, cells: SufficientStats, likelihood: Likelihood, names: Sequence[str]
     ) -> None:
         # Is there an age above which animals are longer than average?
         if cells.stratum.any() or cells.level is not None or len(cells.x) > 1:
@@ -198,7 +198,7 @@ class Tags(Kind):
         "three terms, for length at release, time of release and time of recapture, "
         "as in 'L2 ~ L1 + T1 + T2'"
     )
-    point = "distinct record"
+    design_point = "distinct record"
 
     def given(self, options: Options, curve: Curve, terms: int) -> Kind:
         if options.form:
@@ -262,9 +262,9 @@ class Tags(Kind):
             )
 
     def check_growth(
-        self, cells: Cells, likelihood: Likelihood, names: Sequence[str]
+        self, cells: SufficientStats, likelihood: Likelihood, names: Sequence[str]
     ) -> None:
-        grew = likelihood.backward(cells.mean) > cells.x[0] * (1 + 1e-12)
+        grew = likelihood.inverse_link(cells.mean) > cells.x[0] * (1 + 1e-12)
         if not np.any(grew & (cells.x[2] > cells.x[1])):
             raise InsufficientDataError(
                 f"No animal grew at liberty: {names[0]!r} never rises above "
@@ -297,7 +297,7 @@ class Frequencies(Kind):
     title = "Length-Frequency"
     heading = "Date"
     terms = "one date term, as in 'length ~ date'"
-    point = "date"
+    design_point = "date"
     by_calendar = has_counts = True
 
     def given(self, options: Options, curve: Curve, terms: int) -> Kind:
@@ -322,7 +322,7 @@ class Frequencies(Kind):
         _check_dates(x[0], names[1], "TypicalLFQ")
 
     def check_growth(
-        self, cells: Cells, likelihood: Likelihood, names: Sequence[str]
+        self, cells: SufficientStats, likelihood: Likelihood, names: Sequence[str]
     ) -> None:
         """Only a fit can tell whether the modes progress."""
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from sgmodels._estimation.problem import Problem
 from sgmodels._inference.covariance import cluster_sums
-from sgmodels._inference.derivatives import misfit, scores
+from sgmodels._inference.derivatives import nll, scores
 from sgmodels._input.designs import Designs
 from sgmodels._input.length_classes import (
     check_no_wild_lengths,
@@ -19,7 +19,7 @@ from sgmodels._input.model_data import Study
 from sgmodels._input.specification import Specification
 from sgmodels._likelihoods.frequencies.catch import Catch
 from sgmodels._likelihoods.frequencies.table import Table
-from sgmodels._likelihoods.sufficient_statistics import Cells
+from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._typing import Array, Indices
 from sgmodels.exceptions import InsufficientDataError
 
@@ -76,7 +76,7 @@ class FrequencyStudy(Study):
             count = NOMINAL * count / np.bincount(level, count)[level]
         zeros = np.zeros(len(count), np.intp)
         x = np.array([dates[level], number])
-        self.rows = Cells(
+        self.rows = SufficientStats(
             x, zeros, count, count, classes.midpoints[number], 0 * count, level
         )
         cells = replace(
@@ -132,7 +132,7 @@ class FrequencyStudy(Study):
         return scores(self.problem, params)[self.cell] * self.row_share[:, None]
 
     def loglikeobs(self, params: Array) -> Array:
-        return -misfit(self.problem, params)[self.cell] * self.row_share
+        return -nll(self.problem, params)[self.cell] * self.row_share
 
     def check(self) -> None:
         used = self.sample.used

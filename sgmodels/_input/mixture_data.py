@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sgmodels._estimation.parameter_space import Block, Space
+from sgmodels._estimation.parameter_space import Block, ParameterSpace
 from sgmodels._estimation.problem import Problem
 from sgmodels._input.columns import named
 from sgmodels._input.frequency_data import NOMINAL
@@ -19,7 +19,7 @@ from sgmodels._input.options import checked_width
 from sgmodels._input.sample import Sample, collect, common_index
 from sgmodels._likelihoods.frequencies.classes import Classes
 from sgmodels._likelihoods.frequencies.mixture import SPREADS, Mixture
-from sgmodels._likelihoods.sufficient_statistics import Cells
+from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._messages import counted, listed
 from sgmodels._typing import Array, Indices
 from sgmodels.exceptions import InsufficientDataError
@@ -121,10 +121,10 @@ class OneSample:
         return 1.0 if whole_animals(self._totals) else NOMINAL / self._totals.sum()
 
     @cached_property
-    def cells(self) -> Cells:
+    def cells(self) -> SufficientStats:
         length = self.classes.midpoints
         count = self._totals * self.scale
-        return Cells(
+        return SufficientStats(
             length[None],
             np.zeros(len(length), np.intp),
             count,
@@ -141,5 +141,7 @@ class OneSample:
 
     def problem(self, components: int) -> Problem:
         likelihood = Mixture(self.classes.edges[1:], components, self.spread)
-        space = Space(Block(each, each.bounds) for each in likelihood.parameters)
+        space = ParameterSpace(
+            Block(each, each.bounds) for each in likelihood.parameters
+        )
         return Problem(likelihood, space, self.cells)

@@ -10,16 +10,16 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from sgmodels._estimation.parameter_space import Block, Space
+from sgmodels._estimation.parameter_space import Block, ParameterSpace
 from sgmodels._estimation.problem import Problem
 from sgmodels._inference.covariance import cluster_sums
-from sgmodels._inference.derivatives import misfit, scores
+from sgmodels._inference.derivatives import nll, scores
 from sgmodels._input import designs as design_matrices
 from sgmodels._input.designs import Designs
 from sgmodels._input.options import coefficient_names
 from sgmodels._input.specification import Specification
 from sgmodels._likelihoods.sufficient_statistics import (
-    Cells,
+    SufficientStats,
     distinct,
     first_of_each,
     observations,
@@ -62,7 +62,7 @@ class Study:
         weights = np.ones(len(used)) if used.weights is None else used.weights
         likelihood = given.likelihood
         if _share_real_age(given, designs) if real_age is None else real_age:
-            likelihood = likelihood.around(
+            likelihood = likelihood.with_curve(
                 replace(likelihood.growth.curve, real_age=True)
             )
         self.likelihood = likelihood
@@ -73,7 +73,7 @@ class Study:
             present, level = np.unique(used.level, return_inverse=True)
             self.levels = used.levels[present]
         x = self.growth.arranged(used.x)
-        response = likelihood.forward(used.y)
+        response = likelihood.link(used.y)
         x = likelihood.annotated(x, response, weights)
         self.rows = observations(x, designs.stratum, response, weights, level)
         self.cell = self.rows.labels()
@@ -83,10 +83,10 @@ class Study:
         )
         self._pose(space, self.rows.merged(self.cell))
 
-    def _pose(self, space: Space, cells: Cells) -> None:
+    def _pose(self, space: ParameterSpace, cells: SufficientStats) -> None:
         self.problem = Problem(self.likelihood, space, cells)
         self.names = coefficient_names(space, self.designs)
-        self.scatter_names = self.names[space.curve_size :]
+        self.nuisance_names = self.names[space.curve_size :]
         self.df_model = int(space.free[: space.curve_size].sum())
         self.k_extra = int(space.free.sum()) - self.df_model
 
@@ -108,15 +108,15 @@ class Study:
         """Each observation's share of the log-likelihood that no parameter affects."""
         return self.likelihood.constants(self.sample.used.y, self.rows.weight)
 
-    def adding(self, extra: Callable[[Array], float]) -> Study:
+    def adding(self, added_term: Callable[[Array], float]) -> Study:
         """Return this study with a user's term in its log-likelihood."""
         other = copy.copy(self)
-        other.problem = replace(self.problem, extra=extra)
+        other.problem = replace(self.problem, added_term=added_term)
         return other
 
-    def refuse_extra(self, what: str) -> None:
+    def refuse_added_term(self, what: str) -> None:
         """Refuse something that needs the likelihood to be the package's own."""
-        if self.problem.extra:
+        if self.problem.added_term:
             raise NotImplementedError(
                 f"{what} cannot follow a subclass's own likelihood. Use the default "
                 "standard errors, conf_int_profile and compare_lr_test."
@@ -127,10 +127,10 @@ class Study:
         return rows if self.rows.level is None else cluster_sums(rows, self.rows.level)
 
     def loglike(self, params: Array) -> float:
-        return float(self.constants.sum() - misfit(self.problem, params).sum())
+        return float(self.constants.sum() - nll(self.problem, params).sum())
 
     def loglikeobs(self, params: Array) -> Array:
-        return self.constants - misfit(self.by_row, params)
+        return self.constants - nll(self.by_row, params)
 
     def scores(self, params: Array) -> Array:
         """Return each observation's share of the log-likelihood's gradient."""
@@ -148,7 +148,7 @@ class Study:
             self._check_random(self.levels)
         if self.points < self.df_model:
             raise InsufficientDataError(
-                f"The data have {counted(self.points, kind.point)} in "
+                f"The data have {counted(self.points, kind.design_point)} in "
                 f"{', '.join(map(repr, names[1:]))}, too few for {free}. Fix some "
                 "parameters, or use a simpler curve."
             )
@@ -157,7 +157,7 @@ class Study:
                 f"{counted(len(self.rows), 'observation')} leave no residual degrees "
                 f"of freedom after {free}."
             )
-        if not space.plain:
+        if not space.all_shared:
             self._check_levels()
         elif self.df_model and not (
             self.growth.origin and space[self.growth.origin.name].fixed
@@ -198,8 +198,8 @@ class Study:
             raise InsufficientDataError(
                 f"{name} has only one level, and a random effect needs at least two."
             )
-        scatter = self.problem.space.blocks[len(self.problem.space.curve) :]
-        if len(levels) == len(self.rows) and not any(block.fixed for block in scatter):
+        nuisance = self.problem.space.blocks[len(self.problem.space.curve) :]
+        if len(levels) == len(self.rows) and not any(block.fixed for block in nuisance):
             raise InsufficientDataError(
                 f"Every level of {name} has only one observation, so its random effect "
                 "cannot be told from sigma. Give the levels that animals share, or "
@@ -226,7 +226,7 @@ class Study:
                         self.kind.check_season(part.x, self.sample.names)
                     if len(part) < len(own):
                         raise InsufficientDataError(
-                            f"It has {counted(len(part), self.kind.point)}, too few "
+                            f"It has {counted(len(part), self.kind.design_point)}, too few "
                             f"for {len(own)} parameters of its own."
                         )
                 except InsufficientDataError as error:
@@ -262,7 +262,7 @@ def _share_real_age(given: Specification, designs: Designs) -> bool:
         for p in clock.season
         if p.name in designs.matrices
     ]
-    if origin is None or not origin.moves_by or not season:
+    if origin is None or not origin.shifts_by or not season:
         return False
     named = {
         name.partition(":")[0] for name in (*given.options.fixed, *given.options.bounds)

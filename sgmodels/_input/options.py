@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from sgmodels._estimation.parameter_space import Block, Space
+from sgmodels._estimation.parameter_space import Block, ParameterSpace
 from sgmodels._input.designs import Designs
 from sgmodels._input.types import Bounds, Column, Random
 from sgmodels._likelihoods.base import Likelihood
@@ -153,11 +153,11 @@ class Options:
             )
         )
         # An open domain's own edge, such as K = 0, stands for as near as is usual.
-        if parameter.guards[0] and low == round(least):
+        if parameter.numerical_bounds[0] and low == round(least):
             low = min(parameter.bounds[0], high)
-        if parameter.guards[1] and high == np.round(most) < np.inf:
+        if parameter.numerical_bounds[1] and high == np.round(most) < np.inf:
             high = max(parameter.bounds[1], low)
-        positive = parameter.bounds == POSITIVE or parameter.runaway
+        positive = parameter.bounds == POSITIVE or parameter.diverges
         positive &= not parameter.optional
         relation = "above" if positive or least > 0 else "at least"
         domain = f"{name} must be {relation} {np.round(least):g}"
@@ -187,7 +187,7 @@ class Options:
 
     def space(
         self, likelihood: Likelihood, designs: Designs, least_sigma: float
-    ) -> Space:
+    ) -> ParameterSpace:
         """Return the coefficients allowed. Sigma has a floor, for exact fits."""
         blocks = []
         unclaimed = {name for name in (*self.fixed, *self.bounds) if ":" in name}
@@ -209,7 +209,7 @@ class Options:
             }
             unclaimed -= set(labels)
             blocks.append(Block(parameter, (low, high), designs.matrices[name], limits))
-        space = Space(blocks)
+        space = ParameterSpace(blocks)
         if unclaimed:
             raise ValueError(
                 f"Unknown coefficient {min(unclaimed)!r}. The names are "
@@ -218,12 +218,12 @@ class Options:
         angle = space.angle
         if angle and angle.bounds == UNBOUNDED and angle.shared:
             # This t0 depends on the branch of ts, so a constraint on it means [0, 1).
-            if any(b.parameter.moves_by and b.bounds != UNBOUNDED for b in blocks):
+            if any(b.parameter.shifts_by and b.bounds != UNBOUNDED for b in blocks):
                 return space.replacing(replace(angle, bounds=ONE_YEAR))
         return space
 
 
-def coefficient_names(space: Space, designs: Designs) -> list[str]:
+def coefficient_names(space: ParameterSpace, designs: Designs) -> list[str]:
     """Return names such as ``K`` and ``Linf:C(site)[T.Orb]``."""
     names = []
     for name in space.names:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from sgmodels._inference.residuals import centre_and_scale
+from sgmodels._inference.residuals import location_and_scale
 from sgmodels._input.frequency_data import FrequencyStudy
 from sgmodels._input.model_data import Study
 from sgmodels._messages import listed
@@ -44,7 +44,9 @@ def starting_values(study: Study, start_params: Start) -> Array:
     start = np.concatenate(
         [given[:curve], *(b.regress(ones)[0] for b in space.blocks[len(space.curve) :])]
     )
-    angle = space.where[space.angle.name].start if space.plain and space.angle else 0
+    angle = (
+        space.where[space.angle.name].start if space.all_shared and space.angle else 0
+    )
     if angle and space.amplitude and start[space.where[space.amplitude.name]] < 0:
         start[space.where[space.amplitude.name]] *= -1  # which is the same curve
         start[angle] += 0.5
@@ -70,11 +72,11 @@ def _scatter(study: Study, start: Array) -> Array:
     cells = study.problem.cells
     if isinstance(study, FrequencyStudy):
         held = {
-            b.name: b.bounds if b.parameter.scatter else (start[at][0], start[at][0])
+            b.name: b.bounds if b.parameter.nuisance else (start[at][0], start[at][0])
             for b, at in space
         }
-        guess = study.likelihood.screens(cells, held)[0].complete({})
-        return np.concatenate([guess[name] for name in study.scatter_names])
-    centre, scale = centre_and_scale(study.by_row, start)
+        guess = study.likelihood.grids(cells, held)[0].complete({})
+        return np.concatenate([guess[name] for name in study.nuisance_names])
+    centre, scale = location_and_scale(study.by_row, start)
     squares = study.rows.weight * ((study.rows.mean - centre) / scale) ** 2
     return np.asarray(start[space.curve_size :] * np.sqrt(np.mean(squares)))

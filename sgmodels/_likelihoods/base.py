@@ -10,10 +10,10 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from sgmodels._likelihoods.coefficients import Point
+from sgmodels._likelihoods.coefficients import Coefficients
 from sgmodels._likelihoods.growth import Growth
-from sgmodels._likelihoods.sufficient_statistics import Cells
-from sgmodels._likelihoods.transforms import StandIn
+from sgmodels._likelihoods.sufficient_statistics import SufficientStats
+from sgmodels._likelihoods.transforms import Transform
 from sgmodels._typing import Array, Indices, Interval, Quantity, Values
 from sgmodels.curves._curve import Curve
 from sgmodels.curves._parameter import Parameter
@@ -22,23 +22,23 @@ from sgmodels.curves._parameter import Parameter
 Noise = Callable[[Array], Array]
 
 
-class Quadratic(NamedTuple):
-    """The misfit near a batch of points, and sigma where it has a closed form."""
+class ScoreAndInformation(NamedTuple):
+    """The nll near a batch of points, and sigma where it has a closed form."""
 
     value: Array
     gradient: Array
-    curvature: Array
-    solved: Array
+    information: Array
+    sigma_hat: Array
 
 
-class Screen(Protocol):
+class Grid(Protocol):
     """Rough fits to `cells` on a grid, whose `axes` are some parameters' usual trials."""
 
     axes: Mapping[str, Array]
-    cells: Cells
+    cells: SufficientStats
 
     def score(self, p: Values) -> Values:
-        """Return the "misfit" at some trials, by set, and whatever `complete` needs."""
+        """Return the "nll" at some trials, by set, and whatever `complete` needs."""
 
     def complete(self, p: Values) -> Values:
         """Return every parameter, from some trials and their scores."""
@@ -47,10 +47,10 @@ class Screen(Protocol):
 class Completed:
     """Another likelihood's screen, whose starts `more` extends or corrects."""
 
-    def __init__(self, screen: Screen, more: Callable[[Values], Values]) -> None:
-        self.axes = screen.axes
-        self.cells = screen.cells
-        self._screen = screen
+    def __init__(self, grid: Grid, more: Callable[[Values], Values]) -> None:
+        self.axes = grid.axes
+        self.cells = grid.cells
+        self._screen = grid
         self._more = more
 
     def score(self, p: Values) -> Values:
@@ -69,24 +69,24 @@ def stacked_values(parts: Sequence[Values]) -> Values:
 class Likelihood(ABC):
     """One way in which data scatter around a curve.
 
-    The *misfit* is the negative log-likelihood, without its constant.
+    The *nll* is the negative log-likelihood, without its constant.
 
     Attributes
     ----------
     scatter : tuple of Parameter
         The likelihood's own parameters, which end with sigma.
     closed_form : bool
-        Whether `quadratic` can solve for sigma.
+        Whether `score_and_information` can solve for sigma.
     least_squares : bool
-        Whether, given sigma, the misfit is a weighted sum of squares of the response.
+        Whether, given sigma, the nll is a weighted sum of squares of the response.
     stacks : bool
-        Whether `quadratic` takes a batch in which each set has an x of its own.
+        Whether `score_and_information` takes a batch in which each set has an x of its own.
     relative : bool
         Whether sigma is a proportion, and the mean must be positive.
     rugged : bool
         Whether its screens are too rough to trust, so that the search must try more.
     slack : float
-        The misfit that counts as one unit, when the search judges which optima are close.
+        The nll that counts as one unit, when the search judges which optima are close.
     pools : bool
         Whether observations at the same x may be pooled.
     least_sigma : float
@@ -100,14 +100,14 @@ class Likelihood(ABC):
     """
 
     name: str
-    scatter: tuple[Parameter, ...]
-    closed_form = False
+    nuisance: tuple[Parameter, ...]
+    concentrates_sigma = False
     least_squares = False
-    stacks = False
+    batches_data_sets = False
     relative = False
     centre = "mean"
-    rugged = False
-    slack = 1.0
+    multimodal = False
+    nll_unit = 1.0
     pools = True
     least_sigma = 1e-9
     observes = "one length"
@@ -118,39 +118,43 @@ class Likelihood(ABC):
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
-        return *self.growth.parameters, *self.scatter
+        return *self.growth.parameters, *self.nuisance
 
     @property
-    def rough_information(self) -> bool:
-        """Whether `quadratic` is so far from the surface that the solver must correct it."""
+    def approximate_information(self) -> bool:
+        """Whether `score_and_information` is so far from the surface that the solver must correct it."""
         return self.growth.curve.clock.kinked
 
-    def around(self, curve: Curve) -> Likelihood:
+    def with_curve(self, curve: Curve) -> Likelihood:
         """Return the same scatter around another curve."""
         other = copy.copy(self)
         other.growth = replace(self.growth, curve=curve)
         return other
 
-    def nulls(self, other: Likelihood) -> Mapping[str, float] | None:
+    def null_values(self, other: Likelihood) -> Mapping[str, float] | None:
         """Return the values that reduce this scatter to another's; None if none do."""
-        return {} if (other.name, other.scatter) == (self.name, self.scatter) else None
+        return (
+            {} if (other.name, other.nuisance) == (self.name, self.nuisance) else None
+        )
 
     # Value, gradient and information
 
     @abstractmethod
-    def misfit(self, cells: Cells, point: Point, order: int) -> Quantity:
-        """Return each cell's misfit, with derivatives up to `order`."""
+    def nll(self, cells: SufficientStats, theta: Coefficients, order: int) -> Quantity:
+        """Return each cell's nll, with derivatives up to `order`."""
 
     @abstractmethod
-    def quadratic(self, cells: Cells, point: Point) -> Quadratic:
-        """Return the total misfit, its gradient and the information, for a batch."""
+    def score_and_information(
+        self, cells: SufficientStats, theta: Coefficients
+    ) -> ScoreAndInformation:
+        """Return the total nll, its gradient and the information, for a batch."""
 
-    def hessian(self, cells: Cells, point: Point) -> Array:
-        """Return the total misfit's second derivatives, at one vector."""
-        return point.hessian(self.misfit(cells, point, 2), cells.stratum)
+    def hessian(self, cells: SufficientStats, theta: Coefficients) -> Array:
+        """Return the total nll's second derivatives, at one vector."""
+        return theta.hessian(self.nll(cells, theta, 2), cells.stratum)
 
     def annotated(self, x: Array, response: Array, weight: Array) -> Array:
-        """Return the observations' x, with any further rows that the misfit needs."""
+        """Return the observations' x, with any further rows that the nll needs."""
         return x
 
     def constants(self, length: Array, weight: Array) -> Array:
@@ -163,41 +167,51 @@ class Likelihood(ABC):
         """Return the expected length."""
         return self.growth.mean(x, p)
 
-    def forward(self, length: Quantity) -> Quantity:
+    def link(self, length: Quantity) -> Quantity:
         """Return the response for a length."""
         return length
 
-    def backward(self, response: Array) -> Array:
+    def inverse_link(self, response: Array) -> Array:
         return response
 
     @abstractmethod
-    def centre_and_scale(self, cells: Cells, p: Values) -> tuple[Quantity, Array]:
+    def location_and_scale(
+        self, cells: SufficientStats, p: Values
+    ) -> tuple[Quantity, Array]:
         """Return the expected response, and its scatter at a weight of one."""
 
-    def loading(self, cells: Cells, p: Values) -> Quantity:
+    def loading(self, cells: SufficientStats, p: Values) -> Quantity:
         """Return the standard deviation of what each response shares with its level."""
         return np.zeros(len(cells))
 
-    def absorb(self, cells: Cells, p: Values, standard: Array) -> tuple[Array, Array]:
+    def conditional_residuals(
+        self, cells: SufficientStats, p: Values, standard: Array
+    ) -> tuple[Array, Array]:
         """Return standardised residuals less their levels' part, and its leverage."""
         return standard, np.zeros(len(cells))
 
-    def errors(self, rows: Cells, p: Values, standard: Array, noise: Noise) -> Array:
+    def errors(
+        self, rows: SufficientStats, p: Values, standard: Array, noise: Noise
+    ) -> Array:
         """Return standardised errors for new data sets, in place of `standard`."""
         return noise(standard)
 
     # Help for the search
 
     @abstractmethod
-    def screens(self, cells: Cells, bounds: Mapping[str, Interval]) -> Sequence[Screen]:
+    def grids(
+        self, cells: SufficientStats, bounds: Mapping[str, Interval]
+    ) -> Sequence[Grid]:
         """Return the grids on which to look for starting values."""
 
-    def alike(self, sets: Sequence[Cells]) -> Iterator[tuple[Indices, Cells]]:
+    def alike(
+        self, sets: Sequence[SufficientStats]
+    ) -> Iterator[tuple[Indices, SufficientStats]]:
         """Yield the numbers of some sets that can share their screens, and their batch."""
         for number, cells in enumerate(sets):
             yield np.array([number]), self.coarsened(cells)
 
-    def neighbours(self, cells: Cells, p: Values) -> Values | None:
+    def neighbours(self, cells: SufficientStats, p: Values) -> Values | None:
         """Return starts near the usual rivals of a fit, if it is known where those lie."""
         return None
 
@@ -205,38 +219,40 @@ class Likelihood(ABC):
         """Return the values to report in place of some that mean the same."""
         return {}
 
-    def coarsened(self, cells: Cells) -> Cells:
+    def coarsened(self, cells: SufficientStats) -> SufficientStats:
         """Return fewer cells with nearly the same likelihood surface."""
         return self.growth.coarsened(cells)
 
-    def stand_ins(self, cells: Cells) -> list[StandIn]:
+    def transforms(self, cells: SufficientStats) -> list[Transform]:
         """Return easier coordinates for some parameters, the best for each first."""
-        return self.growth.stand_ins(cells, self.typical_length(cells))
+        return self.growth.transforms(cells, self.typical_length(cells))
 
-    def typical_length(self, cells: Cells) -> float:
-        return float(self.backward(cells.mean.mean()))
+    def typical_length(self, cells: SufficientStats) -> float:
+        return float(self.inverse_link(cells.mean.mean()))
 
-    def outline(self, cells: Cells, x: Array, p: Values) -> Array:
+    def outline(self, cells: SufficientStats, x: Array, p: Values) -> Array:
         """Return some fits' curves at `x`, in units of the least that tells them apart.
 
         That is half the standard error of the overall mean, under the first fit.
         """
         size = self.typical_length(cells)
-        scatter = p["sigma"][0].mean() * (size if self.relative else 1)
-        resolution = 0.5 * scatter / np.sqrt(cells.weight.sum()) + 1e-7 * size
+        nuisance = p["sigma"][0].mean() * (size if self.relative else 1)
+        resolution = 0.5 * nuisance / np.sqrt(cells.weight.sum()) + 1e-7 * size
         return np.asarray(self.growth.mean(x, p) / resolution)
 
 
-def hessian_by_differences(likelihood: Likelihood, cells: Cells, point: Point) -> Array:
-    """Return the misfit's second derivatives, from central differences of its gradient."""
-    size = np.maximum(np.abs(point.vectors), 1e-2)
-    for where, design in point.terms.values():
+def hessian_by_differences(
+    likelihood: Likelihood, cells: SufficientStats, theta: Coefficients
+) -> Array:
+    """Return the nll's second derivatives, from central differences of its gradient."""
+    size = np.maximum(np.abs(theta.vectors), 1e-2)
+    for where, design in theta.terms.values():
         if design is not None:  # a coefficient's own size says little
             size[where] = max(
-                np.abs(design @ point.vectors[where]).max(), 1e-2
+                np.abs(design @ theta.vectors[where]).max(), 1e-2
             ) / np.abs(design).max(axis=0)
     steps = np.diag(1e-5 * size)
-    batch = replace(point, vectors=point.vectors + np.vstack([steps, -steps]))
-    ahead, behind = np.split(likelihood.quadratic(cells, batch).gradient, 2)
+    batch = replace(theta, vectors=theta.vectors + np.vstack([steps, -steps]))
+    ahead, behind = np.split(likelihood.score_and_information(cells, batch).gradient, 2)
     found = (ahead - behind) / (2e-5 * size[:, None])
     return np.asarray((found + found.T) / 2)

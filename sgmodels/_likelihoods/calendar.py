@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 
 from sgmodels._likelihoods.growth import Anchor, Growth, LengthAtAge
-from sgmodels._likelihoods.sufficient_statistics import Cells
-from sgmodels._likelihoods.transforms import StandIn
+from sgmodels._likelihoods.sufficient_statistics import SufficientStats
+from sgmodels._likelihoods.transforms import Transform
 from sgmodels._typing import Array, Quantity, Values
 from sgmodels.curves._curve import Curve
 from sgmodels.curves._parameter import wrap
@@ -38,7 +38,7 @@ class ByCalendar(LengthAtAge):
             found.pop(name, None)
         return found
 
-    def coarsened(self, cells: Cells) -> Cells:
+    def coarsened(self, cells: SufficientStats) -> SufficientStats:
         if len(cells) <= _FEW_CELLS:
             return cells
         birth, age = cells.x
@@ -49,8 +49,8 @@ class ByCalendar(LengthAtAge):
     def probe(self, x: Array) -> Array:
         return x[:, :: x.shape[1] // _FEW_CELLS + 1]
 
-    def stand_ins(self, cells: Cells, length: float) -> list[StandIn]:
-        return Growth.stand_ins(self, cells, length)  # no one reading stands for t0
+    def transforms(self, cells: SufficientStats, length: float) -> list[Transform]:
+        return Growth.transforms(self, cells, length)  # no one reading stands for t0
 
     def anchors(self) -> list[Anchor]:
         if self.origin.has_units:

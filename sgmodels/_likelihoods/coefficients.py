@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgmodels._likelihoods.sufficient_statistics import Cells, pieces
+from sgmodels._likelihoods.sufficient_statistics import SufficientStats, chunks
 from sgmodels._typing import Array, Indices, Quantity, Values
 from sgmodels.curves._autodiff import Jet, linear, variable
 
@@ -18,13 +18,13 @@ class Term(NamedTuple):
     design: Array | None
 
 
-class ClosedForm(NamedTuple):
+class ConcentratedSigma(NamedTuple):
     """A standard deviation left to the likelihood: its levels by stratum, and box."""
 
     design: Array | None
     box: Array
 
-    def best(self, squares: Array, cells: Cells) -> tuple[Array, Array]:
+    def best(self, squares: Array, cells: SufficientStats) -> tuple[Array, Array]:
         """Return the root mean of some squares, in each cell and in each level."""
         if self.design is None:
             variance = squares.sum(axis=1) / cells.count.sum(axis=-1)
@@ -36,7 +36,7 @@ class ClosedForm(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Point:
+class Coefficients:
     """One vector, or a batch of them, in any coordinates.
 
     Attributes
@@ -53,7 +53,7 @@ class Point:
     terms: Mapping[str, Term]
     size: int
     convert: Callable[[Values], Values] | None = None
-    closed: ClosedForm | None = None
+    concentrated: ConcentratedSigma | None = None
 
     def values(self, stratum: Indices, order: int = 0) -> Values:
         """Return the parameters in some strata, with derivatives up to `order`."""
@@ -127,18 +127,18 @@ class Point:
         return linear(total, Jet(x.value, first, second))
 
     def linearised(
-        self, function: Callable[[Array, Values], Quantity], cells: Cells
+        self, function: Callable[[Array, Values], Quantity], cells: SufficientStats
     ) -> tuple[Array, Array]:
         """Return ``function(x, p)`` and its Jacobian, for a batch of vectors."""
         value = np.empty((len(self.vectors), len(cells)))
         jacobian = np.zeros((self.size, len(self.vectors), len(cells))).swapaxes(0, 1)
-        point = self
+        theta = self
         if cells.x.ndim == 2 and np.all(self.vectors[1:] == self.vectors[0]):
             # as when replicates start
-            point = replace(self, vectors=self.vectors[:1])
-        for piece in pieces(len(cells), len(point.vectors)):
-            stratum = cells.stratum[piece]
-            jet = function(cells.x[..., piece], point.values(stratum, 1))
-            value[:, piece] = jet.value
-            self.jacobian(jet, stratum, jacobian[..., piece])
+            theta = replace(self, vectors=self.vectors[:1])
+        for chunk in chunks(len(cells), len(theta.vectors)):
+            stratum = cells.stratum[chunk]
+            jet = function(cells.x[..., chunk], theta.values(stratum, 1))
+            value[:, chunk] = jet.value
+            self.jacobian(jet, stratum, jacobian[..., chunk])
         return value, jacobian

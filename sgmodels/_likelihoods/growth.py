@@ -6,8 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from sgmodels._likelihoods.sufficient_statistics import Cells
-from sgmodels._likelihoods.transforms import Anchored, Reading, Rise, StandIn
+from sgmodels._likelihoods.sufficient_statistics import SufficientStats
+from sgmodels._likelihoods.transforms import (
+    ClockAtOrigin,
+    LengthAtAnchor,
+    LinfTransform,
+    Transform,
+)
 from sgmodels._typing import Array, Quantity, Values
 from sgmodels.curves._curve import Curve
 from sgmodels.curves._parameter import Parameter
@@ -92,15 +97,15 @@ class Growth(ABC):
         """Return the years of growth that the data cover."""
 
     @abstractmethod
-    def coarsened(self, cells: Cells) -> Cells:
+    def coarsened(self, cells: SufficientStats) -> SufficientStats:
         """Return fewer cells with nearly the same likelihood surface."""
 
     @abstractmethod
     def probe(self, x: Array) -> Array:
         """Return points at which two fitted curves can be told apart."""
 
-    def stand_ins(self, cells: Cells, length: float) -> list[StandIn]:
-        return [Rise(self.curve, self.span(cells.x), length)]
+    def transforms(self, cells: SufficientStats, length: float) -> list[Transform]:
+        return [LinfTransform(self.curve, self.span(cells.x), length)]
 
     def anchors(self) -> list[Anchor]:
         """Return the ways in which a screen can solve for the origin."""
@@ -145,7 +150,7 @@ class LengthAtAge(Growth):
     def span(self, x: Array) -> float:
         return float(np.ptp(x[-1])) or 1.0
 
-    def coarsened(self, cells: Cells) -> Cells:
+    def coarsened(self, cells: SufficientStats) -> SufficientStats:
         if len(cells) <= _FEW_CELLS:
             return cells
         span = self.span(cells.x)
@@ -155,10 +160,10 @@ class LengthAtAge(Growth):
     def probe(self, x: Array) -> Array:
         return np.linspace(x.min(), x.max(), 97)[None]
 
-    def stand_ins(self, cells: Cells, length: float) -> list[StandIn]:
-        rise = super().stand_ins(cells, length)
-        reading = [] if self.origin.has_units else [Reading(self.curve)]
-        return [*rise, Anchored(self.curve, length), *reading]
+    def transforms(self, cells: SufficientStats, length: float) -> list[Transform]:
+        rise = super().transforms(cells, length)
+        reading = [] if self.origin.has_units else [ClockAtOrigin(self.curve)]
+        return [*rise, LengthAtAnchor(self.curve, length), *reading]
 
 
 class Increments(Growth):
@@ -177,7 +182,7 @@ class Increments(Growth):
     def span(self, x: Array) -> float:
         return float(self.duration(x).max()) or 1.0
 
-    def coarsened(self, cells: Cells) -> Cells:
+    def coarsened(self, cells: SufficientStats) -> SufficientStats:
         return cells.thinned(10 * _FEW_CELLS)
 
     def probe(self, x: Array) -> Array:

@@ -12,41 +12,37 @@ import numpy as np
 
 from sgmodels._likelihoods.base import Likelihood
 from sgmodels._likelihoods.growth import Anchor, Growth
-from sgmodels._likelihoods.sufficient_statistics import Cells
+from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._typing import Array, Interval, Quantity, Values
 from sgmodels.curves._autodiff import slope
 
-# From mean lengths, to the "misfit" and the best parameters of the scatter.
+# From mean lengths, to the "nll" and the best parameters of the scatter.
 Score = Callable[[Array], Values]
 
 
-def linear_screens(
-    screen: Callable[[Values, Anchor | None], LinearScreen],
+def least_squares_grids(
+    grid: Callable[[Values, Anchor | None], LeastSquaresGrid],
     growth: Growth,
     bounds: Mapping[str, Interval],
-) -> list[LinearScreen]:
+) -> list[LeastSquaresGrid]:
     """Return a screen for the best t0, and for each of its bounds: optima have one."""
     origin = growth.origin
     if origin is None:
-        return [screen({}, None)]
+        return [grid({}, None)]
     low, high = bounds[origin.name]
-    held = [
-        screen({origin.name: each}, None) for each in {low, high} - {*origin.bounds}
-    ]
+    held = [grid({origin.name: each}, None) for each in {low, high} - {*origin.bounds}]
     return (
-        held
-        if low == high
-        else [*(screen({}, each) for each in growth.anchors()), *held]
+        held if low == high else [*(grid({}, each) for each in growth.anchors()), *held]
     )
 
 
-class LinearScreen:
+class LeastSquaresGrid:
     """A screen in which the origin is `held` at a value, or solved for at an `anchor`."""
 
     def __init__(
         self,
         likelihood: Likelihood,
-        cells: Cells,
+        cells: SufficientStats,
         bounds: Mapping[str, Interval],
         score: Score,
         held: Values,
@@ -55,7 +51,7 @@ class LinearScreen:
         self.growth = likelihood.growth
         self.relative = likelihood.relative
         self.cells = cells
-        self.length = likelihood.backward(cells.mean)
+        self.length = likelihood.inverse_link(cells.mean)
         self._score = score
         self.held = held
         self.anchor = anchor
@@ -72,7 +68,7 @@ class LinearScreen:
         rates = slow * (fast / slow) ** np.linspace(0, 1, 10)
         if bounds[clock.rate.name][1] > fast:
             rates = np.r_[rates, fast * 3.0 ** np.arange(1, 7)]
-        season = {each.name: np.array(each.trials) for each in clock.season}
+        season = {each.name: np.array(each.grid_values) for each in clock.season}
         self.axes: Mapping[str, Array] = {clock.rate.name: rates, **season}
 
     def _path(self, p: Values) -> tuple[Array, tuple[Array, Array] | None]:
@@ -152,7 +148,7 @@ class LinearScreen:
         return top, top - to_go, top - to_go + to_go * fraction
 
 
-class SquaresScreen(LinearScreen):
+class BatchedLeastSquaresGrid(LeastSquaresGrid):
     """The same for least squares on length itself, from sums alone.
 
     Those are matrix products, so one grid serves a batch of data sets. `score` is then

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgmodels._likelihoods.sufficient_statistics import pieces
+from sgmodels._likelihoods.sufficient_statistics import chunks
 from sgmodels._typing import Array, Indices, Quantity, Values
 from sgmodels.curves._autodiff import TWO_PI, slope, value_of, variable
 from sgmodels.curves._curve import Curve
@@ -194,7 +194,7 @@ def integrate(
     found: dict[str, Array] = {}
     for nodes in np.unique(count) if len(count) else [_FEWEST]:
         alike = np.flatnonzero(count == nodes)
-        for which in (alike[piece] for piece in pieces(max(len(alike), 1), nodes)):
+        for which in (alike[chunk] for chunk in chunks(max(len(alike), 1), nodes)):
             step = (high - low)[which] / nodes
             log_age = low[which] + step * (np.arange(nodes)[:, None] + 0.5)
             for name, each in summarise(

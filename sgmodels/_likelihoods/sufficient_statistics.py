@@ -11,11 +11,11 @@ import numpy as np
 from sgmodels._typing import Array, Indices, Mask
 
 # Elements in one working array: few enough to stay in the processor's cache.
-PIECE = 2**15
+CHUNK = 2**15
 
 
 @dataclass(frozen=True)
-class Cells:
+class SufficientStats:
     """Observations with the same expected length, pooled.
 
     The four statistics have shape (cells,) for one data set, or (sets, cells)
@@ -53,7 +53,7 @@ class Cells:
     def _statistics(self) -> tuple[Array, ...]:
         return self.count, self.weight, self.mean, self.within
 
-    def sets(self, which: Indices | int) -> Cells:
+    def sets(self, which: Indices | int) -> SufficientStats:
         """Return some data sets of a batch. A single data set stands for all."""
         chosen = (each[which] if each.ndim == 2 else each for each in self._statistics)
         count, weight, mean, within = chosen
@@ -63,23 +63,25 @@ class Cells:
             else self.copies[which]
         )
         x = self.x[:, which] if self.x.ndim == 3 else self.x
-        return Cells(x, self.stratum, count, weight, mean, within, self.level, copies)
+        return SufficientStats(
+            x, self.stratum, count, weight, mean, within, self.level, copies
+        )
 
-    def select(self, which: Indices | Mask | slice) -> Cells:
+    def select(self, which: Indices | Mask | slice) -> SufficientStats:
         """Return some of the cells."""
         chosen: list[Any] = [
             None if each is None else each[..., which] for each in vars(self).values()
         ]
-        return Cells(*chosen)
+        return SufficientStats(*chosen)
 
-    def thinned(self, most: int) -> Cells:
+    def thinned(self, most: int) -> SufficientStats:
         """Return about `most` to twice as many cells, evenly spread, in whole levels."""
         stride = len(self) // most
         if stride <= 1 or self.level is not None:
             return self
         return self.select(slice(None, None, stride))
 
-    def merged(self, label: Indices) -> Cells:
+    def merged(self, label: Indices) -> SufficientStats:
         """Pool the cells of one data set that share a label from 0 up."""
         weight = np.bincount(label, self.weight)
 
@@ -99,7 +101,7 @@ class Cells:
         some = self.select(member)
         return replace(some, x=x, count=count, weight=weight, mean=mean, within=within)  # type: ignore[arg-type]
 
-    def binned(self, *bins: Array) -> Cells:
+    def binned(self, *bins: Array) -> SufficientStats:
         """Pool the cells of each level and stratum that are in the same bins."""
         return self.merged(distinct([*self._kinds, *bins]))
 
@@ -110,13 +112,13 @@ class Cells:
     def runs(self, size: int) -> Iterator[slice]:
         """Cut the cells into runs of about `size`, keeping levels whole."""
         if self.level is None:
-            return pieces(len(self), 1, size)
+            return chunks(len(self), 1, size)
         if np.any(self.level[1:] < self.level[:-1]):
             return iter([slice(None)])
         cuts = np.unique(np.searchsorted(self.level, self.level[::size]))
         return map(slice, cuts, [*cuts[1:], None])
 
-    def pooled(self) -> Cells:
+    def pooled(self) -> SufficientStats:
         """Return the same data as one stratum."""
         flat = replace(self, stratum=np.zeros(len(self), np.intp))
         return flat.merged(flat.labels())
@@ -132,13 +134,13 @@ def observations(
     response: Array,
     weight: Array,
     level: Indices | None = None,
-) -> Cells:
+) -> SufficientStats:
     """Return a cell for each observation."""
     n = len(response)
-    return Cells(x, stratum, np.ones(n), weight, response, np.zeros(n), level)
+    return SufficientStats(x, stratum, np.ones(n), weight, response, np.zeros(n), level)
 
 
-def joined(parts: Sequence[Cells]) -> Cells:
+def joined(parts: Sequence[SufficientStats]) -> SufficientStats:
     """Return several data sets as one, each a stratum with levels of its own."""
     stratum = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
     count, weight, mean, within = map(
@@ -146,12 +148,12 @@ def joined(parts: Sequence[Cells]) -> Cells:
     )
     levels = [part.level for part in parts if part.level is not None]
     level = distinct([stratum, np.concatenate(levels)]) if levels else None
-    return Cells(
+    return SufficientStats(
         np.hstack([p.x for p in parts]), stratum, count, weight, mean, within, level
     )
 
 
-def padded(parts: Sequence[Cells]) -> Cells:
+def padded(parts: Sequence[SufficientStats]) -> SufficientStats:
     """Return several data sets as one batch, the shorter filled out with empty cells."""
     size = np.array([len(part) for part in parts])
     place = np.arange(size.max())
@@ -163,10 +165,12 @@ def padded(parts: Sequence[Cells]) -> Cells:
         for each in zip(*(p._statistics for p in parts), strict=True)
     )
     x = x[:, 0] if np.all(x == x[:, :1]) else x
-    return Cells(x, 0 * place, count * real, weight * real, mean, within * real)
+    return SufficientStats(
+        x, 0 * place, count * real, weight * real, mean, within * real
+    )
 
 
-def aligned(parts: Sequence[Cells], width: float) -> Cells:
+def aligned(parts: Sequence[SufficientStats], width: float) -> SufficientStats:
     """Return several data sets as a batch with one x, each pooled into bins of a `width`."""
     whole = joined(parts)
     label = distinct(list(np.floor(whole.x / width)))
@@ -184,7 +188,7 @@ def aligned(parts: Sequence[Cells], width: float) -> Cells:
     weight = total(whole.weight)
     mean = total(whole.weight * whole.mean) / np.where(weight > 0, weight, 1)
     between = whole.weight * (whole.mean - mean[whole.stratum, label]) ** 2
-    return Cells(
+    return SufficientStats(
         x,
         np.zeros(shape[1], np.intp),
         total(whole.count),
@@ -212,7 +216,7 @@ def first_of_each(label: Indices) -> Indices:
     return np.unique(label, return_index=True)[1]
 
 
-def pieces(length: int, breadth: int = 1, size: int = PIECE) -> Iterator[slice]:
+def chunks(length: int, breadth: int = 1, size: int = CHUNK) -> Iterator[slice]:
     """Cut `length` items of `breadth` elements into runs of about `size` elements."""
     step = max(size // breadth, 1)
     return (slice(start, start + step) for start in range(0, length, step))

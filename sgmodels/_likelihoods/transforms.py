@@ -14,7 +14,7 @@ from sgmodels.curves._curve import Curve
 from sgmodels.curves._parameter import POSITIVE, UNBOUNDED
 
 
-class StandIn(ABC):
+class Transform(ABC):
     """A coordinate that the solver may use in place of the parameter `name`.
 
     Attributes
@@ -50,7 +50,7 @@ class StandIn(ABC):
         return {self.name: self.decode(p)}
 
 
-class Rise(StandIn):
+class LinfTransform(Transform):
     """For Linf, what its shape offers, such as the growth over the data's span."""
 
     name = "Linf"
@@ -63,23 +63,25 @@ class Rise(StandIn):
         self.most = self.shape.asymptote.bounds[1]
         self.box = POSITIVE
         if self.most < np.inf:
-            self.box = self.shape.stand_in(self.most, 1.0, length), np.inf
+            self.box = self.shape.transformed_Linf(self.most, 1.0, length), np.inf
 
     def _reach(self, p: Values) -> Quantity:
         return saturation(p[self.needs[0]] * self.span)
 
     def encode(self, p: Values) -> Array:
-        return np.asarray(self.shape.stand_in(p["Linf"], self._reach(p), self.scale))
+        return np.asarray(
+            self.shape.transformed_Linf(p["Linf"], self._reach(p), self.scale)
+        )
 
     def decode(self, p: Values) -> Quantity:
         Linf = np.minimum(self.apply(p)["Linf"], self.most)
         return np.where(p["Linf"] > self.box[0], Linf, self.most if self.box[0] else 0)
 
     def apply(self, p: Values) -> Values:
-        return {"Linf": self.shape.Linf(p["Linf"], self._reach(p), self.scale)}
+        return {"Linf": self.shape.Linf_from(p["Linf"], self._reach(p), self.scale)}
 
 
-class Reading(StandIn):
+class ClockAtOrigin(Transform):
     """For t0, the clock's reading there."""
 
     def __init__(self, curve: Curve) -> None:
@@ -98,7 +100,7 @@ class Reading(StandIn):
         return {"start": p[self.name], "base": self.curve.shape.base(p["Linf"])}
 
 
-class Anchored(Reading):
+class LengthAtAnchor(ClockAtOrigin):
     """For t0, the length at the sampled age where the clock is lowest."""
 
     def __init__(self, curve: Curve, length: float) -> None:
@@ -137,7 +139,7 @@ class Anchored(Reading):
         return {"start": self.curve.clock.reading(p["anchor"], p), "base": base}
 
 
-class Variance(StandIn):
+class VarianceTransform(Transform):
     """For a standard deviation that may be zero, its square, which has a slope there.
 
     It may be counted `per` another parameter, which it follows.

@@ -271,7 +271,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
                 self._single.check()
             self._plain = self._single
             if overrides(self, GrowthModel, "loglike", "loglikeobs", "nloglikeobs"):
-                self._single = self._single.adding(self._extra)
+                self._single = self._single.adding(self._added_term)
         used = sample.used
         endog = used.y
         exog = used.x.T
@@ -291,7 +291,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             self.data.frame = sample.frame
         self._own = {"_own", *vars(self)} - before
 
-    def _extra(self, params: Array) -> float:
+    def _added_term(self, params: Array) -> float:
         """Return what a subclass's log-likelihood has over the package's own."""
         return float(self.loglike(params.copy())) - self._plain.loglike(params)
 
@@ -433,11 +433,11 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         ndarray
         """
         vector = params
-        scatter = self._study.scatter_names
-        if np.shape(params) == (len(self._study.names) - len(scatter),):
-            vector = np.r_[params, np.ones(len(scatter))]
+        nuisance = self._study.nuisance_names
+        if np.shape(params) == (len(self._study.names) - len(nuisance),):
+            vector = np.r_[params, np.ones(len(nuisance))]
             if isinstance(params, pd.Series):
-                vector = pd.Series(vector, [*params.index, *scatter])
+                vector = pd.Series(vector, [*params.index, *nuisance])
         at = points(self._study, exog)
         return at.spread(at.problem.mean(self._vector(vector)))
 

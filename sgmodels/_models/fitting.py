@@ -16,7 +16,7 @@ from sgmodels._analysis.frequencies.fit import fit_for
 from sgmodels._estimation.global_search import BATCH, search_each
 from sgmodels._estimation.joint_search import search
 from sgmodels._estimation.optima import distinct_optima
-from sgmodels._estimation.problem import Problem, Solutions
+from sgmodels._estimation.problem import LocalFits, Problem
 from sgmodels._estimation.solver import MAXITER, solve
 from sgmodels._inference.covariance import observed_each
 from sgmodels._input.cov_type import CovarianceChoice
@@ -25,7 +25,7 @@ from sgmodels._input.sample import Sample
 from sgmodels._input.specification import Specification
 from sgmodels._input.start_params import Start, starting_values
 from sgmodels._input.types import Column
-from sgmodels._likelihoods.sufficient_statistics import pieces
+from sgmodels._likelihoods.sufficient_statistics import chunks
 from sgmodels._messages import listed
 from sgmodels._models import optimizers
 from sgmodels._results.frequencies import results_of
@@ -64,7 +64,7 @@ class Plan:
             model._given.sample, self.cov_type, self.cov_kwds, self.use_t
         )
 
-    def task(self, study: Study) -> Callable[[], Solutions]:
+    def task(self, study: Study) -> Callable[[], LocalFits]:
         """Return the numerical work, which holds only arrays and so can travel."""
         if self.start_params is None:
             return partial(search, study.problem)
@@ -74,18 +74,18 @@ class Plan:
         )
         return partial(solve, study.problem, start, maxiter=maxiter)
 
-    def tasks(self, studies: Sequence[Study]) -> list[Callable[[], list[Solutions]]]:
+    def tasks(self, studies: Sequence[Study]) -> list[Callable[[], list[LocalFits]]]:
         """Return the work for some groups: in batches, if there are many that allow it."""
         problems = [study.problem for study in studies]
         if self.start_params is not None or not _stackable(problems):
             return [partial(_alone, self.task(study)) for study in studies]
         return [
-            partial(_together, problems[piece])
-            for piece in pieces(len(problems), 1, BATCH)
+            partial(_together, problems[chunk])
+            for chunk in chunks(len(problems), 1, BATCH)
         ]
 
     def finish(
-        self, model: Fittable, fits: Solutions, choice: CovarianceChoice
+        self, model: Fittable, fits: LocalFits, choice: CovarianceChoice
     ) -> GrowthResults:
         """Return results from the work's outcome."""
         study = model._study
@@ -114,7 +114,7 @@ class Plan:
                 f"No curve {where} has a finite likelihood"
                 f"{hint if study.likelihood.relative else ''}."
             )
-        behind = fits.misfit - fits.misfit[0]
+        behind = fits.nll - fits.nll[0]
         converged = bool(fits.converged[0])
         fit = fit_for(
             study, Estimate(fits.params, behind, converged, method, report), choice
@@ -123,7 +123,10 @@ class Plan:
 
 
 def _stackable(problems: Sequence[Problem]) -> bool:
-    plain = all(p.space.plain and p.likelihood.stacks and not p.extra for p in problems)
+    plain = all(
+        p.space.all_shared and p.likelihood.batches_data_sets and not p.added_term
+        for p in problems
+    )
     return plain and len(problems) >= _MANY_GROUPS
 
 
@@ -135,7 +138,7 @@ def _find_covariances(fits: Sequence[Fit]) -> None:
         if len(f.study.problem.cells) <= 300 and f.choice.name == "nonrobust"
     ]
     if _stackable([fit.study.problem for fit in small]):
-        for some in (small[piece] for piece in pieces(len(small), 1, BATCH)):
+        for some in (small[chunk] for chunk in chunks(len(small), 1, BATCH)):
             found = observed_each(
                 [f.study.problem for f in some], np.array([f.params for f in some])
             )
@@ -143,11 +146,11 @@ def _find_covariances(fits: Sequence[Fit]) -> None:
                 fit.covariance = covariance
 
 
-def _alone(task: Callable[[], Solutions]) -> list[Solutions]:
+def _alone(task: Callable[[], LocalFits]) -> list[LocalFits]:
     return [task()]
 
 
-def _together(problems: Sequence[Problem]) -> list[Solutions]:
+def _together(problems: Sequence[Problem]) -> list[LocalFits]:
     """Search as one batch. The spaces differ only in the floor under sigma."""
     lowest = min(problems, key=lambda problem: problem.space["sigma"].bounds)
     found = search_each(lowest, [problem.cells for problem in problems])

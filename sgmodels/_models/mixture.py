@@ -121,7 +121,7 @@ class LengthMixture(Storable, GenericLikelihoodModel):
 
     def loglikeobs(self, params: ArrayLike) -> Array:
         """Log-likelihood of each row: its count, times the log of its class's share."""
-        return -self._by_row(derivatives.misfit(*self._at(params)[:2]))
+        return -self._by_row(derivatives.nll(*self._at(params)[:2]))
 
     def loglike(self, params: ArrayLike) -> float:
         """Log-likelihood at the means, all proportions but the last, and the spread."""

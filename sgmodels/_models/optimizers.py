@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from statsmodels.base.model import GenericLikelihoodModel
 
-from sgmodels._estimation.problem import Problem, Solutions
+from sgmodels._estimation.problem import LocalFits, Problem
 from sgmodels._estimation.solver import solve
 from sgmodels._inference import derivatives
 from sgmodels._input.model_data import Study
@@ -47,9 +47,7 @@ class _Unconstrained(GenericLikelihoodModel):
         penalty = len(self.endog) * np.sum(self._excess(params) ** 2)
         if not self.problem.space.contains(whole[None])[0]:
             return -1e100
-        return float(
-            max(-derivatives.misfit(self.problem, whole).sum() - penalty, -1e100)
-        )
+        return float(max(-derivatives.nll(self.problem, whole).sum() - penalty, -1e100))
 
     def score(self, params: Array) -> Array:
         excess = self._excess(params)
@@ -94,7 +92,7 @@ class _Unconstrained(GenericLikelihoodModel):
 
 def with_statsmodels(
     study: Study, start: Array, method: str, options: Mapping[str, Any]
-) -> tuple[Solutions, dict[str, Any]]:
+) -> tuple[LocalFits, dict[str, Any]]:
     """Return where one of statsmodels' optimisers ends, and what it reports."""
     model = _Unconstrained(study.problem, start, len(study.rows))
     settings = {
@@ -137,5 +135,5 @@ def with_statsmodels(
     # No iterations: this only gives t0 and sigma their canonical values.
     end = solve(study.problem, model.whole(fit.params)[None], maxiter=0)
     # An optimiser's own word is not to be trusted, so see whether ours can do better.
-    end.converged[:] = end.misfit < solve(study.problem, end.params).misfit + _SHORT
+    end.converged[:] = end.nll < solve(study.problem, end.params).nll + _SHORT
     return end, model.reported(fit.mle_retvals, -study.constants.mean())

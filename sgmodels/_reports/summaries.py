@@ -118,7 +118,7 @@ def _points(fit: Fit) -> Facts:
     study = fit.study
     if not isinstance(fit, FrequencyFit):
         count = distinct(list(study.problem.cells.x)).max() + 1
-        return {f"{study.kind.point.title()}s": int(count)}
+        return {f"{study.kind.design_point.title()}s": int(count)}
     likelihood = fit.study.likelihood
     p = study.problem.values(fit.params)
     ages = np.ceil(age_classes(study.growth.curve, p, likelihood.ages)).item()
@@ -222,7 +222,7 @@ def of_groups(grouped: GroupedFit, title: str | None = None) -> TextSummary:
 
     params = grouped.by_parameter(lambda fit: fit.params)
     if first.dispersion is not None:  # the rest is in each group's own summary
-        params = params.drop(columns=first.study.scatter_names)
+        params = params.drop(columns=first.study.nuisance_names)
         params["dispersion"] = [fit.dispersion for fit in fits.values()]
     table = [[by, "n", *params, "AIC", "notes"]]
     for (label, fit), values in zip(fits.items(), params.to_numpy(), strict=True):

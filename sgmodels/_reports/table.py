@@ -233,9 +233,9 @@ def estimate_table(
             i for i, keys in enumerate(doubts.values(), 1) if (label, name) in keys
         )
         records.append(record | {"notes": ", ".join(map(str, cited))})
-    scatter = {name for fit in present.values() for name in fit.study.scatter_names}
+    nuisance = {name for fit in present.values() for name in fit.study.nuisance_names}
     if any(fit.dispersion for fit in present.values()):  # a table of growth alone
-        usual = {name: each for name, each in usual.items() if name not in scatter}
+        usual = {name: each for name, each in usual.items() if name not in nuisance}
     criteria = [
         name
         for name in ("AIC", "\N{GREEK CAPITAL LETTER DELTA}AIC")
@@ -243,7 +243,7 @@ def estimate_table(
     ]
     columns = [
         "n",
-        *sorted(usual, key=lambda name: (name in scatter, _place(name))),
+        *sorted(usual, key=lambda name: (name in nuisance, _place(name))),
         *criteria,
         *(["notes"] if doubts else []),
     ]

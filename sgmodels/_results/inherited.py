@@ -187,7 +187,9 @@ class InheritedResults(Criteria, LikelihoodResults):
     def covjac(self) -> Labelled:
         """The covariance from the outer product of the scores."""
         scores = self._fit.study.by_unit(self.score_obsv)
-        if len(scores) <= self._fit.covariance.seen.shape[1]:  # so it has no inverse
+        if (
+            len(scores) <= self._fit.covariance.identified.shape[1]
+        ):  # so it has no inverse
             return np.full((len(self.params),) * 2, np.nan)
         outer = self._fit.covariance.inverting(scores.T @ scores)
         return outer.of(np.eye(len(self.params)))

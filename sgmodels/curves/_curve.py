@@ -32,13 +32,13 @@ class Curve:
 
     @cached_property
     def origin(self) -> Parameter:
-        moves_by = None if self.real_age else self.clock.lost_time
-        return replace(self.shape.origin, moves_by=moves_by)
+        shifts_by = None if self.real_age else self.clock.no_growth_parameter
+        return replace(self.shape.origin, shifts_by=shifts_by)
 
     @property
     def depends_on_birthday(self) -> tuple[str, ...]:
         """The derived quantities that differ among animals born at different times."""
-        impure = () if self.clock.pure else ("age_at_length_zero",)
+        impure = () if self.clock.starts_at_any_age else ("age_at_length_zero",)
         return "length_at_age_zero", *impure
 
     def through(
@@ -62,7 +62,9 @@ class Curve:
     def origin_at(self, reading: Quantity, p: Values) -> Quantity:
         t0 = self.clock.t0_at(reading, p)
         return (
-            self.clock.real_age(t0, p) if self.real_age and self.clock.lost_time else t0
+            self.clock.real_age(t0, p)
+            if self.real_age and self.clock.no_growth_parameter
+            else t0
         )
 
     def lead(self, short: Quantity, long: Quantity, p: Values) -> Quantity:
@@ -78,7 +80,11 @@ class Curve:
     def age_at_origin(self, p: Values, birth: float = 0.0) -> Quantity:
         """Return the real age at the shape's origin, such as that at length zero."""
         t0 = p[self.origin.name]
-        return t0 if self.real_age and self.clock.pure else self.clock.real_age(t0, p)
+        return (
+            t0
+            if self.real_age and self.clock.starts_at_any_age
+            else self.clock.real_age(t0, p)
+        )
 
     def Linf_share(
         self, length: Quantity, at_birth: Callable[[Values], Quantity], p: Values

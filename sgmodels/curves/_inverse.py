@@ -24,7 +24,7 @@ def age_at_length(curve: Curve, length: Array, p: Values, birth: float) -> Array
     ages = (
         curve.age_at_origin(p, birth)
         + _YEAR
-        - (0.5 if birth and not curve.clock.pure else 0)
+        - (0.5 if birth and not curve.clock.starts_at_any_age else 0)
     )
     record = link(np.maximum.accumulate(grown(ages)))
     # Each year repeats the first, with the distance to Linf shrunk by one factor.

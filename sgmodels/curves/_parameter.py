@@ -46,15 +46,15 @@ class Parameter:
     name: str
     bounds: Interval = UNBOUNDED
     domain: Interval = UNBOUNDED
-    guards: tuple[bool, bool] = (False, False)
+    numerical_bounds: tuple[bool, bool] = (False, False)
     angle: bool = False
     amplitude: bool = False
-    moves_by: str | None = None
-    scatter: bool = False
+    shifts_by: str | None = None
+    nuisance: bool = False
     has_units: bool = False
-    runaway: bool = False
+    diverges: bool = False
     optional: bool = False
-    trials: tuple[float, ...] = ()
+    grid_values: tuple[float, ...] = ()
     at_lower: str = ""
     at_upper: str = ""
 
@@ -65,7 +65,7 @@ def rate(name: str) -> Parameter:
         name,
         bounds=(1e-4, 30.0),
         domain=(1e-12, np.inf),
-        guards=(True, True),
+        numerical_bounds=(True, True),
         at_lower="The data show no asymptote. The fitted lengths are sound, but "
         f"Linf and {name} alone are not.",
         at_upper="The curve has become a staircase, with nearly all growth in one "
@@ -75,7 +75,7 @@ def rate(name: str) -> Parameter:
 
 def time_of_year(name: str) -> Parameter:
     """Return a parameter that places the season in the year."""
-    return Parameter(name, angle=True, trials=tuple((np.arange(24) + 0.5) / 24))
+    return Parameter(name, angle=True, grid_values=tuple((np.arange(24) + 0.5) / 24))
 
 
 def wrap(time: Quantity) -> Quantity:

@@ -211,19 +211,17 @@ def test_a_grid_scored_by_sums_has_the_misfits_of_its_curves(case, seed):
     scores = screen.score(p)
     for place in zip(
         *np.unravel_index(
-            np.argsort(scores["misfit"], axis=None)[:5], scores["misfit"].shape
+            np.argsort(scores["nll"], axis=None)[:5], scores["nll"].shape
         ),
         strict=True,
     ):
         own = {
-            name: np.broadcast_to(each, scores["misfit"].shape)[place]
+            name: np.broadcast_to(each, scores["nll"].shape)[place]
             for name, each in (p | scores).items()
         }
         params = screen.complete({name: np.array([each]) for name, each in own.items()})
         llf = model.loglike([np.ravel(params[name])[0] for name in problem.space.names])
-        assert model._study.constants.sum() - llf == pytest.approx(
-            own["misfit"], abs=1e-3
-        )
+        assert model._study.constants.sum() - llf == pytest.approx(own["nll"], abs=1e-3)
 
 
 @pytest.mark.usefixtures("doubts")

@@ -95,7 +95,7 @@ def test_random_restarts_find_nothing_better(seed):
         np.unique(length, return_counts=True),
     )
 
-    def misfit(x):
+    def nll(x):
         share, sd = np.exp(x[4:8]) / np.exp(x[4:8]).sum(), x[:4] * x[8]
         low, high = (
             stats.norm.cdf(values[:, None] + side, x[:4], sd) for side in (-0.5, 0.5)
@@ -106,7 +106,7 @@ def test_random_restarts_find_nothing_better(seed):
     starts = (np.r_[rng.choice(length, 4), 0, 0, 0, 0, 0.1] for _ in range(5))
     assert (
         fit.llf
-        > -min(optimize.minimize(misfit, x, bounds=bounds).fun for x in starts) - 1e-3
+        > -min(optimize.minimize(nll, x, bounds=bounds).fun for x in starts) - 1e-3
     )
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from sgmodels._analysis.fit import Estimate, Fit
 from sgmodels._inference import covariance, jackknife
 from sgmodels._inference.covariance import Covariance
-from sgmodels._inference.residuals import centre_and_scale
+from sgmodels._inference.residuals import location_and_scale
 from sgmodels._input.cov_type import CovarianceChoice
 from sgmodels._input.frequency_data import FrequencyStudy
 from sgmodels._input.model_data import Study
@@ -89,7 +89,7 @@ class FrequencyFit(Fit):
     @cached_property
     def refits(self) -> Array:
         """The estimates without each date."""
-        close = self.estimate.behind < self.study.likelihood.slack * 30 / self.units
+        close = self.estimate.behind < self.study.likelihood.nll_unit * 30 / self.units
         return jackknife.refits(
             self.study.problem, self.estimate.optima[close][: _RIVALS + 1], self.cluster
         )
@@ -140,7 +140,7 @@ class FrequencyFit(Fit):
 
     @cached_property
     def by_row(self) -> tuple[Array, Array]:
-        centre, scale = centre_and_scale(self.study.problem, self.params)
+        centre, scale = location_and_scale(self.study.problem, self.params)
         return centre[self.study.cell], scale[self.study.cell]
 
     @cached_property

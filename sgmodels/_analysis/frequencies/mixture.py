@@ -12,7 +12,7 @@ from sgmodels._analysis.fit import Criteria
 from sgmodels._estimation.solver import solve
 from sgmodels._inference import covariance
 from sgmodels._inference.covariance import Covariance
-from sgmodels._inference.derivatives import misfit
+from sgmodels._inference.derivatives import nll
 from sgmodels._input.mixture_data import OneSample
 from sgmodels._likelihoods.frequencies.classes import deviance
 from sgmodels._likelihoods.frequencies.mixture import Mixture
@@ -36,7 +36,7 @@ class MixtureFit(Criteria):
         self.vector = vector
         self.df_model = len(vector) - 1
         self.nobs = round(given.cells.weight.sum())
-        self.llf = -float(misfit(self.problem, vector).sum())
+        self.llf = -float(nll(self.problem, vector).sum())
         self.bics: dict[int, float] = {}  # of each number of components that was tried
 
     @property
@@ -67,7 +67,9 @@ class MixtureFit(Criteria):
         rows = np.vstack(
             [mean, proportion[:-1], np.eye(len(self.vector))[2 * self.count :]]
         )
-        return Covariance(rows @ own.matrix @ rows.T, rows @ own.seen, rows @ own.blind)
+        return Covariance(
+            rows @ own.matrix @ rows.T, rows @ own.identified, rows @ own.null_space
+        )
 
     def table(self, errors: bool = False) -> pd.DataFrame:
         columns = (
@@ -157,7 +159,7 @@ def fitted(given: OneSample, count: int, starts: Array) -> list[MixtureFit]:
     problem = given.problem(count)
     likelihood = cast(Mixture, problem.likelihood)
     ends = solve(problem, starts, 1e-4, 80).ranked()
-    ends = ends[np.diff(ends.misfit, prepend=-np.inf) > 0.02][:_KEPT]
+    ends = ends[np.diff(ends.nll, prepend=-np.inf) > 0.02][:_KEPT]
     ends = solve(problem, ends.params).ranked()
     return [
         MixtureFit(

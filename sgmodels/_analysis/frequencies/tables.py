@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sgmodels._analysis.frequencies.fit import FrequencyFit
-from sgmodels._estimation.problem import Solutions
+from sgmodels._estimation.problem import LocalFits
 from sgmodels._estimation.solver import solve
 from sgmodels._input.dates import as_dates
 from sgmodels._likelihoods.frequencies.starts import at_rate
@@ -92,7 +92,7 @@ def surface(fit: FrequencyFit) -> tuple[Array, Array, Array]:
     clock = fit.study.growth.curve.clock
     space = problem.space
     rate = clock.rate.name
-    tolerance = 0.05 * problem.likelihood.slack
+    tolerance = 0.05 * problem.likelihood.nll_unit
     if space["Linf"].fixed or space[rate].fixed:
         raise ValueError(
             f"The surface needs both Linf and {rate} free. Use plot_profile."
@@ -103,7 +103,7 @@ def surface(fit: FrequencyFit) -> tuple[Array, Array, Array]:
     Linf = Linf.clip(*space["Linf"].bounds)
     mesh = np.arange(Linf.size).reshape(Linf.shape)
 
-    def fitted(origins: Array) -> Solutions:
+    def fitted(origins: Array) -> LocalFits:
         p = problem.values(origins)
         p = at_rate(
             clock, problem.cells, p, rates.repeat(Linf.shape[1])[:, None] / p[rate]
@@ -123,7 +123,7 @@ def surface(fit: FrequencyFit) -> tuple[Array, Array, Array]:
     for shift in progress((0, 1, -1) if nearest.any() else (1, -1), "surface"):
         beside = mesh[(np.arange(len(mesh)) + shift).clip(0, len(mesh) - 1)].ravel()
         ends = fitted(best.params[beside] if shift else optima[nearest])
-        better = ends.misfit < best.misfit
+        better = ends.nll < best.nll
         best[better] = ends[better]
-    rise = 2 * np.maximum(best.misfit + fit.llf, 0) / max(fit.dispersion, 1)
+    rise = 2 * np.maximum(best.nll + fit.llf, 0) / max(fit.dispersion, 1)
     return Linf, np.broadcast_to(rates[:, None], Linf.shape), rise.reshape(Linf.shape)

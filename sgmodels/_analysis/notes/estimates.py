@@ -118,7 +118,7 @@ def _extrapolation(fit: Fit) -> Iterator[Note]:
     study = fit.study
     space = study.problem.space
     Linf = space.values(fit.params, np.arange(space.strata))["Linf"]
-    if space.plain and Linf[0] <= _FAR * study.sample.used.y.max():
+    if space.all_shared and Linf[0] <= _FAR * study.sample.used.y.max():
         return
     largest = np.zeros(space.strata)
     np.maximum.at(largest, study.designs.stratum, study.sample.used.y)

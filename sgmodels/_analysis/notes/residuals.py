@@ -122,7 +122,11 @@ def _flat(fit: Fit) -> bool:
     cells = study.rows
     space = study.problem.space
     assert study.growth.origin is not None
-    if not space.plain or space[study.growth.origin.name].fixed or fit.df_model < 2:
+    if (
+        not space.all_shared
+        or space[study.growth.origin.name].fixed
+        or fit.df_model < 2
+    ):
         return False
     centre = fit.by_row[0]
     flat, curve = (

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from sgmodels._estimation.problem import Problem
-from sgmodels._likelihoods.sufficient_statistics import Cells
+from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._typing import Array
 
 _NODES = 4
@@ -21,10 +21,10 @@ _SPANS = 6, 12, 24  # in a year, tried in turn
 _ERROR = 0.01  # the cubics' allowed distance from the curve, over all cells, in sigmas
 
 
-class Condenser:
+class GaussNodes:
     """The nodes for some cells of one stratum, in order of age, in spans of a `width`."""
 
-    def __init__(self, cells: Cells, width: float) -> None:
+    def __init__(self, cells: SufficientStats, width: float) -> None:
         age = cells.x[0]
         root = np.sqrt(cells.weight)
         cuts = np.flatnonzero(np.diff(np.floor((age - age[0]) / width))) + 1
@@ -42,7 +42,7 @@ class Condenser:
         self.x = np.concatenate(nodes)[None]
         self.weight = self._shares @ np.ones(len(age))
 
-    def __call__(self, cells: Cells) -> Cells:
+    def __call__(self, cells: SufficientStats) -> SufficientStats:
         """Return a batch of data sets on the nodes."""
         mean = np.ascontiguousarray((self._shares @ cells.mean.T).T) / self.weight
         left = (
@@ -52,7 +52,7 @@ class Condenser:
         )
         part = self.weight / self.weight.sum()
         stratum = np.zeros(len(part), np.intp)
-        return Cells(
+        return SufficientStats(
             self.x,
             stratum,
             part * cells.count.sum(),
@@ -63,22 +63,24 @@ class Condenser:
 
 
 @np.errstate(all="ignore")
-def condenser_for(problem: Problem, params: Array) -> Condenser | None:
+def gauss_nodes_for(problem: Problem, params: Array) -> GaussNodes | None:
     """Return nodes that are far fewer than the cells, and as good, if there are any."""
     cells = problem.cells
     likelihood = problem.likelihood
-    if not (likelihood.least_squares and problem.space.plain and len(cells.x) == 1):
+    if not (
+        likelihood.least_squares and problem.space.all_shared and len(cells.x) == 1
+    ):
         return None
     if likelihood.growth.curve.clock.kinked:
         return None
     p = problem.values(params)
-    centre, scale = likelihood.centre_and_scale(cells, p)
+    centre, scale = likelihood.location_and_scale(cells, p)
     for count in _SPANS:
         if 3 * _NODES * count * np.ptp(cells.x) > len(cells):
             break
-        nodes = Condenser(cells, 1 / count)
+        nodes = GaussNodes(cells, 1 / count)
         some = nodes(replace(cells, mean=centre[None], within=0 * centre[None]))
-        gap = some.mean[0] - likelihood.centre_and_scale(some, p)[0]
+        gap = some.mean[0] - likelihood.location_and_scale(some, p)[0]
         if gap**2 @ some.weight + some.within.sum() < (_ERROR * scale[0]) ** 2:
             return nodes
     return None

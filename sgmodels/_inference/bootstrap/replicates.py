@@ -7,11 +7,11 @@ import numpy as np
 
 from sgmodels._estimation.global_search import search_each
 from sgmodels._estimation.joint_search import search
-from sgmodels._estimation.problem import Problem, Solutions
+from sgmodels._estimation.problem import LocalFits, Problem
 from sgmodels._estimation.solver import solve
-from sgmodels._inference.bootstrap.gauss_nodes import Condenser, condenser_for
+from sgmodels._inference.bootstrap.gauss_nodes import GaussNodes, gauss_nodes_for
 from sgmodels._inference.bootstrap.schemes import Resampler
-from sgmodels._likelihoods.sufficient_statistics import Cells
+from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._typing import Array, Indices, Mask
 
 _TOLERANCE = 1e-6  # leaves errors below a thousandth of a standard error
@@ -29,20 +29,20 @@ class Chunk:
     params: Array
     draws: Sequence[tuple[np.random.SeedSequence, int]]
     search: bool
-    condenser: Condenser | None
+    gauss_nodes: GaussNodes | None
 
     @property
     def count(self) -> int:
         return sum(count for _, count in self.draws)
 
-    def _drawn(self) -> Cells:
+    def _drawn(self) -> SufficientStats:
         parts = (
             self.resampler.draw(np.random.default_rng(seed), n)
             for seed, n in self.draws
         )
-        if self.condenser is None:
+        if self.gauss_nodes is None:
             return next(parts)
-        few = list(map(self.condenser, parts))
+        few = list(map(self.gauss_nodes, parts))
         mean, within = (
             np.vstack(each)
             for each in zip(*((p.mean, p.within) for p in few), strict=True)
@@ -56,14 +56,16 @@ class Chunk:
         starts = np.tile(self.params, (self.count, 1))
         fits = solve(problem, starts, _TOLERANCE, _FIRST_TRY)
         possible = _estimable(problem, self.count)
-        slow = np.flatnonzero(possible & ~fits.converged & np.isfinite(fits.misfit))
+        slow = np.flatnonzero(possible & ~fits.converged & np.isfinite(fits.nll))
         if len(slow):
             fits[slow] = solve(
                 problem.on(cells.sets(slow)), fits.params[slow], _TOLERANCE
             )
         again = np.flatnonzero(possible & (self.search | ~fits.converged))
-        hints = np.stack([fits.params[again], starts[again]], axis=1)
-        for i, found in zip(again, _searched(problem, again, hints), strict=True):
+        extra_starts = np.stack([fits.params[again], starts[again]], axis=1)
+        for i, found in zip(
+            again, _searched(problem, again, extra_starts), strict=True
+        ):
             if len(found):
                 fits[np.array([i])] = found[:1]
         good = possible & fits.converged & np.isfinite(fits.params).all(axis=1)
@@ -71,17 +73,19 @@ class Chunk:
         return problem.canonical(draws, near=self.params)
 
 
-def _searched(problem: Problem, which: Indices, hints: Array) -> list[Solutions]:
+def _searched(problem: Problem, which: Indices, extra_starts: Array) -> list[LocalFits]:
     """Run the global search on some data sets of a batch."""
     sets = [problem.cells.sets(int(i)) for i in which]
-    if problem.space.plain:
-        return search_each(problem, [own.select(own.count > 0) for own in sets], hints)
-    nothing = Solutions(
+    if problem.space.all_shared:
+        return search_each(
+            problem, [own.select(own.count > 0) for own in sets], extra_starts
+        )
+    nothing = LocalFits(
         np.empty((0, problem.space.size)), np.empty(0), np.empty(0, bool)
     )
     return [  # the joint search needs data in every stratum
-        search(problem.on(own), hint) if own.count.all() else nothing
-        for own, hint in zip(sets, hints, strict=True)
+        search(problem.on(own), extra_start) if own.count.all() else nothing
+        for own, extra_start in zip(sets, extra_starts, strict=True)
     ]
 
 
@@ -121,10 +125,10 @@ def plan(
     seeds = np.random.SeedSequence(rng.integers(2**63, size=2)).spawn(len(counts))
     draws = list(zip(seeds, counts, strict=True))
     step = 1
-    condenser = condenser_for(problem, params) if resampler.keeps_design else None
-    if condenser:
-        step = max(2**17 // (condenser.x.size * problem.space.size * size), 1)
+    gauss_nodes = gauss_nodes_for(problem, params) if resampler.keeps_design else None
+    if gauss_nodes:
+        step = max(2**17 // (gauss_nodes.x.size * problem.space.size * size), 1)
     return [
-        Chunk(resampler, params, draws[i : i + step], search, condenser)
+        Chunk(resampler, params, draws[i : i + step], search, gauss_nodes)
         for i in range(0, len(draws), step)
     ]

@@ -7,10 +7,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sgmodels._estimation.problem import Problem
-from sgmodels._inference.residuals import centre_and_scale
+from sgmodels._inference.residuals import location_and_scale
 from sgmodels._likelihoods.base import Noise
 from sgmodels._likelihoods.levels import Levels
-from sgmodels._likelihoods.sufficient_statistics import Cells, distinct, pieces
+from sgmodels._likelihoods.sufficient_statistics import (
+    SufficientStats,
+    chunks,
+    distinct,
+)
 from sgmodels._typing import Array, Indices
 
 Scheme = str | Callable[[np.random.Generator, Array, Array], ArrayLike]
@@ -40,7 +44,7 @@ class Resampler:
         self,
         problem: Problem,
         params: Array,
-        rows: Cells,
+        rows: SufficientStats,
         cell: Indices,
         scheme: Scheme,
         cluster: Indices | None,
@@ -48,7 +52,7 @@ class Resampler:
         self.problem = problem
         self.scheme = scheme
         self.size = len(rows)
-        self.centre, self.scale = centre_and_scale(problem, params)
+        self.centre, self.scale = location_and_scale(problem, params)
         # Sorting lets sums run over slices, and makes the rows' order immaterial.
         order = (
             slice(None)
@@ -71,13 +75,13 @@ class Resampler:
     def keeps_design(self) -> bool:
         return self.scheme in ("residual", "parametric", "wild")
 
-    def draw(self, rng: np.random.Generator, count: int) -> Cells:
+    def draw(self, rng: np.random.Generator, count: int) -> SufficientStats:
         """Return `count` data sets."""
         if callable(self.scheme):
             parts = [self._custom(rng) for _ in range(count)]
         else:
             method = getattr(self, f"_{self.scheme}")
-            sizes = (len(range(count)[piece]) for piece in pieces(count, self.size))
+            sizes = (len(range(count)[chunk]) for chunk in chunks(count, self.size))
             parts = [method(rng, size) for size in sizes]
         number, weight, first, second = (
             np.vstack(part) if part[0].ndim == 2 else part[0]
@@ -150,15 +154,15 @@ class Resampler:
         assert callable(self.scheme)
         errors = self.problem.likelihood
         centre = self.centre[self.cell]
-        fitted = errors.backward(centre)
-        resid = errors.backward(centre + self.deviation) - fitted
+        fitted = errors.inverse_link(centre)
+        resid = errors.inverse_link(centre + self.deviation) - fitted
         try:
             drawn = self.scheme(rng, fitted.copy(), resid)
             rows, lengths = drawn if isinstance(drawn, tuple) else (slice(None), drawn)
             cell = self.cell[rows]
             weight = self.weight[rows]
             with np.errstate(all="ignore"):
-                response = errors.forward(np.asarray(lengths, float))
+                response = errors.link(np.asarray(lengths, float))
         except Exception as error:
             raise ValueError(
                 "The scheme must take (rng, fitted, resid) and return lengths, or "

@@ -6,7 +6,7 @@ import numpy as np
 
 from sgmodels._likelihoods.base import Likelihood
 from sgmodels._likelihoods.errors.normal import SIGMA
-from sgmodels._likelihoods.sufficient_statistics import Cells
+from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._typing import Array
 
 MEASUREMENT = replace(
@@ -20,7 +20,7 @@ class ByAnimal(Likelihood):
     """A likelihood that is no function of pooled sums, and has its constant inside."""
 
     pools = False
-    rough_information = True
+    approximate_information = True
     # With no floor, a curve through one animal's record would have no end of likelihood.
     least_sigma = 5e-4
 
@@ -33,6 +33,6 @@ class ByAnimal(Likelihood):
         return np.zeros(len(length))
 
 
-def own_weight(cells: Cells) -> Array:
+def own_weight(cells: SufficientStats) -> Array:
     """Return each animal's weight, however many times a resample took it."""
     return np.where(cells.count > 0, cells.weight / np.maximum(cells.count, 1), 1.0)

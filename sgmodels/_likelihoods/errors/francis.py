@@ -13,17 +13,17 @@ from scipy import special
 
 from sgmodels._likelihoods.base import (
     Completed,
+    Grid,
     Likelihood,
     Noise,
-    Quadratic,
-    Screen,
+    ScoreAndInformation,
     stacked_values,
 )
-from sgmodels._likelihoods.coefficients import Point
+from sgmodels._likelihoods.coefficients import Coefficients
 from sgmodels._likelihoods.errors.by_animal import MEASUREMENT, ByAnimal, own_weight
 from sgmodels._likelihoods.errors.normal import Normal
-from sgmodels._likelihoods.sufficient_statistics import Cells
-from sgmodels._likelihoods.transforms import StandIn, Variance
+from sgmodels._likelihoods.sufficient_statistics import SufficientStats
+from sgmodels._likelihoods.transforms import Transform, VarianceTransform
 from sgmodels._typing import Array, Interval, Quantity, Values
 from sgmodels.curves._autodiff import TWO_PI, clip, exp, log, value_of, variable
 from sgmodels.curves._parameter import POSITIVE, Parameter
@@ -32,17 +32,17 @@ NU = Parameter(
     "nu",
     bounds=POSITIVE,
     domain=POSITIVE,
-    scatter=True,
+    nuisance=True,
     optional=True,
     at_lower="Animals that grow more do not scatter more.",
 )
-M = Parameter("m", scatter=True, has_units=True)
+M = Parameter("m", nuisance=True, has_units=True)
 P = Parameter(
     "p",
     bounds=(0.0, 0.5),
     domain=(0.0, 1 - 1e-6),
-    guards=(False, True),
-    scatter=True,
+    numerical_bounds=(False, True),
+    nuisance=True,
     optional=True,
     at_lower="There is no sign of outliers.",
     at_upper="Half of the records are taken for outliers. Check the columns.",
@@ -55,7 +55,7 @@ class Francis(ByAnimal):
     """The cells' x ends with the least and the greatest increment."""
 
     name = "francis"
-    scatter = NU, M, P, MEASUREMENT
+    nuisance = NU, M, P, MEASUREMENT
     schemes = {
         "residual": "pairs",
         **{each: each for each in ("pairs", "cluster", "parametric", "custom")},
@@ -70,10 +70,10 @@ class Francis(ByAnimal):
             [super().annotated(x, response, weight), low * ones, high * ones]
         )
 
-    def nulls(self, other: Likelihood) -> Mapping[str, float] | None:
+    def null_values(self, other: Likelihood) -> Mapping[str, float] | None:
         if type(other) is Normal:
             return {"nu": 0.0, "m": 0.0, "p": 0.0}
-        return super().nulls(other)
+        return super().null_values(other)
 
     def mean(self, x: Array, p: Values) -> Quantity:
         return self.growth.mean(x, p) + p["m"]
@@ -84,14 +84,16 @@ class Francis(ByAnimal):
         spread = p["nu"] * clip(length - x[0], 0, np.inf)
         return length + p["m"], spread * spread + p["sigma"] * p["sigma"]
 
-    def centre_and_scale(self, cells: Cells, p: Values) -> tuple[Quantity, Array]:
+    def location_and_scale(
+        self, cells: SufficientStats, p: Values
+    ) -> tuple[Quantity, Array]:
         mean, variance = self._moments(cells.x, p)
         return mean, np.sqrt(value_of(variance))
 
     def _mixture(
-        self, cells: Cells, mean: Quantity, variance: Quantity, p: Quantity
+        self, cells: SufficientStats, mean: Quantity, variance: Quantity, p: Quantity
     ) -> tuple[Quantity, Array]:
-        """Return each animal's misfit, and its probability of being no outlier."""
+        """Return each animal's nll, and its probability of being no outlier."""
         r = cells.mean - mean
         variance = variance * (1 / own_weight(cells))
         normal = (log(variance * TWO_PI) + r * r / variance) * -0.5
@@ -102,27 +104,29 @@ class Francis(ByAnimal):
         return -(log(total) + top), value_of(inlier) / value_of(total)
 
     @np.errstate(divide="ignore")
-    def outliers(self, cells: Cells, p: Values) -> Array:
+    def outliers(self, cells: SufficientStats, p: Values) -> Array:
         """Return each animal's probability of being an outlier."""
         return 1 - self._mixture(cells, *self._moments(cells.x, p), p["p"])[1]
 
-    def misfit(self, cells: Cells, point: Point, order: int) -> Quantity:
-        p = point.values(cells.stratum, order)
+    def nll(self, cells: SufficientStats, theta: Coefficients, order: int) -> Quantity:
+        p = theta.values(cells.stratum, order)
         return self._mixture(cells, *self._moments(cells.x, p), p["p"])[0] * cells.count
 
-    def quadratic(self, cells: Cells, point: Point) -> Quadratic:
-        p = point.values(cells.stratum, 1)
+    def score_and_information(
+        self, cells: SufficientStats, theta: Coefficients
+    ) -> ScoreAndInformation:
+        p = theta.values(cells.stratum, 1)
         mean, variance = self._moments(cells.x, p)
         # The mixture has three inputs, so differentiate it by those alone.
         inputs = {"mean": mean, "variance": variance, "p": p["p"]}
-        misfit, inlier = self._mixture(
+        nll, inlier = self._mixture(
             cells, *(variable(n, jet.value) for n, jet in inputs.items())
         )
         # At p = 0 an outlier's slope is astronomical, and would stall the solver.
         slopes = {
-            **misfit.first,
+            **nll.first,
             "p": np.maximum(
-                misfit.first["p"], -10 * cells.count.sum(axis=-1, keepdims=True)
+                nll.first["p"], -10 * cells.count.sum(axis=-1, keepdims=True)
             ),
         }
         weights = (
@@ -131,18 +135,22 @@ class Francis(ByAnimal):
             slopes["p"] ** 2,
         )
         gradient = 0.0
-        curvature = 0.0
+        information = 0.0
         for (name, jet), weight in zip(inputs.items(), weights, strict=True):
-            rows = point.jacobian(jet, cells.stratum)
+            rows = theta.jacobian(jet, cells.stratum)
             gradient += (rows @ (slopes[name] * cells.count)[..., None])[..., 0]
-            curvature += (rows * (weight * cells.count)[:, None]) @ rows.swapaxes(1, 2)
-        value = np.sum(misfit.value * cells.count, axis=1)
-        return Quadratic(
-            value, np.asarray(gradient), np.asarray(curvature), misfit.value[:, :0]
+            information += (rows * (weight * cells.count)[:, None]) @ rows.swapaxes(
+                1, 2
+            )
+        value = np.sum(nll.value * cells.count, axis=1)
+        return ScoreAndInformation(
+            value, np.asarray(gradient), np.asarray(information), nll.value[:, :0]
         )
 
-    def errors(self, rows: Cells, p: Values, standard: Array, noise: Noise) -> Array:
-        centre, scale = self.centre_and_scale(rows, p)
+    def errors(
+        self, rows: SufficientStats, p: Values, standard: Array, noise: Noise
+    ) -> Array:
+        centre, scale = self.location_and_scale(rows, p)
         usual = noise(standard)
         chance = special.ndtr(noise(standard))
         place = special.ndtr(noise(standard))
@@ -154,17 +162,19 @@ class Francis(ByAnimal):
         )
         return np.where(chance < p["p"], wild, usual)
 
-    def screens(self, cells: Cells, bounds: Mapping[str, Interval]) -> Sequence[Screen]:
+    def grids(
+        self, cells: SufficientStats, bounds: Mapping[str, Interval]
+    ) -> Sequence[Grid]:
         # Least squares would follow the outliers, so weigh down the extreme increments.
         years = np.maximum(self.growth.duration(cells.x), 0.25)
         rate = (cells.mean - cells.x[0]) / years
         gap = np.abs(rate - np.median(rate))
         far = gap / (4 * np.median(gap) + 1e-300)
         weight = cells.weight / np.maximum(far, 1) ** 4 / years
-        screens = Normal(self.growth).screens(replace(cells, weight=weight), bounds)
-        return [Completed(each, partial(self._starts, cells)) for each in screens]
+        grids = Normal(self.growth).grids(replace(cells, weight=weight), bounds)
+        return [Completed(each, partial(self._starts, cells)) for each in grids]
 
-    def _starts(self, cells: Cells, p: Values) -> Values:
+    def _starts(self, cells: SufficientStats, p: Values) -> Values:
         """Return each curve with few and with many outliers, its scatter split in two."""
         length = self.growth.mean(cells.x, p)
         spread = 1.5 * np.median(np.abs(cells.mean - length), axis=-1, keepdims=True)
@@ -172,7 +182,7 @@ class Francis(ByAnimal):
         found = {**p, "nu": np.minimum(0.7 * nu, 1), "m": 0 * nu, "sigma": 0.6 * spread}
         return stacked_values([{**found, "p": share + 0 * nu} for share in _OUTLIERS])
 
-    def neighbours(self, cells: Cells, p: Values) -> Values:
+    def neighbours(self, cells: SufficientStats, p: Values) -> Values:
         """The screens leave out m, which trades against the season and against sigma."""
         zero = 0 * p["m"]
         sigma = p["sigma"]
@@ -198,5 +208,5 @@ class Francis(ByAnimal):
             ]
         return stacked_values(found)
 
-    def stand_ins(self, cells: Cells) -> list[StandIn]:
-        return [*super().stand_ins(cells), Variance("nu", 1.0)]
+    def transforms(self, cells: SufficientStats) -> list[Transform]:
+        return [*super().transforms(cells), VarianceTransform("nu", 1.0)]

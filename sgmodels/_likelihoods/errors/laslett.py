@@ -14,17 +14,17 @@ import numpy as np
 
 from sgmodels._likelihoods.base import (
     Completed,
-    Quadratic,
-    Screen,
+    Grid,
+    ScoreAndInformation,
     hessian_by_differences,
 )
-from sgmodels._likelihoods.coefficients import Point
+from sgmodels._likelihoods.coefficients import Coefficients
 from sgmodels._likelihoods.errors.by_animal import MEASUREMENT, ByAnimal, own_weight
 from sgmodels._likelihoods.errors.normal import Normal
 from sgmodels._likelihoods.errors.random_effect import SD_LINF
 from sgmodels._likelihoods.release_age import Nodes, integrate
-from sgmodels._likelihoods.sufficient_statistics import Cells
-from sgmodels._likelihoods.transforms import StandIn, Variance
+from sgmodels._likelihoods.sufficient_statistics import SufficientStats
+from sgmodels._likelihoods.transforms import Transform, VarianceTransform
 from sgmodels._typing import Array, Interval, Quantity, Values
 from sgmodels.curves._autodiff import (
     TWO_PI,
@@ -40,13 +40,13 @@ SD_OWN_LINF = replace(
     SD_LINF,
     at_lower="The animals do not differ in Linf by more than measurement error can explain.",
 )
-AGE_MEANLOG = Parameter("age_meanlog", scatter=True)
+AGE_MEANLOG = Parameter("age_meanlog", nuisance=True)
 AGE_SDLOG = Parameter(
     "age_sdlog",
     bounds=(0.01, 3.0),
     domain=(1e-12, np.inf),
-    guards=(True, True),
-    scatter=True,
+    numerical_bounds=(True, True),
+    nuisance=True,
     at_lower="The animals seem all to have been released at one age.",
     at_upper="The ages at release are far from lognormal.",
 )
@@ -58,7 +58,7 @@ class Laslett(ByAnimal):
     """Its mean and scatter are those of the length at recapture, given that at release."""
 
     name = "laslett"
-    scatter = SD_OWN_LINF, AGE_MEANLOG, AGE_SDLOG, MEASUREMENT
+    nuisance = SD_OWN_LINF, AGE_MEANLOG, AGE_SDLOG, MEASUREMENT
     observes = "both lengths"
     schemes = {"residual": "pairs", "pairs": "pairs", "cluster": "cluster"}
 
@@ -79,8 +79,10 @@ class Laslett(ByAnimal):
         time, start, _ = self.growth.path(x, p)
         return self.growth.curve.clock.fraction(time, start, p)
 
-    def _given_growth(self, cells: Cells, p: Values) -> tuple[Quantity, Values]:
-        """Return the misfit of the growth at liberty, and what is then left to integrate."""
+    def _given_growth(
+        self, cells: SufficientStats, p: Values
+    ) -> tuple[Quantity, Values]:
+        """Return the nll of the growth at liberty, and what is then left to integrate."""
         L1 = cells.x[0]
         L2 = cells.mean
         g = self._at_liberty(cells.x, p)
@@ -101,12 +103,12 @@ class Laslett(ByAnimal):
         }
         return (log(variance * TWO_PI) + miss * pull) * 0.5, left
 
-    def misfit(self, cells: Cells, point: Point, order: int) -> Quantity:
+    def nll(self, cells: SufficientStats, theta: Coefficients, order: int) -> Quantity:
         return (
-            self._each(cells, point.values(cells.stratum, order), order) * cells.count
+            self._each(cells, theta.values(cells.stratum, order), order) * cells.count
         )
 
-    def _each(self, cells: Cells, p: Values, order: int) -> Quantity:
+    def _each(self, cells: SufficientStats, p: Values, order: int) -> Quantity:
         first, left = self._given_growth(cells, p)
 
         def summarise(nodes: Nodes) -> Mapping[str, Array]:
@@ -115,23 +117,25 @@ class Laslett(ByAnimal):
         found = self._integrate(cells.x, p, left, summarise, slopes=order > 0)
         return first - chained(found.pop(""), found, {**p, **left})
 
-    def quadratic(self, cells: Cells, point: Point) -> Quadratic:
+    def score_and_information(
+        self, cells: SufficientStats, theta: Coefficients
+    ) -> ScoreAndInformation:
         """Take the scores' outer product for the information."""
-        each = self._each(cells, point.values(cells.stratum, 1), 1)
-        scores = point.jacobian(each, cells.stratum)
+        each = self._each(cells, theta.values(cells.stratum, 1), 1)
+        scores = theta.jacobian(each, cells.stratum)
         counted = scores * cells.count[..., None, :]
         value = np.sum(each.value * cells.count, axis=1)
-        return Quadratic(
+        return ScoreAndInformation(
             value,
             counted.sum(axis=2),
             counted @ scores.swapaxes(1, 2),
             each.value[:, :0],
         )
 
-    def hessian(self, cells: Cells, point: Point) -> Array:
-        return hessian_by_differences(self, cells, point)
+    def hessian(self, cells: SufficientStats, theta: Coefficients) -> Array:
+        return hessian_by_differences(self, cells, theta)
 
-    def animals(self, cells: Cells, p: Values) -> dict[str, Array]:
+    def animals(self, cells: SufficientStats, p: Values) -> dict[str, Array]:
         """Return each animal's expected Linf and age at release, with their errors."""
 
         def summarise(nodes: Nodes) -> Mapping[str, Array]:
@@ -174,16 +178,20 @@ class Laslett(ByAnimal):
     def mean(self, x: Array, p: Values) -> Quantity:
         return by_differences(lambda q: self._ahead(x, q)["mean"], p)
 
-    def centre_and_scale(self, cells: Cells, p: Values) -> tuple[Quantity, Array]:
+    def location_and_scale(
+        self, cells: SufficientStats, p: Values
+    ) -> tuple[Quantity, Array]:
         plain = {name: value_of(each) for name, each in p.items()}
         found = self._ahead(cells.x, plain)
         centre = self.mean(cells.x, p) if isinstance(p["Linf"], Jet) else found["mean"]
         return centre, np.sqrt(found["variance"] * cells.weight + plain["sigma"] ** 2)
 
-    def coarsened(self, cells: Cells) -> Cells:
+    def coarsened(self, cells: SufficientStats) -> SufficientStats:
         return cells.thinned(_FEW_ANIMALS if self.growth.curve.clock.season else 5000)
 
-    def screens(self, cells: Cells, bounds: Mapping[str, Interval]) -> Sequence[Screen]:
+    def grids(
+        self, cells: SufficientStats, bounds: Mapping[str, Interval]
+    ) -> Sequence[Grid]:
         # Fabens' fit has too high a Linf when animals differ, so keep it near the data.
         low, high = bounds["Linf"]
         tops = [1.1 * cells.mean.max()]
@@ -194,12 +202,12 @@ class Laslett(ByAnimal):
         return [
             Completed(each, partial(self._starts, cells))
             for top in tops
-            for each in Normal(self.growth).screens(
+            for each in Normal(self.growth).grids(
                 cells, {**bounds, "Linf": (low, float(np.clip(top, low, high)))}
             )
         ]
 
-    def _starts(self, cells: Cells, p: Values) -> Values:
+    def _starts(self, cells: SufficientStats, p: Values) -> Values:
         part = (cells.x[0] / p["Linf"]).clip(0.01, 0.95)
         log_age = np.log(-np.log1p(-part) / self.growth.curve.clock.annual_rate(p))
         return {
@@ -209,9 +217,9 @@ class Laslett(ByAnimal):
             "sigma": 0.7 * p["sigma"],
         }
 
-    def stand_ins(self, cells: Cells) -> list[StandIn]:
+    def transforms(self, cells: SufficientStats) -> list[Transform]:
         own = (
-            Variance("sd_Linf", 1.0, per="Linf"),
-            Variance("sd_Linf", self.typical_length(cells)),
+            VarianceTransform("sd_Linf", 1.0, per="Linf"),
+            VarianceTransform("sd_Linf", self.typical_length(cells)),
         )
-        return [*super().stand_ins(cells), *own]
+        return [*super().transforms(cells), *own]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sgmodels._likelihoods.errors.normal import Normal
-from sgmodels._likelihoods.sufficient_statistics import Cells
+from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._typing import Array, Quantity
 from sgmodels.curves._autodiff import log
 
@@ -13,17 +13,17 @@ class Lognormal(Normal):
     relative = True
     centre = "median"
 
-    def forward(self, length: Quantity) -> Quantity:
+    def link(self, length: Quantity) -> Quantity:
         return log(length)
 
-    def backward(self, response: Array) -> Array:
+    def inverse_link(self, response: Array) -> Array:
         return np.exp(response)
 
     def constants(self, length: Array, weight: Array) -> Array:
         return np.asarray(super().constants(length, weight) - np.log(length))
 
     def scoring(
-        self, cells: Cells, mean: Array, sigma: Array, squares: Array
+        self, cells: SufficientStats, mean: Array, sigma: Array, squares: Array
     ) -> tuple[Array, Array]:
         slope, precision = super().scoring(cells, np.log(mean), sigma, squares)
         return slope / mean, precision / mean**2

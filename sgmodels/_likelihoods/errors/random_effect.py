@@ -11,12 +11,18 @@ from typing import cast
 
 import numpy as np
 
-from sgmodels._likelihoods.base import Completed, Likelihood, Noise, Quadratic, Screen
-from sgmodels._likelihoods.coefficients import Point
+from sgmodels._likelihoods.base import (
+    Completed,
+    Grid,
+    Likelihood,
+    Noise,
+    ScoreAndInformation,
+)
+from sgmodels._likelihoods.coefficients import Coefficients
 from sgmodels._likelihoods.errors.normal import Normal
 from sgmodels._likelihoods.levels import Levels
-from sgmodels._likelihoods.sufficient_statistics import Cells
-from sgmodels._likelihoods.transforms import StandIn, Variance
+from sgmodels._likelihoods.sufficient_statistics import SufficientStats
+from sgmodels._likelihoods.transforms import Transform, VarianceTransform
 from sgmodels._typing import Array, Interval, Quantity, Values
 from sgmodels.curves._autodiff import linear, log, value_of
 from sgmodels.curves._curve import Curve
@@ -26,13 +32,13 @@ SD_INTERCEPT = Parameter(
     "sd_intercept",
     bounds=POSITIVE,
     domain=POSITIVE,
-    scatter=True,
+    nuisance=True,
     has_units=True,
     optional=True,
     at_lower="The levels differ no more than chance would make them, so the fit is "
     "the one without random=.",
 )
-SD_LINF = replace(SD_INTERCEPT, name="sd_Linf", runaway=True)
+SD_LINF = replace(SD_INTERCEPT, name="sd_Linf", diverges=True)
 TERMS = {"intercept": SD_INTERCEPT, "Linf": SD_LINF}
 
 _FEW_CELLS = 1200  # the search runs on about this many, in whole levels
@@ -41,81 +47,89 @@ _FEW_CELLS = 1200  # the search runs on about this many, in whole levels
 class RandomEffect(Likelihood):
     """Some `independent` errors, and a deviation in the intercept or in Linf."""
 
-    rugged = True  # the screens leave the levels out
+    multimodal = True  # the screens leave the levels out
 
     def __init__(self, independent: Normal, term: str) -> None:
         super().__init__(independent.growth)
         self.independent = independent
         self.sd = TERMS[term]
-        self.scatter = self.sd, *independent.scatter
+        self.nuisance = self.sd, *independent.nuisance
         self.name = independent.name
         self.relative = independent.relative
         self.centre = independent.centre
         # On a log scale, a deviation in Linf shifts every length alike.
         self.scales = self.sd is SD_LINF and independent.centre == "mean"
 
-    def around(self, curve: Curve) -> Likelihood:
-        independent = cast(Normal, self.independent.around(curve))
+    def with_curve(self, curve: Curve) -> Likelihood:
+        independent = cast(Normal, self.independent.with_curve(curve))
         return RandomEffect(independent, self.sd.name.removeprefix("sd_"))
 
-    def nulls(self, other: Likelihood) -> Mapping[str, float] | None:
+    def null_values(self, other: Likelihood) -> Mapping[str, float] | None:
         if isinstance(other, RandomEffect):
-            return super().nulls(other)
+            return super().null_values(other)
         return {self.sd.name: 0.0} if other.name == self.name else None
 
     def constants(self, length: Array, weight: Array) -> Array:
         return self.independent.constants(length, weight)
 
-    def forward(self, length: Quantity) -> Quantity:
-        return self.independent.forward(length)
+    def link(self, length: Quantity) -> Quantity:
+        return self.independent.link(length)
 
-    def backward(self, response: Array) -> Array:
-        return self.independent.backward(response)
+    def inverse_link(self, response: Array) -> Array:
+        return self.independent.inverse_link(response)
 
-    def centre_and_scale(self, cells: Cells, p: Values) -> tuple[Quantity, Array]:
-        return self.independent.centre_and_scale(cells, p)
+    def location_and_scale(
+        self, cells: SufficientStats, p: Values
+    ) -> tuple[Quantity, Array]:
+        return self.independent.location_and_scale(cells, p)
 
-    def loading(self, cells: Cells, p: Values) -> Quantity:
+    def loading(self, cells: SufficientStats, p: Values) -> Quantity:
         return self._parts(cells, p)[2]
 
-    def _parts(self, cells: Cells, p: Values) -> tuple[Quantity, Quantity, Quantity]:
+    def _parts(
+        self, cells: SufficientStats, p: Values
+    ) -> tuple[Quantity, Quantity, Quantity]:
         """Return each cell's centre, its scatter at a weight of one, and its loading."""
         mean = self.growth.mean(cells.x, p)
         ones = np.ones(len(cells))
         z = self.growth.Linf_share(cells.x, mean, p) if self.scales else ones
         scale = p["sigma"] * self.independent.spread(mean) * ones
-        return self.forward(mean), scale, p[self.sd.name] * z
+        return self.link(mean), scale, p[self.sd.name] * z
 
-    def misfit(self, cells: Cells, point: Point, order: int) -> Quantity:
-        """Return each cell's share, by count, of its level's misfit."""
+    def nll(self, cells: SufficientStats, theta: Coefficients, order: int) -> Quantity:
+        """Return each cell's share, by count, of its level's nll."""
         levels = Levels(cells.level)
-        centre, scale, u = self._parts(cells, point.values(cells.stratum, order))
+        centre, scale, u = self._parts(cells, theta.values(cells.stratum, order))
         r = cells.mean - centre
         precision = 1 / (scale * scale)
         squares = (r * r * cells.weight + cells.within) * precision
         pull = u * precision * cells.weight
         alone, A, B = (
-            point.summed(each, cells.stratum, levels.sum)
+            theta.summed(each, cells.stratum, levels.sum)
             for each in (log(scale) * cells.count + squares * 0.5, pull * u, pull * r)
         )
         total = alone + (log(A + 1) - B * B / (A + 1)) * 0.5
         share = cells.count / levels.spread(levels.sum(cells.count))
         return linear(levels.spread, total) * share
 
-    def effects(self, cells: Cells, point: Point, order: int) -> tuple[Quantity, Array]:
+    def effects(
+        self, cells: SufficientStats, theta: Coefficients, order: int
+    ) -> tuple[Quantity, Array]:
         """Return the mean and variance of each level's b, given its data."""
-        centre, scale, u = self._parts(cells, point.values(cells.stratum, order))
+        centre, scale, u = self._parts(cells, theta.values(cells.stratum, order))
         pull = u * cells.weight / (scale * scale)
         levels = Levels(cells.level)
         A, B = (
-            point.summed(pull * each, cells.stratum, levels.sum)
+            theta.summed(pull * each, cells.stratum, levels.sum)
             for each in (u, cells.mean - centre)
         )
         return B / (A + 1), 1 / (value_of(A) + 1)
 
-    def quadratic(self, cells: Cells, point: Point) -> Quadratic:
+    def score_and_information(
+        self, cells: SufficientStats, theta: Coefficients
+    ) -> ScoreAndInformation:
         levels = Levels(cells.level)
-        centre, scale, loading = self._parts(cells, point.values(cells.stratum, 1))
+        centre, scale, loading = self._parts(cells, theta.values(cells.stratum, 1))
         m = 1.0 if cells.copies is None else np.maximum(levels.first(cells.copies), 1)
         # In units of each cell mean's standard deviation, its covariance is I + uu'.
         root = np.sqrt(cells.weight) / scale.value
@@ -130,7 +144,7 @@ class RandomEffect(Likelihood):
         value += np.sum(m * (np.log(D) + b * b), axis=1) / 2
 
         M, U, S = (
-            point.jacobian(jet, cells.stratum) * factor[:, None]
+            theta.jacobian(jet, cells.stratum) * factor[:, None]
             for jet, factor in (
                 (centre, root),
                 (loading, root),
@@ -148,25 +162,31 @@ class RandomEffect(Likelihood):
 
         f, g, h = (levels.sum(J * w[:, None]) for J, w in ((M, u), (U, u), (S, u * u)))
         cross = _inner(S, 2 * u * kept, U) - _inner(h, 2 / (m * D * D), g)
-        curvature = (
+        information = (
             M @ M.swapaxes(1, 2) - _inner(f, 1 / (m * D), f)
             + _inner(U, 1 - kept, U) + _inner(g, (2 - D) / (m * D * D), g)
             + _inner(S, 2 * cells.count - 4 * u * u * kept, S) + _inner(h, 2 / (m * D * D), h)
             + cross + cross.swapaxes(1, 2)
         )  # fmt: skip
-        return Quadratic(value, np.asarray(gradient)[..., 0], curvature, r[:, :0])
+        return ScoreAndInformation(
+            value, np.asarray(gradient)[..., 0], information, r[:, :0]
+        )
 
-    def absorb(self, cells: Cells, p: Values, standard: Array) -> tuple[Array, Array]:
+    def conditional_residuals(
+        self, cells: SufficientStats, p: Values, standard: Array
+    ) -> tuple[Array, Array]:
         u = self._standard_loading(cells, p)
         levels = Levels(cells.level)
         shrunk = u / levels.spread(1 + levels.sum(u * u))
         return standard - shrunk * levels.spread(levels.sum(u * standard)), shrunk * u
 
-    def _standard_loading(self, cells: Cells, p: Values) -> Array:
+    def _standard_loading(self, cells: SufficientStats, p: Values) -> Array:
         _, scale, loading = self._parts(cells, p)
         return np.asarray(loading * np.sqrt(cells.weight) / scale)
 
-    def errors(self, rows: Cells, p: Values, standard: Array, noise: Noise) -> Array:
+    def errors(
+        self, rows: SufficientStats, p: Values, standard: Array, noise: Noise
+    ) -> Array:
         # Estimated deviations are shrunk, and residuals too small, so both are rescaled.
         u = self._standard_loading(rows, p)
         levels = Levels(rows.level)
@@ -175,18 +195,20 @@ class RandomEffect(Likelihood):
         b, e = (each / (each.std() or 1) if len(each) else each for each in (b, e))
         return levels.spread(noise(b)) * u + noise(e)
 
-    def coarsened(self, cells: Cells) -> Cells:
+    def coarsened(self, cells: SufficientStats) -> SufficientStats:
         cells = super().coarsened(cells)
         levels = Levels(cells.level)
         stride = min(len(cells) // _FEW_CELLS, len(levels) // 100)
         return cells.select(levels.number % stride == 0) if stride > 1 else cells
 
-    def screens(self, cells: Cells, bounds: Mapping[str, Interval]) -> Sequence[Screen]:
+    def grids(
+        self, cells: SufficientStats, bounds: Mapping[str, Interval]
+    ) -> Sequence[Grid]:
         pooled = self.growth.coarsened(replace(cells, level=None).pooled())
-        screens = self.independent.screens(pooled, bounds)
-        return [Completed(each, partial(self._moments, cells)) for each in screens]
+        grids = self.independent.grids(pooled, bounds)
+        return [Completed(each, partial(self._moments, cells)) for each in grids]
 
-    def _moments(self, cells: Cells, p: Values) -> Values:
+    def _moments(self, cells: SufficientStats, p: Values) -> Values:
         """Return starts for the two standard deviations, from some curves' residuals."""
         centre, scale, z = self._parts(cells, {**p, "sigma": 1.0, self.sd.name: 1.0})
         levels = Levels(cells.level)
@@ -201,10 +223,16 @@ class RandomEffect(Likelihood):
             "sigma": sigma,
         }
 
-    def stand_ins(self, cells: Cells) -> list[StandIn]:
+    def transforms(self, cells: SufficientStats) -> list[Transform]:
         size = self.typical_length(cells) if self.centre == "mean" else 1.0
-        relative = [Variance(self.sd.name, 1.0, per="Linf")] if self.scales else []
-        return [*super().stand_ins(cells), *relative, Variance(self.sd.name, size)]
+        relative = (
+            [VarianceTransform(self.sd.name, 1.0, per="Linf")] if self.scales else []
+        )
+        return [
+            *super().transforms(cells),
+            *relative,
+            VarianceTransform(self.sd.name, size),
+        ]
 
 
 def _inner(left: Array, weight: Array, right: Array) -> Array:

@@ -13,16 +13,16 @@ from typing import NamedTuple
 import numpy as np
 
 from sgmodels._likelihoods.base import (
+    Grid,
     Likelihood,
-    Quadratic,
-    Screen,
+    ScoreAndInformation,
     hessian_by_differences,
 )
-from sgmodels._likelihoods.coefficients import Point
+from sgmodels._likelihoods.coefficients import Coefficients
 from sgmodels._likelihoods.frequencies import starts
 from sgmodels._likelihoods.frequencies.classes import Classes, Normals
 from sgmodels._likelihoods.frequencies.cohorts import age_classes, alive
-from sgmodels._likelihoods.frequencies.parameters import SPREAD, scatter_for
+from sgmodels._likelihoods.frequencies.parameters import SPREAD, nuisance_for
 from sgmodels._likelihoods.frequencies.table import Table
 from sgmodels._likelihoods.frequencies.year_classes import (
     OUTLIERS,
@@ -32,8 +32,8 @@ from sgmodels._likelihoods.frequencies.year_classes import (
     mixed,
 )
 from sgmodels._likelihoods.growth import Growth
-from sgmodels._likelihoods.sufficient_statistics import Cells
-from sgmodels._likelihoods.transforms import Rise, StandIn, Variance
+from sgmodels._likelihoods.sufficient_statistics import SufficientStats
+from sgmodels._likelihoods.transforms import LinfTransform, Transform, VarianceTransform
 from sgmodels._typing import Array, Indices, Interval, Quantity, Values
 from sgmodels.curves._autodiff import (
     Jet,
@@ -64,31 +64,31 @@ class Population(NamedTuple):
 class Catch(Likelihood):
     """Its mean and scatter are those of the lengths caught on a date."""
 
-    observed: Cells
+    observed: SufficientStats
     classes: Classes
 
     name = "multinomial"
-    rough_information = True  # most starts, and real data, are far from the model
+    approximate_information = True  # most starts, and real data, are far from the model
     schemes = dict.fromkeys(["residual", "pairs", "cluster"], "pairs")
 
     def __init__(self, growth: Growth, recruitments: int, ages: int | None) -> None:
         super().__init__(growth)
         self.recruitments = recruitments
         self.ages = ages
-        self.scatter = scatter_for(recruitments)
+        self.nuisance = nuisance_for(recruitments)
 
-    def observing(self, cells: Cells, classes: Classes) -> Catch:
+    def observing(self, cells: SufficientStats, classes: Classes) -> Catch:
         """Return this likelihood for some data in some classes."""
         bound = Catch(self.growth, self.recruitments, self.ages)
         bound.observed = cells
         bound.classes = classes
-        bound.slack = max(1.0, cells.weight.sum() / 300)
-        bound.scatter = scatter_for(self.recruitments, classes)
+        bound.nll_unit = max(1.0, cells.weight.sum() / 300)
+        bound.nuisance = nuisance_for(self.recruitments, classes)
         return bound
 
-    def nulls(self, other: Likelihood) -> Mapping[str, float] | None:
+    def null_values(self, other: Likelihood) -> Mapping[str, float] | None:
         return (
-            super().nulls(other)
+            super().null_values(other)
             if isinstance(other, Catch) and other.ages == self.ages
             else None
         )
@@ -139,7 +139,7 @@ class Catch(Likelihood):
         )
         counts = np.broadcast_to(counts, (len(caught), *counts.shape[1:]))
         found = mixed(np.nan_to_num(caught) + 1e-200, member, counts, tolerance)
-        found.misfit[~np.isfinite(caught.sum(axis=(1, 2, 3)))] = np.inf
+        found.nll[~np.isfinite(caught.sum(axis=(1, 2, 3)))] = np.inf
         return Population(mean, sd, number, years, member, normals, selected, found)
 
     def _pieces(self, table: Table, p: Values) -> Iterator[Indices]:
@@ -155,27 +155,27 @@ class Catch(Likelihood):
     def mixtures(
         self, table: Table, p: Values, tolerance: float = 1e-11
     ) -> tuple[Array, Array]:
-        """Return the misfit and the expected shares, for parameters of any shape."""
+        """Return the nll and the expected shares, for parameters of any shape."""
         shape = np.broadcast_shapes(*map(np.shape, p.values()))
         flat = {
             name: np.broadcast_to(each, shape).reshape(-1, 1, 1)
             for name, each in p.items()
         }
         size = len(flat["Linf"])
-        misfit = np.empty(size)
+        nll = np.empty(size)
         expected = np.empty((size, *table.counts.shape[1:]))
         for own in self._pieces(table, flat):
             some = {name: each[own] for name, each in flat.items()}
             found = self.population(table.dates, table.counts, some, tolerance).mixed
-            misfit[own] = found.misfit
+            nll[own] = found.nll
             expected[own] = found.expected
-        return misfit.reshape(shape), expected.reshape(*shape[:-1], *expected.shape[1:])
+        return nll.reshape(shape), expected.reshape(*shape[:-1], *expected.shape[1:])
 
     def _linearised(
-        self, dates: Array, counts: Array, point: Point
+        self, dates: Array, counts: Array, theta: Coefficients
     ) -> tuple[Population, Array]:
         """Return the population, and the slopes of its shares at given strengths."""
-        values = point.values(np.zeros(1, np.intp), 1)
+        values = theta.values(np.zeros(1, np.intp), 1)
         p = {
             name: linear(lambda each: each[..., None], own)
             for name, own in values.items()
@@ -185,9 +185,9 @@ class Catch(Likelihood):
         def jacobian(jet: Jet) -> Array:
             """Return derivatives as (fits, dates, coordinates, cohorts or classes)."""
             fits, rows, columns = jet.value.shape
-            found = np.zeros((fits, rows, point.size, columns))
+            found = np.zeros((fits, rows, theta.size, columns))
             for name, partial in jet.first.items():
-                found[:, :, point.terms[name].where.start] = partial
+                found[:, :, theta.terms[name].where.start] = partial
             return found
 
         scale = now.mixed.scale
@@ -204,19 +204,21 @@ class Catch(Likelihood):
         slopes -= slopes.sum(axis=-1, keepdims=True) * shares[:, :, None]
         return now, slopes
 
-    def quadratic(self, cells: Cells, point: Point) -> Quadratic:
+    def score_and_information(
+        self, cells: SufficientStats, theta: Coefficients
+    ) -> ScoreAndInformation:
         table = Table.of(cells, self.classes)
-        fits, size = (len(point.vectors), point.size)
+        fits, size = (len(theta.vectors), theta.size)
         value = np.empty(fits)
         gradient = np.empty((fits, size))
-        curvature = np.empty((fits, size, size))
-        for own in self._pieces(table, point.values(np.zeros(1, np.intp))):
+        information = np.empty((fits, size, size))
+        for own in self._pieces(table, theta.values(np.zeros(1, np.intp))):
             counts = table.counts if len(table.counts) == 1 else table.counts[own]
             now, slopes = self._linearised(
-                table.dates, counts, replace(point, vectors=point.vectors[own])
+                table.dates, counts, replace(theta, vectors=theta.vectors[own])
             )
             kept = (1 - OUTLIERS) / now.mixed.expected
-            value[own] = now.mixed.misfit
+            value[own] = now.mixed.nll
             gradient[own] = -(slopes @ (counts * kept)[..., None]).sum(axis=1)[..., 0]
             # The information that is left once the strengths have taken their part.
             both = np.concatenate([slopes, now.mixed.slopes], axis=2)
@@ -226,22 +228,22 @@ class Catch(Likelihood):
             taken = np.linalg.solve(
                 by_year(whole[..., size:, size:], now.member), cross.swapaxes(1, 2)
             )
-            curvature[own] = whole[..., :size, :size].sum(axis=1) - cross @ taken
-        return Quadratic(value, gradient, curvature, gradient[:, :0])
+            information[own] = whole[..., :size, :size].sum(axis=1) - cross @ taken
+        return ScoreAndInformation(value, gradient, information, gradient[:, :0])
 
-    def misfit(self, cells: Cells, point: Point, order: int) -> Quantity:
-        """Return each cell's misfit, with its share of the penalty.
+    def nll(self, cells: SufficientStats, theta: Coefficients, order: int) -> Quantity:
+        """Return each cell's nll, with its share of the penalty.
 
         The slopes are at given strengths. At their best, the total's slope is the same.
         """
         table = Table.of(cells, self.classes)
         now, slopes = self._linearised(
-            table.dates, table.counts, replace(point, vectors=point.vectors[None])
+            table.dates, table.counts, replace(theta, vectors=theta.vectors[None])
         )
         expected = now.mixed.expected[0][table.place]
         penalty = PRECISION / 2 * np.sum(now.mixed.strength**2)
         value = cells.weight * (penalty / cells.weight.sum() - np.log(expected))
-        if not np.isfinite(now.mixed.misfit[0]):
+        if not np.isfinite(now.mixed.nll[0]):
             value[:] = np.inf
         rows = (
             slopes[0].swapaxes(1, 2)[table.place].T
@@ -253,8 +255,8 @@ class Catch(Likelihood):
             Jet(value, {str(j): row for j, row in enumerate(rows)}) if order else value
         )
 
-    def hessian(self, cells: Cells, point: Point) -> Array:
-        return hessian_by_differences(self, cells, point)
+    def hessian(self, cells: SufficientStats, theta: Coefficients) -> Array:
+        return hessian_by_differences(self, cells, theta)
 
     def _moments(self, dates: Array, p: Values) -> tuple[Array, Array]:
         table = Table.of(self.observed, self.classes, dates)
@@ -267,39 +269,44 @@ class Catch(Likelihood):
     def mean(self, x: Array, p: Values) -> Quantity:
         return by_differences(lambda q: self._moments(x[0], q)[0], p)
 
-    def centre_and_scale(self, cells: Cells, p: Values) -> tuple[Quantity, Array]:
+    def location_and_scale(
+        self, cells: SufficientStats, p: Values
+    ) -> tuple[Quantity, Array]:
         return self._moments(cells.x[0], p)
 
     # Help for the search
 
-    def screens(self, cells: Cells, bounds: Mapping[str, Interval]) -> Sequence[Screen]:
+    def grids(
+        self, cells: SufficientStats, bounds: Mapping[str, Interval]
+    ) -> Sequence[Grid]:
         table = Table.of(cells, self.classes)
-        return starts.screens(
+        return starts.grids(
             self.growth.curve.clock,
             cells,
             self.classes,
             bounds,
-            lambda p: self.mixtures(table, p, self.slack)[0],
+            lambda p: self.mixtures(table, p, self.nll_unit)[0],
         )
 
-    def neighbours(self, cells: Cells, p: Values) -> Values:
+    def neighbours(self, cells: SufficientStats, p: Values) -> Values:
         return starts.neighbours(self.growth.curve.clock, cells, p)
 
-    def coarsened(self, cells: Cells) -> Cells:
+    def coarsened(self, cells: SufficientStats) -> SufficientStats:
         return cells
 
-    def stand_ins(self, cells: Cells) -> list[StandIn]:
+    def transforms(self, cells: SufficientStats) -> list[Transform]:
         length = self.typical_length(cells)
         own = (
-            Variance(each.name, length if each.has_units else 1.0) for each in SPREAD
+            VarianceTransform(each.name, length if each.has_units else 1.0)
+            for each in SPREAD
         )
-        return [Rise(self.growth.curve, 3.0, length), *own]
+        return [LinfTransform(self.growth.curve, 3.0, length), *own]
 
-    def outline(self, cells: Cells, x: Array, p: Values) -> Array:
+    def outline(self, cells: SufficientStats, x: Array, p: Values) -> Array:
         """Return what some fits expect, so that those within a few units count as one."""
         table = Table.of(cells, self.classes)
         expected = self.mixtures(table, p)[1] * table.counts.sum(axis=-1, keepdims=True)
-        return np.sqrt(expected * table.counts.size / self.slack).reshape(
+        return np.sqrt(expected * table.counts.size / self.nll_unit).reshape(
             len(expected), -1
         )
 

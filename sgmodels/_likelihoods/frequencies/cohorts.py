@@ -7,7 +7,7 @@ import numpy as np
 
 from sgmodels._likelihoods.errors.normal import Normal
 from sgmodels._likelihoods.growth import LengthAtAge
-from sgmodels._likelihoods.sufficient_statistics import Cells
+from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._typing import Array, Quantity, Values
 from sgmodels.curves._autodiff import clip, exp, linear, log, saturation, sqrt, value_of
 from sgmodels.curves._curve import Curve
@@ -66,7 +66,9 @@ def spread(q: Quantity, p: Values) -> Quantity:
 class AtAge(Normal):
     """The lengths in one cohort, for predictions by age."""
 
-    def centre_and_scale(self, cells: Cells, p: Values) -> tuple[Quantity, Array]:
+    def location_and_scale(
+        self, cells: SufficientStats, p: Values
+    ) -> tuple[Quantity, Array]:
         clock = self.growth.curve.clock
         t, start, _ = self.growth.path(cells.x, p)
         variance = spread(p[clock.rate.name] * (clock.reading(t, p) - start), p)

@@ -9,15 +9,15 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from sgmodels._likelihoods.base import (
+    Grid,
     Likelihood,
-    Quadratic,
-    Screen,
+    ScoreAndInformation,
     hessian_by_differences,
 )
-from sgmodels._likelihoods.coefficients import Point
+from sgmodels._likelihoods.coefficients import Coefficients
 from sgmodels._likelihoods.frequencies.classes import Normals
-from sgmodels._likelihoods.sufficient_statistics import Cells
-from sgmodels._likelihoods.transforms import StandIn
+from sgmodels._likelihoods.sufficient_statistics import SufficientStats
+from sgmodels._likelihoods.transforms import Transform
 from sgmodels._typing import Array, Interval, Quantity, Values
 from sgmodels.curves._autodiff import Jet
 from sgmodels.curves._parameter import Parameter
@@ -32,7 +32,7 @@ class Mixture(Likelihood):
     """Its vector is the means, the weights, and then the spread. The end classes are open."""
 
     name = "multinomial"
-    rough_information = False
+    approximate_information = False
 
     def __init__(self, edges: Array, count: int, spread: str) -> None:
         """Take the edges between the classes, and the number of components."""
@@ -51,7 +51,7 @@ class Mixture(Likelihood):
                 for i in numbers
             ],
         }
-        self.scatter = (
+        self.nuisance = (
             *(Parameter(f"mean{i}", places, has_units=True) for i in numbers),
             *(Parameter(f"weight{i}", (0.0, np.inf)) for i in numbers),
             *spreads[spread],
@@ -59,7 +59,7 @@ class Mixture(Likelihood):
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
-        return self.scatter
+        return self.nuisance
 
     def parts(self, vectors: Array) -> tuple[Array, Array, Array]:
         """Return the components' means, standard deviations and proportions."""
@@ -100,38 +100,44 @@ class Mixture(Likelihood):
         shares = (proportion[:, None] @ normals.shares())[:, 0] + _FLOOR
         return shares, normals.slopes(proportion, of_weight, of_mean, of_sd)
 
-    def quadratic(self, cells: Cells, point: Point) -> Quadratic:
-        shares, slopes = self.linearised(point.vectors)
+    def score_and_information(
+        self, cells: SufficientStats, theta: Coefficients
+    ) -> ScoreAndInformation:
+        shares, slopes = self.linearised(theta.vectors)
         value = -np.sum(cells.weight * np.log(shares), axis=1)
         gradient = -(slopes @ (cells.weight / shares)[..., None])[..., 0]
         weight = cells.weight.sum(axis=-1, keepdims=True) / shares
-        return Quadratic(
+        return ScoreAndInformation(
             value,
             gradient,
             (slopes * weight[:, None]) @ slopes.swapaxes(1, 2),
             shares[:, :0],
         )
 
-    def misfit(self, cells: Cells, point: Point, order: int) -> Quantity:
-        [shares], [slopes] = self.linearised(point.vectors[None])
+    def nll(self, cells: SufficientStats, theta: Coefficients, order: int) -> Quantity:
+        [shares], [slopes] = self.linearised(theta.vectors[None])
         first = {str(j): -row * cells.weight / shares for j, row in enumerate(slopes)}
         value = -cells.weight * np.log(shares)
         return Jet(value, first) if order else value
 
-    def hessian(self, cells: Cells, point: Point) -> Array:
-        return hessian_by_differences(self, cells, point)
+    def hessian(self, cells: SufficientStats, theta: Coefficients) -> Array:
+        return hessian_by_differences(self, cells, theta)
 
-    def centre_and_scale(self, cells: Cells, p: Values) -> tuple[Quantity, Array]:
+    def location_and_scale(
+        self, cells: SufficientStats, p: Values
+    ) -> tuple[Quantity, Array]:
         raise NotImplementedError("One sample has no curve.")
 
-    def screens(self, cells: Cells, bounds: Mapping[str, Interval]) -> Sequence[Screen]:
+    def grids(
+        self, cells: SufficientStats, bounds: Mapping[str, Interval]
+    ) -> Sequence[Grid]:
         return []
 
-    def stand_ins(self, cells: Cells) -> list[StandIn]:
+    def transforms(self, cells: SufficientStats) -> list[Transform]:
         return []
 
     def starts(
-        self, cells: Cells, fewer: Sequence[tuple[Array, Array, Array]]
+        self, cells: SufficientStats, fewer: Sequence[tuple[Array, Array, Array]]
     ) -> Array:
         """Return evenly spread components, and some fits with one `fewer`, added to."""
         k = self.count

@@ -13,7 +13,7 @@ _SECOND_PULSE = (
         (0.1, 0.9),
         (0.0, 1.0),
         (True, True),
-        scatter=True,
+        nuisance=True,
         at_lower="The two recruitments merge. Use recruitments=1.",
         at_upper="The two recruitments merge. Use recruitments=1.",
     ),
@@ -21,7 +21,7 @@ _SECOND_PULSE = (
         "share",
         (0.0, 1.0),
         (0.0, 1.0),
-        scatter=True,
+        nuisance=True,
         at_lower="There is no sign of a second recruitment. Use recruitments=1.",
         at_upper="There is no sign of a second recruitment. Use recruitments=1.",
     ),
@@ -31,7 +31,7 @@ _Z = Parameter(
     (0.01, 30.0),
     (1e-12, np.inf),
     (True, True),
-    scatter=True,
+    nuisance=True,
     at_lower="Older cohorts seem no rarer than young ones, so the gear or the animals' "
     "movements shape the catch, and Z is not mortality.",
     at_upper="The catch has almost no older animals.",
@@ -40,10 +40,10 @@ _L50 = Parameter(
     "L50",
     POSITIVE,
     POSITIVE,
-    scatter=True,
+    nuisance=True,
     has_units=True,
     optional=True,
-    guards=(False, True),
+    numerical_bounds=(False, True),
     at_lower="There is no sign that the gear misses small animals.",
     at_upper="The gear seems to miss even the largest animals, so selection cannot be "
     "told from mortality.",
@@ -53,7 +53,7 @@ _DELTA = Parameter(
     POSITIVE,
     POSITIVE,
     (True, True),
-    scatter=True,
+    nuisance=True,
     has_units=True,
     optional=True,
     at_lower="Selection is as sharp as the classes can show.",
@@ -64,7 +64,7 @@ SPREAD = tuple(
         name,
         POSITIVE,
         POSITIVE,
-        scatter=True,
+        nuisance=True,
         has_units=name == "sd_zero",
         optional=True,
         at_lower="The other terms account for the spread of the cohorts.",
@@ -73,7 +73,7 @@ SPREAD = tuple(
 )
 
 
-def scatter_for(
+def nuisance_for(
     recruitments: int, classes: Classes | None = None
 ) -> tuple[Parameter, ...]:
     """Return the parameters, with bounds on selection that suit any `classes`."""

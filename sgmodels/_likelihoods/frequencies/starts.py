@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from sgmodels._likelihoods.base import Screen, stacked_values
+from sgmodels._likelihoods.base import Grid, stacked_values
 from sgmodels._likelihoods.frequencies.classes import Classes
-from sgmodels._likelihoods.sufficient_statistics import Cells
+from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._typing import Array, Interval, Quantity, Values
 from sgmodels.curves._clocks.base import Clock
 
@@ -19,30 +19,30 @@ class _AtRate:
     """A grid over the times of year, with all else `held`."""
 
     def __init__(
-        self, cells: Cells, held: Values, misfit: Callable[[Values], Array]
+        self, cells: SufficientStats, held: Values, nll: Callable[[Values], Array]
     ) -> None:
         self.cells = cells
         self.held = held
-        self.misfit = misfit
+        self.nll = nll
         self.axes: Mapping[str, Array] = {
             "t_anchor": _ANCHORS,
             **({"ts": _SEASONS} if "ts" in held else {}),
         }
 
     def score(self, p: Values) -> Values:
-        return {"misfit": self.misfit(self.complete(p))}
+        return {"nll": self.nll(self.complete(p))}
 
     def complete(self, p: Values) -> Values:
         return {**self.held, **p}
 
 
-def screens(
+def grids(
     clock: Clock,
-    cells: Cells,
+    cells: SufficientStats,
     classes: Classes,
     bounds: Mapping[str, Interval],
-    misfit: Callable[[Values], Array],
-) -> list[Screen]:
+    nll: Callable[[Values], Array],
+) -> list[Grid]:
     """Return a screen for each of some rates, the rest guessed from the pooled catch."""
     length = classes.midpoints
     total = np.bincount(cells.x[1].astype(int), cells.weight, classes.size)
@@ -60,17 +60,19 @@ def screens(
         "L50": low, "delta": (low - small) / 2, "cv_Linf": 0.08, "sd_zero": 0.05 * Linf,
         "cv_K": 0.08,
     }  # fmt: skip
-    found: list[Screen] = []
+    found: list[Grid] = []
     for rate in np.unique(rates):
         own = {**usual, clock.rate.name: rate, "Z": rate * ratio}
         held = {
             name: np.clip([own[name]], *bounds[name]) for name in own if name in bounds
         }
-        found.append(_AtRate(cells, held, misfit))
+        found.append(_AtRate(cells, held, nll))
     return found
 
 
-def at_rate(clock: Clock, cells: Cells, p: Values, factor: Quantity) -> Values:
+def at_rate(
+    clock: Clock, cells: SufficientStats, p: Values, factor: Quantity
+) -> Values:
     """Return values with `factor` times the rate, and the usual length on the same dates."""
     rate = clock.rate.name
     usual = np.average(cells.mean, weights=cells.weight)
@@ -79,7 +81,7 @@ def at_rate(clock: Clock, cells: Cells, p: Values, factor: Quantity) -> Values:
     return {**p, rate: p[rate] * factor, "Z": p["Z"] * factor, "t_anchor": anchor}
 
 
-def neighbours(clock: Clock, cells: Cells, p: Values) -> Values:
+def neighbours(clock: Clock, cells: SufficientStats, p: Values) -> Values:
     """Return the usual rivals of a fit: the same modes read at other rates or seasons."""
     rate = clock.rate.name
     usual = np.average(cells.mean, weights=cells.weight)

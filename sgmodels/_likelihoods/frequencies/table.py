@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sgmodels._likelihoods.frequencies.classes import Classes
-from sgmodels._likelihoods.sufficient_statistics import Cells
+from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._typing import Array, Indices
 
 
@@ -20,7 +20,9 @@ class Table:
     place: tuple[Indices, Indices]
 
     @classmethod
-    def of(cls, cells: Cells, classes: Classes, also: Array | None = None) -> Table:
+    def of(
+        cls, cells: SufficientStats, classes: Classes, also: Array | None = None
+    ) -> Table:
         """Return the table of some cells, which may `also` have dates with no animals."""
         dates = np.unique(cells.x[0] if also is None else np.r_[cells.x[0], also])
         weight = np.atleast_2d(cells.weight)

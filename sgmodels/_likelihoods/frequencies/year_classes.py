@@ -20,8 +20,8 @@ class Mixed(NamedTuple):
 
     Attributes
     ----------
-    strength, misfit
-        Each year class's log strength, and the penalised misfit.
+    strength, nll
+        Each year class's log strength, and the penalised nll.
     scale
         What each cohort's numbers are multiplied by, to give its part of the sample.
     shares, expected
@@ -31,7 +31,7 @@ class Mixed(NamedTuple):
     """
 
     strength: Array
-    misfit: Array
+    nll: Array
     scale: Array
     shares: Array
     expected: Array
@@ -71,7 +71,7 @@ def mixed(
             member[own],
             counts[own],
         )
-        better = (there.misfit < best.misfit[fits]) | (gain < 1e-6)
+        better = (there.nll < best.nll[fits]) | (gain < 1e-6)
         length[fits] = np.where(better, 1, length[fits] / 4)
         for old, new in zip(best, there, strict=True):
             old[fits[better]] = new if better.all() else new[better]
@@ -87,9 +87,9 @@ def _at(
     shares = (scale[..., None, :] @ caught)[..., 0, :]
     slopes -= (scale * totals)[..., None] * shares[..., None, :]
     expected = (1 - OUTLIERS) * shares + OUTLIERS / caught.shape[-1]
-    misfit = PRECISION / 2 * np.sum(strength**2, axis=1)
-    misfit -= np.einsum("bdj,bdj->b", counts, np.log(expected))
-    return Mixed(strength, misfit, scale, shares, expected, slopes)
+    nll = PRECISION / 2 * np.sum(strength**2, axis=1)
+    nll -= np.einsum("bdj,bdj->b", counts, np.log(expected))
+    return Mixed(strength, nll, scale, shares, expected, slopes)
 
 
 def _newton(
@@ -114,10 +114,10 @@ def _newton(
     return step, np.einsum("bi,bi->b", step, gradient) / 2
 
 
-def by_year(curvature: Array, member: Array) -> Array:
+def by_year(information: Array, member: Array) -> Array:
     """Return a curvature among each date's cohorts as one among years, with the penalty."""
     shape = len(member), -1, member.shape[-1]
-    total = member.reshape(shape).swapaxes(1, 2) @ (curvature @ member).reshape(shape)
+    total = member.reshape(shape).swapaxes(1, 2) @ (information @ member).reshape(shape)
     return np.asarray(total + PRECISION * np.eye(shape[-1]))
 
 

@@ -40,8 +40,8 @@ class Clock(ABC):
     rate: ClassVar[Parameter] = rate("K")
     season: ClassVar[tuple[Parameter, ...]] = ()
     kinked: ClassVar[bool] = False
-    pure: ClassVar[bool] = True
-    lost_time: ClassVar[str | None] = None
+    starts_at_any_age: ClassVar[bool] = True
+    no_growth_parameter: ClassVar[str | None] = None
     special_cases: ClassVar[Mapping[str, SpecialCase]] = {}
 
     @abstractmethod

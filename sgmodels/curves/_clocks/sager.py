@@ -11,7 +11,7 @@ from sgmodels.curves._roots import bisect
 _EPS = Parameter(
     "eps",
     bounds=(0.0, 1.0),
-    trials=(0.0, 0.35, 0.7, 0.92, 1.0),
+    grid_values=(0.0, 0.35, 0.7, 0.92, 1.0),
     at_lower="Growth comes to a full stop in winter, and may stay stopped. The "
     "Pauly curve can measure for how long.",
     at_upper="The data show no season. Use the Typical curve.",
@@ -20,8 +20,8 @@ _K = Parameter(
     "k",
     bounds=(0.0, 0.95),
     domain=(-1.0, 1 - 1e-6),
-    guards=(False, True),
-    trials=(0.0, 0.35, 0.6, 0.8, 0.95),
+    numerical_bounds=(False, True),
+    grid_values=(0.0, 0.35, 0.6, 0.8, 0.95),
     at_lower="The season is a plain sine wave. The Somers curve is much the same, "
     "with one parameter fewer.",
     at_upper="The season is as lopsided as this curve allows. The samples probably "
@@ -33,7 +33,7 @@ class Sager(Typical):
     """Sager (1984). Its t0 is that of the typical curve beneath the wave."""
 
     name = "Sager"
-    pure = False
+    starts_at_any_age = False
     season = (_EPS, time_of_year("ta"), _K)
 
     def fraction(self, t: Quantity, start: Quantity, p: Values) -> Quantity:

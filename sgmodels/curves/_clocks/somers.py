@@ -12,9 +12,9 @@ _C = Parameter(
     "C",
     bounds=(0.0, 10.0),
     domain=(0.0, np.inf),
-    guards=(False, True),
+    numerical_bounds=(False, True),
     amplitude=True,
-    trials=(0.0, 0.3, 0.7, 1.1, 1.7, 2.8, 5.0, 10.0),
+    grid_values=(0.0, 0.3, 0.7, 1.1, 1.7, 2.8, 5.0, 10.0),
     at_lower="The data show no season. Use the Typical curve.",
     at_upper="The seasonal swing is far larger than a year's growth. The samples "
     "probably cover too little of the year, or mix cohorts.",

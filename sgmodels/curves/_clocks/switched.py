@@ -14,8 +14,8 @@ def no_growth_time(at_lower: str) -> Parameter:
         "NGT",
         bounds=(0.0, 0.95),
         domain=(0.0, 1 - 1e-6),
-        guards=(False, True),
-        trials=(0.0, 0.1, 0.22, 0.36, 0.5, 0.65, 0.8, 0.92),
+        numerical_bounds=(False, True),
+        grid_values=(0.0, 0.1, 0.22, 0.36, 0.5, 0.65, 0.8, 0.92),
         at_lower=at_lower,
         at_upper="A year's growth falls into a few days. The samples are probably "
         "too far apart to show when growth happens.",
@@ -45,7 +45,7 @@ class Switched(Clock):
         no_growth_time("There is no sign of a growth stop. Use the Typical curve."),
     )
     kinked = True
-    lost_time = "NGT"
+    no_growth_parameter = "NGT"
 
     def reading(self, t: Quantity, p: Values) -> Quantity:
         ts = p["ts"]

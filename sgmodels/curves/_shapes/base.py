@@ -41,7 +41,9 @@ class Shape(ABC):
         """Return the length at the origin."""
 
     @abstractmethod
-    def stand_in(self, Linf: Quantity, reach: Quantity, size: float) -> Quantity:
+    def transformed_Linf(
+        self, Linf: Quantity, reach: Quantity, size: float
+    ) -> Quantity:
         """Return a coordinate for Linf that stays finite as the asymptote recedes.
 
         `reach` is the part of the way to Linf that the data's span covers, and `size` a
@@ -49,8 +51,8 @@ class Shape(ABC):
         """
 
     @abstractmethod
-    def Linf(self, stand_in: Quantity, reach: Quantity, size: float) -> Quantity:
-        """Invert `stand_in`."""
+    def Linf_from(self, coordinate: Quantity, reach: Quantity, size: float) -> Quantity:
+        """Invert `transformed_Linf`."""
 
     @abstractmethod
     def derived(self, annual_rate: Quantity, age: Quantity, p: Values) -> Values:
@@ -68,9 +70,9 @@ def guarded_asymptote(most: float) -> Parameter:
         "Linf",
         bounds=(0.0, most),
         domain=POSITIVE,
-        guards=(False, True),
+        numerical_bounds=(False, True),
         has_units=True,
-        runaway=True,
+        diverges=True,
         at_upper="The data show no asymptote, and growth is exponential. The fitted "
         "lengths are sound, but Linf and ti are not.",
     )
@@ -84,7 +86,7 @@ class Sigmoid(Shape):
         "L0",
         bounds=(1e-100, np.inf),
         domain=(1e-100, np.inf),
-        guards=(True, False),
+        numerical_bounds=(True, False),
         has_units=True,
         at_lower="The animals are too old to show their length at birth.",
     )

@@ -22,9 +22,11 @@ class Gompertz(Sigmoid):
     def base(self, Linf: Quantity) -> Quantity:
         return Linf / np.e
 
-    def stand_in(self, Linf: Quantity, reach: Quantity, size: float) -> Quantity:
+    def transformed_Linf(
+        self, Linf: Quantity, reach: Quantity, size: float
+    ) -> Quantity:
         # The rate falls in proportion to this, so the ridge between them is straight.
         return size / np.log(np.maximum(50 * Linf / size, 1.01))
 
-    def Linf(self, stand_in: Quantity, reach: Quantity, size: float) -> Quantity:
-        return exp(size / stand_in) * (size / 50)
+    def Linf_from(self, coordinate: Quantity, reach: Quantity, size: float) -> Quantity:
+        return exp(size / coordinate) * (size / 50)

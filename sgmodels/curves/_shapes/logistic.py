@@ -19,8 +19,10 @@ class Logistic(Sigmoid):
     def base(self, Linf: Quantity) -> Quantity:
         return Linf / 2
 
-    def stand_in(self, Linf: Quantity, reach: Quantity, size: float) -> Quantity:
+    def transformed_Linf(
+        self, Linf: Quantity, reach: Quantity, size: float
+    ) -> Quantity:
         return size * size / Linf
 
-    def Linf(self, stand_in: Quantity, reach: Quantity, size: float) -> Quantity:
-        return size * size / stand_in
+    def Linf_from(self, coordinate: Quantity, reach: Quantity, size: float) -> Quantity:
+        return size * size / coordinate

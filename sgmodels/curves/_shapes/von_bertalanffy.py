@@ -13,7 +13,7 @@ class VonBertalanffy(Shape):
 
     name = "VB"
     linear = True
-    asymptote = Parameter("Linf", POSITIVE, POSITIVE, has_units=True, runaway=True)
+    asymptote = Parameter("Linf", POSITIVE, POSITIVE, has_units=True, diverges=True)
     origin = Parameter("t0")
     birth = Parameter("L0", has_units=True)
 
@@ -26,11 +26,13 @@ class VonBertalanffy(Shape):
     def base(self, Linf: Quantity) -> Quantity:
         return 0.0
 
-    def stand_in(self, Linf: Quantity, reach: Quantity, size: float) -> Quantity:
+    def transformed_Linf(
+        self, Linf: Quantity, reach: Quantity, size: float
+    ) -> Quantity:
         return Linf * reach
 
-    def Linf(self, stand_in: Quantity, reach: Quantity, size: float) -> Quantity:
-        return stand_in / reach
+    def Linf_from(self, coordinate: Quantity, reach: Quantity, size: float) -> Quantity:
+        return coordinate / reach
 
     def derived(self, annual_rate: Quantity, age: Quantity, p: Values) -> Values:
         found = {"phi_prime": (log(annual_rate) + 2 * log(p["Linf"])) / np.log(10)}
