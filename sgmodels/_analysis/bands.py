@@ -11,7 +11,7 @@ from sgmodels._analysis import effects
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.replicates import Replicates
 from sgmodels._inference.residuals import location_and_scale
-from sgmodels._input.new_data import Points
+from sgmodels._input.new_data import PredictionDesign
 from sgmodels._likelihoods.sufficient_statistics import (
     SufficientStats,
     chunks,
@@ -34,7 +34,9 @@ def _even_normal(count: int) -> Array:
 class Bands:
     """One fit's curve at some points, by the delta method or from replicates."""
 
-    def __init__(self, fit: Fit, at: Points, bootstrap: Replicates | None) -> None:
+    def __init__(
+        self, fit: Fit, at: PredictionDesign, bootstrap: Replicates | None
+    ) -> None:
         if bootstrap is not None and not np.array_equal(
             bootstrap.fit.params, fit.params
         ):
@@ -76,7 +78,7 @@ class Bands:
             return error
         # A level's own deviation is uncertain, and also moves with the estimates.
         b = effects.standard_effects(fit, fit.params, 1)[0]
-        moves = fit.study.problem.space.coefficients(fit.params).jacobian(
+        moves = fit.data.problem.space.coefficients(fit.params).jacobian(
             b, 0 * np.arange(len(b.value))
         )
         u = likelihood.loading(problem.cells, problem.values(fit.params, 1))
@@ -135,7 +137,7 @@ class Bands:
         if not obs:
             return error
         scale = location_and_scale(problem, fit.params)[1]
-        scatter = scale**2 / problem.cells.weight * fit.choice.inflation(fit.study)
+        scatter = scale**2 / problem.cells.weight * fit.choice.inflation(fit.data)
         scatter = scatter + np.where(self._known < 0, self._unshared, 0)
         return np.asarray(np.sqrt((error**2 if fit.df_model else 0) + scatter))
 

@@ -21,7 +21,7 @@ _CRITERIA = ("aic", "aicc", "bic")
 
 def _observations(fit: Fit | GroupedFit) -> Array:
     """Return the predictors and the length, a row for each."""
-    samples = [(each.study.kind, each.study.sample.used) for each in fit.members]
+    samples = [(each.data.kind, each.data.sample.used) for each in fit.members]
     return np.hstack([np.vstack([kind.observed(s.x), s.y]) for kind, s in samples])
 
 
@@ -35,7 +35,7 @@ def _check_same_classes(results: Mapping[Hashable, Fit | GroupedFit]) -> None:
         if not (
             isinstance(first, FrequencyFit)
             and isinstance(other, FrequencyFit)
-            and first.study.likelihood.classes == other.study.likelihood.classes
+            and first.data.likelihood.classes == other.data.likelihood.classes
             and first.counts.shape == other.counts.shape
             and np.allclose(first.counts, other.counts)
         ):
@@ -69,7 +69,7 @@ def _check_same(results: Mapping[Hashable, Fit | GroupedFit]) -> None:
     if (
         len(
             {
-                own.study.likelihood.observes
+                own.data.likelihood.observes
                 for fit in results.values()
                 for own in fit.members
             }
@@ -157,7 +157,7 @@ def _ranked(
 
 
 def _sorted_rows(fit: Fit) -> SufficientStats:
-    rows = fit.study.rows
+    rows = fit.data.rows
     if isinstance(fit, FrequencyFit):
         return rows  # they are cells, in order already
     return rows.select(
@@ -177,7 +177,7 @@ def lr_test(full: Fit, restricted: Fit | GroupedFit) -> RatioTest:
     ):
         raise ValueError("The fits have different weights, so they are not nested.")
     df, on_bound = restrictions(
-        full.study.problem.on(wide), restricted.study.problem.on(narrow)
+        full.data.problem.on(wide), restricted.data.problem.on(narrow)
     )
     statistic = 2 * (full.llf - restricted.llf)
     if statistic < -1e-3:
@@ -190,14 +190,18 @@ def lr_test(full: Fit, restricted: Fit | GroupedFit) -> RatioTest:
         return _quasi_test(full, restricted, statistic, df, on_bound)
     warn_of(unclustered([full, restricted], "the likelihood-ratio test"))
     test = ratio_test(statistic, df, on_bound)
-    studies = (full.study, restricted.study)
+    data_sets = (full.data, restricted.data)
     same_scatter = (
-        studies[0].nuisance_names == studies[1].nuisance_names
+        data_sets[0].nuisance_names == data_sets[1].nuisance_names
         and full.k_extra == restricted.k_extra
     )
-    if full.choice.use_t and full.study.levels is not None and same_scatter:
+    if full.choice.use_t and full.data.levels is not None and same_scatter:
         size = satterthwaite.for_ratio(
-            studies[0].problem, full.params, studies[1].problem, restricted.params, df
+            data_sets[0].problem,
+            full.params,
+            data_sets[1].problem,
+            restricted.params,
+            df,
         )
         return ratio_test(statistic, df, on_bound, size.pvalue)
     return test

@@ -9,7 +9,7 @@ from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.forms import Function
 from sgmodels._input.dates import day_of_year
 from sgmodels._input.frames import as_frame
-from sgmodels._input.new_data import covariate_points
+from sgmodels._input.new_data import covariate_design
 from sgmodels._input.types import Table
 from sgmodels._typing import Array, Values
 from sgmodels.curves._parameter import wrap
@@ -25,32 +25,32 @@ class Quantities:
         self, fit: Fit, exog: Table | None, function: Function | None = None
     ) -> None:
         self.fit = fit
-        self.space = fit.study.problem.space
+        self.space = fit.data.problem.space
         self.index = None
         self.stratum = np.arange(self.space.strata)
         if exog is not None and not self.space.all_shared:
             frame = as_frame(exog)
-            at = covariate_points(fit.study, frame, np.ones(len(frame), bool))
+            at = covariate_design(fit.data, frame, np.ones(len(frame), bool))
             if not at.complete.all():
                 raise ValueError("exog has missing values.")
             self.space = at.problem.space
             self.stratum = at.problem.cells.stratum
             self.index = frame.index
         elif not self.space.all_shared:
-            self.index = fit.study.describe_strata().index
+            self.index = fit.data.describe_strata().index
         self.function = function or self._derived
         with np.errstate(all="ignore"):
             self.jets = self.function(self.space.values(fit.params, self.stratum, 1))
 
     def _derived(self, p: Values) -> Values:
         """Return the derived quantities, with times of year near the estimate's."""
-        growth = self.fit.study.growth
+        growth = self.fit.data.growth
         found = dict(growth.derived(p))
         estimate = self.space.values(self.fit.params, self.stratum)
         times = growth.curve.clock.calendar(estimate)
         for name, time in times.items():
             found[name] = found[name] - np.rint(time - wrap(time))
-        if self.fit.study.kind.by_calendar:
+        if self.fit.data.kind.by_calendar:
             for name in (name for name in ("t_anchor", "ts") if name in p):
                 found[f"{name}_day"] = day_of_year(p[name] - np.floor(estimate[name]))
             found |= {f"{name}_day": day_of_year(found[name]) for name in times}

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from sgmodels._analysis.fit import Fit
-from sgmodels._input.new_data import Points
+from sgmodels._input.new_data import PredictionDesign
 from sgmodels._likelihoods.errors.francis import Francis
 from sgmodels._likelihoods.errors.laslett import Laslett
 from sgmodels._likelihoods.errors.random_effect import RandomEffect
@@ -14,16 +14,16 @@ from sgmodels._typing import Array, Indices, Quantity
 
 
 def _likelihood(fit: Fit) -> RandomEffect:
-    if not isinstance(fit.study.likelihood, RandomEffect):
+    if not isinstance(fit.data.likelihood, RandomEffect):
         raise AttributeError(
             'Only a fit with random= or errors="laslett" has random_effects.'
         )
-    return fit.study.likelihood
+    return fit.data.likelihood
 
 
 def standard_effects(fit: Fit, params: Array, order: int = 0) -> tuple[Quantity, Array]:
     """Return the mean and variance of each level's deviation, in units of its sd."""
-    problem = fit.study.problem
+    problem = fit.data.problem
     return _likelihood(fit).effects(
         problem.cells, problem.space.coefficients(params), order
     )
@@ -31,25 +31,25 @@ def standard_effects(fit: Fit, params: Array, order: int = 0) -> tuple[Quantity,
 
 def table(fit: Fit) -> pd.DataFrame:
     """Return each level's deviation and its standard error, given the estimates."""
-    study = fit.study
-    if isinstance(study.likelihood, Laslett):
-        found = study.likelihood.animals(study.rows, study.by_row.values(fit.params))
-        return pd.DataFrame(found, study.sample.used.index)
-    problem = fit.study.problem
+    data = fit.data
+    if isinstance(data.likelihood, Laslett):
+        found = data.likelihood.animals(data.rows, data.by_row.values(fit.params))
+        return pd.DataFrame(found, data.sample.used.index)
+    problem = fit.data.problem
     mean, variance = standard_effects(fit, fit.params)
     sd = problem.values(fit.params)[_likelihood(fit).sd.name]
     sd = Levels(problem.cells.level).first(np.broadcast_to(sd, len(problem.cells)))
     columns = {"estimate": sd * mean, "std_err": sd * np.sqrt(variance)}
-    return pd.DataFrame(columns, fit.study.levels)
+    return pd.DataFrame(columns, fit.data.levels)
 
 
 def outliers(fit: Fit) -> Array:
-    study = fit.study
-    if not isinstance(study.likelihood, Francis):
+    data = fit.data
+    if not isinstance(data.likelihood, Francis):
         raise AttributeError(
             'Only a fit with errors="francis" has outlier_probability.'
         )
-    return study.likelihood.outliers(study.rows, study.by_row.values(fit.params))
+    return data.likelihood.outliers(data.rows, data.by_row.values(fit.params))
 
 
 def at_levels(fit: Fit, known: Indices, params: Array) -> tuple[Array, Array]:
@@ -57,7 +57,7 @@ def at_levels(fit: Fit, known: Indices, params: Array) -> tuple[Array, Array]:
     batch = np.atleast_2d(params)
     mean, variance = np.zeros((2, len(batch), len(known)))
     if np.any(known >= 0):
-        for chunk in chunks(len(batch), len(fit.study.problem.cells), 2**18):
+        for chunk in chunks(len(batch), len(fit.data.problem.cells), 2**18):
             found = standard_effects(fit, batch[chunk])
             mean[chunk], variance[chunk] = (each[:, known] for each in found)
     shape = (*params.shape[:-1], len(known))
@@ -66,7 +66,7 @@ def at_levels(fit: Fit, known: Indices, params: Array) -> tuple[Array, Array]:
     ).reshape(shape)
 
 
-def lengths(fit: Fit, at: Points) -> tuple[Array, Array]:
+def lengths(fit: Fit, at: PredictionDesign) -> tuple[Array, Array]:
     """Return the curve of each row's level, and the variance left in its deviation."""
     problem = at.problem
     curve = problem.mean(fit.params)

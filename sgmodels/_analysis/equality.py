@@ -16,30 +16,30 @@ class Equality:
     """The tests on one grouped fit, which share the joint fits that they need."""
 
     def __init__(self, grouped: GroupedFit) -> None:
-        studies = [fit.study for fit in grouped.fits.values()]
-        studies[0].refuse_added_term("The test of equality")
-        if studies[0].kind.has_counts:
+        data_sets = [fit.data for fit in grouped.fits.values()]
+        data_sets[0].refuse_added_term("The test of equality")
+        if data_sets[0].kind.has_counts:
             raise NotImplementedError(
                 "Length frequencies have no test of equality, since a joint fit could not "
                 "allow for each group's dates. Compare their intervals, as plot_params does."
             )
-        if len(studies) < 2:
+        if len(data_sets) < 2:
             raise InsufficientDataError(
                 "Testing equality needs at least two fitted groups."
             )
-        if len({study.growth.curve.name for study in studies}) > 1:
+        if len({data.growth.curve.name for data in data_sets}) > 1:
             raise ValueError(
                 "The groups have different curves. Fit one curve to all of them to "
                 "test it."
             )
-        if not all(study.problem.space.all_shared for study in studies):
+        if not all(data.problem.space.all_shared for data in data_sets):
             raise NotImplementedError(
                 "Groups with param_formulas cannot be tested here. Put the groups in "
                 "the formulas of two joint fits, and use compare_lr_test."
             )
         estimates = np.array([fit.params for fit in grouped.fits.values()])
-        self._tests = GroupTests([study.problem for study in studies], estimates)
-        self._curve = [b.name for b in studies[0].problem.space.curve if not b.fixed]
+        self._tests = GroupTests([data.problem for data in data_sets], estimates)
+        self._curve = [b.name for b in data_sets[0].problem.space.curve if not b.fixed]
 
     def test(self, params: Names, common_sigma: bool) -> RatioTest:
         free = [n for n in self._tests.free if n != "sigma" or not common_sigma]

@@ -17,10 +17,10 @@ from sgmodels._input.columns import named, to_codes, to_numbers
 from sgmodels._input.dates import birthday_in_year
 from sgmodels._input.frames import as_frame, as_pandas
 from sgmodels._input.new_data import (
-    Points,
-    covariate_points,
+    PredictionDesign,
+    covariate_design,
     group_columns,
-    points,
+    prediction_design,
     row_weights,
 )
 from sgmodels._input.sample import members
@@ -41,7 +41,7 @@ def generator(rng: Seed) -> np.random.Generator:
 
 
 @np.errstate(all="ignore")
-def predict(fit: Fit, at: Points, which: str) -> Labelled:
+def predict(fit: Fit, at: PredictionDesign, which: str) -> Labelled:
     if which not in ("curve", "mean", "population"):
         raise ValueError(
             f'which must be "curve", "mean" or "population". Got {which!r}.'
@@ -58,8 +58,8 @@ def predict(fit: Fit, at: Points, which: str) -> Labelled:
 
 @np.errstate(all="ignore")
 def growth_rate(fit: Fit, age: NewData) -> Labelled:
-    at = points(fit.study, age)
-    if at.problem.likelihood is fit.study.likelihood and isinstance(fit, FrequencyFit):
+    at = prediction_design(fit.data, age)
+    if at.problem.likelihood is fit.data.likelihood and isinstance(fit, FrequencyFit):
         raise ValueError(
             "Give the ages at which you want the rate, counted from length zero."
         )
@@ -73,20 +73,20 @@ def growth_rate(fit: Fit, age: NewData) -> Labelled:
 def age_at_length(
     fit: Fit, length: ArrayLike, exog: Table | None, birthday: str | None
 ) -> Labelled:
-    study = fit.study
-    if isinstance(study.growth, Increments):
+    data = fit.data
+    if isinstance(data.growth, Increments):
         raise NotImplementedError(
             "Tagging data hold no ages, so no age goes with a length."
         )
     birth = 0.0
-    if study.options.dated and study.growth.curve.clock.season:
+    if data.options.dated and data.growth.curve.clock.season:
         if birthday is None:
             raise ValueError(
                 "With dates=, the age at a length depends on the birthday. Give "
                 'birthday="MM-DD".'
             )
         birth = birthday_in_year(birthday)
-    elif birthday is not None and not study.options.dated:
+    elif birthday is not None and not data.options.dated:
         raise ValueError("birthday= is only for a fit with dates=.")
     wanted = to_numbers(
         named(length if np.ndim(length) else np.array([length], object), "length"),
@@ -105,7 +105,7 @@ def age_at_length(
             raise ValueError(f"exog has {len(frame)} rows for {len(wanted)} lengths.")
         wanted, rows = np.broadcast_arrays(wanted, np.arange(len(frame)))
         frame = frame.take(rows)
-    at = covariate_points(study, frame, ~np.isnan(wanted))
+    at = covariate_design(data, frame, ~np.isnan(wanted))
     wanted = wanted[at.complete]
     space = at.problem.space
     age: Array = np.empty(len(wanted))
@@ -113,7 +113,7 @@ def age_at_length(
         p = space.values(fit.params, np.array([stratum]))
         if isinstance(fit, FrequencyFit):
             p, birth = {**p, "t0": 0.0}, p["t_anchor"][0]
-        age[rows] = _inverse.age_at_length(study.growth.curve, wanted[rows], p, birth)
+        age[rows] = _inverse.age_at_length(data.growth.curve, wanted[rows], p, birth)
     age = at.spread(age)
     if isinstance(length, pd.Series) and len(length) == len(age):
         return pd.Series(age, length.index)
@@ -126,7 +126,7 @@ def check_nsim(nsim: int | None) -> None:
 
 
 @np.errstate(all="ignore")
-def simulate(fit: Fit, at: Points, nsim: int | None, rng: Seed) -> Labelled:
+def simulate(fit: Fit, at: PredictionDesign, nsim: int | None, rng: Seed) -> Labelled:
     check_nsim(nsim)
     problem = at.problem
     centre, scale = location_and_scale(problem, fit.params)
@@ -143,41 +143,43 @@ def simulate(fit: Fit, at: Points, nsim: int | None, rng: Seed) -> Labelled:
     return at.labelled(lengths[0] if nsim is None else lengths.T)
 
 
-class Share(NamedTuple):
+class GroupRows(NamedTuple):
     """The `rows` of some new data that belong to one fit, as its points."""
 
     fit: Fit
-    at: Points
+    at: PredictionDesign
     rows: Indices
 
 
 def shares(
     grouped: GroupedFit, exog: NewData, groups: object, weights: ArrayLike | None = None
-) -> tuple[list[Share], int, pd.Index | None]:
+) -> tuple[list[GroupRows], int, pd.Index | None]:
     """Split rows among the groups' fits. Return also the rows' number and labels."""
     used = grouped.sample.used
-    data: Labelled = as_frame(exog) if isinstance(exog, dict) else as_pandas(exog)
-    if data is None:
+    table: Labelled = as_frame(exog) if isinstance(exog, dict) else as_pandas(exog)
+    if table is None:
         size = len(used)
         index = used.index
         parts = list(used.members())
     else:
-        index = data.index if isinstance(data, pd.Series | pd.DataFrame) else None
-        data = np.atleast_1d(data) if index is None else data
+        index = table.index if isinstance(table, pd.Series | pd.DataFrame) else None
+        table = np.atleast_1d(table) if index is None else table
         names = list(grouped.labels.names)
-        code, labels = to_codes(group_columns(grouped.formula, names, data, groups))
-        size = len(data)
+        code, labels = to_codes(group_columns(grouped.formula, names, table, groups))
+        size = len(table)
         parts = list(zip(labels, members(code, len(labels)), strict=True))
         _check_groups(grouped, labels)
     own = None if weights is None else row_weights(weights, index, size)
     found = []
     for label, rows in parts:
         if fit := grouped.fits.get(label):
-            some = None if data is None else data.take(rows, axis=0)
+            some = None if table is None else table.take(rows, axis=0)
             found.append(
-                Share(
+                GroupRows(
                     fit,
-                    points(fit.study, some, weights=None if own is None else own[rows]),
+                    prediction_design(
+                        fit.data, some, weights=None if own is None else own[rows]
+                    ),
                     rows,
                 )
             )

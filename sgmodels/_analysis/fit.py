@@ -13,7 +13,7 @@ from scipy import special
 from sgmodels._inference.covariance import Covariance, bound_sensitivity
 from sgmodels._inference.residuals import location_and_scale
 from sgmodels._input.cov_type import CovarianceChoice
-from sgmodels._input.model_data import Study
+from sgmodels._input.model_data import ModelData
 from sgmodels._input.options import ONE_YEAR
 from sgmodels._input.specification import Specification
 from sgmodels._input.types import Labelled
@@ -56,7 +56,7 @@ class Estimate(NamedTuple):
     """What an optimiser found: `optima`, best first, and how far `behind` each is."""
 
     optima: Array
-    behind: Array
+    llf_gap: Array
     converged: bool
     method: str
     report: dict[str, object]
@@ -72,45 +72,45 @@ class Fit(Criteria):
     dispersion: float | None = None
 
     def __init__(
-        self, study: Study, estimate: Estimate, choice: CovarianceChoice
+        self, data: ModelData, estimate: Estimate, choice: CovarianceChoice
     ) -> None:
-        self._check(study, choice)
-        self.study = study
+        self._check(data, choice)
+        self.data = data
         self.estimate = estimate
         self.choice = choice
         self.params = estimate.optima[0].copy()
-        self.nobs = study.nobs
-        self.df_model = study.df_model
-        self.k_extra = study.k_extra
-        self.name = study.name
+        self.nobs = data.nobs
+        self.df_model = data.df_model
+        self.k_extra = data.k_extra
+        self.name = data.name
         self.df_resid = self.nobs - self.df_model
         self.reason: str | None = None
 
     @staticmethod
-    def _check(study: Study, choice: CovarianceChoice) -> None:
+    def _check(data: ModelData, choice: CovarianceChoice) -> None:
         if choice.name == "jackknife":
             raise NotImplementedError(
                 'cov_type="jackknife" is for length frequencies. Use "HC3" or "cluster".'
             )
         if choice.name in ("nls", "HC2", "HC3") and not isinstance(
-            study.likelihood, Normal
+            data.likelihood, Normal
         ):
             raise NotImplementedError(
                 f'cov_type="{choice.name}" belongs to least squares, and has no '
                 'meaning with random= or these errors. Use the default, or "HC0".'
             )
         if choice.name != "nonrobust":
-            study.refuse_added_term(f"cov_type={choice.name!r}")
+            data.refuse_added_term(f"cov_type={choice.name!r}")
 
     def choosing(self, choice: CovarianceChoice) -> Fit:
         """Return the same fit with other standard errors."""
-        other = type(self)(self.study, self.estimate, choice)
+        other = type(self)(self.data, self.estimate, choice)
         other.reason = self.reason
         return other
 
     @cached_property
     def llf(self) -> float:  # type: ignore[override]
-        return self.study.loglike(self.params)
+        return self.data.loglike(self.params)
 
     @property
     def members(self) -> list[Fit]:
@@ -118,7 +118,7 @@ class Fit(Criteria):
 
     @cached_property
     def covariance(self) -> Covariance:
-        return self.choice.compute(self.study, self.params)
+        return self.choice.compute(self.data, self.params)
 
     @cached_property
     def bse(self) -> Array:
@@ -127,34 +127,34 @@ class Fit(Criteria):
     @cached_property
     def fitted(self) -> Array:
         """The length expected in each row, on its level's curve if it has one."""
-        study = self.study
+        data = self.data
         centre, scale = self.by_row
-        if study.levels is not None:
-            centre = study.rows.mean - self.standardised * scale
-        return study.likelihood.inverse_link(centre)
+        if data.levels is not None:
+            centre = data.rows.mean - self.standardised * scale
+        return data.likelihood.inverse_link(centre)
 
     @cached_property
     def standardised(self) -> Array:
-        rows = self.study.rows
+        rows = self.data.rows
         centre, scale = self.by_row
-        p = self.study.by_row.values(self.params)
-        return self.study.likelihood.conditional_residuals(
+        p = self.data.by_row.values(self.params)
+        return self.data.likelihood.conditional_residuals(
             rows, p, (rows.mean - centre) / scale
         )[0]
 
     @cached_property
     def by_row(self) -> tuple[Array, Array]:
         """The population's expected response in each row, and the row's own scatter."""
-        study = self.study
-        centre, scale = location_and_scale(study.problem, self.params)
-        return centre[study.cell], scale[study.cell] / np.sqrt(study.rows.weight)
+        data = self.data
+        centre, scale = location_and_scale(data.problem, self.params)
+        return centre[data.cell], scale[data.cell] / np.sqrt(data.rows.weight)
 
     @property
     def exact(self) -> bool:
         """Whether sigma is on the floor that keeps it above zero."""
-        space = self.study.problem.space
+        space = self.data.problem.space
         sigma = space["sigma"]
-        bounds = self.study.options.bounds
+        bounds = self.data.options.bounds
         if sigma.fixed or bounds.get("sigma", [0])[0]:
             return False
         values = sigma.distinct_rows @ self.params[space.where["sigma"]]
@@ -165,8 +165,8 @@ class Fit(Criteria):
 
     @property
     def at_bound(self) -> list[str]:
-        space = self.study.problem.space
-        names = self.study.names
+        space = self.data.problem.space
+        names = self.data.names
         directions = np.hstack([self.covariance.identified, self.covariance.null_space])
         held = np.flatnonzero(space.free & ~directions.any(axis=1))
         whole = [bound.block.name for bound in space.binding(self.params)]
@@ -177,7 +177,7 @@ class Fit(Criteria):
     @property
     def least_squares(self) -> bool:
         """Whether the fit is the one with the least weighted sum of squares."""
-        problem = self.study.problem
+        problem = self.data.problem
         return (
             type(problem.likelihood) is Normal
             and problem.space["sigma"].shared
@@ -187,14 +187,14 @@ class Fit(Criteria):
     @property
     def units(self) -> int | None:
         """The number of independent clusters or levels, if the rows are not that."""
-        given = [
+        spec = [
             each
             for each in (self.choice.cluster, self.choice.crossed)
             if each is not None
         ]
-        if given:
-            return int(min(each.max() for each in given)) + 1
-        return None if self.study.levels is None else len(self.study.levels)
+        if spec:
+            return int(min(each.max() for each in spec)) + 1
+        return None if self.data.levels is None else len(self.data.levels)
 
     def degrees_of_freedom(self, robust: bool = True) -> float:
         """Return those of tests and intervals: infinite for the normal distribution."""
@@ -214,7 +214,7 @@ class Fit(Criteria):
     @np.errstate(all="ignore")
     def set_by_numerical_bounds(self, rows: Array) -> Mask:
         """Mark the combinations that a numerical bound moves by more than their errors."""
-        moves = np.abs(rows @ bound_sensitivity(self.study.problem, self.params).T).max(
+        moves = np.abs(rows @ bound_sensitivity(self.data.problem, self.params).T).max(
             axis=1, initial=0
         )
         return np.asarray(moves > np.nan_to_num(self.covariance.standard_errors(rows)))
@@ -234,13 +234,13 @@ class GroupedFit(Criteria):
 
     def __init__(
         self,
-        given: Specification,
+        spec: Specification,
         fits: dict[Hashable, Fit],
         failures: dict[Hashable, str],
     ) -> None:
-        self.name = given.name
-        self.sample = given.sample
-        self.formula = given.formula
+        self.name = spec.name
+        self.sample = spec.sample
+        self.formula = spec.formula
         self.fits = fits
         self.failures = failures
         self.labels: pd.Index = self.sample.labels
@@ -256,10 +256,10 @@ class GroupedFit(Criteria):
     def by_parameter(self, values: Callable[[Fit], Array]) -> pd.DataFrame:
         """Return a row for each group. Groups may differ in their parameters."""
         fits = self.fits.values()
-        records = [dict(zip(f.study.names, values(f), strict=True)) for f in fits]
+        records = [dict(zip(f.data.names, values(f), strict=True)) for f in fits]
         index = self.labels[[label in self.fits for label in self.labels]]
         table = pd.DataFrame(records, index)
-        nuisance = {name for f in fits for name in f.study.nuisance_names}
+        nuisance = {name for f in fits for name in f.data.nuisance_names}
         return table[sorted(table, key=lambda name: name in nuisance)]
 
     def by_row(self, values: Callable[[Fit], Array]) -> Labelled:
@@ -280,5 +280,5 @@ def check_alpha(alpha: float) -> None:
 def curve_name(fit: Fit | GroupedFit) -> str:
     """Return the name of a fit's curve, or of those that its groups chose."""
     return " and ".join(
-        dict.fromkeys(each.study.growth.curve.name for each in fit.members)
+        dict.fromkeys(each.data.growth.curve.name for each in fit.members)
     )

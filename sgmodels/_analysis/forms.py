@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from sgmodels._input.model_data import Study
+from sgmodels._input.model_data import ModelData
 from sgmodels._likelihoods.calendar import ByCalendar
 from sgmodels._likelihoods.growth import Growth
 from sgmodels._messages import listed
@@ -19,7 +19,7 @@ from sgmodels.curves._parameter import Parameter
 Function = Callable[[Values], Values]
 
 
-def other_form(study: Study, name: str, given: Mapping[str, Any]) -> Function:
+def other_form(data: ModelData, name: str, given: Mapping[str, Any]) -> Function:
     """Return the function for the parameters in another form."""
     if name in _GENERAL:
         build, needs = _GENERAL[name]
@@ -30,11 +30,11 @@ def other_form(study: Study, name: str, given: Mapping[str, Any]) -> Function:
                 else "takes no more arguments"
             )
             raise ValueError(f"The {name} form {takes}.")
-        return build(study.growth, *(_pair(given[each], each) for each in needs))
+        return build(data.growth, *(_pair(given[each], each) for each in needs))
     if name not in {form.name for form in FORMS}:
         known = ", ".join(dict.fromkeys([*(form.name for form in FORMS), *_GENERAL]))
         raise ValueError(f"Unknown form {name!r}. The forms are {known}.")
-    return _older(study.growth, name, given)
+    return _older(data.growth, name, given)
 
 
 def _pair(values: ArrayLike, name: str) -> Array:

@@ -17,7 +17,7 @@ def parsed(fit: Fit, hypothesis: object) -> tuple[Array, Array]:
         isinstance(part, str) for part in hypothesis
     ):
         hypothesis = list(hypothesis)
-    found = patsy.DesignInfo(fit.study.names).linear_constraint(hypothesis)
+    found = patsy.DesignInfo(fit.data.names).linear_constraint(hypothesis)
     return found.coefs, nearest(fit, found.coefs, found.constants[:, 0])
 
 
@@ -26,7 +26,7 @@ def nearest(fit: Fit, rows: Array, values: Array) -> Array:
 
     Adding a year to ts leaves the season where it was, so "ts = 0" is also "ts = 1".
     """
-    space = fit.study.problem.space
+    space = fit.data.problem.space
     values = values.astype(float)
     for angle in space.angles:
         turns = np.all(angle.design == np.rint(angle.design), axis=0)

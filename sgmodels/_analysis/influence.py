@@ -30,8 +30,8 @@ class GrowthInfluence:
     """
 
     def __init__(self, fit: Fit) -> None:
-        self._index = fit.study.sample.used.index
-        self.hat_matrix_diag = hat = residuals.leverage(fit.study.by_row, fit.params)
+        self._index = fit.data.sample.used.index
+        self.hat_matrix_diag = hat = residuals.leverage(fit.data.by_row, fit.params)
         n = fit.nobs
         k = round(hat.sum())
         with np.errstate(all="ignore"):
@@ -87,28 +87,28 @@ class LackOfFitTest(NamedTuple):
 
 def lack_of_fit(fit: Fit) -> LackOfFitTest:
     """Return the lack-of-fit test, on the scale of the standardised residuals."""
-    study = fit.study
-    if not study.likelihood.pools:
+    data = fit.data
+    if not data.likelihood.pools:
         raise NotImplementedError(
             "These errors have no pure error to test against. Use plot_diagnostics."
         )
-    if study.levels is not None:
+    if data.levels is not None:
         raise NotImplementedError(
             "A random effect takes up the lack of fit that this test looks for. Use "
             "compare_lr_test against the fit without random=."
         )
-    lack, starts_at_any_age = residuals.split_squares(study.problem, fit.params)
-    cells = len(study.problem.cells)
+    lack, starts_at_any_age = residuals.split_squares(data.problem, fit.params)
+    cells = len(data.problem.cells)
     df_num = cells - fit.df_model
     df_denom = fit.nobs - cells
     if not df_denom or not starts_at_any_age:
         raise InsufficientDataError(
             "The lack-of-fit test needs repeated observations that vary, at some "
-            f"{study.kind.design_point}s."
+            f"{data.kind.design_point}s."
         )
     if not df_num:
         raise InsufficientDataError(
-            f"The lack-of-fit test needs more {study.kind.design_point}s than parameters."
+            f"The lack-of-fit test needs more {data.kind.design_point}s than parameters."
         )
     statistic = (lack / df_num) / (starts_at_any_age / df_denom)
     return LackOfFitTest(

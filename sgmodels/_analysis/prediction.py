@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from sgmodels._analysis.bands import Bands
-from sgmodels._analysis.evaluation import Share
+from sgmodels._analysis.evaluation import GroupRows
 from sgmodels._analysis.fit import Fit, check_alpha
 from sgmodels._analysis.replicates import Replicates
-from sgmodels._input.new_data import Points
+from sgmodels._input.new_data import PredictionDesign
 from sgmodels._messages import counted
 from sgmodels._typing import Array
 
@@ -30,7 +30,7 @@ class PredictionResults:
 
     def __init__(
         self,
-        parts: Sequence[Share],
+        parts: Sequence[GroupRows],
         size: int,
         index: pd.Index | None,
         bootstrap: Replicates | None = None,
@@ -108,9 +108,11 @@ class PredictionResults:
         return pd.DataFrame(columns, self.row_labels)
 
 
-def prediction(fit: Fit, at: Points, bootstrap: Replicates | None) -> PredictionResults:
+def prediction(
+    fit: Fit, at: PredictionDesign, bootstrap: Replicates | None
+) -> PredictionResults:
     """Return the predictions of one fit."""
     size = len(at.complete)
     return PredictionResults(
-        [Share(fit, at, np.arange(size))], size, at.index, bootstrap
+        [GroupRows(fit, at, np.arange(size))], size, at.index, bootstrap
     )

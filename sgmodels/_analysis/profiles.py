@@ -17,8 +17,8 @@ from sgmodels._typing import Array
 
 def chosen(fit: Fit, params: Names) -> list[int]:
     """Return the positions of some free parameters, or of all."""
-    names = fit.study.names
-    free = fit.study.problem.space.free
+    names = fit.data.names
+    free = fit.data.problem.space.free
     wanted = as_names(params, names)
     if unknown := [name for name in wanted if name not in names]:
         raise ValueError(
@@ -28,7 +28,7 @@ def chosen(fit: Fit, params: Names) -> list[int]:
 
 
 def profile(fit: Fit, index: int) -> Profile:
-    return Profile(fit.study.problem, fit.estimate.optima, index, fit.bse[index])
+    return Profile(fit.data.problem, fit.estimate.optima, index, fit.bse[index])
 
 
 def cutoff(fit: Fit, index: int, alpha: float) -> float:
@@ -37,8 +37,8 @@ def cutoff(fit: Fit, index: int, alpha: float) -> float:
     if isinstance(fit, FrequencyFit):
         t = special.stdtrit(fit.units - 1, 1 - alpha / 2)
         return float(t * np.sqrt(fit.inflation(np.array([index]))))
-    problem = fit.study.problem
-    random = fit.study.levels is not None
+    problem = fit.data.problem
+    random = fit.data.levels is not None
     if fit.choice.use_t and fit.k_extra and not random:
         return satterthwaite.EffectiveSize(fit.nobs, fit.df_resid).cutoff(
             alpha

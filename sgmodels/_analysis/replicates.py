@@ -21,7 +21,7 @@ from sgmodels._messages import counted, listed
 from sgmodels._typing import Array, Indices
 
 
-class Extra(NamedTuple):
+class StatisticDraws(NamedTuple):
     """The columns that a user's statistic adds. The function itself is not kept."""
 
     names: list[str]
@@ -50,14 +50,16 @@ class Replicates:
         draws: Array,
         scheme: str,
         cluster: Indices | None,
-        extra: Extra | None = None,
+        extra: StatisticDraws | None = None,
     ) -> None:
         self.fit = fit
         self.draws = draws
         self.scheme = scheme
         self.cluster = cluster
-        self.extra = extra = extra or Extra([], np.empty(0), draws[:, :0], np.empty(0))
-        self.names = [*fit.study.names, *extra.names]
+        self.extra = extra = extra or StatisticDraws(
+            [], np.empty(0), draws[:, :0], np.empty(0)
+        )
+        self.names = [*fit.data.names, *extra.names]
         self.estimate = np.concatenate([fit.params, extra.estimate])
         self.successes = draws[~np.isnan(draws[:, 0])]
         self.nrep = len(draws)
@@ -74,13 +76,13 @@ class Replicates:
             skew = self._acceleration(statistic)
         except ValueError:  # it is undefined a hair away from the estimate
             skew = np.zeros(len(statistic.names))
-        extra = Extra(statistic.names, statistic.estimate, values, skew)
+        extra = StatisticDraws(statistic.names, statistic.estimate, values, skew)
         return Replicates(self.fit, self.draws, self.scheme, self.cluster, extra)
 
     def at_bound(self) -> dict[str, int]:
         """Count the replicates in which each parameter is on a bound."""
         counts = {}
-        for block, where in self.fit.study.problem.space:
+        for block, where in self.fit.data.problem.space:
             values = self.successes[:, where] @ block.distinct_rows.T
             size = 0 if block.shared else np.abs(values).max(axis=1, keepdims=True)
             low, high = block.bounds
@@ -90,14 +92,14 @@ class Replicates:
 
     @cached_property
     def _influence(self) -> Array:
-        study = self.fit.study
+        data = self.fit.data
         params = self.fit.params
-        scores = study.scores(params)
+        scores = data.scores(params)
         if self.cluster is None:
-            scores = study.by_unit(scores)
+            scores = data.by_unit(scores)
         else:
             scores = covariance.cluster_sums(scores, self.cluster)
-        return np.asarray(scores @ covariance.observed(study.problem, params).matrix)
+        return np.asarray(scores @ covariance.observed(data.problem, params).matrix)
 
     def _acceleration(self, function: Callable[[Array], Array]) -> Array:
         return intervals.acceleration(function, self.fit.params, self._influence)
@@ -110,7 +112,7 @@ class Replicates:
             return np.r_[self._acceleration(lambda rows: rows), self.extra.acceleration]
 
         limits = intervals.interval(self.columns, self.estimate, alpha, method, skew)
-        box = self.fit.study.problem.space.box
+        box = self.fit.data.problem.space.box
         limits[: box.shape[1]] = limits[: box.shape[1]].clip(*box[:, :, None])
         mean, error = moments(self.columns)
         values = np.column_stack([self.estimate, mean - self.estimate, error, limits])

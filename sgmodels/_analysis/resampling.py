@@ -28,7 +28,7 @@ _MOST_IN_ALL = 20_000_000
 
 
 @dataclass(frozen=True)
-class Request:
+class BootstrapOptions:
     """The arguments of `bootstrap`."""
 
     nrep: int
@@ -74,7 +74,7 @@ class Request:
             )
         if fit is not None:
             default = (
-                fit.study.rows.level
+                fit.data.rows.level
                 if fit.choice.cluster is None
                 else fit.choice.cluster
             )
@@ -103,20 +103,20 @@ class Request:
                 f"{self.nrep:,} replicates of {len(fits):,} groups pass the limit of "
                 f"{_MOST_IN_ALL:,} in all."
             )
-        scheme = self._scheme_for(fits[0].study.likelihood)
+        scheme = self._scheme_for(fits[0].data.likelihood)
         rng = generator(rng)
         plans = []
         found = []
         statistics = [self.statistic and Statistic(self.statistic, fit) for fit in fits]
         for fit, cluster in zip(fits, clusters, strict=True):
-            study = fit.study
-            study.refuse_added_term("The bootstrap")
+            data = fit.data
+            data.refuse_added_term("The bootstrap")
             if isinstance(fit, FrequencyFit) and cluster is not None:
                 raise NotImplementedError(
                     "The bootstrap of length frequencies resamples dates, so leave out groups=."
                 )
             resampler = Resampler(
-                study.problem, fit.params, study.rows, study.own_cell, scheme, cluster
+                data.problem, fit.params, data.rows, data.own_cell, scheme, cluster
             )
             plans.append(plan(resampler, fit.params, self.nrep, rng, self.search))
         tasks = [chunk.run for chunks in plans for chunk in chunks]

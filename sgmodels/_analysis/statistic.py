@@ -19,8 +19,8 @@ class Statistic:
 
     def __init__(self, function: Callable[[Labelled], Any], fit: Fit) -> None:
         self._function = function
-        names = fit.study.names
-        self._index = None if fit.study.sample.index is None else pd.Index(names)
+        names = fit.data.names
+        self._index = None if fit.data.sample.index is None else pd.Index(names)
         keys, self.estimate = self._call(fit.params, "the estimate")
         if keys is None:
             count = len(self.estimate)

@@ -115,7 +115,7 @@ class Analysis:
             ),
         )
         self.left_out = data.left_out + _unusable(
-            next(iter(models.values()))._given.sample, data
+            next(iter(models.values()))._spec.sample, data
         )
         for each in self.left_out:
             tell(

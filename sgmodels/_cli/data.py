@@ -16,7 +16,7 @@ from sgmodels._files.stray_rows import LeftOut
 from sgmodels._files.table import TableFile
 from sgmodels._files.wide import date_columns, header_of
 from sgmodels._input.columns import holds_dates, holds_durations
-from sgmodels._input.data_kinds import Ages, Frequencies, Kind, Tags
+from sgmodels._input.data_kinds import Ages, DataKind, Frequencies, Tags
 from sgmodels._input.date_text import as_times
 from sgmodels._input.dates import decimal_age
 from sgmodels._input.formula import Formula, quoted
@@ -44,7 +44,7 @@ class Data:
     clusters: pd.DataFrame | None
     read: int
     left_out: list[LeftOut]
-    kind: type[Kind]
+    kind: type[DataKind]
 
 
 def _bare(codes: Iterable[str]) -> list[str]:
@@ -140,7 +140,7 @@ def _read(args: argparse.Namespace, file: TableFile) -> Data:
         keywords["random"] = {
             term: pd.DataFrame({name: columns.labels(name) for name in levels})
         }
-    kind: type[Kind] = Ages
+    kind: type[DataKind] = Ages
     if len(formula.predictors) > 1:
         kind = Tags
         for name in _bare(

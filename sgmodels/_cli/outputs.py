@@ -89,8 +89,8 @@ def write(analysis: Analysis, warned: Sequence[str]) -> None:
     """Make every output, and only then write them."""
     args = analysis.args
     first, *others = analysis.fits.values()
-    look = {"xlabel": args.xlabel, "ylabel": args.ylabel, "figsize": args.size}
-    plot = partial(first.plot_fit, others=others, **look)
+    fig_options = {"xlabel": args.xlabel, "ylabel": args.ylabel, "figsize": args.size}
+    plot = partial(first.plot_fit, others=others, **fig_options)
     made: dict[str, str | bytes] = {}
     if args.output or "-" not in (args.plot, args.report):
         made[args.output or "-"] = _rendered(analysis, output_format(args))

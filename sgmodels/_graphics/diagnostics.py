@@ -5,7 +5,7 @@ from scipy import special
 
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.frequencies.fit import FrequencyFit
-from sgmodels._graphics.figure_options import Look
+from sgmodels._graphics.figure_options import FigureOptions
 from sgmodels._graphics.frequencies import plot_residuals
 from sgmodels._graphics.style import (
     COLOURS,
@@ -38,21 +38,21 @@ def _with_means(ax: Axes, x: Array, y: Array) -> None:
     ax.plot(grid, kernel @ total / (kernel @ count), color=COLOURS[1])
 
 
-def plot_diagnostics(fit: Fit, look: Look) -> Figure:
+def plot_diagnostics(fit: Fit, fig_options: FigureOptions) -> Figure:
     if isinstance(fit, FrequencyFit):
-        return plot_residuals(fit, look)
-    fig, (by_time, by_season, quantiles, scale) = panels(look, 4, (4.2, 3.2))
-    study = fit.study
+        return plot_residuals(fit, fig_options)
+    fig, (by_time, by_season, quantiles, scale) = panels(fig_options, 4, (4.2, 3.2))
+    data = fit.data
     residual = fit.standardised
-    names = [literal(name) for name in study.sample.names]
-    x = study.rows.x
+    names = [literal(name) for name in data.sample.names]
+    x = data.rows.x
     titles = ("age", "time of year")
     across = in_years(names[1])
-    if study.growth.origin is None:
+    if data.growth.origin is None:
         titles = ("time at liberty", "time of year at recapture")
         across = "years at liberty"
-    _with_means(by_time, study.growth.duration(x), residual)
-    _with_means(by_season, study.growth.captures(x)[-1].round(9) % 1, residual)
+    _with_means(by_time, data.growth.duration(x), residual)
+    _with_means(by_season, data.growth.captures(x)[-1].round(9) % 1, residual)
     by_time.set(xlabel=across)
     by_season.set(xlabel=f"fractional part of {names[-1]}", xlim=(-0.02, 1))
     for ax, title in zip((by_time, by_season), titles, strict=True):

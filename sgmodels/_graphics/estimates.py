@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from sgmodels._analysis.fit import Fit
-from sgmodels._graphics.figure_options import Look
+from sgmodels._graphics.figure_options import FigureOptions
 from sgmodels._graphics.style import COLOURS, Figure, literal, panels
 from sgmodels._input.types import Names, as_names
 from sgmodels._messages import listed
@@ -14,14 +14,18 @@ from sgmodels.curves._parameter import UNBOUNDED
 
 
 def plot_estimates(
-    table: pd.DataFrame, fits: Sequence[Fit], params: Names, bars: str, look: Look
+    table: pd.DataFrame,
+    fits: Sequence[Fit],
+    params: Names,
+    bars: str,
+    fig_options: FigureOptions,
 ) -> Figure:
     """Draw a table with estimate, lower and upper, by group and then parameter.
 
     `bars` says what the intervals are.
     """
     domains = {
-        b.name: b.parameter.domain for f in fits for b in f.study.problem.space.blocks
+        b.name: b.parameter.domain for f in fits for b in f.data.problem.space.blocks
     }
     known = list(table.index.unique(-1))
     names = as_names(params or None, [name for name in known if name != "sigma"])
@@ -29,7 +33,9 @@ def plot_estimates(
         raise ValueError(f"params must be among {listed(known, 12)}.")
     groups = table.index.droplevel(-1).unique()
     size = 2.4, 1.3 + 0.25 * min(len(groups), 200)
-    fig, axes = panels(look, len(names), size, columns=min(len(names), 6), sharey=True)
+    fig, axes = panels(
+        fig_options, len(names), size, columns=min(len(names), 6), sharey=True
+    )
     for ax, name in zip(axes, names, strict=True):
         rows = table.xs(name, level=-1).reindex(groups)
         place = np.arange(len(groups))

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Look(NamedTuple):
+class FigureOptions(NamedTuple):
     """The figure to draw in, or the size of a new one; and labels for its axes."""
 
     fig: Figure | None = None

@@ -10,7 +10,7 @@ from sgmodels._analysis.fit import Fit, GroupedFit, curve_name
 from sgmodels._analysis.frequencies.fit import FrequencyFit
 from sgmodels._analysis.replicates import Replicates
 from sgmodels._graphics import frequencies
-from sgmodels._graphics.figure_options import Look
+from sgmodels._graphics.figure_options import FigureOptions
 from sgmodels._graphics.style import (
     GREY,
     Axes,
@@ -20,7 +20,7 @@ from sgmodels._graphics.style import (
     one_panel,
     panels,
 )
-from sgmodels._graphics.trajectories import Life, axis_for, predicted
+from sgmodels._graphics.trajectories import Trajectory, axis_for, predicted
 from sgmodels._input.dates import day_and_month
 from sgmodels._likelihoods.sufficient_statistics import distinct, first_of_each
 from sgmodels._typing import Array, Mask
@@ -34,12 +34,12 @@ Fits = Mapping[Hashable, Fit | None]
 
 def _strata(fit: Fit) -> dict[int, str]:
     """Return the strata that have curves of their own, with their labels."""
-    study = fit.study
-    space = fit.study.problem.space
+    data = fit.data
+    space = fit.data.problem.space
     varying = [block for block in space.curve if not block.shared]
     if not varying:
         return {0: ""}
-    index = study.describe_strata(*(block.name for block in varying)).index
+    index = data.describe_strata(*(block.name for block in varying)).index
     found = {}
     for stratum in np.sort(first_of_each(distinct([block.level for block in varying]))):
         values = index[stratum] if index.nlevels > 1 else [index[stratum]]
@@ -60,23 +60,23 @@ def _described(name: str, value: object) -> str:
 
 def _rows(fit: Fit, stratum: int) -> Mask:
     """Mark the observations that are on the same curve as a stratum."""
-    study = fit.study
-    same = np.ones(study.problem.space.strata, bool)
-    for block in study.problem.space.curve:
+    data = fit.data
+    same = np.ones(data.problem.space.strata, bool)
+    for block in data.problem.space.curve:
         if not block.shared:
             same &= block.level == block.level[stratum]
-    return same[study.rows.stratum]
+    return same[data.rows.stratum]
 
 
 def _shade_stops(ax: Axes, fit: Fit, stratum: int, across: Array) -> bool:
     """Shade the no-growth periods, and say whether there are any."""
-    p = fit.study.problem.space.values(fit.params, np.array([stratum]))
-    times = fit.study.growth.curve.clock.calendar(p)
+    p = fit.data.problem.space.values(fit.params, np.array([stratum]))
+    times = fit.data.growth.curve.clock.calendar(p)
     period = np.ravel([times.get(f"no_growth_{side}", 0) for side in ("start", "end")])
     label = "no growth"
     first = across.min()
     last = across.max()
-    if fit.study.options.dated:
+    if fit.data.options.dated:
         label += ", {} to {}".format(*map(day_and_month, period))
     for year in np.arange(np.floor(first - period[1]), last - period[0]):
         start, end = np.clip(year + period, first, last)
@@ -129,7 +129,7 @@ class _Panel:
                 continue
             strata = _strata(fit)
             if only is not None and fit.nobs == data.nobs:
-                strata = {fit.study.rows.stratum[only][0]: ""}
+                strata = {fit.data.rows.stratum[only][0]: ""}
             for stratum, text in strata.items():
                 style = line_style(number)
                 rows = every
@@ -142,7 +142,7 @@ class _Panel:
                 self._curve(
                     fit,
                     stratum,
-                    self.axis.lives(rows),
+                    self.axis.trajectories(rows),
                     label,
                     style,
                     alone=len(strata) == 1,
@@ -153,26 +153,24 @@ class _Panel:
         self,
         fit: Fit,
         stratum: int,
-        lives: list[Life],
+        trajectories: list[Trajectory],
         label: str,
         style: dict[str, Any],
         alone: bool,
     ) -> None:
         bootstrap = self.bootstrap if fit is self.banded else None
-        if (
-            alone
-            and fit.study.options.dated
-            and (angle := fit.study.problem.space.angle)
-        ):
-            time = fit.study.problem.space.values(fit.params, np.array([stratum]))[
+        if alone and fit.data.options.dated and (angle := fit.data.problem.space.angle):
+            time = fit.data.problem.space.values(fit.params, np.array([stratum]))[
                 angle.name
             ]
             label += f", {angle.name} on {day_and_month(time[0])}"
-        for life in lives:
-            first = life is lives[0]
-            curve = predicted(fit, stratum, self.axis.seen_by(fit, life), bootstrap)
+        for trajectory in trajectories:
+            first = trajectory is trajectories[0]
+            curve = predicted(
+                fit, stratum, self.axis.seen_by(fit, trajectory), bootstrap
+            )
             self.ax.plot(
-                life.across,
+                trajectory.across,
                 curve.predicted_mean,
                 label=literal(label) if first else "",
                 linewidth=1.8,
@@ -191,39 +189,41 @@ class _Panel:
                     )
                     limits = curve.conf_int(kind == "prediction", self.alpha).T
                     self.ax.fill_between(
-                        life.across,
+                        trajectory.across,
                         *limits,
                         color=style["color"],
                         alpha=shade,
                         linewidth=0,
                         label=text,
                     )
-        in_step = fit.study.options.dated == self.axis.fit.study.options.dated
+        in_step = fit.data.options.dated == self.axis.fit.data.options.dated
         if alone and in_step and not self.shaded:
-            across = np.concatenate([life.across for life in lives])
+            across = np.concatenate([trajectory.across for trajectory in trajectories])
             self.shaded = _shade_stops(self.ax, fit, stratum, across)
 
 
 def plot_fit(
     fits: Mapping[Hashable, Fit],
     ax: Axes | None,
-    look: Look,
+    fig_options: FigureOptions,
     alpha: float | None,
     bootstrap: Replicates | None,
 ) -> Figure:
     """Draw ordinary fits on one panel or, if they have many strata, on one each."""
     if any(isinstance(fit, FrequencyFit) for fit in fits.values()):
-        return frequencies.plot_fit(fits, ax, look)
+        return frequencies.plot_fit(fits, ax, fig_options)
     axis = axis_for(list(fits.values()))
     strata = _strata(axis.fit)
     if ax is None and len(strata) > _MOST_LINES:
-        fig, axes = panels(look, len(strata), (3.0, 2.5), sharex=True, sharey=True)
+        fig, axes = panels(
+            fig_options, len(strata), (3.0, 2.5), sharex=True, sharey=True
+        )
         for each, stratum in zip(axes, strata, strict=True):
             _Panel(each, fits, alpha, bootstrap).draw(_rows(axis.fit, stratum))
-        return _finished(fig, axes, strata.values(), look.labels(*axis.labels()))
-    figure, ax = one_panel(ax, look, (6.4, 4.4))
+        return _finished(fig, axes, strata.values(), fig_options.labels(*axis.labels()))
+    figure, ax = one_panel(ax, fig_options, (6.4, 4.4))
     _Panel(ax, fits, alpha, bootstrap).draw()
-    across, up = look.labels(*axis.labels())
+    across, up = fig_options.labels(*axis.labels())
     ax.set(xlabel=across, ylabel=up)
     count = len(ax.get_legend_handles_labels()[0])
     ax.legend(frameon=False, fontsize="small", loc="lower right", ncols=1 + count // 7)
@@ -231,14 +231,16 @@ def plot_fit(
 
 
 def plot_groups(
-    fits: Mapping[Hashable, GroupedFit], look: Look, alpha: float | None
+    fits: Mapping[Hashable, GroupedFit], fig_options: FigureOptions, alpha: float | None
 ) -> Figure:
     """Draw a panel for each group."""
     grouped = next(iter(fits.values()))
     curves = list(dict.fromkeys(map(curve_name, grouped.members)))
     counted = isinstance(grouped.members[0], FrequencyFit)
     size = (6.0, 3.6) if counted else (3.0, 2.5)
-    fig, axes = panels(look, len(grouped.labels), size, sharex=not counted, sharey=True)
+    fig, axes = panels(
+        fig_options, len(grouped.labels), size, sharex=not counted, sharey=True
+    )
     for ax, label in zip(axes, grouped.labels, strict=True):
         own = {name: each.fits.get(label) for name, each in fits.items()}
         if len(fits) == 1 and (fit := grouped.fits.get(label)):
@@ -254,7 +256,7 @@ def plot_groups(
             )
     firsts = [each.members[0] for each in fits.values()]
     labels = frequencies.labels(firsts[0]) if counted else axis_for(firsts).labels()
-    return _finished(fig, axes, grouped.labels, look.labels(*labels))
+    return _finished(fig, axes, grouped.labels, fig_options.labels(*labels))
 
 
 def _finished(

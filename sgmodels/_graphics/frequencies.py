@@ -10,7 +10,7 @@ from sgmodels._analysis.comparison import score
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.frequencies import tables
 from sgmodels._analysis.frequencies.fit import FrequencyFit
-from sgmodels._graphics.figure_options import Look
+from sgmodels._graphics.figure_options import FigureOptions
 from sgmodels._graphics.style import (
     COLOURS,
     GREY,
@@ -56,8 +56,8 @@ def draw(ax: Axes, fits: Mapping[Hashable, Fit | None]) -> None:
             "Fits to length frequencies can share a plot only with each other."
         )
     best = min(own.values(), key=lambda fit: score(fit, own.values()))
-    dates = best.study.table.dates
-    classes = best.study.likelihood.classes
+    dates = best.data.table.dates
+    classes = best.data.likelihood.classes
     room = _room(dates)
     edges = classes.outline
     for i, (date, counts, expected) in enumerate(
@@ -92,8 +92,8 @@ def draw(ax: Axes, fits: Mapping[Hashable, Fit | None]) -> None:
 
 
 def _cohorts(ax: Axes, fit: FrequencyFit, time: Array, label: str, number: int) -> None:
-    curve = fit.study.growth.curve
-    p = fit.study.problem.values(fit.params)
+    curve = fit.data.growth.curve
+    p = fit.data.problem.values(fit.params)
     present = tables.cohorts(fit).query("proportion > 0.003")
     for born in np.unique(present.born.dropna().round(6)):
         length = curve.through(time, curve.clock.reading(born, p), 0.0, p)
@@ -102,14 +102,16 @@ def _cohorts(ax: Axes, fit: FrequencyFit, time: Array, label: str, number: int) 
 
 
 def labels(fit: Fit) -> tuple[str, str]:
-    length, date = map(literal, fit.study.sample.names)
+    length, date = map(literal, fit.data.sample.names)
     return date, length
 
 
-def plot_fit(fits: Mapping[Hashable, Fit], ax: Axes | None, look: Look) -> Figure:
-    figure, ax = one_panel(ax, look, (9.0, 4.8))
+def plot_fit(
+    fits: Mapping[Hashable, Fit], ax: Axes | None, fig_options: FigureOptions
+) -> Figure:
+    figure, ax = one_panel(ax, fig_options, (9.0, 4.8))
     draw(ax, fits)
-    across, up = look.labels(*labels(next(iter(fits.values()))))
+    across, up = fig_options.labels(*labels(next(iter(fits.values()))))
     ax.set(xlabel=across, ylabel=up)
     ax.legend(
         frameon=False,
@@ -121,13 +123,13 @@ def plot_fit(fits: Mapping[Hashable, Fit], ax: Axes | None, look: Look) -> Figur
     return figure
 
 
-def plot_residuals(fit: FrequencyFit, look: Look) -> Figure:
+def plot_residuals(fit: FrequencyFit, fig_options: FigureOptions) -> Figure:
     """Draw the residuals by date and class, and the samples' total beside the fit's."""
     fig, (by_date, pooled) = panels(
-        look, 2, (4.5, 4.4), sharey=True, width_ratios=(4, 1)
+        fig_options, 2, (4.5, 4.4), sharey=True, width_ratios=(4, 1)
     )
-    dates = fit.study.table.dates
-    length = fit.study.likelihood.classes.midpoints
+    dates = fit.data.table.dates
+    length = fit.data.likelihood.classes.midpoints
     across, up = np.meshgrid(dates, length, indexing="ij")
     residual = fit.pearson_residuals
     unit = min(2500 / max(residual.shape) ** 1.3, 30)
@@ -164,9 +166,11 @@ def plot_residuals(fit: FrequencyFit, look: Look) -> Figure:
     return fig
 
 
-def plot_surface(fit: FrequencyFit, ax: Axes | None, look: Look) -> Figure:
+def plot_surface(
+    fit: FrequencyFit, ax: Axes | None, fig_options: FigureOptions
+) -> Figure:
     Linf, rate, rise = tables.surface(fit)
-    figure, ax = one_panel(ax, look, (6.4, 4.8))
+    figure, ax = one_panel(ax, fig_options, (6.4, 4.8))
     norm = colors.BoundaryNorm(_LEVELS, 256, extend="max")
     filled = ax.contourf(
         Linf,
@@ -178,7 +182,7 @@ def plot_surface(fit: FrequencyFit, ax: Axes | None, look: Look) -> Figure:
         extend="max",
     )
     ax.figure.colorbar(filled, ax=ax, label="rise in deviance, over the dispersion")
-    name = fit.study.growth.curve.clock.rate.name
+    name = fit.data.growth.curve.clock.rate.name
     limits = {
         "xlim": (Linf.min(), min(Linf.max(), 3 * fit.params[0])),
         "ylim": (rate.min(), rate.max()),

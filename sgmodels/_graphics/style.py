@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from sgmodels._graphics.figure_options import Look
+from sgmodels._graphics.figure_options import FigureOptions
 
 try:
     from matplotlib import pyplot
@@ -62,7 +62,7 @@ def in_years(name: str) -> str:
 
 
 def panels(
-    look: Look,
+    fig_options: FigureOptions,
     count: int,
     size: tuple[float, float],
     columns: int | None = None,
@@ -71,9 +71,12 @@ def panels(
     """Return a figure and a grid of axes, each of `size` inches in a new figure."""
     columns = columns or (count if count <= 3 else int(np.ceil(np.sqrt(count))))
     rows = -(-count // columns)
-    figsize = look.figsize or (size[0] * columns, size[1] * rows)
-    fig = look.fig or pyplot.figure(
-        FigureClass=_TextFigure, layout="constrained", figsize=figsize, dpi=look.dpi
+    figsize = fig_options.figsize or (size[0] * columns, size[1] * rows)
+    fig = fig_options.fig or pyplot.figure(
+        FigureClass=_TextFigure,
+        layout="constrained",
+        figsize=figsize,
+        dpi=fig_options.dpi,
     )
     axes = list(fig.subplots(rows, columns, squeeze=False, **options).ravel())
     for spare in axes[count:]:
@@ -84,11 +87,11 @@ def panels(
 
 
 def one_panel(
-    ax: Axes | None, look: Look, size: tuple[float, float]
+    ax: Axes | None, fig_options: FigureOptions, size: tuple[float, float]
 ) -> tuple[Any, Axes]:
     """Return the user's axes and their figure, or new ones."""
     if ax is None:
-        [ax] = panels(look, 1, size)[1]
+        [ax] = panels(fig_options, 1, size)[1]
     return ax.figure, ax
 
 

@@ -11,7 +11,7 @@ from sgmodels._analysis.bands import Bands
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.replicates import Replicates
 from sgmodels._graphics.style import Axes, in_years, literal, scatter
-from sgmodels._input.new_data import Points
+from sgmodels._input.new_data import PredictionDesign
 from sgmodels._likelihoods.errors.normal import Normal
 from sgmodels._likelihoods.sufficient_statistics import observations
 from sgmodels._typing import Array, Mask
@@ -21,7 +21,7 @@ _LONGEST = 40  # years of a tagged animal's life that are drawn
 _MOST_BIRTHDAYS = 4
 
 
-class Life(NamedTuple):
+class Trajectory(NamedTuple):
     """A stretch of one animal's life: its place `across` the plot, and the cells' `x`."""
 
     across: Array
@@ -33,16 +33,16 @@ def predicted(
 ) -> Bands:
     """Return the population's curve in one stratum."""
     n = x.shape[1]
-    study = fit.study
-    weight = np.full(n, np.median(study.rows.weight))
+    data = fit.data
+    weight = np.full(n, np.median(data.rows.weight))
     level, known = (
-        (None, None) if study.levels is None else (np.arange(n), np.full(n, -1))
+        (None, None) if data.levels is None else (np.arange(n), np.full(n, -1))
     )
     cells = observations(x, np.full(n, stratum), np.zeros(n), weight, level)
-    problem = study.problem.on(cells)
-    if not study.likelihood.pools:  # draw growth itself, and not what would be measured
-        problem = replace(problem, likelihood=Normal(study.growth))
-    at = Points(problem, np.ones(n, bool), None, known)
+    problem = data.problem.on(cells)
+    if not data.likelihood.pools:  # draw growth itself, and not what would be measured
+        problem = replace(problem, likelihood=Normal(data.growth))
+    at = PredictionDesign(problem, np.ones(n, bool), None, known)
     return Bands(fit, at, bootstrap)
 
 
@@ -53,9 +53,9 @@ class AgeAxis:
 
     def __init__(self, fit: Fit) -> None:
         self.fit = fit
-        self.x = fit.study.rows.x
-        self.y = fit.study.sample.used.y
-        self.names = [literal(name) for name in fit.study.sample.names]
+        self.x = fit.data.rows.x
+        self.y = fit.data.sample.used.y
+        self.names = [literal(name) for name in fit.data.sample.names]
 
     def labels(self) -> tuple[str, str]:
         return in_years(self.names[1]), self.names[0]
@@ -64,17 +64,17 @@ class AgeAxis:
         """Draw some of the observations."""
         scatter(ax, self.x[-1, rows], self.y[rows], colour)
 
-    def lives(self, rows: Mask) -> list[Life]:
+    def trajectories(self, rows: Mask) -> list[Trajectory]:
         """Return the lives that stand for some of the observations."""
         age = np.linspace(self.x[-1, rows].min(), self.x[-1, rows].max(), _POINTS)
-        return [Life(age, age[None])]
+        return [Trajectory(age, age[None])]
 
-    def seen_by(self, other: Fit, life: Life) -> Array:
+    def seen_by(self, other: Fit, trajectory: Trajectory) -> Array:
         """Return a life's x, as another fit reads it."""
         return (
-            life.x
-            if other.study.options.dated
-            else life.x[-3 if len(life.x) > 2 else -1 :]
+            trajectory.x
+            if other.data.options.dated
+            else trajectory.x[-3 if len(trajectory.x) > 2 else -1 :]
         )
 
 
@@ -96,7 +96,7 @@ class CalendarAxis(AgeAxis):
     def draw(self, ax: Axes, rows: Mask, colour: str) -> None:
         scatter(ax, (self.birth + self.x[1])[rows], self.y[rows], colour)
 
-    def lives(self, rows: Mask) -> list[Life]:
+    def trajectories(self, rows: Mask) -> list[Trajectory]:
         birth = self.birth[rows]
         age = self.x[1, rows]
         days = np.unique(birth)
@@ -112,7 +112,7 @@ class CalendarAxis(AgeAxis):
         for own in (cohort == each for each in np.unique(cohort)):
             ages = np.linspace(age[own].min(), age[own].max(), _POINTS)
             born = np.full(_POINTS, np.median(birth[own]))
-            found.append(Life(born + ages, np.array([born, ages])))
+            found.append(Trajectory(born + ages, np.array([born, ages])))
         return found
 
 
@@ -128,18 +128,18 @@ class TagAxis(AgeAxis):
         across = "years (each animal is moved to meet the curve)"
         return across, f"{self.names[1]} to {self.names[0]}"
 
-    def _life(self, rows: Mask, years: float, points: int) -> Life:
+    def _trajectory(self, rows: Mask, years: float, points: int) -> Trajectory:
         L1, T1 = self.x[:2, rows]
         start = T1[np.argmin(L1)] % 1
         time = start + np.linspace(0, years, points)
-        return Life(time, np.array(np.broadcast_arrays(L1.min(), start, time)))
+        return Trajectory(time, np.array(np.broadcast_arrays(L1.min(), start, time)))
 
     def _ends(self, rows: Mask) -> Array:
         """Return the two ends of each animal's line, (animals, 2, 2)."""
         L1, T1, T2 = self.x[:3, rows]
-        study = self.fit.study
-        ahead = self._life(rows, _LONGEST, 50 * _LONGEST)
-        stratum = study.rows.stratum[rows][0]
+        data = self.fit.data
+        ahead = self._trajectory(rows, _LONGEST, 50 * _LONGEST)
+        stratum = data.rows.stratum[rows][0]
         length = np.maximum.accumulate(
             predicted(self.fit, stratum, ahead.x).predicted_mean
         )
@@ -147,7 +147,7 @@ class TagAxis(AgeAxis):
             length[-1] - length[0]
         )  # beyond this, age is arbitrary
         meets = np.interp(np.minimum(L1, reach), length, ahead.across)
-        release = T1 + np.rint(meets - T1) if study.problem.space.angle else meets
+        release = T1 + np.rint(meets - T1) if data.problem.space.angle else meets
         return np.array([[release, L1], [release + T2 - T1, self.y[rows]]]).transpose(
             2, 0, 1
         )
@@ -160,16 +160,18 @@ class TagAxis(AgeAxis):
         )
         scatter(ax, ends[:, 1, 0], ends[:, 1, 1], colour)
 
-    def lives(self, rows: Mask) -> list[Life]:
-        start = self._life(rows, 0, 1).across[0]
-        return [self._life(rows, self._ends(rows)[:, 1, 0].max() - start, _POINTS)]
+    def trajectories(self, rows: Mask) -> list[Trajectory]:
+        start = self._trajectory(rows, 0, 1).across[0]
+        return [
+            self._trajectory(rows, self._ends(rows)[:, 1, 0].max() - start, _POINTS)
+        ]
 
 
 def axis_for(fits: Sequence[Fit]) -> AgeAxis:
     """Return the axis on which some fits can all be drawn, with the first's data."""
-    if len({fit.study.growth.origin is None for fit in fits}) > 1:
+    if len({fit.data.growth.origin is None for fit in fits}) > 1:
         raise ValueError("Fits to ages and to tagging data cannot share a plot.")
-    if fits[0].study.growth.origin is None:
+    if fits[0].data.growth.origin is None:
         return TagAxis(fits[0])
-    dated = [fit for fit in fits if fit.study.options.dated]
+    dated = [fit for fit in fits if fit.data.options.dated]
     return CalendarAxis(dated[0]) if dated else AgeAxis(fits[0])

@@ -6,7 +6,7 @@ import pandas as pd
 from sgmodels._analysis import profiles
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.replicates import Replicates
-from sgmodels._graphics.figure_options import Look
+from sgmodels._graphics.figure_options import FigureOptions
 from sgmodels._graphics.style import (
     COLOURS,
     GREY,
@@ -34,7 +34,7 @@ def plot_profile(
             "One ax holds one profile. Name a single parameter, or pass fig."
         )
     figure, axes = (
-        panels(Look(fig), len(chosen), (3.2, 2.6), sharey=True)
+        panels(FigureOptions(fig), len(chosen), (3.2, 2.6), sharey=True)
         if ax is None
         else (ax.figure, [ax])
     )
@@ -53,7 +53,7 @@ def plot_profile(
             linestyle=":",
             label=f"{100 * (1 - alpha):g}% limit",
         )
-        each.set(xlabel=literal(fit.study.names[j]), ylim=(0, 1.8 * max(cutoffs) ** 2))
+        each.set(xlabel=literal(fit.data.names[j]), ylim=(0, 1.8 * max(cutoffs) ** 2))
         if ax is not None or each.get_subplotspec().is_first_col():  # type: ignore[union-attr]
             each.set(ylabel="rise in deviance")
     axes[0].legend(frameon=False, fontsize="small", loc="upper center")
@@ -82,7 +82,7 @@ def plot_pairs(bootstrap: Replicates, params: Names, fig: Figure | None) -> Figu
     count = len(names)
     ranges = {name: _robust_range(draws[name]) for name in names}
     side = max(1.5, 4 / count)
-    fig, axes = panels(Look(fig), count**2, (side, side), columns=count)
+    fig, axes = panels(FigureOptions(fig), count**2, (side, side), columns=count)
     for (row, column), ax in zip(np.ndindex(count, count), axes, strict=True):
         across = names[column]
         up = names[row]

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from sgmodels._input import designs as design_matrices
 from sgmodels._input.alignment import Rows, by_label
 from sgmodels._input.columns import as_series, named, split_columns
-from sgmodels._input.data_kinds import Kind
+from sgmodels._input.data_kinds import DataKind
 from sgmodels._input.formula import Formula
 from sgmodels._input.frames import as_pandas
 from sgmodels._input.sample import Sample, collect, common_index
@@ -19,7 +19,7 @@ from sgmodels._messages import listed, warn_of_lookalikes
 from sgmodels._typing import Indices, Mask
 
 
-class Extras(NamedTuple):
+class KeywordColumns(NamedTuple):
     """The columns that a model takes by keyword."""
 
     weights: Column | None = None
@@ -29,7 +29,11 @@ class Extras(NamedTuple):
 
 
 def from_arrays(
-    kind: Kind, endog: ArrayLike, exog: ArrayLike, extras: Extras, missing: str
+    kind: DataKind,
+    endog: ArrayLike,
+    exog: ArrayLike,
+    extras: KeywordColumns,
+    missing: str,
 ) -> Sample:
     """Return the sample in some arrays or pandas objects."""
     for name, values in zip(
@@ -94,11 +98,11 @@ def _column_names(values: Column | None, frame: pd.DataFrame) -> list[str]:
 
 
 def from_table(
-    kind: Kind,
+    kind: DataKind,
     formula: Formula,
     frame: pd.DataFrame,
     subset: ArrayLike | None,
-    extras: Extras,
+    extras: KeywordColumns,
     missing: str,
 ) -> tuple[Sample, Formula]:
     """Return the sample that a formula picks from a table, and the final formula."""
@@ -182,7 +186,7 @@ def _positions(subset: ArrayLike | None, index: pd.Index) -> Indices:
 
 
 def _collect(
-    kind: Kind,
+    kind: DataKind,
     length: pd.Series,
     predictors: list[pd.Series],
     missing: str,

@@ -11,7 +11,7 @@ import numpy as np
 from sgmodels._inference import covariance
 from sgmodels._inference.covariance import Covariance
 from sgmodels._inference.residuals import leverage
-from sgmodels._input.model_data import Study
+from sgmodels._input.model_data import ModelData
 from sgmodels._input.sample import Sample, check_clusters
 from sgmodels._likelihoods.sufficient_statistics import distinct
 from sgmodels._messages import listed
@@ -102,28 +102,28 @@ class CovarianceChoice:
             if cluster is not None:
                 check_clusters(cluster)
 
-    def inflation(self, study: Study) -> float:
+    def inflation(self, data: ModelData) -> float:
         """Return the factor by which this choice enlarges sigma squared."""
-        n = len(study.rows)
-        return n / (n - study.df_model) if self.name == "nls" and study.k_extra else 1.0
+        n = len(data.rows)
+        return n / (n - data.df_model) if self.name == "nls" and data.k_extra else 1.0
 
-    def compute(self, study: Study, params: Array) -> Covariance:
+    def compute(self, data: ModelData, params: Array) -> Covariance:
         if self.name == "nls":
-            return covariance.expected(study.problem, params).scaled(
-                self.inflation(study)
+            return covariance.expected(data.problem, params).scaled(
+                self.inflation(data)
             )
-        bread = covariance.observed(study.problem, params)
+        bread = covariance.observed(data.problem, params)
         if self.name == "nonrobust":
             return bread
-        scores = study.scores(params)
+        scores = data.scores(params)
         if self.cluster is None:
-            return bread.sandwich(study.by_unit(scores) * self._enlarged(study, params))
-        parts = [self._clustered(study, bread, scores, self.cluster)]
+            return bread.sandwich(data.by_unit(scores) * self._enlarged(data, params))
+        parts = [self._clustered(data, bread, scores, self.cluster)]
         if self.crossed is None:
             return parts[0]
         # Cameron, Gelbach and Miller (2011): each way, less what they have in common.
         for cluster in self.crossed, distinct([self.cluster, self.crossed]):
-            parts.append(self._clustered(study, bread, scores, cluster))
+            parts.append(self._clustered(data, bread, scores, cluster))
         matrix = parts[0].matrix + parts[1].matrix - parts[2].matrix
         if np.any(np.diag(matrix) < 0):  # their cure, on a scale without units
             size = np.sqrt(np.diag(bread.matrix)) + 1e-300
@@ -133,23 +133,21 @@ class CovarianceChoice:
             )
         return replace(bread, matrix=matrix)
 
-    def _enlarged(self, study: Study, params: Array) -> Array | float:
+    def _enlarged(self, data: ModelData, params: Array) -> Array | float:
         """Return the factor by which MacKinnon and White (1985) enlarge each score."""
         if self.name in ("HC2", "HC3"):
-            left = np.maximum(1 - leverage(study.by_row, params), 1e-10)[:, None]
+            left = np.maximum(1 - leverage(data.by_row, params), 1e-10)[:, None]
             return np.asarray(left ** (-1 if self.name == "HC3" else -0.5))
-        n = len(study.rows if study.levels is None else study.levels)
+        n = len(data.rows if data.levels is None else data.levels)
         return (
-            float(np.sqrt(n / max(n - study.df_model, 1)))
-            if self.name == "HC1"
-            else 1.0
+            float(np.sqrt(n / max(n - data.df_model, 1))) if self.name == "HC1" else 1.0
         )
 
     def _clustered(
-        self, study: Study, bread: Covariance, scores: Array, cluster: Indices
+        self, data: ModelData, bread: Covariance, scores: Array, cluster: Indices
     ) -> Covariance:
         sums = covariance.cluster_sums(scores, cluster)
         n = len(scores)
-        k = study.df_model + study.k_extra
+        k = data.df_model + data.k_extra
         correction = len(sums) / (len(sums) - 1) * (n - 1) / max(n - k, 1)
         return bread.sandwich(sums).scaled(correction if self.corrected else 1)

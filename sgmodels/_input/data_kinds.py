@@ -45,7 +45,7 @@ def _times_of_year(times: Array) -> int:
     return count
 
 
-class Kind(ABC):
+class DataKind(ABC):
     """The checks and words for one kind of data.
 
     Attributes
@@ -68,7 +68,7 @@ class Kind(ABC):
     by_calendar = False  # whether to give times of year as days too
     has_counts = False  # whether weights are counts, of which 0 is data
 
-    def given(self, options: Options, curve: Curve, terms: int) -> Kind:
+    def with_options(self, options: Options, curve: Curve, terms: int) -> DataKind:
         """Return the kind that a model with so many `terms` has, or refuse its options."""
         return self
 
@@ -105,7 +105,7 @@ class Kind(ABC):
         """Refuse data that show no growth."""
 
 
-class Ages(Kind):
+class Ages(DataKind):
     growth: ClassVar[type[Growth]] = LengthAtAge
     names: ClassVar[tuple[str, ...]] = ("length", "age")
     title = "Growth"
@@ -113,7 +113,7 @@ class Ages(Kind):
     terms = "one age term, as in 'length ~ age'"
     design_point = "distinct age"
 
-    def given(self, options: Options, curve: Curve, terms: int) -> Kind:
+    def with_options(self, options: Options, curve: Curve, terms: int) -> DataKind:
         if options.errors not in INDEPENDENT:
             raise ValueError(
                 f'errors="{options.errors}" is for tagging data. For animals that '
@@ -189,7 +189,7 @@ class DatedAges(Ages):
         _check_dates(x.sum(axis=0), names[2], "TypicalVB")
 
 
-class Tags(Kind):
+class Tags(DataKind):
     growth: ClassVar[type[Growth]] = Increments
     names: ClassVar[tuple[str, ...]] = ("L2", "L1", "T1", "T2")
     title = "Tagging"
@@ -200,7 +200,7 @@ class Tags(Kind):
     )
     design_point = "distinct record"
 
-    def given(self, options: Options, curve: Curve, terms: int) -> Kind:
+    def with_options(self, options: Options, curve: Curve, terms: int) -> DataKind:
         if options.form:
             raise NotImplementedError(
                 "Tagging data hold no ages, and so no length at age zero: leave out form=."
@@ -289,7 +289,7 @@ class Liberties(Tags):
         return [L1, years]
 
 
-class Frequencies(Kind):
+class Frequencies(DataKind):
     """Lengths and their dates, without ages."""
 
     growth = Cohorts
@@ -300,7 +300,7 @@ class Frequencies(Kind):
     design_point = "date"
     by_calendar = has_counts = True
 
-    def given(self, options: Options, curve: Curve, terms: int) -> Kind:
+    def with_options(self, options: Options, curve: Curve, terms: int) -> DataKind:
         chosen = {**options.chosen(), "random": options.random, "dates": options.dated}
         if given := [name for name, value in chosen.items() if value]:
             raise NotImplementedError(

@@ -15,7 +15,7 @@ from sgmodels._input.length_classes import (
     classes_for,
     whole_animals,
 )
-from sgmodels._input.model_data import Study
+from sgmodels._input.model_data import ModelData
 from sgmodels._input.specification import Specification
 from sgmodels._likelihoods.frequencies.catch import Catch
 from sgmodels._likelihoods.frequencies.table import Table
@@ -29,7 +29,7 @@ _MOST_DATES = 1000
 _MOST_YEARS = 100
 
 
-class FrequencyStudy(Study):
+class FrequencyData(ModelData):
     """Its `rows` are the cells that hold animals, and their `level` is the date's number.
 
     Attributes
@@ -45,15 +45,15 @@ class FrequencyStudy(Study):
 
     def __init__(
         self,
-        given: Specification,
+        spec: Specification,
         designs: Designs | None = None,
         real_age: bool | None = None,
     ) -> None:
-        self.name = given.name
-        self.kind = given.kind
-        self.sample = given.sample
-        self.options = options = given.options
-        self.formula = given.formula
+        self.name = spec.name
+        self.kind = spec.kind
+        self.sample = spec.sample
+        self.options = options = spec.options
+        self.formula = spec.formula
         known = self.sample.known
         used = self.sample.used
         weight = np.ones(len(used)) if used.weights is None else used.weights
@@ -83,8 +83,8 @@ class FrequencyStudy(Study):
             self.rows, level=zeros
         )  # the year classes tie all of them together
 
-        assert isinstance(given.likelihood, Catch)
-        self.likelihood = given.likelihood.observing(cells, classes)
+        assert isinstance(spec.likelihood, Catch)
+        self.likelihood = spec.likelihood.observing(cells, classes)
         self.growth = self.likelihood.growth
         self.levels = None
         self.designs = Designs.shared(len(used))

@@ -29,7 +29,7 @@ _MOST_COMPONENTS = 30
 
 
 @dataclass(frozen=True)
-class OneSample:
+class MixtureData:
     """What a user gave `LengthMixture`."""
 
     sample: Sample
@@ -48,7 +48,7 @@ class OneSample:
         open_ends: bool,
         class_width: float | None,
         missing: str,
-    ) -> "OneSample":
+    ) -> "MixtureData":
         if spread not in SPREADS:
             raise ValueError(
                 f"Unknown spread {spread!r}. Use one of {listed(SPREADS)}."

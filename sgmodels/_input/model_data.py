@@ -30,7 +30,7 @@ from sgmodels.curves._parameter import UNBOUNDED
 from sgmodels.exceptions import InsufficientDataError
 
 
-class Study:
+class ModelData:
     """One population's data under one model, checked and ready to fit.
 
     Attributes
@@ -47,21 +47,21 @@ class Study:
 
     def __init__(
         self,
-        given: Specification,
+        spec: Specification,
         designs: Designs | None = None,
         real_age: bool | None = None,
     ) -> None:
-        self.name = given.name
-        self.kind = given.kind
-        self.sample = given.sample
-        self.options, self.formula = options, formula = given.options, given.formula
+        self.name = spec.name
+        self.kind = spec.kind
+        self.sample = spec.sample
+        self.options, self.formula = options, formula = spec.options, spec.formula
         used = self.sample.used
         if designs is None and formula is not None and formula.parameters:
             designs = design_matrices.build(formula, used.frame)
         self.designs = designs = designs or Designs.shared(len(used))
         weights = np.ones(len(used)) if used.weights is None else used.weights
-        likelihood = given.likelihood
-        if _share_real_age(given, designs) if real_age is None else real_age:
+        likelihood = spec.likelihood
+        if _share_real_age(spec, designs) if real_age is None else real_age:
             likelihood = likelihood.with_curve(
                 replace(likelihood.growth.curve, real_age=True)
             )
@@ -108,7 +108,7 @@ class Study:
         """Each observation's share of the log-likelihood that no parameter affects."""
         return self.likelihood.constants(self.sample.used.y, self.rows.weight)
 
-    def adding(self, added_term: Callable[[Array], float]) -> Study:
+    def adding(self, added_term: Callable[[Array], float]) -> ModelData:
         """Return this study with a user's term in its log-likelihood."""
         other = copy.copy(self)
         other.problem = replace(self.problem, added_term=added_term)
@@ -250,13 +250,13 @@ class Study:
         )
 
 
-def _share_real_age(given: Specification, designs: Designs) -> bool:
+def _share_real_age(spec: Specification, designs: Designs) -> bool:
     """Say whether t0 must be a real age, because seasons differ where it does not.
 
     On a clock that stops, t0 otherwise has a meaning only beside one ts and NGT.
     """
-    origin = given.likelihood.growth.origin
-    clock = given.curve.clock
+    origin = spec.likelihood.growth.origin
+    clock = spec.curve.clock
     season = [
         Block(p, UNBOUNDED, designs.matrices[p.name])
         for p in clock.season
@@ -265,7 +265,7 @@ def _share_real_age(given: Specification, designs: Designs) -> bool:
     if origin is None or not origin.shifts_by or not season:
         return False
     named = {
-        name.partition(":")[0] for name in (*given.options.fixed, *given.options.bounds)
+        name.partition(":")[0] for name in (*spec.options.fixed, *spec.options.bounds)
     }
     if origin.name in named or origin.name not in designs.matrices:
         return True

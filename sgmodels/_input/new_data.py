@@ -20,8 +20,8 @@ from sgmodels._input.columns import (
 from sgmodels._input.designs import Designs
 from sgmodels._input.formula import Formula
 from sgmodels._input.frames import as_frame, as_pandas
-from sgmodels._input.frequency_data import FrequencyStudy
-from sgmodels._input.model_data import Study
+from sgmodels._input.frequency_data import FrequencyData
+from sgmodels._input.model_data import ModelData
 from sgmodels._input.types import Labelled, NewData
 from sgmodels._likelihoods.frequencies.cohorts import AtAge
 from sgmodels._likelihoods.sufficient_statistics import observations
@@ -30,7 +30,7 @@ from sgmodels._typing import Array, Indices, Mask
 
 
 @dataclass(frozen=True)
-class Points:
+class PredictionDesign:
     """Places at which to evaluate a fit.
 
     Attributes
@@ -64,62 +64,64 @@ class Points:
         return (pd.Series if full.ndim == 1 else pd.DataFrame)(full, self.index)
 
 
-def points(
-    study: Study,
+def prediction_design(
+    data: ModelData,
     exog: NewData = None,
     transform: bool = True,
     weights: ArrayLike | None = None,
-) -> Points:
+) -> PredictionDesign:
     """Return the fit's own rows, or those of new data."""
     exog = as_pandas(exog)
-    if isinstance(study, FrequencyStudy):
-        return _frequency_points(study, exog, transform)
+    if isinstance(data, FrequencyData):
+        return _frequency_points(data, exog, transform)
     if exog is None:
-        used = study.sample.used
-        cells = study.rows
+        used = data.sample.used
+        cells = data.rows
         complete = np.ones(len(used), bool)
         index = used.index
-        space = study.problem.space
-        known = study.rows.level
+        space = data.problem.space
+        known = data.rows.level
     else:
-        columns, frame = _predictor_columns(study, exog, transform)
-        x = np.array(study.kind.predictors(columns))
+        columns, frame = _predictor_columns(data, exog, transform)
+        x = np.array(data.kind.predictors(columns))
         labelled = isinstance(exog, pd.Series | pd.DataFrame) or frame is not None
         index = columns[0].index if labelled else None
-        new = covariate_points(study, frame, np.isfinite(x.sum(axis=0)))
+        new = covariate_design(data, frame, np.isfinite(x.sum(axis=0)))
         complete = new.complete
         space = new.problem.space
-        level, known = _levels(study, frame, complete)
-        x = study.growth.arranged(x[:, complete])
+        level, known = _levels(data, frame, complete)
+        x = data.growth.arranged(x[:, complete])
         x = np.vstack(
-            [x, study.rows.x[len(x) :, :1] * np.ones(x.shape[1])]
+            [x, data.rows.x[len(x) :, :1] * np.ones(x.shape[1])]
         )  # its annotations
         cells = replace(new.problem.cells, x=x, level=level)
     if weights is not None:
         cells = replace(
             cells, weight=row_weights(weights, index, len(complete))[complete]
         )
-    return Points(
-        replace(study.problem, space=space, cells=cells), complete, index, known
+    return PredictionDesign(
+        replace(data.problem, space=space, cells=cells), complete, index, known
     )
 
 
-def _frequency_points(study: FrequencyStudy, exog: Any, transform: bool) -> Points:
+def _frequency_points(
+    data: FrequencyData, exog: Any, transform: bool
+) -> PredictionDesign:
     """Return points by age, for a cohort; or by date, for the catch."""
-    likelihood = study.problem.likelihood
-    index = study.sample.used.index
-    x = study.sample.used.x[0].round(7)
+    likelihood = data.problem.likelihood
+    index = data.sample.used.index
+    x = data.sample.used.x[0].round(7)
     if exog is not None:
         table = as_frame(exog) if isinstance(exog, dict | pd.DataFrame) else None
         if table is None:
             column = as_series(exog if np.ndim(exog) else [exog], "exog")
-            by_age = not holds_dates(column) and column.name != study.sample.names[1]
+            by_age = not holds_dates(column) and column.name != data.sample.names[1]
         else:
             by_age = "age" in table
             column = (
                 table["age"]
                 if by_age
-                else _predictor_columns(study, table, transform)[0][0]
+                else _predictor_columns(data, table, transform)[0][0]
             )
         index = (
             column.index if table is not None or isinstance(exog, pd.Series) else None
@@ -127,21 +129,23 @@ def _frequency_points(study: FrequencyStudy, exog: Any, transform: bool) -> Poin
         x = (
             to_numbers(column, "age")
             if by_age
-            else study.kind.predictors([column])[0].round(7)
+            else data.kind.predictors([column])[0].round(7)
         )
         if by_age:
-            likelihood = AtAge(study.growth)
+            likelihood = AtAge(data.growth)
             if np.any(x > 1000):
                 raise ValueError(
                     "Plain numbers are ages. For the catch on a date, give dates, or a "
-                    f"table with the column {study.sample.names[1]!r}."
+                    f"table with the column {data.sample.names[1]!r}."
                 )
     complete = ~np.isnan(x)
     n = complete.sum()
     cells = observations(
         x[None, complete], np.zeros(n, np.intp), np.zeros(n), np.ones(n)
     )
-    return Points(Problem(likelihood, study.problem.space, cells), complete, index)
+    return PredictionDesign(
+        Problem(likelihood, data.problem.space, cells), complete, index
+    )
 
 
 def row_weights(weights: ArrayLike, index: pd.Index | None, size: int) -> Array:
@@ -155,38 +159,38 @@ def row_weights(weights: ArrayLike, index: pd.Index | None, size: int) -> Array:
 
 
 def _levels(
-    study: Study, frame: pd.DataFrame | None, complete: Mask
+    data: ModelData, frame: pd.DataFrame | None, complete: Mask
 ) -> tuple[Indices | None, Indices | None]:
     """Return which new rows share a level, and which level of the fit each has.
 
     A row that names no level has a new one of its own.
     """
-    if study.levels is None:
+    if data.levels is None:
         return None, None
     own = np.arange(complete.sum())
-    names = list(study.levels.names)
+    names = list(data.levels.names)
     if frame is None or not all(name in frame for name in names):
         return own, np.full(len(own), -1)
     code, labels = to_codes([frame[name][complete] for name in names])
-    place = {label: i for i, label in enumerate(study.levels)}
+    place = {label: i for i, label in enumerate(data.levels)}
     known = np.array([*(place.get(label, -1) for label in labels), -1])[code]
     return np.where(code < 0, len(labels) + own, code), known
 
 
-def covariate_points(
-    study: Study, frame: pd.DataFrame | None, complete: Mask
-) -> Points:
+def covariate_design(
+    data: ModelData, frame: pd.DataFrame | None, complete: Mask
+) -> PredictionDesign:
     """Return points that have only covariates, for the rows marked complete."""
-    space = study.problem.space
+    space = data.problem.space
     designs = Designs.shared(complete.sum())
-    if study.designs.matrices:
-        if frame is None or study.formula is None:
+    if data.designs.matrices:
+        if frame is None or data.formula is None:
             raise ValueError(
                 "This fit has param_formulas, so new data must be a DataFrame that "
                 "has their columns too."
             )
         designs, known = design_matrices.for_new_rows(
-            study.formula, study.sample.used.frame, frame[complete]
+            data.formula, data.sample.used.frame, frame[complete]
         )
         complete = complete.copy()
         complete[complete] = known
@@ -195,18 +199,20 @@ def covariate_points(
     n = len(designs.stratum)
     cells = observations(np.zeros((1, n)), designs.stratum, np.zeros(n), np.ones(n))
     index = None if frame is None else frame.index
-    return Points(replace(study.problem, space=space, cells=cells), complete, index)
+    return PredictionDesign(
+        replace(data.problem, space=space, cells=cells), complete, index
+    )
 
 
 def _predictor_columns(
-    study: Study, exog: Any, transform: bool
+    data: ModelData, exog: Any, transform: bool
 ) -> tuple[list[pd.Series], pd.DataFrame | None]:
-    names = study.sample.names[1:]
-    formula = study.formula
+    names = data.sample.names[1:]
+    formula = data.formula
     if isinstance(exog, pd.Series):
         needed = list(names)
         if formula is not None and transform:
-            needed = list(formula.inputs(formula.predictors, study.sample.frame))
+            needed = list(formula.inputs(formula.predictors, data.sample.frame))
         if needed == [exog.name]:
             exog = exog.to_frame()
         elif needed and all(
@@ -215,7 +221,7 @@ def _predictor_columns(
             exog = exog.to_frame().T.infer_objects()
         elif (
             len(needed) > 1
-            and not study.options.dated
+            and not data.options.dated
             and not isinstance(exog.index, pd.RangeIndex)
         ):
             raise ValueError(
@@ -225,15 +231,15 @@ def _predictor_columns(
         frame = as_frame(exog)
         if formula is not None and transform:
             columns = [formula.evaluate(code, frame) for code in formula.predictors]
-            return columns + _dates(study, frame), frame
-        if all(name in frame for name in names[: len(names) - study.options.dated]):
+            return columns + _dates(data, frame), frame
+        if all(name in frame for name in names[: len(names) - data.options.dated]):
             return [
-                frame[name] for name in names[: len(names) - study.options.dated]
-            ] + _dates(study, frame), frame
+                frame[name] for name in names[: len(names) - data.options.dated]
+            ] + _dates(data, frame), frame
         return split_columns(frame, names), frame
-    if study.options.dated and np.ndim(exog) < 2:
+    if data.options.dated and np.ndim(exog) < 2:
         [age] = split_columns(exog if np.ndim(exog) else [exog], names[:1])
-        return [age, *_dates(study, age.to_frame())], None
+        return [age, *_dates(data, age.to_frame())], None
     if len(names) == 1 and np.ndim(exog) == 0:
         exog = [exog]
     elif len(names) > 1 and np.ndim(exog) == 1:
@@ -241,14 +247,14 @@ def _predictor_columns(
     return split_columns(exog, names), None
 
 
-def _dates(study: Study, frame: pd.DataFrame) -> list[pd.Series]:
+def _dates(data: ModelData, frame: pd.DataFrame) -> list[pd.Series]:
     """Return the column of dates, if the fit has one."""
-    name = study.sample.names[-1]
-    if not study.options.dated:
+    name = data.sample.names[-1]
+    if not data.options.dated:
         return []
     if name in frame:
         return [frame[name]]
-    if study.growth.curve.clock.season:
+    if data.growth.curve.clock.season:
         raise ValueError(
             "This fit's season follows the calendar, so new data must be a table that "
             f"has the date of each row too, in a column {name!r}."
@@ -257,26 +263,26 @@ def _dates(study: Study, frame: pd.DataFrame) -> list[pd.Series]:
 
 
 def group_columns(
-    formula: Formula | None, names: list[str], data: Labelled, groups: Any
+    formula: Formula | None, names: list[str], table: Labelled, groups: Any
 ) -> list[pd.Series]:
     """Return the labels of new rows' groups, from `groups` or else from the data."""
-    if groups is None and isinstance(data, pd.DataFrame):
+    if groups is None and isinstance(table, pd.DataFrame):
         if formula is not None and formula.groups:
-            return [formula.evaluate(code, data) for code in formula.groups]
-        groups = data[names] if all(name in data for name in names) else None
+            return [formula.evaluate(code, table) for code in formula.groups]
+        groups = table[names] if all(name in table for name in names) else None
     if groups is None:
         raise ValueError(
             f"Give each row's group, as a column {listed(map(repr, names))} or as "
             "groups=."
         )
     if isinstance(groups, tuple) or np.ndim(groups) == 0:
-        groups = [groups] * len(data)
+        groups = [groups] * len(table)
     if isinstance(groups, pd.Series | pd.DataFrame) and not isinstance(
-        data, np.ndarray
+        table, np.ndarray
     ):
-        groups = by_label(groups, data.index, "groups")
-    if len(groups) != len(data):
-        raise ValueError(f"groups has {len(groups)} values for {len(data)} rows.")
+        groups = by_label(groups, table.index, "groups")
+    if len(groups) != len(table):
+        raise ValueError(f"groups has {len(groups)} values for {len(table)} rows.")
     if len(names) == 1:
         return [as_series(groups, "groups")]
     return [column for _, column in pd.DataFrame(groups).items()]

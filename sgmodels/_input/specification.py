@@ -5,7 +5,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from sgmodels._input.data_kinds import Kind
+from sgmodels._input.data_kinds import DataKind
 from sgmodels._input.formula import Formula
 from sgmodels._input.options import Options
 from sgmodels._input.sample import Sample
@@ -22,7 +22,7 @@ class Specification:
     """A model's name, curve and kind of data, with the user's sample and options."""
 
     name: str
-    kind: Kind
+    kind: DataKind
     curve: Curve
     sample: Sample
     options: Options

@@ -7,18 +7,18 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from sgmodels._inference.residuals import location_and_scale
-from sgmodels._input.frequency_data import FrequencyStudy
-from sgmodels._input.model_data import Study
+from sgmodels._input.frequency_data import FrequencyData
+from sgmodels._input.model_data import ModelData
 from sgmodels._messages import listed
 from sgmodels._typing import Array
 
 Start = ArrayLike | Mapping[str, float]
 
 
-def starting_values(study: Study, start_params: Start) -> Array:
+def starting_values(data: ModelData, start_params: Start) -> Array:
     """Return a whole vector from the user's start, in which sigma is optional."""
-    space = study.problem.space
-    names = study.names
+    space = data.problem.space
+    names = data.names
     curve = space.curve_size
     if isinstance(start_params, pd.Series) and set(start_params.index) <= set(names):
         start_params = start_params.to_dict()
@@ -50,7 +50,7 @@ def starting_values(study: Study, start_params: Start) -> Array:
     if angle and space.amplitude and start[space.where[space.amplitude.name]] < 0:
         start[space.where[space.amplitude.name]] *= -1  # which is the same curve
         start[angle] += 0.5
-    start[curve:] = _scatter(study, start)
+    start[curve:] = _scatter(data, start)
     start[: len(given)][curve:] = given[curve:]
     start[curve:] = np.nan_to_num(start[curve:], nan=1.0).clip(*space.box[:, curve:])
     if angle and np.isfinite(low := space.box[0, angle]):
@@ -66,17 +66,17 @@ def starting_values(study: Study, start_params: Start) -> Array:
 
 
 @np.errstate(all="ignore")
-def _scatter(study: Study, start: Array) -> Array:
+def _scatter(data: ModelData, start: Array) -> Array:
     """Return starts for the scatter that suit the curve of a vector, in which it is 1."""
-    space = study.problem.space
-    cells = study.problem.cells
-    if isinstance(study, FrequencyStudy):
+    space = data.problem.space
+    cells = data.problem.cells
+    if isinstance(data, FrequencyData):
         held = {
             b.name: b.bounds if b.parameter.nuisance else (start[at][0], start[at][0])
             for b, at in space
         }
-        guess = study.likelihood.grids(cells, held)[0].complete({})
-        return np.concatenate([guess[name] for name in study.nuisance_names])
-    centre, scale = location_and_scale(study.by_row, start)
-    squares = study.rows.weight * ((study.rows.mean - centre) / scale) ** 2
+        guess = data.likelihood.grids(cells, held)[0].complete({})
+        return np.concatenate([guess[name] for name in data.nuisance_names])
+    centre, scale = location_and_scale(data.by_row, start)
+    squares = data.rows.weight * ((data.rows.mean - centre) / scale) ** 2
     return np.asarray(start[space.curve_size :] * np.sqrt(np.mean(squares)))

@@ -17,21 +17,21 @@ from sgmodels._analysis.notes.fit_warnings import warn_about
 from sgmodels._inference import derivatives
 from sgmodels._inference.covariance import observed
 from sgmodels._input import arguments as intake
-from sgmodels._input.arguments import Extras
+from sgmodels._input.arguments import KeywordColumns
 from sgmodels._input.columns import count_columns
-from sgmodels._input.data_kinds import Kind
+from sgmodels._input.data_kinds import DataKind
 from sgmodels._input.designs import Designs
 from sgmodels._input.formula import Formula
 from sgmodels._input.frames import as_frame
-from sgmodels._input.model_data import Study
-from sgmodels._input.new_data import points
+from sgmodels._input.model_data import ModelData
+from sgmodels._input.new_data import prediction_design
 from sgmodels._input.options import Options, random_term
 from sgmodels._input.sample import Sample
 from sgmodels._input.specification import Specification
 from sgmodels._input.start_params import Start
 from sgmodels._input.types import Bounds, Column, NewData, Random, Table
 from sgmodels._messages import counted, listed
-from sgmodels._models.fitting import Plan, fit_groups, fit_one
+from sgmodels._models.fitting import FitOptions, fit_groups, fit_one
 from sgmodels._models.subclassing import FromFormula, overrides
 from sgmodels._results.fit_return_types import EitherResults
 from sgmodels._results.saving import Storable
@@ -87,8 +87,8 @@ class GrowthModel(Storable, GenericLikelihoodModel):
     """
 
     _curve: ClassVar[Curve]
-    _data_kind: ClassVar[Kind]
-    _study_type: ClassVar[type[Study]] = Study
+    _data_kind: ClassVar[DataKind]
+    _data_type: ClassVar[type[ModelData]] = ModelData
     _parameters_doc: ClassVar[str | None] = None
     _from_formula: FromFormula
 
@@ -118,18 +118,22 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         term, levels = random_term(random)
         options = Options.checked(fixed, bounds, errors, term, dates is not None, form)
         self._take(
-            endog, exog, Extras(weights, groups, levels, dates), options, missing
+            endog,
+            exog,
+            KeywordColumns(weights, groups, levels, dates),
+            options,
+            missing,
         )
 
     def _take(
         self,
         endog: ArrayLike,
         exog: ArrayLike,
-        extras: Extras,
+        extras: KeywordColumns,
         options: Options,
         missing: str,
     ) -> None:
-        kind = self._data_kind.given(options, self._curve, count_columns(exog))
+        kind = self._data_kind.with_options(options, self._curve, count_columns(exog))
         sample = intake.from_arrays(kind, endog, exog, extras, missing)
         found: FromFormula | None = self.__dict__.pop("_from_formula", None)
         sample, formula = found.merged(sample) if found else (sample, None)
@@ -198,13 +202,13 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             )
         term, levels = random_term(random)
         options = Options.checked(fixed, bounds, errors, term, dates is not None, form)
-        extras = Extras(weights, groups, levels, dates)
+        extras = KeywordColumns(weights, groups, levels, dates)
         caller = getattr(eval_env, "namespace", eval_env)
         frame = as_frame({} if data is None else data)
         parsed, frame = Formula.parse(formula, param_formulas, frame.columns).bind(
             frame, caller
         )
-        kind = cls._data_kind.given(options, cls._curve, len(parsed.predictors))
+        kind = cls._data_kind.with_options(options, cls._curve, len(parsed.predictors))
         sample, parsed = intake.from_table(kind, parsed, frame, subset, extras, missing)
         if cls.__init__ is GrowthModel.__init__:
             if kwargs:
@@ -220,7 +224,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
 
     def _member(self, sample: Sample) -> GrowthModel:
         """Return the model of one group."""
-        model = self._of(sample, self._given.options, self._given.formula)
+        model = self._of(sample, self._spec.options, self._spec.formula)
         model.__dict__.update(self._attributes())
         return model
 
@@ -252,19 +256,19 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         real_age: bool | None = None,
     ) -> None:
         before = set(vars(self))
-        kind = self._data_kind.given(options, self._curve, len(sample.x))
+        kind = self._data_kind.with_options(options, self._curve, len(sample.x))
         curve = kind.curve(self._curve)
         name = type(self).__name__
         if options.form:
             curve = FromBirth(curve.clock, curve.shape)
-        self._given = given = Specification(name, kind, curve, sample, options, formula)
-        given.check()
+        self._spec = spec = Specification(name, kind, curve, sample, options, formula)
+        spec.check()
         self._single = (
             None
             if sample.labels is not None
-            else self._study_type(given, saved, real_age)
+            else self._data_type(spec, saved, real_age)
         )
-        names = [parameter.name for parameter in given.likelihood.parameters]
+        names = [parameter.name for parameter in spec.likelihood.parameters]
         if self._single is not None:
             names = self._single.names
             if saved is None:
@@ -296,8 +300,8 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         return float(self.loglike(params.copy())) - self._plain.loglike(params)
 
     def __repr__(self) -> str:
-        sample = self._given.sample
-        formula = self._given.formula
+        sample = self._spec.sample
+        formula = self._spec.formula
         text = (
             formula.text
             if formula
@@ -322,7 +326,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             self.fixed_params = np.where(space.free, np.nan, space.box[0])
 
     @property
-    def _study(self) -> Study:
+    def _model_data(self) -> ModelData:
         if self._single is None:
             raise NotImplementedError(
                 "A model with groups has no single likelihood or curve. Fit it, and "
@@ -331,7 +335,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         return self._single
 
     def _vector(self, params: ArrayLike) -> Array:
-        names = self._study.names
+        names = self._model_data.names
         if isinstance(params, pd.Series) and set(params.index) == set(names):
             params = params[names]
         vector = np.asarray(params, float)
@@ -382,7 +386,9 @@ class GrowthModel(Storable, GenericLikelihoodModel):
     def score(self, params: ArrayLike) -> Array:
         """Exact gradient of `loglike`."""
         return np.asarray(
-            derivatives.scores(self._study.problem, self._vector(params)).sum(axis=0)
+            derivatives.scores(self._model_data.problem, self._vector(params)).sum(
+                axis=0
+            )
         )
 
     def score_obs(self, params: ArrayLike) -> Array:
@@ -400,13 +406,13 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         """
         vector = self._vector(params)
         influence = (
-            self.score_obs(vector) @ observed(self._study.problem, vector).matrix
+            self.score_obs(vector) @ observed(self._model_data.problem, vector).matrix
         )
         return influence @ self.information(vector)
 
     def hessian(self, params: ArrayLike) -> Array:
         """Exact second derivatives of `loglike`."""
-        return derivatives.hessian(self._study.problem, self._vector(params))
+        return derivatives.hessian(self._model_data.problem, self._vector(params))
 
     def information(self, params: ArrayLike) -> Array:
         """Observed information, the negative of `hessian`."""
@@ -433,12 +439,12 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         ndarray
         """
         vector = params
-        nuisance = self._study.nuisance_names
-        if np.shape(params) == (len(self._study.names) - len(nuisance),):
+        nuisance = self._model_data.nuisance_names
+        if np.shape(params) == (len(self._model_data.names) - len(nuisance),):
             vector = np.r_[params, np.ones(len(nuisance))]
             if isinstance(params, pd.Series):
                 vector = pd.Series(vector, [*params.index, *nuisance])
-        at = points(self._study, exog)
+        at = prediction_design(self._model_data, exog)
         return at.spread(at.problem.mean(self._vector(vector)))
 
     def fit(
@@ -501,7 +507,9 @@ class GrowthModel(Storable, GenericLikelihoodModel):
                 f"fit() cannot use {unused} without one of statsmodels' methods."
             )
         options = {"disp": disp, "callback": callback, "retall": retall, **kwargs}
-        plan = Plan(start_params, method, maxiter, options, cov_type, cov_kwds, use_t)
+        plan = FitOptions(
+            start_params, method, maxiter, options, cov_type, cov_kwds, use_t
+        )
         found = fit_one(self, plan) if self._single else fit_groups(self, plan, n_jobs)
         warn_about(found._fit)
         return cast(EitherResults, found)

@@ -20,7 +20,7 @@ from sgmodels._estimation.problem import LocalFits, Problem
 from sgmodels._estimation.solver import MAXITER, solve
 from sgmodels._inference.covariance import observed_each
 from sgmodels._input.cov_type import CovarianceChoice
-from sgmodels._input.model_data import Study
+from sgmodels._input.model_data import ModelData
 from sgmodels._input.sample import Sample
 from sgmodels._input.specification import Specification
 from sgmodels._input.start_params import Start, starting_values
@@ -39,16 +39,16 @@ _MANY_GROUPS = 12  # fewer are searched one by one, exactly as each would be alo
 class Fittable(Protocol):
     """What fitting needs of a model."""
 
-    _given: Specification
+    _spec: Specification
 
     @property
-    def _study(self) -> Study: ...
+    def _model_data(self) -> ModelData: ...
 
     def _member(self, sample: Sample) -> Fittable: ...
 
 
 @dataclass(frozen=True)
-class Plan:
+class FitOptions:
     """The arguments of `fit`."""
 
     start_params: Start | None = None
@@ -61,24 +61,26 @@ class Plan:
 
     def choice(self, model: Fittable) -> CovarianceChoice:
         return CovarianceChoice.checked(
-            model._given.sample, self.cov_type, self.cov_kwds, self.use_t
+            model._spec.sample, self.cov_type, self.cov_kwds, self.use_t
         )
 
-    def task(self, study: Study) -> Callable[[], LocalFits]:
+    def task(self, data: ModelData) -> Callable[[], LocalFits]:
         """Return the numerical work, which holds only arrays and so can travel."""
         if self.start_params is None:
-            return partial(search, study.problem)
-        start = starting_values(study, self.start_params)[None]
+            return partial(search, data.problem)
+        start = starting_values(data, self.start_params)[None]
         maxiter = (
             0 if self.method else MAXITER if self.maxiter is None else self.maxiter
         )
-        return partial(solve, study.problem, start, maxiter=maxiter)
+        return partial(solve, data.problem, start, maxiter=maxiter)
 
-    def tasks(self, studies: Sequence[Study]) -> list[Callable[[], list[LocalFits]]]:
+    def tasks(
+        self, data_sets: Sequence[ModelData]
+    ) -> list[Callable[[], list[LocalFits]]]:
         """Return the work for some groups: in batches, if there are many that allow it."""
-        problems = [study.problem for study in studies]
+        problems = [data.problem for data in data_sets]
         if self.start_params is not None or not _stackable(problems):
-            return [partial(_alone, self.task(study)) for study in studies]
+            return [partial(_alone, self.task(data)) for data in data_sets]
         return [
             partial(_together, problems[chunk])
             for chunk in chunks(len(problems), 1, BATCH)
@@ -88,11 +90,11 @@ class Plan:
         self, model: Fittable, fits: LocalFits, choice: CovarianceChoice
     ) -> GrowthResults:
         """Return results from the work's outcome."""
-        study = model._study
+        data = model._model_data
         method = "search"
         report: dict[str, Any] = {}
         if self.start_params is not None:
-            fits = distinct_optima(study.problem, fits)
+            fits = distinct_optima(data.problem, fits)
             method = "local"
         if self.method is not None and len(fits):
             method = self.method
@@ -100,9 +102,9 @@ class Plan:
             if self.maxiter is not None:
                 options["maxiter"] = self.maxiter
             fits, report = optimizers.with_statsmodels(
-                study, fits.params[0], method, options
+                data, fits.params[0], method, options
             )
-            fits = distinct_optima(study.problem, fits)
+            fits = distinct_optima(data.problem, fits)
         if not len(fits):
             where = (
                 "inside the bounds"
@@ -112,12 +114,12 @@ class Plan:
             hint = ", which needs a positive mean length in every row"
             raise InsufficientDataError(
                 f"No curve {where} has a finite likelihood"
-                f"{hint if study.likelihood.relative else ''}."
+                f"{hint if data.likelihood.relative else ''}."
             )
         behind = fits.nll - fits.nll[0]
         converged = bool(fits.converged[0])
         fit = fit_for(
-            study, Estimate(fits.params, behind, converged, method, report), choice
+            data, Estimate(fits.params, behind, converged, method, report), choice
         )
         return results_of(model, fit)
 
@@ -135,12 +137,12 @@ def _find_covariances(fits: Sequence[Fit]) -> None:
     small = [
         f
         for f in fits
-        if len(f.study.problem.cells) <= 300 and f.choice.name == "nonrobust"
+        if len(f.data.problem.cells) <= 300 and f.choice.name == "nonrobust"
     ]
-    if _stackable([fit.study.problem for fit in small]):
+    if _stackable([fit.data.problem for fit in small]):
         for some in (small[chunk] for chunk in chunks(len(small), 1, BATCH)):
             found = observed_each(
-                [f.study.problem for f in some], np.array([f.params for f in some])
+                [f.data.problem for f in some], np.array([f.params for f in some])
             )
             for fit, covariance in zip(some, found, strict=True):
                 fit.covariance = covariance
@@ -162,15 +164,15 @@ def _together(problems: Sequence[Problem]) -> list[LocalFits]:
     ]
 
 
-def fit_one(model: Fittable, plan: Plan) -> GrowthResults:
+def fit_one(model: Fittable, plan: FitOptions) -> GrowthResults:
     """Fit a model without groups, giving no warnings."""
     choice = plan.choice(model)
-    return plan.finish(model, plan.task(model._study)(), choice)
+    return plan.finish(model, plan.task(model._model_data)(), choice)
 
 
-def fit_groups(model: Fittable, plan: Plan, n_jobs: int | None) -> GroupedResults:
+def fit_groups(model: Fittable, plan: FitOptions, n_jobs: int | None) -> GroupedResults:
     """Fit each group of a model apart, giving no warnings."""
-    samples = model._given.sample.split()
+    samples = model._spec.sample.split()
     members = {label: partial(model._member, each) for label, each in samples.items()}
     fits, failures = fit_each(members, plan, model, n_jobs)
     if not fits:
@@ -184,12 +186,12 @@ def fit_groups(model: Fittable, plan: Plan, n_jobs: int | None) -> GroupedResult
 
 def fit_each(
     members: Mapping[Hashable, Callable[[], Fittable]],
-    plan: Plan,
+    plan: FitOptions,
     whole: Fittable,
     n_jobs: int | None,
 ) -> tuple[dict[Hashable, GrowthResults], dict[Hashable, str]]:
     """Build and fit some groups of `whole`. Return the results and the failures."""
-    choices = plan.choice(whole).by_group(whole._given.sample)
+    choices = plan.choice(whole).by_group(whole._spec.sample)
     models = {}
     fits = {}
     failures = {}
@@ -200,7 +202,7 @@ def fit_each(
         except InsufficientDataError as error:
             models.pop(label, None)
             failures[label] = str(error)
-    tasks = plan.tasks([model._study for model in models.values()])
+    tasks = plan.tasks([model._model_data for model in models.values()])
     outcomes = chain.from_iterable(parallel.run(tasks, "fits", n_jobs))
     for (label, model), found in zip(models.items(), outcomes, strict=True):
         try:

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from statsmodels.tools.numdiff import approx_fprime
 
-from sgmodels._input.arguments import Extras
+from sgmodels._input.arguments import KeywordColumns
 from sgmodels._input.data_kinds import Frequencies
-from sgmodels._input.frequency_data import FrequencyStudy
+from sgmodels._input.frequency_data import FrequencyData
 from sgmodels._input.options import Options
 from sgmodels._input.types import Bounds
 from sgmodels._models.base import GrowthModel
@@ -48,7 +48,7 @@ class FrequencyModel(GrowthModel):
     """A growth curve fitted to length frequencies."""
 
     _data_kind = Frequencies()
-    _study_type = FrequencyStudy
+    _data_type = FrequencyData
     _parameters_doc = _PARAMETERS
 
     def __init__(
@@ -67,7 +67,7 @@ class FrequencyModel(GrowthModel):
     ) -> None:
         options = Options.checked(fixed, bounds, "normal")
         options = options.for_frequencies(class_width, age_classes, recruitments)
-        self._take(endog, exog, Extras(weights, groups), options, missing)
+        self._take(endog, exog, KeywordColumns(weights, groups), options, missing)
 
     def score_obs(self, params: ArrayLike) -> Array:
         """Gradient of `loglikeobs`, by differences, since the year classes move too."""

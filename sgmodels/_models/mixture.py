@@ -15,7 +15,7 @@ from sgmodels._analysis.notes.mixture import notes
 from sgmodels._analysis.notes.note import warn_of
 from sgmodels._estimation.problem import Problem
 from sgmodels._inference import derivatives
-from sgmodels._input.mixture_data import OneSample
+from sgmodels._input.mixture_data import MixtureData
 from sgmodels._likelihoods.frequencies.mixture import Mixture
 from sgmodels._messages import listed
 from sgmodels._results.mixture import MixtureResults, MixtureResultsWrapper
@@ -59,27 +59,27 @@ class LengthMixture(Storable, GenericLikelihoodModel):
         missing: str = "none",
     ) -> None:
         self._set_up(
-            OneSample.checked(
+            MixtureData.checked(
                 endog, weights, components, spread, open_ends, class_width, missing
             )
         )
 
-    def _set_up(self, given: OneSample) -> None:
-        self._given = given
-        self.weights = given.sample.known.weights
+    def _set_up(self, data: MixtureData) -> None:
+        self._spec = data
+        self.weights = data.sample.known.weights
         GenericLikelihoodModel.__init__(
-            self, pd.Series(given.sample.known.y, name=given.sample.names[0])
+            self, pd.Series(data.sample.known.y, name=data.sample.names[0])
         )
-        if given.components:
+        if data.components:
             self.data.xnames = mixture.names_of(
-                cast(Mixture, given.problem(given.components).likelihood)
+                cast(Mixture, data.problem(data.components).likelihood)
             )
             self.nparams = self.df_model = len(self.data.xnames)
 
     @classmethod
-    def _of(cls, given: OneSample) -> LengthMixture:
+    def _of(cls, data: MixtureData) -> LengthMixture:
         model = cls.__new__(cls)
-        model._set_up(given)
+        model._set_up(data)
         return model
 
     @classmethod
@@ -92,11 +92,11 @@ class LengthMixture(Storable, GenericLikelihoodModel):
     def _at(self, params: ArrayLike) -> tuple[Problem, Array, Array]:
         """Return the problem, its vector, and that vector's derivatives in `params`."""
         params = np.asarray(params, float)
-        given = self._given
-        count = given.components or max(
-            mixture.components_in(params.size, given.spread), 1
+        data = self._spec
+        count = data.components or max(
+            mixture.components_in(params.size, data.spread), 1
         )
-        problem = given.problem(count)
+        problem = data.problem(count)
         if params.shape != (problem.space.size - 1,):
             names = mixture.names_of(cast(Mixture, problem.likelihood))
             raise ValueError(
@@ -112,11 +112,9 @@ class LengthMixture(Storable, GenericLikelihoodModel):
 
     def _by_row(self, values: Array) -> Array:
         """Share out values for the classes, in the last axis, among their rows."""
-        given = self._given
-        place = given.place(given.sample.known.y)
-        share = (
-            given.counts * given.scale / np.maximum(given.cells.weight[place], 1e-300)
-        )
+        data = self._spec
+        place = data.place(data.sample.known.y)
+        share = data.counts * data.scale / np.maximum(data.cells.weight[place], 1e-300)
         return np.asarray(values[..., place] * share)
 
     def loglikeobs(self, params: ArrayLike) -> Array:
@@ -148,9 +146,7 @@ class LengthMixture(Storable, GenericLikelihoodModel):
     def predict(self, params: ArrayLike, exog: ArrayLike | None = None) -> Array:
         """Each length's probability of belonging to each component."""
         length = self.endog if exog is None else np.ravel(np.asarray(exog, float))
-        return mixture.MixtureFit(self._given, self._at(params)[1]).probabilities(
-            length
-        )
+        return mixture.MixtureFit(self._spec, self._at(params)[1]).probabilities(length)
 
     def fit(
         self, start_params: ArrayLike | None = None, *, disp: bool = False
@@ -168,14 +164,14 @@ class LengthMixture(Storable, GenericLikelihoodModel):
         -------
         MixtureResults
         """
-        given = self._given
+        data = self._spec
         if start_params is None:
-            fit = mixture.searched(given)
+            fit = mixture.searched(data)
         else:
             vector = self._at(start_params)[1]
             fits = mixture.fitted(
-                given,
-                mixture.components_in(len(vector) - 1, given.spread),
+                data,
+                mixture.components_in(len(vector) - 1, data.spread),
                 vector[None],
             )
             if not fits:
@@ -183,6 +179,6 @@ class LengthMixture(Storable, GenericLikelihoodModel):
             fit = fits[0]
         warn_of(notes(fit), "LengthMixture: ")
         model = (
-            self if given.components else self._of(replace(given, components=fit.count))
+            self if data.components else self._of(replace(data, components=fit.count))
         )
         return MixtureResultsWrapper(MixtureResults(model, fit))

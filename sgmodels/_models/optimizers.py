@@ -9,7 +9,7 @@ from statsmodels.base.model import GenericLikelihoodModel
 from sgmodels._estimation.problem import LocalFits, Problem
 from sgmodels._estimation.solver import solve
 from sgmodels._inference import derivatives
-from sgmodels._input.model_data import Study
+from sgmodels._input.model_data import ModelData
 from sgmodels._typing import Array
 
 # These optimisers' own limits stop them early in the valley between Linf and K.
@@ -91,10 +91,10 @@ class _Unconstrained(GenericLikelihoodModel):
 
 
 def with_statsmodels(
-    study: Study, start: Array, method: str, options: Mapping[str, Any]
+    data: ModelData, start: Array, method: str, options: Mapping[str, Any]
 ) -> tuple[LocalFits, dict[str, Any]]:
     """Return where one of statsmodels' optimisers ends, and what it reports."""
-    model = _Unconstrained(study.problem, start, len(study.rows))
+    model = _Unconstrained(data.problem, start, len(data.rows))
     settings = {
         "method": method,
         "maxiter": 500,
@@ -133,7 +133,7 @@ def with_statsmodels(
                 f"The {method} optimiser met a singular Hessian. Use the default fit."
             ) from error
     # No iterations: this only gives t0 and sigma their canonical values.
-    end = solve(study.problem, model.whole(fit.params)[None], maxiter=0)
+    end = solve(data.problem, model.whole(fit.params)[None], maxiter=0)
     # An optimiser's own word is not to be trusted, so see whether ours can do better.
-    end.converged[:] = end.nll < solve(study.problem, end.params).nll + _SHORT
-    return end, model.reported(fit.mle_retvals, -study.constants.mean())
+    end.converged[:] = end.nll < solve(data.problem, end.params).nll + _SHORT
+    return end, model.reported(fit.mle_retvals, -data.constants.mean())

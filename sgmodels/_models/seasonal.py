@@ -8,7 +8,7 @@ from typing import Any, cast
 from sgmodels._analysis.notes.fit_warnings import warn_about
 from sgmodels._input.options import Options
 from sgmodels._input.types import Table
-from sgmodels._models.fitting import Plan, fit_each, fit_groups, fit_one
+from sgmodels._models.fitting import FitOptions, fit_each, fit_groups, fit_one
 from sgmodels._models.named import PaulyVB, SomersVB
 from sgmodels._results.fit_return_types import EitherResults
 from sgmodels._results.grouped import GroupedResults
@@ -116,12 +116,12 @@ def fit_seasonal(
         errors=own.errors,
         **options,
     )
-    both = replace(model._given.options, fixed=both.fixed, bounds=both.bounds)
-    plan = Plan(cov_type=cov_type, cov_kwds=cov_kwds, use_t=use_t)
+    both = replace(model._spec.options, fixed=both.fixed, bounds=both.bounds)
+    plan = FitOptions(cov_type=cov_type, cov_kwds=cov_kwds, use_t=use_t)
 
     def pauly(fit: GrowthResults) -> PaulyVB:
         return PaulyVB._of(
-            fit._fit.study.sample, _without(both, "K", "C"), model._given.formula
+            fit._fit.data.sample, _without(both, "K", "C"), model._spec.formula
         )
 
     results: GrowthResults | GroupedResults

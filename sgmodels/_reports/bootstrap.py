@@ -18,10 +18,10 @@ def _header(alpha: float) -> list[str]:
 
 def of_replicates(replicates: Replicates, alpha: float, method: str) -> TextSummary:
     """Return the summary of one bootstrap."""
-    study = replicates.fit.study
+    data = replicates.fit.data
     left = {
-        "Dep. Variable": study.sample.names[0],
-        "Model": study.name,
+        "Dep. Variable": data.sample.names[0],
+        "Model": data.name,
         "Scheme": replicates.scheme,
     }
     right = {
@@ -52,7 +52,7 @@ def of_grouped_replicates(
         f"{label_text(label)}: Left out. {why}" for label, why in failures.items()
     ]
     left = {
-        "Dep. Variable": each.fit.study.sample.names[0],
+        "Dep. Variable": each.fit.data.sample.names[0],
         "Scheme": each.scheme,
         "Intervals": method,
     }

@@ -6,13 +6,13 @@ from sgmodels._reports.text import TextSummary, number
 
 
 def of_mixture(fit: MixtureFit, title: str | None) -> TextSummary:
-    given = fit.given
+    data = fit.data
     left = {
-        "Dep. Variable": given.sample.names[0],
+        "Dep. Variable": data.sample.names[0],
         "Components": fit.count,
-        "Spread": given.spread,
-        "Class Width": f"{given.classes.width:g}",
-        "Open Ends": given.open_ends,
+        "Spread": data.spread,
+        "Class Width": f"{data.classes.width:g}",
+        "Open Ends": data.open_ends,
         "Converged": fit.converged,
     }
     right = {

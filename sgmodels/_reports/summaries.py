@@ -10,7 +10,7 @@ from sgmodels._analysis.frequencies.fit import FrequencyFit
 from sgmodels._analysis.notes.fit_warnings import notes_on
 from sgmodels._input.cov_type import DESCRIPTIONS
 from sgmodels._input.dates import day_and_month, day_of_year
-from sgmodels._input.model_data import Study
+from sgmodels._input.model_data import ModelData
 from sgmodels._likelihoods.frequencies.cohorts import age_classes
 from sgmodels._likelihoods.sufficient_statistics import distinct
 from sgmodels._messages import label_text, listed
@@ -25,25 +25,25 @@ _SECTIONS = {
 _METHODS = {"search": "ML, global search", "local": "ML, from start_params"}
 
 
-def _data(study: Study, yname: str | None = None) -> Facts:
-    length, *predictors = study.sample.names
-    return {"Dep. Variable": yname or length, study.kind.heading: ", ".join(predictors)}
+def _data(data: ModelData, yname: str | None = None) -> Facts:
+    length, *predictors = data.sample.names
+    return {"Dep. Variable": yname or length, data.kind.heading: ", ".join(predictors)}
 
 
 def _method(fit: Fit, model: str) -> Facts:
-    study = fit.study
+    data = fit.data
     method = fit.estimate.method
     weighted = (
-        "" if study.sample.weights is None or study.kind.has_counts else ", weighted"
+        "" if data.sample.weights is None or data.kind.has_counts else ", weighted"
     )
     random = {}
-    if study.levels is not None:
+    if data.levels is not None:
         random["Random"] = (
-            f"{study.options.random} by {label_text(tuple(study.levels.names))}"
+            f"{data.options.random} by {label_text(tuple(data.levels.names))}"
         )
     return {
         "Model": model,
-        "Errors": study.likelihood.name + weighted,
+        "Errors": data.likelihood.name + weighted,
         **random,
         "Method": _METHODS.get(method, f"ML, {method}"),
         "Covariance Type": fit.choice.name,
@@ -67,10 +67,10 @@ def _notes(fit: Fit) -> list[str]:
 
 def _calendar(fit: Fit) -> str:
     """Return the season's days of the year, if it follows the calendar."""
-    study = fit.study
-    space = fit.study.problem.space
-    season = study.growth.curve.clock.season
-    if not study.kind.by_calendar or not season:
+    data = fit.data
+    space = fit.data.problem.space
+    season = data.growth.curve.clock.season
+    if not data.kind.by_calendar or not season:
         return ""
     if not all(space[each.name].shared for each in season):
         return "The season follows the calendar; derived() gives its days of the year."
@@ -79,7 +79,7 @@ def _calendar(fit: Fit) -> str:
         name: f"day {int(day_of_year(time[0] % 1))} ({day_and_month(time[0])})"
         for name, time in {
             **{e.name: p[e.name] for e in season},
-            **study.growth.curve.clock.calendar(p),
+            **data.growth.curve.clock.calendar(p),
         }.items()
     }
     slow = f"is slowest on {days['WP']}"
@@ -90,9 +90,9 @@ def _calendar(fit: Fit) -> str:
 
 
 def _scale(fit: Fit) -> str:
-    study = fit.study
-    if study.options.random and study.likelihood.centre == "median":
-        return f"sd_{study.options.random}, like sigma, is on the scale of log length."
+    data = fit.data
+    if data.options.random and data.likelihood.centre == "median":
+        return f"sd_{data.options.random}, like sigma, is on the scale of log length."
     return ""
 
 
@@ -100,8 +100,8 @@ def _errors(fit: Fit, digits: int = 4) -> dict[str, str]:
     """Return each standard error, or why there is none."""
     found = {}
     held = fit.at_bound
-    free = fit.study.problem.space.free
-    for name, is_free, error in zip(fit.study.names, free, fit.bse, strict=True):
+    free = fit.data.problem.space.free
+    for name, is_free, error in zip(fit.data.names, free, fit.bse, strict=True):
         why = "at bound" if name in held else "unknown" if is_free else "fixed"
         found[name] = number(error, digits) or why
     return found
@@ -115,13 +115,13 @@ def _test(statistic: float, pvalue: float) -> list[str]:
 
 
 def _points(fit: Fit) -> Facts:
-    study = fit.study
+    data = fit.data
     if not isinstance(fit, FrequencyFit):
-        count = distinct(list(study.problem.cells.x)).max() + 1
-        return {f"{study.kind.design_point.title()}s": int(count)}
-    likelihood = fit.study.likelihood
-    p = study.problem.values(fit.params)
-    ages = np.ceil(age_classes(study.growth.curve, p, likelihood.ages)).item()
+        count = distinct(list(data.problem.cells.x)).max() + 1
+        return {f"{data.kind.design_point.title()}s": int(count)}
+    likelihood = fit.data.likelihood
+    p = data.problem.values(fit.params)
+    ages = np.ceil(age_classes(data.growth.curve, p, likelihood.ages)).item()
     return {
         "Dates": len(fit.counts),
         "Class Width": f"{likelihood.classes.width:g}",
@@ -129,16 +129,16 @@ def _points(fit: Fit) -> Facts:
     }
 
 
-def _dropped(study: Study) -> int:
-    sample = study.sample
-    return int(np.sum(sample.missing if study.kind.has_counts else ~sample.kept))
+def _dropped(data: ModelData) -> int:
+    sample = data.sample
+    return int(np.sum(sample.missing if data.kind.has_counts else ~sample.kept))
 
 
-def _sections(study: Study, table: list[list[str]]) -> list[list[list[str]]]:
+def _sections(data: ModelData, table: list[list[str]]) -> list[list[list[str]]]:
     """Split the table of a fit to length frequencies, so that growth stands apart."""
     (_, *header), *rows = table
     parts: dict[str, list[list[str]]] = {}
-    for name, row in zip(study.names, rows, strict=True):
+    for name, row in zip(data.names, rows, strict=True):
         title = next(
             (title for title, names in _SECTIONS.items() if name in names), "Growth"
         )
@@ -154,20 +154,20 @@ def of_one(
     alpha: float = 0.05,
 ) -> TextSummary:
     """Return the summary of one fit."""
-    study = fit.study
-    names = study.names if xname is None else list(xname)
-    if len(names) != len(study.names):
-        raise ValueError(f"xname must have {len(study.names)} names.")
+    data = fit.data
+    names = data.names if xname is None else list(xname)
+    if len(names) != len(data.names):
+        raise ValueError(f"xname must have {len(data.names)} names.")
     left = {
-        **_data(study, yname),
+        **_data(data, yname),
         **_points(fit),
-        **_method(fit, study.name),
+        **_method(fit, data.name),
         "Converged": fit.estimate.converged,
     }
     right = {
         "No. Observations": fit.nobs,
-        "Rows Dropped": _dropped(study),
-        **({} if study.levels is None else {"No. Levels": len(study.levels)}),
+        "Rows Dropped": _dropped(data),
+        **({} if data.levels is None else {"No. Levels": len(data.levels)}),
         **(
             {"Df Residuals": fit.df_resid}
             if fit.dispersion is None
@@ -189,8 +189,8 @@ def of_one(
     source = DESCRIPTIONS[fit.choice.name]
     if np.isnan(fit.bse).any():
         source += " They are conditional on what is fixed or on a bound."
-    title = title or f"{study.growth.curve.name} {study.kind.title} Model Results"
-    tables = _sections(study, table) if isinstance(fit, FrequencyFit) else [table]
+    title = title or f"{data.growth.curve.name} {data.kind.title} Model Results"
+    tables = _sections(data, table) if isinstance(fit, FrequencyFit) else [table]
     return TextSummary(title, left, right, tables, [*_notes(fit), source])
 
 
@@ -200,14 +200,14 @@ def of_groups(grouped: GroupedFit, title: str | None = None) -> TextSummary:
     sample = grouped.sample
     first = next(iter(fits.values()))
     by = label_text(tuple(grouped.labels.names))
-    models = ", ".join(dict.fromkeys(fit.study.name for fit in fits.values()))
-    left = {**_data(first.study), **_method(first, models), "Grouped By": by}
+    models = ", ".join(dict.fromkeys(fit.data.name for fit in fits.values()))
+    left = {**_data(first.data), **_method(first, models), "Grouped By": by}
     of_all = f" of {len(grouped.labels)}" if grouped.failures else ""
     right = {
         "No. Groups": f"{len(fits)}{of_all}",
         "No. Observations": grouped.nobs,
         "Rows Dropped": len(sample)
-        - sum(len(f.study.sample) - _dropped(f.study) for f in fits.values()),
+        - sum(len(f.data.sample) - _dropped(f.data) for f in fits.values()),
         **_criteria(grouped),
     }
 
@@ -222,7 +222,7 @@ def of_groups(grouped: GroupedFit, title: str | None = None) -> TextSummary:
 
     params = grouped.by_parameter(lambda fit: fit.params)
     if first.dispersion is not None:  # the rest is in each group's own summary
-        params = params.drop(columns=first.study.nuisance_names)
+        params = params.drop(columns=first.data.nuisance_names)
         params["dispersion"] = [fit.dispersion for fit in fits.values()]
     table = [[by, "n", *params, "AIC", "notes"]]
     for (label, fit), values in zip(fits.items(), params.to_numpy(), strict=True):
@@ -236,7 +236,6 @@ def of_groups(grouped: GroupedFit, title: str | None = None) -> TextSummary:
         notes.append(f"Rows dropped because their group is missing: {orphans}.")
     notes.append(f"{DESCRIPTIONS[first.choice.name]} They are in brackets.")
     title = (
-        title
-        or f"{curve_name(grouped)} {first.study.kind.title} Model Results by Group"
+        title or f"{curve_name(grouped)} {first.data.kind.title} Model Results by Group"
     )
     return TextSummary(title, left, right, [table], notes)

@@ -125,10 +125,10 @@ def _rounded(value: float, decimals: int) -> str:
 
 def _cells(fit: Fit, limits: Array, usual: Mapping[str, int]) -> dict[str, str]:
     """Return each estimate and its interval, to its column's `usual` decimals."""
-    space = fit.study.problem.space
+    space = fit.data.problem.space
     held = fit.at_bound
     found = {}
-    for j, (name, value) in enumerate(zip(fit.study.names, fit.params, strict=True)):
+    for j, (name, value) in enumerate(zip(fit.data.names, fit.params, strict=True)):
         block = space.owner(j)[0]
         decimals = usual[name]
         if (
@@ -157,7 +157,7 @@ def _decimals(fits: Sequence[Fit], limits: Sequence[Array]) -> dict[str, int]:
     seen: dict[str, list[tuple[float, float]]] = {}
     for fit, own in zip(fits, limits, strict=True):
         for name, value, (low, high) in zip(
-            fit.study.names, fit.params, own, strict=True
+            fit.data.names, fit.params, own, strict=True
         ):
             bounded = np.isfinite(low) and np.isfinite(high) and low < high
             seen.setdefault(name, []).append(
@@ -233,7 +233,7 @@ def estimate_table(
             i for i, keys in enumerate(doubts.values(), 1) if (label, name) in keys
         )
         records.append(record | {"notes": ", ".join(map(str, cited))})
-    nuisance = {name for fit in present.values() for name in fit.study.nuisance_names}
+    nuisance = {name for fit in present.values() for name in fit.data.nuisance_names}
     if any(fit.dispersion for fit in present.values()):  # a table of growth alone
         usual = {name: each for name, each in usual.items() if name not in nuisance}
     criteria = [

@@ -12,7 +12,7 @@ from sgmodels._analysis import evaluation
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.frequencies import tables
 from sgmodels._analysis.frequencies.fit import FrequencyFit
-from sgmodels._graphics.figure_options import Look
+from sgmodels._graphics.figure_options import FigureOptions
 from sgmodels._input.dates import as_dates
 from sgmodels._input.types import NewData
 from sgmodels._likelihoods.sufficient_statistics import first_of_each
@@ -44,7 +44,7 @@ class FrequencyResults(GrowthResults):
     @property
     def class_width(self) -> float:
         """The width of the length classes."""
-        return self._fit.study.likelihood.classes.width
+        return self._fit.data.likelihood.classes.width
 
     @property
     def frequencies(self) -> pd.DataFrame:
@@ -68,8 +68,8 @@ class FrequencyResults(GrowthResults):
     def jackknife_params(self) -> pd.DataFrame:
         """The estimates without each date. More than 60 dates are left out in runs."""
         fit = self._fit
-        dates = as_dates(fit.study.rows.x[0, first_of_each(fit.cluster)])
-        return pd.DataFrame(fit.refits, dates.rename("date"), fit.study.names)
+        dates = as_dates(fit.data.rows.x[0, first_of_each(fit.cluster)])
+        return pd.DataFrame(fit.refits, dates.rename("date"), fit.data.names)
 
     def simulate(
         self,
@@ -130,7 +130,7 @@ class FrequencyResults(GrowthResults):
         """
         from sgmodels._graphics.frequencies import plot_surface
 
-        return plot_surface(self._fit, ax, Look(fig, figsize, dpi))
+        return plot_surface(self._fit, ax, FigureOptions(fig, figsize, dpi))
 
 
 def results_of(model: GenericLikelihoodModel, fit: Fit) -> GrowthResultsWrapper:

@@ -18,8 +18,8 @@ from sgmodels._analysis.fit import Criteria, Fit, GroupedFit
 from sgmodels._analysis.notes.fit_warnings import unclustered
 from sgmodels._analysis.notes.note import warn_by_group, warn_of
 from sgmodels._analysis.prediction import PredictionResults
-from sgmodels._analysis.resampling import Request
-from sgmodels._graphics.figure_options import Look
+from sgmodels._analysis.resampling import BootstrapOptions
+from sgmodels._graphics.figure_options import FigureOptions
 from sgmodels._inference.bootstrap.schemes import Scheme
 from sgmodels._inference.likelihood_ratio import RatioTest
 from sgmodels._input.types import Column, Labelled, Names, NewData
@@ -60,7 +60,7 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         failures: dict[Hashable, str],
     ) -> None:
         fits = {label: each._fit for label, each in members.items()}
-        self._fit = fit = GroupedFit(model._given, fits, failures)
+        self._fit = fit = GroupedFit(model._spec, fits, failures)
         ByGroup.__init__(self, fit.labels, members, failures)
         self.model = model
         self.llf = fit.llf
@@ -113,7 +113,7 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
     @property
     def resid(self) -> Labelled:
         """The residuals in the data's order, NaN in a group that failed."""
-        return self._fit.by_row(lambda fit: fit.study.sample.used.y - fit.fitted)
+        return self._fit.by_row(lambda fit: fit.data.sample.used.y - fit.fitted)
 
     @property
     def random_effects(self) -> pd.DataFrame:
@@ -127,7 +127,7 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
 
     def _limits(self, limits: Callable[[Fit], Array]) -> pd.DataFrame:
         return self._stack(
-            lambda own: pd.DataFrame(limits(own._fit), own._fit.study.names)
+            lambda own: pd.DataFrame(limits(own._fit), own._fit.data.names)
         )
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
@@ -237,7 +237,7 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         -------
         GroupedBootstrapResults
         """
-        request = Request(nrep, scheme, statistic, search, disp, n_jobs)
+        request = BootstrapOptions(nrep, scheme, statistic, search, disp, n_jobs)
         found, failures = request.run_groups(self._fit, groups, rng)
         warn_by_group({label: each.notes() for label, each in found.items()})
         kept = {label: self[label]._keep(each, store) for label, each in found.items()}
@@ -312,8 +312,8 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         """
         from sgmodels._graphics.fit import plot_groups
 
-        look = Look(fig, figsize, dpi, xlabel, ylabel)
-        return plot_groups(beside(self, others), look, alpha if bands else None)
+        fig_options = FigureOptions(fig, figsize, dpi, xlabel, ylabel)
+        return plot_groups(beside(self, others), fig_options, alpha if bands else None)
 
     def plot_params(
         self,
@@ -346,7 +346,11 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         )
         estimate = np.concatenate([fit.params for fit in self._fit.fits.values()])
         bars = f"{100 * (1 - alpha):g}% Wald intervals"
-        look = Look(fig, figsize, dpi)
+        fig_options = FigureOptions(fig, figsize, dpi)
         return plot_estimates(
-            table.assign(estimate=estimate), self._fit.members, params, bars, look
+            table.assign(estimate=estimate),
+            self._fit.members,
+            params,
+            bars,
+            fig_options,
         )

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from sgmodels._graphics.figure_options import Look
+from sgmodels._graphics.figure_options import FigureOptions
 from sgmodels._input.types import Names
 from sgmodels._messages import label_text
 from sgmodels._reports.bootstrap import of_grouped_replicates
@@ -85,5 +85,5 @@ class GroupedBootstrapResults(ByGroup[BootstrapResults]):
         bars = f"{100 * (1 - alpha):g}% bootstrap intervals ({method})"
         fits = [each._replicates.fit for each in self.values()]
         return plot_estimates(
-            self.summary_frame(alpha, method), fits, params, bars, Look(fig)
+            self.summary_frame(alpha, method), fits, params, bars, FigureOptions(fig)
         )

@@ -22,12 +22,12 @@ from sgmodels._analysis.notes.fit_warnings import notes_on, unclustered
 from sgmodels._analysis.notes.note import warn_of
 from sgmodels._analysis.prediction import PredictionResults, prediction
 from sgmodels._analysis.replicates import Replicates
-from sgmodels._analysis.resampling import Request
-from sgmodels._graphics.figure_options import Look
+from sgmodels._analysis.resampling import BootstrapOptions
+from sgmodels._graphics.figure_options import FigureOptions
 from sgmodels._inference.bootstrap.schemes import Scheme
 from sgmodels._inference.likelihood_ratio import RatioTest
 from sgmodels._input.cov_type import CovarianceChoice
-from sgmodels._input.new_data import points
+from sgmodels._input.new_data import prediction_design
 from sgmodels._input.types import Column, Labelled, Names, NewData, Table
 from sgmodels._messages import listed
 from sgmodels._reports import summaries as summary
@@ -119,8 +119,8 @@ class GrowthResults(Saved, Comparable, InheritedResults):
     @property
     def optima(self) -> pd.DataFrame:
         """The distinct local optima found within 20 AIC of the best, best first."""
-        behind = self._fit.estimate.behind
-        table = pd.DataFrame(self._fit.estimate.optima, columns=self._fit.study.names)
+        behind = self._fit.estimate.llf_gap
+        table = pd.DataFrame(self._fit.estimate.optima, columns=self._fit.data.names)
         return table.assign(
             llf=self.llf - behind, aic=self.aic + 2 * behind, delta_aic=2 * behind
         )
@@ -174,7 +174,7 @@ class GrowthResults(Saved, Comparable, InheritedResults):
     def __repr__(self) -> str:
         fit = self._fit
         values = (
-            f"{n}={v:.4g}" for n, v in zip(fit.study.names, fit.params, strict=True)
+            f"{n}={v:.4g}" for n, v in zip(fit.data.names, fit.params, strict=True)
         )
         return f"<{fit.name} results: {listed(values, 8)}; n={fit.nobs}, AIC={fit.aic:.1f}>"
 
@@ -199,7 +199,7 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         """
         fit = self._fit
         use_t = use_t if use_t is not None else self.use_t or None
-        choice = CovarianceChoice.checked(fit.study.sample, cov_type, kwargs, use_t)
+        choice = CovarianceChoice.checked(fit.data.sample, cov_type, kwargs, use_t)
         return GrowthResultsWrapper(type(self)(self.model, fit.choosing(choice)))
 
     def table(
@@ -283,7 +283,7 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         DataFrame
             As from `derived`, with a row for each of the form's parameters.
         """
-        function = other_form(self._fit.study, name, given)
+        function = other_form(self._fit.data, name, given)
         return Quantities(self._fit, exog, function).wald(alpha)
 
     # The curve
@@ -312,7 +312,9 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         Series or ndarray
             NaN where a row has a missing value.
         """
-        return curve.predict(self._fit, points(self._fit.study, exog, transform), which)
+        return curve.predict(
+            self._fit, prediction_design(self._fit.data, exog, transform), which
+        )
 
     def get_prediction(
         self,
@@ -337,7 +339,7 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         -------
         PredictionResults
         """
-        at = points(self._fit.study, exog, transform, weights)
+        at = prediction_design(self._fit.data, exog, transform, weights)
         return prediction(self._fit, at, bootstrap._replicates if bootstrap else None)
 
     def growth_rate(self, age: NewData = None) -> Labelled:
@@ -401,7 +403,10 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         Series, DataFrame or ndarray
         """
         return curve.simulate(
-            self._fit, points(self._fit.study, exog, weights=weights), nsim, rng
+            self._fit,
+            prediction_design(self._fit.data, exog, weights=weights),
+            nsim,
+            rng,
         )
 
     # Uncertainty, tests and diagnostics
@@ -484,8 +489,8 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         BootstrapResults
             It also unpacks as ``mean, std, draws``.
         """
-        request = Request(nrep, scheme, statistic, search, disp, n_jobs)
-        cluster = request.clusters(self._fit.study.sample, groups, self._fit)
+        request = BootstrapOptions(nrep, scheme, statistic, search, disp, n_jobs)
+        cluster = request.clusters(self._fit.data.sample, groups, self._fit)
         [found] = request.run([self._fit], [cluster], rng)
         warn_of(found.notes())
         return self._keep(found, store)
@@ -579,8 +584,8 @@ class GrowthResults(Saved, Comparable, InheritedResults):
 
         fits = beside(self, others)
         drawn = bootstrap._replicates if bootstrap else None
-        look = Look(fig, figsize, dpi, xlabel, ylabel)
-        return plot_fit(fits, ax, look, alpha if bands else None, drawn)
+        fig_options = FigureOptions(fig, figsize, dpi, xlabel, ylabel)
+        return plot_fit(fits, ax, fig_options, alpha if bands else None, drawn)
 
     def plot_diagnostics(
         self,
@@ -604,7 +609,7 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         """
         from sgmodels._graphics.diagnostics import plot_diagnostics
 
-        return plot_diagnostics(self._fit, Look(fig, figsize, dpi))
+        return plot_diagnostics(self._fit, FigureOptions(fig, figsize, dpi))
 
     def plot_profile(
         self,

@@ -63,7 +63,7 @@ class InheritedResults(Criteria, LikelihoodResults):
     @cached_property
     def ssr(self) -> float:
         """The weighted sum of squares of `resid`."""
-        weights = self._fit.study.sample.used.weights
+        weights = self._fit.data.sample.used.weights
         return float(
             np.sum(
                 (self.endog - self._fit.fitted) ** 2
@@ -186,7 +186,7 @@ class InheritedResults(Criteria, LikelihoodResults):
     @cached_property
     def covjac(self) -> Labelled:
         """The covariance from the outer product of the scores."""
-        scores = self._fit.study.by_unit(self.score_obsv)
+        scores = self._fit.data.by_unit(self.score_obsv)
         if (
             len(scores) <= self._fit.covariance.identified.shape[1]
         ):  # so it has no inverse
@@ -197,8 +197,8 @@ class InheritedResults(Criteria, LikelihoodResults):
     @cached_property
     def covjhj(self) -> Labelled:
         """The sandwich covariance, as under ``cov_type="HC0"``."""
-        bread = covariance.observed(self._fit.study.problem, self.params)
-        scores = self._fit.study.by_unit(self.score_obsv)
+        bread = covariance.observed(self._fit.data.problem, self.params)
+        scores = self._fit.data.by_unit(self.score_obsv)
         return bread.sandwich(scores).of(np.eye(len(self.params)))
 
     def wald_test_terms(self, *args: Any, **kwargs: Any) -> NoReturn:

@@ -15,8 +15,8 @@ from sgmodels._analysis.fit import Criteria
 from sgmodels._analysis.frequencies.mixture import MixtureFit
 from sgmodels._analysis.notes.mixture import notes
 from sgmodels._analysis.replicates import moments
-from sgmodels._analysis.resampling import Request
-from sgmodels._graphics.figure_options import Look
+from sgmodels._analysis.resampling import BootstrapOptions
+from sgmodels._graphics.figure_options import FigureOptions
 from sgmodels._input.columns import as_series, to_numbers
 from sgmodels._input.types import Labelled
 from sgmodels._messages import counted, warn
@@ -114,7 +114,7 @@ class MixtureResults(Saved, Criteria, LikelihoodResults):
         DataFrame
             A row for each length, and a column for each component.
         """
-        known = self._fit.given.sample.known
+        known = self._fit.data.sample.known
         length = pd.Series(known.y, known.row_labels)
         if exog is not None:
             length = as_series(exog if np.ndim(exog) else [exog], "exog")
@@ -136,7 +136,7 @@ class MixtureResults(Saved, Criteria, LikelihoodResults):
         mean, std, draws : ndarray
             A replicate that could not be fitted is NaN, with a warning.
         """
-        Request(nrep, "pairs", None, False, disp, None)  # which checks nrep
+        BootstrapOptions(nrep, "pairs", None, False, disp, None)  # which checks nrep
         draws = self._fit.bootstrap(nrep, generator(rng))
         if failed := np.isnan(draws[:, 0]).sum():
             warn(
@@ -181,7 +181,7 @@ class MixtureResults(Saved, Criteria, LikelihoodResults):
         """
         from sgmodels._graphics.mixture import plot_mixture
 
-        return plot_mixture(self._fit, ax, Look(fig, figsize, dpi))
+        return plot_mixture(self._fit, ax, FigureOptions(fig, figsize, dpi))
 
     @property
     def covjac(self) -> NoReturn:

@@ -9,11 +9,11 @@ import pandas as pd
 from sgmodels._analysis.fit import Estimate
 from sgmodels._analysis.frequencies.fit import FrequencyFit, fit_for
 from sgmodels._analysis.frequencies.mixture import MixtureFit
-from sgmodels._analysis.replicates import Extra, Replicates
+from sgmodels._analysis.replicates import Replicates, StatisticDraws
 from sgmodels._input.cov_type import CovarianceChoice
 from sgmodels._input.designs import Designs
 from sgmodels._input.formula import Formula
-from sgmodels._input.mixture_data import OneSample
+from sgmodels._input.mixture_data import MixtureData
 from sgmodels._input.options import Options
 from sgmodels._input.sample import Sample
 from sgmodels._models.base import GrowthModel
@@ -38,10 +38,10 @@ def write(value: Storable) -> tuple[str, State]:
     match value:
         case GrowthModel():
             return "model", _model(value)
-        case LengthMixture(_given=given):
+        case LengthMixture(_spec=spec):
             return "mixture model", {
-                **_ONE_SAMPLE.write(given),
-                "sample": _SAMPLE.write(given.sample),
+                **_ONE_SAMPLE.write(spec),
+                "sample": _SAMPLE.write(spec.sample),
             }
         case MixtureResults(model=model, _fit=fit):
             state = {"model": model, "vector": fit.vector, "converged": fit.converged}
@@ -146,7 +146,7 @@ _FORMULA = _Record(
 )
 _DESIGNS = _Record(Designs, stratum="stratum", matrices="matrices", columns="columns")
 _ESTIMATE = _Record(
-    Estimate, optima="optima", behind="behind", converged="converged", method="method",
+    Estimate, optima="optima", behind="llf_gap", converged="converged", method="method",
     report="report",
 )
 _COVARIANCE = _Record(
@@ -154,30 +154,28 @@ _COVARIANCE = _Record(
     corrected="corrected",
 )
 _ONE_SAMPLE = _Record(
-    OneSample, sample="sample", components="components", spread="spread",
+    MixtureData, sample="sample", components="components", spread="spread",
     open_ends="open_ends", class_width="class_width",
 )
 _EXTRA = _Record(
-    Extra, names="names", estimate="estimate", draws="draws",
+    StatisticDraws, names="names", estimate="estimate", draws="draws",
     acceleration="acceleration",
 )
 # fmt: on
 
 
 def _model(model: GrowthModel) -> State:
-    given = model._given
-    study = model._single
+    spec = model._spec
+    data = model._single
     cls = type(model)
-    formula = given.formula and replace(
-        given.formula, scope=freeze(given.formula.scope)
-    )
+    formula = spec.formula and replace(spec.formula, scope=freeze(spec.formula.scope))
     return {
         "class": cls.__name__ if MODELS.get(cls.__name__) is cls else cls,
-        "sample": _SAMPLE.write(given.sample),
-        "options": _OPTIONS.write(given.options),
+        "sample": _SAMPLE.write(spec.sample),
+        "options": _OPTIONS.write(spec.options),
         "formula": formula and _FORMULA.write(formula),
-        "designs": study and _DESIGNS.write(study.designs),
-        "real_age": study and study.growth.curve.real_age,
+        "designs": data and _DESIGNS.write(data.designs),
+        "real_age": data and data.growth.curve.real_age,
         "attributes": {} if MODELS.get(cls.__name__) is cls else model._attributes(),
     }
 
@@ -211,7 +209,7 @@ def _results(results: GrowthResults) -> State:
 def _read_results(state: State) -> GrowthResultsWrapper:
     model = state["model"]
     estimate = _ESTIMATE.read(state["estimate"])
-    fit = fit_for(model._study, estimate, _COVARIANCE.read(state["covariance"]))
+    fit = fit_for(model._model_data, estimate, _COVARIANCE.read(state["covariance"]))
     fit.reason = state["reason"]
     if isinstance(fit, FrequencyFit):  # so that a later solver cannot move its errors
         fit.refits = state["refits"]
@@ -222,7 +220,7 @@ def _read_results(state: State) -> GrowthResultsWrapper:
 
 
 def _read_mixture(state: State) -> MixtureResultsWrapper:
-    fit = MixtureFit(state["model"]._given, state["vector"], state["converged"])
+    fit = MixtureFit(state["model"]._spec, state["vector"], state["converged"])
     fit.bics = state["bics"]
     results = MixtureResults(state["model"], fit)
     if state["bootstrap_results"] is not None:

@@ -12,7 +12,7 @@ SETS = 3000
 
 
 def data_notes(fit):
-    fresh = Fit(fit._fit.study, fit._fit.estimate, fit._fit.choice)
+    fresh = Fit(fit._fit.data, fit._fit.estimate, fit._fit.choice)
     return [*sampling.notes(fresh), *residuals.notes(fresh)]
 
 

@@ -202,7 +202,7 @@ def test_a_grid_scored_by_sums_has_the_misfits_of_its_curves(case, seed):
         model = sg.SomersTag.from_formula(
             "L2 ~ L1 + T1 + T2", sg.datasets.simulate_tags(40, seed)
         )
-    problem = model._study.problem
+    problem = model._model_data.problem
     [screen] = problem.likelihood.screens(
         problem.cells, {b.name: b.bounds for b in problem.space.blocks}
     )
@@ -221,7 +221,9 @@ def test_a_grid_scored_by_sums_has_the_misfits_of_its_curves(case, seed):
         }
         params = screen.complete({name: np.array([each]) for name, each in own.items()})
         llf = model.loglike([np.ravel(params[name])[0] for name in problem.space.names])
-        assert model._study.constants.sum() - llf == pytest.approx(own["nll"], abs=1e-3)
+        assert model._model_data.constants.sum() - llf == pytest.approx(
+            own["nll"], abs=1e-3
+        )
 
 
 @pytest.mark.usefixtures("doubts")

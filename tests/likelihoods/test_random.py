@@ -111,7 +111,7 @@ def test_the_information_is_that_of_the_multivariate_normal(errors):
         data.length, data.age, data.w, errors=errors, random={"Linf": data.haul}
     )
     assert_allclose(
-        derivatives.information(model._study.problem, params), expected, 1e-5, 1e-5
+        derivatives.information(model._model_data.problem, params), expected, 1e-5, 1e-5
     )
 
 
@@ -221,7 +221,7 @@ def test_every_bootstrap_resamples_hauls(scheme):
 def test_a_haul_drawn_twice_counts_as_two(hauls, mixed):
     from sgmodels._estimation.solver import solve
 
-    problem = mixed._fit.study.problem
+    problem = mixed._fit.data.problem
     cells, copies = (
         problem.cells,
         np.array([[2, 0, 3, 1] * 3], float)[:, problem.cells.level],
@@ -278,7 +278,7 @@ def test_use_t_gives_the_exact_test_when_each_level_has_one_age():
     ]
     assert_allclose(*(fit.conf_int_profile()[:3] for fit in fits), 1e-3)
     size = satterthwaite.for_coefficient(
-        fits[0]._fit.study.problem, fits[0]._fit.params, 1
+        fits[0]._fit.data.problem, fits[0]._fit.params, 1
     )
     assert_allclose(size, (15, 12), 1e-3)
     full = [

@@ -107,7 +107,7 @@ def test_the_results(fit, tmp_path):
     pair, rows = np.ix_(loose, loose), np.eye(len(params))[loose]
     hessian = numerical(fit, model.score)
     bread = np.linalg.inv(-hessian[pair])
-    scores = fit._fit.study.by_unit(numerical(fit, model.loglikeobs))[:, loose]
+    scores = fit._fit.data.by_unit(numerical(fit, model.loglikeobs))[:, loose]
     outer, sandwich = (
         np.linalg.inv(scores.T @ scores),
         bread @ scores.T @ scores @ bread,

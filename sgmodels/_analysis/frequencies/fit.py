@@ -11,8 +11,8 @@ from sgmodels._inference import covariance, jackknife
 from sgmodels._inference.covariance import Covariance
 from sgmodels._inference.residuals import location_and_scale
 from sgmodels._input.cov_type import CovarianceChoice
-from sgmodels._input.frequency_data import FrequencyStudy
-from sgmodels._input.model_data import Study
+from sgmodels._input.frequency_data import FrequencyData
+from sgmodels._input.model_data import ModelData
 from sgmodels._likelihoods.frequencies.catch import Population
 from sgmodels._likelihoods.frequencies.classes import pearson
 from sgmodels._likelihoods.frequencies.year_classes import PRECISION, by_year
@@ -25,10 +25,10 @@ _RIVALS = 2  # from which each refit starts too, if they are close
 class FrequencyFit(Fit):
     """Its fitted value for a row is the mean length of the catch on the row's date."""
 
-    study: FrequencyStudy
+    data: FrequencyData
 
     @staticmethod
-    def _check(study: Study, choice: CovarianceChoice) -> None:
+    def _check(data: ModelData, choice: CovarianceChoice) -> None:
         if choice.name not in ("jackknife", "nonrobust"):
             raise NotImplementedError(
                 f'cov_type="{choice.name}" does not suit length frequencies. Use the '
@@ -37,9 +37,9 @@ class FrequencyFit(Fit):
 
     @cached_property
     def population(self) -> Population:
-        table = self.study.table
-        p = self.study.problem.values(self.params[None])
-        return self.study.likelihood.population(
+        table = self.data.table
+        p = self.data.problem.values(self.params[None])
+        return self.data.likelihood.population(
             table.dates,
             table.counts,
             {name: each[..., None] for name, each in p.items()},
@@ -48,7 +48,7 @@ class FrequencyFit(Fit):
     @property
     def counts(self) -> Array:
         """The counts, (dates, classes)."""
-        return np.asarray(self.study.table.counts[0])
+        return np.asarray(self.data.table.counts[0])
 
     @cached_property
     def expected(self) -> Array:
@@ -78,7 +78,7 @@ class FrequencyFit(Fit):
     @cached_property
     def cluster(self) -> Indices:
         """Each cell's date, or run of dates, as the jackknife leaves it out."""
-        day = self.study.table.place[0]
+        day = self.data.table.place[0]
         count = len(self.counts)
         return day * min(count, _MOST_REFITS) // count
 
@@ -89,19 +89,19 @@ class FrequencyFit(Fit):
     @cached_property
     def refits(self) -> Array:
         """The estimates without each date."""
-        close = self.estimate.behind < self.study.likelihood.nll_unit * 30 / self.units
+        close = self.estimate.llf_gap < self.data.likelihood.nll_unit * 30 / self.units
         return jackknife.refits(
-            self.study.problem, self.estimate.optima[close][: _RIVALS + 1], self.cluster
+            self.data.problem, self.estimate.optima[close][: _RIVALS + 1], self.cluster
         )
 
     @cached_property
     def _model_covariance(self) -> Covariance:
-        return covariance.expected(self.study.problem, self.params)
+        return covariance.expected(self.data.problem, self.params)
 
     @cached_property
     def covariance(self) -> Covariance:
         if self.choice.name != "jackknife":
-            return self.choice.compute(self.study, self.params)
+            return self.choice.compute(self.data, self.params)
         # Leaving out dates cannot see what they all share, such as the year classes.
         model = self._model_covariance
         matrix = jackknife.spread(self.refits)
@@ -118,7 +118,7 @@ class FrequencyFit(Fit):
         key = tuple(tested)
         if key not in self._inflations:
             effect = jackknife.design_effect(
-                self.study.problem, self.params, self.cluster, tested
+                self.data.problem, self.params, self.cluster, tested
             )
             self._inflations[key] = float(np.nanmax([1.0, self.dispersion, effect]))
         return self._inflations[key]
@@ -129,34 +129,32 @@ class FrequencyFit(Fit):
 
     def inflation_over(self, others: Iterable[Fit]) -> float:
         """Return the `inflation` of the parameters that some other fits lack, or hold."""
-        kept = set(self.study.names)
+        kept = set(self.data.names)
         for other in others:
-            blocks = other.study.problem.space.blocks
+            blocks = other.data.problem.space.blocks
             free = {block.name for block in blocks if not block.fixed}
             kept &= free | {"K", "Kpr"} if free & {"K", "Kpr"} else free
         return self.inflation(
-            np.flatnonzero([name not in kept for name in self.study.names])
+            np.flatnonzero([name not in kept for name in self.data.names])
         )
 
     @cached_property
     def by_row(self) -> tuple[Array, Array]:
-        centre, scale = location_and_scale(self.study.problem, self.params)
-        return centre[self.study.cell], scale[self.study.cell]
+        centre, scale = location_and_scale(self.data.problem, self.params)
+        return centre[self.data.cell], scale[self.data.cell]
 
     @cached_property
     def standardised(self) -> Array:
         """The Pearson residual of each row's date and class."""
-        return np.asarray(
-            self.pearson_residuals[self.study.table.place][self.study.cell]
-        )
+        return np.asarray(self.pearson_residuals[self.data.table.place][self.data.cell])
 
     @property
     def pearson_residuals(self) -> Array:
         return np.asarray((self.counts - self.expected) / np.sqrt(self.expected))
 
 
-def fit_for(study: Study, estimate: Estimate, choice: CovarianceChoice) -> Fit:
+def fit_for(data: ModelData, estimate: Estimate, choice: CovarianceChoice) -> Fit:
     """Return the kind of fit that a study has."""
-    return (FrequencyFit if isinstance(study, FrequencyStudy) else Fit)(
-        study, estimate, choice
+    return (FrequencyFit if isinstance(data, FrequencyData) else Fit)(
+        data, estimate, choice
     )

@@ -13,7 +13,7 @@ from sgmodels._estimation.solver import solve
 from sgmodels._inference import covariance
 from sgmodels._inference.covariance import Covariance
 from sgmodels._inference.derivatives import nll
-from sgmodels._input.mixture_data import OneSample
+from sgmodels._input.mixture_data import MixtureData
 from sgmodels._likelihoods.frequencies.classes import deviance
 from sgmodels._likelihoods.frequencies.mixture import Mixture
 from sgmodels._typing import Array
@@ -27,15 +27,17 @@ class MixtureFit(Criteria):
 
     k_extra = 0
 
-    def __init__(self, given: OneSample, vector: Array, converged: bool = True) -> None:
-        self.given = given
+    def __init__(
+        self, data: MixtureData, vector: Array, converged: bool = True
+    ) -> None:
+        self.data = data
         self.converged = converged
-        self.count = components_in(len(vector) - 1, given.spread)
-        self.problem = given.problem(self.count)
+        self.count = components_in(len(vector) - 1, data.spread)
+        self.problem = data.problem(self.count)
         self.likelihood = cast(Mixture, self.problem.likelihood)
         self.vector = vector
         self.df_model = len(vector) - 1
-        self.nobs = round(given.cells.weight.sum())
+        self.nobs = round(data.cells.weight.sum())
         self.llf = -float(nll(self.problem, vector).sum())
         self.bics: dict[int, float] = {}  # of each number of components that was tried
 
@@ -55,7 +57,7 @@ class MixtureFit(Criteria):
         rows = np.eye(len(self.vector))
         mean, _, proportion = self.likelihood.parts(self.vector)
         sd = rows[2 * k :] * np.ones((k, 1))
-        if self.given.spread == "cv":
+        if self.data.spread == "cv":
             sd = sd * mean[:, None] + rows[:k] * self.vector[-1]
         return rows[:k], sd, (np.eye(k) - proportion[:, None]) @ rows[k : 2 * k]
 
@@ -85,18 +87,18 @@ class MixtureFit(Criteria):
     @cached_property
     def expected(self) -> Array:
         """The count expected in each component and class."""
-        return self.likelihood.by_component(self.vector) * self.given.cells.weight.sum()
+        return self.likelihood.by_component(self.vector) * self.data.cells.weight.sum()
 
     @property
     def deviance(self) -> float:
         return deviance(
-            self.given.cells.weight, self.expected.sum(axis=0) + 1e-12 * self.nobs
+            self.data.cells.weight, self.expected.sum(axis=0) + 1e-12 * self.nobs
         )
 
     @property
     def df_resid(self) -> int:
         """The classes from the first that has animals to the last, less what is fitted."""
-        return int(np.ptp(np.flatnonzero(self.given.cells.weight))) - self.df_model
+        return int(np.ptp(np.flatnonzero(self.data.cells.weight))) - self.df_model
 
     def probabilities(self, length: Array) -> Array:
         """Return each component's probability: in a length's class, if counts were given."""
@@ -106,10 +108,10 @@ class MixtureFit(Criteria):
                 np.log(proportion) + stats.norm.logpdf(length[:, None], mean, sd),
                 axis=1,
             )
-        if self.given.sample.weights is not None:
-            used = self.given.sample.used.y
+        if self.data.sample.weights is not None:
+            used = self.data.sample.used.y
             inside = np.flatnonzero((length >= used.min()) & (length <= used.max()))
-            expected = self.expected[:, self.given.place(length[inside])].T
+            expected = self.expected[:, self.data.place(length[inside])].T
             sound = expected.sum(axis=1) > 1e-9
             found[inside[sound]] = expected[sound] / expected[sound].sum(
                 axis=1, keepdims=True
@@ -118,7 +120,7 @@ class MixtureFit(Criteria):
 
     def bootstrap(self, nrep: int, rng: np.random.Generator) -> Array:
         """Return `params` for resamples of the animals, NaN where a fit failed."""
-        cells = self.given.cells
+        cells = self.data.cells
         counts = 1.0 * rng.multinomial(
             self.nobs, cells.weight / cells.weight.sum(), nrep
         )
@@ -154,16 +156,16 @@ def as_vector(params: Array, count: int) -> Array:
     return np.insert(params, 2 * count - 1, 1 - params[count : 2 * count - 1].sum())
 
 
-def fitted(given: OneSample, count: int, starts: Array) -> list[MixtureFit]:
+def fitted(data: MixtureData, count: int, starts: Array) -> list[MixtureFit]:
     """Return the best few distinct fits from some starts."""
-    problem = given.problem(count)
+    problem = data.problem(count)
     likelihood = cast(Mixture, problem.likelihood)
     ends = solve(problem, starts, 1e-4, 80).ranked()
     ends = ends[np.diff(ends.nll, prepend=-np.inf) > 0.02][:_KEPT]
     ends = solve(problem, ends.params).ranked()
     return [
         MixtureFit(
-            given,
+            data,
             likelihood.vector(*likelihood.parts(each)).clip(*problem.space.box),
             bool(converged),
         )
@@ -171,21 +173,21 @@ def fitted(given: OneSample, count: int, starts: Array) -> list[MixtureFit]:
     ]
 
 
-def searched(given: OneSample) -> MixtureFit:
+def searched(data: MixtureData) -> MixtureFit:
     """Add one component at a time, to the number given or until BIC stops falling."""
     best: dict[int, MixtureFit] = {}
     fewer: list[MixtureFit] = []
     for count in range(
-        1, (given.components or min(given.most_components, _MOST_TRIED)) + 1
+        1, (data.components or min(data.most_components, _MOST_TRIED)) + 1
     ):
-        likelihood = cast(Mixture, given.problem(count).likelihood)
+        likelihood = cast(Mixture, data.problem(count).likelihood)
         parts = [each.likelihood.parts(each.vector) for each in fewer]
-        fewer = fitted(given, count, likelihood.starts(given.cells, parts))
+        fewer = fitted(data, count, likelihood.starts(data.cells, parts))
         best[count] = fewer[0]
         chosen = min(best.values(), key=lambda fit: fit.bic)
-        if not given.components and count >= chosen.count + 3:
+        if not data.components and count >= chosen.count + 3:
             break
-    if given.components:
+    if data.components:
         return fewer[0]
     chosen.bics = {count: fit.bic for count, fit in best.items()}
     return chosen

@@ -20,9 +20,9 @@ _RIDGE = -0.45  # the usual slope of log Linf on log K
 
 
 def frequencies(fit: FrequencyFit) -> pd.DataFrame:
-    study = fit.study
-    dates = as_dates(study.table.dates)
-    length = study.likelihood.classes.midpoints
+    data = fit.data
+    dates = as_dates(data.table.dates)
+    length = data.likelihood.classes.midpoints
     columns = {
         "count": fit.counts,
         "expected": fit.expected,
@@ -38,12 +38,12 @@ def frequencies(fit: FrequencyFit) -> pd.DataFrame:
 
 def _births(fit: FrequencyFit) -> Array:
     """Return when each year class had length zero."""
-    return np.asarray(fit.population.years[0] + np.floor(fit.study.table.dates[0]))
+    return np.asarray(fit.population.years[0] + np.floor(fit.data.table.dates[0]))
 
 
 def cohorts(fit: FrequencyFit) -> pd.DataFrame:
     now = fit.population
-    dates = fit.study.table.dates
+    dates = fit.data.table.dates
     caught = np.sum(now.normals.shares() * now.selected[:, None], axis=-1) * now.number
     born = np.where(now.member[0].any(axis=-1), now.member[0] @ _births(fit), np.nan)
     date = np.broadcast_to(dates[:, None], born.shape)
@@ -88,8 +88,8 @@ def surface(fit: FrequencyFit) -> tuple[Array, Array, Array]:
 
     The other parameters are at their best. The mesh leans with the usual ridge.
     """
-    problem = fit.study.problem
-    clock = fit.study.growth.curve.clock
+    problem = fit.data.problem
+    clock = fit.data.growth.curve.clock
     space = problem.space
     rate = clock.rate.name
     tolerance = 0.05 * problem.likelihood.nll_unit

@@ -36,9 +36,9 @@ def _convergence(fit: Fit) -> Iterator[Note]:
 
 
 def _bounds(fit: Fit) -> Iterator[Note]:
-    study = fit.study
+    data = fit.data
     params = fit.params
-    space = study.problem.space
+    space = data.problem.space
     for bound in space.binding(params):
         block = bound.block
         side = bound.side
@@ -67,22 +67,22 @@ def _bounds(fit: Fit) -> Iterator[Note]:
     for j in np.flatnonzero(space.free & np.any(params == space.box, axis=0)):
         if not space.owner(int(j))[0].shared:  # those are noted above
             yield Note(
-                f"{study.names[j]} on bound",
-                f"{study.names[j]} is on its bound ({params[j]:g}).",
+                f"{data.names[j]} on bound",
+                f"{data.names[j]} is on its bound ({params[j]:g}).",
             )
 
 
 def _where(fit: Fit, block: Block, design: Array) -> str:
     """Name the strata in which a block's design has some rows."""
-    study = fit.study
+    data = fit.data
     strata = [np.argmax(np.all(block.design == row, axis=1)) for row in design]
-    labels = study.describe_strata(block.parameter.name).index[strata]
+    labels = data.describe_strata(block.parameter.name).index[strata]
     return f"{', '.join(map(str, labels.names))} = {listed(labels)}"
 
 
 def _identification(fit: Fit) -> Iterator[Note]:
     covariance = fit.covariance
-    names = np.array(fit.study.names)
+    names = np.array(fit.data.names)
     unknown = names[covariance.unidentified(np.eye(len(names)))]
     if len(unknown):
         yield Note(
@@ -100,28 +100,28 @@ def _identification(fit: Fit) -> Iterator[Note]:
 
 def _rivals(fit: Fit) -> Iterator[Note]:
     estimate = fit.estimate
-    if len(estimate.behind) > 1 and estimate.behind[1] <= 1:
+    if len(estimate.llf_gap) > 1 and estimate.llf_gap[1] <= 1:
         pairs = zip(
-            fit.study.names[: fit.study.problem.space.curve_size],
+            fit.data.names[: fit.data.problem.space.curve_size],
             estimate.optima[1],
             strict=False,
         )
         values = listed((f"{name} = {value:.3g}" for name, value in pairs), 6)
         yield Note(
             "rival",
-            f"A rival optimum is only {2 * estimate.behind[1]:.2f} AIC behind "
+            f"A rival optimum is only {2 * estimate.llf_gap[1]:.2f} AIC behind "
             f"({values}). The data do not choose between them; see `optima`.",
         )
 
 
 def _extrapolation(fit: Fit) -> Iterator[Note]:
-    study = fit.study
-    space = study.problem.space
+    data = fit.data
+    space = data.problem.space
     Linf = space.values(fit.params, np.arange(space.strata))["Linf"]
-    if space.all_shared and Linf[0] <= _FAR * study.sample.used.y.max():
+    if space.all_shared and Linf[0] <= _FAR * data.sample.used.y.max():
         return
     largest = np.zeros(space.strata)
-    np.maximum.at(largest, study.designs.stratum, study.sample.used.y)
+    np.maximum.at(largest, data.designs.stratum, data.sample.used.y)
     block = space["Linf"]
     level = np.broadcast_to(block.level if block.saturated else 0, largest.shape)
     largest = np.array([largest[level == i].max() for i in range(level.max() + 1)])[
@@ -148,7 +148,7 @@ def _clusters(fit: Fit) -> Iterator[Note]:
             "are unreliable.",
             False,
         )
-    levels = fit.study.levels
+    levels = fit.data.levels
     if levels is not None and len(levels) < _FEW_CLUSTERS:
         yield Note(
             "few levels",
@@ -159,9 +159,9 @@ def _clusters(fit: Fit) -> Iterator[Note]:
 
 
 def _swamped(fit: Fit) -> Iterator[Note]:
-    if fit.study.levels is None or fit.study.likelihood.centre != "mean":
+    if fit.data.levels is None or fit.data.likelihood.centre != "mean":
         return
-    p = fit.study.problem.values(fit.params)
+    p = fit.data.problem.values(fit.params)
     if "sd_Linf" in p and np.any(p["sd_Linf"] > p["Linf"] / 2):
         yield Note(
             "swamped",

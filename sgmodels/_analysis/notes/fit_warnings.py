@@ -16,21 +16,21 @@ def notes_on(fit: Fit) -> list[Note]:
     """Return every note on a fit, the gravest first."""
     if isinstance(fit, FrequencyFit):
         return list(frequencies.notes(fit))
-    study = fit.study
-    space = study.problem.space
+    data = fit.data
+    space = data.problem.space
     p = space.values(fit.params, np.arange(space.strata))
     found = [*sampling.notes(fit), *residuals.notes(fit), *estimates.notes(fit)]
-    remarks = study.growth.curve.clock.remarks(p)
-    if "t0" in p and study.growth.curve.real_age and not study.options.dated:
+    remarks = data.growth.curve.clock.remarks(p)
+    if "t0" in p and data.growth.curve.real_age and not data.options.dated:
         remarks.append(
             "The seasons differ, so t0 is the real age at length zero, which they can "
             "share. It is not on the t' scale, as in a fit to one population."
         )
-    if study.likelihood.centre == "median":
+    if data.likelihood.centre == "median":
         remarks.append(
             "With lognormal errors the curve is the median length, not the mean."
         )
-    if dropped := study.sample.dropped():
+    if dropped := data.sample.dropped():
         remarks.append(dropped)
     return found + [Note("remark", remark, False) for remark in remarks]
 
@@ -54,7 +54,7 @@ def unclustered(fits: Iterable[Fit], what: str) -> list[Note]:
     """Return a doubt about `what`, if it ignores the clusters of some fits."""
     for fit in fits:
         cluster = fit.choice.cluster
-        level = fit.study.rows.level
+        level = fit.data.rows.level
         if cluster is not None and (level is None or level.max() > cluster.max()):
             text = (
                 f"The fit's standard errors allow for clusters, but {what} does not, and "

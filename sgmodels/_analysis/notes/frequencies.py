@@ -23,26 +23,26 @@ _VAGUE = 0.25  # the rate's standard error, as a part of it
 def notes(fit: FrequencyFit) -> Iterator[Note]:
     for check in _data, _progress, _blur, _rivals, _one_date, _dispersion:
         yield from check(fit)
-    yield from sampling.part_of_year(fit.study)
+    yield from sampling.part_of_year(fit.data)
     yield from estimates.of_any_fit(fit)
-    space = fit.study.problem.space
-    remarks = fit.study.growth.curve.clock.remarks(
+    space = fit.data.problem.space
+    remarks = fit.data.growth.curve.clock.remarks(
         space.values(fit.params, np.zeros(1, np.intp))
     )
-    for remark in *remarks, fit.study.sample.dropped(zeros=False):
+    for remark in *remarks, fit.data.sample.dropped(zeros=False):
         if remark:
             yield Note("remark", remark, False)
 
 
 def _data(fit: FrequencyFit) -> Iterator[Note]:
-    study = fit.study
-    dates = fit.study.table.dates
-    if len(study.empty):
+    data = fit.data
+    dates = fit.data.table.dates
+    if len(data.empty):
         yield Note(
             "empty",
-            f"Left out, having no animals: {listed(map(day_text, study.empty))}.",
+            f"Left out, having no animals: {listed(map(day_text, data.empty))}.",
         )
-    if study.raised:
+    if data.raised:
         yield Note(
             "raised",
             "The counts look like percentages or raised catches, so each sample counts "
@@ -75,7 +75,7 @@ def _progress(fit: FrequencyFit) -> Iterator[Note]:
 
 
 def _blur(fit: FrequencyFit) -> Iterator[Note]:
-    cv = fit.params[fit.study.names.index("cv_Linf")]
+    cv = fit.params[fit.data.names.index("cv_Linf")]
     if cv > _BLURRED:
         yield Note(
             "blurred",
@@ -87,15 +87,15 @@ def _blur(fit: FrequencyFit) -> Iterator[Note]:
 
 def _rivals(fit: FrequencyFit) -> Iterator[Note]:
     estimate = fit.estimate
-    study = fit.study
-    if len(estimate.behind) < 2:
+    data = fit.data
+    if len(estimate.llf_gap) < 2:
         return
-    p = study.problem.values(estimate.optima)
-    clock = study.growth.curve.clock
+    p = data.problem.values(estimate.optima)
+    clock = data.growth.curve.clock
     rate = np.ravel(clock.annual_rate(p))
-    where = study.problem.space.where
+    where = data.problem.space.where
     ratio = rate / rate[0]
-    gap = 2 * estimate.behind / fit.inflation(np.array([where[clock.rate.name].start]))
+    gap = 2 * estimate.llf_gap / fit.inflation(np.array([where[clock.rate.name].start]))
     other_modes = np.abs(np.log(ratio)) > np.log(1.4)
     close = np.flatnonzero(gap[1:] < np.where(other_modes[1:], 10, 2)) + 1
     if len(close):
@@ -115,13 +115,13 @@ def _rivals(fit: FrequencyFit) -> Iterator[Note]:
 
 
 def _one_date(fit: FrequencyFit) -> Iterator[Note]:
-    study = fit.study
-    names = "Linf", study.growth.curve.clock.rate.name
-    which = [study.names.index(name) for name in names]
+    data = fit.data
+    names = "Linf", data.growth.curve.clock.rate.name
+    which = [data.names.index(name) for name in names]
     change = np.abs(np.log(fit.refits[:, which] / fit.params[which]))
     left_out, worst = np.unravel_index(np.argmax(change), change.shape)
     if change.max() > np.log(_HANGS):
-        date = study.rows.x[0, fit.cluster == left_out][0]
+        date = data.rows.x[0, fit.cluster == left_out][0]
         j = which[worst]
         yield Note(
             "one date",

@@ -14,10 +14,10 @@ from sgmodels._messages import counted, listed
 
 def notes(fit: MixtureFit) -> Iterator[Note]:
     mean, sd, proportion = fit.likelihood.parts(fit.vector)
-    given = fit.given
+    data = fit.data
     if not fit.converged:
         yield Note("convergence", "The optimiser did not converge.")
-    if given.scale != 1:
+    if data.scale != 1:
         yield Note(
             "raised",
             "The counts look like percentages or a raised catch, so the sample counts as "
@@ -45,7 +45,7 @@ def notes(fit: MixtureFit) -> Iterator[Note]:
             "so they make no separate modes, and may not be age groups.",
             False,
         )
-    statistic, terms = pearson(given.cells.weight[None], fit.expected.sum(axis=0)[None])
+    statistic, terms = pearson(data.cells.weight[None], fit.expected.sum(axis=0)[None])
     df = terms - 1 - fit.df_model
     if df > 0 and statistic > 2 * df and special.chdtrc(df, statistic) < 0.001:
         yield Note(
@@ -68,5 +68,5 @@ def notes(fit: MixtureFit) -> Iterator[Note]:
             f"BIC chose {counted(fit.count, 'component')}.{rival}",
             bool(near),
         )
-    if dropped := given.sample.dropped(zeros=False):
+    if dropped := data.sample.dropped(zeros=False):
         yield Note("remark", dropped, False)

@@ -11,7 +11,7 @@ from scipy import special
 
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.notes.note import Note
-from sgmodels._input.model_data import Study
+from sgmodels._input.model_data import ModelData
 from sgmodels._messages import rows
 from sgmodels._typing import Array, Indices, Mask
 
@@ -25,31 +25,29 @@ _ENOUGH = 20_000  # rows, for a median or a trend
 
 
 def notes(fit: Fit) -> Iterator[Note]:
-    study = fit.study
-    if not study.problem.space["sigma"].fixed and fit.exact:
+    data = fit.data
+    if not data.problem.space["sigma"].fixed and fit.exact:
         return
-    cells = study.problem.cells
-    stray = _stray(study.growth.duration(cells.x), cells.count)[study.cell]
-    modelled = (
-        "p" in study.problem.space.names and study.problem.space["p"].bounds[1] > 0
-    )
+    cells = data.problem.cells
+    stray = _stray(data.growth.duration(cells.x), cells.count)[data.cell]
+    modelled = "p" in data.problem.space.names and data.problem.space["p"].bounds[1] > 0
     wild = stray if modelled else stray | _wild_lengths(fit)
     if wild.any():
         yield _name_wild(fit, wild)
         if stray.any() or np.sum(fit.standardised[wild] ** 2) > 0.2 * fit.nobs:
             return  # they have bent the fit, and so would be the cause of any other doubt
     kept = ~wild if wild.any() else slice(None)
-    if study.growth.origin and not _flat(fit):
+    if data.growth.origin and not _flat(fit):
         yield from _lack_of_fit(fit, kept)
-    elif study.growth.origin:
+    elif data.growth.origin:
         yield Note(
             "flat",
             "The curve fits no better than a flat line, as when a sample has no young "
             "animals, so the rate means little. Take t0 (or ti) from other studies "
             'with fixed=, or the length at birth with form="L0" and fixed={"L0": ...}.',
         )
-    if study.likelihood.pools:
-        differ = [] if study.growth.origin else list(_animals_differ(fit, kept))
+    if data.likelihood.pools:
+        differ = [] if data.growth.origin else list(_animals_differ(fit, kept))
         yield from differ or _spread(fit, kept)
 
 
@@ -89,7 +87,7 @@ def _wild_lengths(fit: Fit) -> Mask:
     standard = fit.standardised
     fitted = fit.fitted
     # Zero is a length only where the curve is close to it.
-    wild = (fit.study.sample.used.y == 0) & (np.abs(standard) > 1)
+    wild = (fit.data.sample.used.y == 0) & (np.abs(standard) > 1)
     # A median's scale is as uncertain as a variance from about a third of the rows.
     limit = max(_WILD, -special.stdtrit(0.37 * fit.df_resid, _CLEAR / fit.nobs))
     far = np.abs(standard) > limit * _robust_scale(standard)
@@ -101,7 +99,7 @@ def _wild_lengths(fit: Fit) -> Mask:
 
 
 def _name_wild(fit: Fit, wild: Mask) -> Note:
-    used = fit.study.sample.used.take(np.flatnonzero(wild))
+    used = fit.data.sample.used.take(np.flatnonzero(wild))
     described = (
         f"row {label} "
         f"({', '.join(f'{n} = {v:.6g}' for n, v in zip(used.names, values, strict=True))})"
@@ -118,15 +116,11 @@ def _name_wild(fit: Fit, wild: Mask) -> Note:
 
 def _flat(fit: Fit) -> bool:
     """Say whether the curve explains no more than chance would, by an F test."""
-    study = fit.study
-    cells = study.rows
-    space = study.problem.space
-    assert study.growth.origin is not None
-    if (
-        not space.all_shared
-        or space[study.growth.origin.name].fixed
-        or fit.df_model < 2
-    ):
+    data = fit.data
+    cells = data.rows
+    space = data.problem.space
+    assert data.growth.origin is not None
+    if not space.all_shared or space[data.growth.origin.name].fixed or fit.df_model < 2:
         return False
     centre = fit.by_row[0]
     flat, curve = (
@@ -140,12 +134,12 @@ def _flat(fit: Fit) -> bool:
     )
 
 
-def _bins(study: Study, width: float) -> Indices:
+def _bins(data: ModelData, width: float) -> Indices:
     """Number the cells so that those of nearly one age and birthday go together."""
-    cells = study.problem.cells
-    n = len(study.rows)
+    cells = data.problem.cells
+    n = len(data.rows)
     since = cells.x[-1] - cells.x[-1].min()
-    stratified = 1 < study.problem.space.strata <= n / 20
+    stratified = 1 < data.problem.space.strata <= n / 20
     for _ in range(8):
         # The last row is age, and any other a time of year.
         key = (since / width + 1e-6).astype(np.intp)
@@ -171,10 +165,10 @@ def _between(
     squares = standard @ standard
     between = np.sum(total[weight > 0] ** 2 / weight[weight > 0])
     bins = np.count_nonzero(weight)
-    study = fit.study
+    data = fit.data
     k = fit.df_model
     # If bins hold several ages, the fit may have used the scatter within them.
-    taken = k if bins >= len(study.problem.cells) else 1
+    taken = k if bins >= len(data.problem.cells) else 1
     df = bins - taken, n - bins - k + taken
     if min(df) < 1 or squares <= between:
         return 0.0, 0.0
@@ -186,16 +180,16 @@ def _between(
 
 def _lack_of_fit(fit: Fit, kept: Mask | slice) -> Iterator[Note]:
     """Look at each age where ages repeat, and otherwise by week and by month."""
-    study = fit.study
-    cells = fit.study.problem.cells
+    data = fit.data
+    cells = fit.data.problem.cells
     if cells.level is None and 8 * len(cells) <= fit.nobs:
         keys = [np.arange(len(cells))]
     else:
-        span = study.growth.span(cells.x)
-        keys = [_bins(study, max(width, span / 2000)) for width in (1 / 52, 1 / 12)]
+        span = data.growth.span(cells.x)
+        keys = [_bins(data, max(width, span / 2000)) for width in (1 / 52, 1 / 12)]
     standard = fit.standardised[kept]
-    cell = study.cell[kept]
-    root = np.sqrt(study.rows.weight[kept])
+    cell = data.cell[kept]
+    root = np.sqrt(data.rows.weight[kept])
     sums = [np.bincount(cell, root * each, len(cells)) for each in (root, standard)]
     factor, statistic = max(_between(fit, key, sums, standard) for key in keys)
     if factor < _ERRORS_TOO_SMALL:
@@ -213,10 +207,10 @@ def _lack_of_fit(fit: Fit, kept: Mask | slice) -> Iterator[Note]:
         )
         return
     cures = ['random={"intercept": ...} if animals caught together are alike']
-    if study.levels is not None:
+    if data.levels is not None:
         cures = ["other levels in random=, such as each cohort in each haul"]
-    seasonal = bool(study.growth.curve.clock.season)
-    if seasonal and not study.options.dated:
+    seasonal = bool(data.growth.curve.clock.season)
+    if seasonal and not data.options.dated:
         cures.append("dates= if their birthdays differ")
     yield Note(
         "lack of fit",
@@ -250,7 +244,7 @@ def _widening(fit: Fit, along: Array, kept: Mask | slice) -> float:
 
 def _animals_differ(fit: Fit, kept: Mask | slice) -> Iterator[Note]:
     """Measurement error alone would scatter long and short spells at liberty alike."""
-    x = fit.study.rows.x
+    x = fit.data.rows.x
     ratio = max(_widening(fit, each, kept) for each in (fit.fitted - x[0], x[2] - x[1]))
     if ratio > _SPREAD_GROWS:
         yield Note(
@@ -266,7 +260,7 @@ def _spread(fit: Fit, kept: Mask | slice) -> Iterator[Note]:
     ratio = _widening(fit, fit.fitted, kept)
     if ratio > _SPREAD_GROWS:
         cure = 'errors="proportional" or errors="lognormal"'
-        if fit.study.likelihood.relative:
+        if fit.data.likelihood.relative:
             cure = "a formula for sigma in param_formulas"
         yield Note(
             "spread",

@@ -7,7 +7,7 @@ import numpy as np
 
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.notes.note import Note
-from sgmodels._input.model_data import Study
+from sgmodels._input.model_data import ModelData
 from sgmodels._messages import counted
 
 _OLDEST = 150  # years, which few animals reach
@@ -19,32 +19,28 @@ _BINS = 73
 
 
 def notes(fit: Fit) -> Iterator[Note]:
-    yield from _unit(fit.study)
-    yield from part_of_year(fit.study)
-    study = fit.study
-    if (
-        study.problem.space.angle
-        and not study.growth.origin
-        and not study.rows.x[1].any()
-    ):
+    yield from _unit(fit.data)
+    yield from part_of_year(fit.data)
+    data = fit.data
+    if data.problem.space.angle and not data.growth.origin and not data.rows.x[1].any():
         yield Note(
             "one release",
-            f"Every time of release in {study.sample.names[2]!r} is 0. The season then "
+            f"Every time of release in {data.sample.names[2]!r} is 0. The season then "
             "means something only if all the animals were released on one day, from "
             "which ts is counted. Otherwise give their dates, or use TypicalTag.",
         )
 
 
-def _unit(study: Study) -> Iterator[Note]:
-    cells = study.problem.cells
-    name = study.kind.time_name(study.sample.names)
-    years = study.growth.duration(cells.x)
+def _unit(data: ModelData) -> Iterator[Note]:
+    cells = data.problem.cells
+    name = data.kind.time_name(data.sample.names)
+    years = data.growth.duration(cells.x)
     most = years.max()
-    limit = _OLDEST if study.growth.origin else _LONGEST_LIBERTY
+    limit = _OLDEST if data.growth.origin else _LONGEST_LIBERTY
     named = _UNIT.search(re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name))
     if named and name.isidentifier() and most > 6:
         unit = named[1].lower()
-    elif most > limit and cells.count[years > limit / 2].sum() > 0.1 * len(study.rows):
+    elif most > limit and cells.count[years > limit / 2].sum() > 0.1 * len(data.rows):
         unit = "day" if most > 500 else "month"
     else:
         return
@@ -57,12 +53,12 @@ def _unit(study: Study) -> Iterator[Note]:
     )
 
 
-def part_of_year(study: Study) -> Iterator[Note]:
-    space = study.problem.space
-    cells = study.problem.cells
-    if all(space[each.name].fixed for each in study.growth.curve.clock.season):
+def part_of_year(data: ModelData) -> Iterator[Note]:
+    space = data.problem.space
+    cells = data.problem.cells
+    if all(space[each.name].fixed for each in data.growth.curve.clock.season):
         return
-    times = study.growth.captures(cells.x)
+    times = data.growth.captures(cells.x)
     bins = (np.floor(times * _BINS) % _BINS).astype(int)
     count = sum(np.bincount(each, cells.count, _BINS) for each in bins)
     # Find the shortest part of the year that has all but a few strays.
