@@ -10,7 +10,7 @@ import pandas as pd
 from sgmodels.exceptions import DataWarning
 
 
-def warn(message: str, category: type[Warning]) -> None:
+def warn(message: str | Warning, category: type[Warning]) -> None:
     """Give a warning that points at the caller's own line."""
     frame = inspect.currentframe()
     level = 1

@@ -1,4 +1,4 @@
-"""The uncertainty of one fit's predictions, for the curve and for a new animal."""
+"""Confidence bands for a fit's curve, and prediction bands for a new animal."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -10,32 +10,24 @@ from scipy import special
 from sgmodels._analysis import effects
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.replicates import Replicates
-from sgmodels._inference.residuals import location_and_scale
-from sgmodels._input.new_data import PredictionDesign
-from sgmodels._likelihoods.sufficient_statistics import (
-    SufficientStats,
-    chunks,
-    distinct,
-    first_of_each,
-)
-from sgmodels._typing import Array
+from sgmodels._input.prediction_design import PredictionDesign
+from sgmodels._likelihoods.indexing import chunks, distinct, first_of_each
+from sgmodels._typing import Array, Values
 from sgmodels.curves._autodiff import slope
 
 _NEW_ANIMALS = 8000  # simulated at each point, for a bootstrap prediction interval
 
 
-def _even_normal(count: int) -> Array:
-    """Return evenly spaced normal quantiles, in an order that is always the same."""
-    return np.random.default_rng(0).permutation(
-        special.ndtri((np.arange(count) + 0.5) / count)
-    )
+def _stratified_uniform(count: int) -> Array:
+    """Return evenly spaced probabilities, shuffled in a way that is always the same."""
+    return np.random.default_rng(0).permutation((np.arange(count) + 0.5) / count)
 
 
 class Bands:
     """One fit's curve at some points, by the delta method or from replicates."""
 
     def __init__(
-        self, fit: Fit, at: PredictionDesign, bootstrap: Replicates | None
+        self, fit: Fit, design: PredictionDesign, bootstrap: Replicates | None
     ) -> None:
         if bootstrap is not None and not np.array_equal(
             bootstrap.fit.params, fit.params
@@ -44,141 +36,174 @@ class Bands:
         if bootstrap is not None and bootstrap.n_failed == bootstrap.nrep:
             raise ValueError("Every replicate failed, so the bootstrap gives no bands.")
         self._fit = fit
-        self._at = at
         self._bootstrap = bootstrap
+        self._distribution = design.response.distribution
         # Equal rows have equal answers, and real data repeat their ages.
-        cells = at.problem.cells
-        known = np.full(len(cells), -1) if at.known is None else at.known
-        self._same = distinct([cells.stratum, known, cells.weight, *cells.x])
+        cells = design.cells
+        level = (
+            np.full(len(cells), -1)
+            if design.fitted_level is None
+            else design.fitted_level
+        )
+        self._same = distinct([cells.stratum, level, cells.weight, *cells.x.columns])
         first = first_of_each(self._same)
-        self._problem = at.problem.on(cells.select(first))
-        self._known = known[first]
-        once = replace(
-            at, problem=self._problem, known=None if at.known is None else self._known
+        self._level = level[first]
+        self._design = replace(
+            design,
+            cells=cells.select(first),
+            fitted_level=None if design.fitted_level is None else self._level,
         )
-        self._mean, self._unshared = effects.lengths(fit, once)
-        self.predicted_mean = self._expand(self._mean)
+        self._length, self._effect_variance = effects.lengths(fit, self._design)
+        self.predicted_mean = self._in_all_rows(self._length)
 
-    def _expand(self, values: Array) -> Array:
-        return self._at.spread(values[self._same])
+    def _in_all_rows(self, values: Array) -> Array:
+        return self._design.in_all_rows(values[self._same])
 
-    @cached_property
-    def _error(self) -> Array:
-        if self._bootstrap is not None:
-            return self._over_draws(lambda mean, scale, cells: mean.std(axis=0))
-        problem = self._problem
-        fit = self._fit
-        known = self._known >= 0
-        theta = problem.space.coefficients(fit.params)
-        stratum = problem.cells.stratum
-        mean = problem.mean(fit.params, 1)
-        likelihood = problem.likelihood
-        error = fit.covariance.standard_errors(theta.jacobian(mean, stratum).T)
-        if not known.any():
-            return error
-        # A level's own deviation is uncertain, and also moves with the estimates.
-        b = effects.standard_effects(fit, fit.params, 1)[0]
-        moves = fit.data.problem.space.coefficients(fit.params).jacobian(
-            b, 0 * np.arange(len(b.value))
-        )
-        u = likelihood.loading(problem.cells, problem.values(fit.params, 1))
-        rows = theta.jacobian(likelihood.link(mean) + u * b.value[self._known], stratum)
-        rows += moves[:, self._known] * u.value
-        variance = (
-            np.nan_to_num(fit.covariance.standard_errors(rows.T)) ** 2 + self._unshared
-        )
-        return np.where(
-            known, np.sqrt(variance) / slope(likelihood.link, self._mean), error
-        )
+    @property
+    def _link_slope(self) -> Array:
+        return np.asarray(slope(self._distribution.link, self._length))
 
     @property
     def se_mean(self) -> Array:
-        return self._expand(self._error)
-
-    def _over_draws(
-        self, summarise: Callable[[Array, Array, SufficientStats], Array]
-    ) -> Array:
-        """Summarise the replicates' curves and scatter, a few points at a time."""
-        assert self._bootstrap is not None
-        draws = self._bootstrap.successes
-        problem = self._problem
-        parts = []
-        for chunk in chunks(
-            max(len(problem.cells), 1), max(len(draws), _NEW_ANIMALS), 2**20
-        ):
-            cells = problem.cells.select(chunk)
-            with np.errstate(all="ignore"):
-                p = problem.on(cells).values(draws)
-                centre, scale = problem.likelihood.location_and_scale(cells, p)
-                scale = scale / np.sqrt(cells.weight)
-                if cells.level is not None:
-                    known = self._known[chunk]
-                    u = problem.likelihood.loading(cells, p)
-                    b, variance = effects.at_levels(self._fit, known, draws)
-                    unsure = np.sqrt(variance) * _even_normal(len(draws))[:, None]
-                    centre = centre + u * np.where(known < 0, 0, b + unsure)
-                    scale = np.hypot(scale, u * (known < 0))
-                mean = problem.likelihood.inverse_link(centre)
-                parts.append(summarise(mean, scale, cells))
-        return np.concatenate(parts)
-
-    def conf_int(self, obs: bool, alpha: float) -> Array:
-        method = (
-            self._delta_limits if self._bootstrap is None else self._bootstrap_limits
-        )
-        with np.errstate(all="ignore"):
-            return self._expand(method(obs, alpha))
-
-    def _spread(self, obs: bool) -> Array:
-        """Return the standard error of the response, for the curve or a new animal."""
-        problem = self._problem
-        fit = self._fit
-        error = self._error * np.abs(slope(problem.likelihood.link, self._mean))
-        if not obs:
-            return error
-        scale = location_and_scale(problem, fit.params)[1]
-        scatter = scale**2 / problem.cells.weight * fit.choice.inflation(fit.data)
-        scatter = scatter + np.where(self._known < 0, self._unshared, 0)
-        return np.asarray(np.sqrt((error**2 if fit.df_model else 0) + scatter))
+        return self._in_all_rows(self._curve_error)
 
     @property
     @np.errstate(all="ignore")
     def se_obs(self) -> Array:
-        return self._expand(
-            self._spread(True) / slope(self._problem.likelihood.link, self._mean)
+        variance = self._distribution.variance(self._design.values(self._fit.params))
+        return self._in_all_rows(self._new_animal_error(variance) / self._link_slope)
+
+    def conf_int(self, obs: bool, alpha: float) -> Array:
+        with np.errstate(all="ignore"):
+            if self._bootstrap is None:
+                return self._in_all_rows(self._delta_limits(obs, alpha))
+            return self._in_all_rows(
+                self._percentile_limits(self._bootstrap, obs, alpha)
+            )
+
+    @cached_property
+    def _curve_error(self) -> Array:
+        """The standard error of the curve, as a length."""
+        if self._bootstrap is not None:
+            return self._over_draws(
+                self._bootstrap, lambda length, scale, p: length.std(axis=0)
+            )
+        fit = self._fit
+        design = self._design
+        theta = design.space.coefficients(fit.params)
+        stratum = design.cells.stratum
+        length = design.prediction(fit.params, 1)
+        error = fit.covariance.standard_errors(theta.jacobian(length, stratum).T)
+        in_fit = self._level >= 0
+        if not in_fit.any():
+            return error
+        # A level's effect is uncertain, and also moves with the estimates
+        # (Kackar and Harville 1984).
+        b = effects.level_effects(fit, fit.params, 1)[0]
+        fitted_theta = fit.data.problem.space.coefficients(fit.params)
+        b_slopes = fitted_theta.jacobian(b, np.zeros(len(b.value), np.intp))
+        loading = design.response.loading(design.cells, design.values(fit.params, 1))
+        response = self._distribution.link(length) + loading * b.value[self._level]
+        slopes = (
+            theta.jacobian(response, stratum) + b_slopes[:, self._level] * loading.value
         )
+        variance = np.nan_to_num(fit.covariance.standard_errors(slopes.T)) ** 2
+        of_level = np.sqrt(variance + self._effect_variance) / self._link_slope
+        return np.where(in_fit, of_level, error)
+
+    # By the delta method
+
+    def _new_animal_error(self, z_variance: Array) -> Array:
+        """Return the standard error of a new response, if its z has some variance."""
+        fit = self._fit
+        scale = self._design.location_and_scale(fit.params)[1]
+        variance = (
+            scale**2
+            / self._design.cells.weight
+            * z_variance
+            * fit.choice.inflation(fit.data)
+        )
+        variance += np.where(self._level < 0, self._effect_variance, 0)
+        if fit.df_model:
+            variance += (self._curve_error * self._link_slope) ** 2
+        return np.asarray(np.sqrt(variance))
 
     def _delta_limits(self, obs: bool, alpha: float) -> Array:
-        likelihood = self._problem.likelihood
-        centre = likelihood.link(self._mean)
-        return likelihood.inverse_link(
-            self._fit.limits(centre, self._spread(obs), alpha)
-        )
+        distribution = self._distribution
+        location = distribution.link(self._length)
+        if not obs:
+            error = self._curve_error * np.abs(self._link_slope)
+            return distribution.inverse_link(self._fit.limits(location, error, alpha))
+        # Each tail is that of a normal error with the distribution's own quantile.
+        p = self._design.values(self._fit.params)
+        limits = []
+        for level in alpha / 2, 1 - alpha / 2:
+            z = distribution.ppf(level, p) / special.ndtri(1 - alpha / 2)
+            limits.append(
+                location
+                + np.sign(z) * self._fit.critical(alpha) * self._new_animal_error(z * z)
+            )
+        return distribution.inverse_link(np.column_stack(limits))
 
-    def _bootstrap_limits(self, obs: bool, alpha: float) -> Array:
-        assert self._bootstrap is not None
+    # From bootstrap replicates
+
+    def _over_draws(
+        self, bootstrap: Replicates, summarise: Callable[[Array, Array, Values], Array]
+    ) -> Array:
+        """Summarise the replicates' curves, scales and parameters, a few points at a time."""
+        draws = bootstrap.successes
+        design = self._design
+        parts = []
+        for chunk in chunks(
+            max(len(design.cells), 1), max(len(draws), _NEW_ANIMALS), 2**20
+        ):
+            cells = design.cells.select(chunk)
+            with np.errstate(all="ignore"):
+                p = design.space.values(draws, cells.stratum)
+                location, scale = design.response.location_and_scale(cells, p)
+                scale = scale / np.sqrt(cells.weight)
+                if cells.level is not None:
+                    level = self._level[chunk]
+                    loading = design.response.loading(cells, p)
+                    b, variance = effects.at_levels(self._fit, level, draws)
+                    b += (
+                        np.sqrt(variance)
+                        * special.ndtri(_stratified_uniform(len(draws)))[:, None]
+                    )
+                    location = location + loading * np.where(level < 0, 0, b)
+                    scale = np.hypot(scale, loading * (level < 0))
+                parts.append(
+                    summarise(self._distribution.inverse_link(location), scale, p)
+                )
+        return np.concatenate(parts)
+
+    def _percentile_limits(
+        self, bootstrap: Replicates, obs: bool, alpha: float
+    ) -> Array:
         levels = [alpha / 2, 1 - alpha / 2]
-        errors = self._problem.likelihood
+        distribution = self._distribution
         if not obs:
             return self._over_draws(
-                lambda mean, scale, cells: np.quantile(mean, levels, axis=0).T
+                bootstrap,
+                lambda length, scale, p: np.quantile(length, levels, axis=0).T,
             )
-        # Pair the replicates with evenly spaced errors, so that no more noise is added.
-        count = len(self._bootstrap.successes)
+        # Pair the replicates with stratified errors, which adds no Monte Carlo noise.
+        count = len(bootstrap.successes)
         repeats = -(-_NEW_ANIMALS // count)
-        spaced = (np.arange(repeats * count) + 0.5) / (repeats * count)
+        uniform = _stratified_uniform(repeats * count).reshape(repeats, count, 1)
+        empirical = None
         if (
-            self._bootstrap.scheme in ("parametric", "dates")
-            or self._at.known is not None
+            bootstrap.scheme not in ("parametric", "dates")
+            and self._design.fitted_level is None
         ):
-            noise = special.ndtri(spaced)
-        else:
-            pool = self._fit.standardised
-            noise = np.quantile(pool - pool.mean(), spaced)
-        noise = np.random.default_rng(0).permutation(noise).reshape(repeats, count, 1)
+            residuals = self._fit.standardised
+            empirical = np.quantile(
+                residuals - residuals.mean(), uniform.ravel()
+            ).reshape(uniform.shape)
 
-        def limits(mean: Array, scale: Array, cells: SufficientStats) -> Array:
-            new = errors.inverse_link(errors.link(mean) + scale * noise)
+        def limits(length: Array, scale: Array, p: Values) -> Array:
+            z = distribution.ppf(uniform, p) if empirical is None else empirical
+            new = distribution.inverse_link(distribution.link(length) + scale * z)
             return np.quantile(new, levels, axis=(0, 1)).T
 
-        return self._over_draws(limits)
+        return self._over_draws(bootstrap, limits)

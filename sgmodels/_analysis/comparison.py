@@ -1,17 +1,13 @@
 """Comparing fits to the same observations: by criterion, or by likelihood ratio."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Collection, Hashable, Mapping
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
-from sgmodels._analysis.fit import Fit, GroupedFit
-from sgmodels._analysis.frequencies.fit import FrequencyFit
-from sgmodels._analysis.notes.fit_warnings import unclustered
-from sgmodels._analysis.notes.note import warn_of
-from sgmodels._inference import satterthwaite
-from sgmodels._inference.likelihood_ratio import RatioTest, ratio_test, restrictions
+from sgmodels._analysis.fit import Fit, GroupedFit, ignored_clusters
+from sgmodels._analysis.note import warn_of
+from sgmodels._inference.likelihood_ratio import RatioTest, restrictions
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._messages import listed
 from sgmodels._typing import Array, Indices
@@ -19,40 +15,17 @@ from sgmodels._typing import Array, Indices
 _CRITERIA = ("aic", "aicc", "bic")
 
 
-def _observations(fit: Fit | GroupedFit) -> Array:
-    """Return the predictors and the length, a row for each."""
-    samples = [(each.data.kind, each.data.sample.used) for each in fit.members]
-    return np.hstack([np.vstack([kind.observed(s.x), s.y]) for kind, s in samples])
-
-
 def _order(observations: Array) -> Indices:
     return np.lexsort(observations.astype(np.float32))  # rounding cannot reorder ties
 
 
-def _check_same_classes(results: Mapping[Hashable, Fit | GroupedFit]) -> None:
-    first, *others = results.values()
-    for other in others:
-        if not (
-            isinstance(first, FrequencyFit)
-            and isinstance(other, FrequencyFit)
-            and first.data.likelihood.classes == other.data.likelihood.classes
-            and first.counts.shape == other.counts.shape
-            and np.allclose(first.counts, other.counts)
-        ):
-            raise ValueError(
-                "A fit to length frequencies compares only with others to the same counts "
-                "in the same classes, and with the same groups. Check class_width."
-            )
-
-
-def inflation_among(fits: Iterable[Fit | GroupedFit]) -> float | None:
-    """Return what divides the log-likelihoods of some fits, if they are loose ones."""
-    loose = [fit for fit in fits if isinstance(fit, FrequencyFit)]
-    return max(loose, key=lambda fit: fit.llf).inflation_over(loose) if loose else None
+def inflation_among(fits: Collection[Fit | GroupedFit]) -> float | None:
+    """Return QAIC's c-hat for some fits, from the one that fits best, if they need one."""
+    return max(fits, key=lambda fit: fit.llf).inflation_over(fits) if fits else None
 
 
 def score(
-    fit: Fit | GroupedFit, among: Iterable[Fit | GroupedFit], criterion: str = "aic"
+    fit: Fit | GroupedFit, among: Collection[Fit | GroupedFit], criterion: str = "aic"
 ) -> float:
     """Return a fit's criterion, with its log-likelihood divided by any inflation."""
     return float(
@@ -61,28 +34,11 @@ def score(
 
 
 def _check_same(results: Mapping[Hashable, Fit | GroupedFit]) -> None:
-    if any(
-        isinstance(own, FrequencyFit) for fit in results.values() for own in fit.members
-    ):
-        _check_same_classes(results)
-        return
-    if (
-        len(
-            {
-                own.data.likelihood.observes
-                for fit in results.values()
-                for own in fit.members
-            }
-        )
-        > 1
-    ):
-        raise ValueError(
-            'The likelihood under errors="laslett" is of both lengths, and the others '
-            "are of the length at recapture alone, so they cannot be compared. "
-            "Compare Laslett fits with each other."
-        )
+    fits = list(results.values())
+    for fit in fits:
+        fit.members[0].check_comparable(fits)
     (first, reference), *others = (
-        (name, _observations(each)) for name, each in results.items()
+        (name, each.observations) for name, each in results.items()
     )
     for name, rows in others:
         same = rows.shape == reference.shape and np.allclose(
@@ -107,7 +63,7 @@ def ranking(fits: Mapping[Hashable, Fit | GroupedFit], criterion: str) -> pd.Dat
     if not fits:
         raise ValueError("There are no results to compare.")
     warn_of(
-        unclustered(
+        ignored_clusters(
             (each for fit in fits.values() for each in fit.members),
             f"the ranking by {key.upper()}",
         )
@@ -158,10 +114,9 @@ def _ranked(
 
 def _sorted_rows(fit: Fit) -> SufficientStats:
     rows = fit.data.rows
-    if isinstance(fit, FrequencyFit):
-        return rows  # they are cells, in order already
+
     return rows.select(
-        _order(np.vstack([rows.weight / rows.weight.max(), _observations(fit)]))
+        _order(np.vstack([rows.weight / rows.weight.max(), fit.observations]))
     )
 
 
@@ -186,37 +141,7 @@ def lr_test(full: Fit, restricted: Fit | GroupedFit) -> RatioTest:
             "local optimum. Refit it without start_params, or from the restricted "
             "estimates."
         )
-    if isinstance(full, FrequencyFit):
-        return _quasi_test(full, restricted, statistic, df, on_bound)
-    warn_of(unclustered([full, restricted], "the likelihood-ratio test"))
-    test = ratio_test(statistic, df, on_bound)
-    data_sets = (full.data, restricted.data)
-    same_scatter = (
-        data_sets[0].nuisance_names == data_sets[1].nuisance_names
-        and full.k_extra == restricted.k_extra
-    )
-    if full.choice.use_t and full.data.levels is not None and same_scatter:
-        size = satterthwaite.for_ratio(
-            data_sets[0].problem,
-            full.params,
-            data_sets[1].problem,
-            restricted.params,
-            df,
-        )
-        return ratio_test(statistic, df, on_bound, size.pvalue)
-    return test
-
-
-def _quasi_test(
-    full: FrequencyFit, restricted: Fit, statistic: float, df: int, on_bound: int
-) -> RatioTest:
-    """Divide the statistic by how loose the fit is, and judge it as F on the dates."""
-    return ratio_test(
-        statistic / full.inflation_over([restricted]),
-        df,
-        on_bound,
-        lambda value, k: special.fdtrc(k, full.units - 1, value / k),
-    )
+    return full.ratio_test(restricted, statistic, df, on_bound)
 
 
 def stacked(tables: list[pd.DataFrame], labels: pd.Index) -> pd.DataFrame:

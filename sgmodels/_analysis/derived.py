@@ -9,7 +9,7 @@ from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.forms import Function
 from sgmodels._input.dates import day_of_year
 from sgmodels._input.frames import as_frame
-from sgmodels._input.new_data import covariate_design
+from sgmodels._input.prediction_design import new_strata
 from sgmodels._input.types import Table
 from sgmodels._typing import Array, Values
 from sgmodels.curves._parameter import wrap
@@ -30,11 +30,11 @@ class Quantities:
         self.stratum = np.arange(self.space.strata)
         if exog is not None and not self.space.all_shared:
             frame = as_frame(exog)
-            at = covariate_design(fit.data, frame, np.ones(len(frame), bool))
-            if not at.complete.all():
+            self.space, self.stratum, complete = new_strata(
+                fit.data, frame, np.ones(len(frame), bool)
+            )
+            if not complete.all():
                 raise ValueError("exog has missing values.")
-            self.space = at.problem.space
-            self.stratum = at.problem.cells.stratum
             self.index = frame.index
         elif not self.space.all_shared:
             self.index = fit.data.describe_strata().index

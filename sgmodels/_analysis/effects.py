@@ -4,76 +4,57 @@ import numpy as np
 import pandas as pd
 
 from sgmodels._analysis.fit import Fit
-from sgmodels._input.new_data import PredictionDesign
-from sgmodels._likelihoods.errors.francis import Francis
-from sgmodels._likelihoods.errors.laslett import Laslett
-from sgmodels._likelihoods.errors.random_effect import RandomEffect
-from sgmodels._likelihoods.levels import Levels
-from sgmodels._likelihoods.sufficient_statistics import chunks
+from sgmodels._input.prediction_design import PredictionDesign
+from sgmodels._likelihoods.indexing import chunks
 from sgmodels._typing import Array, Indices, Quantity
 
 
-def _likelihood(fit: Fit) -> RandomEffect:
-    if not isinstance(fit.data.likelihood, RandomEffect):
-        raise AttributeError(
-            'Only a fit with random= or errors="laslett" has random_effects.'
-        )
-    return fit.data.likelihood
-
-
-def standard_effects(fit: Fit, params: Array, order: int = 0) -> tuple[Quantity, Array]:
-    """Return the mean and variance of each level's deviation, in units of its sd."""
+def level_effects(fit: Fit, params: Array, order: int = 0) -> tuple[Quantity, Array]:
+    """Return the conditional mean and variance of each level's effect, over its sd."""
     problem = fit.data.problem
-    return _likelihood(fit).effects(
-        problem.cells, problem.space.coefficients(params), order
-    )
+    theta = problem.space.coefficients(params)
+    return problem.likelihood.response.level_effects(problem.cells, theta, order)
 
 
 def table(fit: Fit) -> pd.DataFrame:
-    """Return each level's deviation and its standard error, given the estimates."""
+    """Return the predicted effect of each level, or else of each row."""
     data = fit.data
-    if isinstance(data.likelihood, Laslett):
-        found = data.likelihood.animals(data.rows, data.by_row.values(fit.params))
-        return pd.DataFrame(found, data.sample.used.index)
-    problem = fit.data.problem
-    mean, variance = standard_effects(fit, fit.params)
-    sd = problem.values(fit.params)[_likelihood(fit).sd.name]
-    sd = Levels(problem.cells.level).first(np.broadcast_to(sd, len(problem.cells)))
-    columns = {"estimate": sd * mean, "std_err": sd * np.sqrt(variance)}
-    return pd.DataFrame(columns, fit.data.levels)
+    theta = data.problem.space.coefficients(fit.params)
+    columns = data.likelihood.response.random_effects(data.rows, theta)
+    return pd.DataFrame(
+        columns, data.sample.used.index if data.levels is None else data.levels
+    )
 
 
-def outliers(fit: Fit) -> Array:
-    data = fit.data
-    if not isinstance(data.likelihood, Francis):
-        raise AttributeError(
-            'Only a fit with errors="francis" has outlier_probability.'
-        )
-    return data.likelihood.outliers(data.rows, data.by_row.values(fit.params))
+def outlier_probability(fit: Fit) -> Array:
+    return fit.data.likelihood.response.outlier_probability(
+        fit.data.rows, fit.row_values
+    )
 
 
-def at_levels(fit: Fit, known: Indices, params: Array) -> tuple[Array, Array]:
-    """Return `standard_effects` for some levels, of which -1 is a new one."""
+def at_levels(fit: Fit, level: Indices, params: Array) -> tuple[Array, Array]:
+    """Return `level_effects` for some levels, of which -1 is a new one."""
     batch = np.atleast_2d(params)
-    mean, variance = np.zeros((2, len(batch), len(known)))
-    if np.any(known >= 0):
+    mean, variance = np.zeros((2, len(batch), len(level)))
+    if np.any(level >= 0):
         for chunk in chunks(len(batch), len(fit.data.problem.cells), 2**18):
-            found = standard_effects(fit, batch[chunk])
-            mean[chunk], variance[chunk] = (each[:, known] for each in found)
-    shape = (*params.shape[:-1], len(known))
-    return (mean * (known >= 0)).reshape(shape), np.where(
-        known < 0, 1, variance
-    ).reshape(shape)
+            effects = level_effects(fit, batch[chunk])
+            mean[chunk], variance[chunk] = (each[:, level] for each in effects)
+    mean *= level >= 0
+    variance[:, level < 0] = 1
+    shape = (*params.shape[:-1], len(level))
+    return mean.reshape(shape), variance.reshape(shape)
 
 
-def lengths(fit: Fit, at: PredictionDesign) -> tuple[Array, Array]:
-    """Return the curve of each row's level, and the variance left in its deviation."""
-    problem = at.problem
-    curve = problem.mean(fit.params)
-    if at.known is None:
-        return curve, np.zeros(len(curve))
-    likelihood = problem.likelihood
-    mean, variance = at_levels(fit, at.known, fit.params)
-    loading = likelihood.loading(problem.cells, problem.values(fit.params))
-    own = likelihood.inverse_link(likelihood.link(curve) + mean * loading)
-    return np.where(at.known < 0, curve, own), variance * loading**2
+def lengths(fit: Fit, design: PredictionDesign) -> tuple[Array, Array]:
+    """Return the curve of each row's level, and the variance left in its effect."""
+    population = design.prediction(fit.params)
+    if design.fitted_level is None:
+        return population, np.zeros(len(population))
+    distribution = design.response.distribution
+    mean, variance = at_levels(fit, design.fitted_level, fit.params)
+    loading = design.response.loading(design.cells, design.values(fit.params))
+    of_level = distribution.inverse_link(distribution.link(population) + mean * loading)
+    return np.where(
+        design.fitted_level < 0, population, of_level
+    ), variance * loading**2

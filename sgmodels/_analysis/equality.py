@@ -17,12 +17,7 @@ class Equality:
 
     def __init__(self, grouped: GroupedFit) -> None:
         data_sets = [fit.data for fit in grouped.fits.values()]
-        data_sets[0].refuse_added_term("The test of equality")
-        if data_sets[0].kind.has_counts:
-            raise NotImplementedError(
-                "Length frequencies have no test of equality, since a joint fit could not "
-                "allow for each group's dates. Compare their intervals, as plot_params does."
-            )
+        grouped.members[0].check_equality_test()
         if len(data_sets) < 2:
             raise InsufficientDataError(
                 "Testing equality needs at least two fitted groups."
@@ -42,7 +37,8 @@ class Equality:
         self._curve = [b.name for b in data_sets[0].problem.space.curve if not b.fixed]
 
     def test(self, params: Names, common_sigma: bool) -> RatioTest:
-        free = [n for n in self._tests.free if n != "sigma" or not common_sigma]
+        common = self._tests.error_scales if common_sigma else []
+        free = [name for name in self._tests.free if name not in common]
         names = as_names(params, self._curve)
         if not names or set(names) - set(free):
             raise ValueError(

@@ -1,24 +1,37 @@
-"""A fit as a plain value, which is what notes, predictions and reports take."""
+"""The interface of a fit, which is what notes, predictions, reports and plots take.
+
+Each kind of data answers it in a file of `kinds`.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
+from sgmodels._analysis.note import Note, NoteKind, failure, warn_by_group, warn_of
+from sgmodels._estimation.parameter_space import Block
+from sgmodels._inference import satterthwaite
 from sgmodels._inference.covariance import Covariance, bound_sensitivity
+from sgmodels._inference.likelihood_ratio import RatioTest, ratio_test
 from sgmodels._inference.residuals import location_and_scale
 from sgmodels._input.cov_type import CovarianceChoice
 from sgmodels._input.model_data import ModelData
 from sgmodels._input.options import ONE_YEAR
 from sgmodels._input.specification import Specification
 from sgmodels._input.types import Labelled
-from sgmodels._likelihoods.errors.normal import Normal
-from sgmodels._typing import Array, Mask
+from sgmodels._likelihoods.indexing import distinct
+from sgmodels._parallel import progress
+from sgmodels._typing import Array, Indices, Mask, Values
+from sgmodels.exceptions import GroupWarning
+
+# From some lengths and one value of each parameter, to the ages at those lengths.
+InverseCurve = Callable[[Array, Values], Array]
 
 
 class Criteria:
@@ -53,7 +66,7 @@ class Criteria:
 
 
 class Estimate(NamedTuple):
-    """What an optimiser found: `optima`, best first, and how far `behind` each is."""
+    """What an optimiser found: `optima`, best first, and each one's `llf_gap` to the best."""
 
     optima: Array
     llf_gap: Array
@@ -62,45 +75,93 @@ class Estimate(NamedTuple):
     report: dict[str, object]
 
 
-class Fit(Criteria):
-    """One population's study, estimate and covariance.
+class BaseFit(Criteria, ABC):
+    """What every fit of one population has, with a growth curve or without.
 
-    `reason` says why this curve was chosen, if there was a choice. `dispersion` is
-    None unless the likelihood has no sigma to take up a poor fit.
+    Attributes
+    ----------
+    name : str
+        That of the model.
+    names, params
+        The coefficients' names and estimates.
     """
 
+    name: str
+    names: list[str]
+    params: Array
+    df_resid: int
+    converged: bool
+
+    @property
+    @abstractmethod
+    def covariance(self) -> Covariance:
+        """The covariance of `params`."""
+
+    @cached_property
+    def bse(self) -> Array:
+        return self.covariance.standard_errors(np.eye(len(self.params)))
+
+    @abstractmethod
+    def notes(self) -> list[Note]:
+        """Return what a reader must know about this fit, the gravest first."""
+
+    def warn(self) -> None:
+        """Give the warning that a new fit has, if it has any doubts."""
+        warn_of(self.notes(), f"{self.name}: ")
+
+
+class Fit(BaseFit):
+    """A growth curve's data, estimate and covariance.
+
+    Attributes
+    ----------
+    layout : str
+        How plots arrange the data; a key of `_graphics.layouts.LAYOUTS`.
+    reason : str or None
+        Why this curve was chosen, if there was a choice.
+    dispersion : float or None
+        Pearson's, if the likelihood has no sigma to take up a poor fit.
+    refits : ndarray or None
+        The estimates of a jackknife, if the standard errors come from one.
+    """
+
+    layout: ClassVar[str]
     dispersion: float | None = None
+    refits: Array | None = None
 
     def __init__(
         self, data: ModelData, estimate: Estimate, choice: CovarianceChoice
     ) -> None:
-        self._check(data, choice)
         self.data = data
         self.estimate = estimate
         self.choice = choice
+        self.name = data.name
+        self.names = data.names
         self.params = estimate.optima[0].copy()
+        self.converged = estimate.converged
         self.nobs = data.nobs
         self.df_model = data.df_model
         self.k_extra = data.k_extra
-        self.name = data.name
         self.df_resid = self.nobs - self.df_model
         self.reason: str | None = None
+        self._check_cov_type()
 
-    @staticmethod
-    def _check(data: ModelData, choice: CovarianceChoice) -> None:
-        if choice.name == "jackknife":
+    def _check_cov_type(self) -> None:
+        name = self.choice.name
+        if name == "jackknife":
             raise NotImplementedError(
                 'cov_type="jackknife" is for length frequencies. Use "HC3" or "cluster".'
             )
-        if choice.name in ("nls", "HC2", "HC3") and not isinstance(
-            data.likelihood, Normal
+        if (
+            name in ("nls", "HC2", "HC3")
+            and not self.data.likelihood.independent_normal
         ):
             raise NotImplementedError(
-                f'cov_type="{choice.name}" belongs to least squares, and has no '
+                f'cov_type="{name}" belongs to least squares, and has no '
                 'meaning with random= or these errors. Use the default, or "HC0".'
             )
-        if choice.name != "nonrobust":
-            data.refuse_added_term(f"cov_type={choice.name!r}")
+        if name != "nonrobust":
+            self.data.refuse_added_term(f"cov_type={name!r}")
 
     def choosing(self, choice: CovarianceChoice) -> Fit:
         """Return the same fit with other standard errors."""
@@ -120,48 +181,71 @@ class Fit(Criteria):
     def covariance(self) -> Covariance:
         return self.choice.compute(self.data, self.params)
 
+    @abstractmethod
+    def inverse_curve(self, birthday: str | None) -> InverseCurve:
+        """Return the function for the age at a length, for animals with some birthday."""
+
+    # Fitted values and residuals
+
     @cached_property
-    def bse(self) -> Array:
-        return self.covariance.standard_errors(np.eye(len(self.params)))
+    def row_values(self) -> Values:
+        """Each parameter's estimate in each row."""
+        return self.data.by_row.values(self.params)
+
+    @cached_property
+    def location_and_scale(self) -> tuple[Array, Array]:
+        """Those of each row's response, given its weight and without any random effect."""
+        data = self.data
+        location, scale = location_and_scale(data.problem, self.params)
+        return location[data.cell], scale[data.cell] / np.sqrt(data.rows.weight)
 
     @cached_property
     def fitted(self) -> Array:
         """The length expected in each row, on its level's curve if it has one."""
-        data = self.data
-        centre, scale = self.by_row
-        if data.levels is not None:
-            centre = data.rows.mean - self.standardised * scale
-        return data.likelihood.inverse_link(centre)
+        location, scale = self.location_and_scale
+        if self.data.levels is not None:
+            location = self.data.rows.mean - self.standardised * scale
+        return self.data.likelihood.distribution.inverse_link(location)
 
     @cached_property
     def standardised(self) -> Array:
+        """The residuals over their scale: estimates of the error distribution's z."""
         rows = self.data.rows
-        centre, scale = self.by_row
-        p = self.data.by_row.values(self.params)
-        return self.data.likelihood.conditional_residuals(
-            rows, p, (rows.mean - centre) / scale
+        location, scale = self.location_and_scale
+        z = (rows.mean - location) / scale
+        return self.data.likelihood.response.conditional_residuals(
+            rows, self.row_values, z
         )[0]
 
+    @property
+    def pearson_residuals(self) -> Array:
+        """The residuals over their standard deviation."""
+        variance = self.data.likelihood.distribution.variance(self.row_values)
+        return np.asarray(self.standardised / np.sqrt(variance))
+
     @cached_property
-    def by_row(self) -> tuple[Array, Array]:
-        """The population's expected response in each row, and the row's own scatter."""
-        data = self.data
-        centre, scale = location_and_scale(data.problem, self.params)
-        return centre[data.cell], scale[data.cell] / np.sqrt(data.rows.weight)
+    def quantile_residuals(self) -> Array:
+        """Residuals that are standard normal, whatever the error distribution."""
+        return self.data.likelihood.distribution.normal_scores(
+            self.standardised, self.row_values
+        )
+
+    # The estimates
 
     @property
     def exact(self) -> bool:
-        """Whether sigma is on the floor that keeps it above zero."""
-        space = self.data.problem.space
-        sigma = space["sigma"]
-        bounds = self.data.options.bounds
-        if sigma.fixed or bounds.get("sigma", [0])[0]:
+        """Whether the errors' scale is on the floor that keeps it above zero."""
+        return all(map(self._on_floor, self.data.problem.space.error_scales))
+
+    def _on_floor(self, sigma: Block) -> bool:
+        users_bound, _ = self.data.options.bounds.get(sigma.name, (None, None))
+        if sigma.fixed or users_bound:
             return False
-        values = sigma.distinct_rows @ self.params[space.where["sigma"]]
-        return bool(
-            values.min()
-            <= sigma.bounds[0] + (0 if sigma.shared else 1e-7 * values.max())
+        values = (
+            sigma.distinct_rows @ self.params[self.data.problem.space.where[sigma.name]]
         )
+        rounding = 0 if sigma.shared else 1e-7 * values.max()
+        return bool(values.min() <= sigma.bounds[0] + rounding)
 
     @property
     def at_bound(self) -> list[str]:
@@ -178,11 +262,16 @@ class Fit(Criteria):
     def least_squares(self) -> bool:
         """Whether the fit is the one with the least weighted sum of squares."""
         problem = self.data.problem
+        distribution = problem.likelihood.distribution
         return (
-            type(problem.likelihood) is Normal
-            and problem.space["sigma"].shared
+            problem.likelihood.independent_normal
+            and distribution.constant_variance
+            and not distribution.log_scale
+            and all(block.shared for block in problem.space.error_scales)
             and problem.added_term is None
         )
+
+    # Intervals and tests
 
     @property
     def units(self) -> int | None:
@@ -228,6 +317,107 @@ class Fit(Criteria):
         """Return Wald intervals, in two columns."""
         return estimate[:, None] + self.critical(alpha) * error[:, None] * [-1, 1]
 
+    def profile_cutoff(self, index: int, alpha: float) -> float:
+        """Return the root deviance at which a coefficient's profile interval ends."""
+        check_alpha(alpha)
+        problem = self.data.problem
+        if self.data.levels is None:
+            if self.choice.use_t and self.k_extra:  # the F test, as in R
+                return satterthwaite.EffectiveSize(self.nobs, self.df_resid).cutoff(
+                    alpha
+                )
+            return self.critical(alpha, robust=False)
+        if self.choice.use_t and problem.space.of_curve[index]:
+            return satterthwaite.for_coefficient(problem, self.params, index).cutoff(
+                alpha
+            )
+        return float(special.ndtri(1 - alpha / 2))
+
+    def ratio_test(
+        self, restricted: Fit, statistic: float, df: int, on_bound: int
+    ) -> RatioTest:
+        """Refer a likelihood-ratio statistic against a nested fit to its distribution."""
+        warn_of(ignored_clusters([self, restricted], "the likelihood-ratio test"))
+        same_errors = (
+            self.data.nuisance_names == restricted.data.nuisance_names
+            and self.k_extra == restricted.k_extra
+        )
+        if self.choice.use_t and self.data.levels is not None and same_errors:
+            size = satterthwaite.for_ratio(
+                self.data.problem,
+                self.params,
+                restricted.data.problem,
+                restricted.params,
+                df,
+            )
+            return ratio_test(statistic, df, on_bound, size.pvalue)
+        return ratio_test(statistic, df, on_bound)
+
+    def check_equality_test(self) -> None:
+        """Refuse to be tested for equality with other groups, if that cannot be done."""
+        self.data.refuse_added_term("The test of equality")
+
+    def bootstrap_clusters(self, scheme: object) -> Indices | None:
+        """Return the clusters that a scheme resamples, unless the user gives others."""
+        if scheme != "cluster":
+            return None
+        if self.choice.crossed is not None:
+            raise NotImplementedError(
+                "A bootstrap cannot resample two ways at once. Choose one with groups=."
+            )
+        cluster = (
+            self.data.rows.level if self.choice.cluster is None else self.choice.cluster
+        )
+        if cluster is None:
+            raise ValueError(
+                'scheme="cluster" needs groups=: the sample or haul of each row, as a '
+                "column name or an array."
+            )
+        return cluster
+
+    def bootstrap_name(self, scheme: str, cluster: Indices | None) -> str:
+        """Return what a bootstrap is called in its results, or refuse it."""
+        self.data.refuse_added_term("The bootstrap")
+        return scheme
+
+    # Comparison with other fits
+
+    @property
+    @abstractmethod
+    def observations(self) -> Array:
+        """What identifies each of `data.rows`, (variables, rows), under any model."""
+
+    def check_comparable(self, fits: Sequence[Fit | GroupedFit]) -> None:
+        """Refuse fits whose likelihoods are not of the same kind of observation."""
+        observes = {
+            each.data.likelihood.observes for fit in fits for each in fit.members
+        }
+        if len(observes) > 1:
+            raise ValueError(
+                'The likelihood under errors="laslett" is of both lengths, and the others '
+                "are of the length at recapture alone, so they cannot be compared. "
+                "Compare Laslett fits with each other."
+            )
+
+    def inflation_over(self, others: Iterable[Fit | GroupedFit]) -> float | None:
+        """Return QAIC's c-hat for a comparison with some other fits, if one is needed."""
+        return None
+
+    # What summaries show
+
+    def design_facts(self) -> dict[str, object]:
+        """Return how many places the curve is observed at, under their name."""
+        count = distinct(self.data.problem.cells.x.columns).max() + 1
+        return {f"{self.data.kind.design_point.title()}s": int(count)}
+
+    def residual_facts(self) -> dict[str, object]:
+        return {"Df Residuals": self.df_resid}
+
+    @property
+    def sections(self) -> dict[str, list[str]]:
+        """The coefficients' names by heading. Tables of several fits show only the first."""
+        return {"": self.names}
+
 
 class GroupedFit(Criteria):
     """The fits of a sample's groups, and the reason for each that has none."""
@@ -253,6 +443,24 @@ class GroupedFit(Criteria):
     def members(self) -> list[Fit]:
         return list(self.fits.values())
 
+    @property
+    def observations(self) -> Array:
+        return np.hstack([fit.observations for fit in self.members])
+
+    def inflation_over(self, others: Iterable[Fit | GroupedFit]) -> None:
+        return None
+
+    def warn(self) -> None:
+        """Warn of a new fit's doubts, and of the groups that it leaves out."""
+        warn_by_group(
+            {label: fit.notes() for label, fit in progress(self.fits.items(), "notes")},
+            model=" and ".join(dict.fromkeys(fit.name for fit in self.members)),
+        )
+        failures = {
+            label: [failure("Not fitted.", why)] for label, why in self.failures.items()
+        }
+        warn_by_group(failures, GroupWarning)
+
     def by_parameter(self, values: Callable[[Fit], Array]) -> pd.DataFrame:
         """Return a row for each group. Groups may differ in their parameters."""
         fits = self.fits.values()
@@ -272,9 +480,30 @@ class GroupedFit(Criteria):
         return found if used.index is None else pd.Series(found, used.index)
 
 
+def ignored_clusters(fits: Iterable[Fit], what: str) -> list[Note]:
+    """Return a doubt about `what`, if it ignores the clusters of some fits."""
+    for fit in fits:
+        cluster = fit.choice.cluster
+        level = fit.data.rows.level
+        if cluster is not None and (level is None or level.max() > cluster.max()):
+            text = (
+                f"The fit's standard errors allow for clusters, but {what} does not, and "
+                "so can be far too sure. Put the clusters in the model, with "
+                'random={"intercept": clusters}.'
+            )
+            return [Note(NoteKind.IGNORES_CLUSTERS, text)]
+    return []
+
+
 def check_alpha(alpha: float) -> None:
     if not 0 < alpha < 1:
         raise ValueError(f"alpha must be between 0 and 1, such as 0.05. Got {alpha!r}.")
+
+
+def detail_names(fit: Fit) -> list[str]:
+    """Return the coefficients that only a fit's own summary shows."""
+    _, *later = fit.sections.values()
+    return [name for section in later for name in section]
 
 
 def curve_name(fit: Fit | GroupedFit) -> str:

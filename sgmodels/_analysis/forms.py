@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sgmodels._input.model_data import ModelData
-from sgmodels._likelihoods.calendar import ByCalendar
 from sgmodels._likelihoods.growth import Growth
 from sgmodels._messages import listed
 from sgmodels._typing import Array, Values
@@ -75,14 +74,14 @@ def _schnute(growth: Growth, ages: Array) -> Function:
         raise ValueError(
             'The schnute form needs ages, which these data lack. Use "francis".'
         )
-    if isinstance(growth, ByCalendar) and growth.curve.clock.season:
+    if growth.lengths_depend_on_birthday:
         raise NotImplementedError(
             "With dates=, the length at an age depends on the birthday. Use get_prediction."
         )
 
     def function(p: Values) -> Values:
         L1, L2 = (growth.curve.length(age, p) for age in ages)
-        return {"L1": L1, "L2": L2, **_rest(growth, p, *growth.solved_for)}
+        return {"L1": L1, "L2": L2, **_rest(growth, p, *growth.linear_parameters)}
 
     return function
 

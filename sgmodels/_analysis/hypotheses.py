@@ -17,7 +17,7 @@ def parsed(fit: Fit, hypothesis: object) -> tuple[Array, Array]:
         isinstance(part, str) for part in hypothesis
     ):
         hypothesis = list(hypothesis)
-    found = patsy.DesignInfo(fit.data.names).linear_constraint(hypothesis)
+    found = patsy.DesignInfo(fit.names).linear_constraint(hypothesis)
     return found.coefs, nearest(fit, found.coefs, found.constants[:, 0])
 
 

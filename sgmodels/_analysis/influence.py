@@ -21,7 +21,7 @@ class GrowthInfluence:
     resid_studentized, resid_studentized_internal : ndarray
         Residuals divided by their own standard deviations.
     resid_studentized_external : ndarray
-        The same, with sigma estimated from the other rows.
+        The same, with sigma estimated from the other rows if the errors are normal.
     dffits : (ndarray, float)
         The scaled change in each fitted value when its row is left out, and the
         usual threshold.
@@ -37,13 +37,12 @@ class GrowthInfluence:
         with np.errstate(all="ignore"):
             unbiased = (n - k) / n if fit.k_extra else 1.0
             left = np.where(hat < 1 - 1e-10, 1 - hat, np.nan)
-            self.resid_studentized = fit.standardised * np.sqrt(unbiased / left)
+            self.resid_studentized = fit.pearson_residuals * np.sqrt(unbiased / left)
             distance = self.resid_studentized**2 * hat / left / k
-            outside = (
-                (n - k - 1) / (n - k - self.resid_studentized**2)
-                if fit.k_extra
-                else 1.0
-            )
+            # The leave-one-out variance, which has this form only under least squares.
+            outside = 1.0
+            if fit.k_extra and fit.data.likelihood.poolable:
+                outside = (n - k - 1) / (n - k - self.resid_studentized**2)
             self.resid_studentized_external = self.resid_studentized * np.sqrt(outside)
             self.dffits = (
                 self.resid_studentized_external * np.sqrt(hat / left),
@@ -88,7 +87,7 @@ class LackOfFitTest(NamedTuple):
 def lack_of_fit(fit: Fit) -> LackOfFitTest:
     """Return the lack-of-fit test, on the scale of the standardised residuals."""
     data = fit.data
-    if not data.likelihood.pools:
+    if not data.likelihood.poolable:
         raise NotImplementedError(
             "These errors have no pure error to test against. Use plot_diagnostics."
         )

@@ -9,7 +9,7 @@ from sgmodels._analysis.bands import Bands
 from sgmodels._analysis.evaluation import GroupRows
 from sgmodels._analysis.fit import Fit, check_alpha
 from sgmodels._analysis.replicates import Replicates
-from sgmodels._input.new_data import PredictionDesign
+from sgmodels._input.prediction_design import PredictionDesign
 from sgmodels._messages import counted
 from sgmodels._typing import Array
 
@@ -35,7 +35,9 @@ class PredictionResults:
         index: pd.Index | None,
         bootstrap: Replicates | None = None,
     ) -> None:
-        self._parts = [(Bands(fit, at, bootstrap), rows) for fit, at, rows in parts]
+        self._parts = [
+            (Bands(fit, design, bootstrap), rows) for fit, design, rows in parts
+        ]
         self._size = size
         self.row_labels = index
         self.predicted = self.predicted_mean = self._gathered(
@@ -109,10 +111,10 @@ class PredictionResults:
 
 
 def prediction(
-    fit: Fit, at: PredictionDesign, bootstrap: Replicates | None
+    fit: Fit, design: PredictionDesign, bootstrap: Replicates | None
 ) -> PredictionResults:
     """Return the predictions of one fit."""
-    size = len(at.complete)
+    size = len(design.complete)
     return PredictionResults(
-        [GroupRows(fit, at, np.arange(size))], size, at.index, bootstrap
+        [GroupRows(fit, design, np.arange(size))], size, design.index, bootstrap
     )

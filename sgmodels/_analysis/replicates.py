@@ -10,9 +10,8 @@ import numpy as np
 import pandas as pd
 
 from sgmodels._analysis.derived import Quantities
-from sgmodels._analysis.fit import Fit, check_alpha
-from sgmodels._analysis.notes.fit_warnings import unclustered
-from sgmodels._analysis.notes.note import Note
+from sgmodels._analysis.fit import Fit, check_alpha, ignored_clusters
+from sgmodels._analysis.note import Note, NoteKind
 from sgmodels._analysis.statistic import Statistic
 from sgmodels._inference import covariance
 from sgmodels._inference.bootstrap import intervals
@@ -59,7 +58,7 @@ class Replicates:
         self.extra = extra = extra or StatisticDraws(
             [], np.empty(0), draws[:, :0], np.empty(0)
         )
-        self.names = [*fit.data.names, *extra.names]
+        self.names = [*fit.names, *extra.names]
         self.estimate = np.concatenate([fit.params, extra.estimate])
         self.successes = draws[~np.isnan(draws[:, 0])]
         self.nrep = len(draws)
@@ -133,30 +132,32 @@ class Replicates:
 
     def notes(self) -> Iterator[Note]:
         if self.cluster is None and self.scheme != "custom":
-            yield from unclustered(
+            yield from ignored_clusters(
                 [self.fit], f'the {self.scheme} bootstrap, unlike scheme="cluster",'
             )
         if self.scheme == "dates":
             yield Note(
-                "dates",
+                NoteKind.FEW_DATES,
                 f"From {self.fit.units} dates, these intervals tend to be too narrow. "
                 "Report the fit's own if those are wider.",
                 False,
             )
         if self.n_failed:
             yield Note(
-                "failed",
+                NoteKind.FAILED,
                 f"{self.n_failed} of {self.nrep} replicates could not be fitted, even "
                 "on a retry. They are NaN in params, and the intervals leave them out.",
             )
         undefined = np.isnan(self.extra.draws).any(axis=1).sum() - self.n_failed
         if undefined > 0:
             yield Note(
-                "undefined",
+                NoteKind.UNDEFINED_STATISTIC,
                 f"The statistic is NaN in {counted(undefined, 'replicate')}, which "
                 "its intervals leave out.",
             )
         if held := [f"{name} in {n}" for name, n in self.at_bound().items() if n]:
             yield Note(
-                "kept", f"Replicates on a bound are kept: {listed(held, 9)}.", False
+                NoteKind.REMARK,
+                f"Replicates on a bound are kept: {listed(held, 9)}.",
+                False,
             )

@@ -10,15 +10,14 @@ import numpy as np
 from sgmodels import _parallel as parallel
 from sgmodels._analysis.evaluation import generator
 from sgmodels._analysis.fit import Fit, GroupedFit
-from sgmodels._analysis.frequencies.fit import FrequencyFit
-from sgmodels._analysis.notes.note import Note, warn_by_group
+from sgmodels._analysis.note import failure, warn_by_group
 from sgmodels._analysis.replicates import Replicates
 from sgmodels._analysis.statistic import Statistic
 from sgmodels._inference.bootstrap.replicates import plan
 from sgmodels._inference.bootstrap.schemes import SCHEMES, Resampler, Scheme
 from sgmodels._input.sample import Sample
 from sgmodels._input.types import Column, Labelled
-from sgmodels._likelihoods.base import Likelihood
+from sgmodels._likelihoods.response import Response
 from sgmodels._messages import listed
 from sgmodels._typing import Indices, Seed
 from sgmodels.exceptions import GroupWarning, InsufficientDataError
@@ -55,39 +54,15 @@ class BootstrapOptions:
         if self.statistic is not None and not callable(self.statistic):
             raise TypeError("statistic must be a function of the parameters.")
 
-    def clusters(
-        self, sample: Sample, groups: Column | None, fit: Fit | None
-    ) -> Indices | None:
-        """Return each row's cluster, if the scheme needs one."""
-        if isinstance(fit, FrequencyFit) and groups is None:
-            return None  # its scheme takes dates whole
+    def clusters(self, sample: Sample, groups: Column) -> Indices:
+        """Return each row's cluster, from the user's `groups`."""
         if self.scheme != "cluster":
-            if groups is not None:
-                raise ValueError(
-                    'groups= gives the clusters for scheme="cluster" only.'
-                )
-            return None
-        default = None
-        if fit is not None and fit.choice.crossed is not None and groups is None:
-            raise NotImplementedError(
-                "A bootstrap cannot resample two ways at once. Choose one with groups=."
-            )
-        if fit is not None:
-            default = (
-                fit.data.rows.level
-                if fit.choice.cluster is None
-                else fit.choice.cluster
-            )
-        if groups is None and default is None:
-            raise ValueError(
-                'scheme="cluster" needs groups=: the sample or haul of each row, as a '
-                "column name or an array."
-            )
-        return default if groups is None else sample.clusters(sample.columns(groups))
+            raise ValueError('groups= gives the clusters for scheme="cluster" only.')
+        return sample.clusters(sample.columns(groups))
 
-    def _scheme_for(self, likelihood: Likelihood) -> Scheme:
+    def _scheme_for(self, response: Response) -> Scheme:
         name = self.scheme if isinstance(self.scheme, str) else "custom"
-        allowed = likelihood.schemes
+        allowed = response.bootstrap_schemes
         if allowed is not None and name not in allowed:
             raise NotImplementedError(
                 f"The {name} bootstrap does not suit this likelihood. Use the default."
@@ -103,26 +78,23 @@ class BootstrapOptions:
                 f"{self.nrep:,} replicates of {len(fits):,} groups pass the limit of "
                 f"{_MOST_IN_ALL:,} in all."
             )
-        scheme = self._scheme_for(fits[0].data.likelihood)
+        scheme = self._scheme_for(fits[0].data.likelihood.response)
         rng = generator(rng)
         plans = []
         found = []
         statistics = [self.statistic and Statistic(self.statistic, fit) for fit in fits]
         for fit, cluster in zip(fits, clusters, strict=True):
             data = fit.data
-            data.refuse_added_term("The bootstrap")
-            if isinstance(fit, FrequencyFit) and cluster is not None:
-                raise NotImplementedError(
-                    "The bootstrap of length frequencies resamples dates, so leave out groups=."
-                )
+            name = fit.bootstrap_name(
+                scheme if isinstance(scheme, str) else "custom", cluster
+            )
             resampler = Resampler(
                 data.problem, fit.params, data.rows, data.own_cell, scheme, cluster
             )
             plans.append(plan(resampler, fit.params, self.nrep, rng, self.search))
         tasks = [chunk.run for chunks in plans for chunk in chunks]
         done = iter(parallel.run(tasks, "bootstrap", self.n_jobs, self.disp))
-        name = scheme if isinstance(scheme, str) else "custom"
-        name = "dates" if isinstance(fits[0], FrequencyFit) else name
+
         for fit, cluster, chunks, statistic in zip(
             fits, clusters, plans, statistics, strict=True
         ):
@@ -130,6 +102,12 @@ class BootstrapOptions:
             replicates = Replicates(fit, draws, name, cluster)
             found.append(replicates.including(statistic) if statistic else replicates)
         return found
+
+    def run_one(self, fit: Fit, groups: Column | None, rng: Seed) -> Replicates:
+        """Bootstrap one fit."""
+        if groups is None:
+            return self.run([fit], [fit.bootstrap_clusters(self.scheme)], rng)[0]
+        return self.run([fit], [self.clusters(fit.data.sample, groups)], rng)[0]
 
     def run_groups(
         self, grouped: GroupedFit, groups: Column | None, rng: Seed
@@ -139,15 +117,15 @@ class BootstrapOptions:
         fits = dict(grouped.fits)
         failures = dict(grouped.failures)
         if groups is None:
-            clusters = {k: self.clusters(sample, None, f) for k, f in fits.items()}
+            clusters = {k: f.bootstrap_clusters(self.scheme) for k, f in fits.items()}
         else:
-            clusters = sample.clusters_by_group(self.clusters(sample, groups, None))
+            clusters = sample.clusters_by_group(self.clusters(sample, groups))
         why = "All its rows are in one cluster."
         alone = [
             k for k in fits if (each := clusters[k]) is not None and not each.any()
         ]
         warn_by_group(
-            {k: [Note(why, f"Not bootstrapped. {why}")] for k in alone}, GroupWarning
+            {k: [failure("Not bootstrapped.", why)] for k in alone}, GroupWarning
         )
         failures |= dict.fromkeys(alone, why)
         fits = {label: fit for label, fit in fits.items() if label not in alone}

@@ -19,7 +19,7 @@ class Statistic:
 
     def __init__(self, function: Callable[[Labelled], Any], fit: Fit) -> None:
         self._function = function
-        names = fit.data.names
+        names = fit.names
         self._index = None if fit.data.sample.index is None else pd.Index(names)
         keys, self.estimate = self._call(fit.params, "the estimate")
         if keys is None:

@@ -8,26 +8,18 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from sgmodels._analysis import profiles
-from sgmodels._analysis.fit import Fit, GroupedFit, curve_name
-from sgmodels._analysis.notes.fit_warnings import unclustered
-from sgmodels._analysis.notes.note import warn_of
+from sgmodels import BootstrapResults, GrowthModel, GrowthResults, _application
 from sgmodels._cli.data import Data
 from sgmodels._cli.messages import UsageError, tell
 from sgmodels._files.stray_rows import LeftOut
-from sgmodels._input.data_kinds import Frequencies, Tags
+from sgmodels._input.data_kinds import FrequencyKind, TagKind
 from sgmodels._input.sample import Sample
 from sgmodels._messages import counted, listed
-from sgmodels._models.base import GrowthModel
-from sgmodels._models.named import MODELS
 from sgmodels._parallel import progress
-from sgmodels._reports.table import EstimateTable, estimate_table
-from sgmodels._results.bootstrap import BootstrapResults
-from sgmodels._results.grouped import GroupedResults
-from sgmodels._results.growth import GrowthResults
+from sgmodels._reports.table import EstimateTable
 from sgmodels._typing import Array
 
-_FOR = {Tags: " for tagging", Frequencies: " for length frequencies"}
+_FOR = {TagKind: " for tagging", FrequencyKind: " for length frequencies"}
 _Given = TypeVar("_Given")
 _Done = TypeVar("_Done")
 
@@ -41,14 +33,20 @@ class Member(NamedTuple):
     bootstrap: BootstrapResults | None
     profile: Array | None
 
+    @property
+    def best_limits(self) -> Array | None:
+        """The profile intervals, or else the bootstrap's, if either was asked for."""
+        if self.profile is None and self.bootstrap is not None:
+            return np.asarray(self.bootstrap.conf_int())
+        return self.profile
+
 
 def _models(args: argparse.Namespace, data: Data) -> dict[str, type[GrowthModel]]:
     """Return the models asked for, of the kind that the formula's terms call for."""
     default = "typical" if len(data.formula.predictors) == 2 else "somers"
     known = {
-        model._curve.name.lower().replace(" ", "-").replace("typical-", ""): model
-        for model in MODELS.values()
-        if isinstance(model._data_kind, data.kind)
+        name.lower().replace(" ", "-").replace("typical-", ""): model
+        for name, model in _application.models_for(data.kind).items()
     }
     names = [
         re.sub("^typical-", "", name.replace("_", "-"))
@@ -70,8 +68,7 @@ def _shared_out(
 ) -> dict[str, dict[str, Any]]:
     """Give each curve the settings for its own parameters, and those that none has."""
     own = {
-        curve: {p.name for p in model._data_kind.growth(model._curve).parameters}
-        for curve, model in models.items()
+        curve: _application.curve_parameters(model) for curve, model in models.items()
     }
     anywhere = set().union(*own.values())
     return {
@@ -115,13 +112,16 @@ class Analysis:
             ),
         )
         self.left_out = data.left_out + _unusable(
-            next(iter(models.values()))._spec.sample, data
+            _application.sample_of(next(iter(models.values()))), data
         )
         for each in self.left_out:
-            tell(
-                "warning" if each.why.startswith("hold") else "note",
-                f"Left out: {each}.{_remedy(each)}",
-            )
+            if each.guessed:
+                tell(
+                    "warning",
+                    f"Left out: {each}. Name a row in --keep-rows to keep it.",
+                )
+            else:
+                tell("note", f"Left out: {each}.")
         clusters = {"groups": data.clusters} if args.cov_type == "cluster" else None
         chosen = {"cov_type": args.cov_type} if args.cov_type else {}
         self.fits = self._suited(
@@ -148,7 +148,7 @@ class Analysis:
                 label,
                 own,
                 _by_group(self.bootstraps.get(curve)).get(label),
-                self._profile(own._fit),
+                _application.recommended_intervals(own) if args.profile else None,
             )
             for curve, fit in self.fits.items()
             for label, own in progress(_by_group(fit).items(), curve)
@@ -172,18 +172,10 @@ class Analysis:
             tell("note", f"Not fitted: {listed(curves, 12)}. {why}")
         return done
 
-    def _profile(self, fit: Fit) -> Array | None:
-        if not self.args.profile:
-            return None
-        warn_of(unclustered([fit], "the profile"))
-        return profiles.recommended(fit, 0.05)
-
     @property
     def failures(self) -> list[tuple[str, Hashable, str]]:
         """The curve, group and reason of each fit that could not be made."""
-        grouped = {
-            c: fit for c, fit in self.fits.items() if isinstance(fit, GroupedResults)
-        }
+        grouped = {c: fit for c, fit in self.fits.items() if isinstance(fit, Mapping)}
         return [
             (c, *each) for c, fit in grouped.items() for each in fit.failures.items()
         ]
@@ -205,25 +197,11 @@ class Analysis:
     @cached_property
     def table(self) -> EstimateTable:
         """The table for a paper, with the best intervals that were asked for."""
-        limits = {}
-        kind = (
-            "profile"
-            if self.args.profile
-            else "bootstrap"
-            if self.bootstraps
-            else "wald"
-        )
-        for _, _, results, bootstrap, profile in self.members:
-            limits[results._fit] = (
-                results._fit.sound_limits(0.05) if profile is None else profile
-            )
-            if bootstrap is not None and kind == "bootstrap":
-                limits[results._fit] = np.asarray(bootstrap.conf_int())
-        return estimate_table(self.named, limits.__getitem__, kind, 0.05)
-
-    @property
-    def named(self) -> dict[Hashable, Fit | GroupedFit]:
-        return {curve_name(each._fit): each._fit for each in self.fits.values()}
+        kind = "bootstrap" if self.bootstraps else "wald"
+        if self.args.profile:
+            kind = "profile"
+        limits = [(member.results, member.best_limits) for member in self.members]
+        return _application.paper_table(self.fits.values(), limits, kind)
 
 
 def _by_group(results: Any) -> Mapping[Hashable, Any]:
@@ -251,9 +229,3 @@ def _unusable(sample: Sample, data: Data) -> list[LeftOut]:
         for own, why in found
         if own.any()
     ]
-
-
-def _remedy(left_out: LeftOut) -> str:
-    if left_out.why.endswith("not data"):
-        return " Name a row in --keep-rows to keep it."
-    return ""

@@ -5,11 +5,11 @@ import re
 from typing import Any, NoReturn
 
 from sgmodels import __version__
+from sgmodels._application import BOOTSTRAP_SCHEMES
 from sgmodels._cli.messages import UsageError
 from sgmodels._cli.outputs import FORMATS
-from sgmodels._inference.bootstrap.schemes import SCHEMES
 from sgmodels._input.cov_type import DESCRIPTIONS
-from sgmodels._input.options import ERRORS
+from sgmodels._input.options import error_names
 
 
 class _Parser(argparse.ArgumentParser):
@@ -144,7 +144,7 @@ def parser() -> argparse.ArgumentParser:
         "somers-gompertz and so on; several are compared, and all takes every one that suits",
     )
     add("--form", choices=["L0"], help="the length at age zero, in place of t0 or ti")
-    add("--errors", choices=ERRORS, default="normal")
+    add("--errors", choices=error_names(), default="normal")
     add("--weights", metavar="COLUMN")
     add("--fix", type=_fixed, action="append", default=[], metavar="NAME=VALUE")
     add("--bound", type=_bound, action="append", default=[], metavar="NAME=LOW,HIGH")
@@ -221,7 +221,7 @@ def parser() -> argparse.ArgumentParser:
         metavar="N",
         help="add intervals from N replicates (999)",
     )
-    add("--scheme", choices=SCHEMES, help="residual by default")
+    add("--scheme", choices=BOOTSTRAP_SCHEMES, help="residual by default")
     add(
         "--cluster",
         type=_names,

@@ -16,9 +16,9 @@ from sgmodels._files.stray_rows import LeftOut
 from sgmodels._files.table import TableFile
 from sgmodels._files.wide import date_columns, header_of
 from sgmodels._input.columns import holds_dates, holds_durations
-from sgmodels._input.data_kinds import Ages, DataKind, Frequencies, Tags
+from sgmodels._input.data_kinds import AgeKind, DataKind, FrequencyKind, TagKind
 from sgmodels._input.date_text import as_times
-from sgmodels._input.dates import decimal_age
+from sgmodels._input.dates import ages_from_rings
 from sgmodels._input.formula import Formula, quoted
 from sgmodels._input.scope import names_in
 
@@ -104,7 +104,7 @@ def _read_wide(args: argparse.Namespace, file: TableFile) -> Data:
     keywords = {"weights": "count", "param_formulas": {}, **_frequency_keywords(args)}
     read = len(raw.rows) + sum(len(each.rows) for each in raw.left_out)
     return Data(
-        file.name, formula, table, keywords, None, read, raw.left_out, Frequencies
+        file.name, formula, table, keywords, None, read, raw.left_out, FrequencyKind
     )
 
 
@@ -140,9 +140,9 @@ def _read(args: argparse.Namespace, file: TableFile) -> Data:
         keywords["random"] = {
             term: pd.DataFrame({name: columns.labels(name) for name in levels})
         }
-    kind: type[DataKind] = Ages
+    kind: type[DataKind] = AgeKind
     if len(formula.predictors) > 1:
-        kind = Tags
+        kind = TagKind
         for name in _bare(
             formula.predictors[1:] if len(formula.predictors) > 2 else []
         ):
@@ -151,13 +151,13 @@ def _read(args: argparse.Namespace, file: TableFile) -> Data:
     elif args.frequencies or any(
         table[n].dtype.kind == "M" for n in _bare(formula.predictors)
     ):
-        kind = Frequencies
+        kind = FrequencyKind
         keywords |= _frequency_keywords(args)
         for name in _bare(formula.predictors):
             table[name] = as_times(table[name])
         for name in names_in([formula.response])[0] if args.lower_limits else ():
             table[name] = as_midpoints(table[name])
-    if kind is not Frequencies and (args.lower_limits or _frequency_keywords(args)):
+    if kind is not FrequencyKind and (args.lower_limits or _frequency_keywords(args)):
         raise UsageError('The flags for lengths without ages need "length ~ date".')
     if args.birthday:
         formula, table = _with_ages(
@@ -187,11 +187,8 @@ def _with_ages(
     name = "age"
     while name in table:
         name = f"decimal_{name}"
-    try:
-        ages = decimal_age(dates, rings, birthday)
-    except ValueError as error:
-        message = str(error).replace("annuli", f"With --birthday, {rings.name!r}")
-        raise ValueError(message.replace("capture_date", repr(dates.name))) from None
+    ring_name = f"With --birthday, {rings.name!r}"
+    ages = ages_from_rings(dates, rings, birthday, None, repr(dates.name), ring_name)
     groups = f" | {' + '.join(formula.groups)}" if formula.groups else ""
     return Formula.parse(
         f"{formula.response} ~ {name}{groups}", formula.parameters

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sgmodels import compare
 from sgmodels._cli import records
 from sgmodels._cli.analysis import Analysis, Member
 from sgmodels._cli.messages import respelt
 from sgmodels._cli.records import derived_table
 from sgmodels._messages import label_text
-from sgmodels._reports.table import markdown
+from sgmodels._reports.table import markdown, printed_cells
 from sgmodels._reports.text import TextSummary, limit_names, number
-from sgmodels._results.ranking import compare
 
 TextRows = list[list[str]]
 
@@ -23,6 +23,7 @@ class Section(NamedTuple):
     title: str
     cells: TextRows
     notes: Sequence[str] = ()
+    cites_notes: bool = False  # by the numbers that they already have
 
 
 def _key(member: Member) -> list[str]:
@@ -140,7 +141,10 @@ def sections(analysis: Analysis, profile: bool = True) -> Iterator[Section]:
 
 def paper_table(analysis: Analysis) -> Section:
     return Section(
-        "Estimates", analysis.table._blanked(), list(map(respelt, analysis.table.notes))
+        "Estimates",
+        printed_cells(analysis.table),
+        list(map(respelt, analysis.table.notes)),
+        "notes" in analysis.table,
     )
 
 
@@ -163,7 +167,16 @@ def as_document(analysis: Analysis, form: str) -> str:
         return str(getattr(summary, f"as_{form}")())
 
     def plain(section: Section) -> str:
-        return shown(TextSummary(section.title, {}, {}, [section.cells], section.notes))
+        return shown(
+            TextSummary(
+                section.title,
+                {},
+                {},
+                [section.cells],
+                section.notes,
+                numbered=not section.cites_notes,
+            )
+        )
 
     texts = []
     if analysis.args.table:

@@ -9,11 +9,11 @@ import warnings
 from collections.abc import Sequence
 
 from sgmodels import __version__
+from sgmodels._application import is_in_no_summary
 from sgmodels._cli import data, outputs
 from sgmodels._cli.analysis import Analysis
 from sgmodels._cli.arguments import check_flags, parser
 from sgmodels._cli.messages import UsageError, respelt, tell
-from sgmodels.exceptions import DataWarning
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -49,13 +49,11 @@ def _run(args: argparse.Namespace) -> None:
     told: set[str] = set()
     reported: list[str] = []
 
-    def show(
-        message: Warning | str, category: type[Warning], *_: object, **__: object
-    ) -> None:
+    def show(message: Warning | str, *_: object, **__: object) -> None:
         if str(message) not in told:  # several curves may raise the same one
             told.add(str(message))
             tell("warning", message)
-            if category is DataWarning or "allow for clusters" in str(message):
+            if is_in_no_summary(message):
                 reported.append(respelt(message))
 
     with warnings.catch_warnings():

@@ -8,13 +8,11 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from sgmodels._analysis.fit import Fit, curve_name
-from sgmodels._analysis.notes.fit_warnings import notes_on
+from sgmodels._application import curve_title, doubts_and_remarks
 from sgmodels._cli.analysis import Analysis, Member
 from sgmodels._cli.documents import Section, paper_table, sections
 from sgmodels._cli.messages import respelt
 from sgmodels._messages import label_text, listed
-from sgmodels._reports.table import doubts_on, places_of
 
 _MOST_DIAGNOSED = 12  # groups
 _STYLE = """
@@ -69,15 +67,7 @@ def _picture(draw: Callable[[], Any], description: str) -> str:
 
 def _notes(analysis: Analysis, warned: Sequence[str]) -> str:
     """Return the doubts, numbered as the table cites them, and then the other remarks."""
-    remarks: dict[str, list[Hashable]] = {}
-    named = {
-        f"{label_text(label)} ({name})" if label != () else name: fit
-        for (label, name), fit in places_of(analysis.named).items()
-    }
-    for name, fit in named.items():
-        for note in notes_on(fit) if isinstance(fit, Fit) else ():
-            if not note.doubtful:
-                remarks.setdefault(note.text, []).append(name)
+    doubtful, remarks = doubts_and_remarks(analysis.fits.values())
 
     def items(notes: Mapping[str, list[Hashable]]) -> str:
         return "".join(
@@ -85,7 +75,7 @@ def _notes(analysis: Analysis, warned: Sequence[str]) -> str:
             for text, names in notes.items()
         )
 
-    doubts = items(doubts_on(named))
+    doubts = items(doubtful)
     others = "".join(_tag("li", each) for each in warned) + items(remarks)
     found = (
         f'<ol class="doubts">{doubts}</ol>'
@@ -102,7 +92,7 @@ def _diagnostics(analysis: Analysis) -> Iterator[str]:
         if member.results.aic < best.setdefault(member.label, member).results.aic:
             best[member.label] = member
     for label, member in islice(best.items(), _MOST_DIAGNOSED):
-        name = curve_name(member.results._fit)
+        name = curve_title(member.results)
         title = name if label is None else f"{label_text(label)} ({name})"
         yield _tag("h3", title) + _picture(
             member.results.plot_diagnostics, f"Residuals of {title}"

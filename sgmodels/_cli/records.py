@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sgmodels._analysis.comparison import score
-from sgmodels._analysis.fit import Fit
+from sgmodels import GrowthResults
+from sgmodels._application import criterion_among
 from sgmodels._cli.analysis import Analysis, Member
 from sgmodels._cli.messages import respelt
 from sgmodels._messages import label_text
+from sgmodels._reports.table import sheet_cells
 from sgmodels._reports.text import spreadsheet_text
 from sgmodels._reports.workbook import as_workbook
 
@@ -46,14 +47,14 @@ def derived_table(member: Member) -> pd.DataFrame:
 
 def fits(analysis: Analysis) -> list[Record]:
     """Return everything about each curve in each group."""
-    groups: dict[Hashable, list[Fit]] = {}
+    groups: dict[Hashable, list[GrowthResults]] = {}
     for member in analysis.members:
-        groups.setdefault(member.label, []).append(member.results._fit)
+        groups.setdefault(member.label, []).append(member.results)
     found = []
     for member in analysis.members:
         fit = member.results
         among = groups[member.label]
-        rivals = np.array([score(each, among) for each in among])
+        rivals = np.array([criterion_among(each, among) for each in among])
         record = {
             "curve": member.curve,
             "group": member.label,
@@ -61,12 +62,12 @@ def fits(analysis: Analysis) -> list[Record]:
             "llf": fit.llf,
             "aic": fit.aic,
         }
-        record["delta_aic"] = delta = score(fit._fit, among) - rivals.min()
+        record["delta_aic"] = delta = criterion_among(fit, among) - rivals.min()
         record["weight"] = (
             np.exp(-delta / 2) / np.exp((rivals.min() - rivals) / 2).sum()
         )
-        if fit._fit.dispersion is not None:
-            record["dispersion"] = fit._fit.dispersion
+        if (dispersion := getattr(fit, "dispersion", None)) is not None:
+            record["dispersion"] = dispersion
         if member.bootstrap is not None:
             record["n_failed"] = member.bootstrap.n_failed
         record["parameters"] = _figures(member).to_dict("index")
@@ -157,7 +158,7 @@ def as_xlsx(analysis: Analysis) -> bytes:
         table = pd.DataFrame(records, dtype=object)
         return [list(table.columns), *table.to_numpy().tolist()]
 
-    table = analysis.table._sheet()
+    table = sheet_cells(analysis.table)
     table = [row if len(row) > 1 else list(map(respelt, row)) for row in table]
     sheets: dict[str, Sequence[Sequence[object]]] = {
         "Estimates": grid(tidy(analysis)),

@@ -18,12 +18,8 @@ from sgmodels._estimation.parameter_space import ParameterSpace
 from sgmodels._estimation.problem import Problem
 from sgmodels._estimation.reparameterisation import Reparameterisation
 from sgmodels._estimation.solver import minimise
-from sgmodels._likelihoods.sufficient_statistics import (
-    SufficientStats,
-    chunks,
-    joined,
-    padded,
-)
+from sgmodels._likelihoods.indexing import chunks
+from sgmodels._likelihoods.sufficient_statistics import SufficientStats, joined, padded
 from sgmodels._parallel import progress
 from sgmodels._typing import Array, Indices, Mask
 
@@ -154,12 +150,12 @@ def _around(space: ParameterSpace, values: Array, held: Mask) -> Array:
     """Return candidates near some values, and up to half a year or a factor of 3 away."""
     sizes = np.repeat(np.geomspace(0.02, 0.5, 5), 2) * np.resize([1, -1], 10)
     steps = sizes[:, None] * np.ones(space.size)
-    if held[: space.curve_size].sum() > 1:
+    if held[space.of_curve].sum() > 1:
         steps *= np.random.default_rng(0).normal(
             size=steps.shape
         )  # so that it is repeatable
     scales = np.array([b.parameter.has_units or b.bounds[0] > 0 for b in space.blocks])
-    steps[:, space.curve_size :] = 0
+    steps[:, ~space.of_curve] = 0
     return np.where(scales, values * np.exp(2 * steps), values + steps).clip(*space.box)
 
 

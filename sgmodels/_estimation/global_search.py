@@ -24,7 +24,7 @@ def search_shared(problem: Problem, extra_starts: Array | None = None) -> LocalF
 
     `extra_starts` are starting values to try beside the search's own.
     """
-    coarse = problem.on(problem.likelihood.coarsened(problem.cells))
+    coarse = problem.on(problem.likelihood.search.coarsened(problem.cells))
     exact = coarse.cells is problem.cells
     margin = KEPT if exact else KEPT + 1e-4 * problem.cells.count.sum()
     [optima] = _search_batch(
@@ -42,7 +42,7 @@ def search_shared(problem: Problem, extra_starts: Array | None = None) -> LocalF
 def search_each(
     problem: Problem, sets: Sequence[SufficientStats], extra_starts: Array | None = None
 ) -> list[LocalFits]:
-    """Return `search_shared` for each of some data sets. `extra_starts` are (sets, hints, size)."""
+    """Run `search_shared` on some data sets, with `extra_starts` (sets, starts, size)."""
     size = np.array([len(cells) for cells in sets])
     together = (size <= _BATCHED_CELLS) & problem.likelihood.batches_data_sets
     found = {
@@ -71,7 +71,7 @@ def search_at(problem: Problem, index: int, extra_starts: Array) -> list[LocalFi
         for value in extra_starts[:, index]
     ]
     if (
-        problem.likelihood.coarsened(problem.cells) is not problem.cells
+        problem.likelihood.search.coarsened(problem.cells) is not problem.cells
         or problem.added_term
     ):
         return [
@@ -102,7 +102,7 @@ def _search_batch(
         starts = np.vstack([starts, *extra_starts])
         owner = np.r_[owner, np.arange(len(sets)).repeat(extra_starts.shape[1])]
     ends = multistart_each(_on_all(problem, sets), starts, owner, len(sets))
-    reach = margin * problem.likelihood.nll_unit
+    reach = margin * problem.likelihood.search.nll_unit
     ends = [own[own.nll < own.nll[:1] + reach] for own in ends]
     alone = [
         own for own in ends if len(own) == 1
@@ -153,7 +153,9 @@ def _followed_up(
 def _neighbours(problem: Problem, optima: LocalFits) -> Array | None:
     if not len(optima):
         return None
-    p = problem.likelihood.neighbours(problem.cells, problem.values(optima.params[:1]))
+    p = problem.likelihood.search.neighbours(
+        problem.cells, problem.values(optima.params[:1])
+    )
     return None if p is None else np.hstack([p[name] for name in problem.space.names])
 
 
@@ -164,7 +166,7 @@ def _hopped(problem: Problem, optima: LocalFits) -> LocalFits:
         starts = _neighbours(problem, optima)
         assert starts is not None
         optima = distinct_optima(problem, optima + multistart(problem, starts, best))
-        if optima.nll[0] > best - 0.1 * problem.likelihood.nll_unit:
+        if optima.nll[0] > best - 0.1 * problem.likelihood.search.nll_unit:
             break
     return optima
 
@@ -173,11 +175,13 @@ def _looks_multimodal(problem: Problem, optima: LocalFits) -> bool:
     """Say whether the likelihood looks able to hide a better optimum."""
     likelihood = problem.likelihood
     space = problem.space
-    if likelihood.multimodal or likelihood.growth.curve.clock.kinked:
+    if likelihood.search.multimodal or likelihood.growth.curve.clock.kinked:
         return True
     if len(optima) == 0 or not optima.converged[0]:
         return True
-    solved = [b for b in space.curve if b.parameter in likelihood.growth.solved_for]
+    solved = [
+        b for b in space.curve if b.parameter in likelihood.growth.linear_parameters
+    ]
     if len(solved) > 1 and all(block.fixed for block in solved):
         return True  # nothing is left to make up for the grid's coarseness
     for bound in space.binding(optima.params[0]):

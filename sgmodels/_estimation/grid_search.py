@@ -7,8 +7,9 @@ import numpy as np
 
 from sgmodels._estimation.parameter_space import Block
 from sgmodels._estimation.problem import Problem
-from sgmodels._likelihoods.base import Grid
-from sgmodels._likelihoods.sufficient_statistics import SufficientStats, chunks
+from sgmodels._likelihoods.indexing import chunks
+from sgmodels._likelihoods.search.hints import Grid
+from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._typing import Array, Indices
 from sgmodels.curves._parameter import UNBOUNDED
 
@@ -21,8 +22,8 @@ def starts(
     bounds = {block.name: block.bounds for block in problem.space.blocks}
     vectors = []
     owners = []
-    for own, cells in problem.likelihood.alike(sets):
-        for grid in problem.likelihood.grids(cells, bounds):
+    for own, cells in problem.likelihood.search.batches(sets):
+        for grid in problem.likelihood.search.grids(cells, bounds):
             found, owner = _starts(problem, grid, thorough)
             vectors.append(found)
             owners.append(own[owner])
@@ -38,14 +39,14 @@ def _starts(problem: Problem, grid: Grid, thorough: bool) -> tuple[Array, Indice
     shape = [len(axis) for axis in axes.values()]
     breadth = len(grid.cells) * int(np.prod(shape[1:]))
     parts = [
-        grid.score({**mesh, first: mesh[first][chunk]})
+        grid.evaluate({**mesh, first: mesh[first][chunk]})
         for chunk in chunks(shape[0], breadth, 2**16)
     ]
     scores = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
     nll = np.where(np.isfinite(scores["nll"]), scores["nll"], np.inf)
     where = np.unravel_index(_promising(nll, blocks, thorough), nll.shape)
     chosen = {name: axes[name][i, None] for name, i in zip(axes, where, strict=False)}
-    p = grid.complete(
+    p = grid.start_at(
         chosen | {name: each[where][:, None] for name, each in scores.items()}
     )
     vectors = np.hstack(np.broadcast_arrays(*(p[name] for name in problem.space.names)))

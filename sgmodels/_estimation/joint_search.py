@@ -16,7 +16,7 @@ from sgmodels._estimation.multistart import multistart
 from sgmodels._estimation.optima import distinct_optima
 from sgmodels._estimation.parameter_space import Block, ParameterSpace
 from sgmodels._estimation.problem import LocalFits, Problem
-from sgmodels._likelihoods.sufficient_statistics import distinct
+from sgmodels._likelihoods.indexing import distinct
 from sgmodels._typing import Array, Indices
 from sgmodels.curves._autodiff import TWO_PI
 
@@ -49,7 +49,7 @@ def search(
 def _moderate(problem: Problem) -> Array:
     """Return the best fit with an asymptote near the data, where a prior may put it."""
     block = problem.space["Linf"]
-    longest = problem.likelihood.inverse_link(problem.cells.mean.max())
+    longest = problem.likelihood.distribution.inverse_link(problem.cells.mean.max())
     low, high = block.bounds
     block = replace(block, bounds=(low, float(np.clip(1.5 * longest, low, high))))
     return search_shared(
@@ -83,7 +83,8 @@ class _JointSearch:
                 for b in self.space.blocks
             ]
         )
-        self.apart = any(self.own[: len(blocks)])  # whether groups have own curves
+        # Whether the groups have curves of their own.
+        self.apart = any(self.own[self.shared.space.of_curve])
 
     def _partition(self, blocks: tuple[Block, ...]) -> Indices:
         levels = [np.broadcast_to(block.level, len(self.strata)) for block in blocks]
@@ -167,9 +168,13 @@ class _JointSearch:
         rng = np.random.default_rng(0)  # the search must be repeatable
         tables = np.tile(table, (self._affordable(), 1, 1))
         p = dict(zip(self.space.names, np.moveaxis(tables, -1, 0), strict=True))
-        longest = float(problem.likelihood.inverse_link(problem.cells.mean.max()))
+        longest = float(
+            problem.likelihood.distribution.inverse_link(problem.cells.mean.max())
+        )
         growth = problem.likelihood.growth
-        for name, values in growth.scattered(problem.cells.x, longest, p, rng).items():
+        for name, values in growth.random_starts(
+            problem.cells.x, longest, p, rng
+        ).items():
             p[name][:] = values
         for block in (b for b in self.space.curve if b.parameter.grid_values):
             values = rng.choice(
@@ -224,11 +229,7 @@ class _JointSearch:
             own = {
                 i: cells.select(self.group[cells.stratum] == i).pooled() for i in groups
             }
-            own = {
-                i: part
-                for i, part in own.items()
-                if len(part) >= space.free[: space.curve_size].sum()
-            }
+            own = {i: part for i, part in own.items() if len(part) >= space.df_curve}
             extra_starts = table[first[list(own)], None]
             for i, fits in zip(
                 own,

@@ -32,7 +32,7 @@ def multistart_each(
 
     A `rough` race only tells roughly how good each set's best is.
     """
-    nll_unit = problem.likelihood.nll_unit
+    nll_unit = problem.likelihood.search.nll_unit
 
     def behind(nll: Array, owner: Indices) -> Array:
         least = np.full(sets, np.inf) if best is None else best.copy()

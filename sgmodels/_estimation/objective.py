@@ -78,7 +78,7 @@ class Objective:
 
     def _penalise(self, x: Array, local: ObjectiveValue) -> None:
         reparam = self.reparam
-        for block, where in reparam.space:
+        for block, where in reparam.layout:
             if (loose := reparam.axes[block.name].loose) is not None:
                 weight = self.stiffness / reparam.scale[where.start] ** 2
                 values = x[:, where] @ loose.T

@@ -12,17 +12,14 @@ def distinct_optima(
 ) -> LocalFits:
     """Return the good solutions that draw different curves: ranked, canonical."""
     ends = ends.ranked()
-    ends = ends[ends.nll < ends.nll[:1] + margin * problem.likelihood.nll_unit]
+    ends = ends[ends.nll < ends.nll[:1] + margin * problem.likelihood.search.nll_unit]
     if len(ends) > 1:
         cells = problem.cells
         likelihood = problem.likelihood
         with np.errstate(all="ignore"):
-            x = (
-                likelihood.growth.probe(cells.x)
-                if problem.space.all_shared
-                else cells.x
+            curves = likelihood.search.scaled_predictions(
+                cells, problem.values(ends.params), problem.space.all_shared
             )
-            curves = likelihood.outline(cells, x, problem.values(ends.params))
             kept: list[int] = []
             left = np.arange(len(ends))
             while len(left):

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import linalg
 
 from sgmodels._likelihoods.coefficients import Coefficients, Term
-from sgmodels._likelihoods.sufficient_statistics import distinct, first_of_each
+from sgmodels._likelihoods.indexing import distinct, first_of_each
 from sgmodels._typing import Array, Indices, Interval, Mask, Values
 from sgmodels.curves._parameter import UNBOUNDED, Parameter
 
@@ -96,14 +96,14 @@ class Bound(NamedTuple):
 
 
 class ParameterSpace:
-    """The blocks of a curve's parameters, and then those of the scatter.
+    """The coefficients of a model, a block for each parameter, and their constraints.
 
     Attributes
     ----------
     where : dict
         Each block's place among the coefficients.
-    curve, curve_size
-        The curve's blocks, and the number of their coefficients.
+    curve, nuisance, error_scales : tuple of Block
+        The blocks that have each role.
     angle, amplitude : Block or None
         Those of the season. `angles` has every time of year.
     all_shared : bool
@@ -119,7 +119,8 @@ class ParameterSpace:
             self.size += block.size
         self.names = list(self.where)
         self.curve = tuple(b for b in self.blocks if not b.parameter.nuisance)
-        self.curve_size = sum(block.size for block in self.curve)
+        self.nuisance = tuple(b for b in self.blocks if b.parameter.nuisance)
+        self.error_scales = tuple(b for b in self.blocks if b.parameter.error_scale)
         self.angles = [b for b in self.curve if b.parameter.angle]
         self.angle = next((b for b in self.angles if b.parameter.grid_values), None)
         self.amplitude = next((b for b in self.curve if b.parameter.amplitude), None)
@@ -131,6 +132,23 @@ class ParameterSpace:
 
     def __getitem__(self, name: str) -> Block:
         return self.blocks[self.names.index(name)]
+
+    def marking(self, blocks: Iterable[Block]) -> Mask:
+        """Mark the coefficients of some blocks."""
+        marked = np.zeros(self.size, bool)
+        for block in blocks:
+            marked[self.where[block.name]] = True
+        return marked
+
+    @cached_property
+    def of_curve(self) -> Mask:
+        """Marks the coefficients of the growth curve."""
+        return self.marking(self.curve)
+
+    @property
+    def df_curve(self) -> int:
+        """The number of the curve's coefficients that are free."""
+        return int(self.free[self.of_curve].sum())
 
     def owner(self, coefficient: int) -> tuple[Block, int]:
         """Return a coefficient's block, and its column in that block."""

@@ -2,45 +2,52 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Generic
 
 import numpy as np
 
 from sgmodels._estimation.parameter_space import Block, ParameterSpace
-from sgmodels._likelihoods.base import Likelihood
+from sgmodels._likelihoods.base import GrowthLikelihood, Likelihood
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats
-from sgmodels._typing import Array, Indices, Mask, Quantity, Values
+from sgmodels._typing import Array, Indices, Mask, Values
 from sgmodels.curves._parameter import UNBOUNDED
+
+if TYPE_CHECKING:
+    from typing_extensions import TypeVar
+
+    # A plain `Problem` is that of a growth curve. The solver takes any likelihood.
+    L = TypeVar("L", bound=Likelihood, default=GrowthLikelihood, covariant=True)
+else:
+    from typing import TypeVar
+
+    L = TypeVar("L")
 
 
 @dataclass(frozen=True)
-class Problem:
+class Problem(Generic[L]):
     """A likelihood, the allowed coefficients, and data.
 
     `added_term` is a term that a user adds to the log-likelihood, such as a prior. The shared
     parameters that are `pinned` stay where each local fit starts them.
     """
 
-    likelihood: Likelihood
+    likelihood: L
     space: ParameterSpace
     cells: SufficientStats
     added_term: Callable[[Array], float] | None = None
     pinned: tuple[str, ...] = ()
 
-    def on(self, cells: SufficientStats) -> Problem:
+    def on(self, cells: SufficientStats) -> Problem[L]:
         return replace(self, cells=cells)
 
-    def within(self, space: ParameterSpace) -> Problem:
+    def within(self, space: ParameterSpace) -> Problem[L]:
         return replace(self, space=space)
 
     def values(self, params: Array, order: int = 0) -> Values:
         """Return each parameter in each cell, for one or many vectors."""
         return self.space.values(params, self.cells.stratum, order)
-
-    def mean(self, params: Array, order: int = 0) -> Quantity:
-        """Return the expected length in each cell."""
-        return self.likelihood.mean(self.cells.x, self.values(params, order))
 
     def canonical(self, params: Array, near: Array | None = None) -> Array:
         """Move the season by whole years, and t0 with it, leaving the curve alone.
@@ -80,6 +87,14 @@ class Problem:
             params[:, j] -= years
             if near is None:  # a tiny negative number plus 1 rounds to 1
                 params[:, j] = np.minimum(params[:, j], np.nextafter(lowest + 1, 0))
+
+
+def with_lowest_floor(problems: Iterable[Problem]) -> Problem:
+    """Of some groups' problems, which differ in sigma's floor, return that with the lowest."""
+    return min(
+        problems,
+        key=lambda problem: [block.bounds for block in problem.space.error_scales],
+    )
 
 
 def _as_coefficients(columns: Array, block: Block) -> Array | None:

@@ -17,10 +17,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 
-from sgmodels._estimation.parameter_space import Block
+from sgmodels._estimation.parameter_space import Block, ParameterSpace
 from sgmodels._estimation.problem import Problem
+from sgmodels._likelihoods.base import Likelihood
 from sgmodels._likelihoods.coefficients import Coefficients, ConcentratedSigma, Term
-from sgmodels._likelihoods.sufficient_statistics import first_of_each
+from sgmodels._likelihoods.indexing import first_of_each
 from sgmodels._likelihoods.transforms import Transform
 from sgmodels._typing import Array, Indices, Mask, Values
 from sgmodels.curves._autodiff import TWO_PI
@@ -86,26 +87,29 @@ class Reparameterisation:
     """
 
     def __init__(
-        self, problem: Problem, starts: Array, relaxed: bool, tied: Collection[str] = ()
+        self,
+        problem: Problem[Likelihood],
+        starts: Array,
+        relaxed: bool,
+        tied: Collection[str] = (),
     ) -> None:
         self._tied = set(tied)
         self.problem = problem
-        self.space = problem.space
-        space = self.space
-        last = self.space.blocks[-1]
+        self.space = space = problem.space
         self.axes = {block.name: BlockCoordinates.of(block) for block in space.blocks}
-        self.terms = {b.name: Term(at, self.axes[b.name].design) for b, at in space}
-        self.size = space.size
+        sigma = self._concentrated_block()
         self.concentrated = None
-        solvable = last.saturated and last.name not in (*problem.pinned, *tied)
-        if (
-            problem.likelihood.concentrates_sigma
-            and solvable
-            and not problem.added_term
-        ):
-            self.size = self.terms.pop(last.name).where.start
-            axes = self.axes[last.name]
+        if sigma is not None:
+            axes = self.axes[sigma.name]
             self.concentrated = ConcentratedSigma(axes.design, axes.box)
+
+        # The blocks that have coordinates, and where those are.
+        self.layout = ParameterSpace(b for b in space.blocks if b is not sigma)
+        self.size = self.layout.size
+        self._has_coordinate = space.marking(self.layout.blocks)
+        self.terms = {
+            b.name: Term(at, self.axes[b.name].design) for b, at in self.layout
+        }
 
         self.transforms: dict[str, Transform] = {}
         for each in problem.likelihood.transforms(problem.cells):
@@ -113,23 +117,29 @@ class Reparameterisation:
                 self.transforms.setdefault(each.name, each)
         self._polar = self._find_polar()
 
-        box = np.hstack([axes.box for axes in self.axes.values()])[:, : self.size]
+        box = np.hstack([self.axes[name].box for name in self.layout.names])
         self._anchors = np.empty((len(starts), 0))
         self.start = self._encode(starts, box)
         self.scale = self._typical_sizes()
         for name, each in self.transforms.items():
-            box[:, space.where[name]] = np.array(each.box)[:, None]
-            self.scale[space.where[name]] = each.scale
+            box[:, self.layout.where[name]] = np.array(each.box)[:, None]
+            self.scale[self.layout.where[name]] = each.scale
         if self._polar:
             box[0, self._polar[0]] = -np.inf
         self.lower, self.upper = box
 
+    def _concentrated_block(self) -> Block | None:
+        """Return sigma's block, if the likelihood can solve for it in closed form."""
+        problem = self.problem
+        if problem.added_term or not problem.likelihood.concentrates_sigma:
+            return None
+        [sigma] = self.space.error_scales
+        held = sigma.name in problem.pinned or sigma.name in self._tied
+        return sigma if sigma.saturated and not held else None
+
     def marking(self, names: Iterable[str]) -> Mask:
         """Mark the coordinates of some parameters."""
-        found = np.zeros(self.size, bool)
-        for name in names:
-            found[self.space.where[name]] = True
-        return found
+        return self.layout.marking(self.layout[name] for name in names)
 
     def _allows(self, transform: Transform, relaxed: bool) -> bool:
         block = self.space[transform.name]
@@ -145,7 +155,7 @@ class Reparameterisation:
     def _find_polar(self) -> tuple[slice, slice] | None:
         size = self.space.amplitude
         angle = self.space.angle
-        where = self.space.where
+        where = self.layout.where
         if size is None or angle is None:
             return None
         paired = (
@@ -162,8 +172,8 @@ class Reparameterisation:
     def _typical_sizes(self) -> Array:
         length = self.problem.likelihood.typical_length(self.problem.cells)
         scale = np.ones(self.size)
-        for block, where in self.space:
-            if block.parameter.has_units and where.start < self.size:
+        for block, where in self.layout:
+            if block.parameter.has_units:
                 own = block.parameter.nuisance and np.abs(self.start[:, where]).max()
                 scale[where] = own or length
         return scale
@@ -191,11 +201,11 @@ class Reparameterisation:
         for block, where in self.space:
             if not block.shared:
                 x[:, where] = params[:, where] @ self.axes[block.name].basis.T
-        x = x[:, : self.size].clip(*box)
+        x = x.compress(self._has_coordinate, axis=1).clip(*box)
         for name, each in reversed(self.transforms.items()):
             self._drop_anchors(each, x)
             p = self._values(x, self.axes[name].strata)
-            x[:, self.space.where[name]] = each.encode(p)
+            x[:, self.layout.where[name]] = each.encode(p)
         return x
 
     def _drop_anchors(self, transform: Transform, x: Array) -> None:
@@ -209,7 +219,7 @@ class Reparameterisation:
         for level, stratum in enumerate(axes.strata):
             own = slice(None) if block.shared else block.level[cells.stratum] == level
             p = self._values(x, np.array([stratum]))
-            anchors[:, level] = transform.anchor(cells.x[..., own], p)
+            anchors[:, level] = transform.anchor(cells.x.select(own), p)
         if block.name in self._tied:
             anchors[:] = anchors.min()
         self._anchors = anchors
@@ -223,13 +233,17 @@ class Reparameterisation:
         x = x.copy()
         for name, each in self.transforms.items():
             p = self._values(x, self.axes[name].strata, fits)
-            x[:, self.space.where[name]] = each.decode(p)
-        x = np.hstack([x, sigma_hat])
+            x[:, self.layout.where[name]] = each.decode(p)
+        params = np.empty((len(x), self.space.size))
+        params[:, self._has_coordinate] = x
+        params[:, ~self._has_coordinate] = sigma_hat
         for block, where in self.space:
             if not block.shared:
-                x[:, where] = x[:, where] @ np.linalg.inv(self.axes[block.name].basis).T
-                x[:, where] = x[:, where].clip(*self.space.box[:, where])
-        return x
+                inverse = np.linalg.inv(self.axes[block.name].basis)
+                params[:, where] = (params[:, where] @ inverse.T).clip(
+                    *self.space.box[:, where]
+                )
+        return params
 
     def move(self, x: Array, step: Array) -> Array:
         """Return the points that a step from `x` leads to, inside the box."""

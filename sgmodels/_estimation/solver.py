@@ -7,7 +7,8 @@ import numpy as np
 from sgmodels._estimation.objective import Objective, ObjectiveValue
 from sgmodels._estimation.problem import LocalFits, Problem
 from sgmodels._estimation.reparameterisation import Reparameterisation
-from sgmodels._likelihoods.sufficient_statistics import chunks
+from sgmodels._likelihoods.base import Likelihood
+from sgmodels._likelihoods.indexing import chunks
 from sgmodels._typing import Array, Indices, Mask
 
 # The gain in log-likelihood below which a fit has converged. As a function, it
@@ -22,7 +23,7 @@ _STIFFNESS = (1e2, 1e5, 1e8, 1e11)
 
 
 def solve(
-    problem: Problem,
+    problem: Problem[Likelihood],
     starts: Array,
     tolerance: Tolerance = TOLERANCE,
     maxiter: int = MAXITER,

@@ -88,14 +88,16 @@ class RawTable:
     reading: ReadOptions
     left_out: list[LeftOut]
 
-    def without(self, which: Mask, why: str | None = None) -> RawTable:
+    def without(
+        self, which: Mask, why: str | None = None, guessed: bool = False
+    ) -> RawTable:
         if not which.any():
             return self
         # A slice copies nothing, and the rows to go are often the last.
         first = int(which.argmax())
         kept = slice(first) if which[first:].all() else ~which
         columns = {name: column.take(kept) for name, column in self.columns.items()}
-        record = [LeftOut(self.rows[which].tolist(), why)] if why else []
+        record = [LeftOut(self.rows[which].tolist(), why, guessed)] if why else []
         return RawTable(self.rows[kept], columns, self.reading, self.left_out + record)
 
     def among(self, numbers: Collection[int]) -> Mask:
@@ -114,7 +116,9 @@ class RawTable:
         for what, which in strays.items():
             own = table.among(self.rows[which & ~kept])
             table = table.without(
-                own, f"{'hold' if own.sum() > 1 else 'holds'} {what}, not data"
+                own,
+                f"{'hold' if own.sum() > 1 else 'holds'} {what}, not data",
+                guessed=True,
             )
         return table
 
@@ -139,7 +143,7 @@ class RawTable:
 
 def left_out_text(left_out: Sequence[LeftOut]) -> str:
     """Return one message on the rows that were taken not to be data, or "" if none."""
-    guessed = [str(each) for each in left_out if each.why.endswith("not data")]
+    guessed = [str(each) for each in left_out if each.guessed]
     return (
         f"Left out: {'; '.join(guessed)}. Name a row in keep_rows= to keep it."
         if guessed

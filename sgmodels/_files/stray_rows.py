@@ -26,10 +26,14 @@ _MAY_BE_SUMMARY = re.compile(
 
 
 class LeftOut(NamedTuple):
-    """Some rows of a file, and why they are not used, as in "holds totals"."""
+    """Some rows of a file, and why they are not used, as in "holds totals".
+
+    They are `guessed` if it is only their look that says that they are not data.
+    """
 
     rows: list[int]
     why: str
+    guessed: bool = False
 
     def __str__(self) -> str:
         which = rows(self.rows, 12).capitalize()

@@ -4,9 +4,7 @@ import numpy as np
 from scipy import special
 
 from sgmodels._analysis.fit import Fit
-from sgmodels._analysis.frequencies.fit import FrequencyFit
 from sgmodels._graphics.figure_options import FigureOptions
-from sgmodels._graphics.frequencies import plot_residuals
 from sgmodels._graphics.style import (
     COLOURS,
     GREY,
@@ -38,23 +36,30 @@ def _with_means(ax: Axes, x: Array, y: Array) -> None:
     ax.plot(grid, kernel @ total / (kernel @ count), color=COLOURS[1])
 
 
-def plot_diagnostics(fit: Fit, fig_options: FigureOptions) -> Figure:
-    if isinstance(fit, FrequencyFit):
-        return plot_residuals(fit, fig_options)
+def at_age(fit: Fit, fig_options: FigureOptions) -> Figure:
+    across = in_years(literal(fit.data.spec.column_names["age"]))
+    return _plot(fit, fig_options, ("age", "time of year"), across)
+
+
+def at_recapture(fit: Fit, fig_options: FigureOptions) -> Figure:
+    titles = "time at liberty", "time of year at recapture"
+    return _plot(fit, fig_options, titles, "years at liberty")
+
+
+def _plot(
+    fit: Fit, fig_options: FigureOptions, titles: tuple[str, str], across: str
+) -> Figure:
+    """Draw quantile residuals by duration and by season, their Q-Q plot and their size."""
     fig, (by_time, by_season, quantiles, scale) = panels(fig_options, 4, (4.2, 3.2))
     data = fit.data
-    residual = fit.standardised
-    names = [literal(name) for name in data.sample.names]
+    residual = fit.quantile_residuals
+    *_, capture_name = data.sample.predictor_names
     x = data.rows.x
-    titles = ("age", "time of year")
-    across = in_years(names[1])
-    if data.growth.origin is None:
-        titles = ("time at liberty", "time of year at recapture")
-        across = "years at liberty"
-    _with_means(by_time, data.growth.duration(x), residual)
-    _with_means(by_season, data.growth.captures(x)[-1].round(9) % 1, residual)
+    *_, capture_time = x.capture_times
+    _with_means(by_time, x.duration, residual)
+    _with_means(by_season, capture_time.round(9) % 1, residual)
     by_time.set(xlabel=across)
-    by_season.set(xlabel=f"fractional part of {names[-1]}", xlim=(-0.02, 1))
+    by_season.set(xlabel=f"fractional part of {literal(capture_name)}", xlim=(-0.02, 1))
     for ax, title in zip((by_time, by_season), titles, strict=True):
         ax.axhline(0, color=GREY, linewidth=0.8)
         ax.set(title=f"Residuals by {title}", ylabel="standardised residual")
@@ -76,7 +81,7 @@ def plot_diagnostics(fit: Fit, fig_options: FigureOptions) -> Figure:
     _with_means(scale, fit.fitted, np.sqrt(np.abs(residual)))
     scale.set(
         title="Scale",
-        xlabel=f"fitted {names[0]}",
+        xlabel=f"fitted {literal(data.sample.length_name)}",
         ylabel="√|standardised residual|",
     )
     return fig

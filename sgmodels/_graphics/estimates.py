@@ -27,8 +27,9 @@ def plot_estimates(
     domains = {
         b.name: b.parameter.domain for f in fits for b in f.data.problem.space.blocks
     }
+    scales = {block.name for block in fits[0].data.problem.space.error_scales}
     known = list(table.index.unique(-1))
-    names = as_names(params or None, [name for name in known if name != "sigma"])
+    names = as_names(params or None, [name for name in known if name not in scales])
     if not set(names) <= set(known):
         raise ValueError(f"params must be among {listed(known, 12)}.")
     groups = table.index.droplevel(-1).unique()

@@ -1,6 +1,6 @@
 """Length frequencies along a time axis, with the cohorts that run through them."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ from matplotlib import colors, ticker
 from sgmodels._analysis.comparison import score
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.frequencies import tables
-from sgmodels._analysis.frequencies.fit import FrequencyFit
+from sgmodels._analysis.frequencies.cohort_fit import CohortFit
 from sgmodels._graphics.figure_options import FigureOptions
 from sgmodels._graphics.style import (
     COLOURS,
@@ -48,16 +48,14 @@ def _label_dates(ax: Axes, dates: Array) -> None:
         )
 
 
-def draw(ax: Axes, fits: Mapping[Hashable, Fit | None]) -> None:
+def draw(
+    ax: Axes, fits: Mapping[Hashable, CohortFit | None], alpha: float | None = None
+) -> None:
     """Draw the samples, and each fit's cohorts. The shapes are those of the best fit."""
-    own = {name: fit for name, fit in fits.items() if isinstance(fit, FrequencyFit)}
-    if len(own) < sum(fit is not None for fit in fits.values()):
-        raise ValueError(
-            "Fits to length frequencies can share a plot only with each other."
-        )
+    own = {name: fit for name, fit in fits.items() if fit is not None}
     best = min(own.values(), key=lambda fit: score(fit, own.values()))
     dates = best.data.table.dates
-    classes = best.data.likelihood.classes
+    classes = best.data.classes
     room = _room(dates)
     edges = classes.outline
     for i, (date, counts, expected) in enumerate(
@@ -91,7 +89,7 @@ def draw(ax: Axes, fits: Mapping[Hashable, Fit | None]) -> None:
     _label_dates(ax, dates)
 
 
-def _cohorts(ax: Axes, fit: FrequencyFit, time: Array, label: str, number: int) -> None:
+def _cohorts(ax: Axes, fit: CohortFit, time: Array, label: str, number: int) -> None:
     curve = fit.data.growth.curve
     p = fit.data.problem.values(fit.params)
     present = tables.cohorts(fit).query("proportion > 0.003")
@@ -101,17 +99,21 @@ def _cohorts(ax: Axes, fit: FrequencyFit, time: Array, label: str, number: int) 
         label = ""
 
 
-def labels(fit: Fit) -> tuple[str, str]:
-    length, date = map(literal, fit.data.sample.names)
-    return date, length
+def labels(fits: Sequence[Fit]) -> tuple[str, str]:
+    names = fits[0].data.spec.column_names
+    return literal(names["date"]), literal(names["length"])
 
 
 def plot_fit(
-    fits: Mapping[Hashable, Fit], ax: Axes | None, fig_options: FigureOptions
+    fits: Mapping[Hashable, CohortFit],
+    ax: Axes | None,
+    fig_options: FigureOptions,
+    *bands: object,
 ) -> Figure:
+    """Draw the samples and cohorts on one panel. Such plots have no `bands`."""
     figure, ax = one_panel(ax, fig_options, (9.0, 4.8))
     draw(ax, fits)
-    across, up = fig_options.labels(*labels(next(iter(fits.values()))))
+    across, up = fig_options.labels(*labels(list(fits.values())))
     ax.set(xlabel=across, ylabel=up)
     ax.legend(
         frameon=False,
@@ -123,15 +125,15 @@ def plot_fit(
     return figure
 
 
-def plot_residuals(fit: FrequencyFit, fig_options: FigureOptions) -> Figure:
+def plot_residuals(fit: CohortFit, fig_options: FigureOptions) -> Figure:
     """Draw the residuals by date and class, and the samples' total beside the fit's."""
     fig, (by_date, pooled) = panels(
         fig_options, 2, (4.5, 4.4), sharey=True, width_ratios=(4, 1)
     )
     dates = fit.data.table.dates
-    length = fit.data.likelihood.classes.midpoints
+    length = fit.data.classes.midpoints
     across, up = np.meshgrid(dates, length, indexing="ij")
-    residual = fit.pearson_residuals
+    residual = fit.cell_residuals
     unit = min(2500 / max(residual.shape) ** 1.3, 30)
     for sign, colour, words in (1, COLOURS[1], "more"), (-1, COLOURS[0], "fewer"):
         own = sign * residual > 0
@@ -158,7 +160,7 @@ def plot_residuals(fit: FrequencyFit, fig_options: FigureOptions) -> Figure:
         bbox_to_anchor=(0, 1),
         ncols=2,
     )
-    by_date.set(**dict(zip(("xlabel", "ylabel"), labels(fit), strict=True)))
+    by_date.set(**dict(zip(("xlabel", "ylabel"), labels([fit]), strict=True)))
     _label_dates(by_date, dates)
     pooled.barh(length, fit.counts.sum(axis=0), length[1] - length[0], color="#bbbbbb")
     pooled.plot(fit.expected.sum(axis=0), length, color="#222222", linewidth=1)
@@ -166,9 +168,7 @@ def plot_residuals(fit: FrequencyFit, fig_options: FigureOptions) -> Figure:
     return fig
 
 
-def plot_surface(
-    fit: FrequencyFit, ax: Axes | None, fig_options: FigureOptions
-) -> Figure:
+def plot_surface(fit: CohortFit, ax: Axes | None, fig_options: FigureOptions) -> Figure:
     Linf, rate, rise = tables.surface(fit)
     figure, ax = one_panel(ax, fig_options, (6.4, 4.8))
     norm = colors.BoundaryNorm(_LEVELS, 256, extend="max")
@@ -184,7 +184,7 @@ def plot_surface(
     ax.figure.colorbar(filled, ax=ax, label="rise in deviance, over the dispersion")
     name = fit.data.growth.curve.clock.rate.name
     limits = {
-        "xlim": (Linf.min(), min(Linf.max(), 3 * fit.params[0])),
+        "xlim": (Linf.min(), min(Linf.max(), 3 * fit.params[fit.names.index("Linf")])),
         "ylim": (rate.min(), rate.max()),
     }
     marks: list[tuple[Array, dict[str, Any], str]] = [
@@ -203,7 +203,8 @@ def plot_surface(
     ]
     for points, style, label in marks:
         if len(points):
-            ax.plot(points[:, 0], points[:, 1], linestyle="", label=label, **style)
+            p = fit.data.problem.values(points)
+            ax.plot(p["Linf"], p[name], linestyle="", label=label, **style)
     ax.set(xlabel="Linf", ylabel=name, yscale="log", **limits)
     ax.yaxis.set_major_locator(ticker.LogLocator(subs=(1, 1.5, 2, 3, 5, 7)))
     ax.yaxis.set_major_formatter("{x:g}")

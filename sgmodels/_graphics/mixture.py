@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import stats
 
-from sgmodels._analysis.frequencies.mixture import MixtureFit
+from sgmodels._analysis.kinds.mixture import MixtureFit
 from sgmodels._graphics.figure_options import FigureOptions
 from sgmodels._graphics.style import COLOURS, Axes, Figure, literal, one_panel
 
@@ -27,6 +27,6 @@ def plot_mixture(
     )
     ax.plot(length, curves, color=COLOURS[0], linewidth=1)[0].set_label("components")
     ax.plot(length, curves.sum(axis=1), color=COLOURS[1], label="total")
-    ax.set(xlabel=literal(fit.data.sample.names[0]), ylabel="animals")
+    ax.set(xlabel=literal(fit.data.sample.length_name), ylabel="animals")
     ax.legend(frameon=False, fontsize="small")
     return figure

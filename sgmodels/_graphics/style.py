@@ -17,7 +17,7 @@ try:
 except ImportError as error:
     raise ImportError("Plots need matplotlib: pip install matplotlib") from error
 
-from sgmodels._likelihoods.sufficient_statistics import distinct
+from sgmodels._likelihoods.indexing import distinct
 from sgmodels._messages import label_text
 from sgmodels._typing import Array
 

@@ -1,7 +1,6 @@
-"""Where each kind of data, and the lives that a curve describes, lie on a plot."""
+"""Where each kind of data, and the growth trajectories of a curve, lie on a plot."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +10,9 @@ from sgmodels._analysis.bands import Bands
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.replicates import Replicates
 from sgmodels._graphics.style import Axes, in_years, literal, scatter
-from sgmodels._input.new_data import PredictionDesign
-from sgmodels._likelihoods.errors.normal import Normal
+from sgmodels._input.prediction_design import PredictionDesign
+from sgmodels._likelihoods.predictors import Ages, DatedAges, Predictors, Recaptures
+from sgmodels._likelihoods.response import Response
 from sgmodels._likelihoods.sufficient_statistics import observations
 from sgmodels._typing import Array, Mask
 
@@ -22,28 +22,30 @@ _MOST_BIRTHDAYS = 4
 
 
 class Trajectory(NamedTuple):
-    """A stretch of one animal's life: its place `across` the plot, and the cells' `x`."""
+    """A stretch of one animal's life: its place `across` the plot, and its predictors."""
 
     across: Array
-    x: Array
+    x: Predictors
 
 
 def predicted(
-    fit: Fit, stratum: int, x: Array, bootstrap: Replicates | None = None
+    fit: Fit, stratum: int, x: Predictors, bootstrap: Replicates | None = None
 ) -> Bands:
     """Return the population's curve in one stratum."""
-    n = x.shape[1]
+    n = len(x.time)
     data = fit.data
     weight = np.full(n, np.median(data.rows.weight))
     level, known = (
         (None, None) if data.levels is None else (np.arange(n), np.full(n, -1))
     )
     cells = observations(x, np.full(n, stratum), np.zeros(n), weight, level)
-    problem = data.problem.on(cells)
-    if not data.likelihood.pools:  # draw growth itself, and not what would be measured
-        problem = replace(problem, likelihood=Normal(data.growth))
-    at = PredictionDesign(problem, np.ones(n, bool), None, known)
-    return Bands(fit, at, bootstrap)
+    response = data.likelihood.response
+    if data.levels is None:  # draw growth itself, without any bias of measurement
+        response = Response(data.growth, data.likelihood.distribution)
+    design = PredictionDesign(
+        response, data.problem.space, cells, np.ones(n, bool), None, known
+    )
+    return Bands(fit, design, bootstrap)
 
 
 class AgeAxis:
@@ -55,27 +57,25 @@ class AgeAxis:
         self.fit = fit
         self.x = fit.data.rows.x
         self.y = fit.data.sample.used.y
-        self.names = [literal(name) for name in fit.data.sample.names]
+        self.names = {
+            key: literal(name) for key, name in fit.data.spec.column_names.items()
+        }
 
     def labels(self) -> tuple[str, str]:
-        return in_years(self.names[1]), self.names[0]
+        return in_years(self.names["age"]), self.names["length"]
 
     def draw(self, ax: Axes, rows: Mask, colour: str) -> None:
         """Draw some of the observations."""
-        scatter(ax, self.x[-1, rows], self.y[rows], colour)
+        scatter(ax, self.x.age[rows], self.y[rows], colour)
 
     def trajectories(self, rows: Mask) -> list[Trajectory]:
         """Return the lives that stand for some of the observations."""
-        age = np.linspace(self.x[-1, rows].min(), self.x[-1, rows].max(), _POINTS)
-        return [Trajectory(age, age[None])]
+        age = np.linspace(self.x.age[rows].min(), self.x.age[rows].max(), _POINTS)
+        return [Trajectory(age, Ages(age))]
 
-    def seen_by(self, other: Fit, trajectory: Trajectory) -> Array:
-        """Return a life's x, as another fit reads it."""
-        return (
-            trajectory.x
-            if other.data.options.dated
-            else trajectory.x[-3 if len(trajectory.x) > 2 else -1 :]
-        )
+    def predictors_for(self, fit: Fit, trajectory: Trajectory) -> Predictors:
+        """Return a trajectory's predictors, as one of the fits on this axis reads them."""
+        return trajectory.x
 
 
 class CalendarAxis(AgeAxis):
@@ -84,21 +84,25 @@ class CalendarAxis(AgeAxis):
     def __init__(self, fit: Fit) -> None:
         super().__init__(fit)
         # Keep a spawning season that spans the new year in one piece.
-        days = np.unique(self.x[0])
+        birthday = self.x.birthday
+        days = np.unique(birthday)
         last = days[np.argmax(np.diff(days, append=days[0] + 1))]
         self.birth = np.where(
-            (self.x[0] <= last) & (last < days[-1]), self.x[0] + 1, self.x[0]
+            (birthday <= last) & (last < days[-1]), birthday + 1, birthday
         )
 
     def labels(self) -> tuple[str, str]:
-        return "years since 1 January of the year of birth", self.names[0]
+        return "years since 1 January of the year of birth", self.names["length"]
+
+    def predictors_for(self, fit: Fit, trajectory: Trajectory) -> Predictors:
+        return trajectory.x if fit.data.options.dated else Ages(trajectory.x.time)
 
     def draw(self, ax: Axes, rows: Mask, colour: str) -> None:
-        scatter(ax, (self.birth + self.x[1])[rows], self.y[rows], colour)
+        scatter(ax, (self.birth + self.x.age)[rows], self.y[rows], colour)
 
     def trajectories(self, rows: Mask) -> list[Trajectory]:
         birth = self.birth[rows]
-        age = self.x[1, rows]
+        age = self.x.age[rows]
         days = np.unique(birth)
         cuts = days[1:][np.diff(days) > 0.04]
         if (
@@ -112,7 +116,7 @@ class CalendarAxis(AgeAxis):
         for own in (cohort == each for each in np.unique(cohort)):
             ages = np.linspace(age[own].min(), age[own].max(), _POINTS)
             born = np.full(_POINTS, np.median(birth[own]))
-            found.append(Trajectory(born + ages, np.array([born, ages])))
+            found.append(Trajectory(born + ages, DatedAges(born, ages)))
         return found
 
 
@@ -126,17 +130,27 @@ class TagAxis(AgeAxis):
 
     def labels(self) -> tuple[str, str]:
         across = "years (each animal is moved to meet the curve)"
-        return across, f"{self.names[1]} to {self.names[0]}"
+        return across, f"{self.names['L1']} to {self.names['L2']}"
 
     def _trajectory(self, rows: Mask, years: float, points: int) -> Trajectory:
-        L1, T1 = self.x[:2, rows]
-        start = T1[np.argmin(L1)] % 1
+        x = self.x.select(rows)
+        smallest = np.argmin(x.release_length)
+        start = x.release_time[smallest] % 1
         time = start + np.linspace(0, years, points)
-        return Trajectory(time, np.array(np.broadcast_arrays(L1.min(), start, time)))
+        return Trajectory(
+            time,
+            Recaptures(
+                np.full(points, x.release_length[smallest]),
+                np.full(points, start),
+                time,
+            ),
+        )
 
     def _ends(self, rows: Mask) -> Array:
         """Return the two ends of each animal's line, (animals, 2, 2)."""
-        L1, T1, T2 = self.x[:3, rows]
+        x = self.x.select(rows)
+        L1 = x.release_length
+        T1 = x.release_time
         data = self.fit.data
         ahead = self._trajectory(rows, _LONGEST, 50 * _LONGEST)
         stratum = data.rows.stratum[rows][0]
@@ -148,9 +162,9 @@ class TagAxis(AgeAxis):
         )  # beyond this, age is arbitrary
         meets = np.interp(np.minimum(L1, reach), length, ahead.across)
         release = T1 + np.rint(meets - T1) if data.problem.space.angle else meets
-        return np.array([[release, L1], [release + T2 - T1, self.y[rows]]]).transpose(
-            2, 0, 1
-        )
+        return np.array(
+            [[release, L1], [release + x.duration, self.y[rows]]]
+        ).transpose(2, 0, 1)
 
     def draw(self, ax: Axes, rows: Mask, colour: str) -> None:
         ends = self._ends(rows)
@@ -169,9 +183,6 @@ class TagAxis(AgeAxis):
 
 def axis_for(fits: Sequence[Fit]) -> AgeAxis:
     """Return the axis on which some fits can all be drawn, with the first's data."""
-    if len({fit.data.growth.origin is None for fit in fits}) > 1:
-        raise ValueError("Fits to ages and to tagging data cannot share a plot.")
-    if fits[0].data.growth.origin is None:
-        return TagAxis(fits[0])
-    dated = [fit for fit in fits if fit.data.options.dated]
-    return CalendarAxis(dated[0]) if dated else AgeAxis(fits[0])
+    if dated := [fit for fit in fits if fit.data.options.dated]:
+        return CalendarAxis(dated[0])
+    return {"ages": AgeAxis, "tags": TagAxis}[fits[0].layout](fits[0])

@@ -38,7 +38,7 @@ def plot_profile(
         if ax is None
         else (ax.figure, [ax])
     )
-    cutoffs = [profiles.cutoff(fit, j, alpha) for j in chosen]
+    cutoffs = [fit.profile_cutoff(j, alpha) for j in chosen]
     for each, j, cutoff in zip(
         axes, progress(chosen, "profiles"), cutoffs, strict=True
     ):
@@ -53,7 +53,7 @@ def plot_profile(
             linestyle=":",
             label=f"{100 * (1 - alpha):g}% limit",
         )
-        each.set(xlabel=literal(fit.data.names[j]), ylim=(0, 1.8 * max(cutoffs) ** 2))
+        each.set(xlabel=literal(fit.names[j]), ylim=(0, 1.8 * max(cutoffs) ** 2))
         if ax is not None or each.get_subplotspec().is_first_col():  # type: ignore[union-attr]
             each.set(ylabel="rise in deviance")
     axes[0].legend(frameon=False, fontsize="small", loc="upper center")

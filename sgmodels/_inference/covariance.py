@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,7 +10,7 @@ from scipy import linalg
 from sgmodels._estimation.parameter_space import ParameterSpace
 from sgmodels._estimation.problem import Problem
 from sgmodels._inference import derivatives
-from sgmodels._likelihoods.sufficient_statistics import padded
+from sgmodels._likelihoods.base import Likelihood
 from sgmodels._typing import Array, Indices, Mask
 
 _SINGULAR = 1e-13  # an eigenvalue of the scaled information that counts as zero
@@ -104,7 +103,7 @@ def free_directions(space: ParameterSpace, params: Array) -> Array:
 
 
 @np.errstate(all="ignore")
-def expected(problem: Problem, params: Array) -> Covariance:
+def expected(problem: Problem[Likelihood], params: Array) -> Covariance:
     """Return the inverse of the expected information."""
     return _inverse(problem.space, params, derivatives.information(problem, params))
 
@@ -131,25 +130,9 @@ def _inverse(space: ParameterSpace, params: Array, information: Array) -> Covari
     return Covariance(matrix, directions[:, identified], directions[:, ~identified])
 
 
-def observed(problem: Problem, params: Array) -> Covariance:
+def observed(problem: Problem[Likelihood], params: Array) -> Covariance:
     """Return the inverse of the observed information."""
     return expected(problem, params).inverting(-derivatives.hessian(problem, params))
-
-
-@np.errstate(all="ignore")
-def observed_each(problems: Sequence[Problem], params: Array) -> list[Covariance]:
-    """Return `observed` for problems that can be stacked, from one batch of derivatives."""
-    cells = padded([each.cells for each in problems])
-    theta = problems[0].space.coefficients(params)
-    likelihood = problems[0].likelihood
-    informations = likelihood.score_and_information(cells, theta).information
-    hessians = likelihood.hessian(cells, theta)
-    return [
-        _inverse(problem.space, own, information).inverting(hessian)
-        for problem, own, information, hessian in zip(
-            problems, params, informations, hessians, strict=True
-        )
-    ]
 
 
 def cluster_sums(scores: Array, cluster: Indices) -> Array:
@@ -158,7 +141,7 @@ def cluster_sums(scores: Array, cluster: Indices) -> Array:
 
 
 @np.errstate(all="ignore")
-def bound_sensitivity(problem: Problem, params: Array) -> Array:
+def bound_sensitivity(problem: Problem[Likelihood], params: Array) -> Array:
     """Return how the estimates would move if each guard that holds them were doubled.
 
     A guard is a bound that only keeps the fit finite. There is a row for each.

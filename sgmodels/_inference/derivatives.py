@@ -6,12 +6,13 @@ import numpy as np
 
 from sgmodels._estimation.added_term import derivatives_of
 from sgmodels._estimation.problem import Problem
-from sgmodels._likelihoods.sufficient_statistics import CHUNK
+from sgmodels._likelihoods.base import Likelihood
+from sgmodels._likelihoods.indexing import CHUNK
 from sgmodels._typing import Array, Indices, Quantity
 
 
 def _nlls(
-    problem: Problem, params: Array, order: int
+    problem: Problem[Likelihood], params: Array, order: int
 ) -> Iterator[tuple[Quantity, Indices]]:
     """Yield the nll of a few cells at a time, with their strata."""
     theta = problem.space.coefficients(params)
@@ -21,7 +22,7 @@ def _nlls(
 
 
 @np.errstate(all="ignore")
-def nll(problem: Problem, params: Array) -> Array:
+def nll(problem: Problem[Likelihood], params: Array) -> Array:
     """Return each cell's negative log-likelihood, without its constant."""
     value = np.concatenate([each for each, _ in _nlls(problem, params, 0)])
     if problem.added_term:
@@ -30,7 +31,7 @@ def nll(problem: Problem, params: Array) -> Array:
 
 
 @np.errstate(all="ignore")
-def scores(problem: Problem, params: Array) -> Array:
+def scores(problem: Problem[Likelihood], params: Array) -> Array:
     """Return each cell's share of the log-likelihood's gradient."""
     theta = problem.space.coefficients(params)
     found = -np.hstack([theta.jacobian(*each) for each in _nlls(problem, params, 1)]).T
@@ -43,7 +44,7 @@ def scores(problem: Problem, params: Array) -> Array:
 
 
 @np.errstate(all="ignore")
-def hessian(problem: Problem, params: Array) -> Array:
+def hessian(problem: Problem[Likelihood], params: Array) -> Array:
     """Return the log-likelihood's second derivatives."""
     theta = problem.space.coefficients(params)
     parts = map(problem.cells.select, problem.cells.runs(CHUNK // 2))
@@ -55,12 +56,12 @@ def hessian(problem: Problem, params: Array) -> Array:
     return np.asarray(found)
 
 
-def _shares(problem: Problem) -> Array:
+def _shares(problem: Problem[Likelihood]) -> Array:
     return np.asarray(problem.cells.count / problem.cells.count.sum())
 
 
 @np.errstate(all="ignore")
-def information(problem: Problem, params: Array) -> Array:
+def information(problem: Problem[Likelihood], params: Array) -> Array:
     """Return the expected (Fisher) information."""
     theta = problem.space.coefficients(params[None])
     parts = map(problem.cells.select, problem.cells.runs(4 * CHUNK))

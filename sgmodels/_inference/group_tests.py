@@ -8,7 +8,7 @@ import numpy as np
 from sgmodels._estimation.common_parameters import least_nll
 from sgmodels._estimation.joint_search import search
 from sgmodels._estimation.parameter_space import ParameterSpace
-from sgmodels._estimation.problem import Problem
+from sgmodels._estimation.problem import Problem, with_lowest_floor
 from sgmodels._inference.derivatives import nll
 from sgmodels._inference.likelihood_ratio import RatioTest, ratio_test
 from sgmodels._likelihoods.sufficient_statistics import joined
@@ -22,17 +22,17 @@ class GroupTests:
 
     def __init__(self, problems: Sequence[Problem], estimates: Array) -> None:
         self._sets = [problem.cells for problem in problems]
-        # The groups' spaces differ only in the floor under sigma.
-        lowest = min(problems, key=lambda problem: problem.space["sigma"].bounds)
+        lowest = with_lowest_floor(problems)
         self._problem = lowest
         self._estimates = estimates
+        self.error_scales = [block.name for block in lowest.space.error_scales]
         self.free = [b.name for b in lowest.space.blocks if not b.fixed]
         apart = sum(nll(*each).sum() for each in zip(problems, estimates, strict=True))
         self._nlls = {frozenset[str](): float(apart)}
 
     def test(self, names: Sequence[str], common_sigma: bool) -> RatioTest:
         """Test that some parameters are equal, with one sigma or one each."""
-        given = frozenset(["sigma"] * common_sigma)
+        given = frozenset(self.error_scales if common_sigma else ())
         statistic = 2 * (self._nll(given.union(names)) - self._nll(given))
         return ratio_test(statistic, len(set(names)) * (len(self._estimates) - 1))
 

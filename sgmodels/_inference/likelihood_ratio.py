@@ -8,7 +8,7 @@ from scipy import stats
 
 from sgmodels._estimation.parameter_space import Block
 from sgmodels._estimation.problem import Problem
-from sgmodels._likelihoods.sufficient_statistics import distinct, first_of_each
+from sgmodels._likelihoods.indexing import distinct, first_of_each
 from sgmodels._typing import Array, Indices
 from sgmodels.curves._parameter import UNBOUNDED
 
@@ -100,8 +100,8 @@ def _check_designs(full: Problem, restricted: Problem) -> None:
             wide.level.max(), narrow.level.max()
         ):
             raise _not_nested("their random effects have different levels")
-    rows = min(len(wide.x), len(narrow.x))
-    if restricted.space.angle and not np.allclose(wide.x[:rows], narrow.x[:rows], 1e-9):
+    same_times = np.allclose(wide.x.capture_times, narrow.x.capture_times, 1e-9)
+    if restricted.space.angle and not same_times:
         raise _not_nested("their seasons follow different dates")
     origins = [p.likelihood.growth.origin for p in (full, restricted)]
     if origins[0] and origins[1] and origins[0].shifts_by != origins[1].shifts_by:
@@ -177,7 +177,8 @@ def _check_contains(wide: Block, narrow: Block, here: Indices, there: Indices) -
     if np.any(left > 1e-8 * np.linalg.norm(wanted, axis=0)):
         raise _not_nested(f"the restricted fit lets {name} do what the fuller cannot")
     low, high = narrow.bounds
-    if name == "sigma" and not narrow.fixed:  # its floor differs among error models
+    # Sigma's floor differs among error models, and is no restriction.
+    if wide.parameter.error_scale and not narrow.fixed:
         low = max(low, min(wide.bounds[0], high))
     inside = wide.bounds[0] <= low and high <= wide.bounds[1]
     if not inside and not (wide.parameter.angle and narrow.bounds == UNBOUNDED):

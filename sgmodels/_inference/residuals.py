@@ -9,14 +9,16 @@ from sgmodels._typing import Array
 
 def location_and_scale(problem: Problem, params: Array) -> tuple[Array, Array]:
     """Return each cell's expected response, and its scatter at a weight of one."""
-    return problem.likelihood.location_and_scale(problem.cells, problem.values(params))
+    return problem.likelihood.response.location_and_scale(
+        problem.cells, problem.values(params)
+    )
 
 
 def leverage(problem: Problem, params: Array) -> Array:
     """Return the diagonal of the hat matrix of the linearised curve."""
     cells = problem.cells
     space = problem.space
-    centre, scale = problem.likelihood.location_and_scale(
+    centre, scale = problem.likelihood.response.location_and_scale(
         cells, problem.values(params, 1)
     )
     rows = space.coefficients(params).jacobian(centre, cells.stratum).T
@@ -28,7 +30,7 @@ def leverage(problem: Problem, params: Array) -> Array:
         rows[:, size > 0] / size[size > 0], full_matrices=False
     )
     basis = left[:, singular > 1e-7].T
-    rest, own = problem.likelihood.conditional_residuals(
+    rest, own = problem.likelihood.response.conditional_residuals(
         cells, problem.values(params), basis
     )
     return np.asarray(

@@ -42,15 +42,13 @@ def _slopes(problem: Problem, params: Array) -> tuple[Array, Array]:
 
     They are the slopes of the covariance's log determinant, and of each log variance.
     """
-    curve = slice(problem.space.curve_size)
-    covariance = expected(problem, params).matrix
-    covariance = covariance[curve, curve]
+    of_curve = problem.space.of_curve
+    curve = np.ix_(of_curve, of_curve)
+    covariance = expected(problem, params).matrix[curve]
     whole = []
     each = []
-    for step in _STEP * np.diag(params)[curve.stop :]:
-        ahead, behind = (
-            information(problem, params + s)[curve, curve] for s in (step, -step)
-        )
+    for step in _STEP * np.diag(params)[~of_curve]:
+        ahead, behind = (information(problem, params + s)[curve] for s in (step, -step))
         change = covariance @ (behind - ahead) / (2 * _STEP)
         whole.append(np.trace(change))
         each.append(np.diag(change @ covariance) / np.diag(covariance))
@@ -60,9 +58,11 @@ def _slopes(problem: Problem, params: Array) -> tuple[Array, Array]:
 def _size(
     problem: Problem, params: Array, whole: Array, tested: Array
 ) -> EffectiveSize:
-    own = slice(problem.space.curve_size, None)
+    own = ~problem.space.of_curve
     scale = np.where(params[own] == 0, 1, params[own])
-    covariance = expected(problem, params).matrix[own, own] / scale / scale[:, None]
+    covariance = (
+        expected(problem, params).matrix[np.ix_(own, own)] / scale / scale[:, None]
+    )
     count = np.fmin(2 / (tested @ covariance @ tested), problem.cells.count.sum())
     used = count * (tested @ covariance @ whole) / 2
     return EffectiveSize(count, max(count - np.fmax(used, 0), 1))
@@ -80,6 +80,7 @@ def for_ratio(
     full: Problem, params: Array, restricted: Problem, null: Array, q: int
 ) -> EffectiveSize:
     """Return the size that decides between two curves with the same scatter."""
-    null = np.r_[null[: restricted.space.curve_size], params[full.space.curve_size :]]
+    null = null.copy()
+    null[~restricted.space.of_curve] = params[~full.space.of_curve]
     whole = _slopes(full, params)[0]
     return _size(full, params, whole, (whole - _slopes(restricted, null)[0]) / q)

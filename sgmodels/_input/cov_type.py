@@ -13,7 +13,7 @@ from sgmodels._inference.covariance import Covariance
 from sgmodels._inference.residuals import leverage
 from sgmodels._input.model_data import ModelData
 from sgmodels._input.sample import Sample, check_clusters
-from sgmodels._likelihoods.sufficient_statistics import distinct
+from sgmodels._likelihoods.indexing import distinct
 from sgmodels._messages import listed
 from sgmodels._typing import Array, Indices
 

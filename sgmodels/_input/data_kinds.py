@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -17,19 +17,24 @@ from sgmodels._input.columns import (
     to_numbers,
     to_years,
 )
-from sgmodels._input.options import ERRORS, INDEPENDENT, Options
+from sgmodels._input.options import TAGGING_ERRORS, Options
 from sgmodels._input.sample import check_not_negative
-from sgmodels._likelihoods.base import Likelihood
 from sgmodels._likelihoods.calendar import ByCalendar
-from sgmodels._likelihoods.errors.random_effect import RandomEffect
-from sgmodels._likelihoods.frequencies.catch import Catch
+from sgmodels._likelihoods.distributions.base import Distribution
 from sgmodels._likelihoods.frequencies.cohorts import Cohorts
+from sgmodels._likelihoods.frequencies.parameters import nuisance_for
 from sgmodels._likelihoods.growth import AtLiberty, Growth, Increments, LengthAtAge
-from sgmodels._likelihoods.sufficient_statistics import SufficientStats, distinct
+from sgmodels._likelihoods.indexing import distinct
+from sgmodels._likelihoods.predictors import DatedAges, LengthClasses, Recaptures
+from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._messages import counted, rows
 from sgmodels._typing import Array
 from sgmodels.curves._curve import Curve
+from sgmodels.curves._parameter import Parameter
 from sgmodels.exceptions import InsufficientDataError
+
+# The user's name for each column, under the kind's default name for it.
+ColumnNames = Mapping[str, str]
 
 _DAY = 0.004  # times of year this close count as one, which allows for rounding
 
@@ -54,9 +59,11 @@ class DataKind(ABC):
         Its counterpart in the estimation.
     names : tuple of str
         Default names, of the length and then the predictors.
-    heading, terms, point : str
+    heading, terms, design_point : str
         What the predictors are called, what they must be, and what one combination
         of them is called.
+    time_column : str
+        The default name of the column that says how long the animals have grown.
     """
 
     growth: ClassVar[type[Growth]]
@@ -65,6 +72,7 @@ class DataKind(ABC):
     heading: ClassVar[str]
     terms: ClassVar[str]
     design_point: ClassVar[str]
+    time_column: ClassVar[str]
     by_calendar = False  # whether to give times of year as days too
     has_counts = False  # whether weights are counts, of which 0 is data
 
@@ -76,45 +84,39 @@ class DataKind(ABC):
         """Return a model's curve, as this kind of data must read its parameters."""
         return curve
 
-    def likelihood(self, curve: Curve, options: Options) -> Likelihood:
-        growth = self.growth(curve)
-        if options.random:
-            return RandomEffect(INDEPENDENT[options.errors](growth), options.random)
-        return ERRORS[options.errors](growth)
+    def nuisance(self, growth: Growth, options: Options) -> tuple[Parameter, ...]:
+        """Return the parameters that a model has besides its curve's."""
+        return options.likelihood(growth).nuisance
 
-    def time_name(self, names: Sequence[str]) -> str:
-        """Return the name of the column that says how long the animals have grown."""
-        return names[-1]
-
-    def observed(self, predictors: Array) -> Array:
-        """Return the predictors that make two samples the same observations."""
-        return predictors
+    def check_param_formulas(self) -> None:  # noqa: B027
+        """Refuse param_formulas, if this kind of data cannot take them."""
 
     @abstractmethod
     def predictors(self, columns: Sequence[pd.Series]) -> list[Array]:
         """Return named columns as numbers, refusing impossible rows."""
 
     @abstractmethod
-    def check_season(self, x: Array, names: Sequence[str]) -> None:
+    def check_season(self, x: Any, names: ColumnNames) -> None:
         """Refuse a design that cannot show a season."""
 
     @abstractmethod
     def check_growth(
-        self, cells: SufficientStats, likelihood: Likelihood, names: Sequence[str]
+        self, cells: SufficientStats, distribution: Distribution, names: ColumnNames
     ) -> None:
         """Refuse data that show no growth."""
 
 
-class Ages(DataKind):
+class AgeKind(DataKind):
     growth: ClassVar[type[Growth]] = LengthAtAge
     names: ClassVar[tuple[str, ...]] = ("length", "age")
     title = "Growth"
     heading = "Age"
     terms = "one age term, as in 'length ~ age'"
     design_point = "distinct age"
+    time_column = "age"
 
     def with_options(self, options: Options, curve: Curve, terms: int) -> DataKind:
-        if options.errors not in INDEPENDENT:
+        if options.errors in TAGGING_ERRORS:
             raise ValueError(
                 f'errors="{options.errors}" is for tagging data. For animals that '
                 'differ in lengths at age, use random= or errors="proportional".'
@@ -124,47 +126,40 @@ class Ages(DataKind):
                 f'The {curve.name} curve runs on no clock, and has no form="L0". '
                 "Use SomersVB or PaulyVB."
             )
-        return DatedAges() if options.dated else self
-
-    def time_name(self, names: Sequence[str]) -> str:
-        return names[1]
-
-    def observed(self, predictors: Array) -> Array:
-        return predictors[:1]
+        return DatedAgeKind() if options.dated else self
 
     def predictors(self, columns: Sequence[pd.Series]) -> list[Array]:
         return [to_numbers(columns[0], str(columns[0].name))]
 
-    def check_season(self, x: Array, names: Sequence[str]) -> None:
-        count = _times_of_year(x[0])
+    def check_season(self, x: Any, names: ColumnNames) -> None:
+        count = _times_of_year(x.age)
         if count < 3:
             raise InsufficientDataError(
-                f"The ages in {names[1]!r} fall on only {counted(count, 'time')} of "
+                f"The ages in {names['age']!r} fall on only {counted(count, 'time')} of "
                 "year, and a season needs at least three. Give age in decimal years, "
                 "not in whole years, months or days (see sgmodels.decimal_age), or "
                 "use TypicalVB, which has no season."
             )
 
     def check_growth(
-        self, cells: SufficientStats, likelihood: Likelihood, names: Sequence[str]
+        self, cells: SufficientStats, distribution: Distribution, names: ColumnNames
     ) -> None:
         # Is there an age above which animals are longer than average?
-        if cells.stratum.any() or cells.level is not None or len(cells.x) > 1:
-            cells = cells.merged(distinct([cells.x[-1]]))
+        cells = cells.merged(distinct([cells.x.age]))
         excess = cells.weight * (
             cells.mean - np.average(cells.mean, weights=cells.weight)
         )
         noise = 1e-12 * np.abs(cells.mean) @ cells.weight
         if len(cells) > 1 and np.cumsum(excess[::-1])[:-1].max() <= noise:
             raise InsufficientDataError(
-                f"The lengths in {names[0]!r} never rise with the ages in "
-                f"{names[1]!r}, so no growth curve fits them. Check that these are the "
+                f"The lengths in {names['length']!r} never rise with the ages in "
+                f"{names['age']!r}, so no growth curve fits them. Check that these are the "
                 "right columns. A sample without young animals needs t0, or the "
                 "length at birth, in fixed=."
             )
 
 
-class DatedAges(Ages):
+class DatedAgeKind(AgeKind):
     """Ages with their dates of capture."""
 
     growth = ByCalendar
@@ -185,11 +180,11 @@ class DatedAges(Ages):
             )
         return [age, to_calendar(dates, str(dates.name))]
 
-    def check_season(self, x: Array, names: Sequence[str]) -> None:
-        _check_dates(x.sum(axis=0), names[2], "TypicalVB")
+    def check_season(self, x: DatedAges, names: ColumnNames) -> None:
+        _check_dates(x.birthday + x.age, names["date"], "TypicalVB")
 
 
-class Tags(DataKind):
+class TagKind(DataKind):
     growth: ClassVar[type[Growth]] = Increments
     names: ClassVar[tuple[str, ...]] = ("L2", "L1", "T1", "T2")
     title = "Tagging"
@@ -199,6 +194,7 @@ class Tags(DataKind):
         "as in 'L2 ~ L1 + T1 + T2'"
     )
     design_point = "distinct record"
+    time_column = "T2"
 
     def with_options(self, options: Options, curve: Curve, terms: int) -> DataKind:
         if options.form:
@@ -221,11 +217,7 @@ class Tags(DataKind):
                 "The time at liberty alone does not say which seasons an animal saw. A "
                 f"seasonal curve needs {self.terms}; otherwise use TypicalTag."
             )
-        return Liberties() if terms == 2 else self
-
-    def observed(self, predictors: Array) -> Array:
-        L1, *times = predictors
-        return np.array([L1, np.diff([0 * L1, *times], axis=0)[-1].round(9)])
+        return TimeAtLibertyKind() if terms == 2 else self
 
     def predictors(self, columns: Sequence[pd.Series]) -> list[Array]:
         length, release, recapture = columns
@@ -246,39 +238,42 @@ class Tags(DataKind):
             )
         return [L1, T1, T2]
 
-    def check_season(self, x: Array, names: Sequence[str]) -> None:
-        liberty = x[2] - x[1]
+    def check_season(self, x: Recaptures, names: ColumnNames) -> None:
+        liberty = x.duration
         partial = np.abs(liberty - np.rint(liberty)) > _DAY
         if not partial.any():
             raise InsufficientDataError(
                 "Every animal was at liberty for whole years, so each saw every season "
-                f"alike and none can be told from another. Give {names[2]!r} and "
-                f"{names[3]!r} as dates or decimal years, or use TypicalTag."
+                f"alike and none can be told from another. Give {names['T1']!r} and "
+                f"{names['T2']!r} as dates or decimal years, or use TypicalTag."
             )
-        if _times_of_year(x[1:, partial].ravel()) < 3:
+        if _times_of_year(np.concatenate(x.select(partial).capture_times)) < 3:
             raise InsufficientDataError(
-                f"{names[2]!r} and {names[3]!r} fall on only two times of year, and a "
+                f"{names['T1']!r} and {names['T2']!r} fall on only two times of year, and a "
                 "season needs at least three. Use TypicalTag, which has no season."
             )
 
     def check_growth(
-        self, cells: SufficientStats, likelihood: Likelihood, names: Sequence[str]
+        self, cells: SufficientStats, distribution: Distribution, names: ColumnNames
     ) -> None:
-        grew = likelihood.inverse_link(cells.mean) > cells.x[0] * (1 + 1e-12)
-        if not np.any(grew & (cells.x[2] > cells.x[1])):
+        grew = distribution.inverse_link(cells.mean) > cells.x.release_length * (
+            1 + 1e-12
+        )
+        if not np.any(grew & (cells.x.duration > 0)):
             raise InsufficientDataError(
-                f"No animal grew at liberty: {names[0]!r} never rises above "
-                f"{names[1]!r} between release and recapture. Check that "
+                f"No animal grew at liberty: {names['L2']!r} never rises above "
+                f"{names['L1']!r} between release and recapture. Check that "
                 "these are the right columns."
             )
 
 
-class Liberties(Tags):
+class TimeAtLibertyKind(TagKind):
     """Tag returns with only the time at liberty."""
 
     growth = AtLiberty
     names = ("L2", "L1", "dt")
     heading = "Release, liberty"
+    time_column = "dt"
 
     def predictors(self, columns: Sequence[pd.Series]) -> list[Array]:
         length, liberty = columns
@@ -289,7 +284,7 @@ class Liberties(Tags):
         return [L1, years]
 
 
-class Frequencies(DataKind):
+class FrequencyKind(DataKind):
     """Lengths and their dates, without ages."""
 
     growth = Cohorts
@@ -298,6 +293,7 @@ class Frequencies(DataKind):
     heading = "Date"
     terms = "one date term, as in 'length ~ date'"
     design_point = "date"
+    time_column = "date"
     by_calendar = has_counts = True
 
     def with_options(self, options: Options, curve: Curve, terms: int) -> DataKind:
@@ -312,17 +308,23 @@ class Frequencies(DataKind):
     def curve(self, curve: Curve) -> Curve:
         return replace(curve, real_age=True)
 
-    def likelihood(self, curve: Curve, options: Options) -> Likelihood:
-        return Catch(self.growth(curve), options.recruitments, options.age_classes)
+    def nuisance(self, growth: Growth, options: Options) -> tuple[Parameter, ...]:
+        return nuisance_for(options.recruitments)
+
+    def check_param_formulas(self) -> None:
+        raise NotImplementedError(
+            "Length frequencies take no param_formulas. Fit groups apart, as in "
+            "'length ~ date | site'."
+        )
 
     def predictors(self, columns: Sequence[pd.Series]) -> list[Array]:
         return [to_calendar(columns[0], str(columns[0].name))]
 
-    def check_season(self, x: Array, names: Sequence[str]) -> None:
-        _check_dates(x[0], names[1], "TypicalLFQ")
+    def check_season(self, x: LengthClasses, names: ColumnNames) -> None:
+        _check_dates(x.date, names["date"], "TypicalLFQ")
 
     def check_growth(
-        self, cells: SufficientStats, likelihood: Likelihood, names: Sequence[str]
+        self, cells: SufficientStats, distribution: Distribution, names: ColumnNames
     ) -> None:
         """Only a fit can tell whether the modes progress."""
 

@@ -81,6 +81,20 @@ def decimal_age(
     >>> decimal_age("2020-12-31", 2, birthday="07-01")
     2.5013698630136987
     """
+    return ages_from_rings(
+        capture_date, annuli, birthday, dayfirst, "capture_date", "annuli"
+    )
+
+
+def ages_from_rings(
+    capture_date: Any,
+    annuli: ArrayLike,
+    birthday: str | datetime.date,
+    dayfirst: bool | None,
+    date_name: str,
+    ring_name: str,
+) -> Any:
+    """Return `decimal_age`, with errors that call the two columns by some names."""
     month, day = _month_and_day(birthday)
     given: list[Any] = [each for each in (capture_date, annuli) if np.ndim(each)]
     indexes = [each.index for each in given if isinstance(each, pd.Series)]
@@ -99,12 +113,10 @@ def decimal_age(
     bad = rings.notna().to_numpy() & ~whole
     if bad.any():
         raise ValueError(
-            "annuli must be whole numbers from 0 up, but has "
+            f"{ring_name} must be whole numbers from 0 up, but has "
             f"{rings[bad].tolist()[0]!r} in {rows(rings.index[bad])}."
         )
-    age = (
-        count + _since(to_dates(dates, "capture_date", Order(dayfirst)), month, day)[1]
-    )
+    age = count + _since(to_dates(dates, date_name, Order(dayfirst)), month, day)[1]
     if indexes:
         return pd.Series(age, indexes[0], name="age")
     return age if given else float(age[0])

@@ -11,7 +11,7 @@ import patsy
 
 from sgmodels._input.columns import to_numbers
 from sgmodels._input.formula import Formula
-from sgmodels._likelihoods.sufficient_statistics import distinct, first_of_each
+from sgmodels._likelihoods.indexing import distinct, first_of_each
 from sgmodels._messages import listed, rows
 from sgmodels._typing import Array, Indices, Mask
 from sgmodels.exceptions import InsufficientDataError

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,17 +10,24 @@ import pandas as pd
 from sgmodels._estimation.problem import Problem
 from sgmodels._inference.covariance import cluster_sums
 from sgmodels._inference.derivatives import nll, scores
+from sgmodels._input.columns import as_series, holds_dates, to_numbers
 from sgmodels._input.designs import Designs
+from sgmodels._input.frames import as_frame
 from sgmodels._input.length_classes import (
-    check_no_wild_lengths,
+    check_no_extreme_lengths,
     classes_for,
     whole_animals,
 )
 from sgmodels._input.model_data import ModelData
+from sgmodels._input.new_columns import NewRows, predictor_columns
+from sgmodels._input.sample import Sample
 from sgmodels._input.specification import Specification
 from sgmodels._likelihoods.frequencies.catch import Catch
+from sgmodels._likelihoods.frequencies.cohorts import CohortResponse
+from sgmodels._likelihoods.frequencies.population import PopulationModel
 from sgmodels._likelihoods.frequencies.table import Table
-from sgmodels._likelihoods.sufficient_statistics import SufficientStats
+from sgmodels._likelihoods.predictors import Ages, LengthClasses
+from sgmodels._likelihoods.sufficient_statistics import SufficientStats, observations
 from sgmodels._typing import Array, Indices
 from sgmodels.exceptions import InsufficientDataError
 
@@ -27,6 +35,17 @@ NOMINAL = 200  # animals in a sample whose counts are raised, or are percentages
 _CLASSES = 50
 _MOST_DATES = 1000
 _MOST_YEARS = 100
+
+
+def _dates_of(sample: Sample) -> Array:
+    """Return each row's date, rounded so that one day is one number."""
+    [dates] = sample.x
+    return np.asarray(dates.round(7))
+
+
+def _on_dates(dates: Array) -> LengthClasses:
+    """Return the predictors of whole catches, for which the class is immaterial."""
+    return LengthClasses(dates, np.zeros(len(dates)))
 
 
 class FrequencyData(ModelData):
@@ -49,21 +68,18 @@ class FrequencyData(ModelData):
         designs: Designs | None = None,
         real_age: bool | None = None,
     ) -> None:
-        self.name = spec.name
-        self.kind = spec.kind
-        self.sample = spec.sample
-        self.options = options = spec.options
-        self.formula = spec.formula
+        self._take(spec)
+        options = spec.options
         known = self.sample.known
         used = self.sample.used
         weight = np.ones(len(used)) if used.weights is None else used.weights
-        check_no_wild_lengths(used.y, weight, used.row_labels, used.names[0])
+        check_no_extreme_lengths(used.y, weight, used.row_labels, used.length_name)
         classes = classes_for(
-            known.y, known.weights, options.class_width, used.names[0], _CLASSES
+            known.y, known.weights, options.class_width, used.length_name, _CLASSES
         )
-        day, dates = pd.factorize(used.x[0].round(7), sort=True)
+        day, dates = pd.factorize(_dates_of(used), sort=True)
         self._check_dates(dates)
-        self.empty = np.setdiff1d(pd.unique(known.x[0].round(7)), dates)
+        self.empty = np.setdiff1d(pd.unique(_dates_of(known)), dates)
 
         self.cell, places = pd.factorize(
             day * classes.size + classes.number(used.y), sort=True
@@ -75,24 +91,22 @@ class FrequencyData(ModelData):
         if self.raised:
             count = NOMINAL * count / np.bincount(level, count)[level]
         zeros = np.zeros(len(count), np.intp)
-        x = np.array([dates[level], number])
+        x = LengthClasses(dates[level], number.astype(float))
         self.rows = SufficientStats(
             x, zeros, count, count, classes.midpoints[number], 0 * count, level
         )
-        cells = replace(
-            self.rows, level=zeros
-        )  # the year classes tie all of them together
-
-        assert isinstance(spec.likelihood, Catch)
-        self.likelihood = spec.likelihood.observing(cells, classes)
-        self.growth = self.likelihood.growth
-        self.levels = None
+        # The year classes tie all the dates together, so the likelihood has one level.
+        cells = replace(self.rows, level=zeros)
+        model = PopulationModel(
+            spec.curve, options.recruitments, options.age_classes, classes
+        )
         self.designs = Designs.shared(len(used))
+        self.classes = classes
         self.table = Table.of(cells, classes)
-        self._pose(options.space(self.likelihood, self.designs, 0.0), cells)
+        self._pose(Catch(spec.growth, options.distribution, model, cells), cells, 0.0)
 
     def _check_dates(self, dates: Array) -> None:
-        name = self.sample.names[1]
+        name = self.spec.column_names["date"]
         if len(dates) < 2:
             raise InsufficientDataError(
                 f"{name!r} has only one date with animals, and growth shows in how modes "
@@ -133,6 +147,54 @@ class FrequencyData(ModelData):
 
     def loglikeobs(self, params: Array) -> Array:
         return -nll(self.problem, params)[self.cell] * self.row_share
+
+    @property
+    def user_rows(self) -> SufficientStats:
+        dates = _dates_of(self.sample.used)
+        n = len(dates)
+        return observations(
+            _on_dates(dates), np.zeros(n, np.intp), np.zeros(n), np.ones(n)
+        )
+
+    def new_rows(self, exog: Any, transform: bool) -> NewRows:
+        """Read ages, for the length of a cohort; or dates, for that of the catch."""
+        date_name = self.spec.column_names["date"]
+        if isinstance(exog, dict | pd.DataFrame):
+            table = as_frame(exog)
+            by_age = "age" in table
+            column = (
+                table["age"]
+                if by_age
+                else predictor_columns(self.spec, table, transform)[0][0]
+            )
+        else:
+            column = as_series(exog if np.ndim(exog) else [exog], "exog")
+            by_age = not holds_dates(column) and column.name != date_name
+        index = (
+            column.index if isinstance(exog, dict | pd.DataFrame | pd.Series) else None
+        )
+        if not by_age:
+            [dates] = self.kind.predictors([column])
+            return NewRows(
+                self.likelihood.response, _on_dates(dates.round(7)), index, None
+            )
+        age = to_numbers(column, "age")
+        if np.any(age > 1000):
+            raise ValueError(
+                "Plain numbers are ages. For the catch on a date, give dates, or a "
+                f"table with the column {date_name!r}."
+            )
+        cohort = CohortResponse(self.growth, self.likelihood.distribution)
+        return NewRows(cohort, Ages(age), index, None)
+
+    def nuisance_starts(self, params: Array) -> Array:
+        space = self.problem.space
+        bounds = {block.name: block.bounds for block in space.nuisance}
+        for block in space.curve:
+            [value] = params[space.where[block.name]]
+            bounds[block.name] = value, value
+        guess = self.likelihood.search.grids(self.problem.cells, bounds)[0].start_at({})
+        return np.concatenate([guess[name] for name in self.nuisance_names])
 
     def check(self) -> None:
         used = self.sample.used

@@ -90,7 +90,7 @@ def _round_up(width: float) -> float:
     )
 
 
-def check_no_wild_lengths(
+def check_no_extreme_lengths(
     length: Array, count: Array, labels: pd.Index, name: str
 ) -> None:
     """Refuse the odd length that would stretch the classes over a huge range."""
@@ -100,11 +100,11 @@ def check_no_wild_lengths(
     usual = length[order][
         np.searchsorted(count[order].cumsum(), 0.95 * count[order].sum())
     ]
-    wild = (length > 8 * usual) & (count > 0)
-    if wild.any() and usual:
+    outliers = (length > 8 * usual) & (count > 0)
+    if outliers.any() and usual:
         raise ValueError(
-            f"{name!r} is as much as {length[wild].max():g} in {rows(labels[wild])}, far "
-            'beyond the rest. If that is a slip, or a code for "missing", correct it or '
+            f"{name!r} is as much as {length[outliers].max():g} in {rows(labels[outliers])}, "
+            'far beyond the rest. If that is a slip, or a code for "missing", correct it or '
             "leave it out."
         )
 

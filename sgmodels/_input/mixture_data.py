@@ -11,7 +11,7 @@ from sgmodels._estimation.problem import Problem
 from sgmodels._input.columns import named
 from sgmodels._input.frequency_data import NOMINAL
 from sgmodels._input.length_classes import (
-    check_no_wild_lengths,
+    check_no_extreme_lengths,
     classes_for,
     whole_animals,
 )
@@ -19,6 +19,7 @@ from sgmodels._input.options import checked_width
 from sgmodels._input.sample import Sample, collect, common_index
 from sgmodels._likelihoods.frequencies.classes import Classes
 from sgmodels._likelihoods.frequencies.mixture import SPREADS, Mixture
+from sgmodels._likelihoods.predictors import LengthClasses
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._messages import counted, listed
 from sgmodels._typing import Array, Indices
@@ -94,8 +95,8 @@ class MixtureData:
     def classes(self) -> Classes:
         """The classes, with an empty one at each end that is not open."""
         known = self.sample.known
-        name = self.sample.names[0]
-        check_no_wild_lengths(known.y, self.counts, known.row_labels, name)
+        name = self.sample.length_name
+        check_no_extreme_lengths(known.y, self.counts, known.row_labels, name)
         lowest, width, size = classes_for(
             known.y, known.weights, self.class_width, name, _CLASSES
         )
@@ -124,8 +125,11 @@ class MixtureData:
     def cells(self) -> SufficientStats:
         length = self.classes.midpoints
         count = self._totals * self.scale
+        sample = LengthClasses(
+            np.zeros(len(length)), np.arange(len(length), dtype=float)
+        )
         return SufficientStats(
-            length[None],
+            sample,
             np.zeros(len(length), np.intp),
             count,
             count,
@@ -139,7 +143,7 @@ class MixtureData:
             3 if self.spread == "free" else 2
         )
 
-    def problem(self, components: int) -> Problem:
+    def problem(self, components: int) -> Problem[Mixture]:
         likelihood = Mixture(self.classes.edges[1:], components, self.spread)
         space = ParameterSpace(
             Block(each, each.bounds) for each in likelihood.parameters

@@ -6,25 +6,26 @@ import copy
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
+from itertools import compress
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sgmodels._estimation.parameter_space import Block, ParameterSpace
+from sgmodels._estimation.parameter_space import Block
 from sgmodels._estimation.problem import Problem
 from sgmodels._inference.covariance import cluster_sums
 from sgmodels._inference.derivatives import nll, scores
+from sgmodels._inference.residuals import location_and_scale
 from sgmodels._input import designs as design_matrices
 from sgmodels._input.designs import Designs
+from sgmodels._input.new_columns import NewRows, predictor_columns
 from sgmodels._input.options import coefficient_names
 from sgmodels._input.specification import Specification
-from sgmodels._likelihoods.sufficient_statistics import (
-    SufficientStats,
-    distinct,
-    first_of_each,
-    observations,
-)
-from sgmodels._messages import counted, label_text, rows
+from sgmodels._likelihoods.base import GrowthLikelihood
+from sgmodels._likelihoods.indexing import distinct, first_of_each
+from sgmodels._likelihoods.sufficient_statistics import SufficientStats, observations
+from sgmodels._messages import counted, label_text, listed, rows
 from sgmodels._typing import Array, Indices
 from sgmodels.curves._parameter import UNBOUNDED
 from sgmodels.exceptions import InsufficientDataError
@@ -37,7 +38,7 @@ class ModelData:
     ----------
     problem : Problem
         On the reduced data.
-    rows : Cells
+    rows : SufficientStats
         The observations used, one to a cell.
     levels : Index or None
         The labels of the random effect's levels.
@@ -45,49 +46,59 @@ class ModelData:
         Each observation's cell in `problem`.
     """
 
+    levels: pd.Index | None
+
     def __init__(
         self,
         spec: Specification,
         designs: Designs | None = None,
         real_age: bool | None = None,
     ) -> None:
-        self.name = spec.name
-        self.kind = spec.kind
-        self.sample = spec.sample
-        self.options, self.formula = options, formula = spec.options, spec.formula
+        self._take(spec)
         used = self.sample.used
-        if designs is None and formula is not None and formula.parameters:
-            designs = design_matrices.build(formula, used.frame)
-        self.designs = designs = designs or Designs.shared(len(used))
-        weights = np.ones(len(used)) if used.weights is None else used.weights
-        likelihood = spec.likelihood
-        if _share_real_age(spec, designs) if real_age is None else real_age:
-            likelihood = likelihood.with_curve(
-                replace(likelihood.growth.curve, real_age=True)
-            )
-        self.likelihood = likelihood
-        self.growth = likelihood.growth
+        if designs is None and spec.formula is not None and spec.formula.parameters:
+            designs = design_matrices.build(spec.formula, used.frame)
+        self.designs = designs or Designs.shared(len(used))
+        likelihood = self.options.likelihood(spec.growth)
+        if _share_real_age(spec, self.designs) if real_age is None else real_age:
+            likelihood = likelihood.with_curve(replace(spec.curve, real_age=True))
+
         level = None
-        self.levels = None
         if used.level is not None and used.levels is not None:
             present, level = np.unique(used.level, return_inverse=True)
             self.levels = used.levels[present]
-        x = self.growth.arranged(used.x)
-        response = likelihood.link(used.y)
-        x = likelihood.annotated(x, response, weights)
-        self.rows = observations(x, designs.stratum, response, weights, level)
-        self.cell = self.rows.labels()
-        unit = 1 if likelihood.relative else used.y.mean()
-        space = options.space(
-            likelihood, designs, likelihood.least_sigma * unit * np.sqrt(weights.min())
+        weights = np.ones(len(used)) if used.weights is None else used.weights
+        x = likelihood.growth.predictors(used.x)
+        response = likelihood.distribution.link(used.y)
+        rows = observations(x, self.designs.stratum, response, weights, level)
+        self.rows = replace(
+            rows, x=likelihood.predictors(x, rows), poolable=likelihood.poolable
         )
-        self._pose(space, self.rows.merged(self.cell))
+        self.cell = self.rows.labels()
+        unit = 1 if likelihood.distribution.relative else used.y.mean()
+        floor = likelihood.sigma_floor * unit * np.sqrt(weights.min())
+        self._pose(likelihood, self.rows.merged(self.cell), floor)
 
-    def _pose(self, space: ParameterSpace, cells: SufficientStats) -> None:
-        self.problem = Problem(self.likelihood, space, cells)
+    def _take(self, spec: Specification) -> None:
+        self.spec = spec
+        self.name = spec.name
+        self.kind = spec.kind
+        self.sample = spec.sample
+        self.options = spec.options
+        self.formula = spec.formula
+        self.levels = None
+
+    def _pose(
+        self, likelihood: GrowthLikelihood, cells: SufficientStats, sigma_floor: float
+    ) -> None:
+        space = self.options.space(likelihood, self.designs, sigma_floor)
+        self.likelihood = likelihood
+        self.growth = likelihood.growth
+        self.problem = Problem(likelihood, space, cells)
         self.names = coefficient_names(space, self.designs)
-        self.nuisance_names = self.names[space.curve_size :]
-        self.df_model = int(space.free[: space.curve_size].sum())
+        self.curve_names = list(compress(self.names, space.of_curve))
+        self.nuisance_names = list(compress(self.names, ~space.of_curve))
+        self.df_model = space.df_curve
         self.k_extra = int(space.free.sum()) - self.df_model
 
     @cached_property
@@ -136,21 +147,57 @@ class ModelData:
         """Return each observation's share of the log-likelihood's gradient."""
         return scores(self.by_row, params)
 
+    @property
+    def user_rows(self) -> SufficientStats:
+        """A cell for each row of the user's that is used, at which to predict."""
+        return self.rows
+
+    def new_rows(self, exog: Any, transform: bool) -> NewRows:
+        """Read the predictors of new data."""
+        columns, frame = predictor_columns(self.spec, exog, transform)
+        x = self.growth.predictors(np.array(self.kind.predictors(columns)))
+        labelled = isinstance(exog, pd.Series | pd.DataFrame) or frame is not None
+        index = columns[0].index if labelled else None
+        return NewRows(
+            self.likelihood.response,
+            self.likelihood.predictors(x, self.rows),
+            index,
+            frame,
+        )
+
+    @np.errstate(all="ignore")
+    def nuisance_starts(self, params: Array) -> Array:
+        """Return starts for the nuisance coefficients that suit the curve in a vector."""
+        space = self.problem.space
+        params = params.copy()
+        for block in space.nuisance:
+            usual = np.full((1, space.strata), block.parameter.start)
+            params[space.where[block.name]] = block.regress(usual)[0]
+        location, scale = location_and_scale(self.by_row, params)
+        squares = self.rows.weight * ((self.rows.mean - location) / scale) ** 2
+        # The shape of a distribution does not follow the size of the residuals.
+        shapes = [
+            space[each.name]
+            for each in self.likelihood.distribution.parameters
+            if not each.error_scale
+        ]
+        params[~space.marking(shapes)] *= np.sqrt(np.mean(squares))
+        return params[~space.of_curve]
+
     def check(self) -> None:
         """Refuse data that cannot support the model."""
         problem = self.problem
         kind = self.kind
-        names = self.sample.names
         space = problem.space
         self._check_season()
         free = counted(self.df_model, "free curve parameter")
         if self.levels is not None:
             self._check_random(self.levels)
-        if self.points < self.df_model:
+        if self.design_points < self.df_model:
             raise InsufficientDataError(
-                f"The data have {counted(self.points, kind.design_point)} in "
-                f"{', '.join(map(repr, names[1:]))}, too few for {free}. Fix some "
-                "parameters, or use a simpler curve."
+                f"The data have {counted(self.design_points, kind.design_point)} in "
+                f"{listed(map(repr, self.sample.predictor_names))}, too few for {free}. "
+                "Fix some parameters, or use a simpler curve."
             )
         if len(self.rows) <= self.df_model:
             raise InsufficientDataError(
@@ -167,29 +214,29 @@ class ModelData:
     def _check_season(self) -> None:
         space = self.problem.space
         if not all(space[each.name].fixed for each in self.growth.curve.clock.season):
-            self.kind.check_season(self.problem.cells.x, self.sample.names)
+            self.kind.check_season(self.problem.cells.x, self.spec.column_names)
 
     @cached_property
-    def points(self) -> int:
-        """The number of places at which the curve is observed."""
+    def design_points(self) -> int:
+        """The number of distinct places at which the curve is observed."""
         cells = self.problem.cells
-        return (
-            len(cells)
-            if cells.level is None
-            else int(distinct([cells.stratum, *cells.x]).max()) + 1
-        )
+        if cells.poolable and cells.level is None:
+            return len(cells)
+        return int(distinct([cells.stratum, *cells.x.columns]).max()) + 1
 
     def _check_growth(self) -> None:
         used = self.sample.used
         try:
-            self.kind.check_growth(self.problem.cells, self.likelihood, used.names)
+            self.kind.check_growth(
+                self.problem.cells, self.likelihood.distribution, self.spec.column_names
+            )
         except InsufficientDataError as error:
-            wild = np.flatnonzero(used.y > 10 * np.median(used.y))
-            if not len(wild):
+            outliers = np.flatnonzero(used.y > 10 * np.median(used.y))
+            if not len(outliers):
                 raise
             raise InsufficientDataError(
-                f"The data show no growth, perhaps because {used.names[0]!r} is as "
-                f"much as {used.y.max():g} in {rows(used.row_labels[wild])}."
+                f"The data show no growth, perhaps because {used.length_name!r} is as "
+                f"much as {used.y.max():g} in {rows(used.row_labels[outliers])}."
             ) from error
 
     def _check_random(self, levels: pd.Index) -> None:
@@ -198,7 +245,7 @@ class ModelData:
             raise InsufficientDataError(
                 f"{name} has only one level, and a random effect needs at least two."
             )
-        nuisance = self.problem.space.blocks[len(self.problem.space.curve) :]
+        nuisance = self.problem.space.nuisance
         if len(levels) == len(self.rows) and not any(block.fixed for block in nuisance):
             raise InsufficientDataError(
                 f"Every level of {name} has only one observation, so its random effect "
@@ -223,7 +270,7 @@ class ModelData:
                 part = cells.select(first.level[cells.stratum] == level)
                 try:
                     if any(b.parameter in season for b in own):
-                        self.kind.check_season(part.x, self.sample.names)
+                        self.kind.check_season(part.x, self.spec.column_names)
                     if len(part) < len(own):
                         raise InsufficientDataError(
                             f"It has {counted(len(part), self.kind.design_point)}, too few "
@@ -255,7 +302,7 @@ def _share_real_age(spec: Specification, designs: Designs) -> bool:
 
     On a clock that stops, t0 otherwise has a meaning only beside one ts and NGT.
     """
-    origin = spec.likelihood.growth.origin
+    origin = spec.growth.origin
     clock = spec.curve.clock
     season = [
         Block(p, UNBOUNDED, designs.matrices[p.name])

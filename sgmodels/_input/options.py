@@ -11,25 +11,29 @@ import pandas as pd
 from sgmodels._estimation.parameter_space import Block, ParameterSpace
 from sgmodels._input.designs import Designs
 from sgmodels._input.types import Bounds, Column, Random
-from sgmodels._likelihoods.base import Likelihood
-from sgmodels._likelihoods.errors.francis import Francis
-from sgmodels._likelihoods.errors.laslett import Laslett
-from sgmodels._likelihoods.errors.lognormal import Lognormal
-from sgmodels._likelihoods.errors.normal import Normal
-from sgmodels._likelihoods.errors.proportional import Proportional
-from sgmodels._likelihoods.errors.random_effect import TERMS
+from sgmodels._likelihoods.base import GrowthLikelihood
+from sgmodels._likelihoods.distributions import DISTRIBUTIONS
+from sgmodels._likelihoods.distributions.base import Distribution
+from sgmodels._likelihoods.growth import Growth
+from sgmodels._likelihoods.structures.francis import Francis
+from sgmodels._likelihoods.structures.independent import Independent
+from sgmodels._likelihoods.structures.laslett import Laslett
+from sgmodels._likelihoods.structures.pooled_normal import PooledNormal
+from sgmodels._likelihoods.structures.random_effect import TERMS, RandomEffect
 from sgmodels._messages import listed
 from sgmodels.curves._parameter import POSITIVE, UNBOUNDED, Parameter
 
 ONE_YEAR = (0.0, float(np.nextafter(1, 0)))
-INDEPENDENT: dict[str, type[Normal]] = {
-    each.name: each for each in (Normal, Proportional, Lognormal)
-}
-ERRORS: dict[str, type[Likelihood]] = {
-    **INDEPENDENT,
+# Values of errors= that name a whole likelihood of tags, and not a distribution.
+TAGGING_ERRORS: dict[str, type[GrowthLikelihood]] = {
     "francis": Francis,
     "laslett": Laslett,
 }
+
+
+def error_names() -> list[str]:
+    """Return the values that errors= takes."""
+    return [*DISTRIBUTIONS, *TAGGING_ERRORS]
 
 
 def _number(value: object, what: str) -> float:
@@ -75,8 +79,10 @@ class Options:
                 f'Unknown form {form!r}. Use "L0" for the length at age zero; other forms '
                 "come from a fit's reparameterize."
             )
-        if not isinstance(errors, str) or errors not in ERRORS:
-            raise ValueError(f"Unknown errors {errors!r}. Use one of {listed(ERRORS)}.")
+        if not isinstance(errors, str) or errors not in error_names():
+            raise ValueError(
+                f"Unknown errors {errors!r}. Use one of {listed(error_names(), 12)}."
+            )
         for name, given in ("fixed", fixed), ("bounds", bounds):
             if given is not None and not isinstance(given, Mapping | pd.Series):
                 raise TypeError(f"{name} must be a dict with parameter names as keys.")
@@ -115,6 +121,27 @@ class Options:
             age_classes=ages,
             recruitments=int(recruitments),
         )
+
+    @property
+    def distribution(self) -> Distribution:
+        """That of the errors. The tagging likelihoods have normal measurement errors."""
+        return DISTRIBUTIONS["normal" if self.errors in TAGGING_ERRORS else self.errors]
+
+    def likelihood(self, growth: Growth) -> GrowthLikelihood:
+        """Return the structure over observations that these options ask for."""
+        distribution = self.distribution
+        if self.errors in TAGGING_ERRORS:
+            return TAGGING_ERRORS[self.errors](growth, distribution)
+        if not distribution.poolable:
+            if self.random:
+                raise NotImplementedError(
+                    f'random= needs normal errors, so with errors="{self.errors}" use '
+                    'cov_type="cluster".'
+                )
+            return Independent(growth, distribution)
+        if self.random:
+            return RandomEffect(growth, distribution, TERMS[self.random])
+        return PooledNormal(growth, distribution)
 
     def chosen(self) -> dict[str, str]:
         """Return the keywords that choose a variant, where they are not the defaults."""
@@ -186,7 +213,7 @@ class Options:
         return UNBOUNDED if parameter.angle and high - low >= 1 else (low, high)
 
     def space(
-        self, likelihood: Likelihood, designs: Designs, least_sigma: float
+        self, likelihood: GrowthLikelihood, designs: Designs, least_sigma: float
     ) -> ParameterSpace:
         """Return the coefficients allowed. Sigma has a floor, for exact fits."""
         blocks = []
@@ -194,7 +221,7 @@ class Options:
         for parameter in likelihood.parameters:
             name = parameter.name
             low, high = self.interval(parameter)
-            if name == "sigma":
+            if parameter.error_scale:
                 low = low or min(least_sigma, high)
             if name not in designs.matrices:
                 blocks.append(Block(parameter, (low, high)))

@@ -16,7 +16,7 @@ from sgmodels._input.alignment import Rows
 from sgmodels._input.columns import as_series, to_codes, to_numbers
 from sgmodels._input.frames import as_pandas
 from sgmodels._input.types import Column
-from sgmodels._likelihoods.sufficient_statistics import distinct
+from sgmodels._likelihoods.indexing import distinct
 from sgmodels._messages import counted, listed, rows
 from sgmodels._typing import Array, Indices, Mask
 from sgmodels.exceptions import InsufficientDataError
@@ -64,6 +64,14 @@ class Sample:
 
     def __len__(self) -> int:
         return len(self.y)
+
+    @property
+    def length_name(self) -> str:
+        return self.names[0]
+
+    @property
+    def predictor_names(self) -> tuple[str, ...]:
+        return self.names[1:]
 
     @cached_property
     def kept(self) -> Mask:

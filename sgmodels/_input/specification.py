@@ -5,13 +5,14 @@ from functools import cached_property
 
 import pandas as pd
 
-from sgmodels._input.data_kinds import DataKind
+from sgmodels._input.data_kinds import ColumnNames, DataKind
 from sgmodels._input.formula import Formula
 from sgmodels._input.options import Options
 from sgmodels._input.sample import Sample
-from sgmodels._likelihoods.base import Likelihood
+from sgmodels._likelihoods.growth import Growth
 from sgmodels._messages import listed, rows
 from sgmodels.curves._curve import Curve
+from sgmodels.curves._parameter import Parameter
 from sgmodels.exceptions import InsufficientDataError
 
 _MOST_GROUPS = 100_000
@@ -29,25 +30,30 @@ class Specification:
     formula: Formula | None
 
     @cached_property
-    def likelihood(self) -> Likelihood:
-        return self.kind.likelihood(self.curve, self.options)
+    def growth(self) -> Growth:
+        return self.kind.growth(self.curve)
+
+    @property
+    def parameters(self) -> tuple[Parameter, ...]:
+        return *self.growth.parameters, *self.kind.nuisance(self.growth, self.options)
+
+    @property
+    def column_names(self) -> ColumnNames:
+        return dict(zip(self.kind.names, self.sample.names, strict=True))
 
     def check(self) -> None:
         """Refuse what would stop every group alike."""
         used = self.sample.used
-        parameters = self.likelihood.parameters
+        parameters = self.parameters
         varying = [] if self.formula is None else list(self.formula.parameters)
-        if varying and self.kind.has_counts:
-            raise NotImplementedError(
-                "Length frequencies take no param_formulas. Fit groups apart, as in "
-                "'length ~ date | site'."
-            )
+        if varying:
+            self.kind.check_param_formulas()
         self.options.check_names([each.name for each in parameters], varying)
         for parameter in parameters:
             self.options.interval(parameter)
-        if self.options.errors == "lognormal" and not used.y.all():
+        if self.options.distribution.log_scale and not used.y.all():
             raise ValueError(
-                f"Lognormal errors need positive lengths, but {used.names[0]!r} is "
+                f"Lognormal errors need positive lengths, but {used.length_name!r} is "
                 f"0 in {rows(used.row_labels[used.y == 0])}."
             )
         groups = pd.Index([]) if used.labels is None else used.labels

@@ -1,1 +1,1 @@
-"""How data scatter around a curve."""
+"""Likelihoods: a mean function, an error distribution and a structure over rows."""

@@ -1,12 +1,14 @@
-"""Parameter vectors as a likelihood reads them: by name, and with derivatives."""
+"""Vectors of coefficients, read as parameters by name and with derivatives."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
-from sgmodels._likelihoods.sufficient_statistics import SufficientStats, chunks
+from sgmodels._likelihoods.indexing import chunks
+from sgmodels._likelihoods.predictors import Predictors
+from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._typing import Array, Indices, Quantity, Values
 from sgmodels.curves._autodiff import Jet, linear, variable
 
@@ -19,13 +21,13 @@ class Term(NamedTuple):
 
 
 class ConcentratedSigma(NamedTuple):
-    """A standard deviation left to the likelihood: its levels by stratum, and box."""
+    """A sigma that is concentrated out: its levels by stratum, and its bounds."""
 
     design: Array | None
     box: Array
 
-    def best(self, squares: Array, cells: SufficientStats) -> tuple[Array, Array]:
-        """Return the root mean of some squares, in each cell and in each level."""
+    def estimate(self, squares: Array, cells: SufficientStats) -> tuple[Array, Array]:
+        """Return the maximum-likelihood sigma, for each cell and for each level."""
         if self.design is None:
             variance = squares.sum(axis=1) / cells.count.sum(axis=-1)
             sigma = np.sqrt(variance)[:, None].clip(*self.box)
@@ -45,7 +47,7 @@ class Coefficients:
         The number of coordinates. Any further columns are constants.
     convert : callable or None
         From the terms' values to the parameters', if they differ.
-    closed : ClosedForm or None
+    concentrated : ConcentratedSigma or None
         Given if sigma has no coordinates.
     """
 
@@ -65,11 +67,22 @@ class Coefficients:
                 found[name] = variable(name, found[name], order)
         return found if self.convert is None else self.convert(found)
 
-    def jacobian(self, jet: Jet, stratum: Indices, out: Array | None = None) -> Array:
-        """Return a quantity's derivatives, (..., coordinates, cells)."""
+    def variables(self, names: Iterable[str], stratum: Indices) -> dict[str, Quantity]:
+        """Return those of some untransformed parameters that have coordinates, as Jets."""
+        terms = {name: self.terms[name] for name in names if name in self.terms}
+        return dict(Coefficients(self.vectors, terms, self.size).values(stratum, 1))
+
+    def jacobian(
+        self, quantity: Jet | Values, stratum: Indices, out: Array | None = None
+    ) -> Array:
+        """Return derivatives by coordinate, (..., coordinates, cells), or add them to `out`.
+
+        They come from a Jet, or from its partial derivatives by parameter.
+        """
         if out is None:
             out = np.zeros((*self.vectors.shape[:-1], self.size, len(stratum)))
-        for name, partial in jet.first.items():
+        partials = quantity.first if isinstance(quantity, Jet) else quantity
+        for name, partial in partials.items():
             where, design = self._term(name)
             partial = partial[..., None, :] if np.ndim(partial) else partial
             out[..., where, :] += (
@@ -127,18 +140,23 @@ class Coefficients:
         return linear(total, Jet(x.value, first, second))
 
     def linearised(
-        self, function: Callable[[Array, Values], Quantity], cells: SufficientStats
+        self, function: Callable[[Predictors, Values], Quantity], cells: SufficientStats
     ) -> tuple[Array, Array]:
         """Return ``function(x, p)`` and its Jacobian, for a batch of vectors."""
         value = np.empty((len(self.vectors), len(cells)))
         jacobian = np.zeros((self.size, len(self.vectors), len(cells))).swapaxes(0, 1)
         theta = self
-        if cells.x.ndim == 2 and np.all(self.vectors[1:] == self.vectors[0]):
-            # as when replicates start
+        if not cells.x.batched and np.all(self.vectors[1:] == self.vectors[0]):
+            # Bootstrap replicates all start from one vector, so evaluate it once.
             theta = replace(self, vectors=self.vectors[:1])
         for chunk in chunks(len(cells), len(theta.vectors)):
             stratum = cells.stratum[chunk]
-            jet = function(cells.x[..., chunk], theta.values(stratum, 1))
+            jet = function(cells.x.select(chunk), theta.values(stratum, 1))
             value[:, chunk] = jet.value
             self.jacobian(jet, stratum, jacobian[..., chunk])
         return value, jacobian
+
+
+def by_coordinate(value: Array, jacobian: Array) -> Jet:
+    """Return a Jet whose derivatives are by coordinate, a row each, and not by parameter."""
+    return Jet(value, {str(j): row for j, row in enumerate(jacobian)})

@@ -1,11 +1,12 @@
-"""A curve as each kind of data sees it: by age, or between two captures."""
+"""The mean function: a curve as each kind of data sees it, by age or between captures."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from functools import partial
+from typing import Generic
 
 import numpy as np
 
+from sgmodels._likelihoods.predictors import Ages, Recaptures, X
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._likelihoods.transforms import (
     ClockAtOrigin,
@@ -18,26 +19,30 @@ from sgmodels.curves._curve import Curve
 from sgmodels.curves._parameter import Parameter
 
 _FEW_CELLS = 300  # up to here the search runs on the data themselves
+FEW_OBSERVATIONS = 3000  # the same, for observations that cannot be binned
 
 
-class Anchor:
-    """Growth counted from the clock's lowest reading, where length is then solved for."""
+class Anchor(Generic[X]):
+    """A grid search's point of reference: the lowest reading of the clock in the data.
+
+    The length there is linear, and so is solved for in place of the origin.
+    """
 
     def __init__(self, curve: Curve) -> None:
         self.curve = curve
 
-    def path(self, x: Array, p: Values) -> tuple[Array, Array]:
-        """Return each cell's time, and the start."""
-        return x[0], self.curve.clock.reading(x[0], p).min(axis=-1, keepdims=True)
+    def path(self, x: X, p: Values) -> tuple[Array, Array]:
+        """Return each cell's time, and the clock's reading at the anchor."""
+        return x.time, self.curve.clock.reading(x.time, p).min(axis=-1, keepdims=True)
 
-    def origin(self, x: Array, base: Array, p: Values) -> Array:
-        """Return the origin parameter, given the length at the start."""
+    def origin(self, x: X, base: Array, p: Values) -> Array:
+        """Return the origin parameter, given the length at the anchor."""
         return np.asarray(self.curve.origin_through(self.path(x, p)[1], base, p))
 
 
 @dataclass(frozen=True)
-class Growth(ABC):
-    """Expected length, from the predictors `x` and the parameters `p`."""
+class Growth(ABC, Generic[X]):
+    """Length on a curve, from the predictors `x` and the parameters `p`."""
 
     curve: Curve
 
@@ -53,24 +58,25 @@ class Growth(ABC):
         return self.curve.shape.asymptote, clock.rate, *origin, *clock.season
 
     @property
-    def solved_for(self) -> tuple[Parameter | None, ...]:
-        """The parameters that the search's grids only estimate, and do not try."""
-        return self.curve.shape.asymptote, self.origin
-
-    def arranged(self, predictors: Array) -> Array:
-        """Return the cells' x, from the user's predictors. The last row is time."""
-        return predictors
+    def lengths_depend_on_birthday(self) -> bool:
+        """Whether animals of one age differ by when in the year they were born."""
+        return False
 
     @abstractmethod
-    def path(self, x: Array, p: Values) -> tuple[Quantity, Quantity, Quantity]:
-        """Return the time of measuring, and the start and base that lead to it."""
+    def predictors(self, exog: Array) -> X:
+        """Name the user's predictors, which come a row each in the documented order."""
 
-    def mean(self, x: Array, p: Values) -> Quantity:
+    @abstractmethod
+    def path(self, x: X, p: Values) -> tuple[Quantity, Quantity, Quantity]:
+        """Return the time of measuring, and an earlier clock reading and length."""
+
+    def length(self, x: X, p: Values) -> Quantity:
         return self.curve.through(*self.path(x, p), p)
 
-    def Linf_share(self, x: Array, mean: Quantity, p: Values) -> Quantity:
-        """Return how far the mean moves with an animal's own Linf."""
-        return self.curve.Linf_share(mean, partial(self.mean, 0 * x), p)
+    def Linf_share(self, x: X, length: Quantity, p: Values) -> Quantity:
+        """Return the slope of a length on the curve in Linf."""
+        newborn = x.at_time(np.zeros_like(x.time))
+        return self.curve.Linf_share(length, lambda p: self.length(newborn, p), p)
 
     def derived(self, p: Values) -> Values:
         """Return the derived quantities, with times of year not yet wrapped."""
@@ -84,114 +90,99 @@ class Growth(ABC):
             **({"length_at_age_zero": curve.length(0.0, p)} if self.origin else {}),
         }
 
-    @abstractmethod
-    def duration(self, x: Array) -> Array:
-        """Return the years for which each cell's animals have grown."""
+    # For the solver and the global search
 
-    @abstractmethod
-    def captures(self, x: Array) -> Array:
-        """Return the times that place each cell in the season, a row for each capture."""
+    @property
+    def linear_parameters(self) -> tuple[Parameter | None, ...]:
+        """The parameters that the grid search solves for by least squares."""
+        return self.curve.shape.asymptote, self.origin
 
-    @abstractmethod
-    def span(self, x: Array) -> float:
-        """Return the years of growth that the data cover."""
-
-    @abstractmethod
-    def coarsened(self, cells: SufficientStats) -> SufficientStats:
+    def coarsened(self, cells: SufficientStats[X]) -> SufficientStats[X]:
         """Return fewer cells with nearly the same likelihood surface."""
+        return cells.thinned(FEW_OBSERVATIONS)
 
-    @abstractmethod
-    def probe(self, x: Array) -> Array:
-        """Return points at which two fitted curves can be told apart."""
+    def test_points(self, x: X) -> X:
+        """Return a few points at which two fitted curves can be told apart."""
+        return x.select(slice(None, None, len(x.time) // _FEW_CELLS + 1))
 
-    def transforms(self, cells: SufficientStats, length: float) -> list[Transform]:
-        return [LinfTransform(self.curve, self.span(cells.x), length)]
+    def transforms(self, cells: SufficientStats[X], length: float) -> list[Transform]:
+        return [LinfTransform(self.curve, cells.x.span, length)]
 
     def anchors(self) -> list[Anchor]:
-        """Return the ways in which a screen can solve for the origin."""
+        """Return the ways in which a grid search can solve for the origin."""
         return [Anchor(self.curve)]
 
-    def scattered(
-        self, x: Array, longest: float, p: Values, rng: np.random.Generator
+    def random_starts(
+        self, x: X, longest: float, p: Values, rng: np.random.Generator
     ) -> Values:
-        """Return all but the season strewn around some values, (starts, strata)."""
+        """Return random starts near some values, (starts, strata), for all but the season."""
         size = (len(p["Linf"]), 1)
-        pace = 2 / self.span(x)
-        found = {
+        rate = 2 / x.span
+        starts = {
             "Linf": np.minimum(p["Linf"], 1.5 * longest),
-            self.curve.clock.rate.name: pace * np.exp(rng.normal(size=size)),
+            self.curve.clock.rate.name: rate * np.exp(rng.normal(size=size)),
         }
         if self.origin and self.origin.has_units:
-            found[self.origin.name] = longest * rng.uniform(0.02, 0.5, size)
+            starts[self.origin.name] = longest * rng.uniform(0.02, 0.5, size)
         elif self.origin:
-            near = np.maximum(p[self.origin.name], x[-1].min() - 1 / pace)
-            found[self.origin.name] = near + rng.uniform(-1, 0.4, size)
-        return found
+            near = np.maximum(p[self.origin.name], x.duration.min() - 1 / rate)
+            starts[self.origin.name] = near + rng.uniform(-1, 0.4, size)
+        return starts
 
 
-class LengthAtAge(Growth):
+class LengthAtAge(Growth[Ages]):
     """One length and one age for each animal."""
 
     @property
     def origin(self) -> Parameter:
         return self.curve.origin
 
-    def path(self, x: Array, p: Values) -> tuple[Quantity, Quantity, Quantity]:
-        if "start" in p:  # from a stand-in for the origin
-            return x[0], p["start"], p["base"]
-        return x[0], *self.curve.known_point(p)
+    def predictors(self, exog: Array) -> Ages:
+        [age] = exog
+        return Ages(age)
 
-    def duration(self, x: Array) -> Array:
-        return np.asarray(x[-1])
+    def path(self, x: Ages, p: Values) -> tuple[Quantity, Quantity, Quantity]:
+        if "start" in p:  # a transform has replaced the origin
+            return x.age, p["start"], p["base"]
+        return x.age, *self.curve.known_point(p)
 
-    def captures(self, x: Array) -> Array:
-        return x.sum(axis=0, keepdims=True)
-
-    def span(self, x: Array) -> float:
-        return float(np.ptp(x[-1])) or 1.0
-
-    def coarsened(self, cells: SufficientStats) -> SufficientStats:
-        if len(cells) <= _FEW_CELLS:
-            return cells
-        span = self.span(cells.x)
+    def coarsened(self, cells: SufficientStats[Ages]) -> SufficientStats[Ages]:
+        if len(cells) <= _FEW_CELLS or not cells.poolable:
+            return super().coarsened(cells)
+        span = cells.x.span
         width = np.clip(1 / 50, span / 4000, span / 150)
-        return cells.binned(np.floor(cells.x[0] / width))
+        return cells.binned(np.floor(cells.x.age / width))
 
-    def probe(self, x: Array) -> Array:
-        return np.linspace(x.min(), x.max(), 97)[None]
+    def test_points(self, x: Ages) -> Ages:
+        return Ages(np.linspace(x.age.min(), x.age.max(), 97))
 
-    def transforms(self, cells: SufficientStats, length: float) -> list[Transform]:
-        rise = super().transforms(cells, length)
-        reading = [] if self.origin.has_units else [ClockAtOrigin(self.curve)]
-        return [*rise, LengthAtAnchor(self.curve, length), *reading]
+    def transforms(
+        self, cells: SufficientStats[Ages], length: float
+    ) -> list[Transform]:
+        transforms = [
+            *super().transforms(cells, length),
+            LengthAtAnchor(self.curve, length),
+        ]
+        if not self.origin.has_units:
+            transforms.append(ClockAtOrigin(self.curve))
+        return transforms
 
 
-class Increments(Growth):
-    """Length at release and at recapture, with the two times."""
+class Increments(Growth[Recaptures]):
+    """Length at recapture, from that at release and the two times."""
 
-    def path(self, x: Array, p: Values) -> tuple[Quantity, Quantity, Quantity]:
-        L1, T1, T2 = x[:3]
-        return T2, self.curve.clock.reading(T1, p), L1
+    def predictors(self, exog: Array) -> Recaptures:
+        L1, T1, T2 = exog
+        return Recaptures(L1, T1, T2)
 
-    def duration(self, x: Array) -> Array:
-        return np.asarray(x[2] - x[1])
-
-    def captures(self, x: Array) -> Array:
-        return x[1:3]
-
-    def span(self, x: Array) -> float:
-        return float(self.duration(x).max()) or 1.0
-
-    def coarsened(self, cells: SufficientStats) -> SufficientStats:
-        return cells.thinned(10 * _FEW_CELLS)
-
-    def probe(self, x: Array) -> Array:
-        return x[:, :: x.shape[1] // _FEW_CELLS + 1]
+    def path(self, x: Recaptures, p: Values) -> tuple[Quantity, Quantity, Quantity]:
+        start = self.curve.clock.reading(x.release_time, p)
+        return x.recapture_time, start, x.release_length
 
 
 class AtLiberty(Increments):
-    """Length at release and at recapture, with only the time between."""
+    """Length at recapture, from that at release and only the time between."""
 
-    def arranged(self, predictors: Array) -> Array:
-        length, years = predictors
-        return np.array([length, 0 * years, years])
+    def predictors(self, exog: Array) -> Recaptures:
+        L1, years = exog
+        return Recaptures(L1, np.zeros_like(years), years)

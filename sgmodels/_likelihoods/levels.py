@@ -30,6 +30,6 @@ class Levels:
     def first(self, values: Array) -> Array:
         return values[..., self._order][..., self._starts]
 
-    def spread(self, values: Array) -> Array:
+    def expand(self, values: Array) -> Array:
         """Return each cell's value of something that each level has."""
         return values[..., self.number]

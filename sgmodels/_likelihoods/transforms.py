@@ -1,4 +1,4 @@
-"""Well-behaved coordinates for the parameters that are hard to optimise.
+"""Transforms of the parameters that are hard to optimise.
 
 Linf runs to infinity as the rate goes to zero, and t0 is a root that can jump.
 """
@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from sgmodels._likelihoods.predictors import Ages
 from sgmodels._typing import Array, Interval, Quantity, Values
 from sgmodels.curves._autodiff import saturation, sqrt, value_of
 from sgmodels.curves._curve import Curve
@@ -35,7 +36,7 @@ class Transform(ABC):
     keeps_bounds = True
     box: Interval = UNBOUNDED
     scale: float = 1.0
-    anchor: Callable[[Array, Values], Array] | None = None
+    anchor: Callable[[Ages, Values], Array] | None = None
 
     @abstractmethod
     def encode(self, p: Values) -> Array:
@@ -109,11 +110,11 @@ class LengthAtAnchor(ClockAtOrigin):
         self.scale = length
         self.anchor = self._lowest_age
 
-    def _lowest_age(self, x: Array, p: Values) -> Array:
-        if x.ndim == 3:  # each fit has its own ages
-            lowest = np.argmin(self.curve.clock.reading(x[0], p), axis=-1)
-            return np.asarray(x[0, np.arange(len(lowest)), lowest])
-        age = x[0, x[0] < x[0].min() + 1]  # a year on, any clock is higher
+    def _lowest_age(self, x: Ages, p: Values) -> Array:
+        if x.batched:  # each fit has its own ages
+            lowest = np.argmin(self.curve.clock.reading(x.age, p), axis=-1)
+            return np.asarray(x.age[np.arange(len(lowest)), lowest])
+        age = x.age[x.age < x.age.min() + 1]  # a year on, any clock is higher
         age = age[:: len(age) // 200 + 1]
         return np.asarray(age[np.argmin(self.curve.clock.reading(age, p), axis=-1)])
 

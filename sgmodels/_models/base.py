@@ -13,27 +13,27 @@ from numpy.typing import ArrayLike
 from statsmodels.base.model import GenericLikelihoodModel
 from statsmodels.tools.numdiff import approx_fprime
 
-from sgmodels._analysis.notes.fit_warnings import warn_about
 from sgmodels._inference import derivatives
 from sgmodels._inference.covariance import observed
 from sgmodels._input import arguments as intake
 from sgmodels._input.arguments import KeywordColumns
 from sgmodels._input.columns import count_columns
-from sgmodels._input.data_kinds import DataKind
 from sgmodels._input.designs import Designs
 from sgmodels._input.formula import Formula
 from sgmodels._input.frames import as_frame
 from sgmodels._input.model_data import ModelData
-from sgmodels._input.new_data import prediction_design
 from sgmodels._input.options import Options, random_term
+from sgmodels._input.prediction_design import prediction_design
 from sgmodels._input.sample import Sample
 from sgmodels._input.specification import Specification
 from sgmodels._input.start_params import Start
 from sgmodels._input.types import Bounds, Column, NewData, Random, Table
 from sgmodels._messages import counted, listed
 from sgmodels._models.fitting import FitOptions, fit_groups, fit_one
+from sgmodels._models.internals import Family, built
 from sgmodels._models.subclassing import FromFormula, overrides
 from sgmodels._results.fit_return_types import EitherResults
+from sgmodels._results.internals import fit_of
 from sgmodels._results.saving import Storable
 from sgmodels._typing import Array
 from sgmodels.curves._curve import Curve
@@ -87,8 +87,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
     """
 
     _curve: ClassVar[Curve]
-    _data_kind: ClassVar[DataKind]
-    _data_type: ClassVar[type[ModelData]] = ModelData
+    _family: ClassVar[Family]
     _parameters_doc: ClassVar[str | None] = None
     _from_formula: FromFormula
 
@@ -133,7 +132,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         options: Options,
         missing: str,
     ) -> None:
-        kind = self._data_kind.with_options(options, self._curve, count_columns(exog))
+        kind = self._family.kind.with_options(options, self._curve, count_columns(exog))
         sample = intake.from_arrays(kind, endog, exog, extras, missing)
         found: FromFormula | None = self.__dict__.pop("_from_formula", None)
         sample, formula = found.merged(sample) if found else (sample, None)
@@ -208,43 +207,20 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         parsed, frame = Formula.parse(formula, param_formulas, frame.columns).bind(
             frame, caller
         )
-        kind = cls._data_kind.with_options(options, cls._curve, len(parsed.predictors))
+        kind = cls._family.kind.with_options(
+            options, cls._curve, len(parsed.predictors)
+        )
         sample, parsed = intake.from_table(kind, parsed, frame, subset, extras, missing)
         if cls.__init__ is GrowthModel.__init__:
             if kwargs:
                 raise TypeError(
                     f"from_formula() got an unexpected keyword argument {min(kwargs)!r}"
                 )
-            return cls._of(sample, options, parsed)
+            return built(cls, sample, options, parsed)
         model = cls.__new__(cls)
-        model._from_formula = found = FromFormula(sample, parsed)
+        model.__dict__["_from_formula"] = found = FromFormula(sample, parsed)
         endog, exog, keywords = found.arguments(options)
         cls.__init__(model, endog, exog, **keywords, **kwargs)
-        return model
-
-    def _member(self, sample: Sample) -> GrowthModel:
-        """Return the model of one group."""
-        model = self._of(sample, self._spec.options, self._spec.formula)
-        model.__dict__.update(self._attributes())
-        return model
-
-    def _attributes(self) -> dict[str, object]:
-        """Return the attributes that a subclass, or its user, has added."""
-        return {
-            name: each for name, each in vars(self).items() if name not in self._own
-        }
-
-    @classmethod
-    def _of(
-        cls: type[_Model],
-        sample: Sample,
-        options: Options,
-        formula: Formula | None,
-        saved: Designs | None = None,
-        real_age: bool | None = None,
-    ) -> _Model:
-        model = cls.__new__(cls)
-        model._set_up(sample, options, formula, saved, real_age)
         return model
 
     def _set_up(
@@ -256,7 +232,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         real_age: bool | None = None,
     ) -> None:
         before = set(vars(self))
-        kind = self._data_kind.with_options(options, self._curve, len(sample.x))
+        kind = self._family.kind.with_options(options, self._curve, len(sample.x))
         curve = kind.curve(self._curve)
         name = type(self).__name__
         if options.form:
@@ -266,9 +242,9 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         self._single = (
             None
             if sample.labels is not None
-            else self._data_type(spec, saved, real_age)
+            else self._family.data(spec, saved, real_age)
         )
-        names = [parameter.name for parameter in spec.likelihood.parameters]
+        names = [parameter.name for parameter in spec.parameters]
         if self._single is not None:
             names = self._single.names
             if saved is None:
@@ -280,13 +256,13 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         endog = used.y
         exog = used.x.T
         if used.index is not None:
-            endog = pd.Series(endog, used.index, name=sample.names[0], copy=False)
+            endog = pd.Series(endog, used.index, name=sample.length_name, copy=False)
             exog = pd.DataFrame(
-                exog, used.index, _columns(sample.names[1:]).copy(), copy=False
+                exog, used.index, _columns(sample.predictor_names).copy(), copy=False
             )
         GenericLikelihoodModel.__init__(self, endog, exog, hasconst=False)
         self.data.xnames = list(names)
-        self.data.ynames = sample.names[0]
+        self.data.ynames = sample.length_name
         self.nparams = len(names)
         self.weights = used.weights
         self.errors = options.errors
@@ -305,7 +281,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         text = (
             formula.text
             if formula
-            else f"{sample.names[0]} ~ {' + '.join(sample.names[1:])}"
+            else f"{sample.length_name} ~ {' + '.join(sample.predictor_names)}"
         )
         groups = (
             ""
@@ -430,7 +406,8 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         Parameters
         ----------
         params : array_like
-            As for `loglike`. Sigma may be left out. Random effects are not included.
+            As for `loglike`; or the curve's parameters alone, which give the growth curve
+            itself, without Francis' m. Random effects are not included.
         exog : array_like or DataFrame, optional
             As for `GrowthResults.predict`.
 
@@ -438,14 +415,17 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         -------
         ndarray
         """
-        vector = params
-        nuisance = self._model_data.nuisance_names
-        if np.shape(params) == (len(self._model_data.names) - len(nuisance),):
-            vector = np.r_[params, np.ones(len(nuisance))]
-            if isinstance(params, pd.Series):
-                vector = pd.Series(vector, [*params.index, *nuisance])
-        at = prediction_design(self._model_data, exog)
-        return at.spread(at.problem.mean(self._vector(vector)))
+        data = self._model_data
+        design = prediction_design(data, exog)
+        if np.shape(params) != (len(data.curve_names),):
+            return design.in_all_rows(design.prediction(self._vector(params)))
+        if isinstance(params, pd.Series) and set(params.index) == set(data.curve_names):
+            params = params[data.curve_names]
+        vector = np.full(len(data.names), np.nan)
+        vector[design.space.of_curve] = params
+        return design.in_all_rows(
+            design.response.curve(design.cells.x, design.values(vector))
+        )
 
     def fit(
         self,
@@ -507,9 +487,13 @@ class GrowthModel(Storable, GenericLikelihoodModel):
                 f"fit() cannot use {unused} without one of statsmodels' methods."
             )
         options = {"disp": disp, "callback": callback, "retall": retall, **kwargs}
-        plan = FitOptions(
+        fit_options = FitOptions(
             start_params, method, maxiter, options, cov_type, cov_kwds, use_t
         )
-        found = fit_one(self, plan) if self._single else fit_groups(self, plan, n_jobs)
-        warn_about(found._fit)
+        found = (
+            fit_one(self, fit_options)
+            if self._single
+            else fit_groups(self, fit_options, n_jobs)
+        )
+        fit_of(found).warn()
         return cast(EitherResults, found)

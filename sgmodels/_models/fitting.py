@@ -6,45 +6,29 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain
-from typing import Any, Protocol
-
-import numpy as np
+from typing import Any
 
 from sgmodels import _parallel as parallel
-from sgmodels._analysis.fit import Estimate, Fit
-from sgmodels._analysis.frequencies.fit import fit_for
+from sgmodels._analysis.fit import Estimate
 from sgmodels._estimation.global_search import BATCH, search_each
 from sgmodels._estimation.joint_search import search
 from sgmodels._estimation.optima import distinct_optima
-from sgmodels._estimation.problem import LocalFits, Problem
+from sgmodels._estimation.problem import LocalFits, Problem, with_lowest_floor
 from sgmodels._estimation.solver import MAXITER, solve
-from sgmodels._inference.covariance import observed_each
 from sgmodels._input.cov_type import CovarianceChoice
 from sgmodels._input.model_data import ModelData
-from sgmodels._input.sample import Sample
-from sgmodels._input.specification import Specification
 from sgmodels._input.start_params import Start, starting_values
 from sgmodels._input.types import Column
-from sgmodels._likelihoods.sufficient_statistics import chunks
+from sgmodels._likelihoods.indexing import chunks
 from sgmodels._messages import listed
 from sgmodels._models import optimizers
-from sgmodels._results.frequencies import results_of
+from sgmodels._models.internals import Model, data_of, group_model, results_of
 from sgmodels._results.grouped import GroupedResults
 from sgmodels._results.growth import GrowthResults
+from sgmodels._results.internals import spec_of
 from sgmodels.exceptions import InsufficientDataError
 
 _MANY_GROUPS = 12  # fewer are searched one by one, exactly as each would be alone
-
-
-class Fittable(Protocol):
-    """What fitting needs of a model."""
-
-    _spec: Specification
-
-    @property
-    def _model_data(self) -> ModelData: ...
-
-    def _member(self, sample: Sample) -> Fittable: ...
 
 
 @dataclass(frozen=True)
@@ -59,9 +43,9 @@ class FitOptions:
     cov_kwds: Mapping[str, Column] | None = None
     use_t: bool | None = None
 
-    def choice(self, model: Fittable) -> CovarianceChoice:
+    def choice(self, model: Model) -> CovarianceChoice:
         return CovarianceChoice.checked(
-            model._spec.sample, self.cov_type, self.cov_kwds, self.use_t
+            spec_of(model).sample, self.cov_type, self.cov_kwds, self.use_t
         )
 
     def task(self, data: ModelData) -> Callable[[], LocalFits]:
@@ -87,10 +71,10 @@ class FitOptions:
         ]
 
     def finish(
-        self, model: Fittable, fits: LocalFits, choice: CovarianceChoice
+        self, model: Model, fits: LocalFits, choice: CovarianceChoice
     ) -> GrowthResults:
         """Return results from the work's outcome."""
-        data = model._model_data
+        data = data_of(model)
         method = "search"
         report: dict[str, Any] = {}
         if self.start_params is not None:
@@ -114,14 +98,13 @@ class FitOptions:
             hint = ", which needs a positive mean length in every row"
             raise InsufficientDataError(
                 f"No curve {where} has a finite likelihood"
-                f"{hint if data.likelihood.relative else ''}."
+                f"{hint if data.likelihood.distribution.relative else ''}."
             )
         behind = fits.nll - fits.nll[0]
         converged = bool(fits.converged[0])
-        fit = fit_for(
-            data, Estimate(fits.params, behind, converged, method, report), choice
+        return results_of(
+            model, Estimate(fits.params, behind, converged, method, report), choice
         )
-        return results_of(model, fit)
 
 
 def _stackable(problems: Sequence[Problem]) -> bool:
@@ -132,49 +115,34 @@ def _stackable(problems: Sequence[Problem]) -> bool:
     return plain and len(problems) >= _MANY_GROUPS
 
 
-def _find_covariances(fits: Sequence[Fit]) -> None:
-    """Give many small fits the covariances that their notes will need, in batches."""
-    small = [
-        f
-        for f in fits
-        if len(f.data.problem.cells) <= 300 and f.choice.name == "nonrobust"
-    ]
-    if _stackable([fit.data.problem for fit in small]):
-        for some in (small[chunk] for chunk in chunks(len(small), 1, BATCH)):
-            found = observed_each(
-                [f.data.problem for f in some], np.array([f.params for f in some])
-            )
-            for fit, covariance in zip(some, found, strict=True):
-                fit.covariance = covariance
-
-
 def _alone(task: Callable[[], LocalFits]) -> list[LocalFits]:
     return [task()]
 
 
 def _together(problems: Sequence[Problem]) -> list[LocalFits]:
     """Search as one batch. The spaces differ only in the floor under sigma."""
-    lowest = min(problems, key=lambda problem: problem.space["sigma"].bounds)
-    found = search_each(lowest, [problem.cells for problem in problems])
+    found = search_each(
+        with_lowest_floor(problems), [problem.cells for problem in problems]
+    )
     return [
-        fits
-        if np.all(fits.params[:, -1] >= problem.space["sigma"].bounds[0])
-        else search(problem)
+        fits if problem.space.contains(fits.params).all() else search(problem)
         for problem, fits in zip(problems, found, strict=True)
     ]
 
 
-def fit_one(model: Fittable, plan: FitOptions) -> GrowthResults:
+def fit_one(model: Model, options: FitOptions) -> GrowthResults:
     """Fit a model without groups, giving no warnings."""
-    choice = plan.choice(model)
-    return plan.finish(model, plan.task(model._model_data)(), choice)
+    choice = options.choice(model)
+    return options.finish(model, options.task(data_of(model))(), choice)
 
 
-def fit_groups(model: Fittable, plan: FitOptions, n_jobs: int | None) -> GroupedResults:
+def fit_groups(model: Model, options: FitOptions, n_jobs: int | None) -> GroupedResults:
     """Fit each group of a model apart, giving no warnings."""
-    samples = model._spec.sample.split()
-    members = {label: partial(model._member, each) for label, each in samples.items()}
-    fits, failures = fit_each(members, plan, model, n_jobs)
+    samples = spec_of(model).sample.split()
+    members = {
+        label: partial(group_model, model, each) for label, each in samples.items()
+    }
+    fits, failures = fit_each(members, options, model, n_jobs)
     if not fits:
         reasons: dict[str, list[Hashable]] = {}
         for label, reason in failures.items():
@@ -185,13 +153,13 @@ def fit_groups(model: Fittable, plan: FitOptions, n_jobs: int | None) -> Grouped
 
 
 def fit_each(
-    members: Mapping[Hashable, Callable[[], Fittable]],
-    plan: FitOptions,
-    whole: Fittable,
+    members: Mapping[Hashable, Callable[[], Model]],
+    options: FitOptions,
+    whole: Model,
     n_jobs: int | None,
 ) -> tuple[dict[Hashable, GrowthResults], dict[Hashable, str]]:
     """Build and fit some groups of `whole`. Return the results and the failures."""
-    choices = plan.choice(whole).by_group(whole._spec.sample)
+    choices = options.choice(whole).by_group(spec_of(whole).sample)
     models = {}
     fits = {}
     failures = {}
@@ -202,12 +170,12 @@ def fit_each(
         except InsufficientDataError as error:
             models.pop(label, None)
             failures[label] = str(error)
-    tasks = plan.tasks([model._model_data for model in models.values()])
+    tasks = options.tasks([data_of(model) for model in models.values()])
     outcomes = chain.from_iterable(parallel.run(tasks, "fits", n_jobs))
     for (label, model), found in zip(models.items(), outcomes, strict=True):
         try:
-            fits[label] = plan.finish(model, found, choices[label])
+            fits[label] = options.finish(model, found, choices[label])
         except InsufficientDataError as error:
             failures[label] = str(error)
-    _find_covariances([each._fit for each in fits.values()])
+
     return fits, {label: failures[label] for label in members if label in failures}

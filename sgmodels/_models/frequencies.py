@@ -7,13 +7,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from statsmodels.tools.numdiff import approx_fprime
 
+from sgmodels._analysis.kinds.frequencies import FrequencyFit
 from sgmodels._input.arguments import KeywordColumns
-from sgmodels._input.data_kinds import Frequencies
+from sgmodels._input.data_kinds import FrequencyKind
 from sgmodels._input.frequency_data import FrequencyData
 from sgmodels._input.options import Options
 from sgmodels._input.types import Bounds
 from sgmodels._models.base import GrowthModel
+from sgmodels._models.internals import Family
 from sgmodels._results.fit_return_types import EitherFrequencyResults
+from sgmodels._results.frequencies import FrequencyResults
 from sgmodels._typing import Array
 
 _PARAMETERS = """
@@ -47,8 +50,7 @@ _PARAMETERS = """
 class FrequencyModel(GrowthModel):
     """A growth curve fitted to length frequencies."""
 
-    _data_kind = Frequencies()
-    _data_type = FrequencyData
+    _family = Family(FrequencyKind(), FrequencyData, FrequencyFit, FrequencyResults)
     _parameters_doc = _PARAMETERS
 
     def __init__(

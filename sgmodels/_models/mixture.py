@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import Any, NoReturn, cast
+from typing import Any, NoReturn
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from statsmodels.base.model import GenericLikelihoodModel
 
-from sgmodels._analysis.frequencies import mixture
-from sgmodels._analysis.notes.mixture import notes
-from sgmodels._analysis.notes.note import warn_of
+from sgmodels._analysis import mixture_search
+from sgmodels._analysis.kinds import mixture
 from sgmodels._estimation.problem import Problem
 from sgmodels._inference import derivatives
 from sgmodels._input.mixture_data import MixtureData
@@ -65,21 +64,21 @@ class LengthMixture(Storable, GenericLikelihoodModel):
         )
 
     def _set_up(self, data: MixtureData) -> None:
-        self._spec = data
+        self._mixture_data = data
         self.weights = data.sample.known.weights
         GenericLikelihoodModel.__init__(
-            self, pd.Series(data.sample.known.y, name=data.sample.names[0])
+            self, pd.Series(data.sample.known.y, name=data.sample.length_name)
         )
         if data.components:
             self.data.xnames = mixture.names_of(
-                cast(Mixture, data.problem(data.components).likelihood)
+                data.problem(data.components).likelihood
             )
             self.nparams = self.df_model = len(self.data.xnames)
 
     @classmethod
     def _of(cls, data: MixtureData) -> LengthMixture:
         model = cls.__new__(cls)
-        model._set_up(data)
+        cls._set_up(model, data)
         return model
 
     @classmethod
@@ -89,16 +88,16 @@ class LengthMixture(Storable, GenericLikelihoodModel):
             "Give the columns themselves, as in LengthMixture(data.length, data.n)."
         )
 
-    def _at(self, params: ArrayLike) -> tuple[Problem, Array, Array]:
+    def _at(self, params: ArrayLike) -> tuple[Problem[Mixture], Array, Array]:
         """Return the problem, its vector, and that vector's derivatives in `params`."""
         params = np.asarray(params, float)
-        data = self._spec
+        data = self._mixture_data
         count = data.components or max(
             mixture.components_in(params.size, data.spread), 1
         )
         problem = data.problem(count)
         if params.shape != (problem.space.size - 1,):
-            names = mixture.names_of(cast(Mixture, problem.likelihood))
+            names = mixture.names_of(problem.likelihood)
             raise ValueError(
                 f"params must have {len(names)} values: {listed(names, 12)}."
             )
@@ -112,7 +111,7 @@ class LengthMixture(Storable, GenericLikelihoodModel):
 
     def _by_row(self, values: Array) -> Array:
         """Share out values for the classes, in the last axis, among their rows."""
-        data = self._spec
+        data = self._mixture_data
         place = data.place(data.sample.known.y)
         share = data.counts * data.scale / np.maximum(data.cells.weight[place], 1e-300)
         return np.asarray(values[..., place] * share)
@@ -146,7 +145,9 @@ class LengthMixture(Storable, GenericLikelihoodModel):
     def predict(self, params: ArrayLike, exog: ArrayLike | None = None) -> Array:
         """Each length's probability of belonging to each component."""
         length = self.endog if exog is None else np.ravel(np.asarray(exog, float))
-        return mixture.MixtureFit(self._spec, self._at(params)[1]).probabilities(length)
+        return mixture.MixtureFit(
+            self._mixture_data, self._at(params)[1]
+        ).probabilities(length)
 
     def fit(
         self, start_params: ArrayLike | None = None, *, disp: bool = False
@@ -164,12 +165,12 @@ class LengthMixture(Storable, GenericLikelihoodModel):
         -------
         MixtureResults
         """
-        data = self._spec
+        data = self._mixture_data
         if start_params is None:
-            fit = mixture.searched(data)
+            fit = mixture_search.searched(data)
         else:
             vector = self._at(start_params)[1]
-            fits = mixture.fitted(
+            fits = mixture_search.fitted(
                 data,
                 mixture.components_in(len(vector) - 1, data.spread),
                 vector[None],
@@ -177,7 +178,7 @@ class LengthMixture(Storable, GenericLikelihoodModel):
             if not fits:
                 raise ValueError("start_params have no finite likelihood.")
             fit = fits[0]
-        warn_of(notes(fit), "LengthMixture: ")
+        fit.warn()
         model = (
             self if data.components else self._of(replace(data, components=fit.count))
         )

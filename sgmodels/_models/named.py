@@ -1,8 +1,13 @@
 """The public models: each is a curve and a kind of data."""
 
-from sgmodels._input.data_kinds import Ages, Tags
+from sgmodels._analysis.kinds.ages import AgeFit
+from sgmodels._analysis.kinds.tags import TagFit
+from sgmodels._input.data_kinds import AgeKind, TagKind
+from sgmodels._input.model_data import ModelData
 from sgmodels._models.base import GrowthModel
 from sgmodels._models.frequencies import FrequencyModel
+from sgmodels._models.internals import Family
+from sgmodels._results.growth import GrowthResults
 from sgmodels.curves._clocks.pauly import Pauly
 from sgmodels.curves._clocks.sager import Sager
 from sgmodels.curves._clocks.somers import Somers
@@ -13,102 +18,100 @@ from sgmodels.curves._shapes.gompertz import Gompertz
 from sgmodels.curves._shapes.logistic import Logistic
 
 
-class TypicalVB(GrowthModel):
+class AgeModel(GrowthModel):
+    """A growth curve fitted to lengths at age."""
+
+    _family = Family(AgeKind(), ModelData, AgeFit, GrowthResults)
+
+
+class TagModel(GrowthModel):
+    """A growth curve fitted to tagged animals."""
+
+    _family = Family(TagKind(), ModelData, TagFit, GrowthResults)
+
+
+class TypicalVB(AgeModel):
     """Von Bertalanffy growth without a season: Linf, K, t0."""
 
     _curve = Curve(Typical())
-    _data_kind = Ages()
 
 
-class SomersVB(GrowthModel):
+class SomersVB(AgeModel):
     """Growth that oscillates with the season (Somers 1988): Linf, K, t0, C, ts."""
 
     _curve = Curve(Somers())
-    _data_kind = Ages()
 
 
-class PaulyVB(GrowthModel):
+class PaulyVB(AgeModel):
     """Growth that stops each year (Pauly et al. 1992): Linf, Kpr, t0, ts, NGT."""
 
     _curve = Curve(Pauly())
-    _data_kind = Ages()
 
 
-class SwitchedVB(GrowthModel):
+class SwitchedVB(AgeModel):
     """Growth that is simply on or off: Linf, Kpr, t0, ts, NGT."""
 
     _curve = Curve(Switched())
-    _data_kind = Ages()
 
 
-class SagerVB(GrowthModel):
+class SagerVB(AgeModel):
     """Growth with a lopsided season (Sager 1984): Linf, K, t0, eps, ta, k."""
 
     _curve = Curve(Sager())
-    _data_kind = Ages()
 
 
-class TypicalGompertz(GrowthModel):
+class TypicalGompertz(AgeModel):
     """Gompertz growth without a season: Linf, K, ti."""
 
     _curve = Curve(Typical(), Gompertz(), real_age=True)
-    _data_kind = Ages()
 
 
-class SomersGompertz(GrowthModel):
+class SomersGompertz(AgeModel):
     """Gompertz growth on Somers' clock: Linf, K, ti, C, ts."""
 
     _curve = Curve(Somers(), Gompertz(), real_age=True)
-    _data_kind = Ages()
 
 
-class PaulyGompertz(GrowthModel):
+class PaulyGompertz(AgeModel):
     """Gompertz growth on Pauly's clock: Linf, Kpr, ti, ts, NGT."""
 
     _curve = Curve(Pauly(), Gompertz(), real_age=True)
-    _data_kind = Ages()
 
 
-class TypicalLogistic(GrowthModel):
+class TypicalLogistic(AgeModel):
     """Logistic growth without a season: Linf, K, ti."""
 
     _curve = Curve(Typical(), Logistic(), real_age=True)
-    _data_kind = Ages()
 
 
-class SomersLogistic(GrowthModel):
+class SomersLogistic(AgeModel):
     """Logistic growth on Somers' clock: Linf, K, ti, C, ts."""
 
     _curve = Curve(Somers(), Logistic(), real_age=True)
-    _data_kind = Ages()
 
 
-class PaulyLogistic(GrowthModel):
+class PaulyLogistic(AgeModel):
     """Logistic growth on Pauly's clock: Linf, Kpr, ti, ts, NGT."""
 
     _curve = Curve(Pauly(), Logistic(), real_age=True)
-    _data_kind = Ages()
 
 
-class TypicalTag(GrowthModel):
+class TypicalTag(TagModel):
     """Tagged animals' growth without a season (Fabens 1965): Linf, K."""
 
     _curve = Curve(Typical())
-    _data_kind = Tags()
 
 
-class SomersTag(GrowthModel):
+class SomersTag(TagModel):
     """Tagged animals' growth on Somers' curve: Linf, K, C, ts."""
 
     _curve = Curve(Somers())
-    _data_kind = Tags()
 
 
-class PaulyTag(GrowthModel):
+class PaulyTag(TagModel):
     """Tagged animals' growth on Pauly's curve: Linf, Kpr, ts, NGT."""
 
     _curve = Curve(Pauly())
-    _data_kind = Tags()
 
 
 class TypicalLFQ(FrequencyModel):
@@ -131,6 +134,6 @@ class PaulyLFQ(FrequencyModel):
 
 MODELS: dict[str, type[GrowthModel]] = {
     model.__name__: model
-    for model in (*GrowthModel.__subclasses__(), *FrequencyModel.__subclasses__())
-    if model is not FrequencyModel
+    for base in (AgeModel, TagModel, FrequencyModel)
+    for model in base.__subclasses__()
 }

@@ -5,14 +5,15 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, cast
 
-from sgmodels._analysis.notes.fit_warnings import warn_about
 from sgmodels._input.options import Options
 from sgmodels._input.types import Table
 from sgmodels._models.fitting import FitOptions, fit_each, fit_groups, fit_one
+from sgmodels._models.internals import built
 from sgmodels._models.named import PaulyVB, SomersVB
 from sgmodels._results.fit_return_types import EitherResults
 from sgmodels._results.grouped import GroupedResults
 from sgmodels._results.growth import GrowthResults
+from sgmodels._results.internals import fit_of, spec_of
 
 _NAMES = (
     "Linf",
@@ -25,7 +26,6 @@ _NAMES = (
     "NGT",
     "sd_intercept",
     "sd_Linf",
-    "sigma",
 )
 
 
@@ -60,7 +60,7 @@ def _choose(
             f"Pauly's curve is chosen, because Somers' gave C = {C:.3g}, above 1, and "
             f"growth stops for NGT = {NGT:.3g} of the year."
         )
-    chosen._fit.reason = reason
+    fit_of(chosen).reason = reason
     return chosen
 
 
@@ -103,7 +103,7 @@ def fit_seasonal(
         options.pop("bounds", None),
         options.pop("errors", "normal"),
     )
-    both.check_names(_NAMES)
+    both.check_names([*_NAMES, *(each.name for each in both.distribution.parameters)])
     depth = options.pop("eval_env", 0)
     depth = depth + 1 if isinstance(depth, int) and depth >= 0 else depth
     own = _without(both, "Kpr", "NGT")
@@ -116,32 +116,36 @@ def fit_seasonal(
         errors=own.errors,
         **options,
     )
-    both = replace(model._spec.options, fixed=both.fixed, bounds=both.bounds)
-    plan = FitOptions(cov_type=cov_type, cov_kwds=cov_kwds, use_t=use_t)
+    both = replace(spec_of(model).options, fixed=both.fixed, bounds=both.bounds)
+    fit_options = FitOptions(cov_type=cov_type, cov_kwds=cov_kwds, use_t=use_t)
 
     def pauly(fit: GrowthResults) -> PaulyVB:
-        return PaulyVB._of(
-            fit._fit.data.sample, _without(both, "K", "C"), model._spec.formula
+        return built(
+            PaulyVB,
+            fit_of(fit).data.sample,
+            _without(both, "K", "C"),
+            spec_of(model).formula,
         )
 
     results: GrowthResults | GroupedResults
-    if model._single:
-        somers = fit_one(model, plan)
+    if spec_of(model).sample.labels is None:
+        somers = fit_one(model, fit_options)
         results = _choose(
-            somers, fit_one(pauly(somers), plan) if _value(somers, "C") > 1 else None
+            somers,
+            fit_one(pauly(somers), fit_options) if _value(somers, "C") > 1 else None,
         )
     else:
-        grouped = fit_groups(model, plan, n_jobs)
+        grouped = fit_groups(model, fit_options, n_jobs)
         shrinking = {
             label: partial(pauly, fit)
             for label, fit in grouped.items()
             if _value(fit, "C") > 1
         }
-        fits, failures = fit_each(shrinking, plan, model, n_jobs)
+        fits, failures = fit_each(shrinking, fit_options, model, n_jobs)
         chosen = {
             label: _choose(fit, fits.get(label), failures.get(label))
             for label, fit in grouped.items()
         }
         results = GroupedResults(model, chosen, grouped.failures)
-    warn_about(results._fit)
+    fit_of(results).warn()
     return cast(EitherResults, results)

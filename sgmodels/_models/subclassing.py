@@ -22,8 +22,8 @@ class FromFormula(NamedTuple):
     ) -> tuple[pd.Series, pd.DataFrame, dict[str, Any]]:
         """Return endog, exog and the keywords that give the same rows and options."""
         used = self.sample.used
-        endog = pd.Series(used.y, used.index, name=used.names[0])
-        exog = pd.DataFrame(used.x.T, used.index, list(used.names[1:]))
+        endog = pd.Series(used.y, used.index, name=used.length_name)
+        exog = pd.DataFrame(used.x.T, used.index, list(used.predictor_names))
         keywords: dict[str, Any] = {
             "weights": used.weights,
             "fixed": options.fixed or None,

@@ -20,7 +20,7 @@ def of_replicates(replicates: Replicates, alpha: float, method: str) -> TextSumm
     """Return the summary of one bootstrap."""
     data = replicates.fit.data
     left = {
-        "Dep. Variable": data.sample.names[0],
+        "Dep. Variable": data.sample.length_name,
         "Model": data.name,
         "Scheme": replicates.scheme,
     }
@@ -52,7 +52,7 @@ def of_grouped_replicates(
         f"{label_text(label)}: Left out. {why}" for label, why in failures.items()
     ]
     left = {
-        "Dep. Variable": each.fit.data.sample.names[0],
+        "Dep. Variable": each.fit.data.sample.length_name,
         "Scheme": each.scheme,
         "Intervals": method,
     }

@@ -1,14 +1,13 @@
 """What the summary of one sample's components says."""
 
-from sgmodels._analysis.frequencies.mixture import MixtureFit
-from sgmodels._analysis.notes.mixture import notes
+from sgmodels._analysis.kinds.mixture import MixtureFit
 from sgmodels._reports.text import TextSummary, number
 
 
 def of_mixture(fit: MixtureFit, title: str | None) -> TextSummary:
     data = fit.data
     left = {
-        "Dep. Variable": data.sample.names[0],
+        "Dep. Variable": data.sample.length_name,
         "Components": fit.count,
         "Spread": data.spread,
         "Class Width": f"{data.classes.width:g}",
@@ -33,5 +32,5 @@ def of_mixture(fit: MixtureFit, title: str | None) -> TextSummary:
             for each in (estimates, errors)
         )
         table.append([i, *cells])
-    told = [note.text for note in notes(fit)]
+    told = [note.text for note in fit.notes()]
     return TextSummary(title or "Length Mixture Results", left, right, [table], told)

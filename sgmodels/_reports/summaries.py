@@ -5,29 +5,21 @@ from collections.abc import Sequence
 import numpy as np
 
 from sgmodels._analysis import hypotheses
-from sgmodels._analysis.fit import Fit, GroupedFit, curve_name
-from sgmodels._analysis.frequencies.fit import FrequencyFit
-from sgmodels._analysis.notes.fit_warnings import notes_on
+from sgmodels._analysis.fit import Fit, GroupedFit, curve_name, detail_names
 from sgmodels._input.cov_type import DESCRIPTIONS
 from sgmodels._input.dates import day_and_month, day_of_year
 from sgmodels._input.model_data import ModelData
-from sgmodels._likelihoods.frequencies.cohorts import age_classes
-from sgmodels._likelihoods.sufficient_statistics import distinct
 from sgmodels._messages import label_text, listed
 from sgmodels._reports.text import Facts, TextSummary, limit_names, number
 
-_SECTIONS = {
-    "Recruitment": ("lag", "share"),
-    "Mortality": ("Z",),
-    "Selection": ("L50", "delta"),
-    "Spread": ("cv_Linf", "sd_zero", "cv_K"),
-}
 _METHODS = {"search": "ML, global search", "local": "ML, from start_params"}
 
 
 def _data(data: ModelData, yname: str | None = None) -> Facts:
-    length, *predictors = data.sample.names
-    return {"Dep. Variable": yname or length, data.kind.heading: ", ".join(predictors)}
+    return {
+        "Dep. Variable": yname or data.sample.length_name,
+        data.kind.heading: ", ".join(data.sample.predictor_names),
+    }
 
 
 def _method(fit: Fit, model: str) -> Facts:
@@ -61,7 +53,7 @@ def _criteria(fit: Fit | GroupedFit) -> Facts:
 
 
 def _notes(fit: Fit) -> list[str]:
-    notes = [note.text for note in notes_on(fit)]
+    notes = [note.text for note in fit.notes()]
     return [text for text in (fit.reason, *notes, _calendar(fit), _scale(fit)) if text]
 
 
@@ -75,23 +67,25 @@ def _calendar(fit: Fit) -> str:
     if not all(space[each.name].shared for each in season):
         return "The season follows the calendar; derived() gives its days of the year."
     p = space.values(fit.params, np.zeros(1, np.intp))
+    times = {each.name: p[each.name] for each in season if each.angle}
+    times |= data.growth.curve.clock.calendar(p)
     days = {
         name: f"day {int(day_of_year(time[0] % 1))} ({day_and_month(time[0])})"
-        for name, time in {
-            **{e.name: p[e.name] for e in season},
-            **data.growth.curve.clock.calendar(p),
-        }.items()
+        for name, time in times.items()
     }
-    slow = f"is slowest on {days['WP']}"
+    events = [f"is fastest on {days['ts']}"] if "ts" in days else []
     if days.get("no_growth_start") != days.get("no_growth_end"):
-        slow = f"stops from {days['no_growth_start']} to {days['no_growth_end']}"
-    fast = f"is fastest on {days['ts']}, and " if "ts" in days else ""
-    return f"By the calendar, growth {fast}{slow}."
+        events.append(
+            f"stops from {days['no_growth_start']} to {days['no_growth_end']}"
+        )
+    elif "WP" in days:
+        events.append(f"is slowest on {days['WP']}")
+    return f"By the calendar, growth {', and '.join(events)}." if events else ""
 
 
 def _scale(fit: Fit) -> str:
     data = fit.data
-    if data.options.random and data.likelihood.centre == "median":
+    if data.options.random and data.likelihood.distribution.log_scale:
         return f"sd_{data.options.random}, like sigma, is on the scale of log length."
     return ""
 
@@ -101,7 +95,7 @@ def _errors(fit: Fit, digits: int = 4) -> dict[str, str]:
     found = {}
     held = fit.at_bound
     free = fit.data.problem.space.free
-    for name, is_free, error in zip(fit.data.names, free, fit.bse, strict=True):
+    for name, is_free, error in zip(fit.names, free, fit.bse, strict=True):
         why = "at bound" if name in held else "unknown" if is_free else "fixed"
         found[name] = number(error, digits) or why
     return found
@@ -114,36 +108,9 @@ def _test(statistic: float, pvalue: float) -> list[str]:
     return [shown, f"{pvalue:.3f}"]
 
 
-def _points(fit: Fit) -> Facts:
-    data = fit.data
-    if not isinstance(fit, FrequencyFit):
-        count = distinct(list(data.problem.cells.x)).max() + 1
-        return {f"{data.kind.design_point.title()}s": int(count)}
-    likelihood = fit.data.likelihood
-    p = data.problem.values(fit.params)
-    ages = np.ceil(age_classes(data.growth.curve, p, likelihood.ages)).item()
-    return {
-        "Dates": len(fit.counts),
-        "Class Width": f"{likelihood.classes.width:g}",
-        "Age Classes": f"{ages:.0f}",
-    }
-
-
 def _dropped(data: ModelData) -> int:
     sample = data.sample
     return int(np.sum(sample.missing if data.kind.has_counts else ~sample.kept))
-
-
-def _sections(data: ModelData, table: list[list[str]]) -> list[list[list[str]]]:
-    """Split the table of a fit to length frequencies, so that growth stands apart."""
-    (_, *header), *rows = table
-    parts: dict[str, list[list[str]]] = {}
-    for name, row in zip(data.names, rows, strict=True):
-        title = next(
-            (title for title, names in _SECTIONS.items() if name in names), "Growth"
-        )
-        parts.setdefault(title, [[title, *header]]).append(row)
-    return list(parts.values())
 
 
 def of_one(
@@ -160,7 +127,7 @@ def of_one(
         raise ValueError(f"xname must have {len(data.names)} names.")
     left = {
         **_data(data, yname),
-        **_points(fit),
+        **fit.design_facts(),
         **_method(fit, data.name),
         "Converged": fit.estimate.converged,
     }
@@ -168,29 +135,33 @@ def of_one(
         "No. Observations": fit.nobs,
         "Rows Dropped": _dropped(data),
         **({} if data.levels is None else {"No. Levels": len(data.levels)}),
-        **(
-            {"Df Residuals": fit.df_resid}
-            if fit.dispersion is None
-            else {"Dispersion": f"{fit.dispersion:.2f}"}
-        ),
+        **fit.residual_facts(),
         "Df Model": fit.df_model,
         **_criteria(fit),
     }
     z = "t" if fit.choice.use_t else "z"
-    table = [["", "coef", "std err", z, f"P>|{z}|", *limit_names(alpha)]]
+    header = ["coef", "std err", z, f"P>|{z}|", *limit_names(alpha)]
     statistics = hypotheses.tvalues(fit)
     pvalues = hypotheses.pvalues(fit)
     limits = fit.limits(fit.params, fit.bse, alpha)
-    for j, error in enumerate(_errors(fit).values()):
+    rows = {}
+    for j, (name, error) in enumerate(_errors(fit).items()):
         test = _test(statistics[j], pvalues[j])
-        table.append(
-            [names[j], number(fit.params[j]), error, *test, *map(number, limits[j])]
-        )
+        rows[name] = [
+            names[j],
+            number(fit.params[j]),
+            error,
+            *test,
+            *map(number, limits[j]),
+        ]
     source = DESCRIPTIONS[fit.choice.name]
     if np.isnan(fit.bse).any():
         source += " They are conditional on what is fixed or on a bound."
     title = title or f"{data.growth.curve.name} {data.kind.title} Model Results"
-    tables = _sections(data, table) if isinstance(fit, FrequencyFit) else [table]
+    tables = [
+        [[heading, *header], *(rows[name] for name in section)]
+        for heading, section in fit.sections.items()
+    ]
     return TextSummary(title, left, right, tables, [*_notes(fit), source])
 
 
@@ -221,8 +192,8 @@ def of_groups(grouped: GroupedFit, title: str | None = None) -> TextSummary:
     place = {text: i for i, text in enumerate(shared, 1)}
 
     params = grouped.by_parameter(lambda fit: fit.params)
-    if first.dispersion is not None:  # the rest is in each group's own summary
-        params = params.drop(columns=first.data.nuisance_names)
+    params = params.drop(columns=detail_names(first))
+    if first.dispersion is not None:
         params["dispersion"] = [fit.dispersion for fit in fits.values()]
     table = [[by, "n", *params, "AIC", "notes"]]
     for (label, fit), values in zip(fits.items(), params.to_numpy(), strict=True):

@@ -12,9 +12,8 @@ import numpy as np
 import pandas as pd
 
 from sgmodels._analysis.comparison import score
-from sgmodels._analysis.fit import Fit, GroupedFit, curve_name
-from sgmodels._analysis.notes.fit_warnings import notes_on
-from sgmodels._analysis.notes.note import Note, by_kind, merged
+from sgmodels._analysis.fit import Fit, GroupedFit, curve_name, detail_names
+from sgmodels._analysis.note import by_kind, failure, merged
 from sgmodels._parallel import progress
 from sgmodels._reports.text import latex_tabular, latex_text, one_line
 from sgmodels._reports.workbook import as_workbook
@@ -47,24 +46,9 @@ class EstimateTable(pd.DataFrame):
     def _constructor(self) -> type[EstimateTable]:
         return EstimateTable
 
-    def _grid(self) -> list[list[str]]:
-        table = self.reset_index(allow_duplicates=True)
-        return [
-            [one_line(c) for c in row] for row in (table.columns, *table.to_numpy())
-        ]
-
-    def _blanked(self) -> list[list[str]]:
-        """Return the cells, with a group's label only in its first row."""
-        grid = self._grid()
-        n = self.index.nlevels - 1
-        later = [
-            [""] * n + b[n:] if a[:n] == b[:n] else b for a, b in pairwise(grid[1:])
-        ]
-        return grid[:2] + later
-
     def to_latex(self, buf: str | os.PathLike[str] | None = None) -> str:
         """Return the table as LaTeX, which needs booktabs, and write it to any `buf`."""
-        header, *body = ([latex_text(c) for c in row] for row in self._blanked())
+        header, *body = ([latex_text(c) for c in row] for row in printed_cells(self))
         lines = [" & ".join(header) + r" \\", r"\midrule"]
         labels = self.index.nlevels
         for row in body:  # intervals go beneath their estimates, to fit the page
@@ -84,14 +68,34 @@ class EstimateTable(pd.DataFrame):
 
     def to_markdown(self, buf: str | os.PathLike[str] | None = None) -> str:
         """Return the table as Markdown, and write it to any `buf`."""
-        return _written(markdown(self._blanked(), self.notes), buf)
+        return _written(markdown(printed_cells(self), self.notes), buf)
 
     def to_excel(self, excel_writer: str | os.PathLike[str]) -> None:
         """Write the table to the path of an .xlsx workbook."""
-        write_whole({excel_writer: as_workbook({"Table": self._sheet()})})
+        write_whole({excel_writer: as_workbook({"Table": sheet_cells(self)})})
 
-    def _sheet(self) -> list[list[str]]:
-        return [*self._grid(), [], *([note] for note in self.notes)]
+
+def _cells_of(table: EstimateTable) -> list[list[str]]:
+    flat = table.reset_index(allow_duplicates=True)
+    return [
+        [one_line(cell) for cell in row] for row in (flat.columns, *flat.to_numpy())
+    ]
+
+
+def printed_cells(table: EstimateTable) -> list[list[str]]:
+    """Return the cells, with a group's label only in its first row."""
+    cells = _cells_of(table)
+    n = table.index.nlevels - 1
+    later = [
+        [""] * n + row[n:] if above[:n] == row[:n] else row
+        for above, row in pairwise(cells[1:])
+    ]
+    return cells[:2] + later
+
+
+def sheet_cells(table: EstimateTable) -> list[list[str]]:
+    """Return the rows of a worksheet: every label, and the notes beneath."""
+    return [*_cells_of(table), [], *([note] for note in table.notes)]
 
 
 def markdown(grid: Sequence[Sequence[object]], notes: Iterable[str] = ()) -> str:
@@ -128,7 +132,7 @@ def _cells(fit: Fit, limits: Array, usual: Mapping[str, int]) -> dict[str, str]:
     space = fit.data.problem.space
     held = fit.at_bound
     found = {}
-    for j, (name, value) in enumerate(zip(fit.data.names, fit.params, strict=True)):
+    for j, (name, value) in enumerate(zip(fit.names, fit.params, strict=True)):
         block = space.owner(j)[0]
         decimals = usual[name]
         if (
@@ -156,9 +160,7 @@ def _decimals(fits: Sequence[Fit], limits: Sequence[Array]) -> dict[str, int]:
     """Return for each parameter the decimals that show its usual value and margin."""
     seen: dict[str, list[tuple[float, float]]] = {}
     for fit, own in zip(fits, limits, strict=True):
-        for name, value, (low, high) in zip(
-            fit.data.names, fit.params, own, strict=True
-        ):
+        for name, value, (low, high) in zip(fit.names, fit.params, own, strict=True):
             bounded = np.isfinite(low) and np.isfinite(high) and low < high
             seen.setdefault(name, []).append(
                 (abs(value), high - low if bounded else np.inf)
@@ -190,9 +192,7 @@ def places_of(
 def doubts_on(places: Mapping[Any, Fit | str]) -> dict[str, list[Hashable]]:
     """Return each doubt with the places that have it. A place may have a failure."""
     notes = {
-        key: notes_on(fit)
-        if isinstance(fit, Fit)
-        else [Note(fit, f"Not fitted. {fit}")]
+        key: fit.notes() if isinstance(fit, Fit) else [failure("Not fitted.", fit)]
         for key, fit in places.items()
     }
     return {
@@ -234,8 +234,8 @@ def estimate_table(
         )
         records.append(record | {"notes": ", ".join(map(str, cited))})
     nuisance = {name for fit in present.values() for name in fit.data.nuisance_names}
-    if any(fit.dispersion for fit in present.values()):  # a table of growth alone
-        usual = {name: each for name, each in usual.items() if name not in nuisance}
+    details = {name for fit in present.values() for name in detail_names(fit)}
+    usual = {name: each for name, each in usual.items() if name not in details}
     criteria = [
         name
         for name in ("AIC", "\N{GREEK CAPITAL LETTER DELTA}AIC")

@@ -90,8 +90,12 @@ class TextSummary(Summary):
         tables: Iterable[Sequence[Sequence[object]]],
         notes: Sequence[str],
         heading: str = "Notes:",
+        numbered: bool = True,
     ) -> None:
-        """Each of `tables` is a list of rows, with its header first."""
+        """Each of `tables` is a list of rows, with its header first.
+
+        The notes are `numbered` here, unless they have numbers that a table cites.
+        """
         super().__init__()
         pairs = zip_longest(left.items(), right.items(), fillvalue=("", ""))
         top = [(a and f"{a}:", b, c and f"  {c}:", d) for (a, b), (c, d) in pairs]
@@ -136,13 +140,13 @@ class TextSummary(Summary):
         self._heading = heading
         self._width = total
         self._notes = list(map(one_line, notes))
+        if numbered:
+            self._notes = [f"[{i}] {note}" for i, note in enumerate(self._notes, 1)]
         self.reword(str)
 
     def reword(self, change: Callable[[str], str]) -> None:
         """Put each note through a function."""
         self._notes = list(map(change, self._notes))
-        if not any(note.startswith("[1] ") for note in self._notes):
-            self._notes = [f"[{i}] {note}" for i, note in enumerate(self._notes, 1)]
         wrap = partial(
             textwrap.fill,
             width=self._width,

@@ -11,7 +11,7 @@ from statsmodels.base.model import GenericLikelihoodModel
 
 from sgmodels._analysis.prediction import PredictionResults, prediction
 from sgmodels._analysis.replicates import Replicates, moments
-from sgmodels._input.new_data import prediction_design
+from sgmodels._input.prediction_design import prediction_design
 from sgmodels._input.types import Names, NewData, Table
 from sgmodels._reports.bootstrap import of_replicates
 from sgmodels._results.saving import Saved
@@ -117,8 +117,8 @@ class BootstrapResults(Saved):
     ) -> PredictionResults:
         """`GrowthResults.get_prediction`, with intervals from these replicates."""
         fit = self._replicates.fit
-        at = prediction_design(fit.data, exog, transform, weights)
-        return prediction(fit, at, self._replicates)
+        design = prediction_design(fit.data, exog, transform, weights)
+        return prediction(fit, design, self._replicates)
 
     def summary_frame(
         self, alpha: float = 0.05, method: str = "percentile"

@@ -6,17 +6,15 @@ from typing import TYPE_CHECKING, NoReturn
 
 import pandas as pd
 from numpy.typing import ArrayLike
-from statsmodels.base.model import GenericLikelihoodModel
 
 from sgmodels._analysis import evaluation
-from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.frequencies import tables
-from sgmodels._analysis.frequencies.fit import FrequencyFit
+from sgmodels._analysis.kinds.frequencies import FrequencyFit
 from sgmodels._graphics.figure_options import FigureOptions
 from sgmodels._input.dates import as_dates
 from sgmodels._input.types import NewData
-from sgmodels._likelihoods.sufficient_statistics import first_of_each
-from sgmodels._results.growth import GrowthResults, GrowthResultsWrapper
+from sgmodels._likelihoods.indexing import first_of_each
+from sgmodels._results.growth import GrowthResults
 from sgmodels._typing import Seed
 
 if TYPE_CHECKING:
@@ -44,7 +42,7 @@ class FrequencyResults(GrowthResults):
     @property
     def class_width(self) -> float:
         """The width of the length classes."""
-        return self._fit.data.likelihood.classes.width
+        return self._fit.data.classes.width
 
     @property
     def frequencies(self) -> pd.DataFrame:
@@ -68,8 +66,8 @@ class FrequencyResults(GrowthResults):
     def jackknife_params(self) -> pd.DataFrame:
         """The estimates without each date. More than 60 dates are left out in runs."""
         fit = self._fit
-        dates = as_dates(fit.data.rows.x[0, first_of_each(fit.cluster)])
-        return pd.DataFrame(fit.refits, dates.rename("date"), fit.data.names)
+        dates = as_dates(fit.data.rows.x.date[first_of_each(fit.cluster)])
+        return pd.DataFrame(fit.refits, dates.rename("date"), fit.names)
 
     def simulate(
         self,
@@ -131,9 +129,3 @@ class FrequencyResults(GrowthResults):
         from sgmodels._graphics.frequencies import plot_surface
 
         return plot_surface(self._fit, ax, FigureOptions(fig, figsize, dpi))
-
-
-def results_of(model: GenericLikelihoodModel, fit: Fit) -> GrowthResultsWrapper:
-    """Return the results that a fit has."""
-    kind = FrequencyResults if isinstance(fit, FrequencyFit) else GrowthResults
-    return GrowthResultsWrapper(kind(model, fit))

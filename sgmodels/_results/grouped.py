@@ -13,10 +13,9 @@ from statsmodels.base.model import GenericLikelihoodModel
 
 from sgmodels._analysis import effects, hypotheses, profiles
 from sgmodels._analysis.equality import Equality
-from sgmodels._analysis.evaluation import predict_by_group, shares
-from sgmodels._analysis.fit import Criteria, Fit, GroupedFit
-from sgmodels._analysis.notes.fit_warnings import unclustered
-from sgmodels._analysis.notes.note import warn_by_group, warn_of
+from sgmodels._analysis.evaluation import predict_by_group, rows_by_group
+from sgmodels._analysis.fit import Criteria, Fit, GroupedFit, ignored_clusters
+from sgmodels._analysis.note import warn_by_group, warn_of
 from sgmodels._analysis.prediction import PredictionResults
 from sgmodels._analysis.resampling import BootstrapOptions
 from sgmodels._graphics.figure_options import FigureOptions
@@ -28,8 +27,13 @@ from sgmodels._reports import summaries as summary
 from sgmodels._reports.table import EstimateTable
 from sgmodels._results.by_group import ByGroup
 from sgmodels._results.grouped_bootstrap import GroupedBootstrapResults
-from sgmodels._results.growth import GrowthResults
-from sgmodels._results.ranking import Comparable, Rivals, beside
+from sgmodels._results.growth import GrowthResults, bootstrap_results
+from sgmodels._results.internals import (
+    Comparable,
+    fit_of,
+    spec_of,
+)
+from sgmodels._results.ranking import Rivals, beside
 from sgmodels._results.tabulating import tabulated
 from sgmodels._typing import Array, Seed
 from sgmodels.exceptions import GroupWarning
@@ -59,8 +63,8 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         members: dict[Hashable, GrowthResults],
         failures: dict[Hashable, str],
     ) -> None:
-        fits = {label: each._fit for label, each in members.items()}
-        self._fit = fit = GroupedFit(model._spec, fits, failures)
+        fits = {label: fit_of(each) for label, each in members.items()}
+        self._fit = fit = GroupedFit(spec_of(model), fits, failures)
         ByGroup.__init__(self, fit.labels, members, failures)
         self.model = model
         self.llf = fit.llf
@@ -123,11 +127,11 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
     @property
     def outlier_probability(self) -> Labelled:
         """`GrowthResults.outlier_probability`, in the data's order."""
-        return self._fit.by_row(effects.outliers)
+        return self._fit.by_row(effects.outlier_probability)
 
     def _limits(self, limits: Callable[[Fit], Array]) -> pd.DataFrame:
         return self._stack(
-            lambda own: pd.DataFrame(limits(own._fit), own._fit.data.names)
+            lambda own: pd.DataFrame(limits(fit_of(own)), fit_of(own).names)
         )
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
@@ -136,7 +140,7 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
 
     def conf_int_profile(self, alpha: float = 0.05) -> pd.DataFrame:
         """Profile-likelihood intervals at level ``1 - alpha``, by group and parameter."""
-        warn_of(unclustered(self._fit.members, "the profile"))
+        warn_of(ignored_clusters(self._fit.members, "the profile"))
         return self._limits(lambda fit: profiles.intervals(fit, alpha))
 
     def table(
@@ -212,7 +216,7 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         -------
         PredictionResults
         """
-        return PredictionResults(*shares(self._fit, exog, groups, weights))
+        return PredictionResults(*rows_by_group(self._fit, exog, groups, weights))
 
     def _repr_html_(self) -> str:
         return str(self.summary().as_html())
@@ -240,7 +244,10 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         request = BootstrapOptions(nrep, scheme, statistic, search, disp, n_jobs)
         found, failures = request.run_groups(self._fit, groups, rng)
         warn_by_group({label: each.notes() for label, each in found.items()})
-        kept = {label: self[label]._keep(each, store) for label, each in found.items()}
+        kept = {
+            label: bootstrap_results(self[label], each, store)
+            for label, each in found.items()
+        }
         return GroupedBootstrapResults(self._labels, kept, failures)
 
     @cached_property
@@ -249,7 +256,7 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
 
     def _tests(self) -> Equality:
         equality = self._equality
-        warn_of(unclustered(self._fit.members, "the test of equality"))
+        warn_of(ignored_clusters(self._fit.members, "the test of equality"))
         if self.failures:
             failed = listed(map(repr, self.failures))
             warn(
@@ -310,7 +317,7 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         -------
         Figure
         """
-        from sgmodels._graphics.fit import plot_groups
+        from sgmodels._graphics.layouts import plot_groups
 
         fig_options = FigureOptions(fig, figsize, dpi, xlabel, ylabel)
         return plot_groups(beside(self, others), fig_options, alpha if bands else None)

@@ -12,6 +12,7 @@ from sgmodels._messages import label_text
 from sgmodels._reports.bootstrap import of_grouped_replicates
 from sgmodels._results.bootstrap import BootstrapResults
 from sgmodels._results.by_group import ByGroup
+from sgmodels._results.internals import replicates_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -65,7 +66,7 @@ class GroupedBootstrapResults(ByGroup[BootstrapResults]):
     def summary(self, alpha: float = 0.05, method: str = "percentile") -> Summary:
         """Summarise all the groups in one table, with their notes."""
         by = label_text(tuple(self._labels.names))
-        groups = {label: each._replicates for label, each in self.items()}
+        groups = {label: replicates_of(each) for label, each in self.items()}
         return of_grouped_replicates(by, groups, self.failures, alpha, method)
 
     def _repr_html_(self) -> str:
@@ -83,7 +84,7 @@ class GroupedBootstrapResults(ByGroup[BootstrapResults]):
         from sgmodels._graphics.estimates import plot_estimates
 
         bars = f"{100 * (1 - alpha):g}% bootstrap intervals ({method})"
-        fits = [each._replicates.fit for each in self.values()]
+        fits = [replicates_of(each).fit for each in self.values()]
         return plot_estimates(
             self.summary_frame(alpha, method), fits, params, bars, FigureOptions(fig)
         )

@@ -16,10 +16,9 @@ from statsmodels.iolib.summary2 import Summary as Summary2
 from sgmodels._analysis import comparison, effects, influence, profiles
 from sgmodels._analysis import evaluation as curve
 from sgmodels._analysis.derived import Quantities
-from sgmodels._analysis.fit import Fit
+from sgmodels._analysis.fit import Fit, ignored_clusters
 from sgmodels._analysis.forms import other_form
-from sgmodels._analysis.notes.fit_warnings import notes_on, unclustered
-from sgmodels._analysis.notes.note import warn_of
+from sgmodels._analysis.note import warn_of
 from sgmodels._analysis.prediction import PredictionResults, prediction
 from sgmodels._analysis.replicates import Replicates
 from sgmodels._analysis.resampling import BootstrapOptions
@@ -27,7 +26,7 @@ from sgmodels._graphics.figure_options import FigureOptions
 from sgmodels._inference.bootstrap.schemes import Scheme
 from sgmodels._inference.likelihood_ratio import RatioTest
 from sgmodels._input.cov_type import CovarianceChoice
-from sgmodels._input.new_data import prediction_design
+from sgmodels._input.prediction_design import prediction_design
 from sgmodels._input.types import Column, Labelled, Names, NewData, Table
 from sgmodels._messages import listed
 from sgmodels._reports import summaries as summary
@@ -35,7 +34,12 @@ from sgmodels._reports.summary2 import as_frames
 from sgmodels._reports.table import EstimateTable
 from sgmodels._results.bootstrap import BootstrapResults
 from sgmodels._results.inherited import InheritedResults
-from sgmodels._results.ranking import Comparable, Rivals, beside, fit_of
+from sgmodels._results.internals import (
+    Comparable,
+    replicates_of,
+    unwrapped,
+)
+from sgmodels._results.ranking import Rivals, beside, comparable_fit
 from sgmodels._results.saving import Saved
 from sgmodels._results.tabulating import tabulated
 from sgmodels._typing import Seed
@@ -90,7 +94,7 @@ class GrowthResults(Saved, Comparable, InheritedResults):
     @cached_property
     def resid_pearson(self) -> Labelled:
         """Residuals on the errors' scale, divided by their standard deviation."""
-        return self._fit.standardised
+        return self._fit.pearson_residuals
 
     @property
     def random_effects(self) -> pd.DataFrame:
@@ -105,7 +109,7 @@ class GrowthResults(Saved, Comparable, InheritedResults):
     @property
     def outlier_probability(self) -> Labelled:
         """Each animal's probability of being an outlier, under ``errors="francis"``."""
-        return effects.outliers(self._fit)
+        return effects.outlier_probability(self._fit)
 
     @property
     def at_bound(self) -> list[str]:
@@ -120,7 +124,7 @@ class GrowthResults(Saved, Comparable, InheritedResults):
     def optima(self) -> pd.DataFrame:
         """The distinct local optima found within 20 AIC of the best, best first."""
         behind = self._fit.estimate.llf_gap
-        table = pd.DataFrame(self._fit.estimate.optima, columns=self._fit.data.names)
+        table = pd.DataFrame(self._fit.estimate.optima, columns=self._fit.names)
         return table.assign(
             llf=self.llf - behind, aic=self.aic + 2 * behind, delta_aic=2 * behind
         )
@@ -128,7 +132,7 @@ class GrowthResults(Saved, Comparable, InheritedResults):
     @property
     def notes(self) -> list[str]:
         """What a reader must know about this fit, as the summary gives it."""
-        return [note.text for note in notes_on(self._fit)]
+        return [note.text for note in self._fit.notes()]
 
     def summary(
         self,
@@ -173,9 +177,7 @@ class GrowthResults(Saved, Comparable, InheritedResults):
 
     def __repr__(self) -> str:
         fit = self._fit
-        values = (
-            f"{n}={v:.4g}" for n, v in zip(fit.data.names, fit.params, strict=True)
-        )
+        values = (f"{n}={v:.4g}" for n, v in zip(fit.names, fit.params, strict=True))
         return f"<{fit.name} results: {listed(values, 8)}; n={fit.nobs}, AIC={fit.aic:.1f}>"
 
     def _repr_html_(self) -> str:
@@ -339,8 +341,10 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         -------
         PredictionResults
         """
-        at = prediction_design(self._fit.data, exog, transform, weights)
-        return prediction(self._fit, at, bootstrap._replicates if bootstrap else None)
+        design = prediction_design(self._fit.data, exog, transform, weights)
+        return prediction(
+            self._fit, design, replicates_of(bootstrap) if bootstrap else None
+        )
 
     def growth_rate(self, age: NewData = None) -> Labelled:
         """The slope of the population's curve, in length per year.
@@ -434,7 +438,7 @@ class GrowthResults(Saved, Comparable, InheritedResults):
             given as infinite. One that reaches your own bound, or a natural one
             such as NGT = 0, stops there. Limits of ts may pass 0 or 1.
         """
-        warn_of(unclustered([self._fit], "the profile"))
+        warn_of(ignored_clusters([self._fit], "the profile"))
         return profiles.intervals(self._fit, alpha, params)
 
     def bootstrap(
@@ -489,16 +493,10 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         BootstrapResults
             It also unpacks as ``mean, std, draws``.
         """
-        request = BootstrapOptions(nrep, scheme, statistic, search, disp, n_jobs)
-        cluster = request.clusters(self._fit.data.sample, groups, self._fit)
-        [found] = request.run([self._fit], [cluster], rng)
-        warn_of(found.notes())
-        return self._keep(found, store)
-
-    def _keep(self, replicates: Replicates, store: bool) -> BootstrapResults:
-        if store:
-            self.bootstrap_results = replicates.columns
-        return BootstrapResults(self.model, replicates)
+        options = BootstrapOptions(nrep, scheme, statistic, search, disp, n_jobs)
+        replicates = options.run_one(self._fit, groups, rng)
+        warn_of(replicates.notes())
+        return bootstrap_results(self, replicates, store)
 
     def compare_lr_test(self, restricted: Comparable) -> RatioTest:
         """Test a restricted fit against this one, by the likelihood ratio.
@@ -516,7 +514,7 @@ class GrowthResults(Saved, Comparable, InheritedResults):
             NGT = 0 is, the p-value comes from a mixture of chi-squares. Under
             `random`, this fit's `use_t` allows for how few the levels are.
         """
-        return comparison.lr_test(self._fit, fit_of(restricted))
+        return comparison.lr_test(self._fit, comparable_fit(restricted))
 
     def get_influence(self) -> influence.GrowthInfluence:
         """Leverage, standardised residuals and Cook's distances.
@@ -580,10 +578,10 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         -------
         Figure
         """
-        from sgmodels._graphics.fit import plot_fit
+        from sgmodels._graphics.layouts import plot_fit
 
         fits = beside(self, others)
-        drawn = bootstrap._replicates if bootstrap else None
+        drawn = replicates_of(bootstrap) if bootstrap else None
         fig_options = FigureOptions(fig, figsize, dpi, xlabel, ylabel)
         return plot_fit(fits, ax, fig_options, alpha if bands else None, drawn)
 
@@ -607,9 +605,9 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         -------
         Figure
         """
-        from sgmodels._graphics.diagnostics import plot_diagnostics
+        from sgmodels._graphics.layouts import plot_residuals
 
-        return plot_diagnostics(self._fit, FigureOptions(fig, figsize, dpi))
+        return plot_residuals(self._fit, FigureOptions(fig, figsize, dpi))
 
     def plot_profile(
         self,
@@ -637,15 +635,24 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         """
         from sgmodels._graphics.uncertainty import plot_profile
 
-        warn_of(unclustered([self._fit], "the profile"))
+        warn_of(ignored_clusters([self._fit], "the profile"))
         return plot_profile(self._fit, params, alpha, ax, fig)
+
+
+def bootstrap_results(
+    results: GrowthResults, replicates: Replicates, store: bool
+) -> BootstrapResults:
+    """Return a fit's replicates as results, and `store` them on it as statsmodels does."""
+    if store:
+        unwrapped(results).bootstrap_results = replicates.columns
+    return BootstrapResults(results.model, replicates)
 
 
 class GrowthResultsWrapper(Saved, Comparable, LikelihoodResultsWrapper):
     """Attaches pandas labels to a `GrowthResults`, as statsmodels' wrappers do."""
 
     _wrap_attrs = wrapper.union_dicts(
-        LikelihoodResultsWrapper._wrap_attrs,
+        LikelihoodResultsWrapper._wrap_attrs,  # noqa: SLF001
         {
             "resid_pearson": "rows",
             "outlier_probability": "rows",

@@ -14,6 +14,7 @@ from sgmodels._analysis.fit import Criteria, Fit
 from sgmodels._inference import covariance
 from sgmodels._input.cov_type import DESCRIPTIONS
 from sgmodels._input.types import Labelled
+from sgmodels._refusal import UnavailableError
 from sgmodels._results.typed_base import LikelihoodResults
 from sgmodels._typing import Array
 
@@ -75,7 +76,7 @@ class InheritedResults(Criteria, LikelihoodResults):
     def scale(self) -> float:
         """``ssr / df_resid``, by which statsmodels' `anova_lm` divides."""
         if not self._fit.least_squares:
-            raise NotImplementedError(
+            raise UnavailableError(
                 "Only a least-squares fit has one residual variance, as an F test on "
                 "sums of squares needs. Use compare_lr_test."
             )

@@ -12,16 +12,16 @@ from statsmodels.base.model import GenericLikelihoodModel, LikelihoodResultsWrap
 
 from sgmodels._analysis.evaluation import generator
 from sgmodels._analysis.fit import Criteria
-from sgmodels._analysis.frequencies.mixture import MixtureFit
-from sgmodels._analysis.notes.mixture import notes
+from sgmodels._analysis.kinds.mixture import MixtureFit
 from sgmodels._analysis.replicates import moments
 from sgmodels._analysis.resampling import BootstrapOptions
 from sgmodels._graphics.figure_options import FigureOptions
 from sgmodels._input.columns import as_series, to_numbers
 from sgmodels._input.types import Labelled
 from sgmodels._messages import counted, warn
+from sgmodels._refusal import UnavailableError
 from sgmodels._reports.mixture import of_mixture
-from sgmodels._results.growth import GrowthResultsWrapper
+from sgmodels._results.growth import GrowthResults, GrowthResultsWrapper
 from sgmodels._results.saving import Saved
 from sgmodels._results.typed_base import LikelihoodResults
 from sgmodels._typing import Array, Seed
@@ -31,6 +31,25 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
     from statsmodels.iolib.summary import Summary
+
+
+# What to use in place of some members of GrowthResults.
+_INSTEAD = {
+    **dict.fromkeys(
+        ["covjac", "covjhj", "bsejac", "bsejhj"], "Use cov_params, or bootstrap."
+    ),
+    **dict.fromkeys(
+        ["conf_int_profile", "plot_profile"], "Use conf_int, or bootstrap."
+    ),
+    **dict.fromkeys(
+        ["table", "derived", "summary2"],
+        "Use summary, or components and components_bse.",
+    ),
+    **dict.fromkeys(["compare_lr_test", "info_criteria"], "Use aic, bic and bics."),
+    **dict.fromkeys(
+        ["lack_of_fit_test", "plot_diagnostics"], "Use deviance, and plot_fit."
+    ),
+}
 
 
 class MixtureResults(Saved, Criteria, LikelihoodResults):
@@ -63,7 +82,7 @@ class MixtureResults(Saved, Criteria, LikelihoodResults):
         self.df_resid = fit.df_resid
         self.deviance = fit.deviance
         self.mle_retvals = {"converged": fit.converged}
-        self.normalized_cov_params = fit.reported.of(np.eye(fit.df_model))
+        self.normalized_cov_params = fit.covariance.of(np.eye(fit.df_model))
 
     @property
     def llf(self) -> float:  # type: ignore[override]
@@ -78,7 +97,7 @@ class MixtureResults(Saved, Criteria, LikelihoodResults):
             each is not None for each in (*args, *kwargs.values())
         ):
             return super().cov_params(r_matrix, *args, **kwargs)
-        return self._fit.reported.of(np.atleast_2d(np.asarray(r_matrix, float)))
+        return self._fit.covariance.of(np.atleast_2d(np.asarray(r_matrix, float)))
 
     @property
     def components(self) -> pd.DataFrame:
@@ -99,7 +118,7 @@ class MixtureResults(Saved, Criteria, LikelihoodResults):
     @property
     def notes(self) -> list[str]:
         """What a reader must know about this fit, as the summary gives it."""
-        return [note.text for note in notes(self._fit)]
+        return [note.text for note in self._fit.notes()]
 
     def predict(self, exog: ArrayLike | None = None) -> pd.DataFrame:
         """Each length's probability of belonging to each component.
@@ -186,9 +205,30 @@ class MixtureResults(Saved, Criteria, LikelihoodResults):
     @property
     def covjac(self) -> NoReturn:
         """Not available: a row may stand for many animals."""
-        raise NotImplementedError("Use cov_params, or bootstrap.")
+        self.__getattr__("covjac")
 
     covjhj = covjac
+
+    def get_prediction(self, *args: Any, **kwargs: Any) -> NoReturn:
+        """Not available: a mixture has no curve."""
+        raise NotImplementedError("Use predict, for each length's probable component.")
+
+    def t_test_pairwise(self, *args: Any, **kwargs: Any) -> NoReturn:
+        """Not available: a mixture has no formula."""
+        raise NotImplementedError("Use t_test with coefficient names.")
+
+    def get_nlfun(self, fun: Any) -> NoReturn:
+        """Not available: see `bootstrap`."""
+        raise NotImplementedError("Apply the function to the draws from bootstrap.")
+
+    def __getattr__(self, name: str) -> NoReturn:
+        """Decline what only the results of a growth curve have."""
+        if name.startswith("_") or not hasattr(GrowthResults, name):
+            raise AttributeError(
+                f"{type(self).__name__!r} object has no attribute {name!r}"
+            )
+        instead = _INSTEAD.get(name, "It is for growth curves, such as SomersLFQ.")
+        raise UnavailableError(f"A mixture has no {name}. {instead}")
 
 
 class MixtureResultsWrapper(Saved, LikelihoodResultsWrapper):

@@ -7,26 +7,22 @@ import pandas as pd
 
 from sgmodels._analysis import comparison
 from sgmodels._analysis.fit import Fit, GroupedFit, curve_name
-from sgmodels._analysis.frequencies.mixture import MixtureFit
-
-
-class Comparable:
-    """The results of a fit, single or grouped."""
-
-    _fit: Fit | GroupedFit
-
+from sgmodels._results.internals import (
+    Comparable,
+    fit_of,
+)
 
 Rivals = Comparable | Mapping[Any, Comparable] | Iterable[Comparable]
 
 
-def fit_of(results: object) -> Fit | GroupedFit:
-    if isinstance(getattr(results, "_fit", None), MixtureFit):
-        raise TypeError("To compare mixtures, see their aic, bic and bics.")
+def comparable_fit(results: object) -> Fit | GroupedFit:
+    """Return the fit inside what a user gave as the results of a growth curve."""
     if not isinstance(results, Comparable):
         raise TypeError(
-            f"Expected the results of an sgmodels fit, got {type(results).__name__}."
+            f"Expected the results of an sgmodels growth curve, got "
+            f"{type(results).__name__}. To compare mixtures, see their aic, bic and bics."
         )
-    return results._fit
+    return fit_of(results)
 
 
 def by_name(
@@ -36,9 +32,9 @@ def by_name(
     if isinstance(results, Comparable):
         results = [results]
     if isinstance(results, Mapping):
-        return {name: fit_of(each) for name, each in results.items()}
+        return {name: comparable_fit(each) for name, each in results.items()}
     found: dict[Hashable, Fit | GroupedFit] = {}
-    for fit in map(fit_of, results):
+    for fit in map(comparable_fit, results):
         name = default(fit)
         copies = 1
         while name in found:
@@ -52,10 +48,10 @@ def beside(first: Comparable, others: Rivals) -> dict[Hashable, Any]:
     """Return fits of one kind by name. The first has its curve's, or one in `others`."""
     if isinstance(others, dict):
         rest = by_name(others)
-        own = {n: f for n, f in rest.items() if f is first._fit} or by_name(
+        own = {n: f for n, f in rest.items() if f is fit_of(first)} or by_name(
             first, curve_name
         )
-        rest = {n: f for n, f in rest.items() if f is not first._fit}
+        rest = {n: f for n, f in rest.items() if f is not fit_of(first)}
         fits = own | {f"{n} (2)" if n in own else n: f for n, f in rest.items()}
     else:
         listing: list[Any] = [others] if isinstance(others, Comparable) else [*others]

@@ -6,13 +6,16 @@ from functools import partial
 import numpy as np
 
 from sgmodels._analysis import comparison, profiles
-from sgmodels._analysis.fit import Fit
-from sgmodels._analysis.notes.fit_warnings import unclustered
-from sgmodels._analysis.notes.note import warn_of
+from sgmodels._analysis.fit import Fit, ignored_clusters
+from sgmodels._analysis.note import warn_of
 from sgmodels._analysis.replicates import Replicates
 from sgmodels._reports.table import EstimateTable, estimate_table
 from sgmodels._results.bootstrap import BootstrapResults
-from sgmodels._results.ranking import Comparable, Rivals, beside
+from sgmodels._results.internals import (
+    Comparable,
+    replicates_of,
+)
+from sgmodels._results.ranking import Rivals, beside
 from sgmodels._typing import Array
 
 
@@ -42,7 +45,7 @@ def tabulated(
         )
     if interval != "profile":
         raise ValueError(f'interval must be "profile" or "wald". Got {interval!r}.')
-    warn_of(unclustered(members, "the profile"))
+    warn_of(ignored_clusters(members, "the profile"))
     return estimate_table(
         fits, partial(profiles.recommended, alpha=alpha), interval, alpha
     )
@@ -50,7 +53,7 @@ def tabulated(
 
 def _replicates(given: object) -> list[Replicates]:
     if isinstance(given, BootstrapResults):
-        return [given._replicates]
+        return [replicates_of(given)]
     if not isinstance(given, Mapping | list | tuple):
         raise TypeError(
             f"Expected the results of a bootstrap, got {type(given).__name__}."

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from sgmodels._typing import Quantity, Values
+from sgmodels._typing import Array, Quantity, Values
 
 TWO_PI = 2 * np.pi
 
@@ -145,6 +145,26 @@ def slope(function: Callable[[Quantity], Quantity], x: Quantity) -> Quantity:
 
 def value_of(x: Quantity) -> Quantity:
     return x.value if isinstance(x, Jet) else x
+
+
+def partials_of(x: Quantity) -> _Partials:
+    """Return the first derivatives by name, of which a constant has none."""
+    return x.first if isinstance(x, Jet) else {}
+
+
+def differentiable(
+    function: Callable[[Array], Array],
+    first: Callable[[Array], Array],
+    second: Callable[[Array], Array],
+) -> Callable[[Quantity], Quantity]:
+    """Extend a function of arrays to Jets, given its first and second derivatives."""
+
+    def extended(x: Quantity) -> Quantity:
+        if not isinstance(x, Jet):
+            return function(x)
+        return x.through(function(x.value), first(x.value), lambda: second(x.value))
+
+    return extended
 
 
 def order_of(*values: Quantity) -> int:

@@ -13,7 +13,7 @@ POSITIVE = (0.0, np.inf)
 
 @dataclass(frozen=True)
 class Parameter:
-    """One parameter of a curve, or of the scatter around it.
+    """One parameter of a curve, or a nuisance parameter, with its roles.
 
     Attributes
     ----------
@@ -21,24 +21,28 @@ class Parameter:
         The default bounds.
     domain : (float, float)
         Where the parameter has a meaning. No user's bound may pass it.
-    guards : (bool, bool)
+    numerical_bounds : (bool, bool)
         Whether each default bound only keeps the fit finite, and so is no limit
         to report in an interval.
     angle, amplitude : bool
         Whether it is a time of year, so that 0 and 1 are the same; and whether it
         forms polar coordinates with the parameter that is.
-    moves_by : str or None
+    shifts_by : str or None
         The parameter by which this one moves when the angle moves by a year.
-    scatter : bool
-        Whether it describes the scatter, and not the curve.
+    nuisance : bool
+        Whether it describes anything but the growth curve.
+    error_scale : bool
+        Whether it is a scale of the errors, which has a floor in case the fit is exact.
     has_units : bool
         Whether its size follows the unit of length.
-    runaway : bool
+    diverges : bool
         Whether it goes to infinity as the rate goes to zero.
     optional : bool
         Whether zero, its lower bound, is an ordinary result: the term is not needed.
-    trials : tuple of float
-        Values that the global search tries for a seasonal parameter.
+    grid_values : tuple of float
+        Values that the grid search tries for a seasonal parameter.
+    start : float
+        The starting value of an error distribution's own parameter.
     at_lower, at_upper : str
         What an estimate on a default bound tells a biologist.
     """
@@ -51,10 +55,12 @@ class Parameter:
     amplitude: bool = False
     shifts_by: str | None = None
     nuisance: bool = False
+    error_scale: bool = False
     has_units: bool = False
     diverges: bool = False
     optional: bool = False
     grid_values: tuple[float, ...] = ()
+    start: float = 1.0
     at_lower: str = ""
     at_upper: str = ""
 

@@ -7,8 +7,7 @@ from typing import Any
 import pandas as pd
 
 from sgmodels._analysis.fit import Estimate
-from sgmodels._analysis.frequencies.fit import FrequencyFit, fit_for
-from sgmodels._analysis.frequencies.mixture import MixtureFit
+from sgmodels._analysis.kinds.mixture import MixtureFit
 from sgmodels._analysis.replicates import Replicates, StatisticDraws
 from sgmodels._input.cov_type import CovarianceChoice
 from sgmodels._input.designs import Designs
@@ -17,13 +16,14 @@ from sgmodels._input.mixture_data import MixtureData
 from sgmodels._input.options import Options
 from sgmodels._input.sample import Sample
 from sgmodels._models.base import GrowthModel
+from sgmodels._models.internals import added_attributes, built, data_of, results_of
 from sgmodels._models.mixture import LengthMixture
 from sgmodels._models.named import MODELS
 from sgmodels._results.bootstrap import BootstrapResults
-from sgmodels._results.frequencies import results_of
 from sgmodels._results.grouped import GroupedResults
 from sgmodels._results.grouped_bootstrap import GroupedBootstrapResults
 from sgmodels._results.growth import GrowthResults, GrowthResultsWrapper
+from sgmodels._results.internals import fit_of, replicates_of, spec_of, unwrapped
 from sgmodels._results.mixture import MixtureResults, MixtureResultsWrapper
 from sgmodels._results.saving import Storable
 from sgmodels.storage._scope import freeze, thaw
@@ -38,17 +38,17 @@ def write(value: Storable) -> tuple[str, State]:
     match value:
         case GrowthModel():
             return "model", _model(value)
-        case LengthMixture(_spec=spec):
+        case LengthMixture(_mixture_data=data):
             return "mixture model", {
-                **_ONE_SAMPLE.write(spec),
-                "sample": _SAMPLE.write(spec.sample),
+                **_ONE_SAMPLE.write(data),
+                "sample": _SAMPLE.write(data.sample),
             }
         case MixtureResults(model=model, _fit=fit):
             state = {"model": model, "vector": fit.vector, "converged": fit.converged}
             draws = getattr(value, "bootstrap_results", None)
             return "mixture", {**state, "bics": fit.bics, "bootstrap_results": draws}
         case GrowthResultsWrapper() | MixtureResultsWrapper():
-            return write(value._results)
+            return write(unwrapped(value))
         case GrowthResults():
             return "results", _results(value)
         case GroupedResults(model=model, failures=failures):
@@ -101,6 +101,7 @@ def upgraded(version: int, kind: str, state: State) -> State:
         state["real_age"] = False  # so that its estimates draw the curves that they did
     if version < 2 and kind == "results":
         state["covariance"] |= {"crossed": None, "corrected": True}
+        state["refits"] = None
     return state
 
 
@@ -165,8 +166,8 @@ _EXTRA = _Record(
 
 
 def _model(model: GrowthModel) -> State:
-    spec = model._spec
-    data = model._single
+    spec = spec_of(model)
+    data = data_of(model) if spec.sample.labels is None else None
     cls = type(model)
     formula = spec.formula and replace(spec.formula, scope=freeze(spec.formula.scope))
     return {
@@ -176,14 +177,17 @@ def _model(model: GrowthModel) -> State:
         "formula": formula and _FORMULA.write(formula),
         "designs": data and _DESIGNS.write(data.designs),
         "real_age": data and data.growth.curve.real_age,
-        "attributes": {} if MODELS.get(cls.__name__) is cls else model._attributes(),
+        "attributes": {}
+        if MODELS.get(cls.__name__) is cls
+        else added_attributes(model),
     }
 
 
 def _read_model(state: State) -> GrowthModel:
     cls = MODELS[state["class"]] if isinstance(state["class"], str) else state["class"]
     formula = state["formula"] and _FORMULA.read(state["formula"])
-    model = cls._of(
+    model = built(
+        cls,
         _SAMPLE.read(state["sample"]),
         _OPTIONS.read(state["options"]),
         formula and replace(formula, scope=thaw(formula.scope)),
@@ -195,13 +199,13 @@ def _read_model(state: State) -> GrowthModel:
 
 
 def _results(results: GrowthResults) -> State:
-    fit = results._fit
+    fit = fit_of(results)
     return {
         "model": results.model,
         "estimate": _ESTIMATE.write(fit.estimate),
         "covariance": _COVARIANCE.write(fit.choice),
         "reason": results.reason,
-        "refits": fit.refits if isinstance(fit, FrequencyFit) else None,
+        "refits": fit.refits,
         "bootstrap_results": getattr(results, "bootstrap_results", None),
     }
 
@@ -209,18 +213,18 @@ def _results(results: GrowthResults) -> State:
 def _read_results(state: State) -> GrowthResultsWrapper:
     model = state["model"]
     estimate = _ESTIMATE.read(state["estimate"])
-    fit = fit_for(model._model_data, estimate, _COVARIANCE.read(state["covariance"]))
+    results = results_of(model, estimate, _COVARIANCE.read(state["covariance"]))
+    fit = fit_of(results)
     fit.reason = state["reason"]
-    if isinstance(fit, FrequencyFit):  # so that a later solver cannot move its errors
+    if state["refits"] is not None:  # so that a later solver cannot move its errors
         fit.refits = state["refits"]
-    results = results_of(model, fit)
     if state["bootstrap_results"] is not None:
-        results._results.bootstrap_results = state["bootstrap_results"]
+        unwrapped(results).bootstrap_results = state["bootstrap_results"]
     return results
 
 
 def _read_mixture(state: State) -> MixtureResultsWrapper:
-    fit = MixtureFit(state["model"]._spec, state["vector"], state["converged"])
+    fit = MixtureFit(state["model"]._mixture_data, state["vector"], state["converged"])
     fit.bics = state["bics"]
     results = MixtureResults(state["model"], fit)
     if state["bootstrap_results"] is not None:
@@ -229,7 +233,7 @@ def _read_mixture(state: State) -> MixtureResultsWrapper:
 
 
 def _bootstrap(bootstrap: BootstrapResults) -> State:
-    replicates = bootstrap._replicates
+    replicates = replicates_of(bootstrap)
     return {
         "results": GrowthResults(bootstrap._model, replicates.fit),
         "draws": replicates.draws,
@@ -243,6 +247,6 @@ def _read_bootstrap(state: State) -> BootstrapResults:
     results = state["results"]
     extra = _EXTRA.read(state["extra"])
     drawn = Replicates(
-        results._fit, state["draws"], state["scheme"], state["cluster"], extra
+        fit_of(results), state["draws"], state["scheme"], state["cluster"], extra
     )
     return BootstrapResults(results.model, drawn)

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.notes import residuals, sampling
 from tests import oracles, simulation
 from tests.benchmarks.tools import repeated, show, side_by_side
@@ -12,8 +11,9 @@ SETS = 3000
 
 
 def data_notes(fit):
-    fresh = Fit(fit._fit.data, fit._fit.estimate, fit._fit.choice)
-    return [*sampling.notes(fresh), *residuals.notes(fresh)]
+    fresh = fit._fit.choosing(fit._fit.choice)
+    sampled = [*sampling.time_unit(fresh.data, 150), *sampling.part_of_year(fresh.data)]
+    return [*sampled, *residuals.at_age(fresh)]
 
 
 def false_alarm(seed):

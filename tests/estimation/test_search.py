@@ -219,7 +219,7 @@ def test_a_grid_scored_by_sums_has_the_misfits_of_its_curves(case, seed):
             name: np.broadcast_to(each, scores["nll"].shape)[place]
             for name, each in (p | scores).items()
         }
-        params = screen.complete({name: np.array([each]) for name, each in own.items()})
+        params = screen.start_at({name: np.array([each]) for name, each in own.items()})
         llf = model.loglike([np.ravel(params[name])[0] for name in problem.space.names])
         assert model._model_data.constants.sum() - llf == pytest.approx(
             own["nll"], abs=1e-3

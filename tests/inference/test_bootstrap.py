@@ -265,7 +265,9 @@ def test_replicates_on_a_few_nodes_are_those_on_every_age(curve, errors, monkeyp
         oracles.CURVES[curve](age, *simulation.TRUTH[curve]), 2 / weights**0.5
     )
     fit = AGED[curve](length, age, weights, errors=errors).fit()
-    assert replicates.gauss_nodes_for(fit._fit.data.problem, fit.params).x.size < 400
+    assert (
+        replicates.gauss_nodes_for(fit._fit.data.problem, fit.params).x.age.size < 400
+    )
     quick = fit.bootstrap(40, rng=0)
     monkeypatch.setattr(replicates, "gauss_nodes_for", lambda *_: None)
     assert (

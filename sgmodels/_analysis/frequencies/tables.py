@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from sgmodels._analysis.frequencies.fit import FrequencyFit
+from sgmodels._analysis.frequencies.cohort_fit import CohortFit
 from sgmodels._estimation.problem import LocalFits
 from sgmodels._estimation.solver import solve
 from sgmodels._input.dates import as_dates
-from sgmodels._likelihoods.frequencies.starts import at_rate
+from sgmodels._likelihoods.frequencies.search import at_rate
 from sgmodels._parallel import progress
 from sgmodels._typing import Array
 
@@ -19,14 +19,14 @@ _ASYMPTOTES = 0.5 * np.sinh(np.linspace(-2.5, 2.5, 13)) / np.sinh(2.5)
 _RIDGE = -0.45  # the usual slope of log Linf on log K
 
 
-def frequencies(fit: FrequencyFit) -> pd.DataFrame:
+def frequencies(fit: CohortFit) -> pd.DataFrame:
     data = fit.data
     dates = as_dates(data.table.dates)
-    length = data.likelihood.classes.midpoints
+    length = data.classes.midpoints
     columns = {
         "count": fit.counts,
         "expected": fit.expected,
-        "residual": fit.pearson_residuals,
+        "residual": fit.cell_residuals,
     }
     index = pd.MultiIndex.from_product(
         [dates, length.round(9)], names=["date", "length"]
@@ -36,15 +36,17 @@ def frequencies(fit: FrequencyFit) -> pd.DataFrame:
     ).reset_index()
 
 
-def _births(fit: FrequencyFit) -> Array:
+def _births(fit: CohortFit) -> Array:
     """Return when each year class had length zero."""
     return np.asarray(fit.population.years[0] + np.floor(fit.data.table.dates[0]))
 
 
-def cohorts(fit: FrequencyFit) -> pd.DataFrame:
+def cohorts(fit: CohortFit) -> pd.DataFrame:
     now = fit.population
     dates = fit.data.table.dates
-    caught = np.sum(now.normals.shares() * now.selected[:, None], axis=-1) * now.number
+    caught = (
+        np.sum(now.normals.shares() * now.selectivity[:, None], axis=-1) * now.number
+    )
     born = np.where(now.member[0].any(axis=-1), now.member[0] @ _births(fit), np.nan)
     date = np.broadcast_to(dates[:, None], born.shape)
     columns = {
@@ -52,7 +54,7 @@ def cohorts(fit: FrequencyFit) -> pd.DataFrame:
         "age": date - born,
         "mean": now.mean,
         "sd": now.sd,
-        "proportion": caught * now.mixed.scale,
+        "proportion": caught * now.mixtures.scale,
     }
     table = pd.DataFrame(
         {"date": as_dates(date.ravel()), **{n: c.ravel() for n, c in columns.items()}}
@@ -61,9 +63,9 @@ def cohorts(fit: FrequencyFit) -> pd.DataFrame:
     return table.reset_index(drop=True)
 
 
-def year_classes(fit: FrequencyFit) -> pd.DataFrame:
+def year_classes(fit: CohortFit) -> pd.DataFrame:
     columns = {
-        "estimate": fit.population.mixed.strength[0],
+        "estimate": fit.population.mixtures.strength[0],
         "std_err": np.sqrt(fit.strength_variance),
     }
     table = pd.DataFrame(columns, pd.Index(_births(fit).round(3), name="born"))
@@ -71,10 +73,10 @@ def year_classes(fit: FrequencyFit) -> pd.DataFrame:
 
 
 def simulated(
-    fit: FrequencyFit, nsim: int | None, rng: np.random.Generator
+    fit: CohortFit, nsim: int | None, rng: np.random.Generator
 ) -> pd.DataFrame:
     sizes = np.rint(fit.counts.sum(axis=1)).astype(int)
-    shares = fit.population.mixed.expected[0]
+    shares = fit.population.mixtures.expected[0]
     counts = rng.multinomial(
         sizes, shares / shares.sum(axis=1, keepdims=True), (nsim or 1, len(sizes))
     )
@@ -83,7 +85,7 @@ def simulated(
     return frequencies(fit)[["date", "length"]].join(drawn)
 
 
-def surface(fit: FrequencyFit) -> tuple[Array, Array, Array]:
+def surface(fit: CohortFit) -> tuple[Array, Array, Array]:
     """Return a mesh of Linf and the rate, and the rise in deviance over the dispersion.
 
     The other parameters are at their best. The mesh leans with the usual ridge.
@@ -92,7 +94,7 @@ def surface(fit: FrequencyFit) -> tuple[Array, Array, Array]:
     clock = fit.data.growth.curve.clock
     space = problem.space
     rate = clock.rate.name
-    tolerance = 0.05 * problem.likelihood.nll_unit
+    tolerance = 0.05 * problem.likelihood.search.nll_unit
     if space["Linf"].fixed or space[rate].fixed:
         raise ValueError(
             f"The surface needs both Linf and {rate} free. Use plot_profile."

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from sgmodels._analysis.fit import Fit
-from sgmodels._analysis.notes.note import Note
+from sgmodels._analysis.note import Note, NoteKind
 from sgmodels._estimation.parameter_space import Block
 from sgmodels._input.options import ONE_YEAR
 from sgmodels._messages import counted, listed
@@ -19,7 +19,7 @@ def notes(fit: Fit) -> Iterator[Note]:
     yield from of_any_fit(fit)
     yield from _rivals(fit)
     yield from _clusters(fit)
-    yield from _swamped(fit)
+    yield from _effect_too_large(fit)
 
 
 def of_any_fit(fit: Fit) -> Iterator[Note]:
@@ -30,7 +30,7 @@ def of_any_fit(fit: Fit) -> Iterator[Note]:
 def _convergence(fit: Fit) -> Iterator[Note]:
     if not fit.estimate.converged:
         yield Note(
-            "convergence",
+            NoteKind.NOT_CONVERGED,
             "The optimiser did not converge, so these may not be the best estimates.",
         )
 
@@ -44,17 +44,21 @@ def _bounds(fit: Fit) -> Iterator[Note]:
         side = bound.side
         meaning = (block.parameter.at_lower, block.parameter.at_upper)[side]
         place = "" if block.shared else _where(fit, block, bound.rows)
-        kind = f"{block.name} on bound {side}"
+        kind = (NoteKind.ON_LOWER_BOUND, NoteKind.ON_UPPER_BOUND)[side]
         if block.bounds == ONE_YEAR:
             yield Note(
-                "new year",
+                NoteKind.ON_LOWER_BOUND,
                 "ts has stopped at the turn of the year, across which a given t0 would "
                 "mean another curve. To tie the curve down in a way that does not "
                 'depend on the season, use form="L0" and hold the length at birth.',
             )
             continue
-        if block.name == "sigma" and not side and fit.exact:
-            yield Note(kind, f"For {place}: {meaning}" if place else meaning)
+        if block.parameter.error_scale and not side and fit.exact:
+            yield Note(
+                kind,
+                f"For {place}: {meaning}" if place else meaning,
+                subject=block.name,
+            )
             continue
         if not bound.default or not meaning:
             meaning = "The data favour a value beyond it, and the other estimates depend on it."
@@ -63,12 +67,15 @@ def _bounds(fit: Fit) -> Iterator[Note]:
             f"{block.name} is on its {('lower', 'upper')[side]} bound "
             f"({block.bounds[side]:g}){place and f' for {place}'}. {meaning}",
             doubtful=not (block.parameter.optional and bound.default and not side),
+            subject=block.name,
         )
     for j in np.flatnonzero(space.free & np.any(params == space.box, axis=0)):
         if not space.owner(int(j))[0].shared:  # those are noted above
+            lower = params[j] == space.box[0, j]
             yield Note(
-                f"{data.names[j]} on bound",
+                NoteKind.ON_LOWER_BOUND if lower else NoteKind.ON_UPPER_BOUND,
                 f"{data.names[j]} is on its bound ({params[j]:g}).",
+                subject=data.names[j],
             )
 
 
@@ -82,17 +89,17 @@ def _where(fit: Fit, block: Block, design: Array) -> str:
 
 def _identification(fit: Fit) -> Iterator[Note]:
     covariance = fit.covariance
-    names = np.array(fit.data.names)
+    names = np.array(fit.names)
     unknown = names[covariance.unidentified(np.eye(len(names)))]
     if len(unknown):
         yield Note(
-            "undetermined",
+            NoteKind.UNIDENTIFIED,
             f"The data do not determine {listed(unknown, 8)}: other values fit as "
             "well, so no standard error is given.",
         )
     if covariance.fell_back:
         yield Note(
-            "not peaked",
+            NoteKind.INDEFINITE_HESSIAN,
             "The likelihood is not smoothly peaked here, so the standard errors use "
             "the expected information. Prefer profile or bootstrap intervals.",
         )
@@ -101,14 +108,11 @@ def _identification(fit: Fit) -> Iterator[Note]:
 def _rivals(fit: Fit) -> Iterator[Note]:
     estimate = fit.estimate
     if len(estimate.llf_gap) > 1 and estimate.llf_gap[1] <= 1:
-        pairs = zip(
-            fit.data.names[: fit.data.problem.space.curve_size],
-            estimate.optima[1],
-            strict=False,
-        )
+        rival = estimate.optima[1, fit.data.problem.space.of_curve]
+        pairs = zip(fit.data.curve_names, rival, strict=True)
         values = listed((f"{name} = {value:.3g}" for name, value in pairs), 6)
         yield Note(
-            "rival",
+            NoteKind.RIVAL_OPTIMUM,
             f"A rival optimum is only {2 * estimate.llf_gap[1]:.2f} AIC behind "
             f"({values}). The data do not choose between them; see `optima`.",
         )
@@ -132,10 +136,10 @@ def _extrapolation(fit: Fit) -> Iterator[Note]:
     if ratio[worst] > _FAR and not block.fixed:
         value = np.broadcast_to(Linf, ratio.shape)[worst]
         yield Note(
-            "extrapolation",
-            f"Linf ({value:.4g}) is far beyond the largest length observed "
-            f"({largest[worst]:.4g}). It is an extrapolation, not a size that these "
-            "animals reach.",
+            NoteKind.EXTRAPOLATION,
+            "Linf ({}) is far beyond the largest length observed ({}). It is an "
+            "extrapolation, not a size that these animals reach.",
+            figures=(f"{value:.4g}", f"{largest[worst]:.4g}"),
         )
 
 
@@ -143,7 +147,7 @@ def _clusters(fit: Fit) -> Iterator[Note]:
     cluster = fit.choice.cluster
     if cluster is not None and cluster.max() + 1 < _FEW_CLUSTERS:
         yield Note(
-            "few clusters",
+            NoteKind.FEW_CLUSTERS,
             f"With only {counted(cluster.max() + 1, 'cluster')}, the standard errors "
             "are unreliable.",
             False,
@@ -151,20 +155,20 @@ def _clusters(fit: Fit) -> Iterator[Note]:
     levels = fit.data.levels
     if levels is not None and len(levels) < _FEW_CLUSTERS:
         yield Note(
-            "few levels",
+            NoteKind.FEW_CLUSTERS,
             f"With only {len(levels)} levels, the random effect's size is uncertain "
             "and tends to come out too small, and so do the standard errors.",
             False,
         )
 
 
-def _swamped(fit: Fit) -> Iterator[Note]:
-    if fit.data.levels is None or fit.data.likelihood.centre != "mean":
+def _effect_too_large(fit: Fit) -> Iterator[Note]:
+    if fit.data.levels is None or fit.data.likelihood.distribution.log_scale:
         return
     p = fit.data.problem.values(fit.params)
     if "sd_Linf" in p and np.any(p["sd_Linf"] > p["Linf"] / 2):
         yield Note(
-            "swamped",
+            NoteKind.EFFECT_TOO_LARGE,
             "sd_Linf is over half of Linf, so the levels' deviations stand in for the curve "
             "itself. Try other errors, or bounds on sd_Linf.",
         )

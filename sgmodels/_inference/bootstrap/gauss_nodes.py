@@ -25,7 +25,7 @@ class GaussNodes:
     """The nodes for some cells of one stratum, in order of age, in spans of a `width`."""
 
     def __init__(self, cells: SufficientStats, width: float) -> None:
-        age = cells.x[0]
+        age = cells.x.time
         root = np.sqrt(cells.weight)
         cuts = np.flatnonzero(np.diff(np.floor((age - age[0]) / width))) + 1
         nodes = []
@@ -39,7 +39,7 @@ class GaussNodes:
             blocks.append(basis * (basis / scale[:, None]).T.dot(scale))
         # Each cell's weight, shared among its span's nodes.
         self._shares = sparse.block_diag(blocks, "csr").T
-        self.x = np.concatenate(nodes)[None]
+        self.x = cells.x.at_time(np.concatenate(nodes))
         self.weight = self._shares @ np.ones(len(age))
 
     def __call__(self, cells: SufficientStats) -> SufficientStats:
@@ -59,6 +59,7 @@ class GaussNodes:
             self.weight,
             mean,
             left[:, None] * part,
+            poolable=True,
         )
 
 
@@ -67,20 +68,22 @@ def gauss_nodes_for(problem: Problem, params: Array) -> GaussNodes | None:
     """Return nodes that are far fewer than the cells, and as good, if there are any."""
     cells = problem.cells
     likelihood = problem.likelihood
-    if not (
-        likelihood.least_squares and problem.space.all_shared and len(cells.x) == 1
-    ):
+    least_squares = (
+        likelihood.independent_normal and likelihood.distribution.constant_variance
+    )
+    by_age_alone = len(cells.x.columns) == 1
+    if not (least_squares and problem.space.all_shared and by_age_alone):
         return None
     if likelihood.growth.curve.clock.kinked:
         return None
     p = problem.values(params)
-    centre, scale = likelihood.location_and_scale(cells, p)
+    centre, scale = likelihood.response.location_and_scale(cells, p)
     for count in _SPANS:
-        if 3 * _NODES * count * np.ptp(cells.x) > len(cells):
+        if 3 * _NODES * count * np.ptp(cells.x.time) > len(cells):
             break
         nodes = GaussNodes(cells, 1 / count)
         some = nodes(replace(cells, mean=centre[None], within=0 * centre[None]))
-        gap = some.mean[0] - likelihood.location_and_scale(some, p)[0]
+        gap = some.mean[0] - likelihood.response.location_and_scale(some, p)[0]
         if gap**2 @ some.weight + some.within.sum() < (_ERROR * scale[0]) ** 2:
             return nodes
     return None

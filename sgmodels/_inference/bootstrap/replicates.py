@@ -96,7 +96,7 @@ def _estimable(problem: Problem, count: int) -> Mask:
     if cells.count.ndim == 1:
         return np.ones(count, bool)
     present = cells.count > 0
-    enough = present.sum(axis=1) >= space.free[: space.curve_size].sum()
+    enough = present.sum(axis=1) >= space.df_curve
     for block in space.blocks:
         if not block.shared:
             design = block.design[cells.stratum]
@@ -127,7 +127,7 @@ def plan(
     step = 1
     gauss_nodes = gauss_nodes_for(problem, params) if resampler.keeps_design else None
     if gauss_nodes:
-        step = max(2**17 // (gauss_nodes.x.size * problem.space.size * size), 1)
+        step = max(2**17 // (len(gauss_nodes.weight) * problem.space.size * size), 1)
     return [
         Chunk(resampler, params, draws[i : i + step], search, gauss_nodes)
         for i in range(0, len(draws), step)

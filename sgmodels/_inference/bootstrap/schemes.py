@@ -8,13 +8,10 @@ from numpy.typing import ArrayLike
 
 from sgmodels._estimation.problem import Problem
 from sgmodels._inference.residuals import location_and_scale
-from sgmodels._likelihoods.base import Noise
+from sgmodels._likelihoods.indexing import chunks, distinct
 from sgmodels._likelihoods.levels import Levels
-from sgmodels._likelihoods.sufficient_statistics import (
-    SufficientStats,
-    chunks,
-    distinct,
-)
+from sgmodels._likelihoods.response import Noise
+from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._typing import Array, Indices
 
 Scheme = str | Callable[[np.random.Generator, Array, Array], ArrayLike]
@@ -60,7 +57,7 @@ class Resampler:
             else np.lexsort([rows.weight, rows.mean, cell])
         )
         self.rows = rows.select(order)
-        self.params = params
+        self.p = problem.space.values(params, self.rows.stratum)
         self.cell = cell[order]
         self.weight = self.rows.weight
         self.cluster = None if cluster is None else cluster[order]
@@ -108,8 +105,9 @@ class Resampler:
     def _from_noise(self, noise: Noise) -> _Sums:
         """Keep the design, and add new errors to the fit."""
         cells = self.problem.cells
-        p = self.problem.space.values(self.params, self.rows.stratum)
-        errors = self.problem.likelihood.errors(self.rows, p, self.standard, noise)
+        errors = self.problem.likelihood.response.draw_errors(
+            self.rows, self.p, self.standard, noise
+        )
         first = self._sum(errors if self.root is None else errors * self.root)
         second = self._sum(np.square(errors))
         return cells.count, cells.weight, first * self.scale, second * self.scale**2
@@ -131,7 +129,8 @@ class Resampler:
         return self._from_noise(noise)
 
     def _parametric(self, rng: np.random.Generator, sets: int) -> _Sums:
-        return self._from_noise(lambda pool: rng.standard_normal((sets, len(pool))))
+        rvs = self.problem.likelihood.distribution.rvs
+        return self._from_noise(lambda pool: rvs(rng, (sets, len(pool)), self.p))
 
     def _wild(self, rng: np.random.Generator, sets: int) -> _Sums:
         return self._from_noise(
@@ -142,7 +141,7 @@ class Resampler:
         if self.levels is None:
             return self._from_copies(_copies(rng, sets, self.size))
         return self._from_copies(
-            self.levels.spread(_copies(rng, sets, len(self.levels)))
+            self.levels.expand(_copies(rng, sets, len(self.levels)))
         )
 
     def _cluster(self, rng: np.random.Generator, sets: int) -> _Sums:
@@ -152,7 +151,7 @@ class Resampler:
 
     def _custom(self, rng: np.random.Generator) -> _Sums:
         assert callable(self.scheme)
-        errors = self.problem.likelihood
+        errors = self.problem.likelihood.distribution
         centre = self.centre[self.cell]
         fitted = errors.inverse_link(centre)
         resid = errors.inverse_link(centre + self.deviation) - fitted
@@ -173,7 +172,7 @@ class Resampler:
                 f"The scheme must return {len(cell)} finite lengths, one for each row, "
                 "and positive ones under lognormal errors."
             )
-        if not self.problem.likelihood.pools:
+        if not self.problem.likelihood.poolable:
             if len(np.unique(cell)) < distinct([cell, response]).max() + 1:
                 raise ValueError(
                     "Under these errors, a row drawn twice must keep one length."

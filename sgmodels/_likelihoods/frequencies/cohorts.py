@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from sgmodels._likelihoods.errors.normal import Normal
 from sgmodels._likelihoods.growth import LengthAtAge
+from sgmodels._likelihoods.predictors import Ages
+from sgmodels._likelihoods.response import Response
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._typing import Array, Quantity, Values
 from sgmodels.curves._autodiff import clip, exp, linear, log, saturation, sqrt, value_of
@@ -41,14 +42,11 @@ class Cohorts(LengthAtAge):
         )
         return self.curve.shape.asymptote, clock.rate, T_ANCHOR, *season
 
-    def path(self, x: Array, p: Values) -> tuple[Quantity, Quantity, Quantity]:
-        return x[0] + p["t_anchor"], self.curve.clock.reading(p["t_anchor"], p), 0.0
-
-    def captures(self, x: Array) -> Array:
-        return x[:1]
+    def path(self, x: Ages, p: Values) -> tuple[Quantity, Quantity, Quantity]:
+        return x.age + p["t_anchor"], self.curve.clock.reading(p["t_anchor"], p), 0.0
 
 
-def spread(q: Quantity, p: Values) -> Quantity:
+def length_variance(q: Quantity, p: Values) -> Quantity:
     """Return the variance in length of a cohort, where its mean is ``Linf (1 - exp(-q))``.
 
     The three parts come from differences in Linf, in the date of birth, and in K.
@@ -63,7 +61,7 @@ def spread(q: Quantity, p: Values) -> Quantity:
     return sum(part * part for part in parts)
 
 
-class AtAge(Normal):
+class CohortResponse(Response[Ages]):
     """The lengths in one cohort, for predictions by age."""
 
     def location_and_scale(
@@ -71,8 +69,10 @@ class AtAge(Normal):
     ) -> tuple[Quantity, Array]:
         clock = self.growth.curve.clock
         t, start, _ = self.growth.path(cells.x, p)
-        variance = spread(p[clock.rate.name] * (clock.reading(t, p) - start), p)
-        return self.growth.mean(cells.x, p), np.sqrt(value_of(variance))
+        variance = length_variance(
+            p[clock.rate.name] * (clock.reading(t, p) - start), p
+        )
+        return self.curve(cells.x, p), np.sqrt(value_of(variance))
 
 
 def age_classes(curve: Curve, p: Values, given: int | None) -> Quantity:
@@ -86,7 +86,7 @@ def age_classes(curve: Curve, p: Values, given: int | None) -> Quantity:
     )
 
 
-class Alive(NamedTuple):
+class CohortsAlive(NamedTuple):
     """Cohorts, (fits, dates, cohorts), with the plus group last.
 
     `number` is relative, and leaves out the year class's own strength. `year` is that
@@ -99,9 +99,9 @@ class Alive(NamedTuple):
     year: Array
 
 
-def alive(
+def cohorts_alive(
     curve: Curve, dates: Array, p: Values, anchor: Quantity, last: Quantity, blur: float
-) -> Alive:
+) -> CohortsAlive:
     """Return the cohorts that had length zero at `anchor`. Parameters are (fits, 1, 1).
 
     The cohort about to arrive fades in over a year, and the `last` fades into the plus
@@ -125,8 +125,11 @@ def alive(
     q = rate * (clock.reading(dates, p) - clock.reading(anchor, p)) - annual * year
     q = q * (1 - plus) + (annual * (last - 0.5) + log(annual / Z + 1)) * plus
     mean = p["Linf"] * saturation(q)
-    return Alive(
-        mean, sqrt(spread(q, p) + blur**2), number, np.where(plus, np.nan, year)
+    return CohortsAlive(
+        mean,
+        sqrt(length_variance(q, p) + blur**2),
+        number,
+        np.where(plus, np.nan, year),
     )
 
 

@@ -4,22 +4,19 @@ The cells are the classes, and their weight is the count. Each component has a w
 its own, which keeps the bounds a box; the proportions are the weights over their total.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from sgmodels._likelihoods.base import (
-    Grid,
     Likelihood,
     ScoreAndInformation,
     hessian_by_differences,
 )
-from sgmodels._likelihoods.coefficients import Coefficients
+from sgmodels._likelihoods.coefficients import Coefficients, by_coordinate
 from sgmodels._likelihoods.frequencies.classes import Normals
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats
-from sgmodels._likelihoods.transforms import Transform
-from sgmodels._typing import Array, Interval, Quantity, Values
-from sgmodels.curves._autodiff import Jet
+from sgmodels._typing import Array, Quantity
 from sgmodels.curves._parameter import Parameter
 
 SPREADS = "cv", "equal", "free"
@@ -30,9 +27,6 @@ _FLOOR = (
 
 class Mixture(Likelihood):
     """Its vector is the means, the weights, and then the spread. The end classes are open."""
-
-    name = "multinomial"
-    approximate_information = False
 
     def __init__(self, edges: Array, count: int, spread: str) -> None:
         """Take the edges between the classes, and the number of components."""
@@ -51,7 +45,7 @@ class Mixture(Likelihood):
                 for i in numbers
             ],
         }
-        self.nuisance = (
+        self._parameters = (
             *(Parameter(f"mean{i}", places, has_units=True) for i in numbers),
             *(Parameter(f"weight{i}", (0.0, np.inf)) for i in numbers),
             *spreads[spread],
@@ -59,7 +53,7 @@ class Mixture(Likelihood):
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
-        return self.nuisance
+        return self._parameters
 
     def parts(self, vectors: Array) -> tuple[Array, Array, Array]:
         """Return the components' means, standard deviations and proportions."""
@@ -107,34 +101,16 @@ class Mixture(Likelihood):
         value = -np.sum(cells.weight * np.log(shares), axis=1)
         gradient = -(slopes @ (cells.weight / shares)[..., None])[..., 0]
         weight = cells.weight.sum(axis=-1, keepdims=True) / shares
-        return ScoreAndInformation(
-            value,
-            gradient,
-            (slopes * weight[:, None]) @ slopes.swapaxes(1, 2),
-            shares[:, :0],
-        )
+        information = (slopes * weight[:, None]) @ slopes.swapaxes(1, 2)
+        return ScoreAndInformation.of(value, gradient, information)
 
     def nll(self, cells: SufficientStats, theta: Coefficients, order: int) -> Quantity:
         [shares], [slopes] = self.linearised(theta.vectors[None])
-        first = {str(j): -row * cells.weight / shares for j, row in enumerate(slopes)}
         value = -cells.weight * np.log(shares)
-        return Jet(value, first) if order else value
+        return by_coordinate(value, -slopes * cells.weight / shares) if order else value
 
     def hessian(self, cells: SufficientStats, theta: Coefficients) -> Array:
         return hessian_by_differences(self, cells, theta)
-
-    def location_and_scale(
-        self, cells: SufficientStats, p: Values
-    ) -> tuple[Quantity, Array]:
-        raise NotImplementedError("One sample has no curve.")
-
-    def grids(
-        self, cells: SufficientStats, bounds: Mapping[str, Interval]
-    ) -> Sequence[Grid]:
-        return []
-
-    def transforms(self, cells: SufficientStats) -> list[Transform]:
-        return []
 
     def starts(
         self, cells: SufficientStats, fewer: Sequence[tuple[Array, Array, Array]]

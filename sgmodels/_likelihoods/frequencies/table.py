@@ -24,9 +24,12 @@ class Table:
         cls, cells: SufficientStats, classes: Classes, also: Array | None = None
     ) -> Table:
         """Return the table of some cells, which may `also` have dates with no animals."""
-        dates = np.unique(cells.x[0] if also is None else np.r_[cells.x[0], also])
+        dates = np.unique(cells.x.date if also is None else np.r_[cells.x.date, also])
         weight = np.atleast_2d(cells.weight)
-        place = np.searchsorted(dates, cells.x[0]), cells.x[1].astype(np.intp)
+        place = (
+            np.searchsorted(dates, cells.x.date),
+            cells.x.length_class.astype(np.intp),
+        )
         counts = np.zeros((len(weight), len(dates), classes.size))
         counts[:, place[0], place[1]] = weight
         return cls(dates, counts, place)

@@ -1,15 +1,12 @@
 """The data with the fitted curves."""
 
-import re
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from sgmodels._analysis.fit import Fit, GroupedFit, curve_name
-from sgmodels._analysis.frequencies.fit import FrequencyFit
+from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.replicates import Replicates
-from sgmodels._graphics import frequencies
 from sgmodels._graphics.figure_options import FigureOptions
 from sgmodels._graphics.style import (
     GREY,
@@ -22,7 +19,7 @@ from sgmodels._graphics.style import (
 )
 from sgmodels._graphics.trajectories import Trajectory, axis_for, predicted
 from sgmodels._input.dates import day_and_month
-from sgmodels._likelihoods.sufficient_statistics import distinct, first_of_each
+from sgmodels._likelihoods.indexing import distinct, first_of_each
 from sgmodels._typing import Array, Mask
 
 _MOST_LINES = 6  # strata that share a panel
@@ -89,6 +86,7 @@ def _shade_stops(ax: Axes, fit: Fit, stratum: int, across: Array) -> bool:
                 linewidth=0,
                 zorder=0,
                 label=label,
+                gid="no growth" if label else None,
             )
             label = ""
     return not label
@@ -159,6 +157,7 @@ class _Panel:
         alone: bool,
     ) -> None:
         bootstrap = self.bootstrap if fit is self.banded else None
+        undated_label = literal(label)
         if alone and fit.data.options.dated and (angle := fit.data.problem.space.angle):
             time = fit.data.problem.space.values(fit.params, np.array([stratum]))[
                 angle.name
@@ -167,12 +166,13 @@ class _Panel:
         for trajectory in trajectories:
             first = trajectory is trajectories[0]
             curve = predicted(
-                fit, stratum, self.axis.seen_by(fit, trajectory), bootstrap
+                fit, stratum, self.axis.predictors_for(fit, trajectory), bootstrap
             )
             self.ax.plot(
                 trajectory.across,
                 curve.predicted_mean,
                 label=literal(label) if first else "",
+                gid=undated_label if first else None,
                 linewidth=1.8,
                 zorder=3,
                 **style,
@@ -210,8 +210,6 @@ def plot_fit(
     bootstrap: Replicates | None,
 ) -> Figure:
     """Draw ordinary fits on one panel or, if they have many strata, on one each."""
-    if any(isinstance(fit, FrequencyFit) for fit in fits.values()):
-        return frequencies.plot_fit(fits, ax, fig_options)
     axis = axis_for(list(fits.values()))
     strata = _strata(axis.fit)
     if ax is None and len(strata) > _MOST_LINES:
@@ -220,7 +218,9 @@ def plot_fit(
         )
         for each, stratum in zip(axes, strata, strict=True):
             _Panel(each, fits, alpha, bootstrap).draw(_rows(axis.fit, stratum))
-        return _finished(fig, axes, strata.values(), fig_options.labels(*axis.labels()))
+        return label_panels(
+            fig, axes, strata.values(), fig_options.labels(*axis.labels())
+        )
     figure, ax = one_panel(ax, fig_options, (6.4, 4.4))
     _Panel(ax, fits, alpha, bootstrap).draw()
     across, up = fig_options.labels(*axis.labels())
@@ -230,36 +230,16 @@ def plot_fit(
     return figure
 
 
-def plot_groups(
-    fits: Mapping[Hashable, GroupedFit], fig_options: FigureOptions, alpha: float | None
-) -> Figure:
-    """Draw a panel for each group."""
-    grouped = next(iter(fits.values()))
-    curves = list(dict.fromkeys(map(curve_name, grouped.members)))
-    counted = isinstance(grouped.members[0], FrequencyFit)
-    size = (6.0, 3.6) if counted else (3.0, 2.5)
-    fig, axes = panels(
-        fig_options, len(grouped.labels), size, sharex=not counted, sharey=True
-    )
-    for ax, label in zip(axes, grouped.labels, strict=True):
-        own = {name: each.fits.get(label) for name, each in fits.items()}
-        if len(fits) == 1 and (fit := grouped.fits.get(label)):
-            # The curve may be the group's own choice, and keeps its colour.
-            own = {name: fit if name == curve_name(fit) else None for name in curves}
-        if any(own.values()) and counted:
-            frequencies.draw(ax, own)
-        elif any(own.values()):
-            _Panel(ax, own, alpha).draw()
-        else:
-            ax.text(
-                0.5, 0.5, "not fitted", transform=ax.transAxes, ha="center", color=GREY
-            )
-    firsts = [each.members[0] for each in fits.values()]
-    labels = frequencies.labels(firsts[0]) if counted else axis_for(firsts).labels()
-    return _finished(fig, axes, grouped.labels, fig_options.labels(*labels))
+def draw(ax: Axes, fits: Fits, alpha: float | None) -> None:
+    """Draw one group's data and curves."""
+    _Panel(ax, fits, alpha).draw()
 
 
-def _finished(
+def labels(fits: Sequence[Fit]) -> tuple[str, str]:
+    return axis_for(fits).labels()
+
+
+def label_panels(
     fig: Figure, axes: list[Axes], titles: Iterable[Hashable], labels: tuple[str, str]
 ) -> Figure:
     """Give panels their titles, and one legend and pair of labels among them."""
@@ -268,10 +248,8 @@ def _finished(
         ax.set_title(literal(title), fontsize="medium")
         ax.tick_params(labelbottom=True)
         for handle, text in zip(*ax.get_legend_handles_labels(), strict=True):
-            # Days of the year differ by panel, and a band's colour with the best curve.
-            handles.setdefault(
-                re.sub(r", (t[sa] on |\d+ \w+ to )\d+ \w+$", "", text), handle
-            )
+            # Days of the year differ by panel, so a line's gid has its label without them.
+            handles.setdefault(handle.get_gid() or text, handle)
     fig.supxlabel(labels[0])
     fig.supylabel(labels[1])
     place: Any = (

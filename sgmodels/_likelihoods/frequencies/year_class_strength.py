@@ -15,7 +15,7 @@ OUTLIERS = 0.001  # the part of each sample that is spread evenly over the class
 _STEPS = 40
 
 
-class Mixed(NamedTuple):
+class SampleMixtures(NamedTuple):
     """Samples as mixtures. Arrays are (fits, dates, ...), but for the first two.
 
     Attributes
@@ -38,9 +38,9 @@ class Mixed(NamedTuple):
     slopes: Array
 
 
-def mixed(
+def at_best_strengths(
     caught: Array, member: Array, counts: Array, tolerance: float = 1e-11
-) -> Mixed:
+) -> SampleMixtures:
     """Return the mixtures at the best strengths, by Newton's method from zero.
 
     `caught` is (fits, dates, cohorts, classes), and `member` marks each cohort's year
@@ -54,7 +54,7 @@ def mixed(
     length = np.ones(len(caught))
     for _ in range(_STEPS):
         own = slice(None) if len(fits) == len(caught) else fits
-        here = Mixed(*(each[own] for each in best))
+        here = SampleMixtures(*(each[own] for each in best))
         step, gain = _newton(here, totals[own], member[own], counts[own])
         going = gain * length[fits] > tolerance
         if not going.any():
@@ -80,7 +80,7 @@ def mixed(
 
 def _at(
     strength: Array, caught: Array, totals: Array, member: Array, counts: Array
-) -> Mixed:
+) -> SampleMixtures:
     scale = np.exp(member @ strength[:, None, :, None])[..., 0]
     scale /= np.sum(scale * totals, axis=-1, keepdims=True)
     slopes = caught * scale[..., None]
@@ -89,11 +89,11 @@ def _at(
     expected = (1 - OUTLIERS) * shares + OUTLIERS / caught.shape[-1]
     nll = PRECISION / 2 * np.sum(strength**2, axis=1)
     nll -= np.einsum("bdj,bdj->b", counts, np.log(expected))
-    return Mixed(strength, nll, scale, shares, expected, slopes)
+    return SampleMixtures(strength, nll, scale, shares, expected, slopes)
 
 
 def _newton(
-    at: Mixed, totals: Array, member: Array, counts: Array
+    at: SampleMixtures, totals: Array, member: Array, counts: Array
 ) -> tuple[Array, Array]:
     """Return a step in the strengths, and the gain that it promises."""
     pull = counts * (1 - OUTLIERS) / at.expected

@@ -1,30 +1,31 @@
-"""One sample split into components: the search and the estimates."""
+"""One sample split into normal components."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
-from typing import cast
 
 import numpy as np
 import pandas as pd
 from scipy import special, stats
 
-from sgmodels._analysis.fit import Criteria
+from sgmodels._analysis.fit import BaseFit
+from sgmodels._analysis.note import Note, NoteKind, remark
 from sgmodels._estimation.solver import solve
 from sgmodels._inference import covariance
 from sgmodels._inference.covariance import Covariance
 from sgmodels._inference.derivatives import nll
+from sgmodels._input.frequency_data import NOMINAL
 from sgmodels._input.mixture_data import MixtureData
-from sgmodels._likelihoods.frequencies.classes import deviance
+from sgmodels._likelihoods.frequencies.classes import deviance, pearson
 from sgmodels._likelihoods.frequencies.mixture import Mixture
+from sgmodels._messages import counted, listed
 from sgmodels._typing import Array
 
-_MOST_TRIED = 12
-_KEPT = 3  # optima from which the next component is added
 
+class MixtureFit(BaseFit):
+    """Its `vector` is the likelihood's, and `params` lacks the last proportion."""
 
-class MixtureFit(Criteria):
-    """Some components of a sample. `vector` is that of the likelihood."""
-
+    name = "LengthMixture"
     k_extra = 0
 
     def __init__(
@@ -34,20 +35,19 @@ class MixtureFit(Criteria):
         self.converged = converged
         self.count = components_in(len(vector) - 1, data.spread)
         self.problem = data.problem(self.count)
-        self.likelihood = cast(Mixture, self.problem.likelihood)
+        self.likelihood = self.problem.likelihood
         self.vector = vector
         self.df_model = len(vector) - 1
+        self.names = names_of(self.likelihood)
+        self.params = np.delete(vector, 2 * self.count - 1)
         self.nobs = round(data.cells.weight.sum())
+        # The classes from the first that has animals to the last, less what is fitted.
+        self.df_resid = int(np.ptp(np.flatnonzero(data.cells.weight))) - self.df_model
         self.llf = -float(nll(self.problem, vector).sum())
         self.bics: dict[int, float] = {}  # of each number of components that was tried
 
-    @property
-    def params(self) -> Array:
-        """The vector without the last proportion, which the others imply."""
-        return np.delete(self.vector, 2 * self.count - 1)
-
     @cached_property
-    def covariance(self) -> Covariance:
+    def _of_vector(self) -> Covariance:
         return covariance.observed(self.problem, self.vector)
 
     @cached_property
@@ -61,11 +61,10 @@ class MixtureFit(Criteria):
             sd = sd * mean[:, None] + rows[:k] * self.vector[-1]
         return rows[:k], sd, (np.eye(k) - proportion[:, None]) @ rows[k : 2 * k]
 
-    @property
-    def reported(self) -> Covariance:
-        """The covariance of `params`."""
+    @cached_property
+    def covariance(self) -> Covariance:
         mean, _, proportion = self.slopes
-        own = self.covariance
+        own = self._of_vector
         rows = np.vstack(
             [mean, proportion[:-1], np.eye(len(self.vector))[2 * self.count :]]
         )
@@ -75,7 +74,7 @@ class MixtureFit(Criteria):
 
     def table(self, errors: bool = False) -> pd.DataFrame:
         columns = (
-            map(self.covariance.standard_errors, self.slopes)
+            map(self._of_vector.standard_errors, self.slopes)
             if errors
             else self.likelihood.parts(self.vector)
         )
@@ -95,10 +94,8 @@ class MixtureFit(Criteria):
             self.data.cells.weight, self.expected.sum(axis=0) + 1e-12 * self.nobs
         )
 
-    @property
-    def df_resid(self) -> int:
-        """The classes from the first that has animals to the last, less what is fitted."""
-        return int(np.ptp(np.flatnonzero(self.data.cells.weight))) - self.df_model
+    def notes(self) -> list[Note]:
+        return list(_notes(self))
 
     def probabilities(self, length: Array) -> Array:
         """Return each component's probability: in a length's class, if counts were given."""
@@ -156,38 +153,61 @@ def as_vector(params: Array, count: int) -> Array:
     return np.insert(params, 2 * count - 1, 1 - params[count : 2 * count - 1].sum())
 
 
-def fitted(data: MixtureData, count: int, starts: Array) -> list[MixtureFit]:
-    """Return the best few distinct fits from some starts."""
-    problem = data.problem(count)
-    likelihood = cast(Mixture, problem.likelihood)
-    ends = solve(problem, starts, 1e-4, 80).ranked()
-    ends = ends[np.diff(ends.nll, prepend=-np.inf) > 0.02][:_KEPT]
-    ends = solve(problem, ends.params).ranked()
-    return [
-        MixtureFit(
-            data,
-            likelihood.vector(*likelihood.parts(each)).clip(*problem.space.box),
-            bool(converged),
+def _notes(fit: MixtureFit) -> Iterator[Note]:
+    mean, sd, proportion = fit.likelihood.parts(fit.vector)
+    data = fit.data
+    if not fit.converged:
+        yield Note(NoteKind.NOT_CONVERGED, "The optimiser did not converge.")
+    if data.scale != 1:
+        yield Note(
+            NoteKind.RAISED_COUNTS,
+            "The counts look like percentages or a raised catch, so the sample counts as "
+            f"{NOMINAL} animals. If you know its size, give the numbers measured.",
         )
-        for each, converged in zip(ends.params, ends.converged, strict=True)
-    ]
-
-
-def searched(data: MixtureData) -> MixtureFit:
-    """Add one component at a time, to the number given or until BIC stops falling."""
-    best: dict[int, MixtureFit] = {}
-    fewer: list[MixtureFit] = []
-    for count in range(
-        1, (data.components or min(data.most_components, _MOST_TRIED)) + 1
-    ):
-        likelihood = cast(Mixture, data.problem(count).likelihood)
-        parts = [each.likelihood.parts(each.vector) for each in fewer]
-        fewer = fitted(data, count, likelihood.starts(data.cells, parts))
-        best[count] = fewer[0]
-        chosen = min(best.values(), key=lambda fit: fit.bic)
-        if not data.components and count >= chosen.count + 3:
-            break
-    if data.components:
-        return fewer[0]
-    chosen.bics = {count: fit.bic for count, fit in best.items()}
-    return chosen
+    if len(few := np.flatnonzero(proportion * fit.nobs < 5) + 1):
+        yield Note(
+            NoteKind.SMALL_COMPONENT,
+            f"Component {listed(few)}: under five animals. Try fewer components.",
+        )
+    if held := [
+        b.block.name
+        for b in fit.problem.space.binding(fit.vector)
+        if "weight" not in b.block.name
+    ]:
+        yield Note(
+            NoteKind.ON_LOWER_BOUND,
+            f"{listed(held)} is on a bound, so a component is a spike or lies outside "
+            'the data. Try fewer components, or spread="cv".',
+        )
+    if len(close := np.flatnonzero(np.diff(mean) < sd[1:] + sd[:-1]) + 1):
+        yield Note(
+            NoteKind.REMARK,
+            f"Component {listed(close)}: within two standard deviations of the next, "
+            "so they make no separate modes, and may not be age groups.",
+            False,
+        )
+    statistic, terms = pearson(data.cells.weight[None], fit.expected.sum(axis=0)[None])
+    df = terms - 1 - fit.df_model
+    if df > 0 and statistic > 2 * df and special.chdtrc(df, statistic) < 0.001:
+        yield Note(
+            NoteKind.OVERDISPERSION,
+            f"The components fit poorly: the counts vary {statistic / df:.1f} times as "
+            "much as chance allows, so the errors are too small. Try another spread, "
+            "or more components.",
+        )
+    if fit.bics:
+        near = [
+            k for k, bic in fit.bics.items() if k != fit.count and bic < fit.bic + 2
+        ]
+        rival = (
+            f" With {listed(near)} it is within 2, so the number is in doubt."
+            if near
+            else ""
+        )
+        yield Note(
+            NoteKind.UNCERTAIN_COMPONENTS,
+            f"BIC chose {counted(fit.count, 'component')}.{rival}",
+            bool(near),
+        )
+    if dropped := data.sample.dropped(zeros=False):
+        yield remark(dropped)

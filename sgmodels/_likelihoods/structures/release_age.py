@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgmodels._likelihoods.sufficient_statistics import chunks
+from sgmodels._likelihoods.indexing import chunks
 from sgmodels._typing import Array, Indices, Quantity, Values
 from sgmodels.curves._autodiff import TWO_PI, slope, value_of, variable
 from sgmodels.curves._curve import Curve
@@ -171,7 +171,7 @@ class Nodes:
             **{name: self.mean(by_y * part) for name, part in self._x.first.items()},
         }
 
-    def own_Linf(self) -> tuple[Array, Array]:
+    def conditional_Linf(self) -> tuple[Array, Array]:
         """Return the mean and variance of the animal's Linf, at each node."""
         p = self.p
         mean = p["Linf"] + p["variance"] * self.y * self._pull

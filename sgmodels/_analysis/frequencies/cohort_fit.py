@@ -1,37 +1,33 @@
-"""A fit to length frequencies, whose uncertainty comes from its dates."""
+"""The cohorts of a fit to length frequencies, and their jackknife over dates."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from sgmodels._analysis.fit import Estimate, Fit
+from sgmodels._analysis.fit import Fit
 from sgmodels._inference import covariance, jackknife
 from sgmodels._inference.covariance import Covariance
 from sgmodels._inference.residuals import location_and_scale
-from sgmodels._input.cov_type import CovarianceChoice
 from sgmodels._input.frequency_data import FrequencyData
-from sgmodels._input.model_data import ModelData
-from sgmodels._likelihoods.frequencies.catch import Population
 from sgmodels._likelihoods.frequencies.classes import pearson
-from sgmodels._likelihoods.frequencies.year_classes import PRECISION, by_year
+from sgmodels._likelihoods.frequencies.population import Population
+from sgmodels._likelihoods.frequencies.year_class_strength import PRECISION, by_year
 from sgmodels._typing import Array, Indices
 
 _MOST_REFITS = 60  # more dates are left out in runs of neighbours
 _RIVALS = 2  # from which each refit starts too, if they are close
 
 
-class FrequencyFit(Fit):
+class CohortFit(Fit):
     """Its fitted value for a row is the mean length of the catch on the row's date."""
 
     data: FrequencyData
 
-    @staticmethod
-    def _check(data: ModelData, choice: CovarianceChoice) -> None:
-        if choice.name not in ("jackknife", "nonrobust"):
+    def _check_cov_type(self) -> None:
+        if self.choice.name not in ("jackknife", "nonrobust"):
             raise NotImplementedError(
-                f'cov_type="{choice.name}" does not suit length frequencies. Use the '
+                f'cov_type="{self.choice.name}" does not suit length frequencies. Use the '
                 'default, "jackknife", which allows for samples.'
             )
 
@@ -39,7 +35,7 @@ class FrequencyFit(Fit):
     def population(self) -> Population:
         table = self.data.table
         p = self.data.problem.values(self.params[None])
-        return self.data.likelihood.population(
+        return self.data.likelihood.model.population(
             table.dates,
             table.counts,
             {name: each[..., None] for name, each in p.items()},
@@ -53,19 +49,20 @@ class FrequencyFit(Fit):
     @cached_property
     def expected(self) -> Array:
         return np.asarray(
-            self.population.mixed.expected[0] * self.counts.sum(axis=1, keepdims=True)
+            self.population.mixtures.expected[0]
+            * self.counts.sum(axis=1, keepdims=True)
         )
 
     @cached_property
     def strength_variance(self) -> Array:
         """The variance of each year class's log strength, given the estimates."""
-        mixed = self.population.mixed
-        weighted = mixed.slopes * (self.expected / mixed.expected**2)[:, :, None]
+        mixtures = self.population.mixtures
+        weighted = mixtures.slopes * (self.expected / mixtures.expected**2)[:, :, None]
         return np.diag(
             np.linalg.inv(
-                by_year(weighted @ mixed.slopes.swapaxes(2, 3), self.population.member)[
-                    0
-                ]
+                by_year(
+                    weighted @ mixtures.slopes.swapaxes(2, 3), self.population.member
+                )[0]
             )
         )
 
@@ -87,9 +84,12 @@ class FrequencyFit(Fit):
         return int(self.cluster.max()) + 1
 
     @cached_property
-    def refits(self) -> Array:
+    def refits(self) -> Array:  # type: ignore[override]
         """The estimates without each date."""
-        close = self.estimate.llf_gap < self.data.likelihood.nll_unit * 30 / self.units
+        close = (
+            self.estimate.llf_gap
+            < self.data.likelihood.search.nll_unit * 30 / self.units
+        )
         return jackknife.refits(
             self.data.problem, self.estimate.optima[close][: _RIVALS + 1], self.cluster
         )
@@ -114,7 +114,7 @@ class FrequencyFit(Fit):
         return replace(model, matrix=matrix * factor * factor[:, None])
 
     def inflation(self, tested: Indices) -> float:
-        """Return what a likelihood ratio for some parameters must be divided by."""
+        """Return some parameters' c-hat: the dispersion, or a larger design effect."""
         key = tuple(tested)
         if key not in self._inflations:
             effect = jackknife.design_effect(
@@ -127,34 +127,17 @@ class FrequencyFit(Fit):
     def _inflations(self) -> dict[tuple[int, ...], float]:
         return {}
 
-    def inflation_over(self, others: Iterable[Fit]) -> float:
-        """Return the `inflation` of the parameters that some other fits lack, or hold."""
-        kept = set(self.data.names)
-        for other in others:
-            blocks = other.data.problem.space.blocks
-            free = {block.name for block in blocks if not block.fixed}
-            kept &= free | {"K", "Kpr"} if free & {"K", "Kpr"} else free
-        return self.inflation(
-            np.flatnonzero([name not in kept for name in self.data.names])
-        )
-
     @cached_property
-    def by_row(self) -> tuple[Array, Array]:
+    def location_and_scale(self) -> tuple[Array, Array]:
         centre, scale = location_and_scale(self.data.problem, self.params)
         return centre[self.data.cell], scale[self.data.cell]
 
     @cached_property
     def standardised(self) -> Array:
         """The Pearson residual of each row's date and class."""
-        return np.asarray(self.pearson_residuals[self.data.table.place][self.data.cell])
+        return np.asarray(self.cell_residuals[self.data.table.place][self.data.cell])
 
     @property
-    def pearson_residuals(self) -> Array:
+    def cell_residuals(self) -> Array:
+        """The Pearson residuals, (dates, classes)."""
         return np.asarray((self.counts - self.expected) / np.sqrt(self.expected))
-
-
-def fit_for(data: ModelData, estimate: Estimate, choice: CovarianceChoice) -> Fit:
-    """Return the kind of fit that a study has."""
-    return (FrequencyFit if isinstance(data, FrequencyData) else Fit)(
-        data, estimate, choice
-    )

@@ -1,7 +1,7 @@
-"""Rough fits over the rate and the season, for the start of a search.
+"""A grid search over the rate and the season, by separable least squares.
 
 Given those, a curve is linear on its shape's scale in Linf and in one more length. So
-each point of a grid is scored at its best values of both, by weighted least squares.
+each point of the grid is evaluated at its best values of both (variable projection).
 """
 
 from __future__ import annotations
@@ -10,14 +10,14 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from sgmodels._likelihoods.base import Likelihood
+from sgmodels._likelihoods.distributions.base import Distribution
 from sgmodels._likelihoods.growth import Anchor, Growth
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._typing import Array, Interval, Quantity, Values
 from sgmodels.curves._autodiff import slope
 
-# From mean lengths, to the "nll" and the best parameters of the scatter.
-Score = Callable[[Array], Values]
+# From fitted lengths, to the "nll" and the best "sigma".
+Criterion = Callable[[Array], Values]
 
 
 def least_squares_grids(
@@ -25,7 +25,7 @@ def least_squares_grids(
     growth: Growth,
     bounds: Mapping[str, Interval],
 ) -> list[LeastSquaresGrid]:
-    """Return a screen for the best t0, and for each of its bounds: optima have one."""
+    """Return a grid with the origin free, and one with it held on each of its bounds."""
     origin = growth.origin
     if origin is None:
         return [grid({}, None)]
@@ -37,33 +37,33 @@ def least_squares_grids(
 
 
 class LeastSquaresGrid:
-    """A screen in which the origin is `held` at a value, or solved for at an `anchor`."""
+    """A grid on which the origin is `held` at a value, or solved for at an `anchor`."""
 
     def __init__(
         self,
-        likelihood: Likelihood,
+        growth: Growth,
+        distribution: Distribution,
         cells: SufficientStats,
         bounds: Mapping[str, Interval],
-        score: Score,
+        criterion: Criterion,
         held: Values,
         anchor: Anchor | None,
     ) -> None:
-        self.growth = likelihood.growth
-        self.relative = likelihood.relative
+        self.growth = growth
+        self.relative = distribution.relative
         self.cells = cells
-        self.length = likelihood.inverse_link(cells.mean)
-        self._score = score
+        self.length = distribution.inverse_link(cells.mean)
+        self._criterion = criterion
         self.held = held
         self.anchor = anchor
         self.shape = self.growth.curve.shape
         low, high = bounds["Linf"]
-        if (
-            not self.shape.linear
-        ):  # from further out, the solver cannot feel its way back
+        # Far beyond the data, a sigmoid's likelihood is too flat to start from.
+        if not self.shape.linear:
             high = min(high, max(low, 30 * self.length.max()))
         self.bounds = min(max(low, 1e-6 * self.length.mean()), high), high
         self.clock = clock = self.growth.curve.clock
-        slow = min(0.3 / self.growth.span(cells.x), 3.0)
+        slow = min(0.3 / cells.x.span, 3.0)
         fast = clock.rate.bounds[1]
         rates = slow * (fast / slow) ** np.linspace(0, 1, 10)
         if bounds[clock.rate.name][1] > fast:
@@ -85,7 +85,7 @@ class LeastSquaresGrid:
         rise = (link(two) - link(one)) / (link(2.0) - link(1.0))
         return self.clock.fraction(t, start, p), (link(one) - rise * link(1.0), rise)
 
-    def score(self, p: Values) -> Values:
+    def evaluate(self, p: Values) -> Values:
         length = self.length
         shape = self.shape
         fraction, base = self._path(p)
@@ -106,9 +106,9 @@ class LeastSquaresGrid:
                 floor = least / 10 if shape.linear else floor
             fitted = self._linear(response, weight, base, fraction, floor)
             Linf, first, mean = map(shape.unlink, fitted)
-        return {**self._score(mean), "Linf": Linf, "base": first}
+        return {**self._criterion(mean), "Linf": Linf, "base": first}
 
-    def complete(self, p: Values) -> Values:
+    def start_at(self, p: Values) -> Values:
         if not self.anchor:
             return {**p, **self.held}
         origin = self.anchor.origin(self.cells.x, p["base"], p)
@@ -149,13 +149,13 @@ class LeastSquaresGrid:
 
 
 class BatchedLeastSquaresGrid(LeastSquaresGrid):
-    """The same for least squares on length itself, from sums alone.
+    """The same for ordinary least squares on length, from the normal equations.
 
-    Those are matrix products, so one grid serves a batch of data sets. `score` is then
-    given each set's sum of squares, along the last axis, in place of the mean.
+    Their sums are matrix products, so one grid serves a batch of data sets. The criterion
+    is given each set's sum of squares, along the last axis, in place of fitted lengths.
     """
 
-    def score(self, p: Values) -> Values:
+    def evaluate(self, p: Values) -> Values:
         cells = self.cells
         fraction, base = self._path(p)
         weight = np.atleast_2d(cells.weight)
@@ -179,7 +179,7 @@ class BatchedLeastSquaresGrid(LeastSquaresGrid):
             # Where a season shrinks the curve hugely, rounding must not pass for a good fit.
             large = (size * usual**2 + summed(rest**2) + Linf**2 * spread) * (1 + 1e-13)
             squares = squares + large - 2 * (summed(rest, along) + Linf * cross)
-            return {**self._score(squares), "Linf": Linf, "base": Linf}
+            return {**self._criterion(squares), "Linf": Linf, "base": Linf}
 
         middle = total(fraction) / len(cells)
         fraction = fraction - middle
@@ -199,7 +199,7 @@ class BatchedLeastSquaresGrid(LeastSquaresGrid):
             to_go = np.where(Linf == best, to_go, np.fmax(refitted, tiny))
             squares = squares + size * (Linf - to_go * left - usual) ** 2
         squares = squares - to_go * (2 * cross - to_go * spread)
-        return {**self._score(squares), "Linf": Linf, "base": Linf - to_go}
+        return {**self._criterion(squares), "Linf": Linf, "base": Linf - to_go}
 
 
 def total(a: Array, b: Array | None = None) -> Array:

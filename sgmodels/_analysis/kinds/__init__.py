@@ -1,0 +1,1 @@
+"""The fit of each kind of data, one to a file."""

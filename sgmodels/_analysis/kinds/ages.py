@@ -1,0 +1,56 @@
+"""A fit to lengths at age."""
+
+import numpy as np
+
+from sgmodels._analysis.fit import Fit, InverseCurve
+from sgmodels._analysis.note import Note, remark
+from sgmodels._analysis.notes import estimates, remarks, residuals, sampling
+from sgmodels._input.dates import birthday_in_year
+from sgmodels._typing import Array
+from sgmodels.curves._inverse import age_at_length
+
+_OLDEST = 150  # years, which few animals reach
+
+
+class AgeFit(Fit):
+    """Each row is one animal's length and age, with its date under ``dates=``."""
+
+    layout = "ages"
+
+    @property
+    def observations(self) -> Array:
+        return np.array([self.data.rows.x.age, self.data.sample.used.y])
+
+    def inverse_curve(self, birthday: str | None) -> InverseCurve:
+        curve = self.data.growth.curve
+        birth = 0.0
+        if self.data.options.dated and curve.clock.season:
+            if birthday is None:
+                raise ValueError(
+                    "With dates=, the age at a length depends on the birthday. Give "
+                    'birthday="MM-DD".'
+                )
+            birth = birthday_in_year(birthday)
+        return lambda length, p: age_at_length(curve, length, p, birth)
+
+    def notes(self) -> list[Note]:
+        data = self.data
+        notes = [
+            *sampling.time_unit(data, _OLDEST),
+            *sampling.part_of_year(data),
+            *residuals.at_age(self),
+            *estimates.notes(self),
+            *remarks.on_season(self),
+        ]
+        if (
+            "t0" in data.problem.space.names
+            and data.growth.curve.real_age
+            and not data.options.dated
+        ):
+            notes.append(
+                remark(
+                    "The seasons differ, so t0 is the real age at length zero, which they can "
+                    "share. It is not on the t' scale, as in a fit to one population."
+                )
+            )
+        return [*notes, *remarks.on_data(self)]

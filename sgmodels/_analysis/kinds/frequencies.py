@@ -1,0 +1,132 @@
+"""A fit to length frequencies. Its tests are quasi-likelihood ones, with dates as units."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from scipy import special
+
+from sgmodels._analysis.fit import Fit, GroupedFit, InverseCurve, check_alpha
+from sgmodels._analysis.frequencies.cohort_fit import CohortFit
+from sgmodels._analysis.note import Note
+from sgmodels._analysis.notes import estimates, frequencies, remarks, sampling
+from sgmodels._inference.likelihood_ratio import RatioTest, ratio_test
+from sgmodels._likelihoods.frequencies.cohorts import age_classes
+from sgmodels._typing import Array, Indices
+from sgmodels.curves._inverse import age_at_length
+
+_NUISANCE_SECTIONS = {
+    "Recruitment": ("lag", "share"),
+    "Mortality": ("Z",),
+    "Selection": ("L50", "delta"),
+    "Spread": ("cv_Linf", "sd_zero", "cv_K"),
+}
+
+
+class FrequencyFit(CohortFit):
+    """Ages count from length zero, since the true ones are unknown."""
+
+    layout = "frequencies"
+
+    def inverse_curve(self, birthday: str | None) -> InverseCurve:
+        curve = self.data.growth.curve
+        return lambda length, p: age_at_length(
+            curve, length, {**p, "t0": 0.0}, p["t_anchor"][0]
+        )
+
+    def notes(self) -> list[Note]:
+        return [
+            *frequencies.notes(self),
+            *sampling.part_of_year(self.data),
+            *estimates.of_any_fit(self),
+            *remarks.on_season(self),
+            *remarks.on_data(self),
+        ]
+
+    def profile_cutoff(self, index: int, alpha: float) -> float:
+        check_alpha(alpha)
+        t = special.stdtrit(self.units - 1, 1 - alpha / 2)
+        return float(t * np.sqrt(self.inflation(np.array([index]))))
+
+    def ratio_test(
+        self, restricted: Fit, statistic: float, df: int, on_bound: int
+    ) -> RatioTest:
+        """Divide the statistic by c-hat, and refer it to an F distribution."""
+        return ratio_test(
+            statistic / self.inflation_over([restricted]),
+            df,
+            on_bound,
+            lambda value, k: special.fdtrc(k, self.units - 1, value / k),
+        )
+
+    def check_equality_test(self) -> None:
+        raise NotImplementedError(
+            "Length frequencies have no test of equality, since a joint fit could not "
+            "allow for each group's dates. Compare their intervals, as plot_params does."
+        )
+
+    def bootstrap_clusters(self, scheme: object) -> None:
+        """Every scheme that applies takes dates whole already."""
+        return
+
+    def bootstrap_name(self, scheme: str, cluster: Indices | None) -> str:
+        super().bootstrap_name(scheme, cluster)
+        if cluster is not None:
+            raise NotImplementedError(
+                "The bootstrap of length frequencies resamples dates, so leave out groups=."
+            )
+        return "dates"
+
+    @property
+    def observations(self) -> Array:
+        """The number of each cell's date, its midpoint and width, and its count."""
+        rows = self.data.rows
+        width = np.full(len(rows), self.data.classes.width)
+        return np.array([self.data.table.place[0], rows.mean, width, rows.weight])
+
+    def check_comparable(self, fits: Sequence[Fit | GroupedFit]) -> None:
+        cells = self.observations
+        for other in (fit.observations for fit in fits):
+            if other.shape != cells.shape or not np.allclose(other, cells):
+                raise ValueError(
+                    "A fit to length frequencies compares only with others to the same counts "
+                    "in the same classes, and with the same groups. Check class_width."
+                )
+
+    def inflation_over(self, others: Iterable[Fit | GroupedFit]) -> float:
+        """Return the `inflation` of the parameters that some other fits lack, or hold."""
+        rate = self.data.growth.curve.clock.rate.name
+        shared = set(self.names)
+        for other in (each for fit in others for each in fit.members):
+            free = {
+                block.name
+                for block in other.data.problem.space.blocks
+                if not block.fixed
+            }
+            if other.data.growth.curve.clock.rate.name in free:
+                free.add(rate)  # which clocks call by different names
+            shared &= free
+        return self.inflation(
+            np.flatnonzero([name not in shared for name in self.names])
+        )
+
+    def design_facts(self) -> dict[str, object]:
+        model = self.data.likelihood.model
+        ages = age_classes(
+            model.curve, self.data.problem.values(self.params), model.ages
+        )
+        return {
+            "Dates": len(self.counts),
+            "Class Width": f"{model.classes.width:g}",
+            "Age Classes": f"{np.ceil(ages).item():.0f}",
+        }
+
+    def residual_facts(self) -> dict[str, object]:
+        return {"Dispersion": f"{self.dispersion:.2f}"}
+
+    @property
+    def sections(self) -> dict[str, list[str]]:
+        sections = {"Growth": self.data.curve_names}
+        for heading, names in _NUISANCE_SECTIONS.items():
+            if present := [name for name in names if name in self.names]:
+                sections[heading] = present
+        return sections

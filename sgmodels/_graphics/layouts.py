@@ -1,0 +1,111 @@
+"""How each kind of data is laid out in plots. A fit's `layout` names one of these."""
+
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any, NamedTuple
+
+from sgmodels._analysis.fit import Fit, GroupedFit, curve_name
+from sgmodels._analysis.replicates import Replicates
+from sgmodels._graphics import diagnostics, fitted_curves, frequencies
+from sgmodels._graphics.figure_options import FigureOptions
+from sgmodels._graphics.style import GREY, Axes, Figure, panels
+
+
+class Layout(NamedTuple):
+    """The functions that draw one kind of data.
+
+    Attributes
+    ----------
+    plot_fit, plot_residuals
+        Make whole figures.
+    draw, labels, panel_size, share_x
+        Draw one group's panel, label the panels' axes, and arrange them.
+    """
+
+    plot_fit: Callable[..., Figure]
+    plot_residuals: Callable[[Any, FigureOptions], Figure]
+    draw: Callable[[Axes, Any, float | None], None]
+    labels: Callable[[Any], tuple[str, str]]
+    panel_size: tuple[float, float] = (3.0, 2.5)
+    share_x: bool = True
+
+
+LAYOUTS = {
+    "ages": Layout(
+        fitted_curves.plot_fit,
+        diagnostics.at_age,
+        fitted_curves.draw,
+        fitted_curves.labels,
+    ),
+    "tags": Layout(
+        fitted_curves.plot_fit,
+        diagnostics.at_recapture,
+        fitted_curves.draw,
+        fitted_curves.labels,
+    ),
+    "frequencies": Layout(
+        frequencies.plot_fit,
+        frequencies.plot_residuals,
+        frequencies.draw,
+        frequencies.labels,
+        panel_size=(6.0, 3.6),
+        share_x=False,
+    ),
+}
+
+
+def _shared_layout(fits: Mapping[Hashable, Fit | GroupedFit]) -> Layout:
+    first, *others = dict.fromkeys(fit.members[0].layout for fit in fits.values())
+    if others:
+        raise ValueError(
+            f"Fits to {first} and to {others[0]} cannot share a plot. Fits to one kind "
+            "of data share one only with each other."
+        )
+    return LAYOUTS[first]
+
+
+def plot_fit(
+    fits: Mapping[Hashable, Fit],
+    ax: Axes | None,
+    fig_options: FigureOptions,
+    alpha: float | None,
+    bootstrap: Replicates | None,
+) -> Figure:
+    """Draw the data with some fits. `alpha` is that of the bands, or None for none."""
+    return _shared_layout(fits).plot_fit(fits, ax, fig_options, alpha, bootstrap)
+
+
+def plot_residuals(fit: Fit, fig_options: FigureOptions) -> Figure:
+    return LAYOUTS[fit.layout].plot_residuals(fit, fig_options)
+
+
+def plot_groups(
+    fits: Mapping[Hashable, GroupedFit], fig_options: FigureOptions, alpha: float | None
+) -> Figure:
+    """Draw a panel for each group."""
+    layout = _shared_layout(fits)
+    grouped = next(iter(fits.values()))
+    curves = list(dict.fromkeys(map(curve_name, grouped.members)))
+    fig, axes = panels(
+        fig_options,
+        len(grouped.labels),
+        layout.panel_size,
+        sharex=layout.share_x,
+        sharey=True,
+    )
+    for ax, label in zip(axes, grouped.labels, strict=True):
+        of_group = {name: each.fits.get(label) for name, each in fits.items()}
+        if len(fits) == 1 and (fit := grouped.fits.get(label)):
+            # The curve may be the group's own choice, and keeps its colour.
+            of_group = {
+                name: fit if name == curve_name(fit) else None for name in curves
+            }
+        if any(of_group.values()):
+            layout.draw(ax, of_group, alpha)
+        else:
+            ax.text(
+                0.5, 0.5, "not fitted", transform=ax.transAxes, ha="center", color=GREY
+            )
+    labels = layout.labels([each.members[0] for each in fits.values()])
+    return fitted_curves.label_panels(
+        fig, axes, grouped.labels, fig_options.labels(*labels)
+    )

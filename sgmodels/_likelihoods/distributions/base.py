@@ -1,0 +1,109 @@
+"""What every error distribution has."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar, final
+
+import numpy as np
+from scipy import special
+
+from sgmodels._typing import Array, Quantity, Values
+from sgmodels.curves._parameter import POSITIVE, Parameter
+
+SIGMA = Parameter(
+    "sigma",
+    bounds=POSITIVE,
+    domain=POSITIVE,
+    nuisance=True,
+    error_scale=True,
+    has_units=True,
+    at_lower="The curve fits the data exactly, so standard errors and AIC mean nothing.",
+)
+
+
+class Distribution(ABC):
+    """How lengths scatter around a curve, as a location-scale family.
+
+    The model is ``link(length) = link(curve) + scale * z / sqrt(weight)``. The abstract
+    methods describe the standardised error z, which is centred on zero. They take the
+    parameters' values `p` by name, in arrays that broadcast with z.
+
+    `logpdf`, `spread` and `link` are differentiated, so they are written with arithmetic
+    and the functions of `curves._autodiff`.
+
+    Attributes
+    ----------
+    name : str
+        What the user gives as ``errors=``.
+    parameters : tuple of Parameter
+        Sigma, and any of the distribution's own, in any order.
+    relative : bool
+        Whether sigma is a proportion of the curve, which must then be positive.
+    log_scale : bool
+        Whether the link is the logarithm.
+    """
+
+    name: ClassVar[str]
+    parameters: ClassVar[tuple[Parameter, ...]] = (SIGMA,)
+    relative: ClassVar[bool] = False
+    log_scale: ClassVar[bool] = False
+
+    @abstractmethod
+    def logpdf(self, z: Quantity, p: Values) -> Quantity:
+        """Return the log-density."""
+
+    @abstractmethod
+    def cdf(self, z: Array, p: Values) -> Array:
+        """Return the distribution function."""
+
+    @abstractmethod
+    def ppf(self, q: Array | float, p: Values) -> Array:
+        """Return the quantiles."""
+
+    @abstractmethod
+    def variance(self, p: Values) -> Quantity:
+        """Return the variance."""
+
+    def rvs(self, rng: np.random.Generator, size: tuple[int, ...], p: Values) -> Array:
+        """Return random draws, by inversion."""
+        return self.ppf(rng.uniform(size=size), p)
+
+    def normal_scores(self, z: Array, p: Values) -> Array:
+        """Return quantile residuals (Dunn and Smyth 1996), which are standard normal."""
+        return np.asarray(special.ndtri(np.clip(self.cdf(z, p), 1e-300, 1 - 1e-16)))
+
+    @property
+    def poolable(self) -> bool:
+        """Whether a count, mean and sum of squares are sufficient statistics.
+
+        That allows a much faster likelihood, and is true only of normal errors.
+        """
+        return False
+
+    @property
+    def constant_variance(self) -> bool:
+        """Whether the response has the same scale all along the curve."""
+        return type(self).spread is Distribution.spread
+
+    def spread(self, curve: Quantity, p: Values) -> Quantity:
+        """Return the scale over sigma: the root of a variance function."""
+        return 1.0
+
+    @final
+    def scale(self, curve: Quantity, p: Values) -> Quantity:
+        """Return the scale of an observation with a weight of one."""
+        return p["sigma"] * self.spread(curve, p)
+
+    def link(self, length: Quantity) -> Quantity:
+        """Return the response: a length, on the scale where errors add."""
+        return length
+
+    def inverse_link(self, response: Array) -> Array:
+        return response
+
+    def log_jacobian(self, length: Array) -> Array:
+        """Return the log slope of the link, which makes AICs compare across links."""
+        return np.zeros(len(length))
+
+    def expected_length(self, curve: Array, variance: Array) -> Array:
+        """Return the mean length, given the variance of the response."""
+        return curve

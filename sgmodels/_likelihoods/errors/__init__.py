@@ -1,1 +1,0 @@
-"""The likelihoods themselves, one to a file."""

@@ -1,0 +1,34 @@
+"""Numbering the distinct rows of arrays, and cutting arrays into chunks."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from sgmodels._typing import Array, Indices
+
+# Elements in one working array: few enough to stay in the processor's cache.
+CHUNK = 2**15
+
+
+def distinct(columns: Sequence[Array | Indices]) -> Indices:
+    """Number the distinct rows of some columns, in sorted order."""
+    keys = [column for column in columns if np.any(column != column[:1])] or columns[:1]
+    order = np.argsort(keys[0]) if len(keys) == 1 else np.lexsort(keys[::-1])
+    new = np.zeros(len(order), bool)
+    for key in keys:
+        ordered = key[order]
+        new[1:] |= ordered[1:] != ordered[:-1]
+    label = np.empty(len(order), np.intp)
+    label[order] = np.cumsum(new)
+    return label
+
+
+def first_of_each(label: Indices) -> Indices:
+    """Return where each number from `distinct` first occurs."""
+    return np.unique(label, return_index=True)[1]
+
+
+def chunks(length: int, breadth: int = 1, size: int = CHUNK) -> Iterator[slice]:
+    """Cut `length` items of `breadth` elements into runs of about `size` elements."""
+    step = max(size // breadth, 1)
+    return (slice(start, start + step) for start in range(0, length, step))

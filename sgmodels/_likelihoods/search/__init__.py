@@ -1,0 +1,1 @@
+"""What the global search is told about a likelihood: where to start, where to look."""

@@ -1,0 +1,81 @@
+"""Starting values from the normal likelihood, for errors of any distribution."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+
+import numpy as np
+
+from sgmodels._likelihoods.indexing import distinct
+from sgmodels._likelihoods.search.hints import Grid, SearchHints
+from sgmodels._likelihoods.search.least_squares_grid import (
+    BatchedLeastSquaresGrid,
+    LeastSquaresGrid,
+    least_squares_grids,
+    total,
+)
+from sgmodels._likelihoods.sufficient_statistics import SufficientStats, on_common_bins
+from sgmodels._typing import Array, Indices, Interval, Values
+
+
+class NormalTheorySearch(SearchHints):
+    """Grids scored as if the errors were independent and normal, with sigma at its best."""
+
+    def grids(
+        self, cells: SufficientStats, bounds: Mapping[str, Interval]
+    ) -> Sequence[Grid]:
+        grid_type: type[LeastSquaresGrid] = LeastSquaresGrid
+        nll = partial(self._nll_around, cells, bounds["sigma"])
+        if self._ordinary_least_squares:
+            grid_type = BatchedLeastSquaresGrid
+            nll = partial(_concentrated_nll, cells, bounds["sigma"])
+        grid = partial(grid_type, self.growth, self.distribution, cells, bounds, nll)
+        return least_squares_grids(grid, self.growth, bounds)
+
+    @property
+    def _ordinary_least_squares(self) -> bool:
+        homoscedastic = (
+            self.distribution.constant_variance and not self.distribution.log_scale
+        )
+        return homoscedastic and self.growth.curve.shape.linear
+
+    def _nll_around(
+        self, cells: SufficientStats, limits: Interval, curve: Array
+    ) -> Values:
+        residual = self.distribution.link(curve) - cells.mean
+        squares = residual * residual * cells.weight + cells.within
+        if self.distribution.constant_variance:
+            return _concentrated_nll(cells, limits, total(squares))
+        starts = {each.name: each.start for each in self.distribution.parameters}
+        spread = self.distribution.spread(curve, starts)
+        best = _concentrated_nll(cells, limits, total(squares / (spread * spread)))
+        return {**best, "nll": best["nll"] + total(np.log(spread), cells.count)}
+
+    def batches(
+        self, sets: Sequence[SufficientStats]
+    ) -> Iterator[tuple[Indices, SufficientStats]]:
+        by_age_alone = len(sets[0].x.columns) == 1 and sets[0].poolable
+        if not (self._ordinary_least_squares and by_age_alone and len(sets) > 1):
+            yield from super().batches(sets)
+            return
+        # One grid suits the sets that have about the same youngest age and span.
+        youngest = np.array([cells.x.duration.min() for cells in sets])
+        span = np.array([cells.x.span for cells in sets])
+        batch = distinct(
+            [
+                np.floor(4 * (youngest - youngest.min())),
+                np.floor(3 * np.log(span / span.min())),
+            ]
+        )
+        for number in range(batch.max() + 1):
+            members = np.flatnonzero(batch == number)
+            width = max(1 / 80, span[members].max() / 1500)
+            yield members, on_common_bins([sets[i] for i in members.tolist()], width)
+
+
+def _concentrated_nll(
+    cells: SufficientStats, limits: Interval, squares: Array
+) -> Values:
+    """Return the normal nll for some sums of squares, and the sigma that minimises it."""
+    count = cells.count.sum(axis=-1)
+    sigma = np.sqrt(np.maximum(squares, 0) / count).clip(*limits)
+    return {"nll": count * np.log(sigma) + squares / (2 * sigma**2), "sigma": sigma}

@@ -1,0 +1,1 @@
+"""How observations depend on each other, one likelihood to a file."""

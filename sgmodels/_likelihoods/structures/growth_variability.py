@@ -1,0 +1,21 @@
+"""What the tagging likelihoods share that let growth vary among animals."""
+
+from dataclasses import replace
+from typing import ClassVar
+
+from sgmodels._likelihoods.base import GrowthLikelihood
+from sgmodels._likelihoods.distributions.base import SIGMA
+
+MEASUREMENT_ERROR = replace(
+    SIGMA,
+    at_lower="Measurement error cannot be told from the other scatter. If you know it, "
+    "give sigma in fixed=.",
+)
+
+
+class VariableGrowth(GrowthLikelihood):
+    """A likelihood in which sigma is normal measurement error, and only part of the scatter."""
+
+    approximate_information = True
+    # With no floor, a curve through one animal's record would have infinite likelihood.
+    sigma_floor: ClassVar[float] = 5e-4

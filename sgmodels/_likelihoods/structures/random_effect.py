@@ -1,0 +1,259 @@
+"""A nonlinear mixed model with one random effect, such as that of the haul.
+
+The response is ``location + b * loading + error``, with b standard normal in each
+level. That is linear in b, so the marginal likelihood has a closed form.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from sgmodels._likelihoods.base import GrowthLikelihood, ScoreAndInformation
+from sgmodels._likelihoods.coefficients import Coefficients
+from sgmodels._likelihoods.levels import Levels
+from sgmodels._likelihoods.response import Noise, Response
+from sgmodels._likelihoods.search.hints import ExtendedGrid, Grid, SearchHints
+from sgmodels._likelihoods.search.normal_theory import NormalTheorySearch
+from sgmodels._likelihoods.structures.pooled_normal import normal_constants
+from sgmodels._likelihoods.sufficient_statistics import SufficientStats
+from sgmodels._likelihoods.transforms import Transform, VarianceTransform
+from sgmodels._typing import Array, Interval, Quantity, Values
+from sgmodels.curves._autodiff import linear, log, value_of
+from sgmodels.curves._parameter import POSITIVE, Parameter
+
+SD_INTERCEPT = Parameter(
+    "sd_intercept",
+    bounds=POSITIVE,
+    domain=POSITIVE,
+    nuisance=True,
+    has_units=True,
+    optional=True,
+    at_lower="The levels differ no more than chance would make them, so the fit is "
+    "the one without random=.",
+)
+SD_LINF = replace(SD_INTERCEPT, name="sd_Linf", diverges=True)
+TERMS = {"intercept": SD_INTERCEPT, "Linf": SD_LINF}
+
+_FEW_CELLS = 1200  # the search runs on about this many, in whole levels
+
+
+@dataclass(frozen=True)
+class MixedResponse(Response):
+    """Normal errors, and a random effect whose standard deviation is `sd`."""
+
+    sd: Parameter
+
+    @property
+    def grows_with_length(self) -> bool:
+        """Whether the loading does. On a log scale, Linf shifts every length alike."""
+        return self.sd == SD_LINF and not self.distribution.log_scale
+
+    def parts(
+        self, cells: SufficientStats, p: Values
+    ) -> tuple[Quantity, Quantity, Quantity]:
+        """Return each cell's location, its scale at a weight of one, and its loading."""
+        curve = self.curve(cells.x, p)
+        ones = np.ones(len(cells))
+        z = (
+            self.growth.Linf_share(cells.x, curve, p)
+            if self.grows_with_length
+            else ones
+        )
+        scale = self.distribution.scale(curve, p) * ones
+        return self.distribution.link(curve), scale, p[self.sd.name] * z
+
+    def loading(self, cells: SufficientStats, p: Values) -> Quantity:
+        return self.parts(cells, p)[2]
+
+    def _standardised_loading(self, cells: SufficientStats, p: Values) -> Array:
+        _, scale, loading = self.parts(cells, p)
+        return np.asarray(loading * np.sqrt(cells.weight) / scale)
+
+    def conditional_residuals(
+        self, cells: SufficientStats, p: Values, z: Array
+    ) -> tuple[Array, Array]:
+        u = self._standardised_loading(cells, p)
+        levels = Levels(cells.level)
+        shrunk = u / levels.expand(1 + levels.sum(u * u))
+        return z - shrunk * levels.expand(levels.sum(u * z)), shrunk * u
+
+    def draw_errors(
+        self, rows: SufficientStats, p: Values, z: Array, noise: Noise
+    ) -> Array:
+        """Draw effects and errors apart, each rescaled to undo its shrinkage."""
+        u = self._standardised_loading(rows, p)
+        levels = Levels(rows.level)
+        b = levels.sum(u * z) / (1 + levels.sum(u * u))
+        e = z - levels.expand(b) * u
+        b, e = (each / (each.std() or 1) if len(each) else each for each in (b, e))
+        return levels.expand(noise(b)) * u + noise(e)
+
+    def level_effects(
+        self, cells: SufficientStats, theta: Coefficients, order: int
+    ) -> tuple[Quantity, Array]:
+        """Return the best linear unbiased predictor of each b, and its variance."""
+        location, scale, u = self.parts(cells, theta.values(cells.stratum, order))
+        weighted = u * cells.weight / (scale * scale)
+        total = Levels(cells.level).sum
+        uu = theta.summed(weighted * u, cells.stratum, total)
+        ur = theta.summed(weighted * (cells.mean - location), cells.stratum, total)
+        return ur / (uu + 1), 1 / (value_of(uu) + 1)
+
+    def random_effects(
+        self, rows: SufficientStats, theta: Coefficients
+    ) -> dict[str, Array]:
+        mean, variance = self.level_effects(rows, theta, 0)
+        sd = theta.values(rows.stratum)[self.sd.name]
+        sd = Levels(rows.level).first(np.broadcast_to(sd, len(rows)))
+        return {"estimate": sd * mean, "std_err": sd * np.sqrt(variance)}
+
+
+@dataclass(frozen=True, eq=False)
+class RandomEffect(GrowthLikelihood):
+    """The marginal likelihood. Its distribution must be one of the normal ones."""
+
+    sd: Parameter
+    poolable = True
+
+    @cached_property
+    def response(self) -> MixedResponse:
+        return MixedResponse(self.growth, self.distribution, self.sd)
+
+    @cached_property
+    def search(self) -> SearchHints:
+        return _Search(self.response)
+
+    @property
+    def nuisance(self) -> tuple[Parameter, ...]:
+        return self.sd, *self.distribution.parameters
+
+    def null_values(self, restricted: GrowthLikelihood) -> Mapping[str, float] | None:
+        independent = self.name, self.distribution.parameters
+        if (restricted.name, restricted.nuisance) == independent:
+            return {self.sd.name: 0.0}
+        return super().null_values(restricted)
+
+    def constants(self, length: Array, weight: Array) -> Array:
+        return normal_constants(weight) + self.distribution.log_jacobian(length)
+
+    def nll(self, cells: SufficientStats, theta: Coefficients, order: int) -> Quantity:
+        """Return each cell's share, by count, of its level's nll (Sherman-Morrison)."""
+        levels = Levels(cells.level)
+        location, scale, u = self.response.parts(
+            cells, theta.values(cells.stratum, order)
+        )
+        r = cells.mean - location
+        precision = 1 / (scale * scale)
+        squares = (r * r * cells.weight + cells.within) * precision
+        weighted = u * precision * cells.weight
+        independent, uu, ur = (
+            theta.summed(each, cells.stratum, levels.sum)
+            for each in (
+                log(scale) * cells.count + squares * 0.5,
+                weighted * u,
+                weighted * r,
+            )
+        )
+        total = independent + (log(uu + 1) - ur * ur / (uu + 1)) * 0.5
+        share = cells.count / levels.expand(levels.sum(cells.count))
+        return linear(levels.expand, total) * share
+
+    def score_and_information(
+        self, cells: SufficientStats, theta: Coefficients
+    ) -> ScoreAndInformation:
+        """Use the Fisher information of a multivariate normal with a rank-one covariance."""
+        levels = Levels(cells.level)
+        location, scale, loading = self.response.parts(
+            cells, theta.values(cells.stratum, 1)
+        )
+        m = 1.0 if cells.copies is None else np.maximum(levels.first(cells.copies), 1)
+
+        # In units of each cell mean's standard deviation, its covariance is I + uu'.
+        root = np.sqrt(cells.weight) / scale.value
+        r = (cells.mean - location.value) * root
+        u = loading.value * root
+        within = cells.within / scale.value**2
+        D = 1 + levels.sum(u * u) / m  # the determinant
+        b = levels.sum(u * r) / (m * D)
+        e = r - levels.expand(b) * u
+        inverse_D = levels.expand(1 / D)
+        value = np.sum(cells.count * np.log(scale.value) + (e * e + within) / 2, axis=1)
+        value += np.sum(m * (np.log(D) + b * b), axis=1) / 2
+
+        # The Jacobians of the location, the loading and the log scale, and their scores.
+        M = theta.jacobian(location, cells.stratum) * root[:, None]
+        U = theta.jacobian(loading, cells.stratum) * root[:, None]
+        S = theta.jacobian(scale, cells.stratum) * (1 / scale.value)[:, None]
+        gradient = (
+            M @ -e[..., None]
+            + U @ (u * inverse_D - levels.expand(b) * e)[..., None]
+            + S @ (cells.count - within - e * e - u * u * inverse_D)[..., None]
+        )
+
+        Mu = levels.sum(M * u[:, None])
+        Uu = levels.sum(U * u[:, None])
+        Suu = levels.sum(S * (u * u)[:, None])
+        cross = _inner(S, 2 * u * inverse_D, U) - _inner(Suu, 2 / (m * D * D), Uu)
+        information = (
+            M @ M.swapaxes(1, 2) - _inner(Mu, 1 / (m * D), Mu)
+            + _inner(U, 1 - inverse_D, U) + _inner(Uu, (2 - D) / (m * D * D), Uu)
+            + _inner(S, 2 * cells.count - 4 * u * u * inverse_D, S)
+            + _inner(Suu, 2 / (m * D * D), Suu)
+            + cross + cross.swapaxes(1, 2)
+        )  # fmt: skip
+        return ScoreAndInformation.of(value, gradient[..., 0], information)
+
+    def transforms(self, cells: SufficientStats) -> list[Transform]:
+        transforms = super().transforms(cells)
+        if self.response.grows_with_length:
+            transforms.append(VarianceTransform(self.sd.name, 1.0, per="Linf"))
+        size = 1.0 if self.distribution.log_scale else self.typical_length(cells)
+        return [*transforms, VarianceTransform(self.sd.name, size)]
+
+
+def _inner(left: Array, weight: Array, right: Array) -> Array:
+    """Return the weighted inner products of two batches of rows."""
+    return (left * weight[..., None, :]) @ right.swapaxes(1, 2)
+
+
+class _Search(SearchHints):
+    """The grids ignore the levels, so the search is thorough."""
+
+    multimodal = True
+
+    def __init__(self, response: MixedResponse) -> None:
+        super().__init__(response)
+        self.response = response
+
+    def coarsened(self, cells: SufficientStats) -> SufficientStats:
+        cells = super().coarsened(cells)
+        levels = Levels(cells.level)
+        stride = min(len(cells) // _FEW_CELLS, len(levels) // 100)
+        return cells.select(levels.number % stride == 0) if stride > 1 else cells
+
+    def grids(
+        self, cells: SufficientStats, bounds: Mapping[str, Interval]
+    ) -> Sequence[Grid]:
+        pooled = self.growth.coarsened(replace(cells, level=None).pooled())
+        grids = NormalTheorySearch(self.response).grids(pooled, bounds)
+        return [
+            ExtendedGrid(grid, partial(self._variance_components, cells))
+            for grid in grids
+        ]
+
+    def _variance_components(self, cells: SufficientStats, p: Values) -> Values:
+        """Estimate the two standard deviations by moments, from some curves' residuals."""
+        sd = self.response.sd.name
+        location, scale, z = self.response.parts(cells, {**p, "sigma": 1.0, sd: 1.0})
+        levels = Levels(cells.level)
+        weight = cells.weight / scale**2
+        r = cells.mean - location
+        b = levels.sum(weight * z * r) / levels.sum(weight * z * z)
+        squares = weight * (r - levels.expand(b) * z) ** 2 + cells.within / scale**2
+        variance = squares.sum(axis=-1) / max(cells.count.sum() - len(levels), 1)
+        return {
+            sd: np.median(np.abs(b), axis=-1)[:, None] * 1.5,
+            "sigma": np.fmax(np.sqrt(variance)[:, None], 0.01 * p["sigma"]),
+        }

@@ -1,0 +1,75 @@
+"""What fitting and storage need of a model, whose own attributes are private."""
+
+from typing import Any, NamedTuple
+
+from sgmodels._analysis.fit import Estimate, Fit
+from sgmodels._input.cov_type import CovarianceChoice
+from sgmodels._input.data_kinds import DataKind
+from sgmodels._input.designs import Designs
+from sgmodels._input.formula import Formula
+from sgmodels._input.model_data import ModelData
+from sgmodels._input.options import Options
+from sgmodels._input.sample import Sample
+from sgmodels._results.growth import GrowthResults, GrowthResultsWrapper
+from sgmodels.curves._curve import Curve
+
+Model = Any  # a GrowthModel, whose module depends on this one
+
+
+class Family(NamedTuple):
+    """The classes that serve one kind of data, from its columns to its results."""
+
+    kind: DataKind
+    data: type[ModelData]
+    fit: type[Fit]
+    results: type[GrowthResults]
+
+
+def family_of(model: Model) -> Family:
+    return model._family
+
+
+def curve_of(model: Model) -> Curve:
+    return model._curve
+
+
+def data_of(model: Model) -> ModelData:
+    """Return the data of a model, or refuse one with groups."""
+    return model._model_data
+
+
+def added_attributes(model: Model) -> dict[str, object]:
+    """Return the attributes that a subclass, or its user, has given a model."""
+    return {name: each for name, each in vars(model).items() if name not in model._own}
+
+
+def built(
+    cls: Model,
+    sample: Sample,
+    options: Options,
+    formula: Formula | None,
+    saved: Designs | None = None,
+    real_age: bool | None = None,
+) -> Model:
+    """Return a model of checked input, without running a constructor.
+
+    A saved model keeps its designs, and whether its origin was a real age.
+    """
+    model = cls.__new__(cls)
+    model._set_up(sample, options, formula, saved, real_age)
+    return model
+
+
+def group_model(model: Model, sample: Sample) -> Model:
+    """Return the model of one group."""
+    member = built(type(model), sample, model._spec.options, model._spec.formula)
+    member.__dict__.update(added_attributes(model))
+    return member
+
+
+def results_of(
+    model: Model, estimate: Estimate, choice: CovarianceChoice
+) -> GrowthResultsWrapper:
+    family = family_of(model)
+    fit = family.fit(data_of(model), estimate, choice)
+    return GrowthResultsWrapper(family.results(model, fit))
