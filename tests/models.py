@@ -3,7 +3,7 @@
 from functools import partial
 
 import sgmodels as sg
-from tests import simulation
+from tests import extensions, simulation
 
 AGED = {
     "typical": sg.TypicalVB,
@@ -69,4 +69,10 @@ EXAMPLES = {
     "held": partial(_aged, "somers", fixed={"t0": -0.2}, errors="lognormal"),
     "random": lambda: _aged("somers", simulation.hauls(24), random={"Linf": "haul"}),
     "dated": lambda: _aged("somers", simulation.spawnings(), dates="date"),
+}
+
+# The same for the worked examples of docs/contributing.md.
+EXTENSIONS = {
+    "student t": extensions.student_t,
+    "two seasons": extensions.two_season_clock,
 }

@@ -9,13 +9,13 @@ from pathlib import Path
 import pytest
 
 from sgmodels._cli.main import main
-from tests import published
+from tests import extensions, published
 
 ROOT = Path(__file__).parents[1]
 PAGES = [
     page
     for page in sorted(ROOT.glob("docs/*.md"))
-    if "```python" in page.read_text("utf-8")
+    if "```python" in page.read_text("utf-8") and page != extensions.PAGE
 ]
 
 
@@ -37,8 +37,7 @@ def blocks(page, language):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_code_blocks_run(page):
     namespace = {"__name__": "manual"}
-    if page.name == "contributing.md":
-        warnings.filterwarnings("ignore", "TwoSeasonsVB")
+
     exec("\n".join(blocks(page, "python")), namespace)
     assert "sg" in namespace
     for line in "".join(blocks(page, "console")).splitlines():

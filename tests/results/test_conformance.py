@@ -15,7 +15,7 @@ from scipy import stats
 from statsmodels.base.model import GenericLikelihoodModel, GenericLikelihoodModelResults
 
 import sgmodels as sg
-from tests.models import EXAMPLES
+from tests.models import EXAMPLES, EXTENSIONS
 
 CLASSES = [
     value
@@ -44,11 +44,11 @@ def refused(call, *args):
         call(*args)
 
 
-@pytest.fixture(scope="module", params=EXAMPLES)
+@pytest.fixture(scope="module", params=EXAMPLES | EXTENSIONS)
 def fit(request):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", sg.FitWarning)
-        yield EXAMPLES[request.param]().fit()
+        yield (EXAMPLES | EXTENSIONS)[request.param]().fit()
 
 
 def test_every_class_has_an_example():
