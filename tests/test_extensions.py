@@ -44,13 +44,14 @@ def test_t_likelihood_is_scipys_though_ages_repeat():
 
 @pytest.mark.usefixtures("doubts")
 @pytest.mark.parametrize("seed", range(3))
-def test_t_fit_is_scipys_optimum(seed):
+def test_scipy_finds_no_better_t_fit(seed):
     fish = extensions.heavy_tailed(200, seed)
-    start = [*simulation.TRUTH["somers"], *extensions.T_ERRORS.values()]
-    best = optimize.minimize(lambda params: -t_loglike(params, fish), start)
     fit = extensions.student_t(fish).fit()
-    assert fit.llf == pytest.approx(-best.fun, abs=1e-4)
-    assert_allclose(fit.params, best.x, 1e-2)
+    assert fit.llf == pytest.approx(t_loglike(fit.params, fish))
+    truth = [*simulation.TRUTH["somers"], *extensions.T_ERRORS.values()]
+    for start in truth, fit.params:
+        best = optimize.minimize(lambda params: -t_loglike(params, fish), start)
+        assert fit.llf > -best.fun - 1e-6
 
 
 def test_t_bands_residuals_and_draws_follow_the_distribution(t_fit):

@@ -215,7 +215,8 @@ class TagKind(DataKind):
         if terms == 2 and curve.clock.season:
             raise ValueError(
                 "The time at liberty alone does not say which seasons an animal saw. A "
-                f"seasonal curve needs {self.terms}; otherwise use TypicalTag."
+                "seasonal curve needs three terms, as in 'L2 ~ L1 + T1 + T2'; otherwise "
+                "use TypicalTag."
             )
         return TimeAtLibertyKind() if terms == 2 else self
 

@@ -19,7 +19,7 @@ def comparable_fit(results: object) -> Fit | GroupedFit:
     """Return the fit inside what a user gave as the results of a growth curve."""
     if not isinstance(results, Comparable):
         raise TypeError(
-            f"Expected the results of an sgmodels growth curve, got "
+            f"Expected the results of an sgmodels fit with a growth curve, got "
             f"{type(results).__name__}. To compare mixtures, see their aic, bic and bics."
         )
     return fit_of(results)

@@ -190,7 +190,7 @@ def test_many_continuous_ages_match_curve_fit():
 
 @pytest.mark.parametrize("case", ["free", "t0", "L0", "tags", "bounded"])
 @pytest.mark.parametrize("seed", range(4))
-def test_a_grid_scored_by_sums_has_the_misfits_of_its_curves(case, seed):
+def test_a_grid_scored_by_sums_has_the_likelihoods_of_its_curves(case, seed):
     _, age, length = simulation.awkward(seed)
     options = {
         "t0": {"fixed": {"t0": 0.3}},
@@ -203,12 +203,12 @@ def test_a_grid_scored_by_sums_has_the_misfits_of_its_curves(case, seed):
             "L2 ~ L1 + T1 + T2", sg.datasets.simulate_tags(40, seed)
         )
     problem = model._model_data.problem
-    [screen] = problem.likelihood.screens(
+    [grid] = problem.likelihood.search.grids(
         problem.cells, {b.name: b.bounds for b in problem.space.blocks}
     )
-    mesh = np.ix_(*screen.axes.values())
-    p = {name: axis[..., None] for name, axis in zip(screen.axes, mesh, strict=True)}
-    scores = screen.score(p)
+    mesh = np.ix_(*grid.axes.values())
+    p = {name: axis[..., None] for name, axis in zip(grid.axes, mesh, strict=True)}
+    scores = grid.evaluate(p)
     for place in zip(
         *np.unravel_index(
             np.argsort(scores["nll"], axis=None)[:5], scores["nll"].shape
@@ -219,7 +219,7 @@ def test_a_grid_scored_by_sums_has_the_misfits_of_its_curves(case, seed):
             name: np.broadcast_to(each, scores["nll"].shape)[place]
             for name, each in (p | scores).items()
         }
-        params = screen.start_at({name: np.array([each]) for name, each in own.items()})
+        params = grid.start_at({name: np.array([each]) for name, each in own.items()})
         llf = model.loglike([np.ravel(params[name])[0] for name in problem.space.names])
         assert model._model_data.constants.sum() - llf == pytest.approx(
             own["nll"], abs=1e-3

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from sgmodels._likelihoods.indexing import distinct
-from sgmodels._likelihoods.search.hints import Grid, SearchHints
+from sgmodels._likelihoods.search.hints import ExtendedGrid, Grid, SearchHints
 from sgmodels._likelihoods.search.least_squares_grid import (
     BatchedLeastSquaresGrid,
     LeastSquaresGrid,
@@ -29,7 +29,16 @@ class NormalTheorySearch(SearchHints):
             grid_type = BatchedLeastSquaresGrid
             nll = partial(_concentrated_nll, cells, bounds["sigma"])
         grid = partial(grid_type, self.growth, self.distribution, cells, bounds, nll)
-        return least_squares_grids(grid, self.growth, bounds)
+        grids = least_squares_grids(grid, self.growth, bounds)
+        return [ExtendedGrid(each, self._shape_starts) for each in grids]
+
+    def _shape_starts(self, p: Values) -> Values:
+        """Return the starts of the distribution's parameters other than sigma."""
+        return {
+            each.name: np.full_like(p["sigma"], each.start)
+            for each in self.distribution.parameters
+            if each.name not in p
+        }
 
     @property
     def _ordinary_least_squares(self) -> bool:

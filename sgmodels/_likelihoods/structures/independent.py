@@ -12,7 +12,7 @@ from sgmodels._likelihoods.base import (
     outer_product_of_scores,
 )
 from sgmodels._likelihoods.coefficients import Coefficients
-from sgmodels._likelihoods.search.hints import ExtendedGrid, Grid, SearchHints
+from sgmodels._likelihoods.search.hints import Grid, SearchHints
 from sgmodels._likelihoods.search.normal_theory import NormalTheorySearch
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._typing import Interval, Quantity, Values
@@ -55,14 +55,4 @@ class _Search(NormalTheorySearch):
         self, cells: SufficientStats, bounds: Mapping[str, Interval]
     ) -> Sequence[Grid]:
         pooled = self.growth.coarsened(replace(cells, poolable=True).pooled())
-        return [
-            ExtendedGrid(grid, self._shape_starts)
-            for grid in super().grids(pooled, bounds)
-        ]
-
-    def _shape_starts(self, p: Values) -> Values:
-        return {
-            each.name: np.full_like(p["sigma"], each.start)
-            for each in self.distribution.parameters
-            if each.name not in p
-        }
+        return super().grids(pooled, bounds)
