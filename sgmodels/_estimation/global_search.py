@@ -104,15 +104,8 @@ def _search_batch(
     ends = multistart_each(_on_all(problem, sets), starts, owner, len(sets))
     reach = margin * problem.likelihood.search.nll_unit
     ends = [own[own.nll < own.nll[:1] + reach] for own in ends]
-    alone = [
-        own for own in ends if len(own) == 1
-    ]  # as is usual, which needs no comparing
-    if alone:
-        canonical = problem.canonical(np.vstack([own.params for own in alone]))
-        for own, params in zip(alone, canonical, strict=True):
-            own.params[0] = params
     optima = [
-        own if len(own) == 1 else distinct_optima(problem.on(cells), own, margin)
+        distinct_optima(problem.on(cells), own, margin)
         for cells, own in zip(sets, ends, strict=True)
     ]
     return _followed_up(problem, sets, optima, margin)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from sgmodels._estimation.parameter_space import ParameterSpace
 from sgmodels._estimation.problem import Problem
 from sgmodels._inference import derivatives
 from sgmodels._likelihoods.base import Likelihood
+from sgmodels._likelihoods.sufficient_statistics import padded
 from sgmodels._typing import Array, Indices, Mask
 
 _SINGULAR = 1e-13  # an eigenvalue of the scaled information that counts as zero
@@ -133,6 +135,20 @@ def _inverse(space: ParameterSpace, params: Array, information: Array) -> Covari
 def observed(problem: Problem[Likelihood], params: Array) -> Covariance:
     """Return the inverse of the observed information."""
     return expected(problem, params).inverting(-derivatives.hessian(problem, params))
+
+
+@np.errstate(all="ignore")
+def observed_each(problems: Sequence[Problem], params: Array) -> list[Covariance]:
+    """Return `observed` for problems that can be batched, from one set of derivatives."""
+    cells = padded([problem.cells for problem in problems])
+    theta = problems[0].space.coefficients(params)
+    likelihood = problems[0].likelihood
+    informations = likelihood.score_and_information(cells, theta).information
+    hessians = likelihood.hessian(cells, theta)
+    return [
+        _inverse(problem.space, params[i], informations[i]).inverting(hessians[i])
+        for i, problem in enumerate(problems)
+    ]
 
 
 def cluster_sums(scores: Array, cluster: Indices) -> Array:

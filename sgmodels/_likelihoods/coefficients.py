@@ -11,6 +11,7 @@ from sgmodels._likelihoods.predictors import Predictors
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._typing import Array, Indices, Quantity, Values
 from sgmodels.curves._autodiff import Jet, linear, variable
+from sgmodels.curves._parameter import Parameter
 
 
 class Term(NamedTuple):
@@ -67,9 +68,13 @@ class Coefficients:
                 found[name] = variable(name, found[name], order)
         return found if self.convert is None else self.convert(found)
 
-    def variables(self, names: Iterable[str], stratum: Indices) -> dict[str, Quantity]:
+    def variables(
+        self, parameters: Iterable[Parameter], stratum: Indices
+    ) -> dict[str, Quantity]:
         """Return those of some untransformed parameters that have coordinates, as Jets."""
-        terms = {name: self.terms[name] for name in names if name in self.terms}
+        terms = {p.name: self.terms[p.name] for p in parameters if p.name in self.terms}
+        if not terms:
+            return {}
         return dict(Coefficients(self.vectors, terms, self.size).values(stratum, 1))
 
     def jacobian(

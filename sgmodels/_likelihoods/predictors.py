@@ -34,7 +34,7 @@ class Predictors(ABC):
 
     def select(self: X, which: Indices | Mask | slice) -> X:
         """Return the predictors of some cells."""
-        return self.map(lambda column: column[..., which])
+        return type(self)(*[column[..., which] for column in vars(self).values()])
 
     @property
     @abstractmethod

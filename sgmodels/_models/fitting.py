@@ -8,13 +8,16 @@ from functools import partial
 from itertools import chain
 from typing import Any
 
+import numpy as np
+
 from sgmodels import _parallel as parallel
-from sgmodels._analysis.fit import Estimate
+from sgmodels._analysis.fit import Estimate, Fit
 from sgmodels._estimation.global_search import BATCH, search_each
 from sgmodels._estimation.joint_search import search
 from sgmodels._estimation.optima import distinct_optima
 from sgmodels._estimation.problem import LocalFits, Problem, with_lowest_floor
 from sgmodels._estimation.solver import MAXITER, solve
+from sgmodels._inference.covariance import observed_each
 from sgmodels._input.cov_type import CovarianceChoice
 from sgmodels._input.model_data import ModelData
 from sgmodels._input.start_params import Start, starting_values
@@ -25,7 +28,7 @@ from sgmodels._models import optimizers
 from sgmodels._models.internals import Model, data_of, group_model, results_of
 from sgmodels._results.grouped import GroupedResults
 from sgmodels._results.growth import GrowthResults
-from sgmodels._results.internals import spec_of
+from sgmodels._results.internals import fit_of, spec_of
 from sgmodels.exceptions import InsufficientDataError
 
 _MANY_GROUPS = 12  # fewer are searched one by one, exactly as each would be alone
@@ -115,6 +118,27 @@ def _stackable(problems: Sequence[Problem]) -> bool:
     return plain and len(problems) >= _MANY_GROUPS
 
 
+def _find_covariances(fits: Sequence[Fit]) -> None:
+    """Give many small fits the covariances that their notes will need, in batches.
+
+    One by one, these take over a third of the time of a fit to 300 groups.
+    """
+    small = [
+        fit
+        for fit in fits
+        if len(fit.data.problem.cells) <= 300 and fit.choice.name == "nonrobust"
+    ]
+    if not _stackable([fit.data.problem for fit in small]):
+        return
+    for chunk in chunks(len(small), 1, BATCH):
+        batch = small[chunk]
+        covariances = observed_each(
+            [fit.data.problem for fit in batch], np.array([fit.params for fit in batch])
+        )
+        for fit, covariance in zip(batch, covariances, strict=True):
+            fit.covariance = covariance
+
+
 def _alone(task: Callable[[], LocalFits]) -> list[LocalFits]:
     return [task()]
 
@@ -178,4 +202,5 @@ def fit_each(
         except InsufficientDataError as error:
             failures[label] = str(error)
 
+    _find_covariances([fit_of(each) for each in fits.values()])
     return fits, {label: failures[label] for label in members if label in failures}

@@ -18,14 +18,9 @@ TWO_PI = 2 * np.pi
 
 _Partials = dict[Any, Quantity]
 
-# Recognised by identity, to skip multiplying whole arrays by one.
-_ONE = 1.0
-
 
 def _scaled(partials: _Partials, factor: Quantity) -> _Partials:
-    return {
-        key: factor if part is _ONE else part * factor for key, part in partials.items()
-    }
+    return {key: part * factor for key, part in partials.items()}
 
 
 def _summed(partials: _Partials, terms: Iterable[tuple[Any, Quantity]]) -> _Partials:
@@ -135,7 +130,7 @@ class Jet:
 
 def variable(name: str, value: Quantity, order: int = 1) -> Jet:
     """Make a value an independent variable, with derivatives up to `order`."""
-    return Jet(value, {name: _ONE}, {} if order == 2 else None)
+    return Jet(value, {name: 1.0}, {} if order == 2 else None)
 
 
 def slope(function: Callable[[Quantity], Quantity], x: Quantity) -> Quantity:
@@ -167,12 +162,6 @@ def differentiable(
     return extended
 
 
-def order_of(*values: Quantity) -> int:
-    """Return the order of the derivatives that some values carry."""
-    jets = [each for each in values if isinstance(each, Jet)]
-    return 0 if not jets else 1 if jets[0].second is None else 2
-
-
 def saturation(x: Quantity) -> Quantity:
     """Return ``1 - exp(-x)``, accurately near zero too."""
     if not isinstance(x, Jet):
@@ -196,22 +185,6 @@ def wave(x: Quantity) -> Quantity:
     phase = TWO_PI * x.value
     sine = np.sin(phase)
     return x.through(sine / TWO_PI, np.cos(phase), lambda: -TWO_PI * sine)
-
-
-def wave_since(t: Quantity, start: Quantity) -> Quantity:
-    """Return ``wave(t - start)``, without a sine for each pair when a batch shares `t`."""
-    at = value_of(start)
-    if isinstance(t, Jet) or np.ndim(t) != 1 or np.ndim(at) != 2 or at.shape[1] != 1:
-        return wave(t - start)
-    times = np.array([np.sin(TWO_PI * t), np.cos(TWO_PI * t)])
-    sine = np.sin(TWO_PI * at)
-    cosine = np.cos(TWO_PI * at)
-    value = np.hstack([cosine, -sine]) / TWO_PI @ times
-    if not isinstance(start, Jet):
-        return value
-    return start.through(
-        value, np.hstack([-sine, -cosine]) @ times, lambda: -(TWO_PI**2) * value
-    )
 
 
 def clip(x: Quantity, low: float, high: float) -> Quantity:

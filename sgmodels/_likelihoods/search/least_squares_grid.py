@@ -205,6 +205,4 @@ class BatchedLeastSquaresGrid(LeastSquaresGrid):
 def total(a: Array, b: Array | None = None) -> Array:
     """Return the sum over cells of `a`, or of ``a * b``, keeping that axis."""
     b = np.ones(a.shape[-1]) if b is None else b
-    if b.ndim == 1:  # as a matrix product, which is far faster on a short axis
-        return (a.reshape(-1, len(b)) @ b).reshape(*a.shape[:-1], 1)
     return np.asarray(np.einsum("...i,...i->...", a, b)[..., None])

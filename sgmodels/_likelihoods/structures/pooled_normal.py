@@ -46,7 +46,7 @@ class PooledNormal(GrowthLikelihood):
         residual = location.value - cells.mean
         squares = residual * residual * cells.weight + cells.within
 
-        nuisance = theta.variables([each.name for each in self.nuisance], cells.stratum)
+        nuisance = theta.variables(self.nuisance, cells.stratum)
         sigma_hat = fitted[:, :0]
         if theta.concentrated:
             spread = value_of(self.distribution.spread(fitted, nuisance))
@@ -57,7 +57,7 @@ class PooledNormal(GrowthLikelihood):
         sd = value_of(scale)
         inverse_variance = 1 / (sd * sd)
         squares *= inverse_variance
-        value = np.sum(np.log(sd) * cells.count + squares / 2, axis=1)
+        value = (np.log(sd) * cells.count + squares / 2).sum(axis=1)
 
         # A normal distribution's mean and sd are orthogonal, so their informations add.
         link_slope = location.first["curve"]

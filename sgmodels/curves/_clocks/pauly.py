@@ -1,9 +1,7 @@
 """Growth that slows, stops for part of each year, and picks up again."""
 
-import numpy as np
-
 from sgmodels._typing import Quantity, Values
-from sgmodels.curves._autodiff import TWO_PI, chained, order_of, value_of, wave
+from sgmodels.curves._autodiff import wave
 from sgmodels.curves._clocks.base import SpecialCase
 from sgmodels.curves._clocks.switched import Switched, no_growth_time, season_position
 from sgmodels.curves._parameter import time_of_year
@@ -28,17 +26,8 @@ class Pauly(Switched):
     def reading(self, t: Quantity, p: Values) -> Quantity:
         ts = p["ts"]
         growing = 1 - p["NGT"]
-        inputs = {"t": t, "ts": ts, "growing": growing}
-        if order_of(*inputs.values()) != 1:
-            year, part = season_position(t - ts, growing)
-            return ts + growing * (part + wave(part) + year)
-        # The solver's case, whose slopes are far simpler than the chain rule can know.
-        t, ts, growing = map(value_of, inputs.values())
         year, part = season_position(t - ts, growing)
-        beyond = wave(part) + year
-        pace = np.cos(TWO_PI * part)
-        slopes = {"t": 1 + pace, "ts": -pace, "growing": beyond - pace * part}
-        return chained(ts + growing * (part + beyond), slopes, inputs)
+        return ts + growing * (part + wave(part) + year)
 
     def origin(self, t0: Quantity, p: Values) -> Quantity:
         ts = p["ts"]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sgmodels._typing import Quantity, Values
-from sgmodels.curves._autodiff import wave_since
+from sgmodels.curves._autodiff import wave
 from sgmodels.curves._clocks.base import Clock, SpecialCase
 from sgmodels.curves._parameter import Parameter, time_of_year
 from sgmodels.curves._roots import last_root
@@ -32,7 +32,7 @@ class Somers(Clock):
     }
 
     def reading(self, t: Quantity, p: Values) -> Quantity:
-        return t + p["C"] * wave_since(t, p["ts"])
+        return t + p["C"] * wave(t - p["ts"])
 
     def t0_at(self, reading: Quantity, p: Values) -> Quantity:
         return p["ts"] + last_root(reading - p["ts"], p["C"])
