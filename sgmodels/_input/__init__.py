@@ -1,1 +1,1 @@
-"""Users' columns, formulas and options, checked and brought together as a study."""
+"""Users' columns, formulas and options, checked and brought together as model data."""

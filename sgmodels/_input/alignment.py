@@ -40,7 +40,7 @@ class Rows:
     whole: pd.Index | None = None
 
     def match(self, values: ArrayLike, what: str) -> pd.Series:
-        """Return their share of values that are for the whole input, or for them alone."""
+        """Return these rows' values, from a column for the whole input or just for them."""
         column = named(values, what)
         if isinstance(values, pd.Series) and self.index is not None:
             if self.whole is None or not column.index.equals(self.whole):

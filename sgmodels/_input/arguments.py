@@ -32,55 +32,58 @@ def from_arrays(
     kind: DataKind,
     endog: ArrayLike,
     exog: ArrayLike,
-    extras: KeywordColumns,
+    keywords: KeywordColumns,
     missing: str,
 ) -> Sample:
     """Return the sample in some arrays or pandas objects."""
     for name, values in zip(
-        ("weights", "groups", "random", "dates"), extras, strict=True
+        ("weights", "groups", "random", "dates"), keywords, strict=True
     ):
         if isinstance(values, str):
             raise ValueError(
                 f"{name}={values!r} names a column, which needs from_formula."
             )
-    if not any(isinstance(each, pd.Series | pd.DataFrame) for each in (exog, *extras)):
+    if not any(
+        isinstance(each, pd.Series | pd.DataFrame) for each in (exog, *keywords)
+    ):
         endog = as_pandas(endog)  # so that its results have labels
-    names = kind.names[1:] if extras.dates is None else kind.names[1:-1]
+    names = kind.names[1:] if keywords.dates is None else kind.names[1:-1]
     length = named(endog, kind.names[0])
     predictors = split_columns(exog, names)
-    first = (
+    first_predictor = (
         predictors[0]
         if isinstance(exog, pd.Series | pd.DataFrame)
         else predictors[0].array
     )
-    given = {
-        "weights": _parts(extras.weights, "weights"),
-        "groups": _parts(extras.groups, "group"),
-        "levels": _parts(extras.levels, "level"),
-        "dates": _parts(extras.dates, "date"),
+    keyword_parts = {
+        "weights": _named_columns(keywords.weights, "weights"),
+        "groups": _named_columns(keywords.groups, "group"),
+        "levels": _named_columns(keywords.levels, "level"),
+        "dates": _named_columns(keywords.dates, "date"),
     }
     labels = common_index(
         [
             (length.name, endog),
-            (predictors[0].name, first),
-            *(p for parts in given.values() for p in parts),
+            (predictors[0].name, first_predictor),
+            *(p for parts in keyword_parts.values() for p in parts),
         ]
     )
     index = pd.RangeIndex(len(length)) if labels is None else labels
 
-    def placed(column: pd.Series) -> pd.Series:
+    def indexed(column: pd.Series) -> pd.Series:
         return column if column.index is index else column.set_axis(index)
 
     columns = {
-        key: [placed(named(v, n)) for n, v in parts] for key, parts in given.items()
+        key: [indexed(named(v, n)) for n, v in parts]
+        for key, parts in keyword_parts.items()
     }
     sample = _collect(
-        kind, placed(length), list(map(placed, predictors)), missing, {}, **columns
+        kind, indexed(length), list(map(indexed, predictors)), missing, {}, **columns
     )
     return replace(sample, index=labels)
 
 
-def _parts(values: Column | None, name: str) -> list[tuple[str, pd.Series]]:
+def _named_columns(values: Column | None, name: str) -> list[tuple[str, pd.Series]]:
     """Return the named columns of a table, or else one column, or none."""
     table = as_pandas(values)
     if isinstance(table, pd.DataFrame):
@@ -102,55 +105,57 @@ def from_table(
     formula: Formula,
     frame: pd.DataFrame,
     subset: ArrayLike | None,
-    extras: KeywordColumns,
+    keywords: KeywordColumns,
     missing: str,
 ) -> tuple[Sample, Formula]:
     """Return the sample that a formula picks from a table, and the final formula."""
-    count = len(formula.predictors)
-    if count + (extras.dates is not None) != len(kind.names) - 1:
+    n_predictors = len(formula.predictors)
+    if n_predictors + (keywords.dates is not None) != len(kind.names) - 1:
         raise ValueError(
             f"The formula {formula.text!r} needs exactly {kind.terms}; it has "
             f"{listed(formula.predictors) or 'none'}. Groups go after a '|', and "
             "covariates in param_formulas."
         )
-    if extras.groups is not None and formula.groups:
+    if keywords.groups is not None and formula.groups:
         raise ValueError(
             "Give the groups after '|' in the formula or as groups=, not both."
         )
-    if names := _column_names(extras.groups, frame):
+    if names := _column_names(keywords.groups, frame):
         codes = [f"Q({_column(frame, name, 'groups').name!r})" for name in names]
         formula = replace(formula, groups=codes)
-        extras = extras._replace(groups=None)
+        keywords = keywords._replace(groups=None)
 
     codes = [formula.response, *formula.predictors, *formula.groups]
     columns = [formula.evaluate(code, frame) for code in codes]
     if frame.columns.empty:
         frame = pd.DataFrame(index=common_index([(str(c.name), c) for c in columns]))
     chosen = _positions(subset, frame.index)
-    part = frame if subset is None else frame.take(chosen)
+    selected = frame if subset is None else frame.take(chosen)
 
-    cut = Rows(part.index, chosen, len(frame), frame.index).match
+    select = Rows(selected.index, chosen, len(frame), frame.index).match
 
     def keyword(values: Column | None, what: str, default: str) -> list[pd.Series]:
         names = _column_names(values, frame)
-        parts = [(n, _column(frame, n, what)) for n in names] or _parts(values, default)
-        return [cut(column, name) for name, column in parts]
+        parts = [(n, _column(frame, n, what)) for n in names] or _named_columns(
+            values, default
+        )
+        return [select(column, name) for name, column in parts]
 
-    length, *others = (cut(column, str(column.name)) for column in columns)
+    length, *others = (select(column, str(column.name)) for column in columns)
     sample = _collect(
         kind,
         length,
-        others[:count],
+        others[:n_predictors],
         missing,
-        design_matrices.gaps(formula, part) if len(part) else {},
-        weights=keyword(extras.weights, "weights", "weights"),
-        groups=others[count:] + keyword(extras.groups, "groups", "group"),
-        levels=keyword(extras.levels, "random", "level"),
-        dates=keyword(extras.dates, "dates", "date"),
+        design_matrices.gaps(formula, selected) if len(selected) else {},
+        weights=keyword(keywords.weights, "weights", "weights"),
+        groups=others[n_predictors:] + keyword(keywords.groups, "groups", "group"),
+        levels=keyword(keywords.levels, "random", "level"),
+        dates=keyword(keywords.dates, "dates", "date"),
     )
-    for column in formula.inputs(formula.covariates(), part).values():
+    for column in formula.inputs(formula.covariates(), selected).values():
         warn_of_lookalikes(column)
-    return replace(sample, frame=part, source=chosen, size=len(frame)), formula
+    return replace(sample, frame=selected, source=chosen, size=len(frame)), formula
 
 
 def _column(frame: pd.DataFrame, name: str, what: str) -> pd.Series:
@@ -164,9 +169,9 @@ def _column(frame: pd.DataFrame, name: str, what: str) -> pd.Series:
 
 def _positions(subset: ArrayLike | None, index: pd.Index) -> Indices:
     """Return the positions that a mask, or a list of row labels, selects."""
-    every = pd.Series(np.arange(len(index)), index)
+    positions = pd.Series(np.arange(len(index)), index)
     if subset is None:
-        return every.to_numpy()
+        return positions.to_numpy()
     if not isinstance(subset, slice | pd.Index):
         flags = as_series(subset, "subset")
         if flags.dtype.kind == "b":
@@ -178,7 +183,7 @@ def _positions(subset: ArrayLike | None, index: pd.Index) -> Indices:
                 )
             return np.flatnonzero(flags.to_numpy(bool, na_value=False))
     try:
-        return every.loc[subset].to_numpy()
+        return positions.loc[subset].to_numpy()
     except KeyError as error:
         raise ValueError(
             f"subset has labels that are not in the data's index: {error}"
@@ -201,18 +206,17 @@ def _collect(
         if len(columns) > 1:
             raise ValueError(f"{name} must be one column, but has {len(columns)}.")
     predictors = predictors + dates
-    x = list(
-        zip((str(c.name) for c in predictors), kind.predictors(predictors), strict=True)
-    )
+    names = [str(column.name) for column in predictors]
+    x = list(zip(names, kind.predictors(predictors), strict=True))
     sample = collect(
         length,
-        x,
-        weights[0] if weights else None,
-        groups,
-        levels,
-        missing,
-        gaps,
-        kind.has_counts,
+        predictors=x,
+        weights=weights[0] if weights else None,
+        groups=groups,
+        levels=levels,
+        missing=missing,
+        gaps=gaps,
+        counts=kind.has_counts,
     )
     for column in groups + levels:
         warn_of_lookalikes(column)

@@ -50,10 +50,10 @@ def to_years(values: pd.Series, name: str) -> Array:
     """Return times, given as dates or numbers, in decimal years."""
     if not holds_dates(values):
         years = to_numbers(values, name)
-        if found := from_day_numbers(pd.Series(years)):
+        if day_numbers := from_day_numbers(pd.Series(years)):
             raise ValueError(
                 f"{name!r} has numbers such as {np.nanmax(years):.10g}, which are not "
-                f"dates or years, but look like {found[1]}. Convert them with "
+                f"dates or years, but look like {day_numbers[1]}. Convert them with "
                 "pandas.to_datetime."
             )
         return years
@@ -101,8 +101,8 @@ def to_calendar(values: pd.Series, name: str) -> Array:
         )
     years = to_years(values, name)
     if not holds_dates(values) and len(known):
-        whole = len(known) > 12 and np.all(np.nan_to_num(years % 1) == 0)
-        if whole or np.nanmax(np.abs(years)) > 3000:
+        whole_years = len(known) > 12 and np.all(np.nan_to_num(years % 1) == 0)
+        if whole_years or np.nanmax(np.abs(years)) > 3000:
             raise ValueError(
                 f"{name!r} has numbers such as {np.nanmax(years):.10g}, which are not "
                 f"dates. {wanted}; pandas.to_datetime converts day numbers."

@@ -34,7 +34,7 @@ DESCRIPTIONS = {
 class CovarianceChoice:
     """A `cov_type`, with each row's cluster if it needs one.
 
-    For two-way clustering, `crossed` is the second. `corrected` is whether clustered
+    For two-way clustering, `crossed` is the second clustering. `corrected` is whether clustered
     errors get statsmodels' small-sample correction.
     """
 
@@ -57,36 +57,38 @@ class CovarianceChoice:
             raise ValueError(
                 f"Unknown cov_type {cov_type!r}. Use one of {listed(DESCRIPTIONS)}."
             )
-        given = dict(cov_kwds or {})
-        corrected = given.pop("use_correction", True)
-        if set(given) != ({"groups"} if name == "cluster" else set()):
+        keywords = dict(cov_kwds or {})
+        corrected = keywords.pop("use_correction", True)
+        if set(keywords) != ({"groups"} if name == "cluster" else set()):
             takes = 'cov_kwds={"groups": clusters}, and "use_correction"'
             raise ValueError(
                 f"cov_type={name!r} takes "
                 f"{takes if name == 'cluster' else 'no cov_kwds'}."
             )
-        ways: list[Any] = (
-            [sample.clusters([c]) for c in sample.columns(given["groups"])]
-            if given
+        clusterings: list[Any] = (
+            [sample.clusters([c]) for c in sample.columns(keywords["groups"])]
+            if keywords
             else []
         )
-        if len(ways) > 2:
+        if len(clusterings) > 2:
             raise NotImplementedError(
-                f"Errors can be clustered in one way or two, not {len(ways)}. To "
+                f"Errors can be clustered in one way or two, not {len(clusterings)}. To "
                 "cluster on combinations of columns, join them into one."
             )
-        cluster, crossed = [*ways, None, None][:2]
+        cluster, crossed = [*clusterings, None, None][:2]
+        if use_t is None:
+            use_t = name in ("nls", "jackknife")
         return cls(
             name,
-            name in ("nls", "jackknife") if use_t is None else bool(use_t),
-            cluster,
-            crossed,
-            bool(corrected),
+            use_t=bool(use_t),
+            cluster=cluster,
+            crossed=crossed,
+            corrected=bool(corrected),
         )
 
     @property
     def robust(self) -> bool:
-        """Whether the errors do without the error model, as profiles cannot."""
+        """Whether the standard errors, unlike profiles, survive a wrong error model."""
         return self.name not in ("nonrobust", "nls")
 
     def by_group(self, sample: Sample) -> dict[Hashable, CovarianceChoice]:
@@ -103,7 +105,7 @@ class CovarianceChoice:
                 check_clusters(cluster)
 
     def inflation(self, data: ModelData) -> float:
-        """Return the factor by which this choice enlarges sigma squared."""
+        """Return the factor on the ML sigma squared: n / (n - k) under "nls", else 1."""
         n = len(data.rows)
         return n / (n - data.df_model) if self.name == "nls" and data.k_extra else 1.0
 
@@ -117,15 +119,16 @@ class CovarianceChoice:
             return bread
         scores = data.scores(params)
         if self.cluster is None:
-            return bread.sandwich(data.by_unit(scores) * self._enlarged(data, params))
+            return bread.sandwich(data.by_unit(scores) * self._hc_factor(data, params))
         parts = [self._clustered(data, bread, scores, self.cluster)]
         if self.crossed is None:
             return parts[0]
-        # Cameron, Gelbach and Miller (2011): each way, less what they have in common.
+        # Two-way clustering (Cameron, Gelbach and Miller 2011): V1 + V2 - V12.
         for cluster in self.crossed, distinct([self.cluster, self.crossed]):
             parts.append(self._clustered(data, bread, scores, cluster))
         matrix = parts[0].matrix + parts[1].matrix - parts[2].matrix
-        if np.any(np.diag(matrix) < 0):  # their cure, on a scale without units
+        if np.any(np.diag(matrix) < 0):
+            # Their remedy: zero the negative eigenvalues, here of the standardised matrix.
             size = np.sqrt(np.diag(bread.matrix)) + 1e-300
             values, vectors = np.linalg.eigh(matrix / size / size[:, None])
             matrix = (
@@ -133,19 +136,22 @@ class CovarianceChoice:
             )
         return replace(bread, matrix=matrix)
 
-    def _enlarged(self, data: ModelData, params: Array) -> Array | float:
-        """Return the factor by which MacKinnon and White (1985) enlarge each score."""
+    def _hc_factor(self, data: ModelData, params: Array) -> Array | float:
+        """Return each score's factor under HC0 to HC3 (MacKinnon and White 1985)."""
         if self.name in ("HC2", "HC3"):
-            left = np.maximum(1 - leverage(data.by_row, params), 1e-10)[:, None]
-            return np.asarray(left ** (-1 if self.name == "HC3" else -0.5))
+            one_minus_hat = np.maximum(1 - leverage(data.by_row, params), 1e-10)[
+                :, None
+            ]
+            return np.asarray(one_minus_hat ** (-1 if self.name == "HC3" else -0.5))
         n = len(data.rows if data.levels is None else data.levels)
-        return (
-            float(np.sqrt(n / max(n - data.df_model, 1))) if self.name == "HC1" else 1.0
-        )
+        if self.name == "HC1":
+            return float(np.sqrt(n / max(n - data.df_model, 1)))
+        return 1.0
 
     def _clustered(
         self, data: ModelData, bread: Covariance, scores: Array, cluster: Indices
     ) -> Covariance:
+        """Return the one-way cluster-robust sandwich (Liang and Zeger 1986)."""
         sums = covariance.cluster_sums(scores, cluster)
         n = len(scores)
         k = data.df_model + data.k_extra

@@ -41,11 +41,11 @@ _DAY = 0.004  # times of year this close count as one, which allows for rounding
 
 def _times_of_year(times: Array) -> int:
     """Count the distinct times of year, up to three."""
-    left = times
+    remaining = times
     count = 0
-    while len(left) and count < 3:
-        apart = left - left[0]
-        left = left[np.abs(apart - np.rint(apart)) > _DAY]
+    while len(remaining) and count < 3:
+        apart = remaining - remaining[0]
+        remaining = remaining[np.abs(apart - np.rint(apart)) > _DAY]
         count = count + 1
     return count
 
@@ -56,12 +56,15 @@ class DataKind(ABC):
     Attributes
     ----------
     growth : type
-        Its counterpart in the estimation.
+        The mean function for such data.
     names : tuple of str
         Default names, of the length and then the predictors.
-    heading, terms, design_point : str
-        What the predictors are called, what they must be, and what one combination
-        of them is called.
+    title, heading : str
+        What a summary calls the kind of model, and its predictors.
+    terms : str
+        The terms that a formula needs, in words.
+    design_point : str
+        What one combination of the predictors is called.
     time_column : str
         The default name of the column that says how long the animals have grown.
     """
@@ -77,7 +80,7 @@ class DataKind(ABC):
     has_counts = False  # whether weights are counts, of which 0 is data
 
     def with_options(self, options: Options, curve: Curve, terms: int) -> DataKind:
-        """Return the kind that a model with so many `terms` has, or refuse its options."""
+        """Return the variant for these options and number of `terms`, or refuse them."""
         return self
 
     def curve(self, curve: Curve) -> Curve:
@@ -144,13 +147,13 @@ class AgeKind(DataKind):
     def check_growth(
         self, cells: SufficientStats, distribution: Distribution, names: ColumnNames
     ) -> None:
-        # Is there an age above which animals are longer than average?
+        # Growth needs some age above which the animals are longer than average.
         cells = cells.merged(distinct([cells.x.age]))
         excess = cells.weight * (
             cells.mean - np.average(cells.mean, weights=cells.weight)
         )
-        noise = 1e-12 * np.abs(cells.mean) @ cells.weight
-        if len(cells) > 1 and np.cumsum(excess[::-1])[:-1].max() <= noise:
+        rounding = 1e-12 * np.abs(cells.mean) @ cells.weight
+        if len(cells) > 1 and np.cumsum(excess[::-1])[:-1].max() <= rounding:
             raise InsufficientDataError(
                 f"The lengths in {names['length']!r} never rise with the ages in "
                 f"{names['age']!r}, so no growth curve fits them. Check that these are the "
@@ -257,9 +260,8 @@ class TagKind(DataKind):
     def check_growth(
         self, cells: SufficientStats, distribution: Distribution, names: ColumnNames
     ) -> None:
-        grew = distribution.inverse_link(cells.mean) > cells.x.release_length * (
-            1 + 1e-12
-        )
+        recapture_length = distribution.inverse_link(cells.mean)
+        grew = recapture_length > cells.x.release_length * (1 + 1e-12)
         if not np.any(grew & (cells.x.duration > 0)):
             raise InsufficientDataError(
                 f"No animal grew at liberty: {names['L2']!r} never rises above "
@@ -299,9 +301,9 @@ class FrequencyKind(DataKind):
 
     def with_options(self, options: Options, curve: Curve, terms: int) -> DataKind:
         chosen = {**options.chosen(), "random": options.random, "dates": options.dated}
-        if given := [name for name, value in chosen.items() if value]:
+        if refused := [name for name, value in chosen.items() if value]:
             raise NotImplementedError(
-                f"Length frequencies take no {given[0]}=: they have a likelihood of their "
+                f"Length frequencies take no {refused[0]}=: they have a likelihood of their "
                 "own, which follows the calendar, and errors that allow for samples."
             )
         return self
@@ -330,10 +332,10 @@ class FrequencyKind(DataKind):
         """Only a fit can tell whether the modes progress."""
 
 
-def _check_dates(dates: Array, name: str, other: str) -> None:
+def _check_dates(dates: Array, name: str, seasonless_model: str) -> None:
     count = _times_of_year(dates)
     if count < 3:
         raise InsufficientDataError(
             f"The dates in {name!r} fall on only {counted(count, 'time')} of year, and a "
-            f"season needs at least three. Use {other}, which has no season."
+            f"season needs at least three. Use {seasonless_model}, which has no season."
         )

@@ -46,7 +46,7 @@ _YEARS_AHEAD = 5  # a year of two digits that is later than this is a century ea
 
 
 class Order(NamedTuple):
-    """Which part of a date comes first, where the user has said, and how to say it."""
+    """Which part of a date comes first, if the user said; and the hints that ask."""
 
     dayfirst: bool | None = None
     yearfirst: bool | None = None
@@ -57,18 +57,20 @@ class Order(NamedTuple):
 @cache
 def _month(word: str) -> int | None:
     """Return the month whose name, in any of the languages, starts with a word."""
-    plain = (
+    unaccented = (
         unicodedata.normalize("NFKD", word.casefold())
         .encode("ascii", "ignore")
         .decode()
     )
-    found = [
-        i for i, names in enumerate(_MONTHS, 1) if plain and f" {plain}" in f" {names}"
+    months = [
+        i
+        for i, names in enumerate(_MONTHS, 1)
+        if unaccented and f" {unaccented}" in f" {names}"
     ]
-    return found[0] if len(found) == 1 else None
+    return months[0] if len(months) == 1 else None
 
 
-def _named(text: str) -> tuple[str, int, str, str] | None:
+def _parts_with_month_name(text: str) -> tuple[str, int, str, str] | None:
     """Return the year, month, day and time of a date that names its month."""
     if match := _DAY_NAME.fullmatch(text):
         day, word, year, clock = match.groups()
@@ -85,7 +87,9 @@ def looks_like_date(value: object) -> bool:
     if isinstance(value, str):
         text = value.strip()
         return bool(
-            _YEAR_FIRST.fullmatch(text) or _ANY_ORDER.fullmatch(text) or _named(text)
+            _YEAR_FIRST.fullmatch(text)
+            or _ANY_ORDER.fullmatch(text)
+            or _parts_with_month_name(text)
         )
     return isinstance(value, datetime.date | np.datetime64)
 
@@ -131,10 +135,14 @@ def _unswapped(
 
     It converts those that it can, swapping day and month, and leaves the rest as text.
     """
-    true = [each for each in items if isinstance(each, datetime.date)]
-    swapped = [each for each in true if each.day != each.month]
-    left = all(max(first, second) > 12 for first, second, _ in parts.values())
-    if not (swapped and left and all(each.day <= 12 for each in true)):
+    converted = [each for each in items if isinstance(each, datetime.date)]
+    swapped = [each for each in converted if each.day != each.month]
+    text_is_unswappable = all(
+        max(first, second) > 12 for first, second, _ in parts.values()
+    )
+    if not (
+        swapped and text_is_unswappable and all(each.day <= 12 for each in converted)
+    ):
         return items
     cause = (
         f"In {name}, some dates are text ({next(iter(parts))}), and a spreadsheet "
@@ -155,23 +163,19 @@ def _parse(item: Any, dayfirst: bool, yearfirst: bool) -> Any:
     if not looks_like_date(item):
         return pd.NaT
     if isinstance(item, str) and not _YEAR_FIRST.fullmatch(item):
-        parts: Any = _named(item)
+        parts: Any = _parts_with_month_name(item)
         if match := _ANY_ORDER.fullmatch(item):
             a, b, c, clock = match.groups()
-            parts = (
-                (a, b, c, clock)
-                if yearfirst
-                else (c, b, a, clock)
-                if dayfirst
-                else (c, a, b, clock)
-            )
+            if yearfirst:
+                parts = a, b, c, clock
+            elif dayfirst:
+                parts = c, b, a, clock
+            else:
+                parts = c, a, b, clock
         year, month, day = map(int, parts[:3])
         if year < 100:
-            year += (
-                2000
-                if 2000 + year <= datetime.date.today().year + _YEARS_AHEAD
-                else 1900
-            )
+            latest = datetime.date.today().year + _YEARS_AHEAD
+            year += 2000 if 2000 + year <= latest else 1900
         if not 1 <= month <= 12:
             return pd.NaT
         if not parts[3]:
@@ -185,6 +189,7 @@ def _parse(item: Any, dayfirst: bool, yearfirst: bool) -> Any:
 
 
 def _distinct_dates(items: list[Any], name: str, order: Order) -> pd.DatetimeIndex:
+    """Parse distinct values, and append a NaT for the code -1 of a missing one."""
     if len(items) > 5000 and all(isinstance(each, str) for each in items):
         for form in (
             "%Y-%m-%d",
@@ -217,8 +222,8 @@ def to_dates(values: pd.Series, name: str, order: Order) -> pd.Series:
             values.dt.tz_localize(None) if getattr(values.dtype, "tz", None) else values
         )
         return dates.astype("datetime64[us]")
-    codes, found = pd.factorize(values.astype(object))
-    items = [each.strip() if isinstance(each, str) else each for each in found]
+    codes, distinct = pd.factorize(values.astype(object))
+    items = [each.strip() if isinstance(each, str) else each for each in distinct]
     dates = pd.Series(_distinct_dates(items, name, order)[codes], values.index).astype(
         "datetime64[us]"
     )
@@ -236,24 +241,20 @@ def from_day_numbers(values: pd.Series) -> tuple[pd.Series, str] | None:
     low = values.min()
     high = values.max()
     if low >= 10_000 and high < 80_000:  # from 1927 to 2119
-        return pd.Timestamp("1899-12-30") + pd.to_timedelta(
-            values, "D"
-        ), "a spreadsheet's day numbers"
+        dates = pd.Timestamp("1899-12-30") + pd.to_timedelta(values, "D")
+        return dates, "a spreadsheet's day numbers"
     if low >= 18000101 and high <= 22001231:
         text = values.astype("Float64").round().astype("Int64").astype("string")
         dates = pd.to_datetime(text, format="%Y%m%d", errors="coerce")
-        return (
-            (dates, "dates in the form YYYYMMDD")
-            if dates.count() == values.count()
-            else None
-        )
+        if dates.count() == values.count():
+            return dates, "dates in the form YYYYMMDD"
     return None
 
 
 def as_times(column: pd.Series) -> pd.Series:
     """Return a column of times, as dates if it has numbers that stand for them."""
-    if column.dtype.kind in "fi" and (found := from_day_numbers(column)):
-        dates, what = found
+    if column.dtype.kind in "fi" and (day_numbers := from_day_numbers(column)):
+        dates, what = day_numbers
         warn(
             f"Column {column.name!r} has {what}, which are read as dates from "
             f"{dates.min():%Y-%m-%d} on.",

@@ -12,14 +12,13 @@ from sgmodels._messages import rows
 from sgmodels._typing import Array, Quantity
 
 
-def _since(dates: pd.Series, month: int, day: int) -> tuple[Array, Array]:
+def _since_anniversary(dates: pd.Series, month: int, day: int) -> tuple[Array, Array]:
     """Return the year of the last anniversary, and the part of a year since."""
     moments = dates.to_numpy("datetime64[us]")
 
     def anniversary(year: Any) -> Any:
-        return (year.astype("datetime64[M]") + (month - 1)).astype("datetime64[D]") + (
-            day - 1
-        )
+        in_month = year.astype("datetime64[M]") + (month - 1)
+        return in_month.astype("datetime64[D]") + (day - 1)
 
     year = moments.astype("datetime64[Y]")
     year = year - (moments < anniversary(year)).astype("timedelta64[Y]")
@@ -31,7 +30,7 @@ def _since(dates: pd.Series, month: int, day: int) -> tuple[Array, Array]:
 
 def decimal_year(dates: pd.Series) -> Array:
     """Return dates as years, with 1 January at the whole number."""
-    year, part = _since(dates, 1, 1)
+    year, part = _since_anniversary(dates, 1, 1)
     return year + part
 
 
@@ -96,10 +95,10 @@ def ages_from_rings(
 ) -> Any:
     """Return `decimal_age`, with errors that call the two columns by some names."""
     month, day = _month_and_day(birthday)
-    given: list[Any] = [each for each in (capture_date, annuli) if np.ndim(each)]
-    indexes = [each.index for each in given if isinstance(each, pd.Series)]
-    if len({len(each) for each in given}) > 1:
-        sizes = " and ".join(str(len(each)) for each in given)
+    vectors: list[Any] = [each for each in (capture_date, annuli) if np.ndim(each)]
+    indexes = [each.index for each in vectors if isinstance(each, pd.Series)]
+    if len({len(each) for each in vectors}) > 1:
+        sizes = " and ".join(str(len(each)) for each in vectors)
         raise ValueError(f"capture_date and annuli have different sizes: {sizes}.")
     if len(indexes) == 2 and not indexes[0].equals(indexes[1]):
         raise ValueError("capture_date and annuli have different indexes.")
@@ -116,10 +115,13 @@ def ages_from_rings(
             f"{ring_name} must be whole numbers from 0 up, but has "
             f"{rings[bad].tolist()[0]!r} in {rows(rings.index[bad])}."
         )
-    age = count + _since(to_dates(dates, date_name, Order(dayfirst)), month, day)[1]
+    age = (
+        count
+        + _since_anniversary(to_dates(dates, date_name, Order(dayfirst)), month, day)[1]
+    )
     if indexes:
         return pd.Series(age, indexes[0], name="age")
-    return age if given else float(age[0])
+    return age if vectors else float(age[0])
 
 
 def day_of_year(time: Quantity) -> Quantity:

@@ -46,7 +46,7 @@ class Designs:
         )
 
 
-def _plain(column: pd.Series) -> pd.Series:
+def _for_patsy(column: pd.Series) -> pd.Series:
     """Return a column in a type that patsy knows, numbered from 0."""
     column = column.reset_index(drop=True)
     if isinstance(column.dtype, pd.CategoricalDtype):
@@ -61,32 +61,35 @@ def _plain(column: pd.Series) -> pd.Series:
 
 
 def _matrix(
-    formula: Formula, name: str, frame: pd.DataFrame, like: patsy.DesignInfo = None
+    formula: Formula,
+    name: str,
+    frame: pd.DataFrame,
+    design_info: patsy.DesignInfo = None,
 ) -> pd.DataFrame:
     """Return a parameter's design, without the rows that lack a value."""
     inputs = formula.inputs(formula.covariates(name), frame)
     data = pd.DataFrame(
-        {key: _plain(each) for key, each in inputs.items()}, range(len(frame))
+        {key: _for_patsy(each) for key, each in inputs.items()}, range(len(frame))
     )
     for key, column in data.items():
-        if like is not None and isinstance(column.dtype, pd.CategoricalDtype):
+        if design_info is not None and isinstance(column.dtype, pd.CategoricalDtype):
             data[key] = column.astype(object)  # to take its levels from the fit
 
-    def evaluate(some: pd.DataFrame) -> pd.DataFrame:
-        side = like or formula.parameters[name]
+    def evaluate(table: pd.DataFrame) -> pd.DataFrame:
+        side = design_info or formula.parameters[name]
         with np.errstate(all="ignore"):
-            return patsy.dmatrix(side, some, formula.environment, "drop", "dataframe")
+            return patsy.dmatrix(side, table, formula.environment, "drop", "dataframe")
 
     try:
         complete = data.dropna()
         if len(complete) in (0, len(data)):
             return evaluate(data)
         # A formula may fill its own gaps, or one gap may spoil every row, as in center().
-        without = evaluate(complete)
+        without_gaps = evaluate(complete)
         with contextlib.suppress(patsy.PatsyError, ValueError):
-            if len(every := evaluate(data)) >= len(without):
-                return every
-        return without
+            if len(with_gaps := evaluate(data)) >= len(without_gaps):
+                return with_gaps
+        return without_gaps
     except patsy.PatsyError as error:
         raise ValueError(
             f"Cannot evaluate {formula.parameters[name]!r}, the formula for {name}: "
@@ -100,7 +103,7 @@ def _varying(formula: Formula) -> list[str]:
 
 def gaps(formula: Formula, frame: pd.DataFrame) -> dict[str, Mask]:
     """Mark the rows where each parameter's formula lacks a value."""
-    found = {}
+    missing = {}
     for name in _varying(formula):
         for code in formula.covariates(name):
             if code in frame:
@@ -110,8 +113,8 @@ def gaps(formula: Formula, frame: pd.DataFrame) -> dict[str, Mask]:
         side = formula.parameters[name]
         if len(infinite):
             raise ValueError(f"{side!r} is infinite in {rows(frame.index[infinite])}.")
-        found[side] = ~np.isin(np.arange(len(frame)), matrix.index)
-    return found
+        missing[side] = ~np.isin(np.arange(len(frame)), matrix.index)
+    return missing
 
 
 def _check_not_mistyped(column: pd.Series, name: str) -> None:
@@ -139,14 +142,14 @@ def build(formula: Formula, frame: pd.DataFrame) -> Designs:
         size = np.abs(matrix).max(axis=0)
         scaled = np.linalg.qr(matrix / np.where(size > 0, size, 1), mode="r")
         _, singular, directions = np.linalg.svd(scaled)
-        null = directions[np.sum(singular > 1e-9 * singular[0]) :]
-        if len(null):
-            tangled = np.abs(null).max(axis=0) > 1e-6
+        null_space = directions[np.sum(singular > 1e-9 * singular[0]) :]
+        if len(null_space):
+            aliased = np.abs(null_space).max(axis=0) > 1e-6
             terms = matrices[name].design_info.term_name_slices
             raise InsufficientDataError(
                 f"The formula for {name} is rank-deficient: these data cannot "
                 "separate the effects in "
-                f"{listed((t for t, s in terms.items() if tangled[s].any()), 9)}. "
+                f"{listed((t for t, s in terms.items() if aliased[s].any()), 9)}. "
                 "Drop a term, or merge levels."
             )
     return designs
@@ -169,9 +172,9 @@ def for_new_rows(
         name: _matrix(formula, name, frame, _matrix(formula, name, fitted).design_info)
         for name in _varying(formula)
     }
-    every = np.arange(len(frame))
+    positions = np.arange(len(frame))
     complete = np.all(
-        [np.isin(every, each.index) for each in matrices.values()], axis=0
+        [np.isin(positions, each.index) for each in matrices.values()], axis=0
     )
-    matrices = {name: each.loc[every[complete]] for name, each in matrices.items()}
+    matrices = {name: each.loc[positions[complete]] for name, each in matrices.items()}
     return Designs.of(matrices, complete.sum()), complete

@@ -52,12 +52,12 @@ def quoted(text: str, names: Iterable[object], flags: int = 0) -> str:
     ).strip()
 
 
-def _parse(text: str, whole: str) -> patsy.ModelDesc:
+def _parse(text: str, full_text: str) -> patsy.ModelDesc:
     try:
         return patsy.ModelDesc.from_formula(text)
     except patsy.PatsyError as error:
         raise ValueError(
-            f"Cannot read the formula {whole!r}: {error.message}. Put arithmetic "
+            f"Cannot read the formula {full_text!r}: {error.message}. Put arithmetic "
             "inside "
             'I(), as in I(months / 12), and odd column names inside Q("").'
         ) from None
@@ -98,13 +98,15 @@ class Formula:
             raise TypeError(
                 f"The formula must be text, such as 'length ~ age'. Got {text!r}."
             )
-        main, *after = _split_groups(quoted(text, names))
+        main, *group_parts = _split_groups(quoted(text, names))
         described = _parse(main, text)
         response = _codes(described.lhs_termlist)
         if len(response) != 1:
             raise ValueError(f"The formula {text!r} needs one length before a '~'.")
-        groups = [c for part in after for c in _codes(_parse(part, text).rhs_termlist)]
-        if len(after) > 1 or (after and not groups):
+        groups = [
+            c for part in group_parts for c in _codes(_parse(part, text).rhs_termlist)
+        ]
+        if len(group_parts) > 1 or (group_parts and not groups):
             raise ValueError(
                 f"The formula {text!r} may have one '|', followed by the columns that "
                 "make the groups, as in 'length ~ age | site + sex'."
@@ -112,7 +114,7 @@ class Formula:
         predictors = _codes(described.rhs_termlist)
         if names_in(predictors)[1] & {"center", "standardize", "scale"}:
             raise ValueError("Centring or scaling age would lose the time of year.")
-        own = {}
+        sides = {}
         for name, side in (parameters or {}).items():
             if not isinstance(side, str):
                 raise TypeError(f"The formula for {name} must be text. Got {side!r}.")
@@ -123,8 +125,8 @@ class Formula:
                     f"The formula for {name} must be a right-hand side with at least "
                     f"one term, such as 'C(site)'. Got {side!r}."
                 )
-            own[name] = side
-        return cls(text, response[0], predictors, list(dict.fromkeys(groups)), own)
+            sides[name] = side
+        return cls(text, response[0], predictors, list(dict.fromkeys(groups)), sides)
 
     def covariates(self, *parameters: str) -> list[str]:
         """Return the expressions in some parameters' formulas, or in all of them."""
@@ -172,7 +174,7 @@ class Formula:
         return patsy.EvalEnvironment([self.scope, _BUILTINS])
 
     def inputs(self, codes: Sequence[str], frame: pd.DataFrame) -> dict[str, pd.Series]:
-        """Return the columns that some expressions read; others cannot hide a function."""
+        """Return only the columns that some expressions read, so none masks a function."""
         wanted = [name for name in names_in(codes)[0] if name in frame]
         repeated = [name for name in wanted if frame[name].ndim > 1]
         if repeated:
@@ -212,11 +214,11 @@ class Formula:
             raise ValueError(
                 f"{code!r} has {len(column)} values for {len(frame)} rows of data."
             )
-        inner = names_in([code])[0]
-        wrapped = len(inner) == 1 and re.fullmatch(
+        variables = names_in([code])[0]
+        wrapped = len(variables) == 1 and re.fullmatch(
             r"""Q\(['"].*['"]\)|C\(\w+\)""", code
         )
-        name = inner[0] if wrapped else code
-        return (column if frame.columns.empty else column.set_axis(frame.index)).rename(
-            name
-        )
+        name = variables[0] if wrapped else code
+        if not frame.columns.empty:
+            column = column.set_axis(frame.index)
+        return column.rename(name)

@@ -34,12 +34,14 @@ def _series(column: narwhals.Series[Any]) -> pd.Series:
         column = column.dt.replace_time_zone(None)  # the season follows local time
     if dtype == narwhals.Decimal:
         column = column.cast(narwhals.Float64())
-    plain = dtype.is_numeric() or dtype in (
+    numpy_holds_it = dtype.is_numeric() or dtype in (
         narwhals.Date,
         narwhals.Datetime,
         narwhals.Duration,
     )
-    return pd.Series(column.to_numpy() if plain else column.to_list(), name=name)
+    return pd.Series(
+        column.to_numpy() if numpy_holds_it else column.to_list(), name=name
+    )
 
 
 def as_frame(data: Table) -> pd.DataFrame:
@@ -50,8 +52,8 @@ def as_frame(data: Table) -> pd.DataFrame:
     if isinstance(data, Mapping):
         sizes = {name: len(each) for name, each in data.items() if np.ndim(each)}
         if len(set(sizes.values())) > 1:
-            told = ", ".join(f"{name!r} has {size}" for name, size in sizes.items())
-            raise ValueError(f"The columns have different sizes: {told}.")
+            listing = ", ".join(f"{name!r} has {size}" for name, size in sizes.items())
+            raise ValueError(f"The columns have different sizes: {listing}.")
         return pd.DataFrame(
             {name: as_pandas(each) for name, each in data.items()},
             index=None if sizes or not data else [0],

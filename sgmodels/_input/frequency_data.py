@@ -49,11 +49,16 @@ def _on_dates(dates: Array) -> LengthClasses:
 
 
 class FrequencyData(ModelData):
-    """Its `rows` are the cells that hold animals, and their `level` is the date's number.
+    """Counts by date and length class.
+
+    Its `rows` are the cells that hold animals, and their `level` is the date's number.
 
     Attributes
     ----------
+    classes : Classes
     table : Table
+    cell, row_share : ndarray
+        For each of the user's rows, its cell and its share of that cell's count.
     raised : bool
         Whether the counts cannot be those of animals, and so were scaled.
     empty : ndarray
@@ -68,7 +73,7 @@ class FrequencyData(ModelData):
         designs: Designs | None = None,
         real_age: bool | None = None,
     ) -> None:
-        self._take(spec)
+        self._keep_spec(spec)
         options = spec.options
         known = self.sample.known
         used = self.sample.used
@@ -81,19 +86,25 @@ class FrequencyData(ModelData):
         self._check_dates(dates)
         self.empty = np.setdiff1d(pd.unique(_dates_of(known)), dates)
 
-        self.cell, places = pd.factorize(
+        self.cell, occupied = pd.factorize(
             day * classes.size + classes.number(used.y), sort=True
         )
-        level, number = np.divmod(places, classes.size)
+        level, length_class = np.divmod(occupied, classes.size)
         count = np.bincount(self.cell, weight).astype(float)
         self.row_share = weight / count[self.cell]
         self.raised = not whole_animals(count)
         if self.raised:
             count = NOMINAL * count / np.bincount(level, count)[level]
         zeros = np.zeros(len(count), np.intp)
-        x = LengthClasses(dates[level], number.astype(float))
+        x = LengthClasses(dates[level], length_class.astype(float))
         self.rows = SufficientStats(
-            x, zeros, count, count, classes.midpoints[number], 0 * count, level
+            x,
+            stratum=zeros,
+            count=count,
+            weight=count,
+            mean=classes.midpoints[length_class],
+            within=0 * count,
+            level=level,
         )
         # The year classes tie all the dates together, so the likelihood has one level.
         cells = replace(self.rows, level=zeros)
@@ -103,7 +114,9 @@ class FrequencyData(ModelData):
         self.designs = Designs.shared(len(used))
         self.classes = classes
         self.table = Table.of(cells, classes)
-        self._pose(Catch(spec.growth, options.distribution, model, cells), cells, 0.0)
+        self._build_problem(
+            Catch(spec.growth, options.distribution, model, cells), cells, 0.0
+        )
 
     def _check_dates(self, dates: Array) -> None:
         name = self.spec.column_names["date"]
@@ -132,7 +145,7 @@ class FrequencyData(ModelData):
         return self.problem
 
     @property
-    def own_cell(self) -> Indices:
+    def cell_of_rows(self) -> Indices:
         return np.arange(len(self.rows))
 
     @cached_property
@@ -162,11 +175,11 @@ class FrequencyData(ModelData):
         if isinstance(exog, dict | pd.DataFrame):
             table = as_frame(exog)
             by_age = "age" in table
-            column = (
-                table["age"]
-                if by_age
-                else predictor_columns(self.spec, table, transform)[0][0]
-            )
+            if by_age:
+                column = table["age"]
+            else:
+                columns, _ = predictor_columns(self.spec, table, transform)
+                column = columns[0]
         else:
             column = as_series(exog if np.ndim(exog) else [exog], "exog")
             by_age = not holds_dates(column) and column.name != date_name
@@ -199,16 +212,16 @@ class FrequencyData(ModelData):
     def check(self) -> None:
         used = self.sample.used
         dates, classes = self.table.counts.shape[1:]
-        whole = len(used) == len(self.rows) == dates * (classes - 1)
-        if used.weights is None and whole:
+        full_table = len(used) == len(self.rows) == dates * (classes - 1)
+        if used.weights is None and full_table:
             raise ValueError(
                 "Every date has each length exactly once, as in a table of classes. Name "
                 "the column of counts with weights=."
             )
         self._check_season()
-        free = self.df_model + self.k_extra
-        if len(self.rows) - len(self.table.dates) <= free:
+        n_params = self.df_model + self.k_extra
+        if len(self.rows) - len(self.table.dates) <= n_params:
             raise InsufficientDataError(
                 f"The animals fall in only {len(self.rows)} combinations of date and length "
-                f"class, too few for {free} parameters."
+                f"class, too few for {n_params} parameters."
             )

@@ -17,11 +17,11 @@ def classes_for(
 ) -> Classes:
     """Return classes that hold every animal, with one more above them, which is open.
 
-    Without a `width`, finely measured lengths are pooled into at `most` so many.
+    Without a `width`, finely measured lengths are pooled into `most` classes or fewer.
     Classes that come with counts are kept, up to twice as many.
     """
-    values, which = np.unique(length.round(9), return_inverse=True)
-    total = np.bincount(which, count).astype(float)
+    values, value_index = np.unique(length.round(9), return_inverse=True)
+    total = np.bincount(value_index, count).astype(float)
     low, high = values[total > 0][[0, -1]]
     if np.count_nonzero(total) < 4:
         raise InsufficientDataError(
@@ -33,7 +33,11 @@ def classes_for(
         and len(values) <= _MOST_MIDPOINTS
     )
     step = _spacing(values, total, midpoints)
-    if midpoints and width is None and (step is None or _widen(values, total, step)):
+    if (
+        midpoints
+        and width is None
+        and (step is None or _classes_widen(values, total, step))
+    ):
         gaps = listed(f"{each:g}" for each in np.unique(np.diff(values).round(6)))
         raise ValueError(
             f"The classes in {name!r} have unequal widths: the gaps between them are "
@@ -52,8 +56,8 @@ def classes_for(
                 "classes would hold unequal numbers of steps. Use a multiple of that."
             )
         width = step * round(width / step)
-        usual = values[np.argmax(total)]
-        lowest = usual - step * (np.ceil((usual - low) / step - 0.5) + 0.5)
+        mode = values[np.argmax(total)]
+        lowest = mode - step * (np.ceil((mode - low) / step - 0.5) + 0.5)
     size = int((high - lowest) / width + 1e-9) + 2
     if not 4 < size <= _MOST_CLASSES:
         raise ValueError(
@@ -68,22 +72,25 @@ def _spacing(values: Array, total: Array, midpoints: bool) -> float | None:
     common = values if midpoints else values[total >= 0.2 * np.quantile(total, 0.9)]
     gaps = np.diff(common if len(common) > 2 else values)
     for step in dict.fromkeys([np.quantile(gaps, 0.5, method="lower"), gaps.min()]):
-        near = gaps[np.abs(gaps / step - 1) < 0.2].mean()  # which undoes rounding
-        for each in step, near:
+        mean_step = gaps[np.abs(gaps / step - 1) < 0.2].mean()  # which undoes rounding
+        for each in step, mean_step:
             steps = (values - values[np.argmax(total)]) / each
-            on = np.abs(steps - np.rint(steps)) < (0.1 if midpoints else 0.02)
-            if on.all() or (not midpoints and total[on].sum() > 0.9 * total.sum()):
+            on_grid = np.abs(steps - np.rint(steps)) < (0.1 if midpoints else 0.02)
+            if on_grid.all() or (
+                not midpoints and total[on_grid].sum() > 0.9 * total.sum()
+            ):
                 return float(each)
     return None
 
 
-def _widen(values: Array, total: Array, step: float) -> bool:
+def _classes_widen(values: Array, total: Array, step: float) -> bool:
     """Say whether several gaps in a row skip classes that could not have been empty."""
     skips = (np.diff(values) > 1.5 * step) & (np.minimum(total[1:], total[:-1]) >= 10)
     return bool(np.any(skips[2:] & skips[1:-1] & skips[:-2]))
 
 
 def _round_up(width: float) -> float:
+    """Round up to 1, 2, 2.5 or 5 times a power of ten."""
     unit = 10 ** np.floor(np.log10(width))
     return float(
         next(unit * each for each in (1, 2, 2.5, 5, 10) if unit * each >= width)
@@ -94,14 +101,13 @@ def check_no_extreme_lengths(
     length: Array, count: Array, labels: pd.Index, name: str
 ) -> None:
     """Refuse the odd length that would stretch the classes over a huge range."""
-    order = np.argsort(length[:: len(length) // 20_000 + 1]) * (
-        len(length) // 20_000 + 1
-    )
-    usual = length[order][
-        np.searchsorted(count[order].cumsum(), 0.95 * count[order].sum())
-    ]
-    outliers = (length > 8 * usual) & (count > 0)
-    if outliers.any() and usual:
+    # The weighted 95th percentile, from a systematic subsample if there are many rows.
+    stride = len(length) // 20_000 + 1
+    order = np.argsort(length[::stride]) * stride
+    rank = np.searchsorted(count[order].cumsum(), 0.95 * count[order].sum())
+    percentile = length[order][rank]
+    outliers = (length > 8 * percentile) & (count > 0)
+    if outliers.any() and percentile:
         raise ValueError(
             f"{name!r} is as much as {length[outliers].max():g} in {rows(labels[outliers])}, "
             'far beyond the rest. If that is a slip, or a code for "missing", correct it or '

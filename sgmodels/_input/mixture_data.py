@@ -59,32 +59,39 @@ class MixtureData:
                 f"components must be a whole number from 1 to {_MOST_COMPONENTS}. "
                 f"Got {components!r}."
             )
-        given = [
+        columns = [
             ("length", endog),
             *([] if weights is None else [("weights", weights)]),
         ]
-        labels = common_index(given)
-        length, *counts = (named(values, name) for name, values in given)
+        labels = common_index(columns)
+        length, *counts = (named(values, name) for name, values in columns)
         length = length if labels is None else length.set_axis(labels)
         sample = collect(
-            length, [], counts[0] if counts else None, [], [], missing, {}, True
+            length,
+            predictors=[],
+            weights=counts[0] if counts else None,
+            groups=[],
+            levels=[],
+            missing=missing,
+            gaps={},
+            counts=True,
         )
         sample = replace(sample, x=np.empty((0, len(sample))), index=labels)
         if not len(sample.used):
             raise InsufficientDataError("The sample has no animals.")
-        found = cls(
+        data = cls(
             sample,
-            components and int(components),
-            spread,
-            bool(open_ends),
-            checked_width(class_width),
+            components=components and int(components),
+            spread=spread,
+            open_ends=bool(open_ends),
+            class_width=checked_width(class_width),
         )
-        if found.most_components < (components or 1):
+        if data.most_components < (components or 1):
             raise InsufficientDataError(
-                f"The animals fall in {np.count_nonzero(found.cells.weight)} length classes, "
-                f"which can support at most {counted(found.most_components, 'component')}."
+                f"The animals fall in {np.count_nonzero(data.cells.weight)} length classes, "
+                f"which can support at most {counted(data.most_components, 'component')}."
             )
-        return found
+        return data
 
     @cached_property
     def counts(self) -> Array:
@@ -107,13 +114,13 @@ class MixtureData:
             lowest - below * width, width, size - 1 + int(below) + int(above)
         )
 
-    def place(self, length: Array) -> Indices:
+    def class_of(self, length: Array) -> Indices:
         return self.classes.number(length).clip(0, self.classes.size - 1)
 
     @cached_property
     def _totals(self) -> Array:
         return np.bincount(
-            self.place(self.sample.known.y), self.counts, self.classes.size
+            self.class_of(self.sample.known.y), self.counts, self.classes.size
         ).astype(float)
 
     @property
@@ -125,23 +132,21 @@ class MixtureData:
     def cells(self) -> SufficientStats:
         length = self.classes.midpoints
         count = self._totals * self.scale
-        sample = LengthClasses(
-            np.zeros(len(length)), np.arange(len(length), dtype=float)
-        )
+        x = LengthClasses(np.zeros(len(length)), np.arange(len(length), dtype=float))
         return SufficientStats(
-            sample,
-            np.zeros(len(length), np.intp),
-            count,
-            count,
-            length,
-            0 * count,
+            x,
+            stratum=np.zeros(len(length), np.intp),
+            count=count,
+            weight=count,
+            mean=length,
+            within=0 * count,
         )
 
     @property
     def most_components(self) -> int:
-        return (int(np.count_nonzero(self._totals)) - 1) // (
-            3 if self.spread == "free" else 2
-        )
+        df = int(np.count_nonzero(self._totals)) - 1
+        per_component = 3 if self.spread == "free" else 2
+        return df // per_component
 
     def problem(self, components: int) -> Problem[Mixture]:
         likelihood = Mixture(self.classes.edges[1:], components, self.spread)

@@ -37,7 +37,7 @@ class ModelData:
     Attributes
     ----------
     problem : Problem
-        On the reduced data.
+        The likelihood and parameter space, on the sufficient statistics.
     rows : SufficientStats
         The observations used, one to a cell.
     levels : Index or None
@@ -54,7 +54,7 @@ class ModelData:
         designs: Designs | None = None,
         real_age: bool | None = None,
     ) -> None:
-        self._take(spec)
+        self._keep_spec(spec)
         used = self.sample.used
         if designs is None and spec.formula is not None and spec.formula.parameters:
             designs = design_matrices.build(spec.formula, used.frame)
@@ -77,9 +77,9 @@ class ModelData:
         self.cell = self.rows.labels()
         unit = 1 if likelihood.distribution.relative else used.y.mean()
         floor = likelihood.sigma_floor * unit * np.sqrt(weights.min())
-        self._pose(likelihood, self.rows.merged(self.cell), floor)
+        self._build_problem(likelihood, self.rows.merged(self.cell), floor)
 
-    def _take(self, spec: Specification) -> None:
+    def _keep_spec(self, spec: Specification) -> None:
         self.spec = spec
         self.name = spec.name
         self.kind = spec.kind
@@ -88,7 +88,7 @@ class ModelData:
         self.formula = spec.formula
         self.levels = None
 
-    def _pose(
+    def _build_problem(
         self, likelihood: GrowthLikelihood, cells: SufficientStats, sigma_floor: float
     ) -> None:
         space = self.options.space(likelihood, self.designs, sigma_floor)
@@ -106,12 +106,13 @@ class ModelData:
         return len(self.rows)
 
     @property
-    def own_cell(self) -> Indices:
-        """The cell of each of `rows`."""
+    def cell_of_rows(self) -> Indices:
+        """The cell in `problem` of each of `rows`."""
         return self.cell
 
     @property
     def by_row(self) -> Problem:
+        """The problem without pooling, for what is needed of each observation."""
         return self.problem.on(self.rows)
 
     @cached_property
@@ -119,8 +120,8 @@ class ModelData:
         """Each observation's share of the log-likelihood that no parameter affects."""
         return self.likelihood.constants(self.sample.used.y, self.rows.weight)
 
-    def adding(self, added_term: Callable[[Array], float]) -> ModelData:
-        """Return this study with a user's term in its log-likelihood."""
+    def with_added_term(self, added_term: Callable[[Array], float]) -> ModelData:
+        """Return these data with a user's term in its log-likelihood."""
         other = copy.copy(self)
         other.problem = replace(self.problem, added_term=added_term)
         return other
@@ -171,8 +172,8 @@ class ModelData:
         space = self.problem.space
         params = params.copy()
         for block in space.nuisance:
-            usual = np.full((1, space.strata), block.parameter.start)
-            params[space.where[block.name]] = block.regress(usual)[0]
+            default = np.full((1, space.strata), block.parameter.start)
+            params[space.where[block.name]] = block.regress(default)[0]
         location, scale = location_and_scale(self.by_row, params)
         squares = self.rows.weight * ((self.rows.mean - location) / scale) ** 2
         # The shape of a distribution does not follow the size of the residuals.
@@ -262,26 +263,26 @@ class ModelData:
         factors = [b for b in space.curve if b.saturated and not b.shared]
         while factors:
             first = factors[0]
-            own = [
+            same_factor = [
                 b for b in factors if b.size == first.size and b.constant_within(first)
             ]
-            factors = [b for b in factors if not any(b is each for each in own)]
+            factors = [b for b in factors if not any(b is each for each in same_factor)]
             for level in range(first.size):
                 part = cells.select(first.level[cells.stratum] == level)
                 try:
-                    if any(b.parameter in season for b in own):
+                    if any(b.parameter in season for b in same_factor):
                         self.kind.check_season(part.x, self.spec.column_names)
-                    if len(part) < len(own):
+                    if len(part) < len(same_factor):
                         raise InsufficientDataError(
                             f"It has {counted(len(part), self.kind.design_point)}, too few "
-                            f"for {len(own)} parameters of its own."
+                            f"for {len(same_factor)} parameters of its own."
                         )
                 except InsufficientDataError as error:
-                    where = self.describe_strata(first.name).index[
+                    label = self.describe_strata(first.name).index[
                         np.argmax(first.level == level)
                     ]
                     raise InsufficientDataError(
-                        f"Level {label_text(where)} cannot be fitted. {error}"
+                        f"Level {label_text(label)} cannot be fitted. {error}"
                     ) from None
 
     def describe_strata(self, *parameters: str) -> pd.DataFrame:
@@ -298,9 +299,9 @@ class ModelData:
 
 
 def _share_real_age(spec: Specification, designs: Designs) -> bool:
-    """Say whether t0 must be a real age, because seasons differ where it does not.
+    """Say whether t0 must be a real age, because strata share it but not their season.
 
-    On a clock that stops, t0 otherwise has a meaning only beside one ts and NGT.
+    On a clock that stops, t0 is otherwise in growing time, which depends on ts and NGT.
     """
     origin = spec.growth.origin
     clock = spec.curve.clock
@@ -311,10 +312,13 @@ def _share_real_age(spec: Specification, designs: Designs) -> bool:
     ]
     if origin is None or not origin.shifts_by or not season:
         return False
-    named = {
+    constrained = {
         name.partition(":")[0] for name in (*spec.options.fixed, *spec.options.bounds)
     }
-    if origin.name in named or origin.name not in designs.matrices:
+    if origin.name in constrained or origin.name not in designs.matrices:
         return True
-    own = Block(origin, UNBOUNDED, designs.matrices[origin.name])
-    return not (own.saturated and all(block.constant_within(own) for block in season))
+    origin_block = Block(origin, UNBOUNDED, designs.matrices[origin.name])
+    return not (
+        origin_block.saturated
+        and all(block.constant_within(origin_block) for block in season)
+    )

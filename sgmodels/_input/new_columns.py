@@ -17,7 +17,7 @@ from sgmodels._messages import listed
 
 
 class NewRows(NamedTuple):
-    """What to predict, and where. `x` is NaN in a row that lacks a value.
+    """The response to predict, and its predictors. `x` is NaN in a row that lacks a value.
 
     `labels` has the rows' labels, and `frame` their other columns, if the user gave any.
     """

@@ -1,4 +1,4 @@
-"""The user's fixed values, bounds and error model, checked and made into a space."""
+"""The user's fixed values, bounds and error model, made into a parameter space."""
 
 from __future__ import annotations
 
@@ -83,8 +83,8 @@ class Options:
             raise ValueError(
                 f"Unknown errors {errors!r}. Use one of {listed(error_names(), 12)}."
             )
-        for name, given in ("fixed", fixed), ("bounds", bounds):
-            if given is not None and not isinstance(given, Mapping | pd.Series):
+        for name, mapping in ("fixed", fixed), ("bounds", bounds):
+            if mapping is not None and not isinstance(mapping, Mapping | pd.Series):
                 raise TypeError(f"{name} must be a dict with parameter names as keys.")
         values = {
             name: _number(value, f"The fixed value of {name}")
@@ -100,7 +100,14 @@ class Options:
                 x if x is None else _number(x, f"A bound of {name}") for x in pair
             )
             pairs[name] = low, high
-        return cls(values, pairs, errors, random, dated, form if form == "L0" else None)
+        return cls(
+            fixed=values,
+            bounds=pairs,
+            errors=errors,
+            random=random,
+            dated=dated,
+            form=form if form == "L0" else None,
+        )
 
     def for_frequencies(
         self, class_width: float | None, age_classes: int | None, recruitments: int
@@ -124,11 +131,11 @@ class Options:
 
     @property
     def distribution(self) -> Distribution:
-        """That of the errors. The tagging likelihoods have normal measurement errors."""
+        """The error distribution. The tagging likelihoods have normal measurement errors."""
         return DISTRIBUTIONS["normal" if self.errors in TAGGING_ERRORS else self.errors]
 
     def likelihood(self, growth: Growth) -> GrowthLikelihood:
-        """Return the structure over observations that these options ask for."""
+        """Return the likelihood for these errors and any random effect."""
         distribution = self.distribution
         if self.errors in TAGGING_ERRORS:
             return TAGGING_ERRORS[self.errors](growth, distribution)
@@ -167,43 +174,45 @@ class Options:
     def interval(self, parameter: Parameter) -> tuple[float, float]:
         """Return the values that a parameter may take. None keeps a default bound."""
         name = parameter.name
-        least, most = parameter.domain
+        domain_low, domain_high = parameter.domain
         if name not in self.fixed and name not in self.bounds:
             return parameter.bounds
-        given = self.bounds.get(name, (None, None))
+        user_bounds = self.bounds.get(name, (None, None))
         low, high = (
             default
             if bound is None or (np.isinf(bound) and np.isfinite(edge))
             else bound
             for bound, default, edge in zip(
-                given, parameter.bounds, parameter.domain, strict=True
+                user_bounds, parameter.bounds, parameter.domain, strict=True
             )
         )
-        # An open domain's own edge, such as K = 0, stands for as near as is usual.
-        if parameter.numerical_bounds[0] and low == round(least):
+        # A bound on an open domain's edge, such as K = 0, becomes the numerical bound.
+        if parameter.numerical_bounds[0] and low == round(domain_low):
             low = min(parameter.bounds[0], high)
-        if parameter.numerical_bounds[1] and high == np.round(most) < np.inf:
+        if parameter.numerical_bounds[1] and high == np.round(domain_high) < np.inf:
             high = max(parameter.bounds[1], low)
         positive = parameter.bounds == POSITIVE or parameter.diverges
         positive &= not parameter.optional
-        relation = "above" if positive or least > 0 else "at least"
-        domain = f"{name} must be {relation} {np.round(least):g}"
-        domain += f" and below {np.round(most):g}" if np.isfinite(most) else ""
+        relation = "above" if positive or domain_low > 0 else "at least"
+        requirement = f"{name} must be {relation} {np.round(domain_low):g}"
+        requirement += (
+            f" and below {np.round(domain_high):g}" if np.isfinite(domain_high) else ""
+        )
         if low > high or low == np.inf or high == -np.inf:
             raise ValueError(
                 f"The bounds of {name} are impossible: the lower ({low:g}) must be "
                 f"below the upper ({high:g})."
             )
-        if low < least or high > most or (positive and high <= 0):
+        if low < domain_low or high > domain_high or (positive and high <= 0):
             raise ValueError(
-                f"The bounds ({low:g}, {high:g}) are impossible: {domain}."
+                f"The bounds ({low:g}, {high:g}) are impossible: {requirement}."
             )
         if name in self.fixed:
             value = self.fixed[name]
             if not np.isfinite(value):
                 raise ValueError(f"{name} cannot be fixed at {value:g}.")
-            if not least <= value <= most or (positive and value <= 0):
-                raise ValueError(f"{name} cannot be fixed at {value:g}: {domain}.")
+            if not domain_low <= value <= domain_high or (positive and value <= 0):
+                raise ValueError(f"{name} cannot be fixed at {value:g}: {requirement}.")
             if name in self.bounds and not low <= value <= high:
                 raise ValueError(
                     f"{name} is fixed at {value:g}, outside its bounds ({low:g}, "
@@ -213,16 +222,16 @@ class Options:
         return UNBOUNDED if parameter.angle and high - low >= 1 else (low, high)
 
     def space(
-        self, likelihood: GrowthLikelihood, designs: Designs, least_sigma: float
+        self, likelihood: GrowthLikelihood, designs: Designs, sigma_floor: float
     ) -> ParameterSpace:
         """Return the coefficients allowed. Sigma has a floor, for exact fits."""
         blocks = []
-        unclaimed = {name for name in (*self.fixed, *self.bounds) if ":" in name}
+        unmatched = {name for name in (*self.fixed, *self.bounds) if ":" in name}
         for parameter in likelihood.parameters:
             name = parameter.name
             low, high = self.interval(parameter)
             if parameter.error_scale:
-                low = low or min(least_sigma, high)
+                low = low or min(sigma_floor, high)
             if name not in designs.matrices:
                 blocks.append(Block(parameter, (low, high)))
                 continue
@@ -232,19 +241,19 @@ class Options:
             limits = {
                 j: self.interval(Parameter(n))
                 for j, n in enumerate(labels)
-                if n in unclaimed
+                if n in unmatched
             }
-            unclaimed -= set(labels)
+            unmatched -= set(labels)
             blocks.append(Block(parameter, (low, high), designs.matrices[name], limits))
         space = ParameterSpace(blocks)
-        if unclaimed:
+        if unmatched:
             raise ValueError(
-                f"Unknown coefficient {min(unclaimed)!r}. The names are "
+                f"Unknown coefficient {min(unmatched)!r}. The names are "
                 f"{listed(coefficient_names(space, designs), 12)}."
             )
         angle = space.angle
         if angle and angle.bounds == UNBOUNDED and angle.shared:
-            # This t0 depends on the branch of ts, so a constraint on it means [0, 1).
+            # Adding a year to ts shifts this t0, so a constraint on t0 needs ts in [0, 1).
             if any(b.parameter.shifts_by and b.bounds != UNBOUNDED for b in blocks):
                 return space.replacing(replace(angle, bounds=ONE_YEAR))
         return space

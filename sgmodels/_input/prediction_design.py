@@ -20,7 +20,7 @@ from sgmodels._typing import Array, Indices, Mask, Quantity, Values
 
 @dataclass(frozen=True)
 class PredictionDesign:
-    """Places at which to evaluate a fit.
+    """The rows at which to evaluate a fit.
 
     Attributes
     ----------
@@ -80,12 +80,12 @@ def prediction_design(
     if exog is None:
         rows = data.user_rows
         design = PredictionDesign(
-            data.likelihood.response,
-            data.problem.space,
-            rows,
-            np.ones(len(rows), bool),
-            data.sample.used.index,
-            rows.level,
+            response=data.likelihood.response,
+            space=data.problem.space,
+            cells=rows,
+            complete=np.ones(len(rows), bool),
+            index=data.sample.used.index,
+            fitted_level=rows.level,
         )
     else:
         new = data.new_rows(as_pandas(exog), transform)
@@ -97,7 +97,12 @@ def prediction_design(
             new.x.select(complete), stratum, np.zeros(n), np.ones(n), level
         )
         design = PredictionDesign(
-            new.response, space, cells, complete, new.labels, fitted_level
+            new.response,
+            space,
+            cells,
+            complete,
+            index=new.labels,
+            fitted_level=fitted_level,
         )
     if weights is None:
         return design
@@ -129,8 +134,8 @@ def _levels(
     if frame is None or not all(name in frame for name in names):
         return row, np.full(len(row), -1)
     code, labels = to_codes([frame[name][complete] for name in names])
-    place = {label: i for i, label in enumerate(data.levels)}
-    fitted_level = np.array([*(place.get(label, -1) for label in labels), -1])[code]
+    level_of = {label: i for i, label in enumerate(data.levels)}
+    fitted_level = np.array([*(level_of.get(label, -1) for label in labels), -1])[code]
     return np.where(code < 0, len(labels) + row, code), fitted_level
 
 

@@ -11,7 +11,7 @@ from sgmodels._input.types import Table, as_names
 from sgmodels._messages import counted, listed, warn, warn_of_lookalikes
 from sgmodels.exceptions import DataWarning, InsufficientDataError
 
-_MADE = ("L1", "L2", "T1", "T2", "dt")
+_PAIR_COLUMNS = ("L1", "L2", "T1", "T2", "dt")
 
 
 def recaptures(
@@ -57,47 +57,47 @@ def recaptures(
             f"{listed(map(repr, table), 12)}."
         )
     others = [name for name in table if name not in (*keys, time, length)]
-    if taken := [name for name in (*keys, *others) if name in _MADE]:
+    if taken := [name for name in (*keys, *others) if name in _PAIR_COLUMNS]:
         raise ValueError(
             f"The pairs get a column {taken[0]!r}, so rename that of the captures."
         )
     code = to_codes([table[name] for name in keys])[0]
     years = to_years(table[time], time)
-    size = to_numbers(table[length], length)
+    lengths = to_numbers(table[length], length)
     for name in keys:
         warn_of_lookalikes(table[name])
 
-    complete = (code >= 0) & ~np.isnan(years + size)
+    complete = (code >= 0) & ~np.isnan(years + lengths)
     order = np.flatnonzero(complete)
     order = order[np.lexsort([years[order], code[order]])]
-    same = code[order[1:]] == code[order[:-1]]
-    first = order[:-1][same]
-    second = order[1:][same]
+    same_animal = code[order[1:]] == code[order[:-1]]
+    first = order[:-1][same_animal]
+    second = order[1:][same_animal]
     if not len(first):
         raise InsufficientDataError(
             f"No animal was measured twice: each value of {listed(map(repr, keys))} "
             "has one complete row at most."
         )
-    once = np.setdiff1d(order, np.r_[first, second])
+    caught_once = np.setdiff1d(order, np.r_[first, second])
     if pairs == "ends":
-        new = np.diff(code[first]) != 0
-        first = first[np.r_[True, new]]
-        second = second[np.r_[new, True]]
+        new_animal = np.diff(code[first]) != 0
+        first = first[np.r_[True, new_animal]]
+        second = second[np.r_[new_animal, True]]
     reasons = {
         "with missing values": table.index[~complete],
-        "of animals caught only once": table.index[once],
+        "of animals caught only once": table.index[caught_once],
     }
-    if told := [
-        f"{counted(len(own), 'row')} {why} ({listed(own)})"
-        for why, own in reasons.items()
-        if len(own)
+    if phrases := [
+        f"{counted(len(labels), 'row')} {why} ({listed(labels)})"
+        for why, labels in reasons.items()
+        if len(labels)
     ]:
-        warn(f"Left out {' and '.join(told)}.", DataWarning)
+        warn(f"Left out {' and '.join(phrases)}.", DataWarning)
 
     released = table.take(first).reset_index(drop=True)
-    made = (
-        size[first],
-        size[second],
+    pair_columns = (
+        lengths[first],
+        lengths[second],
         released[time],
         table[time].take(second).array,
         years[second] - years[first],
@@ -105,7 +105,7 @@ def recaptures(
     return pd.concat(
         [
             released[keys],
-            pd.DataFrame(dict(zip(_MADE, made, strict=True))),
+            pd.DataFrame(dict(zip(_PAIR_COLUMNS, pair_columns, strict=True))),
             released[others],
         ],
         axis=1,

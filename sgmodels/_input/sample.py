@@ -96,7 +96,7 @@ class Sample:
         return pd.Index(self.source) if self.index is None else self.index
 
     def dropped(self, zeros: bool = True) -> str:
-        """Return a sentence on the rows dropped, with any `zeros` of weight; or ""."""
+        """Return a sentence on the rows dropped, with those of zero weight if `zeros`."""
         missing = int(self.missing.sum())
         counts = {
             "with missing values": missing,
@@ -129,9 +129,10 @@ class Sample:
     def split(self) -> dict[Hashable, Sample]:
         """Return each group's rows."""
         ungrouped = replace(self, group=None, labels=None)
-        labels, places = zip(*self.members(), strict=True)
-        ordered = ungrouped.take(np.concatenate(places))  # slices are quicker to take
-        cuts = pairwise(np.cumsum([0, *map(len, places)]).tolist())
+        labels, positions = zip(*self.members(), strict=True)
+        # Sort once by group, since slices are quicker to take than positions.
+        ordered = ungrouped.take(np.concatenate(positions))
+        cuts = pairwise(np.cumsum([0, *map(len, positions)]).tolist())
         return {
             label: ordered.take(slice(*cut))
             for label, cut in zip(labels, cuts, strict=True)
@@ -146,22 +147,21 @@ class Sample:
                     f"{what} names {values!r}, which is not a column of the data."
                 )
             return used.frame[values]
-        whole = self.index if len(self) == self.size else None
-        return Rows(used.index, used.source, self.size, whole).match(values, what)
+        input_index = self.index if len(self) == self.size else None
+        return Rows(used.index, used.source, self.size, input_index).match(values, what)
 
     def columns(self, values: Column) -> list[pd.Series]:
         """Return one or several columns, by name or by value, for the rows used."""
-        given = as_pandas(values)
+        table = as_pandas(values)
         parts = [values]
-        if isinstance(given, pd.DataFrame):
-            parts = [column for _, column in given.items()]
-        elif isinstance(given, np.ndarray) and given.ndim == 2:
-            parts = list(given.T)
-        elif isinstance(given, list | tuple) and 0 < len(given) < len(self.used):
-            if (isinstance(given[0], str) and self.frame is not None) or np.ndim(
-                given[0]
-            ):
-                parts = list(given)
+        if isinstance(table, pd.DataFrame):
+            parts = [column for _, column in table.items()]
+        elif isinstance(table, np.ndarray) and table.ndim == 2:
+            parts = list(table.T)
+        elif isinstance(table, list | tuple) and 0 < len(table) < len(self.used):
+            are_names = isinstance(table[0], str) and self.frame is not None
+            if are_names or np.ndim(table[0]):
+                parts = list(table)
         return [self.aligned(each, "groups") for each in parts]
 
     def clusters(self, columns: Sequence[pd.Series]) -> Indices:
@@ -212,8 +212,8 @@ def common_index(columns: Sequence[tuple[str, ArrayLike]]) -> pd.Index | None:
     """Check that named columns line up, and return their pandas index, if any."""
     sizes = [(name, len(as_series(values, name))) for name, values in columns]
     if len({size for _, size in sizes}) > 1:
-        told = ", ".join(f"{name!r} has {size}" for name, size in sizes)
-        raise ValueError(f"The columns have different sizes: {told}.")
+        listing = ", ".join(f"{name!r} has {size}" for name, size in sizes)
+        raise ValueError(f"The columns have different sizes: {listing}.")
     labelled = [
         (n, v.index) for n, v in columns if isinstance(v, pd.Series | pd.DataFrame)
     ]
@@ -271,7 +271,17 @@ def collect(
     names = (name, *(name for name, _ in predictors))
     x = np.array([values for _, values in predictors])
     sample = Sample(
-        names, y, x, w, lacking, group, labels, index, None, np.arange(len(y)), len(y)
+        names=names,
+        y=y,
+        x=x,
+        weights=w,
+        missing=lacking,
+        group=group,
+        labels=labels,
+        index=index,
+        frame=None,
+        source=np.arange(len(y)),
+        size=len(y),
     )
     if not levels:
         return sample

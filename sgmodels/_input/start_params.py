@@ -31,30 +31,30 @@ def _in_order(data: ModelData, start_params: Start) -> Array:
                 f"start_params must have values for {listed(data.curve_names, 12)}."
             )
         start_params = [by_name[name] for name in names if name in by_name]
-    given = np.array(start_params, float)
+    values = np.array(start_params, float)
     sizes = (len(data.curve_names),), (space.size,)
-    if given.shape not in sizes or not np.isfinite(given).all():
+    if values.shape not in sizes or not np.isfinite(values).all():
         raise ValueError(
             f"start_params must be {len(data.curve_names)} finite values, for "
             f"{listed(data.curve_names, 12)}, and may end with sigma."
         )
-    return given
+    return values
 
 
 def starting_values(data: ModelData, start_params: Start) -> Array:
     """Return a whole vector from the user's start, in which sigma is optional."""
     space = data.problem.space
-    given = _in_order(data, start_params)
-    whole = len(given) == space.size
+    values = _in_order(data, start_params)
+    has_nuisance = len(values) == space.size
     start = np.full(space.size, np.nan)
-    start[slice(None) if whole else space.of_curve] = given
+    start[slice(None) if has_nuisance else space.of_curve] = values
 
     angle = space.where[space.angle.name] if space.all_shared and space.angle else None
     if angle and space.amplitude and start[space.where[space.amplitude.name]] < 0:
-        start[space.where[space.amplitude.name]] *= -1  # which is the same curve
+        start[space.where[space.amplitude.name]] *= -1  # (C, ts) is (-C, ts + 1/2)
         start[angle] += 0.5
     nuisance = ~space.of_curve
-    if not whole:
+    if not has_nuisance:
         start[nuisance] = np.nan_to_num(data.nuisance_starts(start), nan=1.0)
     start[nuisance] = start[nuisance].clip(*space.box[:, nuisance])
     if angle and np.isfinite(low := space.box[0, angle]):
