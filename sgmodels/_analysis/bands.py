@@ -24,7 +24,7 @@ def _stratified_uniform(count: int) -> Array:
 
 
 class Bands:
-    """One fit's curve at some points, by the delta method or from replicates."""
+    """One fit's curve on a design, by the delta method or from replicates."""
 
     def __init__(
         self, fit: Fit, design: PredictionDesign, bootstrap: Replicates | None
@@ -45,8 +45,10 @@ class Bands:
             if design.fitted_level is None
             else design.fitted_level
         )
-        self._same = distinct([cells.stratum, level, cells.weight, *cells.x.columns])
-        first = first_of_each(self._same)
+        self._distinct_row = distinct(
+            [cells.stratum, level, cells.weight, *cells.x.columns]
+        )
+        first = first_of_each(self._distinct_row)
         self._level = level[first]
         self._design = replace(
             design,
@@ -57,7 +59,7 @@ class Bands:
         self.predicted_mean = self._in_all_rows(self._length)
 
     def _in_all_rows(self, values: Array) -> Array:
-        return self._design.in_all_rows(values[self._same])
+        return self._design.in_all_rows(values[self._distinct_row])
 
     @property
     def _link_slope(self) -> Array:
@@ -65,13 +67,13 @@ class Bands:
 
     @property
     def se_mean(self) -> Array:
-        return self._in_all_rows(self._curve_error)
+        return self._in_all_rows(self._curve_se)
 
     @property
     @np.errstate(all="ignore")
     def se_obs(self) -> Array:
         variance = self._distribution.variance(self._design.values(self._fit.params))
-        return self._in_all_rows(self._new_animal_error(variance) / self._link_slope)
+        return self._in_all_rows(self._new_animal_se(variance) / self._link_slope)
 
     def conf_int(self, obs: bool, alpha: float) -> Array:
         with np.errstate(all="ignore"):
@@ -82,7 +84,7 @@ class Bands:
             )
 
     @cached_property
-    def _curve_error(self) -> Array:
+    def _curve_se(self) -> Array:
         """The standard error of the curve, as a length."""
         if self._bootstrap is not None:
             return self._over_draws(
@@ -97,8 +99,8 @@ class Bands:
         in_fit = self._level >= 0
         if not in_fit.any():
             return error
-        # A level's effect is uncertain, and also moves with the estimates
-        # (Kackar and Harville 1984).
+        # The mean squared error of a level's empirical BLUP: its conditional variance,
+        # plus a delta-method term for the estimates (Kackar and Harville 1984).
         b = effects.level_effects(fit, fit.params, 1)[0]
         fitted_theta = fit.data.problem.space.coefficients(fit.params)
         b_slopes = fitted_theta.jacobian(b, np.zeros(len(b.value), np.intp))
@@ -113,8 +115,8 @@ class Bands:
 
     # By the delta method
 
-    def _new_animal_error(self, z_variance: Array) -> Array:
-        """Return the standard error of a new response, if its z has some variance."""
+    def _new_animal_se(self, z_variance: Array) -> Array:
+        """Return the prediction standard error on the link's scale, given var(z)."""
         fit = self._fit
         scale = self._design.location_and_scale(fit.params)[1]
         variance = (
@@ -125,23 +127,23 @@ class Bands:
         )
         variance += np.where(self._level < 0, self._effect_variance, 0)
         if fit.df_model:
-            variance += (self._curve_error * self._link_slope) ** 2
+            variance += (self._curve_se * self._link_slope) ** 2
         return np.asarray(np.sqrt(variance))
 
     def _delta_limits(self, obs: bool, alpha: float) -> Array:
         distribution = self._distribution
         location = distribution.link(self._length)
         if not obs:
-            error = self._curve_error * np.abs(self._link_slope)
+            error = self._curve_se * np.abs(self._link_slope)
             return distribution.inverse_link(self._fit.limits(location, error, alpha))
-        # Each tail is that of a normal error with the distribution's own quantile.
+        # In each tail, treat the error as the normal one that has the same quantile there.
         p = self._design.values(self._fit.params)
         limits = []
-        for level in alpha / 2, 1 - alpha / 2:
-            z = distribution.ppf(level, p) / special.ndtri(1 - alpha / 2)
+        for probability in alpha / 2, 1 - alpha / 2:
+            z = distribution.ppf(probability, p) / special.ndtri(1 - alpha / 2)
             limits.append(
                 location
-                + np.sign(z) * self._fit.critical(alpha) * self._new_animal_error(z * z)
+                + np.sign(z) * self._fit.critical(alpha) * self._new_animal_se(z * z)
             )
         return distribution.inverse_link(np.column_stack(limits))
 
@@ -180,14 +182,14 @@ class Bands:
     def _percentile_limits(
         self, bootstrap: Replicates, obs: bool, alpha: float
     ) -> Array:
-        levels = [alpha / 2, 1 - alpha / 2]
+        probabilities = [alpha / 2, 1 - alpha / 2]
         distribution = self._distribution
         if not obs:
             return self._over_draws(
                 bootstrap,
-                lambda length, scale, p: np.quantile(length, levels, axis=0).T,
+                lambda length, scale, p: np.quantile(length, probabilities, axis=0).T,
             )
-        # Pair the replicates with stratified errors, which adds no Monte Carlo noise.
+        # Pair the replicates with a stratified sample of errors, to cut Monte Carlo noise.
         count = len(bootstrap.successes)
         repeats = -(-_NEW_ANIMALS // count)
         uniform = _stratified_uniform(repeats * count).reshape(repeats, count, 1)
@@ -204,6 +206,6 @@ class Bands:
         def limits(length: Array, scale: Array, p: Values) -> Array:
             z = distribution.ppf(uniform, p) if empirical is None else empirical
             new = distribution.inverse_link(distribution.link(length) + scale * z)
-            return np.quantile(new, levels, axis=(0, 1)).T
+            return np.quantile(new, probabilities, axis=(0, 1)).T
 
         return self._over_draws(bootstrap, limits)

@@ -27,13 +27,12 @@ def inflation_among(fits: Collection[Fit | GroupedFit]) -> float | None:
 def score(
     fit: Fit | GroupedFit, among: Collection[Fit | GroupedFit], criterion: str = "aic"
 ) -> float:
-    """Return a fit's criterion, with its log-likelihood divided by any inflation."""
-    return float(
-        getattr(fit, criterion) + 2 * fit.llf * (1 - 1 / (inflation_among(among) or 1))
-    )
+    """Return a fit's criterion; if overdispersed, its quasi-likelihood form, as QAIC."""
+    c_hat = inflation_among(among) or 1
+    return float(getattr(fit, criterion) + 2 * fit.llf * (1 - 1 / c_hat))
 
 
-def _check_same(results: Mapping[Hashable, Fit | GroupedFit]) -> None:
+def _check_same_observations(results: Mapping[Hashable, Fit | GroupedFit]) -> None:
     fits = list(results.values())
     for fit in fits:
         fit.members[0].check_comparable(fits)
@@ -89,7 +88,7 @@ def _ranked(
 ) -> pd.DataFrame:
     present = {name: fit for name, fit in fits.items() if fit is not None}
     if present:
-        _check_same(present)
+        _check_same_observations(present)
     columns = {"k": "df_modelwc", "llf": "llf", criterion: criterion}
     table = pd.DataFrame(
         {
@@ -104,8 +103,8 @@ def _ranked(
             for f in fits.values()
         ]
     table[f"delta_{criterion}"] = delta = table[criterion] - table[criterion].min()
-    support = np.exp(-delta / 2)
-    table["weight"] = support / support.sum()
+    relative_likelihood = np.exp(-delta / 2)
+    table["weight"] = relative_likelihood / relative_likelihood.sum()  # Akaike's
     table["indistinguishable"] = delta <= 2
     if inflation:
         table["inflation"] = inflation
@@ -114,25 +113,24 @@ def _ranked(
 
 def _sorted_rows(fit: Fit) -> SufficientStats:
     rows = fit.data.rows
-
-    return rows.select(
-        _order(np.vstack([rows.weight / rows.weight.max(), fit.observations]))
-    )
+    keys = np.vstack([rows.weight / rows.weight.max(), fit.observations])
+    return rows.select(_order(keys))
 
 
 def lr_test(full: Fit, restricted: Fit | GroupedFit) -> RatioTest:
     """Return the likelihood-ratio test of one ordinary fit against another."""
     if isinstance(restricted, GroupedFit):
         raise TypeError("compare_lr_test takes one fit. For groups, see test_equal.")
-    _check_same({"this fit": full, "restricted": restricted})
-    wide = _sorted_rows(full)
-    narrow = _sorted_rows(restricted)
+    _check_same_observations({"this fit": full, "restricted": restricted})
+    full_rows = _sorted_rows(full)
+    restricted_rows = _sorted_rows(restricted)
     if not np.allclose(
-        wide.weight / wide.weight.max(), narrow.weight / narrow.weight.max()
+        full_rows.weight / full_rows.weight.max(),
+        restricted_rows.weight / restricted_rows.weight.max(),
     ):
         raise ValueError("The fits have different weights, so they are not nested.")
     df, on_bound = restrictions(
-        full.data.problem.on(wide), restricted.data.problem.on(narrow)
+        full.data.problem.on(full_rows), restricted.data.problem.on(restricted_rows)
     )
     statistic = 2 * (full.llf - restricted.llf)
     if statistic < -1e-3:

@@ -45,24 +45,28 @@ class Quantities:
     def _derived(self, p: Values) -> Values:
         """Return the derived quantities, with times of year near the estimate's."""
         growth = self.fit.data.growth
-        found = dict(growth.derived(p))
+        quantities = dict(growth.derived(p))
         estimate = self.space.values(self.fit.params, self.stratum)
         times = growth.curve.clock.calendar(estimate)
         for name, time in times.items():
-            found[name] = found[name] - np.rint(time - wrap(time))
+            quantities[name] = quantities[name] - np.rint(time - wrap(time))
         if self.fit.data.kind.by_calendar:
             for name in (name for name in ("t_anchor", "ts") if name in p):
-                found[f"{name}_day"] = day_of_year(p[name] - np.floor(estimate[name]))
-            found |= {f"{name}_day": day_of_year(found[name]) for name in times}
-        return found
+                quantities[f"{name}_day"] = day_of_year(
+                    p[name] - np.floor(estimate[name])
+                )
+            quantities |= {
+                f"{name}_day": day_of_year(quantities[name]) for name in times
+            }
+        return quantities
 
     @np.errstate(all="ignore")
     def evaluate(self, params: Array) -> Array:
         """Return the quantities, (..., strata x quantities), for one or many vectors."""
         shape = (*params.shape[:-1], len(self.stratum))
         values = self.function(self.space.values(params, self.stratum)).values()
-        found = np.stack([np.broadcast_to(each, shape) for each in values], axis=-1)
-        return found.reshape(*shape[:-1], shape[-1] * len(values))
+        stacked = np.stack([np.broadcast_to(each, shape) for each in values], axis=-1)
+        return stacked.reshape(*shape[:-1], shape[-1] * len(values))
 
     def table(self, error: Array, limits: Array) -> pd.DataFrame:
         """Return a row for each stratum and quantity."""
@@ -73,12 +77,12 @@ class Quantities:
             inner = pd.Index(names * len(self.index), name="quantity")
             index = pd.MultiIndex.from_arrays([*levels, inner])
         values = np.column_stack([self.evaluate(self.fit.params), error, limits])
-        values[self.fit.set_by_numerical_bounds(self._rows), 1:] = np.nan
+        values[self.fit.set_by_numerical_bounds(self._jacobian), 1:] = np.nan
         return pd.DataFrame(values, index, ["estimate", "std_err", "lower", "upper"])
 
     @cached_property
-    def _rows(self) -> Array:
-        """The derivatives of the table's rows."""
+    def _jacobian(self) -> Array:
+        """The gradient of each of the table's rows, with respect to the coefficients."""
         theta = self.space.coefficients(self.fit.params)
         rows = [theta.jacobian(jet, self.stratum).T for jet in self.jets.values()]
         return np.stack(rows, axis=1).reshape(-1, theta.size)
@@ -87,5 +91,5 @@ class Quantities:
     def wald(self, alpha: float) -> pd.DataFrame:
         """Return the table with delta-method errors and intervals."""
         fit = self.fit
-        error = self.fit.covariance.standard_errors(self._rows)
+        error = self.fit.covariance.standard_errors(self._jacobian)
         return self.table(error, fit.limits(self.evaluate(fit.params), error, alpha))

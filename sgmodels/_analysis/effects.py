@@ -1,4 +1,4 @@
-"""What a fit says of single levels and animals."""
+"""Predicted random effects (empirical Bayes), and probabilities of being an outlier."""
 
 import numpy as np
 import pandas as pd
@@ -47,7 +47,7 @@ def at_levels(fit: Fit, level: Indices, params: Array) -> tuple[Array, Array]:
 
 
 def lengths(fit: Fit, design: PredictionDesign) -> tuple[Array, Array]:
-    """Return the curve of each row's level, and the variance left in its effect."""
+    """Return the curve of each row's level, and its effect's conditional variance."""
     population = design.prediction(fit.params)
     if design.fitted_level is None:
         return population, np.zeros(len(population))
@@ -55,6 +55,5 @@ def lengths(fit: Fit, design: PredictionDesign) -> tuple[Array, Array]:
     mean, variance = at_levels(fit, design.fitted_level, fit.params)
     loading = design.response.loading(design.cells, design.values(fit.params))
     of_level = distribution.inverse_link(distribution.link(population) + mean * loading)
-    return np.where(
-        design.fitted_level < 0, population, of_level
-    ), variance * loading**2
+    length = np.where(design.fitted_level < 0, population, of_level)
+    return length, variance * loading**2

@@ -1,4 +1,4 @@
-"""Tests of whether groups fitted apart have the same parameters."""
+"""Likelihood-ratio tests of whether groups share parameters (Kimura 1980)."""
 
 import numpy as np
 import pandas as pd
@@ -34,12 +34,14 @@ class Equality:
             )
         estimates = np.array([fit.params for fit in grouped.fits.values()])
         self._tests = GroupTests([data.problem for data in data_sets], estimates)
-        self._curve = [b.name for b in data_sets[0].problem.space.curve if not b.fixed]
+        self._curve_names = [
+            b.name for b in data_sets[0].problem.space.curve if not b.fixed
+        ]
 
     def test(self, params: Names, common_sigma: bool) -> RatioTest:
         common = self._tests.error_scales if common_sigma else []
         free = [name for name in self._tests.free if name not in common]
-        names = as_names(params, self._curve)
+        names = as_names(params, self._curve_names)
         if not names or set(names) - set(free):
             raise ValueError(
                 f"Cannot test {names}. The parameters free in each group are "
@@ -48,7 +50,10 @@ class Equality:
         return self._tests.test(names, common_sigma)
 
     def table(self, common_sigma: bool) -> pd.DataFrame:
-        sets = {**{name: [name] for name in self._curve}, "all": self._curve}
+        sets = {
+            **{name: [name] for name in self._curve_names},
+            "all": self._curve_names,
+        }
         tests = [
             self._tests.test(names, common_sigma)
             for names in progress(sets.values(), "tests")

@@ -127,7 +127,7 @@ def simulate(
 
 
 class GroupRows(NamedTuple):
-    """The `rows` of some new data that belong to one fit, as its points."""
+    """The `rows` of some new data that belong to one fit, and their design."""
 
     fit: Fit
     design: PredictionDesign
@@ -152,21 +152,15 @@ def rows_by_group(
         size = len(table)
         parts = list(zip(labels, members(code, len(labels)), strict=True))
         _check_groups(grouped, labels)
-    own = None if weights is None else row_weights(weights, index, size)
-    found = []
+    all_weights = None if weights is None else row_weights(weights, index, size)
+    group_rows = []
     for label, rows in parts:
         if fit := grouped.fits.get(label):
-            some = None if table is None else table.take(rows, axis=0)
-            found.append(
-                GroupRows(
-                    fit,
-                    prediction_design(
-                        fit.data, some, weights=None if own is None else own[rows]
-                    ),
-                    rows,
-                )
-            )
-    return found, size, index
+            group_exog = None if table is None else table.take(rows, axis=0)
+            group_weights = None if all_weights is None else all_weights[rows]
+            design = prediction_design(fit.data, group_exog, weights=group_weights)
+            group_rows.append(GroupRows(fit, design, rows))
+    return group_rows, size, index
 
 
 def _check_groups(grouped: GroupedFit, labels: pd.Index) -> None:

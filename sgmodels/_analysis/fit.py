@@ -56,8 +56,8 @@ class Criteria:
     def aicc(self) -> float:
         """AIC corrected for small samples; infinite if there are too few."""
         k = self.df_modelwc
-        spare = self.nobs - self.df_modelwc - 1
-        return self.aic + (2 * k * (k + 1) / spare if spare > 0 else np.inf)
+        denominator = self.nobs - self.df_modelwc - 1
+        return self.aic + (2 * k * (k + 1) / denominator if denominator > 0 else np.inf)
 
     @property
     def bic(self) -> float:
@@ -120,7 +120,7 @@ class Fit(BaseFit):
     reason : str or None
         Why this curve was chosen, if there was a choice.
     dispersion : float or None
-        Pearson's, if the likelihood has no sigma to take up a poor fit.
+        Pearson's chi-square over its df, if the likelihood has no sigma of its own.
     refits : ndarray or None
         The estimates of a jackknife, if the standard errors come from one.
     """
@@ -194,7 +194,7 @@ class Fit(BaseFit):
 
     @cached_property
     def location_and_scale(self) -> tuple[Array, Array]:
-        """Those of each row's response, given its weight and without any random effect."""
+        """Each row's location and scale, given its weight and without any random effect."""
         data = self.data
         location, scale = location_and_scale(data.problem, self.params)
         return location[data.cell], scale[data.cell] / np.sqrt(data.rows.weight)
@@ -225,7 +225,7 @@ class Fit(BaseFit):
 
     @cached_property
     def quantile_residuals(self) -> Array:
-        """Residuals that are standard normal, whatever the error distribution."""
+        """Quantile residuals (Dunn and Smyth 1996): normal under any error distribution."""
         return self.data.likelihood.distribution.normal_scores(
             self.standardised, self.row_values
         )
@@ -249,14 +249,16 @@ class Fit(BaseFit):
 
     @property
     def at_bound(self) -> list[str]:
+        """The parameters on a bound, and the coefficients that bounds alone determine."""
         space = self.data.problem.space
         names = self.data.names
         directions = np.hstack([self.covariance.identified, self.covariance.null_space])
-        held = np.flatnonzero(space.free & ~directions.any(axis=1))
-        whole = [bound.block.name for bound in space.binding(self.params)]
-        found = dict.fromkeys([*whole, *(names[j] for j in held)])
-        unset = [block.name for block in space.blocks if block.bounds == ONE_YEAR]
-        return [name for name in found if name not in unset]
+        determined = np.flatnonzero(space.free & ~directions.any(axis=1))
+        parameters = [bound.block.name for bound in space.binding(self.params)]
+        on_bound = dict.fromkeys([*parameters, *(names[j] for j in determined)])
+        # Keeping ts within one year only picks one of its equivalent values.
+        one_year = [block.name for block in space.blocks if block.bounds == ONE_YEAR]
+        return [name for name in on_bound if name not in one_year]
 
     @property
     def least_squares(self) -> bool:
@@ -276,23 +278,23 @@ class Fit(BaseFit):
     @property
     def units(self) -> int | None:
         """The number of independent clusters or levels, if the rows are not that."""
-        spec = [
+        clusterings = [
             each
             for each in (self.choice.cluster, self.choice.crossed)
             if each is not None
         ]
-        if spec:
-            return int(min(each.max() for each in spec)) + 1
+        if clusterings:
+            return int(min(each.max() for each in clusterings)) + 1
         return None if self.data.levels is None else len(self.data.levels)
 
     def degrees_of_freedom(self, robust: bool = True) -> float:
-        """Return those of tests and intervals: infinite for the normal distribution."""
+        """Return the df of tests and intervals: infinite for the normal distribution."""
         if not self.choice.use_t:
             return np.inf
         return self.units - 1 if robust and self.units else self.df_resid
 
     def critical(self, alpha: float, robust: bool = True) -> float:
-        """Return the number of standard errors in half an interval."""
+        """Return the two-sided critical value, from the t or the normal distribution."""
         check_alpha(alpha)
         df = self.degrees_of_freedom(robust)
         level = 1 - alpha / 2
@@ -303,13 +305,12 @@ class Fit(BaseFit):
     @np.errstate(all="ignore")
     def set_by_numerical_bounds(self, rows: Array) -> Mask:
         """Mark the combinations that a numerical bound moves by more than their errors."""
-        moves = np.abs(rows @ bound_sensitivity(self.data.problem, self.params).T).max(
-            axis=1, initial=0
-        )
+        sensitivity = bound_sensitivity(self.data.problem, self.params)
+        moves = np.abs(rows @ sensitivity.T).max(axis=1, initial=0)
         return np.asarray(moves > np.nan_to_num(self.covariance.standard_errors(rows)))
 
     def sound_limits(self, alpha: float) -> Array:
-        """Return the Wald intervals of the coefficients that the data, and no bound, set."""
+        """Return Wald intervals, with NaN for a coefficient that a numerical bound sets."""
         unsound = self.set_by_numerical_bounds(np.eye(len(self.params)))
         return self.limits(self.params, np.where(unsound, np.nan, self.bse), alpha)
 
@@ -323,14 +324,12 @@ class Fit(BaseFit):
         problem = self.data.problem
         if self.data.levels is None:
             if self.choice.use_t and self.k_extra:  # the F test, as in R
-                return satterthwaite.EffectiveSize(self.nobs, self.df_resid).cutoff(
-                    alpha
-                )
+                size = satterthwaite.EffectiveSize(self.nobs, self.df_resid)
+                return size.cutoff(alpha)
             return self.critical(alpha, robust=False)
         if self.choice.use_t and problem.space.of_curve[index]:
-            return satterthwaite.for_coefficient(problem, self.params, index).cutoff(
-                alpha
-            )
+            size = satterthwaite.for_coefficient(problem, self.params, index)
+            return size.cutoff(alpha)
         return float(special.ndtri(1 - alpha / 2))
 
     def ratio_test(
@@ -406,7 +405,7 @@ class Fit(BaseFit):
     # What summaries show
 
     def design_facts(self) -> dict[str, object]:
-        """Return how many places the curve is observed at, under their name."""
+        """Return the number of distinct design points, under its label in a summary."""
         count = distinct(self.data.problem.cells.x.columns).max() + 1
         return {f"{self.data.kind.design_point.title()}s": int(count)}
 
@@ -473,11 +472,11 @@ class GroupedFit(Criteria):
     def by_row(self, values: Callable[[Fit], Array]) -> Labelled:
         """Return values in the data's order, NaN in a group that failed."""
         used = self.sample.used
-        found = np.full(len(used), np.nan)
-        for label, which in used.members():
+        all_rows = np.full(len(used), np.nan)
+        for label, rows in used.members():
             if label in self.fits:
-                found[which] = values(self.fits[label])
-        return found if used.index is None else pd.Series(found, used.index)
+                all_rows[rows] = values(self.fits[label])
+        return all_rows if used.index is None else pd.Series(all_rows, used.index)
 
 
 def ignored_clusters(fits: Iterable[Fit], what: str) -> list[Note]:

@@ -18,22 +18,22 @@ from sgmodels.curves._parameter import Parameter
 Function = Callable[[Values], Values]
 
 
-def other_form(data: ModelData, name: str, given: Mapping[str, Any]) -> Function:
+def other_form(data: ModelData, name: str, arguments: Mapping[str, Any]) -> Function:
     """Return the function for the parameters in another form."""
     if name in _GENERAL:
         build, needs = _GENERAL[name]
-        if set(given) != set(needs):
+        if set(arguments) != set(needs):
             takes = (
                 f"needs {listed(needs)}=(first, second)"
                 if needs
                 else "takes no more arguments"
             )
             raise ValueError(f"The {name} form {takes}.")
-        return build(data.growth, *(_pair(given[each], each) for each in needs))
+        return build(data.growth, *(_pair(arguments[each], each) for each in needs))
     if name not in {form.name for form in FORMS}:
         known = ", ".join(dict.fromkeys([*(form.name for form in FORMS), *_GENERAL]))
         raise ValueError(f"Unknown form {name!r}. The forms are {known}.")
-    return _older(data.growth, name, given)
+    return _older_seasonal_form(data.growth, name, arguments)
 
 
 def _pair(values: ArrayLike, name: str) -> Array:
@@ -45,7 +45,7 @@ def _pair(values: ArrayLike, name: str) -> Array:
     return pair
 
 
-def _rest(growth: Growth, p: Values, *without: Parameter | None) -> Values:
+def _other_parameters(growth: Growth, p: Values, *without: Parameter | None) -> Values:
     return {
         each.name: p[each.name] for each in growth.parameters if each not in without
     }
@@ -62,7 +62,7 @@ def _francis(growth: Growth, lengths: Array) -> Function:
         return {
             "g_alpha": alpha,
             "g_beta": beta,
-            **_rest(growth, p, shape.asymptote, clock.rate),
+            **_other_parameters(growth, p, shape.asymptote, clock.rate),
         }
 
     return function
@@ -81,7 +81,11 @@ def _schnute(growth: Growth, ages: Array) -> Function:
 
     def function(p: Values) -> Values:
         L1, L2 = (growth.curve.length(age, p) for age in ages)
-        return {"L1": L1, "L2": L2, **_rest(growth, p, *growth.linear_parameters)}
+        return {
+            "L1": L1,
+            "L2": L2,
+            **_other_parameters(growth, p, *growth.linear_parameters),
+        }
 
     return function
 
@@ -96,7 +100,7 @@ def _gallucci_quinn(growth: Growth) -> Function:
         )
     return lambda p: {
         "omega": p["Linf"] * clock.annual_rate(p),
-        **_rest(growth, p, shape.asymptote),
+        **_other_parameters(growth, p, shape.asymptote),
     }
 
 
@@ -107,7 +111,9 @@ _GENERAL: dict[str, tuple[Callable[..., Function], tuple[str, ...]]] = {
 }
 
 
-def _older(growth: Growth, name: str, given: Mapping[str, float]) -> Function:
+def _older_seasonal_form(
+    growth: Growth, name: str, arguments: Mapping[str, float]
+) -> Function:
     """Return the function for the parameters in an older form of a seasonal curve."""
     curve = growth.curve
     origin = growth.origin
@@ -118,7 +124,7 @@ def _older(growth: Growth, name: str, given: Mapping[str, float]) -> Function:
         raise ValueError(
             f"{name} is a form of the {' and '.join(forms)} curve, not of {curve.name}."
         )
-    if set(given) != set(form.given):
+    if set(arguments) != set(form.given):
         takes = (
             f"needs {', '.join(form.given)}, the age at recruitment"
             if form.given
@@ -129,18 +135,20 @@ def _older(growth: Growth, name: str, given: Mapping[str, float]) -> Function:
         raise ValueError(f"The {name} form needs ages, which these data lack.")
 
     def function(p: Values) -> Values:
-        own = {each.name: p[each.name] for each in growth.parameters}
+        canonical = {each.name: p[each.name] for each in growth.parameters}
         if origin and origin.has_units and not winter:
             age = curve.age_at_origin(p)
-            return form.from_canonical(swapped(own, origin.name, "t0", age), **given)
+            return form.from_canonical(
+                swapped(canonical, origin.name, "t0", age), **arguments
+            )
         if origin and (origin.shifts_by or not winter):
-            return form.from_canonical(own, **given)
+            return form.from_canonical(canonical, **arguments)
         # Here nothing depends on t0, or moves with the branch of ts.
-        found = form.from_canonical({**own, "t0": 0.0})
+        converted = form.from_canonical({**canonical, "t0": 0.0})
         return {
-            k: own.get(k) if k == "t0" else v
-            for k, v in found.items()
-            if k != "t0" or k in own
+            key: canonical.get(key) if key == "t0" else value
+            for key, value in converted.items()
+            if key != "t0" or key in canonical
         }
 
     return function

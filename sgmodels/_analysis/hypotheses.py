@@ -17,8 +17,8 @@ def parsed(fit: Fit, hypothesis: object) -> tuple[Array, Array]:
         isinstance(part, str) for part in hypothesis
     ):
         hypothesis = list(hypothesis)
-    found = patsy.DesignInfo(fit.names).linear_constraint(hypothesis)
-    return found.coefs, nearest(fit, found.coefs, found.constants[:, 0])
+    constraint = patsy.DesignInfo(fit.names).linear_constraint(hypothesis)
+    return constraint.coefs, nearest(fit, constraint.coefs, constraint.constants[:, 0])
 
 
 def nearest(fit: Fit, rows: Array, values: Array) -> Array:
@@ -29,8 +29,10 @@ def nearest(fit: Fit, rows: Array, values: Array) -> Array:
     space = fit.data.problem.space
     values = values.astype(float)
     for angle in space.angles:
-        turns = np.all(angle.design == np.rint(angle.design), axis=0)
-        for i, weights in enumerate(np.abs(rows[:, space.where[angle.name]][:, turns])):
+        integer_columns = np.all(angle.design == np.rint(angle.design), axis=0)
+        for i, weights in enumerate(
+            np.abs(rows[:, space.where[angle.name]][:, integer_columns])
+        ):
             if weights.any():
                 period = weights[weights > 0].min()
                 if np.allclose(weights / period, np.rint(weights / period)):

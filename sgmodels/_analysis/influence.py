@@ -35,17 +35,21 @@ class GrowthInfluence:
         n = fit.nobs
         k = round(hat.sum())
         with np.errstate(all="ignore"):
-            unbiased = (n - k) / n if fit.k_extra else 1.0
-            left = np.where(hat < 1 - 1e-10, 1 - hat, np.nan)
-            self.resid_studentized = fit.pearson_residuals * np.sqrt(unbiased / left)
-            distance = self.resid_studentized**2 * hat / left / k
-            # The leave-one-out variance, which has this form only under least squares.
-            outside = 1.0
+            df_correction = (n - k) / n if fit.k_extra else 1.0
+            one_minus_hat = np.where(hat < 1 - 1e-10, 1 - hat, np.nan)
+            self.resid_studentized = fit.pearson_residuals * np.sqrt(
+                df_correction / one_minus_hat
+            )
+            distance = self.resid_studentized**2 * hat / one_minus_hat / k
+            # The variance over its leave-one-out value: this form needs least squares.
+            variance_ratio = 1.0
             if fit.k_extra and fit.data.likelihood.poolable:
-                outside = (n - k - 1) / (n - k - self.resid_studentized**2)
-            self.resid_studentized_external = self.resid_studentized * np.sqrt(outside)
+                variance_ratio = (n - k - 1) / (n - k - self.resid_studentized**2)
+            self.resid_studentized_external = self.resid_studentized * np.sqrt(
+                variance_ratio
+            )
             self.dffits = (
-                self.resid_studentized_external * np.sqrt(hat / left),
+                self.resid_studentized_external * np.sqrt(hat / one_minus_hat),
                 2 * np.sqrt(k / n),
             )
         self.resid_studentized_internal = self.resid_studentized
@@ -96,11 +100,11 @@ def lack_of_fit(fit: Fit) -> LackOfFitTest:
             "A random effect takes up the lack of fit that this test looks for. Use "
             "compare_lr_test against the fit without random=."
         )
-    lack, starts_at_any_age = residuals.split_squares(data.problem, fit.params)
-    cells = len(data.problem.cells)
-    df_num = cells - fit.df_model
-    df_denom = fit.nobs - cells
-    if not df_denom or not starts_at_any_age:
+    lack_of_fit_ss, pure_error_ss = residuals.split_squares(data.problem, fit.params)
+    n_cells = len(data.problem.cells)
+    df_num = n_cells - fit.df_model
+    df_denom = fit.nobs - n_cells
+    if not df_denom or not pure_error_ss:
         raise InsufficientDataError(
             "The lack-of-fit test needs repeated observations that vary, at some "
             f"{data.kind.design_point}s."
@@ -109,7 +113,7 @@ def lack_of_fit(fit: Fit) -> LackOfFitTest:
         raise InsufficientDataError(
             f"The lack-of-fit test needs more {data.kind.design_point}s than parameters."
         )
-    statistic = (lack / df_num) / (starts_at_any_age / df_denom)
+    statistic = (lack_of_fit_ss / df_num) / (pure_error_ss / df_denom)
     return LackOfFitTest(
         statistic, float(stats.f.sf(statistic, df_num, df_denom)), df_num, df_denom
     )

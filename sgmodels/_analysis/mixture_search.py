@@ -18,34 +18,34 @@ def fitted(data: MixtureData, count: int, starts: Array) -> list[MixtureFit]:
     """Return the best few distinct fits from some starts."""
     problem = data.problem(count)
     likelihood = problem.likelihood
-    ends = solve(problem, starts, 1e-4, 80).ranked()
-    ends = ends[np.diff(ends.nll, prepend=-np.inf) > 0.02][:_KEPT]
-    ends = solve(problem, ends.params).ranked()
+    # Multistart: solve roughly from every start, then polish the best distinct optima.
+    optima = solve(problem, starts, tolerance=1e-4, maxiter=80).ranked()
+    optima = optima[np.diff(optima.nll, prepend=-np.inf) > 0.02][:_KEPT]
+    optima = solve(problem, optima.params).ranked()
     return [
         MixtureFit(
             data,
             likelihood.vector(*likelihood.parts(each)).clip(*problem.space.box),
             bool(converged),
         )
-        for each, converged in zip(ends.params, ends.converged, strict=True)
+        for each, converged in zip(optima.params, optima.converged, strict=True)
     ]
 
 
 def searched(data: MixtureData) -> MixtureFit:
     """Add one component at a time, to the number given or until BIC stops falling."""
     best: dict[int, MixtureFit] = {}
-    fewer: list[MixtureFit] = []
-    for count in range(
-        1, (data.components or min(data.most_components, _MOST_TRIED)) + 1
-    ):
+    latest: list[MixtureFit] = []
+    most = data.components or min(data.most_components, _MOST_TRIED)
+    for count in range(1, most + 1):
         likelihood = data.problem(count).likelihood
-        parts = [each.likelihood.parts(each.vector) for each in fewer]
-        fewer = fitted(data, count, likelihood.starts(data.cells, parts))
-        best[count] = fewer[0]
+        parts = [each.likelihood.parts(each.vector) for each in latest]
+        latest = fitted(data, count, likelihood.starts(data.cells, parts))
+        best[count] = latest[0]
         chosen = min(best.values(), key=lambda fit: fit.bic)
         if not data.components and count >= chosen.count + 3:
             break
     if data.components:
-        return fewer[0]
+        return latest[0]
     chosen.bics = {count: fit.bic for count, fit in best.items()}
     return chosen

@@ -41,14 +41,14 @@ class PredictionResults:
         self._size = size
         self.row_labels = index
         self.predicted = self.predicted_mean = self._gathered(
-            lambda own: own.predicted_mean
+            lambda bands: bands.predicted_mean
         )
 
     def _gathered(self, values: Callable[[Bands], Array], *shape: int) -> Array:
-        found = np.full((self._size, *shape), np.nan)
+        all_rows = np.full((self._size, *shape), np.nan)
         for bands, rows in self._parts:
-            found[rows] = values(bands)
-        return found
+            all_rows[rows] = values(bands)
+        return all_rows
 
     def __repr__(self) -> str:
         return f"<PredictionResults: {counted(self._size, 'row')}>"
@@ -56,7 +56,7 @@ class PredictionResults:
     @property
     def se_mean(self) -> Array:
         """Standard error of the curve at each row."""
-        return self._gathered(lambda own: own.se_mean)
+        return self._gathered(lambda bands: bands.se_mean)
 
     se = se_mean
 
@@ -68,7 +68,7 @@ class PredictionResults:
     @property
     def se_obs(self) -> Array:
         """Standard error for a new animal; under lognormal errors, to first order."""
-        return self._gathered(lambda own: own.se_obs)
+        return self._gathered(lambda bands: bands.se_obs)
 
     def conf_int(self, obs: bool = False, alpha: float = 0.05) -> Array:
         """Interval at each row.
@@ -86,7 +86,7 @@ class PredictionResults:
             The lower and upper limits, in two columns.
         """
         check_alpha(alpha)
-        return self._gathered(lambda own: own.conf_int(obs, alpha), 2)
+        return self._gathered(lambda bands: bands.conf_int(obs, alpha), 2)
 
     def summary_frame(self, alpha: float = 0.05) -> pd.DataFrame:
         """Table of the predictions and both intervals.

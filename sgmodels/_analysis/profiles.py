@@ -39,5 +39,5 @@ def intervals(fit: Fit, alpha: float, params: Names = None) -> Array:
 
 def recommended(fit: Fit, alpha: float) -> Array:
     """Return the intervals that keep their level in small samples: those under use_t."""
-    own = fit if fit.choice.use_t else fit.choosing(replace(fit.choice, use_t=True))
-    return intervals(own, alpha)
+    with_t = fit if fit.choice.use_t else fit.choosing(replace(fit.choice, use_t=True))
+    return intervals(with_t, alpha)

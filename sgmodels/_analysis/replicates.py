@@ -40,7 +40,7 @@ def moments(draws: Array) -> tuple[Array, Array]:
 class Replicates:
     """A fit's `draws`, a row for each replicate, NaN if it failed.
 
-    `names`, `estimate` and `columns` also have those of the `extra` statistic.
+    `names`, `estimate` and `columns` also cover any statistic of the user's.
     """
 
     def __init__(
@@ -49,34 +49,43 @@ class Replicates:
         draws: Array,
         scheme: str,
         cluster: Indices | None,
-        extra: StatisticDraws | None = None,
+        statistic_draws: StatisticDraws | None = None,
     ) -> None:
         self.fit = fit
         self.draws = draws
         self.scheme = scheme
         self.cluster = cluster
-        self.extra = extra = extra or StatisticDraws(
-            [], np.empty(0), draws[:, :0], np.empty(0)
-        )
-        self.names = [*fit.names, *extra.names]
-        self.estimate = np.concatenate([fit.params, extra.estimate])
+        if statistic_draws is None:
+            statistic_draws = StatisticDraws(
+                names=[],
+                estimate=np.empty(0),
+                draws=draws[:, :0],
+                acceleration=np.empty(0),
+            )
+        self.statistic_draws = statistic_draws
+        self.names = [*fit.names, *statistic_draws.names]
+        self.estimate = np.concatenate([fit.params, statistic_draws.estimate])
         self.successes = draws[~np.isnan(draws[:, 0])]
         self.nrep = len(draws)
         self.n_failed = len(draws) - len(self.successes)
 
     @property
     def columns(self) -> Array:
-        return np.hstack([self.draws, self.extra.draws])
+        return np.hstack([self.draws, self.statistic_draws.draws])
 
     def including(self, statistic: Statistic) -> Replicates:
         """Return these replicates with a statistic's columns too."""
         values = statistic(self.draws)
         try:
-            skew = self._acceleration(statistic)
-        except ValueError:  # it is undefined a hair away from the estimate
-            skew = np.zeros(len(statistic.names))
-        extra = StatisticDraws(statistic.names, statistic.estimate, values, skew)
-        return Replicates(self.fit, self.draws, self.scheme, self.cluster, extra)
+            acceleration = self._acceleration(statistic)
+        except ValueError:  # the statistic is undefined a hair away from the estimate
+            acceleration = np.zeros(len(statistic.names))
+        statistic_draws = StatisticDraws(
+            statistic.names, statistic.estimate, values, acceleration
+        )
+        return Replicates(
+            self.fit, self.draws, self.scheme, self.cluster, statistic_draws
+        )
 
     def at_bound(self) -> dict[str, int]:
         """Count the replicates in which each parameter is on a bound."""
@@ -85,12 +94,13 @@ class Replicates:
             values = self.successes[:, where] @ block.distinct_rows.T
             size = 0 if block.shared else np.abs(values).max(axis=1, keepdims=True)
             low, high = block.bounds
-            on = (values <= low + 1e-7 * size) | (values >= high - 1e-7 * size)
-            counts[block.name] = 0 if block.fixed else int(on.any(axis=1).sum())
+            on_bound = (values <= low + 1e-7 * size) | (values >= high - 1e-7 * size)
+            counts[block.name] = 0 if block.fixed else int(on_bound.any(axis=1).sum())
         return counts
 
     @cached_property
     def _influence(self) -> Array:
+        """Each independent unit's empirical influence, for BCa's acceleration."""
         data = self.fit.data
         params = self.fit.params
         scores = data.scores(params)
@@ -107,10 +117,14 @@ class Replicates:
         """Return each column's estimate, bias, error and limits."""
         check_alpha(alpha)
 
-        def skew() -> Array:
-            return np.r_[self._acceleration(lambda rows: rows), self.extra.acceleration]
+        def acceleration() -> Array:
+            return np.r_[
+                self._acceleration(lambda rows: rows), self.statistic_draws.acceleration
+            ]
 
-        limits = intervals.interval(self.columns, self.estimate, alpha, method, skew)
+        limits = intervals.interval(
+            self.columns, self.estimate, alpha, method, acceleration
+        )
         box = self.fit.data.problem.space.box
         limits[: box.shape[1]] = limits[: box.shape[1]].clip(*box[:, :, None])
         mean, error = moments(self.columns)
@@ -140,7 +154,7 @@ class Replicates:
                 NoteKind.FEW_DATES,
                 f"From {self.fit.units} dates, these intervals tend to be too narrow. "
                 "Report the fit's own if those are wider.",
-                False,
+                doubtful=False,
             )
         if self.n_failed:
             yield Note(
@@ -148,7 +162,9 @@ class Replicates:
                 f"{self.n_failed} of {self.nrep} replicates could not be fitted, even "
                 "on a retry. They are NaN in params, and the intervals leave them out.",
             )
-        undefined = np.isnan(self.extra.draws).any(axis=1).sum() - self.n_failed
+        undefined = (
+            np.isnan(self.statistic_draws.draws).any(axis=1).sum() - self.n_failed
+        )
         if undefined > 0:
             yield Note(
                 NoteKind.UNDEFINED_STATISTIC,
@@ -159,5 +175,5 @@ class Replicates:
             yield Note(
                 NoteKind.REMARK,
                 f"Replicates on a bound are kept: {listed(held, 9)}.",
-                False,
+                doubtful=False,
             )

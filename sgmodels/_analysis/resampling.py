@@ -1,4 +1,4 @@
-"""A request for a bootstrap: its checks, and running it on one or many fits."""
+"""The options of a bootstrap: checking them, and running it on one or many fits."""
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
@@ -81,7 +81,7 @@ class BootstrapOptions:
         scheme = self._scheme_for(fits[0].data.likelihood.response)
         rng = generator(rng)
         plans = []
-        found = []
+        bootstraps = []
         statistics = [self.statistic and Statistic(self.statistic, fit) for fit in fits]
         for fit, cluster in zip(fits, clusters, strict=True):
             data = fit.data
@@ -89,19 +89,21 @@ class BootstrapOptions:
                 scheme if isinstance(scheme, str) else "custom", cluster
             )
             resampler = Resampler(
-                data.problem, fit.params, data.rows, data.own_cell, scheme, cluster
+                data.problem, fit.params, data.rows, data.cell_of_rows, scheme, cluster
             )
             plans.append(plan(resampler, fit.params, self.nrep, rng, self.search))
         tasks = [chunk.run for chunks in plans for chunk in chunks]
-        done = iter(parallel.run(tasks, "bootstrap", self.n_jobs, self.disp))
+        chunk_draws = iter(parallel.run(tasks, "bootstrap", self.n_jobs, self.disp))
 
         for fit, cluster, chunks, statistic in zip(
             fits, clusters, plans, statistics, strict=True
         ):
-            draws = np.vstack(list(islice(done, len(chunks))))
+            draws = np.vstack(list(islice(chunk_draws, len(chunks))))
             replicates = Replicates(fit, draws, name, cluster)
-            found.append(replicates.including(statistic) if statistic else replicates)
-        return found
+            bootstraps.append(
+                replicates.including(statistic) if statistic else replicates
+            )
+        return bootstraps
 
     def run_one(self, fit: Fit, groups: Column | None, rng: Seed) -> Replicates:
         """Bootstrap one fit."""
@@ -121,17 +123,19 @@ class BootstrapOptions:
         else:
             clusters = sample.clusters_by_group(self.clusters(sample, groups))
         why = "All its rows are in one cluster."
-        alone = [
+        one_cluster = [
             k for k in fits if (each := clusters[k]) is not None and not each.any()
         ]
         warn_by_group(
-            {k: [failure("Not bootstrapped.", why)] for k in alone}, GroupWarning
+            {k: [failure("Not bootstrapped.", why)] for k in one_cluster}, GroupWarning
         )
-        failures |= dict.fromkeys(alone, why)
-        fits = {label: fit for label, fit in fits.items() if label not in alone}
+        failures |= dict.fromkeys(one_cluster, why)
+        fits = {label: fit for label, fit in fits.items() if label not in one_cluster}
         if not fits:
             raise InsufficientDataError(
                 "Every group has only one cluster. At least two are needed."
             )
-        found = self.run(list(fits.values()), [clusters[label] for label in fits], rng)
-        return dict(zip(fits, found, strict=True)), failures
+        bootstraps = self.run(
+            list(fits.values()), [clusters[label] for label in fits], rng
+        )
+        return dict(zip(fits, bootstraps, strict=True)), failures

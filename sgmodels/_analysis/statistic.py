@@ -31,9 +31,9 @@ class Statistic:
 
     def _call(self, params: Array, where: str) -> tuple[list[str] | None, Array]:
         try:
-            given = params.copy()
+            copied = params.copy()
             value = self._function(
-                given if self._index is None else pd.Series(given, self._index)
+                copied if self._index is None else pd.Series(copied, self._index)
             )
             keys = None
             if isinstance(value, Mapping | pd.Series):

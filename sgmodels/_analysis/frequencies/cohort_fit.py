@@ -16,11 +16,11 @@ from sgmodels._likelihoods.frequencies.year_class_strength import PRECISION, by_
 from sgmodels._typing import Array, Indices
 
 _MOST_REFITS = 60  # more dates are left out in runs of neighbours
-_RIVALS = 2  # from which each refit starts too, if they are close
+_RIVALS = 2  # rival optima from which each refit starts too, if they are close
 
 
 class CohortFit(Fit):
-    """Its fitted value for a row is the mean length of the catch on the row's date."""
+    """A fit of cohorts. A row's fitted value is the mean length caught on its date."""
 
     data: FrequencyData
 
@@ -58,19 +58,18 @@ class CohortFit(Fit):
         """The variance of each year class's log strength, given the estimates."""
         mixtures = self.population.mixtures
         weighted = mixtures.slopes * (self.expected / mixtures.expected**2)[:, :, None]
-        return np.diag(
-            np.linalg.inv(
-                by_year(
-                    weighted @ mixtures.slopes.swapaxes(2, 3), self.population.member
-                )[0]
-            )
-        )
+        by_cohort = weighted @ mixtures.slopes.swapaxes(2, 3)
+        information = by_year(by_cohort, self.population.member)[0]
+        return np.diag(np.linalg.inv(information))
 
     @cached_property
     def dispersion(self) -> float:  # type: ignore[override]
+        """Pearson's chi-square over its df, with the penalised strengths' effective df."""
         statistic, terms = pearson(self.counts, self.expected)
-        used = self.df_modelwc + np.sum(1 - PRECISION * self.strength_variance)
-        return float(statistic / max(terms - len(self.counts) - used, terms / 4))
+        effective_df = self.df_modelwc + np.sum(1 - PRECISION * self.strength_variance)
+        return float(
+            statistic / max(terms - len(self.counts) - effective_df, terms / 4)
+        )
 
     @cached_property
     def cluster(self) -> Indices:
@@ -102,7 +101,8 @@ class CohortFit(Fit):
     def covariance(self) -> Covariance:
         if self.choice.name != "jackknife":
             return self.choice.compute(self.data, self.params)
-        # Leaving out dates cannot see what they all share, such as the year classes.
+        # The jackknife misses what all dates share, such as the year classes. So each
+        # variance is at least the quasi-likelihood one, and the correlations are kept.
         model = self._model_covariance
         matrix = jackknife.spread(self.refits)
         ratio = (
@@ -114,7 +114,7 @@ class CohortFit(Fit):
         return replace(model, matrix=matrix * factor * factor[:, None])
 
     def inflation(self, tested: Indices) -> float:
-        """Return some parameters' c-hat: the dispersion, or a larger design effect."""
+        """Return some parameters' c-hat: the dispersion, or a larger Rao-Scott effect."""
         key = tuple(tested)
         if key not in self._inflations:
             effect = jackknife.design_effect(

@@ -42,19 +42,22 @@ def _births(fit: CohortFit) -> Array:
 
 
 def cohorts(fit: CohortFit) -> pd.DataFrame:
-    now = fit.population
+    population = fit.population
     dates = fit.data.table.dates
     caught = (
-        np.sum(now.normals.shares() * now.selectivity[:, None], axis=-1) * now.number
+        np.sum(population.normals.shares() * population.selectivity[:, None], axis=-1)
+        * population.number
     )
-    born = np.where(now.member[0].any(axis=-1), now.member[0] @ _births(fit), np.nan)
+    born = np.where(
+        population.member[0].any(axis=-1), population.member[0] @ _births(fit), np.nan
+    )
     date = np.broadcast_to(dates[:, None], born.shape)
     columns = {
         "born": born,
         "age": date - born,
-        "mean": now.mean,
-        "sd": now.sd,
-        "proportion": caught * now.mixtures.scale,
+        "mean": population.mean,
+        "sd": population.sd,
+        "proportion": caught * population.mixtures.scale,
     }
     table = pd.DataFrame(
         {"date": as_dates(date.ravel()), **{n: c.ravel() for n, c in columns.items()}}
@@ -86,9 +89,9 @@ def simulated(
 
 
 def surface(fit: CohortFit) -> tuple[Array, Array, Array]:
-    """Return a mesh of Linf and the rate, and the rise in deviance over the dispersion.
+    """Return a mesh of Linf and the rate, and the scaled profile deviance on it.
 
-    The other parameters are at their best. The mesh leans with the usual ridge.
+    The deviance is divided by the dispersion. The mesh is sheared along the usual ridge.
     """
     problem = fit.data.problem
     clock = fit.data.growth.curve.clock
@@ -105,8 +108,8 @@ def surface(fit: CohortFit) -> tuple[Array, Array, Array]:
     Linf = Linf.clip(*space["Linf"].bounds)
     mesh = np.arange(Linf.size).reshape(Linf.shape)
 
-    def fitted(origins: Array) -> LocalFits:
-        p = problem.values(origins)
+    def fitted(params: Array) -> LocalFits:
+        p = problem.values(params)
         p = at_rate(
             clock, problem.cells, p, rates.repeat(Linf.shape[1])[:, None] / p[rate]
         )
@@ -114,7 +117,7 @@ def surface(fit: CohortFit) -> tuple[Array, Array, Array]:
         starts[:, i] = Linf.ravel()
         return solve(replace(problem, pinned=("Linf", rate)), starts, tolerance, 10)
 
-    # Start from the estimate, from the nearest optimum, and then from the rows beside.
+    # Start from the estimate, from the nearest optimum, then from the neighbouring rates.
     optima = fit.estimate.optima
     best = fitted(np.tile(fit.params, (Linf.size, 1)))
     nearest = (
@@ -123,9 +126,9 @@ def surface(fit: CohortFit) -> tuple[Array, Array, Array]:
         .repeat(Linf.shape[1])
     )
     for shift in progress((0, 1, -1) if nearest.any() else (1, -1), "surface"):
-        beside = mesh[(np.arange(len(mesh)) + shift).clip(0, len(mesh) - 1)].ravel()
-        ends = fitted(best.params[beside] if shift else optima[nearest])
-        better = ends.nll < best.nll
-        best[better] = ends[better]
+        neighbour = mesh[(np.arange(len(mesh)) + shift).clip(0, len(mesh) - 1)].ravel()
+        refits = fitted(best.params[neighbour] if shift else optima[nearest])
+        better = refits.nll < best.nll
+        best[better] = refits[better]
     rise = 2 * np.maximum(best.nll + fit.llf, 0) / max(fit.dispersion, 1)
     return Linf, np.broadcast_to(rates[:, None], Linf.shape), rise.reshape(Linf.shape)

@@ -43,6 +43,7 @@ class FrequencyFit(CohortFit):
         ]
 
     def profile_cutoff(self, index: int, alpha: float) -> float:
+        """Return the quasi-likelihood cutoff: a t quantile times the root of c-hat."""
         check_alpha(alpha)
         t = special.stdtrit(self.units - 1, 1 - alpha / 2)
         return float(t * np.sqrt(self.inflation(np.array([index]))))

@@ -23,7 +23,7 @@ from sgmodels._typing import Array
 
 
 class MixtureFit(BaseFit):
-    """Its `vector` is the likelihood's, and `params` lacks the last proportion."""
+    """A normal mixture. `vector` has every proportion, and `params` lacks the last."""
 
     name = "LengthMixture"
     k_extra = 0
@@ -47,11 +47,11 @@ class MixtureFit(BaseFit):
         self.bics: dict[int, float] = {}  # of each number of components that was tried
 
     @cached_property
-    def _of_vector(self) -> Covariance:
+    def _vector_covariance(self) -> Covariance:
         return covariance.observed(self.problem, self.vector)
 
     @cached_property
-    def slopes(self) -> tuple[Array, Array, Array]:
+    def jacobians(self) -> tuple[Array, Array, Array]:
         """The derivatives of the means, standard deviations and proportions."""
         k = self.count
         rows = np.eye(len(self.vector))
@@ -63,18 +63,21 @@ class MixtureFit(BaseFit):
 
     @cached_property
     def covariance(self) -> Covariance:
-        mean, _, proportion = self.slopes
-        own = self._of_vector
+        """The covariance of `params`, by the delta method from that of `vector`."""
+        mean, _, proportion = self.jacobians
+        of_vector = self._vector_covariance
         rows = np.vstack(
             [mean, proportion[:-1], np.eye(len(self.vector))[2 * self.count :]]
         )
         return Covariance(
-            rows @ own.matrix @ rows.T, rows @ own.identified, rows @ own.null_space
+            rows @ of_vector.matrix @ rows.T,
+            rows @ of_vector.identified,
+            rows @ of_vector.null_space,
         )
 
     def table(self, errors: bool = False) -> pd.DataFrame:
         columns = (
-            map(self._of_vector.standard_errors, self.slopes)
+            map(self._vector_covariance.standard_errors, self.jacobians)
             if errors
             else self.likelihood.parts(self.vector)
         )
@@ -98,22 +101,22 @@ class MixtureFit(BaseFit):
         return list(_notes(self))
 
     def probabilities(self, length: Array) -> Array:
-        """Return each component's probability: in a length's class, if counts were given."""
+        """Return each component's posterior probability; by class, if counts were given."""
         mean, sd, proportion = self.likelihood.parts(self.vector)
         with np.errstate(divide="ignore", invalid="ignore"):
-            found = special.softmax(
+            posterior = special.softmax(
                 np.log(proportion) + stats.norm.logpdf(length[:, None], mean, sd),
                 axis=1,
             )
         if self.data.sample.weights is not None:
             used = self.data.sample.used.y
             inside = np.flatnonzero((length >= used.min()) & (length <= used.max()))
-            expected = self.expected[:, self.data.place(length[inside])].T
-            sound = expected.sum(axis=1) > 1e-9
-            found[inside[sound]] = expected[sound] / expected[sound].sum(
+            expected = self.expected[:, self.data.class_of(length[inside])].T
+            nonzero = expected.sum(axis=1) > 1e-9
+            posterior[inside[nonzero]] = expected[nonzero] / expected[nonzero].sum(
                 axis=1, keepdims=True
             )
-        return np.asarray(found)
+        return np.asarray(posterior)
 
     def bootstrap(self, nrep: int, rng: np.random.Generator) -> Array:
         """Return `params` for resamples of the animals, NaN where a fit failed."""
@@ -184,7 +187,7 @@ def _notes(fit: MixtureFit) -> Iterator[Note]:
             NoteKind.REMARK,
             f"Component {listed(close)}: within two standard deviations of the next, "
             "so they make no separate modes, and may not be age groups.",
-            False,
+            doubtful=False,
         )
     statistic, terms = pearson(data.cells.weight[None], fit.expected.sum(axis=0)[None])
     df = terms - 1 - fit.df_model
@@ -207,7 +210,7 @@ def _notes(fit: MixtureFit) -> Iterator[Note]:
         yield Note(
             NoteKind.UNCERTAIN_COMPONENTS,
             f"BIC chose {counted(fit.count, 'component')}.{rival}",
-            bool(near),
+            doubtful=bool(near),
         )
     if dropped := data.sample.dropped(zeros=False):
         yield remark(dropped)
