@@ -51,14 +51,15 @@ def of_grouped_replicates(
     notes += [
         f"{label_text(label)}: Left out. {why}" for label, why in failures.items()
     ]
+    *_, last = groups.values()  # the groups have these facts in common
     left = {
-        "Dep. Variable": each.fit.data.sample.length_name,
-        "Scheme": each.scheme,
+        "Dep. Variable": last.fit.data.sample.length_name,
+        "Scheme": last.scheme,
         "Intervals": method,
     }
     right = {
         "No. Groups": len(groups),
-        "Replicates Each": each.nrep,
+        "Replicates Each": last.nrep,
         "Failed": sum(each.n_failed for each in groups.values()),
     }
     return TextSummary("Bootstrap Results by Group", left, right, [table], notes)

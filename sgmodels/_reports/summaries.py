@@ -15,14 +15,14 @@ from sgmodels._reports.text import Facts, TextSummary, limit_names, number
 _METHODS = {"search": "ML, global search", "local": "ML, from start_params"}
 
 
-def _data(data: ModelData, yname: str | None = None) -> Facts:
+def _data_facts(data: ModelData, yname: str | None = None) -> Facts:
     return {
         "Dep. Variable": yname or data.sample.length_name,
         data.kind.heading: ", ".join(data.sample.predictor_names),
     }
 
 
-def _method(fit: Fit, model: str) -> Facts:
+def _method_facts(fit: Fit, model: str) -> Facts:
     data = fit.data
     method = fit.estimate.method
     weighted = (
@@ -54,10 +54,14 @@ def _criteria(fit: Fit | GroupedFit) -> Facts:
 
 def _notes(fit: Fit) -> list[str]:
     notes = [note.text for note in fit.notes()]
-    return [text for text in (fit.reason, *notes, _calendar(fit), _scale(fit)) if text]
+    return [
+        text
+        for text in (fit.reason, *notes, _calendar_note(fit), _log_scale_note(fit))
+        if text
+    ]
 
 
-def _calendar(fit: Fit) -> str:
+def _calendar_note(fit: Fit) -> str:
     """Return the season's days of the year, if it follows the calendar."""
     data = fit.data
     space = fit.data.problem.space
@@ -83,32 +87,34 @@ def _calendar(fit: Fit) -> str:
     return f"By the calendar, growth {', and '.join(events)}." if events else ""
 
 
-def _scale(fit: Fit) -> str:
+def _log_scale_note(fit: Fit) -> str:
     data = fit.data
     if data.options.random and data.likelihood.distribution.log_scale:
         return f"sd_{data.options.random}, like sigma, is on the scale of log length."
     return ""
 
 
-def _errors(fit: Fit, digits: int = 4) -> dict[str, str]:
+def _std_err_cells(fit: Fit, digits: int = 4) -> dict[str, str]:
     """Return each standard error, or why there is none."""
-    found = {}
+    cells = {}
     held = fit.at_bound
     free = fit.data.problem.space.free
     for name, is_free, error in zip(fit.names, free, fit.bse, strict=True):
-        why = "at bound" if name in held else "unknown" if is_free else "fixed"
-        found[name] = number(error, digits) or why
-    return found
+        why = "unknown" if is_free else "fixed"
+        if name in held:
+            why = "at bound"
+        cells[name] = number(error, digits) or why
+    return cells
 
 
-def _test(statistic: float, pvalue: float) -> list[str]:
+def _test_cells(statistic: float, pvalue: float) -> list[str]:
     if np.isnan(statistic):
         return ["", ""]
     shown = number(statistic, 3) if abs(statistic) > 1 else f"{statistic:.3f}"
     return [shown, f"{pvalue:.3f}"]
 
 
-def _dropped(data: ModelData) -> int:
+def _rows_dropped(data: ModelData) -> int:
     sample = data.sample
     return int(np.sum(sample.missing if data.kind.has_counts else ~sample.kept))
 
@@ -126,14 +132,14 @@ def of_one(
     if len(names) != len(data.names):
         raise ValueError(f"xname must have {len(data.names)} names.")
     left = {
-        **_data(data, yname),
+        **_data_facts(data, yname),
         **fit.design_facts(),
-        **_method(fit, data.name),
+        **_method_facts(fit, data.name),
         "Converged": fit.estimate.converged,
     }
     right = {
         "No. Observations": fit.nobs,
-        "Rows Dropped": _dropped(data),
+        "Rows Dropped": _rows_dropped(data),
         **({} if data.levels is None else {"No. Levels": len(data.levels)}),
         **fit.residual_facts(),
         "Df Model": fit.df_model,
@@ -145,8 +151,8 @@ def of_one(
     pvalues = hypotheses.pvalues(fit)
     limits = fit.limits(fit.params, fit.bse, alpha)
     rows = {}
-    for j, (name, error) in enumerate(_errors(fit).items()):
-        test = _test(statistics[j], pvalues[j])
+    for j, (name, error) in enumerate(_std_err_cells(fit).items()):
+        test = _test_cells(statistics[j], pvalues[j])
         rows[name] = [
             names[j],
             number(fit.params[j]),
@@ -172,24 +178,26 @@ def of_groups(grouped: GroupedFit, title: str | None = None) -> TextSummary:
     first = next(iter(fits.values()))
     by = label_text(tuple(grouped.labels.names))
     models = ", ".join(dict.fromkeys(fit.data.name for fit in fits.values()))
-    left = {**_data(first.data), **_method(first, models), "Grouped By": by}
+    left = {**_data_facts(first.data), **_method_facts(first, models), "Grouped By": by}
     of_all = f" of {len(grouped.labels)}" if grouped.failures else ""
+    rows_used = sum(len(f.data.sample) - _rows_dropped(f.data) for f in fits.values())
     right = {
         "No. Groups": f"{len(fits)}{of_all}",
         "No. Observations": grouped.nobs,
-        "Rows Dropped": len(sample)
-        - sum(len(f.data.sample) - _dropped(f.data) for f in fits.values()),
+        "Rows Dropped": len(sample) - rows_used,
         **_criteria(grouped),
     }
 
     # A note that several groups share is given once.
-    own = {label: _notes(fit) for label, fit in fits.items()}
-    own |= {label: [f"Not fitted. {why}"] for label, why in grouped.failures.items()}
-    shared: dict[str, list[str]] = {}
-    for label, texts in own.items():
+    group_notes = {label: _notes(fit) for label, fit in fits.items()}
+    group_notes |= {
+        label: [f"Not fitted. {why}"] for label, why in grouped.failures.items()
+    }
+    groups_with: dict[str, list[str]] = {}
+    for label, texts in group_notes.items():
         for text in texts:
-            shared.setdefault(text, []).append(label_text(label))
-    place = {text: i for i, text in enumerate(shared, 1)}
+            groups_with.setdefault(text, []).append(label_text(label))
+    note_number = {text: i for i, text in enumerate(groups_with, 1)}
 
     params = grouped.by_parameter(lambda fit: fit.params)
     params = params.drop(columns=detail_names(first))
@@ -197,12 +205,16 @@ def of_groups(grouped: GroupedFit, title: str | None = None) -> TextSummary:
         params["dispersion"] = [fit.dispersion for fit in fits.values()]
     table = [[by, "n", *params, "AIC", "notes"]]
     for (label, fit), values in zip(fits.items(), params.to_numpy(), strict=True):
-        marks = ",".join(map(str, sorted(place[text] for text in own[label])))
+        marks = ",".join(
+            map(str, sorted(note_number[text] for text in group_notes[label]))
+        )
         estimates = [number(value, 3) for value in values]
         table.append([label_text(label), fit.nobs, *estimates, f"{fit.aic:.1f}", marks])
-        errors = {n: f"({e.removeprefix('at ')})" for n, e in _errors(fit, 3).items()}
+        errors = {
+            n: f"({e.removeprefix('at ')})" for n, e in _std_err_cells(fit, 3).items()
+        }
         table.append(["", "", *(errors.get(name, "") for name in params), "", ""])
-    notes = [f"{listed(labels, 12)}: {text}" for text, labels in shared.items()]
+    notes = [f"{listed(labels, 12)}: {text}" for text, labels in groups_with.items()]
     if sample.group is not None and (orphans := int(np.sum(sample.group < 0))):
         notes.append(f"Rows dropped because their group is missing: {orphans}.")
     notes.append(f"{DESCRIPTIONS[first.choice.name]} They are in brackets.")

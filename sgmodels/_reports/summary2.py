@@ -10,26 +10,26 @@ from sgmodels._reports.text import TextSummary
 
 
 class _Summary(summary2.Summary):
-    """Takes its HTML and LaTeX from the first style, in which labels stay plain text."""
+    """Takes its HTML and LaTeX from a `TextSummary`, in which labels stay plain text."""
 
-    def __init__(self, first: TextSummary) -> None:
+    def __init__(self, text_summary: TextSummary) -> None:
         super().__init__()
-        self._first = first
+        self._text_summary = text_summary
 
     def as_html(self) -> str:
-        return self._first.as_html()
+        return self._text_summary.as_html()
 
     def as_latex(self, label: str = "") -> str:
-        return self._first.as_latex()
+        return self._text_summary.as_latex()
 
 
 def as_frames(
-    fit: Fit, first: TextSummary, alpha: float, float_format: str
+    fit: Fit, text_summary: TextSummary, alpha: float, float_format: str
 ) -> summary2.Summary:
     """Return a fit's summary in the second style."""
     facts, *tables = (
         [[str(cell.data).strip() for cell in row] for row in table]
-        for table in first.tables
+        for table in text_summary.tables
     )
     header = tables[0][0]
     rows = [row for table in tables for row in table[1:]]
@@ -42,13 +42,13 @@ def as_frames(
             fit.limits(fit.params, fit.bse, alpha),
         ]
     )
-    summary = _Summary(first)
-    summary.add_title(first.tables[0].title)
+    summary = _Summary(text_summary)
+    summary.add_title(text_summary.tables[0].title)
     summary.add_df(pd.DataFrame(facts), index=False, header=False, align="l")
     table = pd.DataFrame(
         values, [row[0] for row in rows], ["Coef.", "Std.Err.", *header[3:]]
     )
     summary.add_df(table, float_format=float_format)
-    for note in first.paragraphs():
+    for note in text_summary.paragraphs():
         summary.add_text(note)
     return summary

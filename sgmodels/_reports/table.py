@@ -75,7 +75,7 @@ class EstimateTable(pd.DataFrame):
         write_whole({excel_writer: as_workbook({"Table": sheet_cells(self)})})
 
 
-def _cells_of(table: EstimateTable) -> list[list[str]]:
+def _text_cells(table: EstimateTable) -> list[list[str]]:
     flat = table.reset_index(allow_duplicates=True)
     return [
         [one_line(cell) for cell in row] for row in (flat.columns, *flat.to_numpy())
@@ -84,7 +84,7 @@ def _cells_of(table: EstimateTable) -> list[list[str]]:
 
 def printed_cells(table: EstimateTable) -> list[list[str]]:
     """Return the cells, with a group's label only in its first row."""
-    cells = _cells_of(table)
+    cells = _text_cells(table)
     n = table.index.nlevels - 1
     later = [
         [""] * n + row[n:] if above[:n] == row[:n] else row
@@ -95,7 +95,7 @@ def printed_cells(table: EstimateTable) -> list[list[str]]:
 
 def sheet_cells(table: EstimateTable) -> list[list[str]]:
     """Return the rows of a worksheet: every label, and the notes beneath."""
-    return [*_cells_of(table), [], *([note] for note in table.notes)]
+    return [*_text_cells(table), [], *([note] for note in table.notes)]
 
 
 def markdown(grid: Sequence[Sequence[object]], notes: Iterable[str] = ()) -> str:
@@ -127,55 +127,58 @@ def _rounded(value: float, decimals: int) -> str:
     )
 
 
-def _cells(fit: Fit, limits: Array, usual: Mapping[str, int]) -> dict[str, str]:
-    """Return each estimate and its interval, to its column's `usual` decimals."""
+def _estimate_cells(
+    fit: Fit, limits: Array, column_decimals: Mapping[str, int]
+) -> dict[str, str]:
+    """Return each estimate and its interval, to its column's number of decimals."""
     space = fit.data.problem.space
     held = fit.at_bound
-    found = {}
+    cells = {}
     for j, (name, value) in enumerate(zip(fit.names, fit.params, strict=True)):
         block = space.owner(j)[0]
-        decimals = usual[name]
-        if (
-            block.shared and block.bounds[0] > 0 and value < 10.0**-decimals
-        ):  # a tiny rate
+        decimals = column_decimals[name]
+        # A positive parameter, such as a tiny rate, must not round to zero.
+        if block.shared and block.bounds[0] > 0 and value < 10.0**-decimals:
             decimals = int(-np.floor(np.log10(value)))
         low, high = (
             limits[j].clip(*block.parameter.domain) if block.shared else limits[j]
         )
         if not space.free[j]:
-            found[name] = f"{value:.6g} (fixed)"
+            cells[name] = f"{value:.6g} (fixed)"
         elif np.isnan(low + high) and not np.isinf(low):
-            found[name] = (
+            cells[name] = (
                 f"{_rounded(value, decimals)} "
                 f"({'at bound' if name in held else 'unknown'})"
             )
         else:
-            found[name] = "{} ({}, {})".format(
+            cells[name] = "{} ({}, {})".format(
                 *(_rounded(x, decimals) for x in (value, low, high))
             )
-    return found
+    return cells
 
 
 def _decimals(fits: Sequence[Fit], limits: Sequence[Array]) -> dict[str, int]:
-    """Return for each parameter the decimals that show its usual value and margin."""
-    seen: dict[str, list[tuple[float, float]]] = {}
-    for fit, own in zip(fits, limits, strict=True):
-        for name, value, (low, high) in zip(fit.names, fit.params, own, strict=True):
+    """Return for each parameter the decimals that show its median value and interval width."""
+    sizes: dict[str, list[tuple[float, float]]] = {}
+    for fit, fit_limits in zip(fits, limits, strict=True):
+        for name, value, (low, high) in zip(
+            fit.names, fit.params, fit_limits, strict=True
+        ):
             bounded = np.isfinite(low) and np.isfinite(high) and low < high
-            seen.setdefault(name, []).append(
+            sizes.setdefault(name, []).append(
                 (abs(value), high - low if bounded else np.inf)
             )
-    found = {}
-    for name, pairs in seen.items():
+    decimals = {}
+    for name, pairs in sizes.items():
         value, width = np.quantile(pairs, 0.5, axis=0, method="lower")
         three_figures = min(2 - np.floor(np.log10(value or 1)), 2)
-        found[name] = int(
+        decimals[name] = int(
             np.clip(max(three_figures, -np.floor(np.log10(width / 4))), 0, 8)
         )
-    return found
+    return decimals
 
 
-def places_of(
+def fits_by_group_and_name(
     fits: Mapping[Hashable, Fit | GroupedFit],
 ) -> dict[tuple[Hashable, Hashable], Fit | str]:
     """Return the fit, or the reason for none, in each group and under each name."""
@@ -189,11 +192,11 @@ def places_of(
     }
 
 
-def doubts_on(places: Mapping[Any, Fit | str]) -> dict[str, list[Hashable]]:
-    """Return each doubt with the places that have it. A place may have a failure."""
+def doubts_on(fits: Mapping[Any, Fit | str]) -> dict[str, list[Hashable]]:
+    """Return each doubt with the keys of the fits that have it. Text is a failure."""
     notes = {
         key: fit.notes() if isinstance(fit, Fit) else [failure("Not fitted.", fit)]
-        for key, fit in places.items()
+        for key, fit in fits.items()
     }
     return {
         text: keys for kind in by_kind(notes) for text, keys in merged(kind).items()
@@ -209,33 +212,34 @@ def estimate_table(
     """Return the table of some fits of one kind, given a way to find their `limits`."""
     first = next(iter(fits.values()))
     by = list(map(str, first.labels.names)) if isinstance(first, GroupedFit) else []
-    places = places_of(fits)
-    present = {key: fit for key, fit in places.items() if isinstance(fit, Fit)}
-    found = {key: limits(fit) for key, fit in progress(present.items(), "intervals")}
-    usual = _decimals([*present.values()], [*found.values()])
-    doubts = doubts_on(places)
+    row_fits = fits_by_group_and_name(fits)
+    present = {key: fit for key, fit in row_fits.items() if isinstance(fit, Fit)}
+    intervals = {
+        key: limits(fit) for key, fit in progress(present.items(), "intervals")
+    }
+    decimals = _decimals([*present.values()], [*intervals.values()])
+    doubts = doubts_on(row_fits)
     records = []
-    for (label, name), fit in places.items():
+    for (label, name), fit in row_fits.items():
         record: dict[str, object] = {}
         if isinstance(fit, Fit):
             record = {
                 "n": fit.nobs,
-                **_cells(fit, found[label, name], usual),
+                **_estimate_cells(fit, intervals[label, name], decimals),
                 "AIC": f"{fit.aic:.1f}",
             }
             if len(fits) > 1:
                 rivals = [present[label, n] for n in fits if (label, n) in present]
-                behind = score(fit, rivals) - min(
-                    score(each, rivals) for each in rivals
-                )
-                record["\N{GREEK CAPITAL LETTER DELTA}AIC"] = f"{behind:.1f}"
+                best = min(score(each, rivals) for each in rivals)
+                delta_aic = score(fit, rivals) - best
+                record["\N{GREEK CAPITAL LETTER DELTA}AIC"] = f"{delta_aic:.1f}"
         cited = (
             i for i, keys in enumerate(doubts.values(), 1) if (label, name) in keys
         )
         records.append(record | {"notes": ", ".join(map(str, cited))})
     nuisance = {name for fit in present.values() for name in fit.data.nuisance_names}
     details = {name for fit in present.values() for name in detail_names(fit)}
-    usual = {name: each for name, each in usual.items() if name not in details}
+    decimals = {name: each for name, each in decimals.items() if name not in details}
     criteria = [
         name
         for name in ("AIC", "\N{GREEK CAPITAL LETTER DELTA}AIC")
@@ -243,7 +247,7 @@ def estimate_table(
     ]
     columns = [
         "n",
-        *sorted(usual, key=lambda name: (name in nuisance, _place(name))),
+        *sorted(decimals, key=lambda name: (name in nuisance, _column_rank(name))),
         *criteria,
         *(["notes"] if doubts else []),
     ]
@@ -252,7 +256,7 @@ def estimate_table(
             *(label if isinstance(label, tuple) else [label]),
             curve_name(fit) if len(fits) == 1 and isinstance(fit, Fit) else name,
         )
-        for (label, name), fit in places.items()
+        for (label, name), fit in row_fits.items()
     ]
     index = pd.MultiIndex.from_tuples(keys, names=[*by, "curve"])
     table = EstimateTable(
@@ -269,7 +273,9 @@ def estimate_table(
     return table
 
 
-def _place(name: str) -> int:
+def _column_rank(name: str) -> int:
     """Put the curves' asymptotes and rates side by side, before the rest."""
     parameter = name.partition(":")[0]
-    return 0 if parameter == "Linf" else 1 if parameter.startswith("K") else 2
+    if parameter == "Linf":
+        return 0
+    return 1 if parameter.startswith("K") else 2

@@ -98,45 +98,54 @@ class TextSummary(Summary):
         """
         super().__init__()
         pairs = zip_longest(left.items(), right.items(), fillvalue=("", ""))
-        top = [(a and f"{a}:", b, c and f"  {c}:", d) for (a, b), (c, d) in pairs]
+        facts = [(a and f"{a}:", b, c and f"  {c}:", d) for (a, b), (c, d) in pairs]
         grids = [
             [[one_line(cell) for cell in row] for row in grid]
-            for grid in (top, *tables)
+            for grid in (facts, *tables)
             if grid
         ]
         widths = [
             [max(map(len, column)) for column in zip(*grid, strict=True)]
             for grid in grids
         ]
-        alike = [own for own in widths[bool(top) :] if len(own) == len(widths[-1])]
-        for own in alike:  # so that tables with the same columns line up
-            own[:] = map(max, zip(*alike, strict=True))
+        alike = [
+            column_widths
+            for column_widths in widths[bool(facts) :]
+            if len(column_widths) == len(widths[-1])
+        ]
+        for column_widths in alike:  # so that tables with the same columns line up
+            column_widths[:] = map(max, zip(*alike, strict=True))
         total = max([_WIDTH, *(sum(each) + 2 * len(each) - 2 for each in widths)])
-        for grid, own in zip(grids, widths, strict=True):
-            spare, extra = divmod(total - sum(own) - 2 * len(own) + 2, len(own))
-            own = [width + spare + (i < extra) for i, width in enumerate(own)]
-            first = bool(top) and grid is grids[0]
-            body = grid if first else grid[1:]
-            aligns = "rlr" if first else "r"
+        for grid, column_widths in zip(grids, widths, strict=True):
+            spare, remainder = divmod(
+                total - sum(column_widths) - 2 * len(column_widths) + 2,
+                len(column_widths),
+            )
+            column_widths = [
+                width + spare + (i < remainder) for i, width in enumerate(column_widths)
+            ]
+            is_facts = bool(facts) and grid is grids[0]
+            body = grid if is_facts else grid[1:]
+            aligns = "rlr" if is_facts else "r"
             self.tables.append(
                 SimpleTable(
                     [row[1:] for row in body],
-                    headers=None if first else grid[0][1:],
+                    headers=None if is_facts else grid[0][1:],
                     stubs=[row[0] for row in body],
                     title=one_line(title) if grid is grids[0] else "",
                     txt_fmt={
-                        "colwidths": own,
+                        "colwidths": column_widths,
                         "colsep": "  ",
                         "data_aligns": aligns,
                         "header_align": "r",
                     },
                 )
             )
-            if not first:
+            if not is_facts:
                 self.tables[-1][0][0].data = grid[0][0]
                 self.tables[-1][0][0].datatype = "stub"
         self._title = one_line(title)
-        self._facts = bool(top)
+        self._has_facts = bool(facts)
         self._heading = heading
         self._width = total
         self._notes = list(map(one_line, notes))
@@ -160,7 +169,7 @@ class TextSummary(Summary):
         """Return the summary as text."""
         return str(
             super().as_text()
-            if self._facts
+            if self._has_facts
             else "\n\n".join(filter(None, [*map(str, self.tables), self.extra_txt]))
         )
 
@@ -192,7 +201,7 @@ class TextSummary(Summary):
         tables, notes = self._escaped(latex_text)
         parts = [rf"\textbf{{{latex_text(self._title)}}}"]
         for table in tables:
-            facts = self._facts and table is tables[0]
+            facts = self._has_facts and table is tables[0]
             lines = [
                 " & ".join(cell.data.strip() for cell in row) + r" \\" for row in table
             ]

@@ -36,9 +36,8 @@ def as_workbook(sheets: Mapping[str, Sequence[Sequence[object]]]) -> bytes:
             width = max(
                 11 if isinstance(each, float) else len(str(each)) for each in column
             )
-            sheet.column_dimensions[openpyxl.utils.get_column_letter(j)].width = min(
-                width + 2, 100
-            )
+            letter = openpyxl.utils.get_column_letter(j)
+            sheet.column_dimensions[letter].width = min(width + 2, 100)
         sheet.freeze_panes = "A2"
     book.save(file)
     return file.getvalue()
