@@ -18,27 +18,29 @@ from sgmodels._graphics.style import (
 from sgmodels._typing import Array
 
 
-def _with_means(ax: Axes, x: Array, y: Array) -> None:
-    """Draw points, and a smooth line through their local means."""
+def _scatter_with_smooth(ax: Axes, x: Array, y: Array) -> None:
+    """Draw points and a binned Nadaraya-Watson smooth, with a Gaussian kernel."""
     scatter(ax, x, y)
     grid = np.linspace(x.min(), x.max(), 120)
-    place = (
+    bin_of = (
         np.rint(np.interp(x, grid, np.arange(len(grid)))).astype(int)
         if np.ptp(x)
         else 0 * x.astype(int)
     )
-    count, total = (np.bincount(place, each, len(grid)) for each in (None, y))
-    # Widen the window where points are sparse, so that a lone one makes no spike.
+    count, total = (np.bincount(bin_of, each, len(grid)) for each in (None, y))
+    # A nearest-neighbour bandwidth, so that a lone point makes no spike.
     distance = np.abs(np.arange(len(grid))[:, None] - np.arange(len(grid)))
     within = np.array([(distance <= reach) @ count for reach in range(len(grid))])
-    width = np.maximum(np.argmax(within >= min(len(x), max(len(x) / 8, 12)), axis=0), 7)
-    kernel = np.exp(-((distance / width[:, None]) ** 2))
+    bandwidth = np.maximum(
+        np.argmax(within >= min(len(x), max(len(x) / 8, 12)), axis=0), 7
+    )
+    kernel = np.exp(-((distance / bandwidth[:, None]) ** 2))
     ax.plot(grid, kernel @ total / (kernel @ count), color=COLOURS[1])
 
 
 def at_age(fit: Fit, fig_options: FigureOptions) -> Figure:
-    across = in_years(literal(fit.data.spec.column_names["age"]))
-    return _plot(fit, fig_options, ("age", "time of year"), across)
+    xlabel = in_years(literal(fit.data.spec.column_names["age"]))
+    return _plot(fit, fig_options, ("age", "time of year"), xlabel)
 
 
 def at_recapture(fit: Fit, fig_options: FigureOptions) -> Figure:
@@ -47,18 +49,18 @@ def at_recapture(fit: Fit, fig_options: FigureOptions) -> Figure:
 
 
 def _plot(
-    fit: Fit, fig_options: FigureOptions, titles: tuple[str, str], across: str
+    fit: Fit, fig_options: FigureOptions, titles: tuple[str, str], xlabel: str
 ) -> Figure:
-    """Draw quantile residuals by duration and by season, their Q-Q plot and their size."""
+    """Draw quantile residuals by duration and season, with Q-Q and scale-location plots."""
     fig, (by_time, by_season, quantiles, scale) = panels(fig_options, 4, (4.2, 3.2))
     data = fit.data
     residual = fit.quantile_residuals
     *_, capture_name = data.sample.predictor_names
     x = data.rows.x
     *_, capture_time = x.capture_times
-    _with_means(by_time, x.duration, residual)
-    _with_means(by_season, capture_time.round(9) % 1, residual)
-    by_time.set(xlabel=across)
+    _scatter_with_smooth(by_time, x.duration, residual)
+    _scatter_with_smooth(by_season, capture_time.round(9) % 1, residual)
+    by_time.set(xlabel=xlabel)
     by_season.set(xlabel=f"fractional part of {literal(capture_name)}", xlim=(-0.02, 1))
     for ax, title in zip((by_time, by_season), titles, strict=True):
         ax.axhline(0, color=GREY, linewidth=0.8)
@@ -78,7 +80,7 @@ def _plot(
         title="Normal Q-Q", xlabel="normal quantile", ylabel="standardised residual"
     )
 
-    _with_means(scale, fit.fitted, np.sqrt(np.abs(residual)))
+    _scatter_with_smooth(scale, fit.fitted, np.sqrt(np.abs(residual)))
     scale.set(
         title="Scale",
         xlabel=f"fitted {literal(data.sample.length_name)}",

@@ -39,17 +39,15 @@ def plot_estimates(
     )
     for ax, name in zip(axes, names, strict=True):
         rows = table.xs(name, level=-1).reindex(groups)
-        place = np.arange(len(groups))
+        y = np.arange(len(groups))
         held = rows["lower"].isna().to_numpy()
         low, high = (
             rows[side].clip(*domains.get(name, UNBOUNDED))
             for side in ("lower", "upper")
         )
-        ax.hlines(place, low, high, color=COLOURS[0])
-        ax.plot(
-            rows["estimate"][~held], place[~held], "o", color=COLOURS[0], markersize=4
-        )
-        ax.plot(rows["estimate"][held], place[held], "x", color=COLOURS[1])
+        ax.hlines(y, low, high, color=COLOURS[0])
+        ax.plot(rows["estimate"][~held], y[~held], "o", color=COLOURS[0], markersize=4)
+        ax.plot(rows["estimate"][held], y[held], "x", color=COLOURS[1])
         ax.set(xlabel=literal(name))
         if held.any():
             ax.set_title(

@@ -17,9 +17,9 @@ class FigureOptions(NamedTuple):
     xlabel: str | None = None
     ylabel: str | None = None
 
-    def labels(self, across: str, up: str) -> tuple[str, str]:
+    def labels(self, xlabel: str, ylabel: str) -> tuple[str, str]:
         """Return the user's labels, or else these."""
         return (
-            across if self.xlabel is None else self.xlabel,
-            up if self.ylabel is None else self.ylabel,
+            xlabel if self.xlabel is None else self.xlabel,
+            ylabel if self.ylabel is None else self.ylabel,
         )

@@ -37,16 +37,15 @@ def _strata(fit: Fit) -> dict[int, str]:
     if not varying:
         return {0: ""}
     index = data.describe_strata(*(block.name for block in varying)).index
-    found = {}
+    strata = {}
     for stratum in np.sort(first_of_each(distinct([block.level for block in varying]))):
         values = index[stratum] if index.nlevels > 1 else [index[stratum]]
-        found[stratum] = ", ".join(map(_described, index.names, values))
-    if len(found) > (
-        _MOST_PANELS if all(b.saturated for b in varying) else _MOST_LINES
-    ):
-        some = np.linspace(0, len(found) - 1, 4).astype(int)
-        return dict(list(found.items())[i] for i in some)
-    return found
+        strata[stratum] = ", ".join(map(_described, index.names, values))
+    factors_only = all(block.saturated for block in varying)
+    if len(strata) > (_MOST_PANELS if factors_only else _MOST_LINES):
+        chosen = np.linspace(0, len(strata) - 1, 4).astype(int)
+        return dict(list(strata.items())[i] for i in chosen)
+    return strata
 
 
 def _described(name: str, value: object) -> str:
@@ -55,7 +54,7 @@ def _described(name: str, value: object) -> str:
     return f"{name} = {value:.4g}" if isinstance(value, float) else f"{name} = {value}"
 
 
-def _rows(fit: Fit, stratum: int) -> Mask:
+def _rows_on_curve(fit: Fit, stratum: int) -> Mask:
     """Mark the observations that are on the same curve as a stratum."""
     data = fit.data
     same = np.ones(data.problem.space.strata, bool)
@@ -65,14 +64,14 @@ def _rows(fit: Fit, stratum: int) -> Mask:
     return same[data.rows.stratum]
 
 
-def _shade_stops(ax: Axes, fit: Fit, stratum: int, across: Array) -> bool:
+def _shade_no_growth(ax: Axes, fit: Fit, stratum: int, x_values: Array) -> bool:
     """Shade the no-growth periods, and say whether there are any."""
     p = fit.data.problem.space.values(fit.params, np.array([stratum]))
     times = fit.data.growth.curve.clock.calendar(p)
     period = np.ravel([times.get(f"no_growth_{side}", 0) for side in ("start", "end")])
     label = "no growth"
-    first = across.min()
-    last = across.max()
+    first = x_values.min()
+    last = x_values.max()
     if fit.data.options.dated:
         label += ", {} to {}".format(*map(day_and_month, period))
     for year in np.arange(np.floor(first - period[1]), last - period[0]):
@@ -114,54 +113,61 @@ class _Panel:
 
     def draw(self, only: Mask | None = None) -> None:
         """Draw the data and every curve, or just those for some of the rows."""
-        data = self.axis.fit
-        number = 0
-        every = np.ones(data.nobs, bool) if only is None else only
-        own = [_rows(data, stratum) for stratum in _strata(data)]
-        coloured = only is None and len(own) > 1 and np.any(own, axis=0).all()
+        data_fit = self.axis.fit
+        line_number = 0
+        drawn_rows = np.ones(data_fit.nobs, bool) if only is None else only
+        curve_rows = [
+            _rows_on_curve(data_fit, stratum) for stratum in _strata(data_fit)
+        ]
+        coloured = (
+            only is None and len(curve_rows) > 1 and np.any(curve_rows, axis=0).all()
+        )
         if not coloured:
-            self.axis.draw(self.ax, every, GREY)
+            self.axis.draw(self.ax, drawn_rows, GREY)
         for name, fit in self.fits.items():
             if fit is None:
-                number += 1
+                line_number += 1
                 continue
             strata = _strata(fit)
-            if only is not None and fit.nobs == data.nobs:
+            if only is not None and fit.nobs == data_fit.nobs:
                 strata = {fit.data.rows.stratum[only][0]: ""}
             for stratum, text in strata.items():
-                style = line_style(number)
-                rows = every
-                if coloured and fit is data:
-                    rows = _rows(fit, stratum)
+                style = line_style(line_number)
+                rows = drawn_rows
+                if coloured and fit is data_fit:
+                    rows = _rows_on_curve(fit, stratum)
                     self.axis.draw(self.ax, rows, style["color"])
                 label = (
                     f"{name}: {text}" if text and self.several else text or str(name)
                 )
-                self._curve(
+                self._draw_curve(
                     fit,
                     stratum,
                     self.axis.trajectories(rows),
                     label,
                     style,
-                    alone=len(strata) == 1,
+                    only_curve=len(strata) == 1,
                 )
-                number += 1
+                line_number += 1
 
-    def _curve(
+    def _draw_curve(
         self,
         fit: Fit,
         stratum: int,
         trajectories: list[Trajectory],
         label: str,
         style: dict[str, Any],
-        alone: bool,
+        only_curve: bool,
     ) -> None:
         bootstrap = self.bootstrap if fit is self.banded else None
         undated_label = literal(label)
-        if alone and fit.data.options.dated and (angle := fit.data.problem.space.angle):
-            time = fit.data.problem.space.values(fit.params, np.array([stratum]))[
-                angle.name
-            ]
+        if (
+            only_curve
+            and fit.data.options.dated
+            and (angle := fit.data.problem.space.angle)
+        ):
+            p = fit.data.problem.space.values(fit.params, np.array([stratum]))
+            time = p[angle.name]
             label += f", {angle.name} on {day_and_month(time[0])}"
         for trajectory in trajectories:
             first = trajectory is trajectories[0]
@@ -179,12 +185,12 @@ class _Panel:
             )
             if fit is self.banded and self.alpha is not None:
                 shades = {"confidence": 0.3}
-                if alone and self.axis.prediction_band:
+                if only_curve and self.axis.prediction_band:
                     shades["prediction"] = 0.1
                 for kind, shade in shades.items():
                     text = (
                         f"{100 * (1 - self.alpha):g}% {kind} band"
-                        if alone and first
+                        if only_curve and first
                         else ""
                     )
                     limits = curve.conf_int(kind == "prediction", self.alpha).T
@@ -196,10 +202,12 @@ class _Panel:
                         linewidth=0,
                         label=text,
                     )
-        in_step = fit.data.options.dated == self.axis.fit.data.options.dated
-        if alone and in_step and not self.shaded:
-            across = np.concatenate([trajectory.across for trajectory in trajectories])
-            self.shaded = _shade_stops(self.ax, fit, stratum, across)
+        same_time_axis = fit.data.options.dated == self.axis.fit.data.options.dated
+        if only_curve and same_time_axis and not self.shaded:
+            x_values = np.concatenate(
+                [trajectory.across for trajectory in trajectories]
+            )
+            self.shaded = _shade_no_growth(self.ax, fit, stratum, x_values)
 
 
 def plot_fit(
@@ -217,14 +225,14 @@ def plot_fit(
             fig_options, len(strata), (3.0, 2.5), sharex=True, sharey=True
         )
         for each, stratum in zip(axes, strata, strict=True):
-            _Panel(each, fits, alpha, bootstrap).draw(_rows(axis.fit, stratum))
+            _Panel(each, fits, alpha, bootstrap).draw(_rows_on_curve(axis.fit, stratum))
         return label_panels(
             fig, axes, strata.values(), fig_options.labels(*axis.labels())
         )
     figure, ax = one_panel(ax, fig_options, (6.4, 4.4))
     _Panel(ax, fits, alpha, bootstrap).draw()
-    across, up = fig_options.labels(*axis.labels())
-    ax.set(xlabel=across, ylabel=up)
+    xlabel, ylabel = fig_options.labels(*axis.labels())
+    ax.set(xlabel=xlabel, ylabel=ylabel)
     count = len(ax.get_legend_handles_labels()[0])
     ax.legend(frameon=False, fontsize="small", loc="lower right", ncols=1 + count // 7)
     return figure
@@ -252,14 +260,14 @@ def label_panels(
             handles.setdefault(handle.get_gid() or text, handle)
     fig.supxlabel(labels[0])
     fig.supylabel(labels[1])
-    place: Any = (
+    location: Any = (
         "outside upper center" if fig.get_constrained_layout() else "upper center"
     )
     columns = min(len(handles), max(int(fig.get_figwidth() / 1.6), 1))
     fig.legend(
         handles.values(),
         handles,
-        loc=place,
+        loc=location,
         ncols=columns,
         frameon=False,
         fontsize="small",

@@ -28,7 +28,7 @@ _STEPS = 1 / 12, 1 / 6, 1 / 4, 1 / 2, 1, 2, 5, 10, 20  # years between ticks
 _LEVELS = 0, 2, 6, 15, 40, 100, 300, 1000  # of deviance
 
 
-def _room(dates: Array) -> float:
+def _histogram_width(dates: Array) -> float:
     """Return the years across the plot that one sample may take."""
     return 0.9 * max(
         float(np.quantile(np.diff(dates), 0.25)), float(np.ptp(dates)) / 80
@@ -51,17 +51,17 @@ def _label_dates(ax: Axes, dates: Array) -> None:
 def draw(
     ax: Axes, fits: Mapping[Hashable, CohortFit | None], alpha: float | None = None
 ) -> None:
-    """Draw the samples, and each fit's cohorts. The shapes are those of the best fit."""
-    own = {name: fit for name, fit in fits.items() if fit is not None}
-    best = min(own.values(), key=lambda fit: score(fit, own.values()))
+    """Draw the samples, and each fit's cohorts. The fitted counts are the best fit's."""
+    present = {name: fit for name, fit in fits.items() if fit is not None}
+    best = min(present.values(), key=lambda fit: score(fit, present.values()))
     dates = best.data.table.dates
     classes = best.data.classes
-    room = _room(dates)
+    width = _histogram_width(dates)
     edges = classes.outline
     for i, (date, counts, expected) in enumerate(
         zip(dates, best.counts, best.expected, strict=True)
     ):
-        unit = room / max(counts.max(), expected.max())
+        unit = width / max(counts.max(), expected.max())
         ax.stairs(
             date + unit * counts,
             edges,
@@ -78,24 +78,26 @@ def draw(
             linewidth=0.8,
             label="" if i else "fitted",
         )
-    first = dates[0] - room / 2
-    last = dates[-1] + 1.2 * room
+    first = dates[0] - width / 2
+    last = dates[-1] + 1.2 * width
     time = np.linspace(first, last, 400)
     for number, name in enumerate(fits):
-        if name in own:
-            _cohorts(ax, own[name], time, literal(name), number)
+        if name in present:
+            _draw_cohorts(ax, present[name], time, literal(name), number)
     top = edges[-1] if ax.get_autoscaley_on() else max(edges[-1], ax.get_ylim()[1])
     ax.set(xlim=(first, last), ylim=(0, top))
     _label_dates(ax, dates)
 
 
-def _cohorts(ax: Axes, fit: CohortFit, time: Array, label: str, number: int) -> None:
+def _draw_cohorts(
+    ax: Axes, fit: CohortFit, time: Array, label: str, line_number: int
+) -> None:
     curve = fit.data.growth.curve
     p = fit.data.problem.values(fit.params)
     present = tables.cohorts(fit).query("proportion > 0.003")
     for born in np.unique(present.born.dropna().round(6)):
         length = curve.through(time, curve.clock.reading(born, p), 0.0, p)
-        ax.plot(time, length, label=label, linewidth=1.3, **line_style(number))
+        ax.plot(time, length, label=label, linewidth=1.3, **line_style(line_number))
         label = ""
 
 
@@ -113,8 +115,8 @@ def plot_fit(
     """Draw the samples and cohorts on one panel. Such plots have no `bands`."""
     figure, ax = one_panel(ax, fig_options, (9.0, 4.8))
     draw(ax, fits)
-    across, up = fig_options.labels(*labels(list(fits.values())))
-    ax.set(xlabel=across, ylabel=up)
+    xlabel, ylabel = fig_options.labels(*labels(list(fits.values())))
+    ax.set(xlabel=xlabel, ylabel=ylabel)
     ax.legend(
         frameon=False,
         fontsize="small",
@@ -132,15 +134,15 @@ def plot_residuals(fit: CohortFit, fig_options: FigureOptions) -> Figure:
     )
     dates = fit.data.table.dates
     length = fit.data.classes.midpoints
-    across, up = np.meshgrid(dates, length, indexing="ij")
+    x, y = np.meshgrid(dates, length, indexing="ij")
     residual = fit.cell_residuals
     unit = min(2500 / max(residual.shape) ** 1.3, 30)
     for sign, colour, words in (1, COLOURS[1], "more"), (-1, COLOURS[0], "fewer"):
-        own = sign * residual > 0
+        has_sign = sign * residual > 0
         by_date.scatter(
-            across[own],
-            up[own],
-            unit * np.minimum(sign * residual[own], 8),
+            x[has_sign],
+            y[has_sign],
+            unit * np.minimum(sign * residual[has_sign], 8),
             colour,
             alpha=0.7,
             linewidths=0,
@@ -160,7 +162,8 @@ def plot_residuals(fit: CohortFit, fig_options: FigureOptions) -> Figure:
         bbox_to_anchor=(0, 1),
         ncols=2,
     )
-    by_date.set(**dict(zip(("xlabel", "ylabel"), labels([fit]), strict=True)))
+    xlabel, ylabel = labels([fit])
+    by_date.set(xlabel=xlabel, ylabel=ylabel)
     _label_dates(by_date, dates)
     pooled.barh(length, fit.counts.sum(axis=0), length[1] - length[0], color="#bbbbbb")
     pooled.plot(fit.expected.sum(axis=0), length, color="#222222", linewidth=1)

@@ -31,10 +31,14 @@ class _TextFigure(Figure):
     """A figure whose PDF and SVG keep real text, as journals ask, unless told otherwise."""
 
     def savefig(self, *args: Any, **kwargs: Any) -> None:
-        own: Any = {"pdf.fonttype": 42, "ps.fonttype": 42, "svg.fonttype": "none"}
+        text_settings: Any = {
+            "pdf.fonttype": 42,
+            "ps.fonttype": 42,
+            "svg.fonttype": "none",
+        }
         unset = {
-            key: own[key]
-            for key in own
+            key: text_settings[key]
+            for key in text_settings
             if pyplot.rcParams[key] == pyplot.rcParamsDefault[key]
         }
         with pyplot.rc_context(unset):
@@ -57,8 +61,8 @@ def literal(label: Hashable) -> str:
 
 def in_years(name: str) -> str:
     """Return the label for a column of years, unless it gives its own unit."""
-    says = re.search(r"[(\[].*[)\]]|(?<![a-z])(y|yrs?|years?)(?![a-z])", name, re.I)
-    return name if says and not name.startswith("I(") else f"{name} (years)"
+    has_unit = re.search(r"[(\[].*[)\]]|(?<![a-z])(y|yrs?|years?)(?![a-z])", name, re.I)
+    return name if has_unit and not name.startswith("I(") else f"{name} (years)"
 
 
 def panels(

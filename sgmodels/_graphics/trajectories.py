@@ -17,12 +17,12 @@ from sgmodels._likelihoods.sufficient_statistics import observations
 from sgmodels._typing import Array, Mask
 
 _POINTS = 600
-_LONGEST = 40  # years of a tagged animal's life that are drawn
+_LONGEST = 40  # years of a tagged animal's trajectory that are drawn
 _MOST_BIRTHDAYS = 4
 
 
 class Trajectory(NamedTuple):
-    """A stretch of one animal's life: its place `across` the plot, and its predictors."""
+    """One animal's growth trajectory: its position `across` the plot, and its predictors."""
 
     across: Array
     x: Predictors
@@ -35,15 +35,19 @@ def predicted(
     n = len(x.time)
     data = fit.data
     weight = np.full(n, np.median(data.rows.weight))
-    level, known = (
-        (None, None) if data.levels is None else (np.arange(n), np.full(n, -1))
-    )
+    level = None if data.levels is None else np.arange(n)
+    fitted_level = None if data.levels is None else np.full(n, -1)  # all are new
     cells = observations(x, np.full(n, stratum), np.zeros(n), weight, level)
     response = data.likelihood.response
     if data.levels is None:  # draw growth itself, without any bias of measurement
         response = Response(data.growth, data.likelihood.distribution)
     design = PredictionDesign(
-        response, data.problem.space, cells, np.ones(n, bool), None, known
+        response,
+        data.problem.space,
+        cells,
+        complete=np.ones(n, bool),
+        index=None,
+        fitted_level=fitted_level,
     )
     return Bands(fit, design, bootstrap)
 
@@ -69,7 +73,7 @@ class AgeAxis:
         scatter(ax, self.x.age[rows], self.y[rows], colour)
 
     def trajectories(self, rows: Mask) -> list[Trajectory]:
-        """Return the lives that stand for some of the observations."""
+        """Return the trajectories that stand for some of the observations."""
         age = np.linspace(self.x.age[rows].min(), self.x.age[rows].max(), _POINTS)
         return [Trajectory(age, Ages(age))]
 
@@ -104,24 +108,24 @@ class CalendarAxis(AgeAxis):
         birth = self.birth[rows]
         age = self.x.age[rows]
         days = np.unique(birth)
-        cuts = days[1:][np.diff(days) > 0.04]
-        if (
-            len(cuts) >= _MOST_BIRTHDAYS
-            or np.ptp(days)
-            > 0.15 * (len(cuts) + 1) + np.diff(days)[np.diff(days) > 0.04].sum()
-        ):
+        # Split the birthdays at gaps of over two weeks or, failing that, into terciles.
+        gaps = np.diff(days)
+        wide = gaps > 0.04
+        cuts = days[1:][wide]
+        spread_out = np.ptp(days) > 0.15 * (len(cuts) + 1) + gaps[wide].sum()
+        if len(cuts) >= _MOST_BIRTHDAYS or spread_out:
             cuts = np.quantile(birth, [1 / 3, 2 / 3])
         cohort = np.searchsorted(cuts, birth, side="right")
-        found = []
-        for own in (cohort == each for each in np.unique(cohort)):
-            ages = np.linspace(age[own].min(), age[own].max(), _POINTS)
-            born = np.full(_POINTS, np.median(birth[own]))
-            found.append(Trajectory(born + ages, DatedAges(born, ages)))
-        return found
+        trajectories = []
+        for in_cohort in (cohort == each for each in np.unique(cohort)):
+            ages = np.linspace(age[in_cohort].min(), age[in_cohort].max(), _POINTS)
+            born = np.full(_POINTS, np.median(birth[in_cohort]))
+            trajectories.append(Trajectory(born + ages, DatedAges(born, ages)))
+        return trajectories
 
 
 class TagAxis(AgeAxis):
-    """Each animal's growth, beside the life that the smallest would lead.
+    """Each animal's growth, beside the trajectory expected of the smallest.
 
     Moving an animal by whole years keeps its seasons in step with the curve's.
     """
@@ -129,8 +133,8 @@ class TagAxis(AgeAxis):
     prediction_band = False
 
     def labels(self) -> tuple[str, str]:
-        across = "years (each animal is moved to meet the curve)"
-        return across, f"{self.names['L1']} to {self.names['L2']}"
+        xlabel = "years (each animal is moved to meet the curve)"
+        return xlabel, f"{self.names['L1']} to {self.names['L2']}"
 
     def _trajectory(self, rows: Mask, years: float, points: int) -> Trajectory:
         x = self.x.select(rows)
@@ -152,16 +156,17 @@ class TagAxis(AgeAxis):
         L1 = x.release_length
         T1 = x.release_time
         data = self.fit.data
-        ahead = self._trajectory(rows, _LONGEST, 50 * _LONGEST)
+        reference = self._trajectory(rows, _LONGEST, 50 * _LONGEST)
         stratum = data.rows.stratum[rows][0]
         length = np.maximum.accumulate(
-            predicted(self.fit, stratum, ahead.x).predicted_mean
+            predicted(self.fit, stratum, reference.x).predicted_mean
         )
-        reach = length[0] + 0.97 * (
-            length[-1] - length[0]
-        )  # beyond this, age is arbitrary
-        meets = np.interp(np.minimum(L1, reach), length, ahead.across)
-        release = T1 + np.rint(meets - T1) if data.problem.space.angle else meets
+        # So near the asymptote, the age at a length is arbitrary.
+        reach = length[0] + 0.97 * (length[-1] - length[0])
+        time_at_L1 = np.interp(np.minimum(L1, reach), length, reference.across)
+        release = (
+            T1 + np.rint(time_at_L1 - T1) if data.problem.space.angle else time_at_L1
+        )
         return np.array(
             [[release, L1], [release + x.duration, self.y[rows]]]
         ).transpose(2, 0, 1)

@@ -61,11 +61,11 @@ def plot_profile(
 
 
 def _robust_range(values: pd.Series) -> tuple[float, float]:
-    """Return a range that a few wild draws cannot stretch."""
-    low, first, third, high = np.quantile(values, [0, 0.25, 0.75, 1])
-    reach = 8 * (third - first) or np.inf
-    low = max(low, first - reach)
-    high = min(high, third + reach)
+    """Return an axis range that ends at most 8 interquartile ranges past a quartile."""
+    low, q1, q3, high = np.quantile(values, [0, 0.25, 0.75, 1])
+    reach = 8 * (q3 - q1) or np.inf
+    low = max(low, q1 - reach)
+    high = min(high, q3 + reach)
     margin = 0.03 * (high - low) or 0.5
     return low - margin, high + margin
 
@@ -84,29 +84,29 @@ def plot_pairs(bootstrap: Replicates, params: Names, fig: Figure | None) -> Figu
     side = max(1.5, 4 / count)
     fig, axes = panels(FigureOptions(fig), count**2, (side, side), columns=count)
     for (row, column), ax in zip(np.ndindex(count, count), axes, strict=True):
-        across = names[column]
-        up = names[row]
+        x_name = names[column]
+        y_name = names[row]
         if column > row:
             ax.remove()
             continue
         if column == row:
-            ax.hist(draws[across], 30, range=ranges[across], color=COLOURS[0])
-            ax.axvline(estimate[across], color=COLOURS[1])
+            ax.hist(draws[x_name], 30, range=ranges[x_name], color=COLOURS[0])
+            ax.axvline(estimate[x_name], color=COLOURS[1])
             ax.set(yticks=[])
-            if beyond := np.sum(~draws[across].between(*ranges[across])):
+            if beyond := np.sum(~draws[x_name].between(*ranges[x_name])):
                 ax.set_title(f"{beyond} beyond the axis", fontsize="x-small")
         else:
-            scatter(ax, draws[across].to_numpy(), draws[up].to_numpy())
+            scatter(ax, draws[x_name].to_numpy(), draws[y_name].to_numpy())
             ax.plot(
-                estimate[across],
-                estimate[up],
+                estimate[x_name],
+                estimate[y_name],
                 "+",
                 color=COLOURS[1],
                 markersize=10,
                 markeredgewidth=2,
             )
-            ax.set(ylim=ranges[up], ylabel=literal(up) if column == 0 else "")
-        ax.set(xlim=ranges[across], xlabel=literal(across) if row == count - 1 else "")
+            ax.set(ylim=ranges[y_name], ylabel=literal(y_name) if column == 0 else "")
+        ax.set(xlim=ranges[x_name], xlabel=literal(x_name) if row == count - 1 else "")
         ax.tick_params(
             labelsize="x-small", labelbottom=row == count - 1, labelleft=column == 0
         )
