@@ -116,7 +116,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
     ) -> None:
         term, levels = random_term(random)
         options = Options.checked(fixed, bounds, errors, term, dates is not None, form)
-        self._take(
+        self._set_up_from_arrays(
             endog,
             exog,
             KeywordColumns(weights, groups, levels, dates),
@@ -124,18 +124,20 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             missing,
         )
 
-    def _take(
+    def _set_up_from_arrays(
         self,
         endog: ArrayLike,
         exog: ArrayLike,
-        extras: KeywordColumns,
+        keyword_columns: KeywordColumns,
         options: Options,
         missing: str,
     ) -> None:
         kind = self._family.kind.with_options(options, self._curve, count_columns(exog))
-        sample = intake.from_arrays(kind, endog, exog, extras, missing)
-        found: FromFormula | None = self.__dict__.pop("_from_formula", None)
-        sample, formula = found.merged(sample) if found else (sample, None)
+        sample = intake.from_arrays(kind, endog, exog, keyword_columns, missing)
+        from_formula: FromFormula | None = self.__dict__.pop("_from_formula", None)
+        sample, formula = (
+            from_formula.merged(sample) if from_formula else (sample, None)
+        )
         self._set_up(sample, options, formula)
 
     @classmethod
@@ -201,25 +203,27 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             )
         term, levels = random_term(random)
         options = Options.checked(fixed, bounds, errors, term, dates is not None, form)
-        extras = KeywordColumns(weights, groups, levels, dates)
+        keyword_columns = KeywordColumns(weights, groups, levels, dates)
         caller = getattr(eval_env, "namespace", eval_env)
         frame = as_frame({} if data is None else data)
-        parsed, frame = Formula.parse(formula, param_formulas, frame.columns).bind(
-            frame, caller
-        )
+        parsed = Formula.parse(formula, param_formulas, frame.columns)
+        parsed, frame = parsed.bind(frame, caller)
         kind = cls._family.kind.with_options(
             options, cls._curve, len(parsed.predictors)
         )
-        sample, parsed = intake.from_table(kind, parsed, frame, subset, extras, missing)
+        sample, parsed = intake.from_table(
+            kind, parsed, frame, subset, keyword_columns, missing
+        )
         if cls.__init__ is GrowthModel.__init__:
             if kwargs:
                 raise TypeError(
                     f"from_formula() got an unexpected keyword argument {min(kwargs)!r}"
                 )
             return built(cls, sample, options, parsed)
+        # A subclass's constructor must run, so give it arrays and keep the formula aside.
         model = cls.__new__(cls)
-        model.__dict__["_from_formula"] = found = FromFormula(sample, parsed)
-        endog, exog, keywords = found.arguments(options)
+        model.__dict__["_from_formula"] = from_formula = FromFormula(sample, parsed)
+        endog, exog, keywords = from_formula.arguments(options)
         cls.__init__(model, endog, exog, **keywords, **kwargs)
         return model
 
@@ -228,7 +232,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         sample: Sample,
         options: Options,
         formula: Formula | None,
-        saved: Designs | None = None,
+        saved_designs: Designs | None = None,
         real_age: bool | None = None,
     ) -> None:
         before = set(vars(self))
@@ -239,19 +243,21 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             curve = FromBirth(curve.clock, curve.shape)
         self._spec = spec = Specification(name, kind, curve, sample, options, formula)
         spec.check()
-        self._single = (
+        self._ungrouped_data = (
             None
             if sample.labels is not None
-            else self._family.data(spec, saved, real_age)
+            else self._family.data(spec, saved_designs, real_age)
         )
         names = [parameter.name for parameter in spec.parameters]
-        if self._single is not None:
-            names = self._single.names
-            if saved is None:
-                self._single.check()
-            self._plain = self._single
+        if self._ungrouped_data is not None:
+            names = self._ungrouped_data.names
+            if saved_designs is None:
+                self._ungrouped_data.check()
+            self._data_without_added_term = self._ungrouped_data
             if overrides(self, GrowthModel, "loglike", "loglikeobs", "nloglikeobs"):
-                self._single = self._single.adding(self._added_term)
+                self._ungrouped_data = self._ungrouped_data.with_added_term(
+                    self._added_term
+                )
         used = sample.used
         endog = used.y
         exog = used.x.T
@@ -269,11 +275,13 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         if formula is not None:
             self.formula = formula.text
             self.data.frame = sample.frame
-        self._own = {"_own", *vars(self)} - before
+        self._package_attributes = {"_package_attributes", *vars(self)} - before
 
     def _added_term(self, params: Array) -> float:
         """Return what a subclass's log-likelihood has over the package's own."""
-        return float(self.loglike(params.copy())) - self._plain.loglike(params)
+        return float(
+            self.loglike(params.copy())
+        ) - self._data_without_added_term.loglike(params)
 
     def __repr__(self) -> str:
         sample = self._spec.sample
@@ -292,23 +300,27 @@ class GrowthModel(Storable, GenericLikelihoodModel):
 
     def initialize(self) -> None:
         """Set the degrees of freedom, which count free curve parameters."""
-        self.nobs = len(self.endog) if self._single is None else self._single.nobs
-        if self._single is not None:
-            self.df_model = self._single.df_model
-            self.k_extra = self._single.k_extra
+        self.nobs = (
+            len(self.endog)
+            if self._ungrouped_data is None
+            else self._ungrouped_data.nobs
+        )
+        if self._ungrouped_data is not None:
+            self.df_model = self._ungrouped_data.df_model
+            self.k_extra = self._ungrouped_data.k_extra
             self.df_resid = self.nobs - self.df_model
-            space = self._single.problem.space
+            space = self._ungrouped_data.problem.space
             self.fixed_paramsmask = space.free
             self.fixed_params = np.where(space.free, np.nan, space.box[0])
 
     @property
     def _model_data(self) -> ModelData:
-        if self._single is None:
+        if self._ungrouped_data is None:
             raise NotImplementedError(
                 "A model with groups has no single likelihood or curve. Fit it, and "
                 "use a group's own model: results[label].model."
             )
-        return self._single
+        return self._ungrouped_data
 
     def _vector(self, params: ArrayLike) -> Array:
         names = self._model_data.names
@@ -336,7 +348,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         vector = self._vector(params)
         if overrides(self, GrowthModel, "loglikeobs", "nloglikeobs"):
             return float(np.sum(self.loglikeobs(vector)))
-        return self._plain.loglike(vector)
+        return self._data_without_added_term.loglike(vector)
 
     def loglikeobs(self, params: ArrayLike) -> Array:
         """Log-likelihood of each observation, or its equal share of its level's.
@@ -348,7 +360,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             self, GrowthModel, "loglikeobs"
         ):
             return -self.nloglikeobs(vector)
-        return self._plain.loglikeobs(vector)
+        return self._data_without_added_term.loglikeobs(vector)
 
     def nloglikeobs(self, params: ArrayLike) -> Array:
         """Negative of `loglikeobs`."""
@@ -357,22 +369,19 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             self, GrowthModel, "nloglikeobs"
         ):
             return -self.loglikeobs(vector)
-        return -self._plain.loglikeobs(vector)
+        return -self._data_without_added_term.loglikeobs(vector)
 
     def score(self, params: ArrayLike) -> Array:
         """Exact gradient of `loglike`."""
-        return np.asarray(
-            derivatives.scores(self._model_data.problem, self._vector(params)).sum(
-                axis=0
-            )
-        )
+        scores = derivatives.scores(self._model_data.problem, self._vector(params))
+        return np.asarray(scores.sum(axis=0))
 
     def score_obs(self, params: ArrayLike) -> Array:
         """Exact gradient of `loglikeobs`, a row for each observation."""
         vector = self._vector(params)
         if overrides(self, GrowthModel, "loglikeobs", "nloglikeobs"):
             return np.asarray(approx_fprime(vector, self.loglikeobs, centered=True))
-        return self._plain.scores(vector)
+        return self._data_without_added_term.scores(vector)
 
     def jac(self, params: ArrayLike) -> Array:
         """`score_obs`, adjusted for the parameters that are fixed or on a bound.
@@ -488,12 +497,18 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             )
         options = {"disp": disp, "callback": callback, "retall": retall, **kwargs}
         fit_options = FitOptions(
-            start_params, method, maxiter, options, cov_type, cov_kwds, use_t
+            start_params=start_params,
+            method=method,
+            maxiter=maxiter,
+            options=options,
+            cov_type=cov_type,
+            cov_kwds=cov_kwds,
+            use_t=use_t,
         )
-        found = (
+        results = (
             fit_one(self, fit_options)
-            if self._single
+            if self._ungrouped_data
             else fit_groups(self, fit_options, n_jobs)
         )
-        fit_of(found).warn()
-        return cast(EitherResults, found)
+        fit_of(results).warn()
+        return cast(EitherResults, results)

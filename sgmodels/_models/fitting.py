@@ -52,13 +52,13 @@ class FitOptions:
         )
 
     def task(self, data: ModelData) -> Callable[[], LocalFits]:
-        """Return the numerical work, which holds only arrays and so can travel."""
+        """Return the numerical work, which holds only arrays and so can go to a worker."""
         if self.start_params is None:
             return partial(search, data.problem)
         start = starting_values(data, self.start_params)[None]
-        maxiter = (
-            0 if self.method else MAXITER if self.maxiter is None else self.maxiter
-        )
+        maxiter = MAXITER if self.maxiter is None else self.maxiter
+        if self.method:  # statsmodels' optimiser does the iterating, in `finish`
+            maxiter = 0
         return partial(solve, data.problem, start, maxiter=maxiter)
 
     def tasks(
@@ -66,10 +66,10 @@ class FitOptions:
     ) -> list[Callable[[], list[LocalFits]]]:
         """Return the work for some groups: in batches, if there are many that allow it."""
         problems = [data.problem for data in data_sets]
-        if self.start_params is not None or not _stackable(problems):
-            return [partial(_alone, self.task(data)) for data in data_sets]
+        if self.start_params is not None or not _can_batch(problems):
+            return [partial(_batch_of_one, self.task(data)) for data in data_sets]
         return [
-            partial(_together, problems[chunk])
+            partial(_search_batch, problems[chunk])
             for chunk in chunks(len(problems), 1, BATCH)
         ]
 
@@ -103,22 +103,26 @@ class FitOptions:
                 f"No curve {where} has a finite likelihood"
                 f"{hint if data.likelihood.distribution.relative else ''}."
             )
-        behind = fits.nll - fits.nll[0]
-        converged = bool(fits.converged[0])
-        return results_of(
-            model, Estimate(fits.params, behind, converged, method, report), choice
+        llf_gap = fits.nll - fits.nll[0]
+        estimate = Estimate(
+            optima=fits.params,
+            llf_gap=llf_gap,
+            converged=bool(fits.converged[0]),
+            method=method,
+            report=report,
         )
+        return results_of(model, estimate, choice)
 
 
-def _stackable(problems: Sequence[Problem]) -> bool:
-    plain = all(
+def _can_batch(problems: Sequence[Problem]) -> bool:
+    batchable = all(
         p.space.all_shared and p.likelihood.batches_data_sets and not p.added_term
         for p in problems
     )
-    return plain and len(problems) >= _MANY_GROUPS
+    return batchable and len(problems) >= _MANY_GROUPS
 
 
-def _find_covariances(fits: Sequence[Fit]) -> None:
+def _precompute_covariances(fits: Sequence[Fit]) -> None:
     """Give many small fits the covariances that their notes will need, in batches.
 
     One by one, these take over a third of the time of a fit to 300 groups.
@@ -128,7 +132,7 @@ def _find_covariances(fits: Sequence[Fit]) -> None:
         for fit in fits
         if len(fit.data.problem.cells) <= 300 and fit.choice.name == "nonrobust"
     ]
-    if not _stackable([fit.data.problem for fit in small]):
+    if not _can_batch([fit.data.problem for fit in small]):
         return
     for chunk in chunks(len(small), 1, BATCH):
         batch = small[chunk]
@@ -139,18 +143,18 @@ def _find_covariances(fits: Sequence[Fit]) -> None:
             fit.covariance = covariance
 
 
-def _alone(task: Callable[[], LocalFits]) -> list[LocalFits]:
+def _batch_of_one(task: Callable[[], LocalFits]) -> list[LocalFits]:
     return [task()]
 
 
-def _together(problems: Sequence[Problem]) -> list[LocalFits]:
+def _search_batch(problems: Sequence[Problem]) -> list[LocalFits]:
     """Search as one batch. The spaces differ only in the floor under sigma."""
-    found = search_each(
+    optima = search_each(
         with_lowest_floor(problems), [problem.cells for problem in problems]
     )
     return [
         fits if problem.space.contains(fits.params).all() else search(problem)
-        for problem, fits in zip(problems, found, strict=True)
+        for problem, fits in zip(problems, optima, strict=True)
     ]
 
 
@@ -171,19 +175,21 @@ def fit_groups(model: Model, options: FitOptions, n_jobs: int | None) -> Grouped
         reasons: dict[str, list[Hashable]] = {}
         for label, reason in failures.items():
             reasons.setdefault(reason, []).append(label)
-        told = [f"{listed(labels)}: {reason}" for reason, labels in reasons.items()]
-        raise InsufficientDataError(f"No group could be fitted. {' '.join(told[:3])}")
+        phrases = [f"{listed(labels)}: {reason}" for reason, labels in reasons.items()]
+        raise InsufficientDataError(
+            f"No group could be fitted. {' '.join(phrases[:3])}"
+        )
     return GroupedResults(model, fits, failures)
 
 
 def fit_each(
     members: Mapping[Hashable, Callable[[], Model]],
     options: FitOptions,
-    whole: Model,
+    grouped_model: Model,
     n_jobs: int | None,
 ) -> tuple[dict[Hashable, GrowthResults], dict[Hashable, str]]:
-    """Build and fit some groups of `whole`. Return the results and the failures."""
-    choices = options.choice(whole).by_group(spec_of(whole).sample)
+    """Build and fit some groups of a model. Return the results and the failures."""
+    choices = options.choice(grouped_model).by_group(spec_of(grouped_model).sample)
     models = {}
     fits = {}
     failures = {}
@@ -196,11 +202,11 @@ def fit_each(
             failures[label] = str(error)
     tasks = options.tasks([data_of(model) for model in models.values()])
     outcomes = chain.from_iterable(parallel.run(tasks, "fits", n_jobs))
-    for (label, model), found in zip(models.items(), outcomes, strict=True):
+    for (label, model), optima in zip(models.items(), outcomes, strict=True):
         try:
-            fits[label] = options.finish(model, found, choices[label])
+            fits[label] = options.finish(model, optima, choices[label])
         except InsufficientDataError as error:
             failures[label] = str(error)
 
-    _find_covariances([fit_of(each) for each in fits.values()])
+    _precompute_covariances([fit_of(each) for each in fits.values()])
     return fits, {label: failures[label] for label in members if label in failures}

@@ -69,7 +69,9 @@ class FrequencyModel(GrowthModel):
     ) -> None:
         options = Options.checked(fixed, bounds, "normal")
         options = options.for_frequencies(class_width, age_classes, recruitments)
-        self._take(endog, exog, KeywordColumns(weights, groups), options, missing)
+        self._set_up_from_arrays(
+            endog, exog, KeywordColumns(weights, groups), options, missing
+        )
 
     def score_obs(self, params: ArrayLike) -> Array:
         """Gradient of `loglikeobs`, by differences, since the year classes move too."""

@@ -40,7 +40,11 @@ def data_of(model: Model) -> ModelData:
 
 def added_attributes(model: Model) -> dict[str, object]:
     """Return the attributes that a subclass, or its user, has given a model."""
-    return {name: each for name, each in vars(model).items() if name not in model._own}
+    return {
+        name: each
+        for name, each in vars(model).items()
+        if name not in model._package_attributes
+    }
 
 
 def built(
@@ -48,7 +52,7 @@ def built(
     sample: Sample,
     options: Options,
     formula: Formula | None,
-    saved: Designs | None = None,
+    saved_designs: Designs | None = None,
     real_age: bool | None = None,
 ) -> Model:
     """Return a model of checked input, without running a constructor.
@@ -56,7 +60,7 @@ def built(
     A saved model keeps its designs, and whether its origin was a real age.
     """
     model = cls.__new__(cls)
-    model._set_up(sample, options, formula, saved, real_age)
+    model._set_up(sample, options, formula, saved_designs, real_age)
     return model
 
 

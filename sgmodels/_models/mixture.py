@@ -76,7 +76,7 @@ class LengthMixture(Storable, GenericLikelihoodModel):
             self.nparams = self.df_model = len(self.data.xnames)
 
     @classmethod
-    def _of(cls, data: MixtureData) -> LengthMixture:
+    def _from_data(cls, data: MixtureData) -> LengthMixture:
         model = cls.__new__(cls)
         cls._set_up(model, data)
         return model
@@ -88,7 +88,7 @@ class LengthMixture(Storable, GenericLikelihoodModel):
             "Give the columns themselves, as in LengthMixture(data.length, data.n)."
         )
 
-    def _at(self, params: ArrayLike) -> tuple[Problem[Mixture], Array, Array]:
+    def _problem_at(self, params: ArrayLike) -> tuple[Problem[Mixture], Array, Array]:
         """Return the problem, its vector, and that vector's derivatives in `params`."""
         params = np.asarray(params, float)
         data = self._mixture_data
@@ -101,24 +101,26 @@ class LengthMixture(Storable, GenericLikelihoodModel):
             raise ValueError(
                 f"params must have {len(names)} values: {listed(names, 12)}."
             )
-        last = np.zeros(len(params))
-        last[count : 2 * count - 1] = -1
-        return (
-            problem,
-            mixture.as_vector(params, count),
-            np.insert(np.eye(len(params)), 2 * count - 1, last, 0),
-        )
+        last_proportion = np.zeros(len(params))  # which is one minus the others
+        last_proportion[count : 2 * count - 1] = -1
+        jacobian = np.insert(np.eye(len(params)), 2 * count - 1, last_proportion, 0)
+        return problem, mixture.as_vector(params, count), jacobian
 
     def _by_row(self, values: Array) -> Array:
         """Share out values for the classes, in the last axis, among their rows."""
         data = self._mixture_data
-        place = data.place(data.sample.known.y)
-        share = data.counts * data.scale / np.maximum(data.cells.weight[place], 1e-300)
-        return np.asarray(values[..., place] * share)
+        length_class = data.class_of(data.sample.known.y)
+        share = (
+            data.counts
+            * data.scale
+            / np.maximum(data.cells.weight[length_class], 1e-300)
+        )
+        return np.asarray(values[..., length_class] * share)
 
     def loglikeobs(self, params: ArrayLike) -> Array:
         """Log-likelihood of each row: its count, times the log of its class's share."""
-        return -self._by_row(derivatives.nll(*self._at(params)[:2]))
+        problem, vector, _ = self._problem_at(params)
+        return -self._by_row(derivatives.nll(problem, vector))
 
     def loglike(self, params: ArrayLike) -> float:
         """Log-likelihood at the means, all proportions but the last, and the spread."""
@@ -126,8 +128,8 @@ class LengthMixture(Storable, GenericLikelihoodModel):
 
     def score_obs(self, params: ArrayLike) -> Array:
         """Exact gradient of `loglikeobs`."""
-        problem, vector, slopes = self._at(params)
-        return self._by_row((derivatives.scores(problem, vector) @ slopes).T).T
+        problem, vector, jacobian = self._problem_at(params)
+        return self._by_row((derivatives.scores(problem, vector) @ jacobian).T).T
 
     def score(self, params: ArrayLike) -> Array:
         """Exact gradient of `loglike`."""
@@ -135,8 +137,8 @@ class LengthMixture(Storable, GenericLikelihoodModel):
 
     def hessian(self, params: ArrayLike) -> Array:
         """Second derivatives of `loglike`."""
-        problem, vector, slopes = self._at(params)
-        return slopes.T @ derivatives.hessian(problem, vector) @ slopes
+        problem, vector, jacobian = self._problem_at(params)
+        return jacobian.T @ derivatives.hessian(problem, vector) @ jacobian
 
     def information(self, params: ArrayLike) -> Array:
         """Observed information, the negative of `hessian`."""
@@ -145,9 +147,8 @@ class LengthMixture(Storable, GenericLikelihoodModel):
     def predict(self, params: ArrayLike, exog: ArrayLike | None = None) -> Array:
         """Each length's probability of belonging to each component."""
         length = self.endog if exog is None else np.ravel(np.asarray(exog, float))
-        return mixture.MixtureFit(
-            self._mixture_data, self._at(params)[1]
-        ).probabilities(length)
+        _, vector, _ = self._problem_at(params)
+        return mixture.MixtureFit(self._mixture_data, vector).probabilities(length)
 
     def fit(
         self, start_params: ArrayLike | None = None, *, disp: bool = False
@@ -169,7 +170,7 @@ class LengthMixture(Storable, GenericLikelihoodModel):
         if start_params is None:
             fit = mixture_search.searched(data)
         else:
-            vector = self._at(start_params)[1]
+            vector = self._problem_at(start_params)[1]
             fits = mixture_search.fitted(
                 data,
                 mixture.components_in(len(vector) - 1, data.spread),
@@ -180,6 +181,8 @@ class LengthMixture(Storable, GenericLikelihoodModel):
             fit = fits[0]
         fit.warn()
         model = (
-            self if data.components else self._of(replace(data, components=fit.count))
+            self
+            if data.components
+            else self._from_data(replace(data, components=fit.count))
         )
         return MixtureResultsWrapper(MixtureResults(model, fit))

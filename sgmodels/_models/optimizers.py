@@ -17,13 +17,15 @@ _DEFAULTS: dict[str, dict[str, Any]] = {
     "nm": {"maxiter": 5000},
     "powell": {"ftol": 1e-10, "xtol": 1e-6},
 }
-_SHORT = 0.01  # log-likelihood units below the maximum that still count as converged
+_CONVERGED_GAP = (
+    0.01  # log-likelihood units below the maximum that still count as converged
+)
 
 
 class _Unconstrained(GenericLikelihoodModel):
     """A problem as statsmodels' optimisers need it: free, scaled and unbounded.
 
-    Outside a bound the likelihood keeps its value there, less a penalty.
+    Outside a bound the likelihood keeps its value there, less a quadratic penalty.
     """
 
     def __init__(self, problem: Problem, start: Array, nobs: int) -> None:
@@ -34,7 +36,7 @@ class _Unconstrained(GenericLikelihoodModel):
         self.size = np.maximum(np.abs(start), 0.1)[self.free]
         self.box = problem.space.box[:, self.free] / self.size
 
-    def whole(self, scaled: Array) -> Array:
+    def all_params(self, scaled: Array) -> Array:
         params = self.start.copy()
         params[self.free] = scaled * self.size
         return params.clip(*self.problem.space.box)
@@ -43,7 +45,7 @@ class _Unconstrained(GenericLikelihoodModel):
         return np.asarray(scaled - scaled.clip(*self.box))
 
     def loglike(self, params: Array) -> float:
-        whole = self.whole(params)
+        whole = self.all_params(params)
         penalty = len(self.endog) * np.sum(self._excess(params) ** 2)
         if not self.problem.space.contains(whole[None])[0]:
             return -1e100
@@ -51,33 +53,33 @@ class _Unconstrained(GenericLikelihoodModel):
 
     def score(self, params: Array) -> Array:
         excess = self._excess(params)
-        inside = derivatives.scores(self.problem, self.whole(params)).sum(axis=0)
+        inside = derivatives.scores(self.problem, self.all_params(params)).sum(axis=0)
         inside = np.nan_to_num(inside[self.free] * self.size)
         return np.where(excess != 0, -2 * len(self.endog) * excess, inside)
 
     def hessian(self, params: Array) -> Array:
         outside = self._excess(params) != 0
-        whole = self.whole(params)
+        whole = self.all_params(params)
         free = np.ix_(self.free, self.free)
         inside = np.nan_to_num(derivatives.hessian(self.problem, whole)[free])
-        if np.linalg.eigvalsh(inside).max() >= 0:  # Newton's step would go downhill
+        if np.linalg.eigvalsh(inside).max() >= 0:  # not concave: use Fisher scoring
             inside = -derivatives.information(self.problem, whole)[free]
         inside = inside * self.size * self.size[:, None]
         penalty = -2 * len(self.endog) * np.eye(len(params))
         return np.where(outside | outside[:, None], penalty, np.nan_to_num(inside))
 
-    def reported(self, found: Mapping[str, Any], offset: float) -> dict[str, Any]:
+    def reported(self, retvals: Mapping[str, Any], offset: float) -> dict[str, Any]:
         """Return what an optimiser reports, in the model's own coefficients.
 
         Its objective is minus the mean log-likelihood, to which `offset` is added.
         """
-        report = dict(found)
+        report = dict(retvals)
         embed = np.eye(len(self.free))[:, self.free]
         outward = embed * self.size
         inward = embed / self.size
         converters: dict[tuple[str, ...], Callable[[Any], Any]] = {
             ("fopt",): lambda value: value + offset,
-            ("allvecs",): lambda vectors: [self.whole(each) for each in vectors],
+            ("allvecs",): lambda vectors: [self.all_params(each) for each in vectors],
             ("gopt", "score"): lambda slope: inward @ slope,
             ("Hessian",): lambda matrix: inward @ matrix @ inward.T,
             ("Hinv",): lambda matrix: outward @ matrix @ outward.T,
@@ -108,16 +110,12 @@ def with_statsmodels(
     if settings.get("bounds") is not None:
         box = np.array(settings["bounds"], float)
         box = np.where(np.isnan(box), [-np.inf, np.inf], box)
-        settings["bounds"] = list(
-            map(
-                tuple,
-                (box if len(box) == len(model.size) else box[model.free])
-                / model.size[:, None],
-            )
-        )
+        if len(box) != len(model.size):
+            box = box[model.free]
+        settings["bounds"] = list(map(tuple, box / model.size[:, None]))
     if callback := settings.get("callback"):
         settings["callback"] = lambda scaled, *rest: callback(
-            model.whole(scaled), *rest
+            model.all_params(scaled), *rest
         )
     with np.errstate(all="ignore"):
         try:
@@ -133,7 +131,7 @@ def with_statsmodels(
                 f"The {method} optimiser met a singular Hessian. Use the default fit."
             ) from error
     # No iterations: this only gives t0 and sigma their canonical values.
-    end = solve(data.problem, model.whole(fit.params)[None], maxiter=0)
+    end = solve(data.problem, model.all_params(fit.params)[None], maxiter=0)
     # An optimiser's own word is not to be trusted, so see whether ours can do better.
-    end.converged[:] = end.nll < solve(data.problem, end.params).nll + _SHORT
+    end.converged[:] = end.nll < solve(data.problem, end.params).nll + _CONVERGED_GAP
     return end, model.reported(fit.mle_retvals, -data.constants.mean())

@@ -98,42 +98,45 @@ def fit_seasonal(
         raise ValueError(
             "fit_seasonal chooses by one value of C, so it takes no param_formulas."
         )
-    both = Options.checked(
+    either_options = Options.checked(
         options.pop("fixed", None),
         options.pop("bounds", None),
         options.pop("errors", "normal"),
     )
-    both.check_names([*_NAMES, *(each.name for each in both.distribution.parameters)])
+    either_options.check_names(
+        [*_NAMES, *(each.name for each in either_options.distribution.parameters)]
+    )
     depth = options.pop("eval_env", 0)
     depth = depth + 1 if isinstance(depth, int) and depth >= 0 else depth
-    own = _without(both, "Kpr", "NGT")
+    somers_options = _without(either_options, "Kpr", "NGT")
     model = SomersVB.from_formula(
         formula,
         data,
         eval_env=depth,
-        fixed=own.fixed,
-        bounds=own.bounds,
-        errors=own.errors,
+        fixed=somers_options.fixed,
+        bounds=somers_options.bounds,
+        errors=somers_options.errors,
         **options,
     )
-    both = replace(spec_of(model).options, fixed=both.fixed, bounds=both.bounds)
+    either_options = replace(
+        spec_of(model).options, fixed=either_options.fixed, bounds=either_options.bounds
+    )
     fit_options = FitOptions(cov_type=cov_type, cov_kwds=cov_kwds, use_t=use_t)
 
     def pauly(fit: GrowthResults) -> PaulyVB:
         return built(
             PaulyVB,
             fit_of(fit).data.sample,
-            _without(both, "K", "C"),
+            _without(either_options, "K", "C"),
             spec_of(model).formula,
         )
 
     results: GrowthResults | GroupedResults
     if spec_of(model).sample.labels is None:
         somers = fit_one(model, fit_options)
-        results = _choose(
-            somers,
-            fit_one(pauly(somers), fit_options) if _value(somers, "C") > 1 else None,
-        )
+        shrinks = _value(somers, "C") > 1
+        rival = fit_one(pauly(somers), fit_options) if shrinks else None
+        results = _choose(somers, rival)
     else:
         grouped = fit_groups(model, fit_options, n_jobs)
         shrinking = {

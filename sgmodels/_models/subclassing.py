@@ -62,9 +62,8 @@ class FromFormula(NamedTuple):
         )
         if same:  # keep the record of the rows dropped
             return self.sample, self.formula
-        return replace(
-            passed, frame=used.frame, source=used.source, size=used.size
-        ), self.formula
+        sample = replace(passed, frame=used.frame, source=used.source, size=used.size)
+        return sample, self.formula
 
 
 def overrides(model: object, base: type, *names: str) -> bool:
