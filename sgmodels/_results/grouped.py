@@ -33,7 +33,7 @@ from sgmodels._results.internals import (
     fit_of,
     spec_of,
 )
-from sgmodels._results.ranking import Rivals, beside
+from sgmodels._results.ranking import Rivals, named_fits
 from sgmodels._results.tabulating import tabulated
 from sgmodels._typing import Array, Seed
 from sgmodels.exceptions import GroupWarning
@@ -131,7 +131,7 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
 
     def _limits(self, limits: Callable[[Fit], Array]) -> pd.DataFrame:
         return self._stack(
-            lambda own: pd.DataFrame(limits(fit_of(own)), fit_of(own).names)
+            lambda results: pd.DataFrame(limits(fit_of(results)), fit_of(results).names)
         )
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
@@ -241,12 +241,12 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         -------
         GroupedBootstrapResults
         """
-        request = BootstrapOptions(nrep, scheme, statistic, search, disp, n_jobs)
-        found, failures = request.run_groups(self._fit, groups, rng)
-        warn_by_group({label: each.notes() for label, each in found.items()})
+        options = BootstrapOptions(nrep, scheme, statistic, search, disp, n_jobs)
+        replicates, failures = options.run_groups(self._fit, groups, rng)
+        warn_by_group({label: each.notes() for label, each in replicates.items()})
         kept = {
             label: bootstrap_results(self[label], each, store)
-            for label, each in found.items()
+            for label, each in replicates.items()
         }
         return GroupedBootstrapResults(self._labels, kept, failures)
 
@@ -320,7 +320,9 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         from sgmodels._graphics.layouts import plot_groups
 
         fig_options = FigureOptions(fig, figsize, dpi, xlabel, ylabel)
-        return plot_groups(beside(self, others), fig_options, alpha if bands else None)
+        return plot_groups(
+            named_fits(self, others), fig_options, alpha if bands else None
+        )
 
     def plot_params(
         self,

@@ -39,7 +39,7 @@ from sgmodels._results.internals import (
     replicates_of,
     unwrapped,
 )
-from sgmodels._results.ranking import Rivals, beside, comparable_fit
+from sgmodels._results.ranking import Rivals, comparable_fit, named_fits
 from sgmodels._results.saving import Saved
 from sgmodels._results.tabulating import tabulated
 from sgmodels._typing import Seed
@@ -123,10 +123,10 @@ class GrowthResults(Saved, Comparable, InheritedResults):
     @property
     def optima(self) -> pd.DataFrame:
         """The distinct local optima found within 20 AIC of the best, best first."""
-        behind = self._fit.estimate.llf_gap
+        llf_gap = self._fit.estimate.llf_gap
         table = pd.DataFrame(self._fit.estimate.optima, columns=self._fit.names)
         return table.assign(
-            llf=self.llf - behind, aic=self.aic + 2 * behind, delta_aic=2 * behind
+            llf=self.llf - llf_gap, aic=self.aic + 2 * llf_gap, delta_aic=2 * llf_gap
         )
 
     @property
@@ -580,10 +580,10 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         """
         from sgmodels._graphics.layouts import plot_fit
 
-        fits = beside(self, others)
-        drawn = replicates_of(bootstrap) if bootstrap else None
+        fits = named_fits(self, others)
+        replicates = replicates_of(bootstrap) if bootstrap else None
         fig_options = FigureOptions(fig, figsize, dpi, xlabel, ylabel)
-        return plot_fit(fits, ax, fig_options, alpha if bands else None, drawn)
+        return plot_fit(fits, ax, fig_options, alpha if bands else None, replicates)
 
     def plot_diagnostics(
         self,

@@ -40,9 +40,9 @@ class InheritedResults(Criteria, LikelihoodResults):
         self.cov_type = choice.name
         self.cov_kwds: dict[str, object] = {"description": DESCRIPTIONS[choice.name]}
         if choice.cluster is not None:
-            two = choice.crossed is not None
+            two_way = choice.crossed is not None
             self.cov_kwds["groups"] = (
-                np.c_[choice.cluster, choice.crossed] if two else choice.cluster
+                np.c_[choice.cluster, choice.crossed] if two_way else choice.cluster
             )
         if fit.units is not None:
             self.df_resid_inference = fit.units - 1
@@ -120,23 +120,22 @@ class InheritedResults(Criteria, LikelihoodResults):
             raise ValueError("Give column without r_matrix or other.")
         if other is not None and r_matrix is None:
             raise ValueError("other goes with r_matrix.")
-        own = self._fit.covariance
+        cov = self._fit.covariance
         rows = np.eye(len(self.params))
         if cov_p is not None:
-            own = own.replaced(np.asarray(cov_p, float))
+            cov = cov.replaced(np.asarray(cov_p, float))
         elif scale is not None:
-            own = own.scaled(scale / self.scale if self._fit.least_squares else scale)
+            cov = cov.scaled(scale / self.scale if self._fit.least_squares else scale)
         if column is not None:
             rows = rows[np.asarray(column)]
         elif r_matrix is not None:
             rows = np.asarray(r_matrix, float)
         left = np.atleast_2d(rows)
         if other is None:
-            matrix = own.of(left)
+            matrix = cov.of(left)
         else:
-            matrix = own.of(np.vstack([left, np.asarray(other)]))[
-                : len(left), len(left) :
-            ]
+            joint = cov.of(np.vstack([left, np.asarray(other)]))
+            matrix = joint[: len(left), len(left) :]
         return matrix if rows.ndim == 2 else matrix.squeeze()
 
     def conf_int(self, alpha: float = 0.05) -> Labelled:
@@ -166,8 +165,13 @@ class InheritedResults(Criteria, LikelihoodResults):
         rows, values = hypotheses.parsed(self._fit, r_matrix)
         if len(args) < 5:
             kwargs.setdefault("scalar", True)
-        own = not args and kwargs.get("cov_p") is None and kwargs.get("invcov") is None
-        if own and np.isnan(self._fit.covariance.standard_errors(rows)).any():
+        uses_fit_covariance = (
+            not args and kwargs.get("cov_p") is None and kwargs.get("invcov") is None
+        )
+        if (
+            uses_fit_covariance
+            and np.isnan(self._fit.covariance.standard_errors(rows)).any()
+        ):
             raise ValueError(
                 "The hypothesis is on a parameter that is fixed, on a bound or not "
                 "determined, so it has no Wald test. Use compare_lr_test."
@@ -188,9 +192,8 @@ class InheritedResults(Criteria, LikelihoodResults):
     def covjac(self) -> Labelled:
         """The covariance from the outer product of the scores."""
         scores = self._fit.data.by_unit(self.score_obsv)
-        if (
-            len(scores) <= self._fit.covariance.identified.shape[1]
-        ):  # so it has no inverse
+        rank = self._fit.covariance.identified.shape[1]
+        if len(scores) <= rank:  # the outer product is then singular
             return np.full((len(self.params),) * 2, np.nan)
         outer = self._fit.covariance.inverting(scores.T @ scores)
         return outer.of(np.eye(len(self.params)))

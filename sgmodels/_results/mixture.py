@@ -112,8 +112,8 @@ class MixtureResults(Saved, Criteria, LikelihoodResults):
     @property
     def bics(self) -> pd.Series:
         """The BIC of each number of components that was tried."""
-        found = self._fit.bics or {self._fit.count: self.bic}
-        return pd.Series(found, name="bic").rename_axis("components")
+        bics = self._fit.bics or {self._fit.count: self.bic}
+        return pd.Series(bics, name="bic").rename_axis("components")
 
     @property
     def notes(self) -> list[str]:
@@ -137,8 +137,8 @@ class MixtureResults(Saved, Criteria, LikelihoodResults):
         length = pd.Series(known.y, known.row_labels)
         if exog is not None:
             length = as_series(exog if np.ndim(exog) else [exog], "exog")
-        found = self._fit.probabilities(to_numbers(length, "exog"))
-        return pd.DataFrame(found, length.index, self.components.index)
+        posterior = self._fit.probabilities(to_numbers(length, "exog"))
+        return pd.DataFrame(posterior, length.index, self.components.index)
 
     def bootstrap(
         self,
@@ -155,7 +155,10 @@ class MixtureResults(Saved, Criteria, LikelihoodResults):
         mean, std, draws : ndarray
             A replicate that could not be fitted is NaN, with a warning.
         """
-        BootstrapOptions(nrep, "pairs", None, False, disp, None)  # which checks nrep
+        # Built only to check nrep.
+        BootstrapOptions(
+            nrep, "pairs", statistic=None, search=False, disp=disp, n_jobs=None
+        )
         draws = self._fit.bootstrap(nrep, generator(rng))
         if failed := np.isnan(draws[:, 0]).sum():
             warn(

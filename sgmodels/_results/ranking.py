@@ -33,26 +33,28 @@ def by_name(
         results = [results]
     if isinstance(results, Mapping):
         return {name: comparable_fit(each) for name, each in results.items()}
-    found: dict[Hashable, Fit | GroupedFit] = {}
+    fits: dict[Hashable, Fit | GroupedFit] = {}
     for fit in map(comparable_fit, results):
         name = default(fit)
         copies = 1
-        while name in found:
+        while name in fits:
             copies += 1
             name = f"{default(fit)} ({copies})"
-        found[name] = fit
-    return found
+        fits[name] = fit
+    return fits
 
 
-def beside(first: Comparable, others: Rivals) -> dict[Hashable, Any]:
-    """Return fits of one kind by name. The first has its curve's, or one in `others`."""
+def named_fits(first: Comparable, others: Rivals) -> dict[Hashable, Any]:
+    """Return fits by name. The first is named for its curve, unless `others` names it."""
     if isinstance(others, dict):
         rest = by_name(others)
-        own = {n: f for n, f in rest.items() if f is fit_of(first)} or by_name(
+        named_first = {n: f for n, f in rest.items() if f is fit_of(first)} or by_name(
             first, curve_name
         )
         rest = {n: f for n, f in rest.items() if f is not fit_of(first)}
-        fits = own | {f"{n} (2)" if n in own else n: f for n, f in rest.items()}
+        fits = named_first | {
+            f"{n} (2)" if n in named_first else n: f for n, f in rest.items()
+        }
     else:
         listing: list[Any] = [others] if isinstance(others, Comparable) else [*others]
         fits = by_name([first, *listing], curve_name)

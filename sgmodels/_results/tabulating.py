@@ -15,7 +15,7 @@ from sgmodels._results.internals import (
     Comparable,
     replicates_of,
 )
-from sgmodels._results.ranking import Rivals, beside
+from sgmodels._results.ranking import Rivals, named_fits
 from sgmodels._typing import Array
 
 
@@ -27,15 +27,18 @@ def tabulated(
     bootstrap: object,
 ) -> EstimateTable:
     """Return the table of some results, with intervals of the kind asked for."""
-    fits = beside(first, others)
+    fits = named_fits(first, others)
     if len(fits) > 1:
         comparison.ranking(fits, "aic")  # which refuses those that cannot be compared
-    members = [own for fit in fits.values() for own in fit.members]
+    members = [member for fit in fits.values() for member in fit.members]
     if bootstrap is not None:
         if interval is not None:
             raise ValueError("Give interval or bootstrap, not both.")
         return estimate_table(
-            fits, partial(_drawn, _replicates(bootstrap), alpha), "bootstrap", alpha
+            fits,
+            partial(_percentile_limits, _replicates(bootstrap), alpha),
+            "bootstrap",
+            alpha,
         )
     if interval is None:
         interval = "wald" if any(fit.choice.robust for fit in members) else "profile"
@@ -51,21 +54,20 @@ def tabulated(
     )
 
 
-def _replicates(given: object) -> list[Replicates]:
-    if isinstance(given, BootstrapResults):
-        return [replicates_of(given)]
-    if not isinstance(given, Mapping | list | tuple):
+def _replicates(bootstrap: object) -> list[Replicates]:
+    if isinstance(bootstrap, BootstrapResults):
+        return [replicates_of(bootstrap)]
+    if not isinstance(bootstrap, Mapping | list | tuple):
         raise TypeError(
-            f"Expected the results of a bootstrap, got {type(given).__name__}."
+            f"Expected the results of a bootstrap, got {type(bootstrap).__name__}."
         )
-    parts = given.values() if isinstance(given, Mapping) else given
+    parts = bootstrap.values() if isinstance(bootstrap, Mapping) else bootstrap
     return [each for part in parts for each in _replicates(part)]
 
 
-def _drawn(replicates: list[Replicates], alpha: float, fit: Fit) -> Array:
+def _percentile_limits(replicates: list[Replicates], alpha: float, fit: Fit) -> Array:
     for each in replicates:
         if np.array_equal(each.fit.params, fit.params):
-            return np.asarray(each.table(alpha, "percentile")[["lower", "upper"]])[
-                : len(fit.params)
-            ]
+            limits = each.table(alpha, "percentile")[["lower", "upper"]]
+            return np.asarray(limits)[: len(fit.params)]  # without any statistic's rows
     raise ValueError("Give a bootstrap for each fit in the table, in a list.")
