@@ -92,13 +92,12 @@ def decode(value: Any) -> Any:
         case ("scalar", array):
             return decode(array)[()]
         case ("frame", index, names, columns):
-            own = {
+            by_position = {
                 j: pd.Series(v, dtype=v.dtype)
                 for j, v in enumerate(map(decode, columns))
             }
-            frame = pd.DataFrame(own, range(len(labels := decode(index)))).set_axis(
-                labels
-            )
+            labels = decode(index)
+            frame = pd.DataFrame(by_position, range(len(labels))).set_axis(labels)
             return frame.set_axis(decode(names), axis=1)
         case ("series", index, column, name):
             return pd.Series(decode(column), decode(index), name=decode(name))
@@ -109,8 +108,10 @@ def decode(value: Any) -> Any:
             names = decode(names)
             if multiple:
                 return pd.MultiIndex.from_arrays(levels, names=names)
-            plain = isinstance(levels[0], np.ndarray) and levels[0].dtype.hasobject
-            labels = list(levels[0]) if plain else levels[0]
+            holds_objects = (
+                isinstance(levels[0], np.ndarray) and levels[0].dtype.hasobject
+            )
+            labels = list(levels[0]) if holds_objects else levels[0]
             return pd.Index(labels, name=names[0], tupleize_cols=False)
         case ("categorical", codes, categories, ordered):
             return pd.Categorical.from_codes(decode(codes), decode(categories), ordered)

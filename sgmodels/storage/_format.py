@@ -40,7 +40,7 @@ def write(value: Storable) -> tuple[str, State]:
             return "model", _model(value)
         case LengthMixture(_mixture_data=data):
             return "mixture model", {
-                **_ONE_SAMPLE.write(data),
+                **_MIXTURE_DATA.write(data),
                 "sample": _SAMPLE.write(data.sample),
             }
         case MixtureResults(model=model, _fit=fit):
@@ -71,8 +71,8 @@ def read(kind: str, state: State) -> Storable:
         case "model":
             return _read_model(state)
         case "mixture model":
-            return LengthMixture._of(
-                _ONE_SAMPLE.read({**state, "sample": _SAMPLE.read(state["sample"])})
+            return LengthMixture._from_data(
+                _MIXTURE_DATA.read({**state, "sample": _SAMPLE.read(state["sample"])})
             )
         case "mixture":
             return _read_mixture(state)
@@ -108,10 +108,10 @@ def upgraded(version: int, kind: str, state: State) -> State:
 def _retyped(frame: pd.DataFrame) -> pd.DataFrame:
     """Restore the nullable and Arrow numbers that version 1 saved as objects."""
     for j, (_, column) in enumerate(frame.items()):
-        held = pd.api.types.infer_dtype(column) if column.dtype == object else ""
-        if held in ("integer", "floating", "mixed-integer-float", "boolean"):
+        inferred = pd.api.types.infer_dtype(column) if column.dtype == object else ""
+        if inferred in ("integer", "floating", "mixed-integer-float", "boolean"):
             frame.isetitem(j, pd.array(column.tolist()))
-        elif held:
+        elif inferred:
             frame.isetitem(j, column.infer_objects())
     return frame
 
@@ -154,11 +154,11 @@ _COVARIANCE = _Record(
     CovarianceChoice, name="name", use_t="use_t", cluster="cluster", crossed="crossed",
     corrected="corrected",
 )
-_ONE_SAMPLE = _Record(
+_MIXTURE_DATA = _Record(
     MixtureData, sample="sample", components="components", spread="spread",
     open_ends="open_ends", class_width="class_width",
 )
-_EXTRA = _Record(
+_STATISTIC_DRAWS = _Record(
     StatisticDraws, names="names", estimate="estimate", draws="draws",
     acceleration="acceleration",
 )
@@ -239,14 +239,18 @@ def _bootstrap(bootstrap: BootstrapResults) -> State:
         "draws": replicates.draws,
         "scheme": replicates.scheme,
         "cluster": replicates.cluster,
-        "extra": _EXTRA.write(replicates.extra),
+        "extra": _STATISTIC_DRAWS.write(replicates.statistic_draws),
     }
 
 
 def _read_bootstrap(state: State) -> BootstrapResults:
     results = state["results"]
-    extra = _EXTRA.read(state["extra"])
-    drawn = Replicates(
-        fit_of(results), state["draws"], state["scheme"], state["cluster"], extra
+    statistic_draws = _STATISTIC_DRAWS.read(state["extra"])
+    replicates = Replicates(
+        fit_of(results),
+        state["draws"],
+        state["scheme"],
+        state["cluster"],
+        statistic_draws,
     )
-    return BootstrapResults(results.model, drawn)
+    return BootstrapResults(results.model, replicates)

@@ -19,10 +19,8 @@ def freeze(scope: Mapping[str, Any]) -> dict[str, tuple[str, Any]]:
         elif callable(value) or isinstance(value, types.SimpleNamespace):
             # By value if it cannot be imported, as for a lambda or a script's function.
             wrapped = joblib.wrap_non_picklable_objects(value, keep_wrapper=False)
-            frozen[name] = (
-                "code",
-                (_python() if _is_local(value) else None, pickle.dumps(wrapped)),
-            )
+            needs_python = _python() if _is_local(value) else None
+            frozen[name] = "code", (needs_python, pickle.dumps(wrapped))
         else:
             frozen[name] = "value", value
     return frozen
