@@ -108,32 +108,34 @@ class Delimited:
             )
         return False
 
-    def below(self, header: int, plan: Shortcuts) -> tuple[pd.Index, list[RawColumn]]:
-        plan = (
-            plan
-            if self._count > _MANY_LINES and plan.mark != self._sep
+    def below(
+        self, header: int, shortcuts: Shortcuts
+    ) -> tuple[pd.Index, list[RawColumn]]:
+        shortcuts = (
+            shortcuts
+            if self._count > _MANY_LINES and shortcuts.mark != self._sep
             else Shortcuts()
         )
-        table = self._read(header, max(map(len, self._records)), plan)
-        numbers = frozenset(j for j in plan.numbers if _plain(table[j]))
+        table = self._read(header, max(map(len, self._records)), shortcuts)
+        numbers = frozenset(j for j in shortcuts.numbers if _exact_numbers(table[j]))
         words = frozenset(
-            j for j in plan.words if pd.api.types.infer_dtype(table[j]) == "string"
+            j for j in shortcuts.words if pd.api.types.infer_dtype(table[j]) == "string"
         )
-        if (numbers, words) != (plan.numbers, plan.words):
+        if (numbers, words) != (shortcuts.numbers, shortcuts.words):
             width = table.shape[1]
             del table  # to keep the memory down
             table = self._read(
-                header, width, plan._replace(numbers=numbers, words=words)
+                header, width, shortcuts._replace(numbers=numbers, words=words)
             )
         if header + len(table) < self._count - 1:
             self._check_quotes()
         columns = [
-            (RawColumn.of_tags if j in plan.tags else RawColumn.of)(column)
+            (RawColumn.of_tags if j in shortcuts.tags else RawColumn.of)(column)
             for j, column in table.items()
         ]
         return pd.RangeIndex(header + 1, header + 1 + len(table)), columns
 
-    def _read(self, header: int, width: int, plan: Shortcuts) -> pd.DataFrame:
+    def _read(self, header: int, width: int, shortcuts: Shortcuts) -> pd.DataFrame:
         check_cells(width * self._count, self._name)
         start = self._start_of(header)
         try:
@@ -147,11 +149,11 @@ class Delimited:
                     dtype={
                         j: str
                         for j in range(width)
-                        if j not in plan.numbers | plan.words
+                        if j not in shortcuts.numbers | shortcuts.words
                     },
-                    na_values={j: sorted(MISSING_SPELLINGS) for j in plan.numbers},
+                    na_values={j: sorted(MISSING_SPELLINGS) for j in shortcuts.numbers},
                     keep_default_na=False,
-                    decimal=plan.mark,
+                    decimal=shortcuts.mark,
                     skip_blank_lines=False,
                     skipinitialspace=True,
                 )
@@ -159,7 +161,7 @@ class Delimited:
             return pd.DataFrame()
         except pd.errors.ParserError as error:
             if wider := re.search(r"saw (\d+)", str(error)):
-                return self._read(header, max(int(wider[1]), 2 * width), plan)
+                return self._read(header, max(int(wider[1]), 2 * width), shortcuts)
             self._check_quotes()
             raise ValueError(
                 f"{self._name} cannot be split into cells: {error}"
@@ -197,6 +199,6 @@ class Delimited:
 _ID = re.compile(r"id|no|nr|num|tag|fish|row|index|#|specimen|sample", re.I)
 
 
-def _plain(column: pd.Series) -> bool:
+def _exact_numbers(column: pd.Series) -> bool:
     """Say whether pandas read a column as numbers that are finite and exact."""
     return column.dtype.kind in "if" and not max(column.max(), -column.min()) >= 2**53

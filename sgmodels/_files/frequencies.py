@@ -166,17 +166,17 @@ def _matches(role: str, names: Sequence[str]) -> list[str]:
 
 def _column(role: str, names: Sequence[str], able: Sequence[str]) -> str:
     """Return the one column that is named for a role, or else the one `able` to play it."""
-    found = (
+    candidates = (
         [name for name in names if name.casefold() == role]
         or _matches(role, names)
         or able
     )
-    if len(found) != 1:
+    if len(candidates) != 1:
         raise ValueError(
             f"Cannot tell which column holds the {role}, among "
-            f"{listed(map(repr, found or names), 12) or 'none'}. Name it with {role}=."
+            f"{listed(map(repr, candidates or names), 12) or 'none'}. Name it with {role}=."
         )
-    return found[0]
+    return candidates[0]
 
 
 def _lengths(raw: RawTable, name: str) -> pd.Series:

@@ -67,8 +67,10 @@ class ReadOptions:
             if isinstance(self.na_values, Mapping)
             else {"": self.na_values}
         )
-        every, own = (as_list(by_column.get(key, ())) for key in ("", name))
-        return [code for code in every if not (labels and is_number(code))] + own
+        general, for_column = (as_list(by_column.get(key, ())) for key in ("", name))
+        return [
+            code for code in general if not (labels and is_number(code))
+        ] + for_column
 
 
 def as_list(values: Any) -> list[Any]:
@@ -102,10 +104,10 @@ class RawTable:
 
     def among(self, numbers: Collection[int]) -> Mask:
         """Mark the rows with some numbers."""
-        found = np.zeros(len(self.rows), bool)
+        marked = np.zeros(len(self.rows), bool)
         places = self.rows.get_indexer(numbers) if len(numbers) else np.empty(0, int)
-        found[places[places >= 0]] = True
-        return found
+        marked[places[places >= 0]] = True
+        return marked
 
     def without_strays(self) -> RawTable:
         table = self
@@ -114,10 +116,10 @@ class RawTable:
             self.columns, [column.filled for column in self.columns.values()]
         )
         for what, which in strays.items():
-            own = table.among(self.rows[which & ~kept])
+            stray = table.among(self.rows[which & ~kept])
             table = table.without(
-                own,
-                f"{'hold' if own.sum() > 1 else 'holds'} {what}, not data",
+                stray,
+                f"{'hold' if stray.sum() > 1 else 'holds'} {what}, not data",
                 guessed=True,
             )
         return table

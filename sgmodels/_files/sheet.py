@@ -49,15 +49,17 @@ class RawColumn(NamedTuple):
     def of(cls, cells: np.ndarray | pd.Series) -> RawColumn:
         if cells.dtype.kind in "if":
             return cls(np.empty(0, np.intp), np.empty(0, object), np.asarray(cells))
-        codes, found = pd.factorize(cells)
+        codes, distinct = pd.factorize(cells)
         trimmed = [
             unicodedata.normalize("NFC", c.strip(SPACE)) if isinstance(c, str) else c
-            for c in found.tolist()
+            for c in distinct.tolist()
         ]
         if codes.min(initial=0) < 0:  # a short row has no cell here
             trimmed.append("")
-        merged, found = pd.factorize(np.array(trimmed, object))
-        return cls(merged.astype(np.min_scalar_type(-len(found) - 1))[codes], found)
+        merged, distinct = pd.factorize(np.array(trimmed, object))
+        return cls(
+            merged.astype(np.min_scalar_type(-len(distinct) - 1))[codes], distinct
+        )
 
     @classmethod
     def of_tags(cls, cells: pd.Series) -> RawColumn:
@@ -114,5 +116,7 @@ class Sheet(Protocol):
 
     def row_names(self, header: int) -> bool: ...
 
-    def below(self, header: int, plan: Shortcuts) -> tuple[pd.Index, list[RawColumn]]:
+    def below(
+        self, header: int, shortcuts: Shortcuts
+    ) -> tuple[pd.Index, list[RawColumn]]:
         """Return the numbers of the rows under one, and their columns."""

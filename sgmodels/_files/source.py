@@ -103,14 +103,14 @@ def check_cells(count: int, name: str) -> None:
         )
 
 
-def _odd_ends(content: bytes) -> bool:
+def _odd_line_ends(content: bytes) -> bool:
     return b"\r" in content and content.count(b"\r") > content.count(b"\r\n")
 
 
-def _plain(block: bytes) -> bool:
+def _is_clean_utf8(block: bytes) -> bool:
     try:
         return (block.isascii() or "\ufeff" not in block.decode()[1:]) and not (
-            b"\0" in block or block.endswith(b"\x1a") or _odd_ends(block)
+            b"\0" in block or block.endswith(b"\x1a") or _odd_line_ends(block)
         )
     except UnicodeError:
         return False
@@ -118,7 +118,7 @@ def _plain(block: bytes) -> bool:
 
 def as_utf8(file: IO[bytes], name: str, encoding: str | None) -> IO[bytes]:
     """Return text in UTF-8, with no odd line ends. Most is left where it is, on disk."""
-    if encoding is None and all(map(_plain, blocks(file))):
+    if encoding is None and all(map(_is_clean_utf8, blocks(file))):
         return file
     content = (
         _decoded(peek(file, -1), name, encoding)
@@ -129,7 +129,7 @@ def as_utf8(file: IO[bytes], name: str, encoding: str | None) -> IO[bytes]:
     if b"\0" in content:
         raise ValueError(f"{name} is neither a text table nor a workbook.")
     return io.BytesIO(
-        re.sub(rb"\r+\n|\r", b"\n", content) if _odd_ends(content) else content
+        re.sub(rb"\r+\n|\r", b"\n", content) if _odd_line_ends(content) else content
     )
 
 

@@ -50,19 +50,19 @@ def stray_rows(
     size = len(filled[0])
     numeric = [mostly(column, is_value) for column in raw]
     count, first = np.zeros((2, size), np.int16)
-    for j, own in enumerate(filled):
-        first[own & (count == 0)] = j
-        count += own
+    for j, is_filled in enumerate(filled):
+        first[is_filled & (count == 0)] = j
+        count += is_filled
     comment = raw[0].where(lambda cell: cell[:1] == "#" and not is_missing(cell))
     comment &= 2 * comment.sum() < size  # or else they are labels, such as #12
 
     # Rows with words, and nothing else, in the columns that should have values.
     valued, worded = np.zeros((2, size), bool)
-    for column, own, is_numeric in zip(raw, filled, numeric, strict=True):
+    for column, is_filled, is_numeric in zip(raw, filled, numeric, strict=True):
         if is_numeric:
             words = column.where(lambda cell: cell[:1].isalpha() or cell[:1] in "*([†")
-            words &= own & ~column.where(is_missing) if words.any() else False
-            valued |= own & ~words
+            words &= is_filled & ~column.where(is_missing) if words.any() else False
+            valued |= is_filled & ~words
             worded |= words
     wordy = ~valued & any(numeric) & (len(raw) > 1)
     trailing = np.logical_and.accumulate(wordy[::-1])[::-1]
@@ -84,11 +84,11 @@ def stray_rows(
 
 def _rare(raw: Sequence[RawColumn], first: np.ndarray, among: Mask) -> Mask:
     """Mark the rows, among some, whose first cell is in no other row."""
-    found = np.zeros(len(first), bool)
+    unique = np.zeros(len(first), bool)
     for j in np.unique(first[among]):
         if raw[j].numbers is None:
-            found |= (first == j) & (np.bincount(raw[j].codes)[raw[j].codes] == 1)
-    return found
+            unique |= (first == j) & (np.bincount(raw[j].codes)[raw[j].codes] == 1)
+    return unique
 
 
 def _summaries(
@@ -107,21 +107,21 @@ def _summaries(
                 and pattern.fullmatch(cell)
             ):
                 continue
-            own = column.codes == code
-            if np.any(own[1:] & own[:-1]) or own.sum() > 1 + size / 4:
+            has_label = column.codes == code
+            if np.any(has_label[1:] & has_label[:-1]) or has_label.sum() > 1 + size / 4:
                 continue  # it is a label that animals share
             if _TOTALS.fullmatch(cell) and (
-                cell.count(" ") < 2 or np.all(first[own] == j)
+                cell.count(" ") < 2 or np.all(first[has_label] == j)
             ):
-                sure |= own
-            elif np.all(first[own] == j):
+                sure |= has_label
+            elif np.all(first[has_label] == j):
                 if numeric[j] or _SUMMARY.fullmatch(cell):
-                    sure |= own
+                    sure |= has_label
                 else:
-                    doubtful.append(own)
+                    doubtful.append(has_label)
     for _ in doubtful:  # one counts if it is always beside a summary, or ends the table
-        for own in doubtful:
-            beside = np.r_[sure[1:], True] | np.r_[False, sure[:-1]]
-            if beside[own].all():
-                sure |= own
+        for has_label in doubtful:
+            next_to_summary = np.r_[sure[1:], True] | np.r_[False, sure[:-1]]
+            if next_to_summary[has_label].all():
+                sure |= has_label
     return sure

@@ -20,7 +20,7 @@ from sgmodels._files.raw_table import (
 )
 from sgmodels._files.sheet import Grid, RawColumn, Sheet
 from sgmodels._files.source import Source, as_utf8, opened, peek
-from sgmodels._files.values import plan_for
+from sgmodels._files.values import shortcuts_for
 from sgmodels._files.workbook import Workbook, is_workbook
 from sgmodels._messages import listed, rows, warn, warn_of_lookalikes
 from sgmodels.exceptions import DataWarning
@@ -75,10 +75,10 @@ class TableFile:
         top = [
             RawColumn.of(np.array(c, object)) for c in zip_longest(*body, fillvalue="")
         ]
-        plan = plan_for(top, reading.mark)
+        shortcuts = shortcuts_for(top, reading.mark)
         free = {j for j, name in enumerate(self.names) if name not in text}
         numbers, raw = self._sheet.below(
-            self.header, plan._replace(numbers=plan.numbers & free)
+            self.header, shortcuts._replace(numbers=shortcuts.numbers & free)
         )
         used = np.zeros(len(numbers), bool)
         skip = as_list(reading.skip_rows)
@@ -194,11 +194,13 @@ def read_table(
         raw = file.read(reading, text)
     if message := left_out_text(raw.left_out):
         warn(message, DataWarning)
-    found = raw.typed([name for name in raw.columns if name not in text], strict=False)
-    found |= {
+    columns = raw.typed(
+        [name for name in raw.columns if name not in text], strict=False
+    )
+    columns |= {
         name: raw.column(name, labels=True).labels(as_typed=True) for name in text
     }
     for name, column in raw.columns.items():
-        if len(column.distinct) <= _MOST_LABELS and found[name].dtype.kind in "OU":
+        if len(column.distinct) <= _MOST_LABELS and columns[name].dtype.kind in "OU":
             warn_of_lookalikes(pd.Series(column.distinct, name=name))
-    return pd.DataFrame({name: found[name].array for name in raw.columns}, copy=False)
+    return pd.DataFrame({name: columns[name].array for name in raw.columns}, copy=False)

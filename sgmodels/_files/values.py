@@ -75,13 +75,13 @@ def mostly(column: RawColumn, test: Callable[[Any], bool]) -> bool:
     )
 
 
-def plan_for(top: Sequence[RawColumn], mark: str | None) -> Shortcuts:
+def shortcuts_for(top: Sequence[RawColumn], mark: str | None) -> Shortcuts:
     """Return the ways in which a file's first rows suggest that it can be read."""
     columns = [CellColumn("", pd.Index([]), each, []) for each in top]
     shown = {each for column in columns for each in column.shown_marks()}
     mark = mark or ("," if shown == {","} else ".")
     plain = re.compile(rf"-?\d+([{mark}]\d*)?([eE][-+]\d+)?")
-    found = [
+    numbers = [
         j
         for j, column in enumerate(columns)
         if column.numeric
@@ -94,7 +94,7 @@ def plan_for(top: Sequence[RawColumn], mark: str | None) -> Shortcuts:
         and not any(map(is_value, column.distinct))
     ]
     words = [j for j, column in enumerate(columns) if not column.numeric]
-    return Shortcuts(frozenset(found), frozenset(words), frozenset(tags), mark)
+    return Shortcuts(frozenset(numbers), frozenset(words), frozenset(tags), mark)
 
 
 class CellColumn:
@@ -154,16 +154,16 @@ class CellColumn:
         return {mark for mark in ".," if self.numeric and self._proof(mark).any()}
 
     def _decimal_mark(self, in_file: Collection[str]) -> str:
-        own = self.shown_marks()
-        if len(own) == 2:
+        marks = self.shown_marks()
+        if len(marks) == 2:
             rarer = min(
-                own, key=lambda mark: (self._proof(mark)[self.raw.codes].sum(), mark)
+                marks, key=lambda mark: (self._proof(mark)[self.raw.codes].sum(), mark)
             )
             raise ValueError(
                 f"{self._where(self._proof(rarer))}, but uses the other decimal mark "
                 "elsewhere."
             )
-        mark = own.pop() if own else "," if set(in_file) == {","} else "."
+        mark = marks.pop() if marks else "," if set(in_file) == {","} else "."
         # The other mark is taken to group thousands only if some cell proves it.
         other = ".,".replace(mark, "")
         grouped = (
@@ -187,9 +187,9 @@ class CellColumn:
             values = np.where(np.isin(values, self._numbers), np.nan, values)
         return pd.Series(values, self.rows, name=self.name, copy=False)
 
-    def _dirty(self, bad: Mask, kind: str, strict: bool) -> pd.Series:
+    def _refuse_or_keep_as_text(self, bad: Mask, kind: str, strict: bool) -> pd.Series:
         """Refuse a column that has some cells of the wrong kind, or keep it as text."""
-        found = f"{self._where(bad)}, which is not {kind}."
+        fault = f"{self._where(bad)}, which is not {kind}."
         cure = (
             'Correct it, declare it "missing" with na_values=, or name a column of '
             "labels in text=."
@@ -197,13 +197,13 @@ class CellColumn:
         if self.distinct[bad][0] == UNSAVED:
             cure = "Open the workbook in a spreadsheet, and save it again."
         if strict:
-            raise ValueError(f"{found} {cure}")
-        warn(f"{found} The column is kept as text. {cure}", DataWarning)
+            raise ValueError(f"{fault} {cure}")
+        warn(f"{fault} The column is kept as text. {cure}", DataWarning)
         return self.labels()
 
     def _as_numbers(self, mark: str, strict: bool) -> pd.Series:
         if (bad := self.present & ~self._readable[mark]).any():
-            return self._dirty(bad, "a number", strict)
+            return self._refuse_or_keep_as_text(bad, "a number", strict)
         cells = self.distinct[self.present]
         plain = [c.translate(_PLAIN[mark]) if isinstance(c, str) else c for c in cells]
         values = np.full(len(self.distinct), np.nan)
@@ -243,11 +243,11 @@ class CellColumn:
         ]
         if self.raw.texts is None:
             return self._series(pd.Series(texts).array.take(self.raw.codes))
-        found = self._series(self.raw.texts)
+        column = self._series(self.raw.texts)
         if (odd := (self.distinct != ORDINARY)[self.raw.codes]).any():
-            found = found.copy()
-            found[odd] = np.array(texts, object)[self.raw.codes[odd]]
-        return found
+            column = column.copy()
+            column[odd] = np.array(texts, object)[self.raw.codes[odd]]
+        return column
 
     def typed(
         self, mark: str | None, in_file: Collection[str], order: Order, strict: bool
@@ -258,7 +258,9 @@ class CellColumn:
         if self.numeric:
             return self._as_numbers(mark or self._decimal_mark(in_file), strict)
         if UNSAVED in self.raw.sample():
-            return self._dirty(self.distinct == UNSAVED, "a value", strict)
+            return self._refuse_or_keep_as_text(
+                self.distinct == UNSAVED, "a value", strict
+            )
         if not mostly(self.raw, looks_like_date):
             return self.labels()
         cells = pd.Series(np.where(self.present, self.distinct, np.nan), dtype=object)
@@ -267,7 +269,7 @@ class CellColumn:
             return self._series(to_dates(cells, name, order).to_numpy()[self.raw.codes])
         except ValueError:
             if (bad := self.present & ~self._each(looks_like_date)).any():
-                return self._dirty(bad, "a date", strict)
+                return self._refuse_or_keep_as_text(bad, "a date", strict)
             return to_dates(
                 self._series(cells.to_numpy()[self.raw.codes]), name, order
             )  # names the rows

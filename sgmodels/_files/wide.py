@@ -20,7 +20,7 @@ _MONTH = re.compile(
 )
 
 
-def _plain(cell: Any) -> Any:
+def _without_r_prefix(cell: Any) -> Any:
     """Undo what R does to a name that starts with a digit."""
     return re.sub(r"^X(?=\d)", "", cell.strip()) if isinstance(cell, str) else cell
 
@@ -49,16 +49,16 @@ def _time(cell: Any) -> float | None:
 
 def date_columns(row: Sequence[Any]) -> list[int]:
     """Return the places of a header's dates, if it has several and no other numbers."""
-    cells = [_plain(cell) for cell in row]
-    found = [
+    cells = [_without_r_prefix(cell) for cell in row]
+    places = [
         j
         for j, cell in enumerate(cells)
         if looks_like_date(cell) or _mid_month(cell) or _time(cell)
     ]
-    others = [cell for j, cell in enumerate(cells) if j not in found and cell != ""]
+    others = [cell for j, cell in enumerate(cells) if j not in places and cell != ""]
     return (
-        found
-        if len(found) > max(len(others) / 3, 1) and not any(map(is_value, others))
+        places
+        if len(places) > max(len(others) / 3, 1) and not any(map(is_value, others))
         else []
     )
 
@@ -79,7 +79,7 @@ def header_of(grid: Grid) -> int:
 
 def dates_in(cells: Sequence[Any], reading: ReadOptions) -> pd.Series:
     """Return the dates, or decimal years, of some cells that `date_columns` found."""
-    cells = [_plain(cell) for cell in cells]
+    cells = [_without_r_prefix(cell) for cell in cells]
     if all(map(_time, cells)):
         return as_times(pd.Series(map(_time, cells), name="the header"))
     months = [None if looks_like_date(cell) else _mid_month(cell) for cell in cells]
@@ -88,7 +88,7 @@ def dates_in(cells: Sequence[Any], reading: ReadOptions) -> pd.Series:
             "The header gives months without days, which are read as the 15th.",
             DataWarning,
         )
-    given = pd.Series(
+    dates = pd.Series(
         [month or cell for month, cell in zip(months, cells, strict=True)], dtype=object
     )
-    return to_dates(given, "The header", reading.order)
+    return to_dates(dates, "The header", reading.order)

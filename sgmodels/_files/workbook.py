@@ -68,7 +68,9 @@ class Workbook:
     def row_names(self, header: int) -> bool:
         return False
 
-    def below(self, header: int, plan: Shortcuts) -> tuple[pd.Index, list[RawColumn]]:
+    def below(
+        self, header: int, shortcuts: Shortcuts
+    ) -> tuple[pd.Index, list[RawColumn]]:
         body = {number: row for number, row in self._grid.items() if number > header}
         columns = zip_longest(*body.values(), fillvalue="")
         return pd.Index(list(body), int), [
@@ -81,9 +83,9 @@ def _cell(value: Any) -> Any:
         return str(value).upper()
     if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
         return int(value)
-    return (
-        "" if value is None else value.strip(SPACE) if isinstance(value, str) else value
-    )
+    if value is None:
+        return ""
+    return value.strip(SPACE) if isinstance(value, str) else value
 
 
 def _grid(tab: _Tab, name: str) -> Grid:
@@ -139,9 +141,8 @@ def _by_openpyxl(content: bytes, parts: zipfile.ZipFile) -> dict[str, _Tab]:
             xml = parts.read(part)
             merged = merged or b"mergeCell " in xml
             unsaved = unsaved or bool(_NO_VALUE.search(xml))
-    load = partial(
-        openpyxl.load_workbook, read_only=not merged
-    )  # which is much the faster
+    # Read-only mode is much the faster, but does not show merged cells.
+    load = partial(openpyxl.load_workbook, read_only=not merged)
     book = load(io.BytesIO(content), data_only=True)
     formulas = load(io.BytesIO(content)) if unsaved else None
 
@@ -162,9 +163,10 @@ def _by_openpyxl(content: bytes, parts: zipfile.ZipFile) -> dict[str, _Tab]:
         )
 
     def ranges(sheet: Any) -> Merged:
-        found = sheet.merged_cells.ranges if merged else ()
+        cell_ranges = sheet.merged_cells.ranges if merged else ()
         return [
-            (r.min_row - 1, r.min_col - 1, r.max_row - 1, r.max_col - 1) for r in found
+            (r.min_row - 1, r.min_col - 1, r.max_row - 1, r.max_col - 1)
+            for r in cell_ranges
         ]
 
     return {
