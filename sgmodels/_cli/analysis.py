@@ -20,8 +20,8 @@ from sgmodels._reports.table import EstimateTable
 from sgmodels._typing import Array
 
 _FOR = {TagKind: " for tagging", FrequencyKind: " for length frequencies"}
-_Given = TypeVar("_Given")
-_Done = TypeVar("_Done")
+_Input = TypeVar("_Input")
+_Output = TypeVar("_Output")
 
 
 class Member(NamedTuple):
@@ -63,17 +63,21 @@ def _models(args: argparse.Namespace, data: Data) -> dict[str, type[GrowthModel]
     return {name: known[name] for name in names}
 
 
-def _shared_out(
-    given: Iterable[tuple[str, Any]], models: Mapping[str, type[GrowthModel]]
+def _settings_by_curve(
+    settings: Iterable[tuple[str, Any]], models: Mapping[str, type[GrowthModel]]
 ) -> dict[str, dict[str, Any]]:
     """Give each curve the settings for its own parameters, and those that none has."""
-    own = {
+    parameters = {
         curve: _application.curve_parameters(model) for curve, model in models.items()
     }
-    anywhere = set().union(*own.values())
+    all_parameters = set().union(*parameters.values())
     return {
-        curve: {n: v for n, v in given if n.partition(":")[0] not in anywhere - names}
-        for curve, names in own.items()
+        curve: {
+            n: v
+            for n, v in settings
+            if n.partition(":")[0] not in all_parameters - names
+        }
+        for curve, names in parameters.items()
     }
 
 
@@ -92,13 +96,15 @@ class Analysis:
         self.args = args
         self.data = data
         classes = _models(args, data)
-        given = args.fix, args.bound, data.keywords["param_formulas"].items()
-        fixed, bounds, formulas = (_shared_out(each, classes) for each in given)
+        settings = args.fix, args.bound, data.keywords["param_formulas"].items()
+        fixed, bounds, formulas = (
+            _settings_by_curve(each, classes) for each in settings
+        )
         if args.test and not data.formula.groups:
             raise UsageError(
                 '--test compares groups, so give some, as in "length ~ age | site".'
             )
-        models = self._suited(
+        models = self._for_each_curve(
             classes,
             lambda curve, model: model.from_formula(
                 data.formula.text,
@@ -124,7 +130,7 @@ class Analysis:
                 tell("note", f"Left out: {each}.")
         clusters = {"groups": data.clusters} if args.cov_type == "cluster" else None
         chosen = {"cov_type": args.cov_type} if args.cov_type else {}
-        self.fits = self._suited(
+        self.fits = self._for_each_curve(
             models,
             lambda _, model: model.fit(cov_kwds=clusters, n_jobs=args.jobs, **chosen),
         )
@@ -146,26 +152,27 @@ class Analysis:
             Member(
                 curve,
                 label,
-                own,
+                results,
                 _by_group(self.bootstraps.get(curve)).get(label),
-                _application.recommended_intervals(own) if args.profile else None,
+                _application.recommended_intervals(results) if args.profile else None,
             )
             for curve, fit in self.fits.items()
-            for label, own in progress(_by_group(fit).items(), curve)
+            for label, results in progress(_by_group(fit).items(), curve)
         ]
 
-    def _suited(
-        self, given: Mapping[str, _Given], work: Callable[[str, _Given], _Done]
-    ) -> dict[str, _Done]:
+    def _for_each_curve(
+        self, inputs: Mapping[str, _Input], work: Callable[[str, _Input], _Output]
+    ) -> dict[str, _Output]:
         """Do some work for each curve. Under "all", leave out those that cannot."""
         done = {}
         unsuited = dict[str, list[str]]()
-        every = "all" in ",".join(self.args.curve or []).lower().split(",")
-        for curve, each in progress(given.items(), "curves"):
+        all_curves = "all" in ",".join(self.args.curve or []).lower().split(",")
+        for curve, each in progress(inputs.items(), "curves"):
             try:
                 done[curve] = work(curve, each)
             except (ValueError, NotImplementedError) as error:
-                if not every or not done:  # what stops the plainest curve stops all
+                # What stops the plainest curve stops all.
+                if not all_curves or not done:
                     raise
                 unsuited.setdefault(str(error), []).append(curve)
         for why, curves in unsuited.items():
@@ -210,22 +217,20 @@ def _by_group(results: Any) -> Mapping[Hashable, Any]:
 
 def _unusable(sample: Sample, data: Data) -> list[LeftOut]:
     """Return the rows that a model drops, by the reason."""
-    found = []
-    left = sample.missing.copy()
+    reasons = []
+    unexplained = sample.missing.copy()
     for name, column in data.table.items():
-        if (own := left & column.isna().to_numpy()).any():
-            found.append((own, f"no value for {name!r}"))
-            left &= ~own
-    found += [
-        (left, "a missing value"),
-    ]
+        if (rows := unexplained & column.isna().to_numpy()).any():
+            reasons.append((rows, f"no value for {name!r}"))
+            unexplained &= ~rows
+    reasons.append((unexplained, "a missing value"))
     if not data.kind.has_counts:
-        found.append((~sample.kept & ~sample.missing, "a weight of zero"))
+        reasons.append((~sample.kept & ~sample.missing, "a weight of zero"))
     return [
         LeftOut(
-            sample.row_labels[own].unique().tolist(),
-            f"{'have' if own.sum() > 1 else 'has'} {why}",
+            sample.row_labels[rows].unique().tolist(),
+            f"{'have' if rows.sum() > 1 else 'has'} {why}",
         )
-        for own, why in found
-        if own.any()
+        for rows, why in reasons
+        if rows.any()
     ]

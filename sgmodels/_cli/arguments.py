@@ -101,14 +101,14 @@ def check_flags(args: argparse.Namespace) -> None:
             "--date takes one column, or three for the day, month and year."
         )
     figure = args.plot or args.report
-    for flag, given, partner, present in (
+    for flag, value, partner, present in (
         ("--scheme", args.scheme, "--bootstrap", args.bootstrap is not None),
         ("--birthday", args.birthday, "--date", args.date),
         ("--xlabel", args.xlabel, "--plot", figure),
         ("--ylabel", args.ylabel, "--plot", figure),
         ("--size", args.size, "--plot", figure),
     ):
-        if given and not present:
+        if value and not present:
             raise UsageError(f"{flag} goes with {partner}.")
 
 

@@ -22,8 +22,15 @@ _PARTS = {
 
 
 def read_options(args: argparse.Namespace, na_values: NaValues) -> ReadOptions:
-    marks = args.decimal, args.thousands, args.dayfirst, args.yearfirst
-    return ReadOptions(*marks, na_values, args.skip_rows, args.keep_rows)
+    return ReadOptions(
+        decimal=args.decimal,
+        thousands=args.thousands,
+        dayfirst=args.dayfirst,
+        yearfirst=args.yearfirst,
+        na_values=na_values,
+        skip_rows=args.skip_rows,
+        keep_rows=args.keep_rows,
+    )
 
 
 class Columns:
@@ -65,18 +72,20 @@ class Columns:
         return matches[0]
 
     def values(self, names: Iterable[str], strict: bool = True) -> dict[str, pd.Series]:
-        own = {name: self.find(name) for name in names}
-        typed = self.raw.typed(set(own.values()) - self.as_typed, strict)
+        in_file = {name: self.find(name) for name in names}
+        typed = self.raw.typed(set(in_file.values()) - self.as_typed, strict)
         return {
             n: typed[c].rename(n) if c in typed else self.labels(n)
-            for n, c in own.items()
+            for n, c in in_file.items()
         }
 
     def labels(self, name: str) -> pd.Series:
         """Return a column as typed: as numbers only if that changes no spelling."""
-        own = self.find(name)
+        in_file = self.find(name)
         column = (
-            self.raw.column(own, labels=True).labels(own in self.as_typed).rename(name)
+            self.raw.column(in_file, labels=True)
+            .labels(in_file in self.as_typed)
+            .rename(name)
         )
         texts = column.dropna().unique()
         if len(texts) == column.count() < len(column) / 4 and pd.notna(column.iloc[0]):
@@ -84,7 +93,7 @@ class Columns:
                 f"Column {name!r} has each label only once, with empty cells beneath. "
                 "Fill them down, or merge them, so that every row has its label."
             )
-        if own not in self.as_typed:
+        if in_file not in self.as_typed:
             for kind, dtype in (int, "Int64"), (float, "float64"):
                 with contextlib.suppress(ValueError, OverflowError, TypeError):
                     if all(str(kind(text)) == text for text in texts):

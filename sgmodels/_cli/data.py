@@ -56,27 +56,28 @@ def _bare(codes: Iterable[str]) -> list[str]:
 def read(args: argparse.Namespace) -> Data:
     """Read the columns that the flags name. No other column can stop the fit."""
     with opened(args.file) as content:
-        place = args.sep, args.encoding, args.sheet, args.header_row
-        file = TableFile(*content, *place, header_of)
+        file = TableFile(
+            *content, args.sep, args.encoding, args.sheet, args.header_row, header_of
+        )
         if not date_columns(file.header_cells) or not (
-            args.frequencies or _lacks(file, args)
+            args.frequencies or _lacks_date_column(file, args)
         ):
             return _read(args, file)
         return _read_wide(args, file)
 
 
-def _lacks(file: TableFile, args: argparse.Namespace) -> bool:
+def _lacks_date_column(file: TableFile, args: argparse.Namespace) -> bool:
     """Say whether the formula has a term "date" for which the file has no column."""
     named = re.search(r"~\s*date\s*($|\|)", args.formula, re.I)
     return bool(named) and "date" not in map(str.casefold, file.names)
 
 
 def _frequency_keywords(args: argparse.Namespace) -> dict[str, Any]:
-    given = {
+    flags = {
         name: getattr(args, name)
         for name in ("class_width", "age_classes", "recruitments")
     }
-    return {name: value for name, value in given.items() if value is not None}
+    return {name: value for name, value in flags.items() if value is not None}
 
 
 def _read_wide(args: argparse.Namespace, file: TableFile) -> Data:
@@ -104,7 +105,14 @@ def _read_wide(args: argparse.Namespace, file: TableFile) -> Data:
     keywords = {"weights": "count", "param_formulas": {}, **_frequency_keywords(args)}
     read = len(raw.rows) + sum(len(each.rows) for each in raw.left_out)
     return Data(
-        file.name, formula, table, keywords, None, read, raw.left_out, FrequencyKind
+        file.name,
+        formula,
+        table,
+        keywords,
+        clusters=None,
+        read=read,
+        left_out=raw.left_out,
+        kind=FrequencyKind,
     )
 
 
@@ -129,9 +137,11 @@ def _read(args: argparse.Namespace, file: TableFile) -> Data:
     for condition in args.where:
         columns.choose(condition)
 
-    own = [name for name in (*wanted, *others, *weights) if name not in (*labels, "np")]
+    value_names = [
+        name for name in (*wanted, *others, *weights) if name not in (*labels, "np")
+    ]
     table = pd.DataFrame(
-        columns.values(own) | {name: columns.labels(name) for name in labels}
+        columns.values(value_names) | {name: columns.labels(name) for name in labels}
     )
     if empty := [name for name, column in table.items() if column.isna().all()]:
         raise ValueError(f"Column {empty[0]!r} has no values.")
@@ -190,9 +200,8 @@ def _with_ages(
     ring_name = f"With --birthday, {rings.name!r}"
     ages = ages_from_rings(dates, rings, birthday, None, repr(dates.name), ring_name)
     groups = f" | {' + '.join(formula.groups)}" if formula.groups else ""
-    return Formula.parse(
-        f"{formula.response} ~ {name}{groups}", formula.parameters
-    ), table.assign(**{name: ages})
+    by_age = Formula.parse(f"{formula.response} ~ {name}{groups}", formula.parameters)
+    return by_age, table.assign(**{name: ages})
 
 
 def _check_tagging(formula: Formula, table: pd.DataFrame) -> None:

@@ -35,7 +35,7 @@ def _key(member: Member) -> list[str]:
 
 
 def _by_member(
-    analysis: Analysis, header: list[str], own: Callable[[Member], TextRows]
+    analysis: Analysis, header: list[str], rows_of: Callable[[Member], TextRows]
 ) -> TextRows:
     """Stack each member's rows, with its group and curve before the first."""
     first = analysis.members[0]
@@ -44,7 +44,7 @@ def _by_member(
         key = _key(member)
         cells += [
             [*([""] * len(key) if i else key), *row]
-            for i, row in enumerate(own(member))
+            for i, row in enumerate(rows_of(member))
         ]
     return cells
 

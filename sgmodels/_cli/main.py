@@ -46,12 +46,12 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(args: argparse.Namespace) -> None:
-    told: set[str] = set()
+    shown: set[str] = set()
     reported: list[str] = []
 
     def show(message: Warning | str, *_: object, **__: object) -> None:
-        if str(message) not in told:  # several curves may raise the same one
-            told.add(str(message))
+        if str(message) not in shown:  # several curves may raise the same one
+            shown.add(str(message))
             tell("warning", message)
             if is_in_no_summary(message):
                 reported.append(respelt(message))

@@ -77,12 +77,12 @@ def _notes(analysis: Analysis, warned: Sequence[str]) -> str:
 
     doubts = items(doubtful)
     others = "".join(_tag("li", each) for each in warned) + items(remarks)
-    found = (
+    doubts_html = (
         f'<ol class="doubts">{doubts}</ol>'
         if doubts
         else "<p>No fit raised a doubt.</p>"
     )
-    return found + (f"<ul>{others}</ul>" if others else "")
+    return doubts_html + (f"<ul>{others}</ul>" if others else "")
 
 
 def _diagnostics(analysis: Analysis) -> Iterator[str]:

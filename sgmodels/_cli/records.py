@@ -50,7 +50,7 @@ def fits(analysis: Analysis) -> list[Record]:
     groups: dict[Hashable, list[GrowthResults]] = {}
     for member in analysis.members:
         groups.setdefault(member.label, []).append(member.results)
-    found = []
+    records = []
     for member in analysis.members:
         fit = member.results
         among = groups[member.label]
@@ -73,13 +73,13 @@ def fits(analysis: Analysis) -> list[Record]:
         record["parameters"] = _figures(member).to_dict("index")
         if analysis.args.derived:
             record["derived"] = derived_table(member).to_dict("index")
-        found.append({**record, "notes": list(map(respelt, fit.notes))})
-    found += [
+        records.append({**record, "notes": list(map(respelt, fit.notes))})
+    records += [
         {"curve": c, "group": label, "failure": respelt(why)}
         for c, label, why in analysis.failures
     ]
     order = list(analysis.fits)
-    return sorted(found, key=lambda record: order.index(record["curve"]))
+    return sorted(records, key=lambda record: order.index(record["curve"]))
 
 
 def tests(analysis: Analysis) -> list[Record]:
@@ -101,22 +101,22 @@ def as_json(analysis: Analysis) -> str:
     content = {"fits": fits(analysis), "data": data}
     if analysis.tests:
         content["tests"] = tests(analysis)
-    return json.dumps(_plain(content), indent=2, default=str) + "\n"
+    return json.dumps(_for_json(content), indent=2, default=str) + "\n"
 
 
-def _plain(value: object) -> object:
+def _for_json(value: object) -> object:
     """Return a value as JSON can hold it, with null for what is not finite."""
     if isinstance(value, dict):
-        return {key: _plain(each) for key, each in value.items()}
+        return {key: _for_json(each) for key, each in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(each) for each in value]
+        return [_for_json(each) for each in value]
     value = value.item() if isinstance(value, np.generic) else value
     return None if isinstance(value, float) and not np.isfinite(value) else value
 
 
 def tidy(analysis: Analysis) -> list[Record]:
     """Return a record for each curve, group and parameter or derived quantity."""
-    found = []
+    records = []
     for record in fits(analysis):
         group = record.pop("group")
         notes = record.pop("notes", [])
@@ -126,11 +126,11 @@ def tidy(analysis: Analysis) -> list[Record]:
         }
         notes = " ".join(notes or [record.pop("failure", "")])
         figures = record.pop("parameters", {None: {}}) | record.pop("derived", {})
-        found += [
-            {**key, "parameter": name, **own, **record, "notes": notes}
-            for name, own in figures.items()
+        records += [
+            {**key, "parameter": name, **values, **record, "notes": notes}
+            for name, values in figures.items()
         ]
-    return found
+    return records
 
 
 def as_csv(analysis: Analysis, sep: str = ",") -> str:
