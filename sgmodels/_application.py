@@ -13,7 +13,12 @@ from sgmodels._messages import label_text
 from sgmodels._models.base import GrowthModel
 from sgmodels._models.internals import curve_of, family_of
 from sgmodels._models.named import MODELS
-from sgmodels._reports.table import EstimateTable, doubts_on, estimate_table, places_of
+from sgmodels._reports.table import (
+    EstimateTable,
+    doubts_on,
+    estimate_table,
+    fits_by_group_and_name,
+)
 from sgmodels._results.internals import fit_of, spec_of
 from sgmodels._typing import Array
 from sgmodels.exceptions import DataWarning
@@ -62,7 +67,11 @@ def paper_table(
     fits: Iterable[Results], limits: Iterable[tuple[Results, Array | None]], kind: str
 ) -> EstimateTable:
     """Return the table of some fits, given each group's 95% limits; None for Wald ones."""
-    known = {fit_of(results): given for results, given in limits if given is not None}
+    known = {
+        fit_of(results): interval
+        for results, interval in limits
+        if interval is not None
+    }
     return estimate_table(
         _named(fits),
         lambda fit: known[fit] if fit in known else fit.sound_limits(0.05),
@@ -77,7 +86,7 @@ def doubts_and_remarks(
     """Return each note with the fits that have it. Doubts are in `paper_table`'s order."""
     places = {
         f"{label_text(label)} ({name})" if label != () else name: fit
-        for (label, name), fit in places_of(_named(fits)).items()
+        for (label, name), fit in fits_by_group_and_name(_named(fits)).items()
     }
     remarks: NotesAndPlaces = {}
     for place, fit in places.items():

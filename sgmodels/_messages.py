@@ -48,9 +48,8 @@ def warn_of_lookalikes(column: pd.Series) -> None:
     spellings: dict[str, list[str]] = {}
     for label in () if column.dtype.kind in "fiu" else column.dropna().unique():
         if isinstance(label, str):
-            spellings.setdefault(
-                "".join(unicodedata.normalize("NFKC", label).casefold().split()), []
-            ).append(repr(label))
+            key = "".join(unicodedata.normalize("NFKC", label).casefold().split())
+            spellings.setdefault(key, []).append(repr(label))
     alike = [" and ".join(each) for each in spellings.values() if len(each) > 1]
     if alike:
         warn(

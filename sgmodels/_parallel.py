@@ -18,7 +18,7 @@ def progress(
     total: int | None = None,
     disp: bool | None = None,
 ) -> Iterator[_Item]:
-    """Yield some items, with a bar once they have taken long: by default, only to a person."""
+    """Yield items, with a bar if they take long: by default in a terminal or notebook."""
     if disp is None:
         disp = "ipykernel" in sys.modules or bool(sys.stderr and sys.stderr.isatty())
     if not disp:

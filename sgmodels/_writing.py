@@ -8,7 +8,7 @@ from pathlib import Path
 
 
 def write_whole(files: Mapping[str | os.PathLike[str], bytes]) -> None:
-    """Write each file beside its place, and move them in only once all are written."""
+    """Write to temporary files, and rename each atomically once all are written."""
     partials: dict[Path, Path] = {}
     name: str | os.PathLike[str] = ""
     try:
