@@ -1,8 +1,8 @@
 """Exact derivatives by the chain rule, so that each formula is written once.
 
 A `Jet` is an array that carries its partial derivatives through arithmetic
-(forward-mode differentiation). The functions here accept plain arrays too, so
-one formula gives a value, a gradient or a Hessian, depending on its input.
+(forward-mode automatic differentiation). The functions here accept plain arrays
+too, so one formula gives a value, a gradient or a Hessian, depending on its input.
 """
 
 from __future__ import annotations
@@ -114,13 +114,13 @@ class Jet:
     def through(
         self, value: Quantity, slope: Quantity, curvature: Callable[[], Quantity]
     ) -> Jet:
-        """Apply a function, given its value and derivatives at this point."""
+        """Apply a function by the chain rule, given its value and derivatives here."""
         second = None
         if self.second is not None:
-            bent = _scaled(self.first, curvature())
+            curved = _scaled(self.first, curvature())
             outer = (
                 ((i, j), a * b)
-                for i, a in bent.items()
+                for i, a in curved.items()
                 for j, b in self.first.items()
                 if i <= j
             )
@@ -167,8 +167,8 @@ def saturation(x: Quantity) -> Quantity:
     if not isinstance(x, Jet):
         return -np.expm1(-x)
     value = -np.expm1(-x.value)
-    left = 1 - value
-    return x.through(value, left, lambda: -left)
+    remaining = 1 - value
+    return x.through(value, remaining, lambda: -remaining)
 
 
 def log(x: Quantity) -> Quantity:
@@ -207,10 +207,10 @@ def linear(operation: Callable[[Quantity], Quantity], x: Quantity) -> Quantity:
         return operation(x)
     shape = np.shape(x.value)
 
-    def each(partials: _Partials) -> _Partials:
+    def applied(partials: _Partials) -> _Partials:
         return {k: operation(np.broadcast_to(v, shape)) for k, v in partials.items()}
 
-    return Jet(operation(x.value), each(x.first), x.second and each(x.second))
+    return Jet(operation(x.value), applied(x.first), x.second and applied(x.second))
 
 
 def exp(x: Quantity) -> Quantity:
@@ -221,23 +221,22 @@ def exp(x: Quantity) -> Quantity:
 
 
 def chained(value: Quantity, slopes: Values, inputs: Values) -> Quantity:
-    """Return a function's value to first order, given its slopes in some inputs."""
+    """Return a value as a first-order Jet, by the chain rule from its slopes in `inputs`."""
     first: _Partials = {}
-    for name, own in slopes.items():
+    for name, partial in slopes.items():
         if isinstance(inputs[name], Jet):
-            first = _summed(first, _scaled(inputs[name].first, own).items())
+            first = _summed(first, _scaled(inputs[name].first, partial).items())
     return Jet(value, first) if first else value
 
 
 def by_differences(function: Callable[[Values], Quantity], inputs: Values) -> Quantity:
-    """Apply a function that takes only arrays, finding its slopes numerically."""
-    plain = {name: value_of(each) for name, each in inputs.items()}
+    """Apply a function that takes only arrays, with slopes by central differences."""
+    plain = {name: value_of(x) for name, x in inputs.items()}
     slopes = {}
-    for name in (name for name, each in inputs.items() if isinstance(each, Jet)):
+    for name in (name for name, x in inputs.items() if isinstance(x, Jet)):
         step = 1e-5 * np.maximum(np.abs(plain[name]), 1e-2)
-        ahead, behind = (
-            function({**plain, name: plain[name] + s}) for s in (step, -step)
-        )
+        ahead = function({**plain, name: plain[name] + step})
+        behind = function({**plain, name: plain[name] - step})
         slopes[name] = (ahead - behind) / (2 * step)
     return chained(function(plain), slopes, inputs)
 
@@ -246,12 +245,12 @@ def concatenated(parts: Sequence[Quantity]) -> Quantity:
     """Join arrays, or Jets, along their last axis."""
     if len(parts) == 1:
         return parts[0]
-    value = np.concatenate([value_of(each) for each in parts], axis=-1)
+    value = np.concatenate([value_of(part) for part in parts], axis=-1)
     if not isinstance(parts[0], Jet):
         return value
     first = {
         name: np.concatenate(
-            [np.broadcast_to(e.first.get(name, 0), e.value.shape) for e in parts],
+            [np.broadcast_to(jet.first.get(name, 0), jet.value.shape) for jet in parts],
             axis=-1,
         )
         for name in parts[-1].first

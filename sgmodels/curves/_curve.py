@@ -38,8 +38,9 @@ class Curve:
     @property
     def depends_on_birthday(self) -> tuple[str, ...]:
         """The derived quantities that differ among animals born at different times."""
-        impure = () if self.clock.starts_at_any_age else ("age_at_length_zero",)
-        return "length_at_age_zero", *impure
+        if self.clock.starts_at_any_age:
+            return ("length_at_age_zero",)
+        return "length_at_age_zero", "age_at_length_zero"
 
     def through(
         self, t: Quantity, start: Quantity, base: Quantity, p: Values
@@ -51,8 +52,8 @@ class Curve:
         self, p: Values, birth: Quantity = 0.0
     ) -> tuple[Quantity, Quantity]:
         """Return the start and base that the origin gives an animal born at `birth`."""
-        at = self.clock.reading if self.real_age else self.clock.origin
-        return at(p[self.origin.name] + birth, p), self.shape.base(p["Linf"])
+        reading_at = self.clock.reading if self.real_age else self.clock.origin
+        return reading_at(p[self.origin.name] + birth, p), self.shape.base(p["Linf"])
 
     def origin_through(self, start: Quantity, base: Quantity, p: Values) -> Quantity:
         """Return the origin parameter of the curve through a known point."""
@@ -60,6 +61,7 @@ class Curve:
         return self.origin_at(start - lead, p)
 
     def origin_at(self, reading: Quantity, p: Values) -> Quantity:
+        """Return the origin parameter at which the clock has some `reading`."""
         t0 = self.clock.t0_at(reading, p)
         return (
             self.clock.real_age(t0, p)
@@ -89,5 +91,5 @@ class Curve:
     def Linf_share(
         self, length: Quantity, at_birth: Callable[[Values], Quantity], p: Values
     ) -> Quantity:
-        """Return the part of a change in Linf that an animal of some length shows."""
+        """Return the derivative of a `length` on the curve with respect to Linf."""
         return length / p["Linf"]

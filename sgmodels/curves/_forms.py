@@ -215,9 +215,9 @@ def _to_cloern(p: Values, tr: float) -> Values:
 
 
 def _to_pauly_winter(p: Values) -> Values:
-    found = _to_winter(p)
-    years = np.rint(value_of(found["WP"] + 0.5 - p["ts"]))
-    return {**found, "t0": p["t0"] + years * p["NGT"]}
+    converted = _to_winter(p)
+    years = np.rint(value_of(converted["WP"] + 0.5 - p["ts"]))
+    return {**converted, "t0": p["t0"] + years * p["NGT"]}
 
 
 @dataclass(frozen=True)
@@ -247,11 +247,11 @@ FORMS = (
 
 def forms_named(name: str) -> list[Form]:
     """Return the forms with this name, one for each curve that has it."""
-    found = [form for form in FORMS if form.name == name]
-    if not found:
+    forms = [form for form in FORMS if form.name == name]
+    if not forms:
         known = ", ".join(dict.fromkeys(form.name for form in FORMS))
         raise ValueError(f"Unknown form {name!r}. The forms are {known}.")
-    return found
+    return forms
 
 
 def to_canonical(form: str, /, **params: float) -> dict[str, float]:
@@ -284,5 +284,5 @@ def to_canonical(form: str, /, **params: float) -> dict[str, float]:
         if set(candidate.arguments) == set(params):
             converted = candidate.to_canonical(**params)
             return {name: float(value) for name, value in converted.items()}
-    wanted = "; or ".join(", ".join(each.arguments) for each in candidates)
+    wanted = "; or ".join(", ".join(option.arguments) for option in candidates)
     raise ValueError(f"The {form} form takes {wanted}. Got {', '.join(params)}.")

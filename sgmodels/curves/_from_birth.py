@@ -30,9 +30,8 @@ class FromBirth(Curve):
         q = p[self.clock.rate.name] * (self.clock.reading(t, p) - start)
         top = self.shape.link(p["Linf"])
         gap = top - self.shape.link(base)
-        gap = gap + np.where(
-            value_of(gap) > 0, 0, np.nan
-        )  # a shrinking curve is not growth
+        # A curve that starts above Linf shrinks, and is not allowed.
+        gap = gap + np.where(value_of(gap) > 0, 0, np.nan)
         return self.shape.unlink(top - gap * exp(-q))
 
     def known_point(
@@ -46,14 +45,16 @@ class FromBirth(Curve):
     def age_at_origin(self, p: Values, birth: float = 0.0) -> Quantity:
         clock = self.clock
         shape = self.shape
-        top, base, first = map(shape.link, (p["Linf"], shape.base(p["Linf"]), p["L0"]))
-        lead = log((top - base) / (top - first)) / p[clock.rate.name]
+        top, base, at_birth = map(
+            shape.link, (p["Linf"], shape.base(p["Linf"]), p["L0"])
+        )
+        lead = log((top - base) / (top - at_birth)) / p[clock.rate.name]
         reading = clock.reading(birth, p) - lead
-        plain = {name: value_of(each) for name, each in p.items()}
+        plain = {name: value_of(value) for name, value in p.items()}
         root = Curve(clock, shape, real_age=True).origin_at(value_of(reading), plain)
-        # A Newton step leaves the root alone, and gives it its derivatives.
-        pace = np.maximum(slope(lambda t: clock.reading(t, plain), root), 1e-6)
-        return root - birth - (clock.reading(root, p) - reading) / pace
+        # Implicit differentiation: a Newton step at the root gives it its derivatives.
+        clock_slope = np.maximum(slope(lambda t: clock.reading(t, plain), root), 1e-6)
+        return root - birth - (clock.reading(root, p) - reading) / clock_slope
 
     def Linf_share(
         self, length: Quantity, at_birth: Callable[[Values], Quantity], p: Values

@@ -21,26 +21,23 @@ def age_at_length(curve: Curve, length: Array, p: Values, birth: float) -> Array
         return np.asarray(curve.through(birth + age, *point, p))
 
     # A season laid over the curve can move length zero by part of a year.
-    ages = (
-        curve.age_at_origin(p, birth)
-        + _YEAR
-        - (0.5 if birth and not curve.clock.starts_at_any_age else 0)
-    )
-    record = link(np.maximum.accumulate(grown(ages)))
+    margin = 0.5 if birth and not curve.clock.starts_at_any_age else 0
+    ages = curve.age_at_origin(p, birth) + _YEAR - margin
+    running_max = link(np.maximum.accumulate(grown(ages)))
     # Each year repeats the first, with the distance to Linf shrunk by one factor.
     Linf = p["Linf"]
     annual = curve.clock.annual_rate(p)
     with np.errstate(all="ignore"):
-        to_go = link(Linf) - link(length)
-        needed = np.log((link(Linf) - record[-1]) / to_go) / annual
+        gap = link(Linf) - link(length)
+        needed = np.log((link(Linf) - running_max[-1]) / gap) / annual
         years = np.ceil(needed)
         if curve.shape.linear:  # its life starts at the origin
-            years = np.where(length <= record[-1], 0, years)
-        in_first_year = link(Linf) - to_go * np.exp(annual * years)
-        step = np.searchsorted(record, in_first_year).clip(1, len(ages) - 1)
+            years = np.where(length <= running_max[-1], 0, years)
+        in_first_year = link(Linf) - gap * np.exp(annual * years)
+        bracket = np.searchsorted(running_max, in_first_year).clip(1, len(ages) - 1)
         age = bisect(
             lambda t: grown(t) - length,
-            ages[step - 1] + years,
-            ages[step] + years,
+            ages[bracket - 1] + years,
+            ages[bracket] + years,
         )
     return np.where(np.isfinite(years) & (length >= 0) & (length < Linf), age, np.nan)

@@ -25,8 +25,8 @@ class Parameter:
         Whether each default bound only keeps the fit finite, and so is no limit
         to report in an interval.
     angle, amplitude : bool
-        Whether it is a time of year, so that 0 and 1 are the same; and whether it
-        forms polar coordinates with the parameter that is.
+        Whether it is a time of year, so that 0 and 1 are the same; and whether it is
+        the radius that forms polar coordinates with such an angle.
     shifts_by : str or None
         The parameter by which this one moves when the angle moves by a year.
     nuisance : bool

@@ -1,4 +1,4 @@
-"""Roots of whole arrays of equations."""
+"""Vectorised root finding: bisection, and Newton's method for the seasonal clock."""
 
 from collections.abc import Callable
 

@@ -28,9 +28,9 @@ class Clock(ABC):
         The growth coefficient per unit of this clock, and the clock's parameters.
     kinked : bool
         Whether the slope jumps, which gives the likelihood many small optima.
-    pure : bool
+    starts_at_any_age : bool
         Whether the reading alone decides growth, so that it can start at any age.
-    lost_time : str or None
+    no_growth_parameter : str or None
         The parameter by which the clock falls behind each year, if any.
     special_cases : mapping
         By name, the clocks that a chi-square test can compare with this one.
@@ -57,11 +57,11 @@ class Clock(ABC):
         return reading
 
     def real_age(self, t0: Quantity, p: Values) -> Quantity:
-        """Return the age at which growth counted from `t0` is nil."""
+        """Return the real age that corresponds to `t0`, which may be on another scale."""
         return t0
 
     def fraction(self, t: Quantity, start: Quantity, p: Values) -> Quantity:
-        """Return the part of the way to Linf covered since the clock read `start`."""
+        """Return the fraction of the way to Linf covered since the clock read `start`."""
         return saturation(p[self.rate.name] * (self.reading(t, p) - start))
 
     def annual_rate(self, p: Values) -> Quantity:

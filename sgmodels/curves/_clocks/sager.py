@@ -46,7 +46,7 @@ class Sager(Typical):
 
     def real_age(self, t0: Quantity, p: Values) -> Quantity:
         start = value_of(t0)
-        plain = {name: value_of(each) for name, each in p.items()}
+        plain = {name: value_of(value) for name, value in p.items()}
 
         def grown(t: Quantity) -> Quantity:
             return self.fraction(t, start, plain)
@@ -59,7 +59,7 @@ class Sager(Typical):
             age = start + offset * reach
             low = np.where(grown(age) < 0, age, low)
         root = bisect(grown, low, low + reach / 100)
-        # A Newton step leaves the root alone, and gives it its derivatives.
+        # Implicit differentiation: a Newton step at the root gives it its derivatives.
         return root - self.fraction(root, t0, p) / slope(grown, root)
 
     def calendar(self, p: Values) -> dict[str, Quantity]:

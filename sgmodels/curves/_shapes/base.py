@@ -46,8 +46,8 @@ class Shape(ABC):
     ) -> Quantity:
         """Return a coordinate for Linf that stays finite as the asymptote recedes.
 
-        `reach` is the part of the way to Linf that the data's span covers, and `size` a
-        typical length.
+        `reach` is the fraction of the way to Linf that the data's span covers, and `size`
+        a typical length.
         """
 
     @abstractmethod
@@ -64,11 +64,11 @@ class Shape(ABC):
         return self.unlink((self.link(Linf) - start) * fraction + start)
 
 
-def guarded_asymptote(most: float) -> Parameter:
-    """Return Linf for a shape that tends to exponential growth as it recedes."""
+def bounded_asymptote(upper: float) -> Parameter:
+    """Return Linf with a numerical upper bound, for a shape that can become exponential."""
     return Parameter(
         "Linf",
-        bounds=(0.0, most),
+        bounds=(0.0, upper),
         domain=POSITIVE,
         numerical_bounds=(False, True),
         has_units=True,
@@ -79,7 +79,7 @@ def guarded_asymptote(most: float) -> Parameter:
 
 
 class Sigmoid(Shape):
-    """A shape that starts slowly, never has length zero, and bends at the age ti."""
+    """A shape that starts slowly, never has length zero, and inflects at age ti."""
 
     origin = Parameter("ti")
     birth = Parameter(
@@ -92,5 +92,5 @@ class Sigmoid(Shape):
     )
 
     def derived(self, annual_rate: Quantity, age: Quantity, p: Values) -> Values:
-        bend = {} if "ti" in p else {"ti": age}
-        return {**bend, "length_at_ti": self.base(p["Linf"])}
+        inflection = {} if "ti" in p else {"ti": age}
+        return {**inflection, "length_at_ti": self.base(p["Linf"])}

@@ -4,14 +4,14 @@ import numpy as np
 
 from sgmodels._typing import Quantity
 from sgmodels.curves._autodiff import exp, log
-from sgmodels.curves._shapes.base import Sigmoid, guarded_asymptote
+from sgmodels.curves._shapes.base import Sigmoid, bounded_asymptote
 
 
 class Gompertz(Sigmoid):
     """``Linf exp(-exp(-q))``, where q is zero at ti."""
 
     name = "Gompertz"
-    asymptote = guarded_asymptote(1e100)
+    asymptote = bounded_asymptote(1e100)
 
     def link(self, length: Quantity) -> Quantity:
         return log(length)

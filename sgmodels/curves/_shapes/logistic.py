@@ -1,14 +1,14 @@
 """Growth whose relative rate falls in step with length."""
 
 from sgmodels._typing import Quantity
-from sgmodels.curves._shapes.base import Sigmoid, guarded_asymptote
+from sgmodels.curves._shapes.base import Sigmoid, bounded_asymptote
 
 
 class Logistic(Sigmoid):
     """``Linf / (1 + exp(-q))``, where q is zero at ti."""
 
     name = "Logistic"
-    asymptote = guarded_asymptote(1e30)
+    asymptote = bounded_asymptote(1e30)
 
     def link(self, length: Quantity) -> Quantity:
         return -1 / length

@@ -35,5 +35,5 @@ class VonBertalanffy(Shape):
         return coordinate / reach
 
     def derived(self, annual_rate: Quantity, age: Quantity, p: Values) -> Values:
-        found = {"phi_prime": (log(annual_rate) + 2 * log(p["Linf"])) / np.log(10)}
-        return found if age is None else {**found, "age_at_length_zero": age}
+        derived = {"phi_prime": (log(annual_rate) + 2 * log(p["Linf"])) / np.log(10)}
+        return derived if age is None else {**derived, "age_at_length_zero": age}
