@@ -53,7 +53,7 @@ class Likelihood(ABC):
     Attributes
     ----------
     concentrates_sigma : bool
-        Whether `score_and_information` can solve for sigma in closed form.
+        Whether `score_and_information` can concentrate sigma out.
     batches_data_sets : bool
         Whether it takes a batch in which each data set has predictors of its own.
     """
@@ -112,7 +112,7 @@ class GrowthLikelihood(Likelihood):
     independent_normal : bool
         Whether the errors are independent and normal, as regression diagnostics assume.
     sigma_floor : float
-        The least sigma, as a part of the mean length.
+        The least sigma, as a fraction of the mean length.
     """
 
     growth: Growth
@@ -179,7 +179,7 @@ class GrowthLikelihood(Likelihood):
 def outer_product_of_scores(
     nll: Jet, cells: SufficientStats, theta: Coefficients
 ) -> ScoreAndInformation:
-    """Estimate the information as BHHH do, from the `nll` of one observation in each cell."""
+    """Return the BHHH (outer product) information, from one observation's `nll` per cell."""
     scores = theta.jacobian(nll, cells.stratum)
     counted = scores * cells.count[..., None, :]
     return ScoreAndInformation.of(

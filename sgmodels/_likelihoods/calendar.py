@@ -33,10 +33,10 @@ class ByCalendar(Growth[DatedAges]):
 
     def derived(self, p: Values) -> Values:
         """Leave out what depends on the birthday."""
-        every = super().derived(p)
+        quantities = super().derived(p)
         return {
-            name: every[name]
-            for name in every
+            name: quantities[name]
+            for name in quantities
             if name not in self.curve.depends_on_birthday
         }
 
@@ -61,7 +61,7 @@ class ByCalendar(Growth[DatedAges]):
 
 
 class _AtPhase(Anchor[DatedAges]):
-    """An anchor for a trial value, `phase`, of the fractional part of t0.
+    """An anchor for one grid value, `phase`, of the fractional part of t0.
 
     How far one birthday's curve lies from another's depends on that part alone.
     """
@@ -84,7 +84,7 @@ class _AtPhase(Anchor[DatedAges]):
     def origin(self, x: DatedAges, base: Array, p: Values) -> Array:
         clock = self.curve.clock
         lead = self.curve.lead(self.curve.shape.base(p["Linf"]), base, p)
-        advance = self._readings(x, p)[1]
+        _, advance = self._readings(x, p)
         years = (advance - lead) * p[clock.rate.name] / clock.annual_rate(p)
         near_whole = np.abs(years - np.rint(years)) < 0.25
         return np.asarray(self.phase + np.where(near_whole, np.rint(years), years))
@@ -94,5 +94,6 @@ class _AtBirth(_AtPhase):
     """An anchor for a curve on which all animals are born with the length L0."""
 
     def origin(self, x: DatedAges, base: Array, p: Values) -> Array:
-        start = self.curve.clock.reading(0.0, p) + self._readings(x, p)[1]
+        _, advance = self._readings(x, p)
+        start = self.curve.clock.reading(0.0, p) + advance
         return np.asarray(self.curve.origin_through(start, base, p))

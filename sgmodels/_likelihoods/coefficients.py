@@ -60,13 +60,13 @@ class Coefficients:
 
     def values(self, stratum: Indices, order: int = 0) -> Values:
         """Return the parameters in some strata, with derivatives up to `order`."""
-        found: dict[str, Quantity] = {}
+        p: dict[str, Quantity] = {}
         for name, (where, design) in self.terms.items():
-            own = self.vectors[..., where]
-            found[name] = own if design is None else own @ design[stratum].T
+            columns = self.vectors[..., where]
+            p[name] = columns if design is None else columns @ design[stratum].T
             if order and where.start < self.size:
-                found[name] = variable(name, found[name], order)
-        return found if self.convert is None else self.convert(found)
+                p[name] = variable(name, p[name], order)
+        return p if self.convert is None else self.convert(p)
 
     def variables(
         self, parameters: Iterable[Parameter], stratum: Indices
@@ -105,16 +105,15 @@ class Coefficients:
             left, right = (
                 ones if design is None else design[stratum] for _, design in terms
             )
-            part = (
-                left.T * (second[..., None, :] if np.ndim(second) else second)
-            ) @ right
+            weight = second[..., None, :] if np.ndim(second) else second
+            part = (left.T * weight) @ right
             total[..., terms[0].where, terms[1].where] += part
             if names[0] != names[1]:
                 total[..., terms[1].where, terms[0].where] += part.swapaxes(-1, -2)
         return total
 
     def _term(self, key: str) -> Term:
-        """Return a parameter's term, or that of a coordinate from `summed`."""
+        """Return a parameter's term by name, or a single coordinate's by its number."""
         return (
             Term(slice(int(key), int(key) + 1), None)
             if key.isdigit()
@@ -133,8 +132,10 @@ class Coefficients:
         columns = {}
         for name in x.first:
             where, design = self.terms[name]
-            own = [1.0] if design is None else design[stratum].T
-            columns[name] = {str(j): c for j, c in enumerate(own, where.start)}
+            design_columns = [1.0] if design is None else design[stratum].T
+            columns[name] = {
+                str(j): c for j, c in enumerate(design_columns, where.start)
+            }
         first = {j: v * c for n, v in x.first.items() for j, c in columns[n].items()}
         second = x.second and {
             (min(i, j), max(i, j)): v * a * b

@@ -25,7 +25,8 @@ FEW_OBSERVATIONS = 3000  # the same, for observations that cannot be binned
 class Anchor(Generic[X]):
     """A grid search's point of reference: the lowest reading of the clock in the data.
 
-    The length there is linear, and so is solved for in place of the origin.
+    The curve is linear in the length there, so least squares finds that length in place
+    of the origin parameter.
     """
 
     def __init__(self, curve: Curve) -> None:
@@ -37,7 +38,8 @@ class Anchor(Generic[X]):
 
     def origin(self, x: X, base: Array, p: Values) -> Array:
         """Return the origin parameter, given the length at the anchor."""
-        return np.asarray(self.curve.origin_through(self.path(x, p)[1], base, p))
+        _, start = self.path(x, p)
+        return np.asarray(self.curve.origin_through(start, base, p))
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,7 @@ class Growth(ABC, Generic[X]):
         return self.curve.through(*self.path(x, p), p)
 
     def Linf_share(self, x: X, length: Quantity, p: Values) -> Quantity:
-        """Return the slope of a length on the curve in Linf."""
+        """Return the derivative of a length on the curve with respect to Linf."""
         newborn = x.at_time(np.zeros_like(x.time))
         return self.curve.Linf_share(length, lambda p: self.length(newborn, p), p)
 

@@ -46,9 +46,9 @@ class Response(Generic[X]):
     def location_and_scale(
         self, cells: SufficientStats, p: Values
     ) -> tuple[Quantity, Array]:
-        """Return those of the response in each cell, at a weight of one."""
+        """Return the response's location and scale in each cell, at a weight of one."""
         curve = self.curve(cells.x, p)
-        values = {name: value_of(each) for name, each in p.items()}
+        values = {name: value_of(value) for name, value in p.items()}
         scale = self.distribution.scale(value_of(curve), values)
         shape = value_of(curve).shape
         return self.distribution.link(curve), np.broadcast_to(scale, shape)

@@ -93,7 +93,7 @@ class SufficientStats(Generic[X]):
         )
 
     def thinned(self, most: int) -> SufficientStats[X]:
-        """Return a systematic sample of `most` to twice as many cells, or whole levels."""
+        """Return a systematic sample of `most` to twice as many cells; all, if in levels."""
         stride = len(self) // most
         if stride <= 1 or self.level is not None:
             return self
@@ -151,7 +151,7 @@ class SufficientStats(Generic[X]):
         return flat.merged(flat.labels())
 
     def labels(self) -> Indices:
-        """Number the cells that may be pooled alike, in an order that the data decide."""
+        """Give one label to cells that may be pooled, whatever the order of the rows."""
         keys: list[Array | Indices] = [*self._factors, *self.x.columns]
         if not self.poolable:
             keys += [self.mean, self.weight, np.arange(len(self))]
@@ -170,7 +170,7 @@ def observations(
     return SufficientStats(x, stratum, np.ones(n), weight, response, np.zeros(n), level)
 
 
-def _end_to_end(parts: Sequence[SufficientStats[X]]) -> SufficientStats[X]:
+def _concatenated(parts: Sequence[SufficientStats[X]]) -> SufficientStats[X]:
     """Return several data sets as one, each a stratum, without their levels."""
     return SufficientStats(
         concatenate([part.x for part in parts]),
@@ -185,7 +185,7 @@ def _end_to_end(parts: Sequence[SufficientStats[X]]) -> SufficientStats[X]:
 
 def joined(parts: Sequence[SufficientStats[X]]) -> SufficientStats[X]:
     """Return several data sets as one, each a stratum with levels of its own."""
-    whole = _end_to_end(parts)
+    whole = _concatenated(parts)
     levels = [part.level for part in parts if part.level is not None]
     if not levels:
         return whole
@@ -194,21 +194,21 @@ def joined(parts: Sequence[SufficientStats[X]]) -> SufficientStats[X]:
 
 def padded(parts: Sequence[SufficientStats[X]]) -> SufficientStats[X]:
     """Return several data sets as one batch, the shorter filled out with empty cells."""
-    whole = _end_to_end(parts)
+    whole = _concatenated(parts)
     size = np.array([len(part) for part in parts])
-    place = np.arange(size.max())
-    real = place < size[:, None]
-    which = (size.cumsum() - size)[:, None] + place * real
+    position = np.arange(size.max())
+    is_data = position < size[:, None]
+    which = (size.cumsum() - size)[:, None] + position * is_data
     x = whole.x.select(which)
     if all(np.all(column == column[0]) for column in x.columns):
         x = x.map(lambda column: column[0])
     return SufficientStats(
         x,
-        np.zeros(len(place), np.intp),
-        whole.count[which] * real,
-        whole.weight[which] * real,
+        np.zeros(len(position), np.intp),
+        whole.count[which] * is_data,
+        whole.weight[which] * is_data,
         whole.mean[which],
-        whole.within[which] * real,
+        whole.within[which] * is_data,
         poolable=whole.poolable,
     )
 
@@ -217,7 +217,7 @@ def on_common_bins(
     parts: Sequence[SufficientStats[X]], width: float
 ) -> SufficientStats[X]:
     """Return several data sets as a batch with one x, each pooled into bins of a `width`."""
-    whole = _end_to_end(parts)
+    whole = _concatenated(parts)
     label = distinct([np.floor(column / width) for column in whole.x.columns])
     shape = len(parts), label.max() + 1
 

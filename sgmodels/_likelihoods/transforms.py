@@ -52,7 +52,7 @@ class Transform(ABC):
 
 
 class LinfTransform(Transform):
-    """For Linf, what its shape offers, such as the growth over the data's span."""
+    """Replaces Linf by the shape's `transformed_Linf`, such as growth over the span."""
 
     name = "Linf"
 
@@ -61,12 +61,13 @@ class LinfTransform(Transform):
         self.span = span
         self.scale = length
         self.needs = (curve.clock.rate.name,)
-        self.most = self.shape.asymptote.bounds[1]
+        _, self.max_Linf = self.shape.asymptote.bounds
         self.box = POSITIVE
-        if self.most < np.inf:
-            self.box = self.shape.transformed_Linf(self.most, 1.0, length), np.inf
+        if self.max_Linf < np.inf:
+            self.box = self.shape.transformed_Linf(self.max_Linf, 1.0, length), np.inf
 
     def _reach(self, p: Values) -> Quantity:
+        """Return the fraction of the way to Linf that is covered in the data's span."""
         return saturation(p[self.needs[0]] * self.span)
 
     def encode(self, p: Values) -> Array:
@@ -75,24 +76,26 @@ class LinfTransform(Transform):
         )
 
     def decode(self, p: Values) -> Quantity:
-        Linf = np.minimum(self.apply(p)["Linf"], self.most)
-        return np.where(p["Linf"] > self.box[0], Linf, self.most if self.box[0] else 0)
+        Linf = np.minimum(self.apply(p)["Linf"], self.max_Linf)
+        lower, _ = self.box
+        return np.where(p["Linf"] > lower, Linf, self.max_Linf if lower else 0)
 
     def apply(self, p: Values) -> Values:
         return {"Linf": self.shape.Linf_from(p["Linf"], self._reach(p), self.scale)}
 
 
 class ClockAtOrigin(Transform):
-    """For t0, the clock's reading there."""
+    """Replaces t0 by the clock's reading there."""
 
     def __init__(self, curve: Curve) -> None:
         self.curve = curve
         self.name = curve.origin.name
         self.keeps_bounds = curve.origin.bounds == UNBOUNDED
-        self.needs = tuple(each.name for each in curve.clock.season)
+        self.needs = tuple(parameter.name for parameter in curve.clock.season)
 
     def encode(self, p: Values) -> Array:
-        return np.asarray(self.curve.known_point(p)[0])
+        start, _ = self.curve.known_point(p)
+        return np.asarray(start)
 
     def decode(self, p: Values) -> Quantity:
         return self.curve.origin_at(p[self.name], p)
@@ -102,7 +105,10 @@ class ClockAtOrigin(Transform):
 
 
 class LengthAtAnchor(ClockAtOrigin):
-    """For t0, the length at the sampled age where the clock is lowest."""
+    """Replaces t0 by the length at the sampled age where the clock is lowest.
+
+    This is an expected-value parameter, as Ratkowsky calls it.
+    """
 
     def __init__(self, curve: Curve, length: float) -> None:
         super().__init__(curve)
@@ -141,9 +147,10 @@ class LengthAtAnchor(ClockAtOrigin):
 
 
 class VarianceTransform(Transform):
-    """For a standard deviation that may be zero, its square, which has a slope there.
+    """Replaces a standard deviation by the variance, whose score does not vanish at zero.
 
-    It may be counted `per` another parameter, which it follows.
+    With `per`, the standard deviation is first divided by that parameter, which makes
+    it a coefficient of variation.
     """
 
     box = POSITIVE

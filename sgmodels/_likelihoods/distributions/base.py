@@ -21,7 +21,7 @@ SIGMA = Parameter(
 
 
 class Distribution(ABC):
-    """How lengths scatter around a curve, as a location-scale family.
+    """The distribution of lengths around a curve, as a location-scale family.
 
     The model is ``link(length) = link(curve) + scale * z / sqrt(weight)``. The abstract
     methods describe the standardised error z, which is centred on zero. They take the
@@ -64,7 +64,7 @@ class Distribution(ABC):
         """Return the variance."""
 
     def rvs(self, rng: np.random.Generator, size: tuple[int, ...], p: Values) -> Array:
-        """Return random draws, by inversion."""
+        """Return random draws, by inverse transform sampling."""
         return self.ppf(rng.uniform(size=size), p)
 
     def normal_scores(self, z: Array, p: Values) -> Array:

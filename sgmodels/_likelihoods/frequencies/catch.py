@@ -50,7 +50,7 @@ class CatchResponse(Response):
     def _mean_and_sd(self, dates: Array, p: Values) -> tuple[Array, Array]:
         table = Table.of(self.observed, self.model.classes, dates)
         length = self.model.classes.midpoints
-        shares = self.model.nll_and_shares(table, p)[1]
+        _, shares = self.model.nll_and_shares(table, p)
         mean = shares @ length
         sd = np.sqrt(shares @ length**2 - mean**2)
         wanted = np.searchsorted(table.dates, dates)
@@ -104,19 +104,20 @@ class Catch(GrowthLikelihood):
         information = np.empty((len(value), size, size))
         for fits in self.model.chunks(table, theta.values(np.zeros(1, np.intp))):
             counts = table.counts if len(table.counts) == 1 else table.counts[fits]
-            some = replace(theta, vectors=theta.vectors[fits])
-            population, slopes = self.model.linearised(table.dates, counts, some)
+            chunk = replace(theta, vectors=theta.vectors[fits])
+            population, slopes = self.model.linearised(table.dates, counts, chunk)
             mixtures = population.mixtures
             log_slope = (1 - OUTLIERS) / mixtures.expected
             value[fits] = mixtures.nll
-            gradient[fits] = -(slopes @ (counts * log_slope)[..., None]).sum(axis=1)[
-                ..., 0
-            ]
+            score_by_date = slopes @ (counts * log_slope)[..., None]
+            gradient[fits] = -score_by_date.sum(axis=1)[..., 0]
 
             # Profile out the strengths: the Schur complement of their block.
-            both = np.concatenate([slopes, mixtures.slopes], axis=2)
+            all_slopes = np.concatenate([slopes, mixtures.slopes], axis=2)
             weight = counts.sum(axis=-1, keepdims=True) * log_slope * (1 - OUTLIERS)
-            joint = np.nan_to_num((both * weight[:, :, None]) @ both.swapaxes(2, 3))
+            joint = np.nan_to_num(
+                (all_slopes * weight[:, :, None]) @ all_slopes.swapaxes(2, 3)
+            )
             cross = (joint[..., :size, size:] @ population.member).sum(axis=1)
             of_strengths = by_year(joint[..., size:, size:], population.member)
             explained = cross @ np.linalg.solve(of_strengths, cross.swapaxes(1, 2))
@@ -148,8 +149,8 @@ class Catch(GrowthLikelihood):
     def transforms(self, cells: SufficientStats) -> list[Transform]:
         length = self.typical_length(cells)
         variances = (
-            VarianceTransform(each.name, length if each.has_units else 1.0)
-            for each in SPREAD
+            VarianceTransform(parameter.name, length if parameter.has_units else 1.0)
+            for parameter in SPREAD
         )
         return [LinfTransform(self.growth.curve, 3.0, length), *variances]
 

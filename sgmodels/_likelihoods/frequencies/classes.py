@@ -1,4 +1,4 @@
-"""Length classes, and the part of a normal distribution that falls in each."""
+"""Length classes, and the probability that a normal length falls in each."""
 
 from typing import NamedTuple
 
@@ -44,7 +44,7 @@ class Normals:
         self.above = special.ndtr(-self.z)
 
     def shares(self) -> Array:
-        """Return the part of each that is in each class, (..., components, classes)."""
+        """Return the probability of each class, (..., components, classes)."""
         return _by_class(self.above)
 
     def slopes(
@@ -65,6 +65,7 @@ class Normals:
 
 
 def _by_class(above: Array) -> Array:
+    """Return class probabilities, by differencing the survival function at the edges."""
     within = above.copy()
     within[..., :-1] -= above[..., 1:]
     return within
@@ -76,10 +77,13 @@ def pearson(counts: Array, expected: Array) -> tuple[float, int]:
     The classes of a sample that expect under two animals count as one.
     """
     large = expected >= 2
-    seen, wanted = (np.sum(each * ~large, axis=-1) for each in (counts, expected))
-    seen = np.r_[counts[large], seen[wanted > 0]]
-    wanted = np.r_[expected[large], wanted[wanted > 0]]
-    return float(np.sum((seen - wanted) ** 2 / np.maximum(wanted, 2))), len(seen)
+    pooled_counts = np.sum(counts * ~large, axis=-1)
+    pooled_expected = np.sum(expected * ~large, axis=-1)
+    has_pool = pooled_expected > 0
+    observed = np.r_[counts[large], pooled_counts[has_pool]]
+    fitted = np.r_[expected[large], pooled_expected[has_pool]]
+    terms = (observed - fitted) ** 2 / np.maximum(fitted, 2)
+    return float(np.sum(terms)), len(terms)
 
 
 def deviance(counts: Array, expected: Array) -> float:

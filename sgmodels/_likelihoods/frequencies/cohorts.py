@@ -16,14 +16,14 @@ from sgmodels.curves._parameter import Parameter
 
 T_ANCHOR = Parameter("t_anchor", angle=True)
 # With a stronger season, a cohort sweeps up and down through any mode at all.
-_MILD: dict[str, Any] = {
+_AMPLITUDE_LIMIT: dict[str, Any] = {
     "bounds": (0.0, 2.0),
     "at_upper": "The cohorts would shrink for a third of the year, so the modes are "
     "probably not those of yearly cohorts. Try recruitments=2, or bounds on C.",
 }
-_GROWN = 3.5  # of K times age, at which a cohort is within 3% of Linf
-_FEWEST = 3  # age classes, unless they are given
-_MOST = 25
+_FULL_GROWN = 3.5  # of K times age, at which a cohort is within 3% of Linf
+_MIN_AGE_CLASSES = 3  # unless their number is given
+_MAX_AGE_CLASSES = 25
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,8 @@ class Cohorts(LengthAtAge):
     def parameters(self) -> tuple[Parameter, ...]:
         clock = self.curve.clock
         season = (
-            replace(each, **_MILD) if each.amplitude else each for each in clock.season
+            replace(parameter, **_AMPLITUDE_LIMIT) if parameter.amplitude else parameter
+            for parameter in clock.season
         )
         return self.curve.shape.asymptote, clock.rate, T_ANCHOR, *season
 
@@ -49,14 +50,14 @@ class Cohorts(LengthAtAge):
 def length_variance(q: Quantity, p: Values) -> Quantity:
     """Return the variance in length of a cohort, where its mean is ``Linf (1 - exp(-q))``.
 
-    The three parts come from differences in Linf, in the date of birth, and in K.
+    By the delta method, it has a part each from Linf, the date of birth and K.
     """
     q = clip(q, 0, np.inf)
-    left = exp(-q)
+    remaining = exp(-q)
     parts = (
-        p["cv_Linf"] * p["Linf"] * (1 - left),
-        p["sd_zero"] * left,
-        p["cv_K"] * p["Linf"] * left * q,
+        p["cv_Linf"] * p["Linf"] * (1 - remaining),
+        p["sd_zero"] * remaining,
+        p["cv_K"] * p["Linf"] * remaining * q,
     )
     return sum(part * part for part in parts)
 
@@ -81,9 +82,9 @@ def age_classes(curve: Curve, p: Values, given: int | None) -> Quantity:
     Unless it is given, it follows the rate smoothly, so that it suits every curve tried.
     """
     rate = curve.clock.annual_rate(p)
-    return (
-        clip(_GROWN / rate + 1, _FEWEST, _MOST) if given is None else given + 0 * rate
-    )
+    if given is not None:
+        return given + 0 * rate
+    return clip(_FULL_GROWN / rate + 1, _MIN_AGE_CLASSES, _MAX_AGE_CLASSES)
 
 
 class CohortsAlive(NamedTuple):
@@ -100,36 +101,43 @@ class CohortsAlive(NamedTuple):
 
 
 def cohorts_alive(
-    curve: Curve, dates: Array, p: Values, anchor: Quantity, last: Quantity, blur: float
+    curve: Curve,
+    dates: Array,
+    p: Values,
+    anchor: Quantity,
+    last: Quantity,
+    min_sd: float,
 ) -> CohortsAlive:
     """Return the cohorts that had length zero at `anchor`. Parameters are (fits, 1, 1).
 
     The cohort about to arrive fades in over a year, and the `last` fades into the plus
-    group, so that nothing jumps when a birthday passes a date.
+    group, so that nothing jumps when a birthday passes a date. `min_sd` is a floor under
+    each cohort's standard deviation, added in quadrature.
     """
     clock = curve.clock
     Z = p["Z"]
     dates = dates[:, None]
     classes = np.arange(-1, np.ceil(np.nanmax(value_of(last), initial=1)) + 1)
-    plus = 1.0 * (classes == classes[-1])
+    is_plus = 1.0 * (classes == classes[-1])
     year = np.floor(dates - value_of(anchor)) - classes
     age = dates - year - anchor
     number = exp(-Z * age)
-    apart = number * clip(last - age, 0, 1)
-    merged = (number - apart) * (1 - plus) + number * plus / saturation(Z)
-    number = apart * clip(age + 1, 0, 1) + linear(_total, merged) * plus
+    unmerged = number * clip(last - age, 0, 1)
+    merged = (number - unmerged) * (1 - is_plus) + number * is_plus / saturation(Z)
+    number = unmerged * clip(age + 1, 0, 1) + linear(_total, merged) * is_plus
 
     # A year later, every clock is further on by the same amount.
     annual = clock.annual_rate(p)
     rate = p[clock.rate.name]
     q = rate * (clock.reading(dates, p) - clock.reading(anchor, p)) - annual * year
-    q = q * (1 - plus) + (annual * (last - 0.5) + log(annual / Z + 1)) * plus
+    q_of_plus_group = annual * (last - 0.5) + log(annual / Z + 1)
+    q = q * (1 - is_plus) + q_of_plus_group * is_plus
     mean = p["Linf"] * saturation(q)
     return CohortsAlive(
         mean,
-        sqrt(length_variance(q, p) + blur**2),
+        sqrt(length_variance(q, p) + min_sd**2),
         number,
-        np.where(plus, np.nan, year),
+        np.where(is_plus, np.nan, year),
     )
 
 

@@ -20,9 +20,8 @@ from sgmodels._typing import Array, Quantity
 from sgmodels.curves._parameter import Parameter
 
 SPREADS = "cv", "equal", "free"
-_FLOOR = (
-    1e-12  # under a class's share, so that a lone far length cannot stop the solver
-)
+# Added to each class's share, so that one outlying length cannot stop the solver.
+_FLOOR = 1e-12
 
 
 class Mixture(Likelihood):
@@ -34,19 +33,19 @@ class Mixture(Likelihood):
         self.count = count
         self.spread = spread
         width = float(edges[1] - edges[0])
-        reach = float(np.ptp(edges))
-        places = max(edges[0] - reach, width / 10), edges[-1] + reach
+        span = float(np.ptp(edges))
+        mean_bounds = max(edges[0] - span, width / 10), edges[-1] + span
         numbers = range(1, count + 1)
         spreads = {
             "cv": [Parameter("cv", (width / 4 / edges[-1], 2.0))],
-            "equal": [Parameter("sd", (width / 4, 2 * reach), has_units=True)],
+            "equal": [Parameter("sd", (width / 4, 2 * span), has_units=True)],
             "free": [
-                Parameter(f"sd{i}", (width / 4, 2 * reach), has_units=True)
+                Parameter(f"sd{i}", (width / 4, 2 * span), has_units=True)
                 for i in numbers
             ],
         }
         self._parameters = (
-            *(Parameter(f"mean{i}", places, has_units=True) for i in numbers),
+            *(Parameter(f"mean{i}", mean_bounds, has_units=True) for i in numbers),
             *(Parameter(f"weight{i}", (0.0, np.inf)) for i in numbers),
             *spreads[spread],
         )
@@ -115,7 +114,11 @@ class Mixture(Likelihood):
     def starts(
         self, cells: SufficientStats, fewer: Sequence[tuple[Array, Array, Array]]
     ) -> Array:
-        """Return evenly spread components, and some fits with one `fewer`, added to."""
+        """Return starts: evenly spread components, and fits with one `fewer` plus another.
+
+        The new component comes from splitting an old one, or from inserting a small
+        one.
+        """
         k = self.count
         length = cells.mean
         share = cells.weight / cells.weight.sum()
@@ -125,31 +128,33 @@ class Mixture(Likelihood):
         low, high = quantiles[[0, -1]]
         steps = (np.arange(k) + 0.5) / k
         even = np.full(k, 1 / k)
-        found = [
+        starts = [
             self.vector(mean, np.full(k, (high - low) / 3 / k), even)
             for mean in (np.quantile(quantiles, steps), low + (high - low) * steps)
         ]
-        seen = length[share > 0]
-        places = np.unique(np.r_[quantiles[4::10], np.linspace(seen[0], seen[-1], 8)])
+        observed = length[share > 0]
+        new_means = np.unique(
+            np.r_[quantiles[4::10], np.linspace(observed[0], observed[-1], 8)]
+        )
         for mean, sd, proportion in fewer:
-            for i, own in enumerate(np.eye(k - 1)):  # split each in two
-                halves = proportion * (1 - own / 2)
-                narrower = sd * (1 - 0.3 * own if self.spread == "free" else 0.8)
-                found.append(
+            for i, is_split in enumerate(np.eye(k - 1)):  # split each in two
+                halves = proportion * (1 - is_split / 2)
+                narrower = sd * (1 - 0.3 * is_split if self.spread == "free" else 0.8)
+                starts.append(
                     self.vector(
-                        np.r_[mean - 0.7 * sd * own, mean[i] + 0.7 * sd[i]],
+                        np.r_[mean - 0.7 * sd * is_split, mean[i] + 0.7 * sd[i]],
                         np.r_[narrower, narrower[i]],
                         np.r_[halves, halves[i]],
                     )
                 )
-            for place in places:  # or put a small one somewhere
-                new_sd = np.interp(place, mean, sd)
+            for new_mean in new_means:  # or put a small one somewhere
+                new_sd = np.interp(new_mean, mean, sd)
                 new_sd *= 0.5 if self.spread == "free" else 1
-                found.append(
+                starts.append(
                     self.vector(
-                        np.r_[mean, place],
+                        np.r_[mean, new_mean],
                         np.r_[sd, new_sd],
                         np.r_[0.95 * proportion, 0.05],
                     )
                 )
-        return np.array(found)
+        return np.array(starts)

@@ -18,7 +18,7 @@ from sgmodels._typing import Array, Indices, Quantity, Values
 from sgmodels.curves._autodiff import Jet, clip, concatenated, exp, linear, value_of
 from sgmodels.curves._curve import Curve
 
-_ELEMENTS = 2**16  # in the arrays for one chunk of a batch
+_CHUNK_ELEMENTS = 2**16  # in the arrays for one chunk of a batch
 
 
 class Population(NamedTuple):
@@ -35,7 +35,7 @@ class Population(NamedTuple):
     normals : Normals
         The cohorts, cut at the edges of the length classes.
     selectivity
-        The part of each length class that the gear takes.
+        The fraction of each length class that the gear takes.
     """
 
     mean: Quantity
@@ -66,14 +66,16 @@ class PopulationModel:
         """Return the population under a batch of parameters, each (fits, 1, 1)."""
         # The clock's reading, and so the curve, is the same a whole year earlier.
         dates = dates - np.floor(dates[0])
-        last = age_classes(self.curve, p, self.ages)
+        plus_group_age = age_classes(self.curve, p, self.ages)
         anchors = [p["t_anchor"]]
         shares = [1.0]
         if self.recruitments == 2:
             anchors.append(p["t_anchor"] + p["lag"])
             shares = [1 - p["share"], p["share"]]
         pulses = [
-            cohorts_alive(self.curve, dates, p, anchor, last, self.classes.width / 10)
+            cohorts_alive(
+                self.curve, dates, p, anchor, plus_group_age, self.classes.width / 10
+            )
             for anchor in anchors
         ]
         mean = concatenated([pulse.mean for pulse in pulses])
@@ -89,8 +91,8 @@ class PopulationModel:
             [(pulse.year - oldest[i]) * n + i for i, pulse in enumerate(pulses)],
             axis=-1,
         )
-        every = np.arange(np.nanmax(year_class, initial=0) + 1)
-        member = 1.0 * (year_class[..., None] == every)
+        numbers = np.arange(np.nanmax(year_class, initial=0) + 1)
+        member = 1.0 * (year_class[..., None] == numbers)
         born = np.concatenate(
             [
                 year + value_of(anchor)
@@ -98,7 +100,7 @@ class PopulationModel:
             ],
             axis=-1,
         )
-        years = born[:, 0, (every % n).astype(int)] + every // n
+        years = born[:, 0, (numbers % n).astype(int)] + numbers // n
 
         normals = Normals(self.classes.edges, value_of(mean), value_of(sd))
         logit = (p["L50"] - self.classes.midpoints) / p["delta"]
@@ -123,7 +125,7 @@ class PopulationModel:
         order = np.argsort(-ages, kind="stable")
         while len(order):
             size = table.counts[0].size * (ages[order[0]] + 2) * self.recruitments
-            count = max(int(_ELEMENTS / size), 1)
+            count = max(int(_CHUNK_ELEMENTS / size), 1)
             yield order[:count]
             order = order[count:]
 
@@ -133,17 +135,16 @@ class PopulationModel:
         """Return the nll and each class's expected share, for parameters of any shape."""
         shape = np.broadcast_shapes(*map(np.shape, p.values()))
         flat = {
-            name: np.broadcast_to(each, shape).reshape(-1, 1, 1)
-            for name, each in p.items()
+            name: np.broadcast_to(values, shape).reshape(-1, 1, 1)
+            for name, values in p.items()
         }
         size = len(flat["Linf"])
         nll = np.empty(size)
         expected = np.empty((size, *table.counts.shape[1:]))
         for fits in self.chunks(table, flat):
-            some = {name: each[fits] for name, each in flat.items()}
-            mixtures = self.population(
-                table.dates, table.counts, some, tolerance
-            ).mixtures
+            chunk = {name: values[fits] for name, values in flat.items()}
+            population = self.population(table.dates, table.counts, chunk, tolerance)
+            mixtures = population.mixtures
             nll[fits] = mixtures.nll
             expected[fits] = mixtures.expected
         return nll.reshape(shape), expected.reshape(*shape[:-1], *expected.shape[1:])
@@ -178,7 +179,6 @@ class PopulationModel:
         )
         slopes *= selectivity
         slopes += jacobian(population.selectivity) / selectivity * shares[:, :, None]
-        slopes -= (
-            slopes.sum(axis=-1, keepdims=True) * shares[:, :, None]
-        )  # they sum to 1
+        # The quotient rule, since the shares are normalised to sum to 1.
+        slopes -= slopes.sum(axis=-1, keepdims=True) * shares[:, :, None]
         return population, slopes

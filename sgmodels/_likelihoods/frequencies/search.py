@@ -1,4 +1,4 @@
-"""Where the search of length frequencies starts, and where it looks for rivals."""
+"""The grids and basin-hopping neighbours for the search of length frequencies."""
 
 from collections.abc import Callable, Mapping, Sequence
 
@@ -39,7 +39,7 @@ class _TimesOfYear:
 
 
 class FrequencySearch(SearchHints):
-    """Real counts are overdispersed, so optima are ranked as if there were 300 `animals`."""
+    """Real counts are overdispersed, so optima are ranked as if at most 300 were caught."""
 
     def __init__(
         self, response: Response, model: PopulationModel, animals: float
@@ -58,27 +58,28 @@ class FrequencySearch(SearchHints):
         total = np.bincount(
             cells.x.length_class.astype(int), cells.weight, classes.size
         )
-        small, low, middle, top = np.interp(
+        q02, q15, q40, q995 = np.interp(
             [0.02, 0.15, 0.4, 0.995], total.cumsum() / total.sum(), length
         )
-        Linf = np.clip(top, *bounds["Linf"])
+        Linf = np.clip(q995, *bounds["Linf"])
         # Beverton and Holt's Z over K, from the mean length of the fully selected.
-        mean = np.average(length, weights=total * (length >= middle - classes.width))
-        ratio = np.clip((Linf - mean) / max(mean - middle, classes.width), 0.5, 5)
-        usual = {
+        mean = np.average(length, weights=total * (length >= q40 - classes.width))
+        Z_over_K = np.clip((Linf - mean) / max(mean - q40, classes.width), 0.5, 5)
+        defaults = {
             "Linf": Linf, "C": 0.5, "NGT": 0.1, "ts": 0.0,
             "t_anchor": 0.0, "lag": 0.5, "share": 0.4,
-            "L50": low, "delta": (low - small) / 2,
+            "L50": q15, "delta": (q15 - q02) / 2,
             "cv_Linf": 0.08, "sd_zero": 0.05 * Linf, "cv_K": 0.08,
         }  # fmt: skip
         table = Table.of(cells, classes)
 
         def nll(p: Values) -> Array:
-            return self.model.nll_and_shares(table, p, self.nll_unit)[0]
+            value, _ = self.model.nll_and_shares(table, p, tolerance=self.nll_unit)
+            return value
 
         grids = []
         for rate in np.unique(np.clip(_RATES, *bounds[self.clock.rate.name])):
-            guess = {**usual, self.clock.rate.name: rate, "Z": rate * ratio}
+            guess = {**defaults, self.clock.rate.name: rate, "Z": rate * Z_over_K}
             held = {
                 name: np.clip([guess[name]], *bounds[name])
                 for name in guess
@@ -121,9 +122,9 @@ class FrequencySearch(SearchHints):
     def scaled_predictions(
         self, cells: SufficientStats, p: Values, one_curve: bool
     ) -> Array:
-        """Return the roots of the expected counts, which stabilises their variance."""
+        """Return the expected counts' square roots, a variance-stabilising transform."""
         table = Table.of(cells, self.model.classes)
-        shares = self.model.nll_and_shares(table, p)[1]
+        _, shares = self.model.nll_and_shares(table, p)
         expected = shares * table.counts.sum(axis=-1, keepdims=True)
         roots = np.sqrt(expected * table.counts.size / self.nll_unit)
         return roots.reshape(len(expected), -1)

@@ -1,7 +1,8 @@
-"""The strength of each year class, solved for at given growth, selection and spread.
+"""The strength of each year class, profiled out at given growth, selection and spread.
 
-Log strengths have a normal penalty. Solving for them inside the likelihood keeps them out
-of the parameters, where their number would depend on the dates and on the rate.
+Log strengths have a normal (ridge) penalty. Solving for them inside the likelihood
+keeps them out of the parameters, where their number would depend on the dates and on
+the rate.
 """
 
 from typing import NamedTuple
@@ -11,8 +12,8 @@ import numpy as np
 from sgmodels._typing import Array
 
 PRECISION = 1 / 0.6**2  # of log strength
-OUTLIERS = 0.001  # the part of each sample that is spread evenly over the classes
-_STEPS = 40
+OUTLIERS = 0.001  # the fraction of each sample that is spread evenly over the classes
+_MAX_ITERATIONS = 40
 
 
 class SampleMixtures(NamedTuple):
@@ -41,44 +42,46 @@ class SampleMixtures(NamedTuple):
 def at_best_strengths(
     caught: Array, member: Array, counts: Array, tolerance: float = 1e-11
 ) -> SampleMixtures:
-    """Return the mixtures at the best strengths, by Newton's method from zero.
+    """Return the mixtures at the best strengths, by Newton's method with backtracking.
 
     `caught` is (fits, dates, cohorts, classes), and `member` marks each cohort's year
     class, (fits, dates, cohorts, years).
     """
     totals = caught.sum(axis=-1)
-    best = _at(
+    best = _mixtures_at(
         np.zeros((len(caught), member.shape[-1])), caught, totals, member, counts
     )
     fits = np.arange(len(caught))
-    length = np.ones(len(caught))
-    for _ in range(_STEPS):
-        own = slice(None) if len(fits) == len(caught) else fits
-        here = SampleMixtures(*(each[own] for each in best))
-        step, gain = _newton(here, totals[own], member[own], counts[own])
-        going = gain * length[fits] > tolerance
-        if not going.any():
+    step_length = np.ones(len(caught))
+    for _ in range(_MAX_ITERATIONS):
+        rows = slice(None) if len(fits) == len(caught) else fits
+        current = SampleMixtures(*(field[rows] for field in best))
+        step, gain = _newton_step(current, totals[rows], member[rows], counts[rows])
+        running = gain * step_length[fits] > tolerance
+        if not running.any():
             break
-        fits = fits[going]
-        step = step[going]
-        gain = gain[going]
-        own = slice(None) if len(fits) == len(caught) else fits
-        step *= (length[fits] / np.maximum(np.abs(step).max(axis=1) / 2, 1))[:, None]
-        there = _at(
-            best.strength[own] + step,
-            caught[own],
-            totals[own],
-            member[own],
-            counts[own],
+        fits = fits[running]
+        step = step[running]
+        gain = gain[running]
+        rows = slice(None) if len(fits) == len(caught) else fits
+        step *= (step_length[fits] / np.maximum(np.abs(step).max(axis=1) / 2, 1))[
+            :, None
+        ]
+        proposed = _mixtures_at(
+            best.strength[rows] + step,
+            caught[rows],
+            totals[rows],
+            member[rows],
+            counts[rows],
         )
-        better = (there.nll < best.nll[fits]) | (gain < 1e-6)
-        length[fits] = np.where(better, 1, length[fits] / 4)
-        for old, new in zip(best, there, strict=True):
+        better = (proposed.nll < best.nll[fits]) | (gain < 1e-6)
+        step_length[fits] = np.where(better, 1, step_length[fits] / 4)
+        for old, new in zip(best, proposed, strict=True):
             old[fits[better]] = new if better.all() else new[better]
     return best
 
 
-def _at(
+def _mixtures_at(
     strength: Array, caught: Array, totals: Array, member: Array, counts: Array
 ) -> SampleMixtures:
     scale = np.exp(member @ strength[:, None, :, None])[..., 0]
@@ -92,22 +95,24 @@ def _at(
     return SampleMixtures(strength, nll, scale, shares, expected, slopes)
 
 
-def _newton(
-    at: SampleMixtures, totals: Array, member: Array, counts: Array
+def _newton_step(
+    mixtures: SampleMixtures, totals: Array, member: Array, counts: Array
 ) -> tuple[Array, Array]:
-    """Return a step in the strengths, and the gain that it promises."""
-    pull = counts * (1 - OUTLIERS) / at.expected
-    score = at.slopes @ pull[..., None]
-    weighted = at.slopes * (pull * (1 - OUTLIERS) / at.expected)[..., None, :]
-    outer = weighted @ at.slopes.swapaxes(-1, -2)
-    cross = score * (at.scale * totals)[..., None, :]
+    """Return a step in the strengths, and the gain that it predicts."""
+    log_slope = counts * (1 - OUTLIERS) / mixtures.expected
+    score = mixtures.slopes @ log_slope[..., None]
+    weighted = (
+        mixtures.slopes * (log_slope * (1 - OUTLIERS) / mixtures.expected)[..., None, :]
+    )
+    outer = weighted @ mixtures.slopes.swapaxes(-1, -2)
+    cross = score * (mixtures.scale * totals)[..., None, :]
     flat = member.reshape(len(member), -1, member.shape[-1])
     gradient = (score.reshape(len(flat), 1, -1) @ flat)[:, 0]
-    exact = by_year(outer + cross + cross.swapaxes(-1, -2), member)
-    np.einsum("bii->bi", exact)[:] -= gradient
-    gradient -= PRECISION * at.strength
-    step = _solve(exact, gradient)
-    # Far from the best strengths the exact curvature can mislead. The outer product cannot.
+    hessian = by_year(outer + cross + cross.swapaxes(-1, -2), member)
+    np.einsum("bii->bi", hessian)[:] -= gradient
+    gradient -= PRECISION * mixtures.strength
+    step = _solve(hessian, gradient)
+    # Far from the optimum the Hessian may be indefinite: use the outer product (BHHH).
     far = ~(np.einsum("bi,bi->b", step, gradient) > 0) | (np.abs(step).max(axis=1) > 2)
     if far.any():
         step[far] = _solve(by_year(outer[far], member[far]), gradient[far])
@@ -115,7 +120,7 @@ def _newton(
 
 
 def by_year(information: Array, member: Array) -> Array:
-    """Return a curvature among each date's cohorts as one among years, with the penalty."""
+    """Sum each date's information on cohorts into that on year classes, with the penalty."""
     shape = len(member), -1, member.shape[-1]
     total = member.reshape(shape).swapaxes(1, 2) @ (information @ member).reshape(shape)
     return np.asarray(total + PRECISION * np.eye(shape[-1]))

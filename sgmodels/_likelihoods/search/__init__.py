@@ -1,1 +1,1 @@
-"""What the global search is told about a likelihood: where to start, where to look."""
+"""Grids of starting values, and what else a likelihood tells the global search."""

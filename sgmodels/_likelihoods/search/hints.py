@@ -83,7 +83,7 @@ class SearchHints(ABC):
         return self.growth.coarsened(cells)
 
     def neighbours(self, cells: SufficientStats, p: Values) -> Values | None:
-        """Return starts near the usual rivals of a fit, if it is known where those lie."""
+        """Return starts for basin hopping from a fit, if its usual rivals are known."""
         return None
 
     def scaled_predictions(

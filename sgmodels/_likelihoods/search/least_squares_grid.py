@@ -30,10 +30,11 @@ def least_squares_grids(
     if origin is None:
         return [grid({}, None)]
     low, high = bounds[origin.name]
-    held = [grid({origin.name: each}, None) for each in {low, high} - {*origin.bounds}]
-    return (
-        held if low == high else [*(grid({}, each) for each in growth.anchors()), *held]
-    )
+    user_bounds = {low, high} - {*origin.bounds}
+    held = [grid({origin.name: bound}, None) for bound in user_bounds]
+    if low == high:
+        return held
+    return [*(grid({}, anchor) for anchor in growth.anchors()), *held]
 
 
 class LeastSquaresGrid:
@@ -68,22 +69,29 @@ class LeastSquaresGrid:
         rates = slow * (fast / slow) ** np.linspace(0, 1, 10)
         if bounds[clock.rate.name][1] > fast:
             rates = np.r_[rates, fast * 3.0 ** np.arange(1, 7)]
-        season = {each.name: np.array(each.grid_values) for each in clock.season}
+        season = {
+            parameter.name: np.array(parameter.grid_values)
+            for parameter in clock.season
+        }
         self.axes: Mapping[str, Array] = {clock.rate.name: rates, **season}
 
     def _path(self, p: Values) -> tuple[Array, tuple[Array, Array] | None]:
-        """Return the part of the way to Linf, and the base unless it is to be solved for.
+        """Return the fraction of the way to Linf, and the base unless it is solved for.
 
-        On the shape's scale the base is a straight line in Linf: its level and its slope.
+        On the shape's scale the base is linear in Linf, and is given as an intercept
+        and a slope.
         """
         x = self.cells.x
         link = self.shape.link
         if self.anchor:
             return self.clock.fraction(*self.anchor.path(x, p), p), None
-        t, start, one = self.growth.path(x, {**p, **self.held, "Linf": 1.0})
-        two = self.growth.path(x, {**p, **self.held, "Linf": 2.0})[2]
-        rise = (link(two) - link(one)) / (link(2.0) - link(1.0))
-        return self.clock.fraction(t, start, p), (link(one) - rise * link(1.0), rise)
+        t, start, base_at_1 = self.growth.path(x, {**p, **self.held, "Linf": 1.0})
+        _, _, base_at_2 = self.growth.path(x, {**p, **self.held, "Linf": 2.0})
+        base_slope = (link(base_at_2) - link(base_at_1)) / (link(2.0) - link(1.0))
+        return self.clock.fraction(t, start, p), (
+            link(base_at_1) - base_slope * link(1.0),
+            base_slope,
+        )
 
     def evaluate(self, p: Values) -> Values:
         length = self.length
@@ -92,21 +100,22 @@ class LeastSquaresGrid:
         # Iteratively reweighted least squares, as for a generalised linear model.
         least = 0.3 * length.min() + 0.01 * length.mean()
         mean = np.maximum(length, least)
-        for again in range(1 + (self.relative or not shape.linear)):
+        passes = 2 if self.relative or not shape.linear else 1
+        for iteration in range(passes):
             weight = self.cells.weight
             response = length
             floor = -np.inf
             if not shape.linear:
                 mean = np.clip(mean, least, 2 * length.max())
-                steep = slope(shape.link, mean)
-                weight = weight / steep**2
-                response = shape.link(mean) + (length - mean) * steep
-            if again and self.relative:  # keep the mean positive if possible
+                link_slope = slope(shape.link, mean)
+                weight = weight / link_slope**2
+                response = shape.link(mean) + (length - mean) * link_slope
+            if iteration and self.relative:  # keep the mean positive if possible
                 weight = weight / np.maximum(mean, least) ** 2
                 floor = least / 10 if shape.linear else floor
-            fitted = self._linear(response, weight, base, fraction, floor)
-            Linf, first, mean = map(shape.unlink, fitted)
-        return {**self._criterion(mean), "Linf": Linf, "base": first}
+            fitted = self._solve_linear(response, weight, base, fraction, floor)
+            Linf, fitted_base, mean = map(shape.unlink, fitted)
+        return {**self._criterion(mean), "Linf": Linf, "base": fitted_base}
 
     def start_at(self, p: Values) -> Values:
         if not self.anchor:
@@ -114,7 +123,7 @@ class LeastSquaresGrid:
         origin = self.anchor.origin(self.cells.x, p["base"], p)
         return {**p, self.growth.curve.origin.name: origin}
 
-    def _linear(
+    def _solve_linear(
         self,
         response: Array,
         weight: Array,
@@ -122,30 +131,35 @@ class LeastSquaresGrid:
         fraction: Array,
         least_base: float,
     ) -> tuple[Array, Array, Array]:
-        """Return the best Linf, the best base if that is None, and the mean, as linked."""
+        """Return Linf, the base and the mean on the shape's scale, by weighted least squares.
+
+        The base is only solved for if it is None. Linf is kept within its bounds.
+        """
         low, high = map(self.shape.link, self.bounds)
         size = self.length.mean()
         tiny = self.shape.link(size * (1 + 1e-6)) - self.shape.link(size)
 
         def regressed(y: Array, x: Array) -> Array:
+            """Return the slope of a weighted regression through the origin."""
             weighted = weight * x
             return total(weighted, y) / total(weighted, x)
 
         if base is not None:
-            rest = base[0] * (1 - fraction)
-            part = fraction + base[1] * (1 - fraction)
-            top = regressed(response - rest, part).clip(low, high)
-            return top, top, rest + top * part
+            base_intercept, base_slope = base
+            offset = base_intercept * (1 - fraction)
+            regressor = fraction + base_slope * (1 - fraction)
+            Linf = regressed(response - offset, regressor).clip(low, high)
+            return Linf, Linf, offset + Linf * regressor
         share = weight / total(weight)
         centre = total(fraction, share)
-        to_go = np.fmax(regressed(response, fraction - centre), tiny)
-        best = total(share, response) + to_go * (1 - centre)
-        top = best.clip(low, high)
-        if np.any(top != best):
-            refitted = np.fmax(regressed(top - response, 1 - fraction), tiny)
-            to_go = np.where(top == best, to_go, refitted)
-        to_go = np.minimum(to_go, top - np.minimum(least_base, top / 2))
-        return top, top - to_go, top - to_go + to_go * fraction
+        gap = np.fmax(regressed(response, fraction - centre), tiny)
+        unbounded = total(share, response) + gap * (1 - centre)
+        Linf = unbounded.clip(low, high)
+        if np.any(Linf != unbounded):
+            refitted = np.fmax(regressed(Linf - response, 1 - fraction), tiny)
+            gap = np.where(Linf == unbounded, gap, refitted)
+        gap = np.minimum(gap, Linf - np.minimum(least_base, Linf / 2))
+        return Linf, Linf - gap, Linf - gap + gap * fraction
 
 
 class BatchedLeastSquaresGrid(LeastSquaresGrid):
@@ -160,46 +174,57 @@ class BatchedLeastSquaresGrid(LeastSquaresGrid):
         fraction, base = self._path(p)
         weight = np.atleast_2d(cells.weight)
         length = np.atleast_2d(cells.mean)
-        size = weight.sum(axis=1)
-        usual = np.sum(weight * length, axis=1) / size
-        pull = weight * (length - usual[:, None])
-        squares = np.sum(pull * (length - usual[:, None]) + cells.within, axis=1)
+        total_weight = weight.sum(axis=1)
+        mean_length = np.sum(weight * length, axis=1) / total_weight
+        weighted_deviation = weight * (length - mean_length[:, None])
+        squares = np.sum(
+            weighted_deviation * (length - mean_length[:, None]) + cells.within, axis=1
+        )
 
         def summed(values: Array, weights: Array = weight) -> Quantity:
             return (values.reshape(-1, len(cells)) @ weights.T).reshape(
                 *values.shape[:-1], -1
             )
 
-        if base is not None:  # the mean is ``rest + Linf * fraction``
-            rest = base[0] * (1 - fraction)
-            along = weight * length
-            cross = summed(fraction, along) - summed(fraction * rest)
-            spread = summed(fraction**2)
-            Linf = (cross / spread).clip(*self.bounds)
+        if base is not None:  # the mean is ``offset + Linf * fraction``
+            base_intercept, _ = base
+            offset = base_intercept * (1 - fraction)
+            weighted_length = weight * length
+            sxy = summed(fraction, weighted_length) - summed(fraction * offset)
+            sxx = summed(fraction**2)
+            Linf = (sxy / sxx).clip(*self.bounds)
             # Where a season shrinks the curve hugely, rounding must not pass for a good fit.
-            large = (size * usual**2 + summed(rest**2) + Linf**2 * spread) * (1 + 1e-13)
-            squares = squares + large - 2 * (summed(rest, along) + Linf * cross)
+            square_terms = (
+                total_weight * mean_length**2 + summed(offset**2) + Linf**2 * sxx
+            ) * (1 + 1e-13)
+            squares = (
+                squares
+                + square_terms
+                - 2 * (summed(offset, weighted_length) + Linf * sxy)
+            )
             return {**self._criterion(squares), "Linf": Linf, "base": Linf}
 
         middle = total(fraction) / len(cells)
         fraction = fraction - middle
-        shift = summed(fraction) / size
-        cross = summed(fraction, pull)
-        spread = summed(np.square(fraction, out=fraction))
-        spread = spread * (1 + 1e-13) - size * shift**2
-        left = 1 - middle - shift
-        tiny = 1e-6 * usual
-        to_go = np.fmax(cross / spread, tiny)
-        best = usual + to_go * left
-        Linf = best.clip(*self.bounds)
-        if np.any(Linf != best):
-            refitted = (cross + size * (Linf - usual) * left) / (
-                spread + size * left**2
+        shift = summed(fraction) / total_weight
+        sxy = summed(fraction, weighted_deviation)
+        sxx = summed(np.square(fraction, out=fraction))
+        sxx = sxx * (1 + 1e-13) - total_weight * shift**2
+        remaining = 1 - middle - shift
+        tiny = 1e-6 * mean_length
+        gap = np.fmax(sxy / sxx, tiny)
+        unbounded = mean_length + gap * remaining
+        Linf = unbounded.clip(*self.bounds)
+        if np.any(Linf != unbounded):
+            refitted = (sxy + total_weight * (Linf - mean_length) * remaining) / (
+                sxx + total_weight * remaining**2
             )
-            to_go = np.where(Linf == best, to_go, np.fmax(refitted, tiny))
-            squares = squares + size * (Linf - to_go * left - usual) ** 2
-        squares = squares - to_go * (2 * cross - to_go * spread)
-        return {**self._criterion(squares), "Linf": Linf, "base": Linf - to_go}
+            gap = np.where(Linf == unbounded, gap, np.fmax(refitted, tiny))
+            squares = (
+                squares + total_weight * (Linf - gap * remaining - mean_length) ** 2
+            )
+        squares = squares - gap * (2 * sxy - gap * sxx)
+        return {**self._criterion(squares), "Linf": Linf, "base": Linf - gap}
 
 
 def total(a: Array, b: Array | None = None) -> Array:

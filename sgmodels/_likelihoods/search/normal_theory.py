@@ -18,7 +18,7 @@ from sgmodels._typing import Array, Indices, Interval, Values
 
 
 class NormalTheorySearch(SearchHints):
-    """Grids scored as if the errors were independent and normal, with sigma at its best."""
+    """Grids scored as if the errors were independent and normal, with sigma concentrated."""
 
     def grids(
         self, cells: SufficientStats, bounds: Mapping[str, Interval]
@@ -30,14 +30,16 @@ class NormalTheorySearch(SearchHints):
             nll = partial(_concentrated_nll, cells, bounds["sigma"])
         grid = partial(grid_type, self.growth, self.distribution, cells, bounds, nll)
         grids = least_squares_grids(grid, self.growth, bounds)
-        return [ExtendedGrid(each, self._shape_starts) for each in grids]
+        return [
+            ExtendedGrid(unextended, self._distribution_starts) for unextended in grids
+        ]
 
-    def _shape_starts(self, p: Values) -> Values:
+    def _distribution_starts(self, p: Values) -> Values:
         """Return the starts of the distribution's parameters other than sigma."""
         return {
-            each.name: np.full_like(p["sigma"], each.start)
-            for each in self.distribution.parameters
-            if each.name not in p
+            parameter.name: np.full_like(p["sigma"], parameter.start)
+            for parameter in self.distribution.parameters
+            if parameter.name not in p
         }
 
     @property
@@ -54,7 +56,10 @@ class NormalTheorySearch(SearchHints):
         squares = residual * residual * cells.weight + cells.within
         if self.distribution.constant_variance:
             return _concentrated_nll(cells, limits, total(squares))
-        starts = {each.name: each.start for each in self.distribution.parameters}
+        starts = {
+            parameter.name: parameter.start
+            for parameter in self.distribution.parameters
+        }
         spread = self.distribution.spread(curve, starts)
         best = _concentrated_nll(cells, limits, total(squares / (spread * spread)))
         return {**best, "nll": best["nll"] + total(np.log(spread), cells.count)}

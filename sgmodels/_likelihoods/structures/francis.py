@@ -67,7 +67,7 @@ class FrancisResponse(Response):
 
     bootstrap_schemes = {
         "residual": "pairs",
-        **{each: each for each in ("pairs", "cluster", "parametric", "custom")},
+        **{name: name for name in ("pairs", "cluster", "parametric", "custom")},
     }
 
     def prediction(self, x: Recaptures, p: Values) -> Quantity:
@@ -87,7 +87,8 @@ class FrancisResponse(Response):
 
     @np.errstate(divide="ignore")
     def outlier_probability(self, rows: SufficientStats, p: Values) -> Array:
-        return 1 - _mixture(rows, *self.moments(rows.x, p), p["p"])[1]
+        _, inlier = _mixture(rows, *self.moments(rows.x, p), p["p"])
+        return 1 - inlier
 
     def draw_errors(
         self,
@@ -97,14 +98,14 @@ class FrancisResponse(Response):
         noise: Noise,
     ) -> Array:
         location, scale = self.location_and_scale(rows, p)
-        usual = noise(z)
+        inlier = noise(z)
         is_outlier = special.ndtr(noise(z)) < p["p"]
         uniform = special.ndtr(noise(z))
         x = rows.x
         width = x.greatest_increment - x.least_increment
         length = x.release_length + x.least_increment + uniform * width
         outlier = (length - location) * np.sqrt(rows.weight) / scale
-        return np.where(is_outlier, outlier, usual)
+        return np.where(is_outlier, outlier, inlier)
 
 
 def _mixture(
@@ -159,12 +160,13 @@ class Francis(VariableGrowth):
     def nll(self, cells: SufficientStats, theta: Coefficients, order: int) -> Quantity:
         p = theta.values(cells.stratum, order)
         mean, variance = self.response.moments(cells.x, p)
-        return _mixture(cells, mean, variance, p["p"])[0] * cells.count
+        nll, _ = _mixture(cells, mean, variance, p["p"])
+        return nll * cells.count
 
     def score_and_information(
         self, cells: SufficientStats, theta: Coefficients
     ) -> ScoreAndInformation:
-        """Use the normal information, weighted as in EM by each animal's being no outlier."""
+        """Use the normal information, weighted as in EM by the inlier probabilities."""
         p = theta.values(cells.stratum, 1)
         mean, variance = self.response.moments(cells.x, p)
         # The mixture has three inputs, so differentiate it by those alone.
@@ -172,7 +174,7 @@ class Francis(VariableGrowth):
         nll, inlier = _mixture(
             cells, *(variable(name, jet.value) for name, jet in inputs.items())
         )
-        # At p = 0 an outlier's slope is astronomical, and would stall the solver.
+        # At p = 0 an outlier's score is huge and would stall the solver, so clip it.
         steepest = -10 * cells.count.sum(axis=-1, keepdims=True)
         slopes = {**nll.first, "p": np.maximum(nll.first["p"], steepest)}
         weights = {
@@ -210,7 +212,7 @@ class _Search(NormalTheorySearch):
         ]
 
     def _error_starts(self, cells: SufficientStats, p: Values) -> Values:
-        """Return each curve with few and with many outliers, its scatter split in two."""
+        """Start with few and with many outliers, and the MAD split between nu and sigma."""
         length = self.growth.length(cells.x, p)
         robust_sd = 1.5 * np.median(np.abs(cells.mean - length), axis=-1, keepdims=True)
         increment = np.abs(length - cells.x.release_length).mean(axis=-1, keepdims=True)
@@ -226,7 +228,7 @@ class _Search(NormalTheorySearch):
         )
 
     def neighbours(self, cells: SufficientStats, p: Values) -> Values:
-        """The grids leave out m, which trades against the season and against sigma."""
+        """Vary the errors and the season, since the grids omit m, which trades with both."""
         zero = 0 * p["m"]
         sigma = p["sigma"]
         starts = [{**p, "p": zero + share} for share in (0.002, 0.15)]

@@ -1,4 +1,4 @@
-"""What the tagging likelihoods share that let growth vary among animals."""
+"""The base of the tagging likelihoods in which growth varies among animals."""
 
 from dataclasses import replace
 from typing import ClassVar
@@ -14,7 +14,7 @@ MEASUREMENT_ERROR = replace(
 
 
 class VariableGrowth(GrowthLikelihood):
-    """A likelihood in which sigma is normal measurement error, and only part of the scatter."""
+    """A likelihood in which sigma is normal measurement error, one of several variances."""
 
     approximate_information = True
     # With no floor, a curve through one animal's record would have infinite likelihood.

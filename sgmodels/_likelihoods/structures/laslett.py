@@ -1,9 +1,9 @@
 """Tagged animals that each have their own Linf, and an unknown age at release.
 
 This is the model of Laslett, Eveson and Polacheck (2002), on any clock. Both lengths are
-observations. With g the part of the way to Linf covered at liberty, and h = 1 - g, they
-make two independent ones: ``L2 - h L1``, whose mean is ``g Linf`` at any age, and
-``(L1 + h L2) / (1 + h²)``. Only the second needs an integral.
+observations. With g the fraction of the way to Linf covered at liberty, and h = 1 - g, a
+rotation gives two with independent errors: ``L2 - h L1``, whose mean is ``g Linf`` at any
+age, and ``(L1 + h L2) / (1 + h²)``. Only the second, given the first, needs an integral.
 """
 
 from collections.abc import Callable, Mapping, Sequence
@@ -70,14 +70,14 @@ def _over_release_age(
     """Integrate over each animal's age at release. See `release_age` for the `integrand`."""
     curve = replace(growth.curve, real_age=True)
     needed = (curve.clock.rate, *curve.clock.season, AGE_MEANLOG, AGE_SDLOG)
-    inputs = {each.name: p[each.name] for each in needed}
+    inputs = {parameter.name: p[parameter.name] for parameter in needed}
     return integrate(
         curve, {**inputs, **integrand, "T1": x.release_time % 1}, summarise, slopes
     )
 
 
 def _covered_at_liberty(growth: Growth, x: Recaptures, p: Values) -> Quantity:
-    """Return g, the part of the way to Linf that each animal covered."""
+    """Return g, the fraction of the way to Linf that each animal covered."""
     time, start, _ = growth.path(x, p)
     return growth.curve.clock.fraction(time, start, p)
 
@@ -118,9 +118,11 @@ class LaslettResponse(Response):
         def summarise(nodes: Nodes) -> Mapping[str, Array]:
             Linf, Linf_variance = nodes.conditional_Linf()
             g = nodes.p["g"]
-            part = g + (1 - g) * nodes.y
-            mean = nodes.mean(Linf * part)
-            variance = nodes.mean((Linf * part - mean) ** 2 + Linf_variance * part**2)
+            fraction = g + (1 - g) * nodes.y
+            mean = nodes.mean(Linf * fraction)
+            variance = nodes.mean(
+                (Linf * fraction - mean) ** 2 + Linf_variance * fraction**2
+            )
             return {"mean": mean, "variance": variance}
 
         integrand = {
@@ -139,7 +141,7 @@ class LaslettResponse(Response):
     def location_and_scale(
         self, cells: SufficientStats, p: Values
     ) -> tuple[Quantity, Array]:
-        values = {name: value_of(each) for name, each in p.items()}
+        values = {name: value_of(value) for name, value in p.items()}
         moments = self._moments(cells.x, values)
         location = (
             self.prediction(cells.x, p)
@@ -165,7 +167,7 @@ class LaslettResponse(Response):
             return columns
 
         p = theta.values(rows.stratum)
-        integrand = _factorised(self.growth, rows, p)[1]
+        _, integrand = _factorised(self.growth, rows, p)
         return _over_release_age(self.growth, rows.x, p, integrand, summarise)
 
 
@@ -186,7 +188,7 @@ class Laslett(VariableGrowth):
 
     def _one_animal(self, cells: SufficientStats, p: Values, order: int) -> Quantity:
         """Return the nll of one animal in each cell."""
-        closed_form, integrand = _factorised(self.growth, cells, p)
+        increment_nll, integrand = _factorised(self.growth, cells, p)
 
         def summarise(nodes: Nodes) -> Mapping[str, Array]:
             slopes = nodes.slopes() if order else {}
@@ -196,7 +198,7 @@ class Laslett(VariableGrowth):
             self.growth, cells.x, p, integrand, summarise, order > 0
         )
         log_integral = slopes.pop("log_integral")
-        return closed_form - chained(log_integral, slopes, {**p, **integrand})
+        return increment_nll - chained(log_integral, slopes, {**p, **integrand})
 
     def nll(self, cells: SufficientStats, theta: Coefficients, order: int) -> Quantity:
         p = theta.values(cells.stratum, order)
@@ -242,8 +244,8 @@ class _Search(NormalTheorySearch):
 
     def _error_starts(self, cells: SufficientStats, p: Values) -> Values:
         """Take the ages at release from the inverse of the curve without its season."""
-        part = (cells.x.release_length / p["Linf"]).clip(0.01, 0.95)
-        log_age = np.log(-np.log1p(-part) / self.growth.curve.clock.annual_rate(p))
+        fraction = (cells.x.release_length / p["Linf"]).clip(0.01, 0.95)
+        log_age = np.log(-np.log1p(-fraction) / self.growth.curve.clock.annual_rate(p))
         return {
             "sd_Linf": 0.04 * p["Linf"],  # too wide a start overshoots to zero
             "age_meanlog": log_age.mean(axis=-1, keepdims=True),

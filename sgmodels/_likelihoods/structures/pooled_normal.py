@@ -70,9 +70,8 @@ class PooledNormal(GrowthLikelihood):
             gradient += sd_jacobian @ ((cells.count - squares) / sd)[..., None]
             sd_jacobian *= np.sqrt(2 * cells.count * inverse_variance)[:, None]
             information = sd_jacobian @ sd_jacobian.swapaxes(1, 2)
-        jacobian *= np.sqrt(precision * link_slope)[
-            :, None
-        ]  # in place: it can be large
+        # In place, since the Jacobian can be large.
+        jacobian *= np.sqrt(precision * link_slope)[:, None]
         information = jacobian @ jacobian.swapaxes(1, 2) + information
         return ScoreAndInformation(value, gradient[..., 0], information, sigma_hat)
 

@@ -65,7 +65,8 @@ class MixedResponse(Response):
         return self.distribution.link(curve), scale, p[self.sd.name] * z
 
     def loading(self, cells: SufficientStats, p: Values) -> Quantity:
-        return self.parts(cells, p)[2]
+        _, _, loading = self.parts(cells, p)
+        return loading
 
     def _standardised_loading(self, cells: SufficientStats, p: Values) -> Array:
         _, scale, loading = self.parts(cells, p)
@@ -82,12 +83,12 @@ class MixedResponse(Response):
     def draw_errors(
         self, rows: SufficientStats, p: Values, z: Array, noise: Noise
     ) -> Array:
-        """Draw effects and errors apart, each rescaled to undo its shrinkage."""
+        """Draw effects and errors separately, each rescaled to undo its shrinkage."""
         u = self._standardised_loading(rows, p)
         levels = Levels(rows.level)
         b = levels.sum(u * z) / (1 + levels.sum(u * u))
         e = z - levels.expand(b) * u
-        b, e = (each / (each.std() or 1) if len(each) else each for each in (b, e))
+        b, e = (v / (v.std() or 1) if len(v) else v for v in (b, e))
         return levels.expand(noise(b)) * u + noise(e)
 
     def level_effects(
@@ -148,14 +149,10 @@ class RandomEffect(GrowthLikelihood):
         precision = 1 / (scale * scale)
         squares = (r * r * cells.weight + cells.within) * precision
         weighted = u * precision * cells.weight
-        independent, uu, ur = (
-            theta.summed(each, cells.stratum, levels.sum)
-            for each in (
-                log(scale) * cells.count + squares * 0.5,
-                weighted * u,
-                weighted * r,
-            )
-        )
+        by_level = partial(theta.summed, stratum=cells.stratum, total=levels.sum)
+        independent = by_level(log(scale) * cells.count + squares * 0.5)
+        uu = by_level(weighted * u)
+        ur = by_level(weighted * r)
         total = independent + (log(uu + 1) - ur * ur / (uu + 1)) * 0.5
         share = cells.count / levels.expand(levels.sum(cells.count))
         return linear(levels.expand, total) * share
@@ -163,11 +160,12 @@ class RandomEffect(GrowthLikelihood):
     def score_and_information(
         self, cells: SufficientStats, theta: Coefficients
     ) -> ScoreAndInformation:
-        """Use the Fisher information of a multivariate normal with a rank-one covariance."""
+        """Use the Fisher information of a normal with diagonal plus rank-one covariance."""
         levels = Levels(cells.level)
         location, scale, loading = self.response.parts(
             cells, theta.values(cells.stratum, 1)
         )
+        # How many times a resample took each level.
         m = 1.0 if cells.copies is None else np.maximum(levels.first(cells.copies), 1)
 
         # In units of each cell mean's standard deviation, its covariance is I + uu'.
@@ -177,7 +175,7 @@ class RandomEffect(GrowthLikelihood):
         within = cells.within / scale.value**2
         D = 1 + levels.sum(u * u) / m  # the determinant
         b = levels.sum(u * r) / (m * D)
-        e = r - levels.expand(b) * u
+        e = r - levels.expand(b) * u  # the residuals, given the predicted effects b
         inverse_D = levels.expand(1 / D)
         value = np.sum(cells.count * np.log(scale.value) + (e * e + within) / 2, axis=1)
         value += np.sum(m * (np.log(D) + b * b), axis=1) / 2
@@ -244,7 +242,7 @@ class _Search(SearchHints):
         ]
 
     def _variance_components(self, cells: SufficientStats, p: Values) -> Values:
-        """Estimate the two standard deviations by moments, from some curves' residuals."""
+        """Estimate both standard deviations from residuals: the effect's by its MAD."""
         sd = self.response.sd.name
         location, scale, z = self.response.parts(cells, {**p, "sigma": 1.0, sd: 1.0})
         levels = Levels(cells.level)

@@ -1,13 +1,14 @@
-"""The integral over a tagged animal's unknown age at release.
+"""The integral over a tagged animal's unknown age at release, by the midpoint rule.
 
-Log age is normal. Given the age, the animal has covered a part x of the way to its own
-Linf, and a `length` that the data give is normal, with mean ``Linf (x + offset)`` and
-variance ``variance (x + offset)² + error``.
+Log age is normal. Given the age, the animal has covered a fraction x of the way to its
+own Linf, and a `length` that the data give is normal, with mean ``Linf (x + offset)``
+and variance ``variance (x + offset)² + error``.
 
-The integrand is narrow where errors are small, and a season ripples it. So each animal
-gets a window that holds all but a negligible part of it, and as many evenly spaced nodes
-as its finest feature needs. For an integrand that fades at both ends, that rule
-converges faster than any power of the spacing.
+The integrand is narrow where errors are small, and a season makes it oscillate. So each
+animal gets a window that holds all but a negligible part of it, and as many evenly
+spaced nodes as its finest feature needs. For a smooth integrand that vanishes at both
+ends, the midpoint rule, like the trapezoidal, converges faster than any power of the
+spacing.
 """
 
 from __future__ import annotations
@@ -22,9 +23,9 @@ from sgmodels._typing import Array, Indices, Quantity, Values
 from sgmodels.curves._autodiff import TWO_PI, slope, value_of, variable
 from sgmodels.curves._curve import Curve
 
-_REACH = 6.0  # standard deviations
-_FEWEST = 24  # nodes
-_MOST = 1536
+_WINDOW_SDS = 6.0  # a window's half-width, in standard deviations
+_MIN_NODES = 24
+_MAX_NODES = 1536
 
 
 class Animals(NamedTuple):
@@ -38,19 +39,25 @@ class Animals(NamedTuple):
     p: Mapping[str, Array]
 
     def take(self, which: Indices) -> Animals:
-        return Animals(self.curve, {name: each[which] for name, each in self.p.items()})
+        return Animals(
+            self.curve, {name: values[which] for name, values in self.p.items()}
+        )
 
     def covered(self, age: Array, p: Values) -> Quantity:
+        """Return x, the fraction of the way to Linf covered by an `age` at release."""
         clock = self.curve.clock
         return clock.fraction(p["T1"], clock.reading(p["T1"] - age, p), p)
 
     def deviance(self, log_age: Array) -> Array:
+        """Return the sum of the squared z-scores of the length and of `log_age`."""
         p = self.p
         y = self.covered(np.exp(log_age), p) + p["offset"]
-        misses = (p["length"] - p["Linf"] * y) ** 2 / (
+        length_term = (p["length"] - p["Linf"] * y) ** 2 / (
             p["variance"] * y * y + p["error"]
         )
-        return np.asarray(misses + ((log_age - p["age_meanlog"]) / p["age_sdlog"]) ** 2)
+        return np.asarray(
+            length_term + ((log_age - p["age_meanlog"]) / p["age_sdlog"]) ** 2
+        )
 
     def log_age(self, x: Array, oldest: bool = False) -> Array:
         """Return the log of the least age, or the greatest, at which x is covered."""
@@ -83,34 +90,39 @@ def _windows(animals: Animals) -> tuple[Array, Array, Indices]:
         )
         for oldest in ((False, True) if clock.season else (False,))
     ]
-    tried = np.array(
+    candidates = np.array(
         [*peaks, *(peaks[0] + (mean - peaks[0]) * part for part in (0.3, 0.7))]
     )
-    deviance = animals.deviance(tried)
-    best = np.take_along_axis(tried, deviance.argmin(axis=0)[None], 0)[0]
+    deviance = animals.deviance(candidates)
+    best = np.take_along_axis(candidates, deviance.argmin(axis=0)[None], 0)[0]
     # Wherever the integrand matters, each of its two terms is below this.
-    limit = deviance.min(axis=0) + _REACH**2
+    limit = deviance.min(axis=0) + _WINDOW_SDS**2
+    # For the length's term, that is a quadratic inequality in x + offset.
     a = Linf**2 - limit * p["variance"]
     root = np.sqrt(limit * np.maximum(length**2 * p["variance"] + a * p["error"], 0))
     least = (length**2 - limit * p["error"]) / (Linf * length + root)
     most = np.where(a > 0, (Linf * length + root) / a, np.inf)
     low = np.fmax(animals.log_age(least - p["offset"]), mean - np.sqrt(limit) * sd)
     high = np.fmin(
-        animals.log_age(most - p["offset"], True), mean + np.sqrt(limit) * sd
+        animals.log_age(most - p["offset"], oldest=True), mean + np.sqrt(limit) * sd
     )
 
     # The finest feature is the peak where the clock runs fastest, or else the season.
     age = np.exp(best)
     x = animals.covered(np.exp(best), p)
     width = np.sqrt(p["variance"] * (x + p["offset"]) ** 2 + p["error"]) / Linf
-    pace = p[clock.rate.name] * slope(lambda t: clock.reading(t, p), p.get("ts", 0 * x))
-    finest = 1 / np.hypot(pace * (np.abs(1 - x) + 2 * width) * age / width, 1 / sd)
+    fastest_rate = p[clock.rate.name] * slope(
+        lambda t: clock.reading(t, p), p.get("ts", 0 * x)
+    )
+    finest = 1 / np.hypot(
+        fastest_rate * (np.abs(1 - x) + 2 * width) * age / width, 1 / sd
+    )
     if clock.season:
         finest = np.minimum(finest, 0.12 / age)
-    needed = np.nan_to_num((high - low) / (0.9 * finest * _FEWEST), nan=1).clip(
-        1, _MOST / _FEWEST
+    multiple = np.nan_to_num((high - low) / (0.9 * finest * _MIN_NODES), nan=1).clip(
+        1, _MAX_NODES / _MIN_NODES
     )
-    return low, high, _FEWEST * 2 ** np.ceil(np.log2(needed)).astype(np.intp)
+    return low, high, _MIN_NODES * 2 ** np.ceil(np.log2(multiple)).astype(np.intp)
 
 
 class Nodes:
@@ -130,16 +142,19 @@ class Nodes:
         clock = animals.curve.clock
         self.p = p
         self.age = np.exp(log_age)
-        own = [each.name for each in (clock.rate, *clock.season)] if slopes else []
-        self._x = animals.covered(
-            self.age, {**p, **{n: variable(n, p[n]) for n in own}}
+        differentiated = (
+            [parameter.name for parameter in (clock.rate, *clock.season)]
+            if slopes
+            else []
         )
+        variables = {name: variable(name, p[name]) for name in differentiated}
+        self._x = animals.covered(self.age, {**p, **variables})
         self.y = y = value_of(self._x) + p["offset"]
         self._variance = p["variance"] * y * y + p["error"]
-        miss = p["length"] - p["Linf"] * y
-        self._pull = miss / self._variance
+        residual = p["length"] - p["Linf"] * y
+        self._scaled_residual = residual / self._variance
         self._z = (log_age - p["age_meanlog"]) / p["age_sdlog"]
-        deviance = miss * self._pull + self._z**2
+        deviance = residual * self._scaled_residual + self._z**2
         least = deviance.min(axis=0)
         weight = np.exp((least - deviance) / 2) / np.sqrt(self._variance)
         total = weight.sum(axis=0)
@@ -147,6 +162,7 @@ class Nodes:
         self.log_integral = np.log(total * step / (TWO_PI * p["age_sdlog"])) - least / 2
 
     def mean(self, values: Array) -> Array:
+        """Return each animal's posterior mean of some values at the nodes."""
         return np.asarray(
             np.einsum(
                 "ij,ij->j", self.weight, np.broadcast_to(values, self.weight.shape)
@@ -154,27 +170,30 @@ class Nodes:
         )
 
     def slopes(self) -> dict[str, Array]:
-        """Return the derivatives of `log_integral`."""
+        """Return the derivatives of `log_integral`: posterior means of the scores."""
         p = self.p
         y = self.y
-        pull = self._pull
-        widen = pull * pull - 1 / self._variance
-        by_y = p["Linf"] * pull + p["variance"] * y * widen
+        scaled_residual = self._scaled_residual
+        twice_variance_score = scaled_residual * scaled_residual - 1 / self._variance
+        y_score = p["Linf"] * scaled_residual + p["variance"] * y * twice_variance_score
         return {
-            "length": -self.mean(pull),
-            "Linf": self.mean(pull * y),
-            "variance": self.mean(widen * y * y) / 2,
-            "error": self.mean(widen) / 2,
-            "offset": self.mean(by_y),
+            "length": -self.mean(scaled_residual),
+            "Linf": self.mean(scaled_residual * y),
+            "variance": self.mean(twice_variance_score * y * y) / 2,
+            "error": self.mean(twice_variance_score) / 2,
+            "offset": self.mean(y_score),
             "age_meanlog": self.mean(self._z) / p["age_sdlog"],
             "age_sdlog": (self.mean(self._z**2) - 1) / p["age_sdlog"],
-            **{name: self.mean(by_y * part) for name, part in self._x.first.items()},
+            **{
+                name: self.mean(y_score * partial)
+                for name, partial in self._x.first.items()
+            },
         }
 
     def conditional_Linf(self) -> tuple[Array, Array]:
         """Return the mean and variance of the animal's Linf, at each node."""
         p = self.p
-        mean = p["Linf"] + p["variance"] * self.y * self._pull
+        mean = p["Linf"] + p["variance"] * self.y * self._scaled_residual
         return mean, p["variance"] * p["error"] / self._variance
 
 
@@ -188,17 +207,17 @@ def integrate(
     """Return some summaries of the integrand, for inputs of any shape."""
     values = np.broadcast_arrays(*map(value_of, inputs.values()))
     animals = Animals(
-        curve, {name: each.ravel() for name, each in zip(inputs, values, strict=True)}
+        curve,
+        {name: column.ravel() for name, column in zip(inputs, values, strict=True)},
     )
     low, high, count = _windows(animals)
-    found: dict[str, Array] = {}
-    for nodes in np.unique(count) if len(count) else [_FEWEST]:
-        alike = np.flatnonzero(count == nodes)
-        for which in (alike[chunk] for chunk in chunks(max(len(alike), 1), nodes)):
-            step = (high - low)[which] / nodes
-            log_age = low[which] + step * (np.arange(nodes)[:, None] + 0.5)
-            for name, each in summarise(
-                Nodes(animals.take(which), log_age, step, slopes)
-            ).items():
-                found.setdefault(name, np.empty(len(count)))[which] = each
-    return {name: each.reshape(values[0].shape) for name, each in found.items()}
+    summaries: dict[str, Array] = {}
+    for node_count in np.unique(count) if len(count) else [_MIN_NODES]:
+        alike = np.flatnonzero(count == node_count)
+        for which in (alike[chunk] for chunk in chunks(max(len(alike), 1), node_count)):
+            step = (high - low)[which] / node_count
+            log_age = low[which] + step * (np.arange(node_count)[:, None] + 0.5)
+            integrand = Nodes(animals.take(which), log_age, step, slopes)
+            for name, column in summarise(integrand).items():
+                summaries.setdefault(name, np.empty(len(count)))[which] = column
+    return {name: column.reshape(values[0].shape) for name, column in summaries.items()}
