@@ -1,1 +1,1 @@
-"""Maximum likelihood on arrays: the reduced data, one solver, the global search."""
+"""Maximum likelihood on arrays: the problem, a local solver and the global searches."""

@@ -20,27 +20,26 @@ def derivatives_of(
     hessian = np.zeros((space.size, space.size))
     if not np.isfinite(value):
         return -np.inf, gradient, hessian
-    ahead, behind = (
-        np.array([added_term(params + s) for s in sign * steps]) for sign in (1, -1)
-    )
-    # On the edge of the term's domain, take it to go straight on.
+    ahead = np.array([added_term(params + step) for step in steps])
+    behind = np.array([added_term(params - step) for step in steps])
+    # On the edge of the term's domain, extrapolate linearly from the other side.
     ahead, behind = (
         np.where(np.isfinite(a), a, 2 * value - b)
         for a, b in ((ahead, behind), (behind, ahead))
     )
-    size = np.diag(steps)
-    bend = ahead + behind - 2 * value
+    h = np.diag(steps)
+    second_difference = ahead + behind - 2 * value
     # A prior involves few of the coefficients, and the rest show only rounding.
     involved = np.flatnonzero(
         np.maximum(np.abs(ahead - value), np.abs(behind - value)) > 1e-11
     )
     for i in involved:
-        gradient[i] = (ahead[i] - behind[i]) / (2 * size[i])
-        hessian[i, i] = bend[i] / size[i] ** 2
+        gradient[i] = (ahead[i] - behind[i]) / (2 * h[i])
+        hessian[i, i] = second_difference[i] / h[i] ** 2
         for j in involved[involved < i]:
-            both = added_term(params + steps[i] + steps[j]) + added_term(
-                params - steps[i] - steps[j]
-            )
-            cross = (both - 2 * value - bend[i] - bend[j]) / (2 * size[i] * size[j])
-            hessian[i, j] = hessian[j, i] = cross
+            both_ahead = added_term(params + steps[i] + steps[j])
+            both_behind = added_term(params - steps[i] - steps[j])
+            diagonal_difference = both_ahead + both_behind - 2 * value
+            cross = diagonal_difference - second_difference[i] - second_difference[j]
+            hessian[i, j] = hessian[j, i] = cross / (2 * h[i] * h[j])
     return value, gradient, np.where(np.isfinite(hessian), hessian, 0)

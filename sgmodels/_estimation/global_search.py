@@ -1,4 +1,12 @@
-"""The global search for problems in which every parameter is shared."""
+"""The global search for problems in which every parameter is shared.
+
+Such a problem has so few dimensions that a grid can cover them. A grid search gives
+starting values, a multistart runs from those, and a finer grid or basin hopping follows
+where the likelihood may be multimodal.
+
+Parameter formulas make too many dimensions for a grid. `joint_search` and
+`common_parameters` handle those, and build their starts from this search.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,15 +15,15 @@ import numpy as np
 
 from sgmodels._estimation import grid_search
 from sgmodels._estimation.multistart import multistart, multistart_each
-from sgmodels._estimation.optima import KEPT, distinct_optima
+from sgmodels._estimation.optima import NLL_MARGIN, distinct_optima
 from sgmodels._estimation.problem import LocalFits, Problem
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats, padded
 from sgmodels._typing import Array
 
-_CLOSE = 4.0  # an optimum this near the best in log-likelihood suggests that there are others
-_MANY_CELLS = 20_000
+_RIVAL_GAP = 4.0  # a second optimum this near the best, in nll, suggests more
+_MANY_CELLS = 20_000  # with more, only the best optima are refitted to the full data
 _BATCHED_CELLS = 3000  # a larger set is searched alone, on fewer cells
-_HOPS = 3
+_HOPS = 3  # the most rounds of basin hopping
 BATCH = 150  # sets that are searched together
 
 
@@ -26,7 +34,7 @@ def search_shared(problem: Problem, extra_starts: Array | None = None) -> LocalF
     """
     coarse = problem.on(problem.likelihood.search.coarsened(problem.cells))
     exact = coarse.cells is problem.cells
-    margin = KEPT if exact else KEPT + 1e-4 * problem.cells.count.sum()
+    margin = NLL_MARGIN if exact else NLL_MARGIN + 1e-4 * problem.cells.count.sum()
     [optima] = _search_batch(
         coarse,
         [coarse.cells],
@@ -44,29 +52,29 @@ def search_each(
 ) -> list[LocalFits]:
     """Run `search_shared` on some data sets, with `extra_starts` (sets, starts, size)."""
     size = np.array([len(cells) for cells in sets])
-    together = (size <= _BATCHED_CELLS) & problem.likelihood.batches_data_sets
-    found = {
+    batchable = (size <= _BATCHED_CELLS) & problem.likelihood.batches_data_sets
+    optima_by_set = {
         i: search_shared(
             problem.on(sets[i]), None if extra_starts is None else extra_starts[i]
         )
-        for i in np.flatnonzero(~together).tolist()
+        for i in np.flatnonzero(~batchable).tolist()
     }
-    order = np.flatnonzero(together)[np.argsort(size[together], kind="stable")]
+    order = np.flatnonzero(batchable)[np.argsort(size[batchable], kind="stable")]
     while len(order):  # in order of size, so that little is padded
-        own = order[:BATCH][size[order[:BATCH]] <= 2 * size[order[0]] + 50]
+        members = order[:BATCH][size[order[:BATCH]] <= 2 * size[order[0]] + 50]
         batch = _search_batch(
             problem,
-            [sets[i] for i in own.tolist()],
-            None if extra_starts is None else extra_starts[own],
+            [sets[i] for i in members.tolist()],
+            None if extra_starts is None else extra_starts[members],
         )
-        found.update(zip(own.tolist(), batch, strict=True))
-        order = order[len(own) :]
-    return [found[i] for i in range(len(sets))]
+        optima_by_set.update(zip(members.tolist(), batch, strict=True))
+        order = order[len(members) :]
+    return [optima_by_set[i] for i in range(len(sets))]
 
 
 def search_at(problem: Problem, index: int, extra_starts: Array) -> list[LocalFits]:
-    """Search with one coefficient held at its value in each of `extra_starts` in turn."""
-    held = [
+    """Search with coefficient `index` held at its value in each of `extra_starts` in turn."""
+    problems = [
         problem.within(problem.space.holding(index, value))
         for value in extra_starts[:, index]
     ]
@@ -75,19 +83,21 @@ def search_at(problem: Problem, index: int, extra_starts: Array) -> list[LocalFi
         or problem.added_term
     ):
         return [
-            search_shared(own, extra_start[None])
-            for own, extra_start in zip(held, extra_starts, strict=True)
+            search_shared(held, extra_start[None])
+            for held, extra_start in zip(problems, extra_starts, strict=True)
         ]
-    starts = [
-        np.vstack([grid_search.starts(own, [own.cells], False)[0], extra_start])
-        for own, extra_start in zip(held, extra_starts, strict=True)
-    ]
-    owner = np.arange(len(held)).repeat([len(each) for each in starts])
+    starts = []
+    for held, extra_start in zip(problems, extra_starts, strict=True):
+        grid_starts, _ = grid_search.starts(held, [held.cells], thorough=False)
+        starts.append(np.vstack([grid_starts, extra_start]))
+    owner = np.arange(len(problems)).repeat([len(vectors) for vectors in starts])
     pinned = replace(problem, pinned=(problem.space.names[index],))
-    ends = multistart_each(pinned, np.vstack(starts), owner, len(held))
+    fits_by_value = multistart_each(pinned, np.vstack(starts), owner, len(problems))
     return [
-        _followed_up(own, [own.cells], [distinct_optima(own, end)], KEPT)[0]
-        for own, end in zip(held, ends, strict=True)
+        _search_further(held, [held.cells], [distinct_optima(held, fits)], NLL_MARGIN)[
+            0
+        ]
+        for held, fits in zip(problems, fits_by_value, strict=True)
     ]
 
 
@@ -95,51 +105,51 @@ def _search_batch(
     problem: Problem,
     sets: Sequence[SufficientStats],
     extra_starts: Array | None,
-    margin: float = KEPT,
+    margin: float = NLL_MARGIN,
 ) -> list[LocalFits]:
     starts, owner = grid_search.starts(problem, sets, thorough=False)
     if extra_starts is not None:
         starts = np.vstack([starts, *extra_starts])
         owner = np.r_[owner, np.arange(len(sets)).repeat(extra_starts.shape[1])]
-    ends = multistart_each(_on_all(problem, sets), starts, owner, len(sets))
-    reach = margin * problem.likelihood.search.nll_unit
-    ends = [own[own.nll < own.nll[:1] + reach] for own in ends]
+    fits_by_set = multistart_each(_batched(problem, sets), starts, owner, len(sets))
+    nll_margin = margin * problem.likelihood.search.nll_unit
+    fits_by_set = [fits[fits.nll < fits.nll[:1] + nll_margin] for fits in fits_by_set]
     optima = [
-        distinct_optima(problem.on(cells), own, margin)
-        for cells, own in zip(sets, ends, strict=True)
+        distinct_optima(problem.on(cells), fits, margin)
+        for cells, fits in zip(sets, fits_by_set, strict=True)
     ]
-    return _followed_up(problem, sets, optima, margin)
+    return _search_further(problem, sets, optima, margin)
 
 
-def _on_all(problem: Problem, sets: Sequence[SufficientStats]) -> Problem:
+def _batched(problem: Problem, sets: Sequence[SufficientStats]) -> Problem:
     return problem.on(sets[0] if len(sets) == 1 else padded(sets))
 
 
-def _followed_up(
+def _search_further(
     problem: Problem,
     sets: Sequence[SufficientStats],
     optima: list[LocalFits],
     margin: float,
 ) -> list[LocalFits]:
-    """Look further, where the likelihood names rivals or looks able to hide them."""
+    """Search again: by basin hopping if there are `neighbours`, or else on a finer grid.
+
+    The finer grid is only for the sets that look multimodal.
+    """
     if _neighbours(problem.on(sets[0]), optima[0]) is not None:
         return [
-            _hopped(problem.on(cells), own)
-            for cells, own in zip(sets, optima, strict=True)
+            _basin_hopping(problem.on(cells), fits)
+            for cells, fits in zip(sets, optima, strict=True)
         ]
     if multimodal := [
-        i for i, own in enumerate(optima) if _looks_multimodal(problem, own)
+        i for i, fits in enumerate(optima) if _looks_multimodal(problem, fits)
     ]:
-        some = [sets[i] for i in multimodal]
+        multimodal_sets = [sets[i] for i in multimodal]
         best = np.array([optima[i].nll.min(initial=np.inf) for i in multimodal])
-        more = multistart_each(
-            _on_all(problem, some),
-            *grid_search.starts(problem, some, True),
-            len(some),
-            best,
-        )
-        for i, own in zip(multimodal, more, strict=True):
-            optima[i] = distinct_optima(problem.on(sets[i]), optima[i] + own, margin)
+        batch = _batched(problem, multimodal_sets)
+        starts, owner = grid_search.starts(problem, multimodal_sets, thorough=True)
+        new_fits = multistart_each(batch, starts, owner, len(multimodal_sets), best)
+        for i, fits in zip(multimodal, new_fits, strict=True):
+            optima[i] = distinct_optima(problem.on(sets[i]), optima[i] + fits, margin)
     return optima
 
 
@@ -152,8 +162,8 @@ def _neighbours(problem: Problem, optima: LocalFits) -> Array | None:
     return None if p is None else np.hstack([p[name] for name in problem.space.names])
 
 
-def _hopped(problem: Problem, optima: LocalFits) -> LocalFits:
-    """Try the neighbours of the best fit, until that gains nothing."""
+def _basin_hopping(problem: Problem, optima: LocalFits) -> LocalFits:
+    """Restart from the neighbours of the best fit, until that gains nothing."""
     for _ in range(_HOPS):
         best = optima.nll[0]
         starts = _neighbours(problem, optima)
@@ -172,12 +182,12 @@ def _looks_multimodal(problem: Problem, optima: LocalFits) -> bool:
         return True
     if len(optima) == 0 or not optima.converged[0]:
         return True
-    solved = [
+    linear = [
         b for b in space.curve if b.parameter in likelihood.growth.linear_parameters
     ]
-    if len(solved) > 1 and all(block.fixed for block in solved):
-        return True  # nothing is left to make up for the grid's coarseness
+    if len(linear) > 1 and all(block.fixed for block in linear):
+        return True  # no linear parameter is free to offset the grid's coarseness
     for bound in space.binding(optima.params[0]):
-        if bound.block.parameter.angle or any(bound.block is each for each in solved):
+        if bound.block.parameter.angle or any(bound.block is b for b in linear):
             return True
-    return len(optima) > 1 and bool(optima.nll[1] < optima.nll[0] + _CLOSE)
+    return len(optima) > 1 and bool(optima.nll[1] < optima.nll[0] + _RIVAL_GAP)

@@ -1,4 +1,4 @@
-"""Starting values: the promising points on the grids of a likelihood's screens."""
+"""Grid search: starting values from the best points on a likelihood's grids."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -18,15 +18,18 @@ from sgmodels.curves._parameter import UNBOUNDED
 def starts(
     problem: Problem, sets: Sequence[SufficientStats], thorough: bool
 ) -> tuple[Array, Indices]:
-    """Return promising vectors for some data sets of one stratum, and the set of each."""
+    """Return starts for some data sets of one stratum, and the set that each belongs to.
+
+    A `thorough` search has a grid twice as fine, and keeps more of its points.
+    """
     bounds = {block.name: block.bounds for block in problem.space.blocks}
     vectors = []
     owners = []
-    for own, cells in problem.likelihood.search.batches(sets):
+    for members, cells in problem.likelihood.search.batches(sets):
         for grid in problem.likelihood.search.grids(cells, bounds):
-            found, owner = _starts(problem, grid, thorough)
-            vectors.append(found)
-            owners.append(own[owner])
+            grid_starts, owner = _starts(problem, grid, thorough)
+            vectors.append(grid_starts)
+            owners.append(members[owner])
     return np.vstack(vectors), np.concatenate(owners)
 
 
@@ -42,71 +45,76 @@ def _starts(problem: Problem, grid: Grid, thorough: bool) -> tuple[Array, Indice
         grid.evaluate({**mesh, first: mesh[first][chunk]})
         for chunk in chunks(shape[0], breadth, 2**16)
     ]
-    scores = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    nll = np.where(np.isfinite(scores["nll"]), scores["nll"], np.inf)
-    where = np.unravel_index(_promising(nll, blocks, thorough), nll.shape)
+    evaluated = {
+        name: np.concatenate([part[name] for part in parts]) for name in parts[0]
+    }
+    nll = np.where(np.isfinite(evaluated["nll"]), evaluated["nll"], np.inf)
+    where = np.unravel_index(_best_points(nll, blocks, thorough), nll.shape)
     chosen = {name: axes[name][i, None] for name, i in zip(axes, where, strict=False)}
     p = grid.start_at(
-        chosen | {name: each[where][:, None] for name, each in scores.items()}
+        chosen | {name: values[where][:, None] for name, values in evaluated.items()}
     )
     vectors = np.hstack(np.broadcast_arrays(*(p[name] for name in problem.space.names)))
-    # Only the screen of a single set may make several starts of one point.
+    # The last axis is the data set. Only a single set's grid may give a point several starts.
     return vectors, np.resize(where[-1], len(vectors))
 
 
-def _grid_values(block: Block, usual: Array, thorough: bool) -> Array:
+def _grid_values(block: Block, values: Array, thorough: bool) -> Array:
     """Return the values to try for one parameter, inside its bounds."""
     low, high = block.bounds
     if thorough:
-        usual = np.sort(np.r_[usual, (usual[1:] + usual[:-1]) / 2])
+        values = np.sort(np.r_[values, (values[1:] + values[:-1]) / 2])
     if block.bounds == UNBOUNDED:
-        return usual
+        return values
     if block.parameter.angle:
-        usual = low + (usual - low) % 1
-    inside = usual[(usual > low) & (usual < high)]
+        values = low + (values - low) % 1
+    inside = values[(values > low) & (values < high)]
     if high == np.inf:
-        high = 10 * max(low, usual[-1])
+        high = 10 * max(low, values[-1])
     elif len(inside) < 3:
         inside = np.linspace(low, high, 5)
     return np.unique(np.r_[low, inside, high])
 
 
-def _promising(nll: Array, blocks: list[Block], thorough: bool) -> Indices:
-    """Return each set's best local minima, and the best points of its grid's regions."""
-    lowest = np.isfinite(nll)
+def _best_points(nll: Array, blocks: list[Block], thorough: bool) -> Indices:
+    """Return the flat indices of each set's best local minima on the grid.
+
+    A `thorough` search adds the best point of each region.
+    """
+    is_minimum = np.isfinite(nll)
     sets = nll.shape[-1]
-    chosen = []
+    regional = []
     for axis, block in enumerate(blocks):
         along = nll.swapaxes(0, axis)
-        flags = lowest.swapaxes(0, axis)
+        flags = is_minimum.swapaxes(0, axis)
         flags[1:] &= along[1:] <= along[:-1]
         flags[:-1] &= along[:-1] <= along[1:]
-        if block.bounds == UNBOUNDED:  # the year closes on itself
+        if block.bounds == UNBOUNDED:  # a time of year is periodic
             flags[0] &= along[0] <= along[-1]
             flags[-1] &= along[-1] <= along[0]
         if thorough:
-            chosen += _regional(nll, axis)
-    minima = np.flatnonzero(lowest)
+            regional += _best_by_region(nll, axis)
+    minima = np.flatnonzero(is_minimum)
     minima = minima[np.lexsort([nll.ravel()[minima], minima % sets])]
-    # Where a parameter has no effect, its trials tie: keep one of them.
-    first = np.diff(minima % sets, prepend=-1) > 0
-    minima = minima[first | (np.diff(nll.ravel()[minima], prepend=0) > 1e-9)]
+    # Where a parameter has no effect, its grid values tie: keep one of them.
+    first_of_set = np.diff(minima % sets, prepend=-1) > 0
+    minima = minima[first_of_set | (np.diff(nll.ravel()[minima], prepend=0) > 1e-9)]
     rank = np.arange(len(minima)) - np.searchsorted(minima % sets, minima % sets)
     if not thorough:
         return minima[rank < 8]
-    every = np.unique(np.concatenate([minima[rank < 30], *chosen]))
-    return every[np.isfinite(nll.ravel()[every])]
+    points = np.unique(np.concatenate([minima[rank < 30], *regional]))
+    return points[np.isfinite(nll.ravel()[points])]
 
 
-def _regional(nll: Array, axis: int) -> list[Indices]:
+def _best_by_region(nll: Array, axis: int) -> list[Indices]:
     """Return each set's best point in each twelfth of one axis."""
     size = nll.shape[axis]
     sets = nll.shape[-1]
-    places = np.arange(nll.size // sets).reshape(nll.shape[:-1]).swapaxes(0, axis)
+    flat_index = np.arange(nll.size // sets).reshape(nll.shape[:-1]).swapaxes(0, axis)
     along = nll.swapaxes(0, axis)
     cuts = [*np.flatnonzero(np.diff(np.arange(size) * 12 // size, prepend=-1)), size]
     return [
-        places[a:b].ravel()[along[a:b].reshape(-1, sets).argmin(axis=0)] * sets
+        flat_index[a:b].ravel()[along[a:b].reshape(-1, sets).argmin(axis=0)] * sets
         + np.arange(sets)
         for a, b in pairwise(cuts)
     ]

@@ -1,4 +1,4 @@
-"""The nll in a chart, with its gradient and information."""
+"""The nll in the solver's coordinates, with its gradient and information."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -12,7 +12,10 @@ from sgmodels._typing import Array, Indices
 
 
 class ObjectiveValue(NamedTuple):
-    """A likelihood's `ScoreAndInformation`, with its own share of the curvature's diagonal."""
+    """A `ScoreAndInformation`, and the `diagonal` that scales the solver's damping.
+
+    The diagonal is that of the information before any penalty is added.
+    """
 
     value: Array
     gradient: Array
@@ -24,8 +27,8 @@ class ObjectiveValue(NamedTuple):
 class Objective:
     """What the solver minimises.
 
-    Bounds that the chart's box cannot hold, as under an additive formula,
-    become a quadratic penalty with the given `stiffness`.
+    Bounds that are not a box in these coordinates, as under an additive formula, are
+    enforced by the quadratic penalty method. `stiffness` is the penalty's weight.
     """
 
     def __init__(self, reparam: Reparameterisation, stiffness: float = 0.0) -> None:
@@ -36,14 +39,18 @@ class Objective:
     def __call__(self, x: Array, fits: Indices) -> ObjectiveValue:
         problem = self.reparam.problem
         theta = self.reparam.coefficients(x, fits)
-        found = problem.likelihood.score_and_information(
+        scored = problem.likelihood.score_and_information(
             problem.cells.sets(fits), theta
         )
         if problem.added_term:
-            self._add_term(problem.added_term, x, fits, found)
-        diagonal = np.einsum("...ii->...i", found.information).copy()
+            self._add_term(problem.added_term, x, fits, scored)
+        diagonal = np.einsum("...ii->...i", scored.information).copy()
         local = ObjectiveValue(
-            found.value, found.gradient, found.information, found.sigma_hat, diagonal
+            scored.value,
+            scored.gradient,
+            scored.information,
+            scored.sigma_hat,
+            diagonal,
         )
         local.value[~np.isfinite(local.value + local.diagonal.sum(axis=1))] = np.inf
         if self.stiffness:
@@ -55,35 +62,44 @@ class Objective:
         added_term: Callable[[Array], float],
         x: Array,
         fits: Indices,
-        found: ScoreAndInformation,
+        scored: ScoreAndInformation,
     ) -> None:
-        """Add a user's term, in place, keeping the curvature positive."""
+        """Subtract the user's term from the nll, in place.
+
+        The information is kept positive by taking the absolute values of its
+        eigenvalues.
+        """
         reparam = self.reparam
         steps = np.vstack([np.zeros(reparam.size), np.diag(1e-7 * reparam.scale)])
-        for i in np.flatnonzero(np.isfinite(found.value)):
+        for i in np.flatnonzero(np.isfinite(scored.value)):
             params, *moved = reparam.decode(
                 x[i] + steps, steps[:, :0], np.full(len(steps), fits[i])
             )
-            slopes = (moved - params) / np.diag(steps[1:])[:, None]
+            jacobian = (moved - params) / np.diag(steps[1:])[:, None]
             value, gradient, hessian = derivatives_of(added_term, reparam.space, params)
-            found.value[i] -= value
-            found.gradient[i] -= slopes @ gradient
-            information = found.information[i] - slopes @ hessian @ slopes.T
+            scored.value[i] -= value
+            scored.gradient[i] -= jacobian @ gradient
+            information = scored.information[i] - jacobian @ hessian @ jacobian.T
             if np.isfinite(information).all():
                 size = np.sqrt(np.abs(np.diag(information))) + 1e-150
-                values, vectors = np.linalg.eigh(information / size / size[:, None])
-                found.information[i] = (
-                    (vectors * np.abs(values)) @ vectors.T * size * size[:, None]
+                eigenvalues, eigenvectors = np.linalg.eigh(
+                    information / size / size[:, None]
+                )
+                scored.information[i] = (
+                    (eigenvectors * np.abs(eigenvalues))
+                    @ eigenvectors.T
+                    * size
+                    * size[:, None]
                 )
 
     def _penalise(self, x: Array, local: ObjectiveValue) -> None:
         reparam = self.reparam
         for block, where in reparam.layout:
-            if (loose := reparam.axes[block.name].loose) is not None:
+            if (rows := reparam.axes[block.name].penalised_rows) is not None:
                 weight = self.stiffness / reparam.scale[where.start] ** 2
-                values = x[:, where] @ loose.T
+                values = x[:, where] @ rows.T
                 excess = values - values.clip(*block.bounds)
                 local.value[:] += weight / 2 * np.sum(excess**2, axis=1)
-                local.gradient[:, where] += weight * excess @ loose
-                pressed = loose.T * (excess != 0)[:, None]
-                local.information[:, where, where] += weight * pressed @ loose
+                local.gradient[:, where] += weight * excess @ rows
+                violated = rows.T * (excess != 0)[:, None]
+                local.information[:, where, where] += weight * violated @ rows

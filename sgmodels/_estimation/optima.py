@@ -4,31 +4,31 @@ import numpy as np
 
 from sgmodels._estimation.problem import LocalFits, Problem
 
-KEPT = 10.0  # an optimum further behind the best, in log-likelihood, is not followed up
+NLL_MARGIN = 10.0  # an optimum whose nll exceeds the best by more is dropped
 
 
 def distinct_optima(
-    problem: Problem, ends: LocalFits, margin: float = KEPT
+    problem: Problem, fits: LocalFits, margin: float = NLL_MARGIN
 ) -> LocalFits:
-    """Return the good solutions that draw different curves: ranked, canonical."""
-    ends = ends.ranked()
-    ends = ends[ends.nll < ends.nll[:1] + margin * problem.likelihood.search.nll_unit]
-    if len(ends) > 1:
+    """Return the fits within `margin` of the best whose curves differ: ranked, canonical."""
+    fits = fits.ranked()
+    fits = fits[fits.nll < fits.nll[:1] + margin * problem.likelihood.search.nll_unit]
+    if len(fits) > 1:
         cells = problem.cells
         likelihood = problem.likelihood
         with np.errstate(all="ignore"):
             curves = likelihood.search.scaled_predictions(
-                cells, problem.values(ends.params), problem.space.all_shared
+                cells, problem.values(fits.params), problem.space.all_shared
             )
             kept: list[int] = []
-            left = np.arange(len(ends))
-            while len(left):
-                first = left[0]
-                left = left[1:]
-                apart = np.mean((curves[left] - curves[first]) ** 2, axis=1) > 1
-                if kept:  # one point is enough to stand for a lesser plateau
-                    apart &= ends.nll[left] > ends.nll[first] + 2e-3
+            remaining = np.arange(len(fits))
+            while len(remaining):
+                first = remaining[0]
+                remaining = remaining[1:]
+                differs = np.mean((curves[remaining] - curves[first]) ** 2, axis=1) > 1
+                if kept:  # below the best fit, keep one point of each flat ridge
+                    differs &= fits.nll[remaining] > fits.nll[first] + 2e-3
                 kept.append(first)
-                left = left[apart]
-        ends = ends[np.array(kept)]
-    return LocalFits(problem.canonical(ends.params), ends.nll, ends.converged)
+                remaining = remaining[differs]
+        fits = fits[np.array(kept)]
+    return LocalFits(problem.canonical(fits.params), fits.nll, fits.converged)

@@ -15,6 +15,10 @@ from sgmodels._likelihoods.indexing import distinct, first_of_each
 from sgmodels._typing import Array, Indices, Interval, Mask, Values
 from sgmodels.curves._parameter import UNBOUNDED, Parameter
 
+# The sides of an interval, as indices into bounds or a box.
+LOWER = 0
+UPPER = 1
+
 
 @dataclass(frozen=True)
 class Block:
@@ -76,15 +80,15 @@ class Block:
         return bool(distinct([other.level, self.level]).max() == other.level.max())
 
     def regress(self, values: Array, weight: Array | None = None) -> Array:
-        """Return the coefficients that best give `values`, (sets, strata)."""
-        root = np.ones(values.shape[1]) if weight is None else np.sqrt(weight)
-        design = self.rows(np.arange(len(root))) * root[:, None]
-        size = np.linalg.norm(design, axis=0)
-        return np.asarray((values * root) @ linalg.pinv(design / size).T / size)
+        """Return the least-squares coefficients for `values`, (sets, strata)."""
+        root_weight = np.ones(values.shape[1]) if weight is None else np.sqrt(weight)
+        design = self.rows(np.arange(len(root_weight))) * root_weight[:, None]
+        norm = np.linalg.norm(design, axis=0)
+        return np.asarray((values * root_weight) @ linalg.pinv(design / norm).T / norm)
 
 
 class Bound(NamedTuple):
-    """A block's lower (0) or upper (1) bound, and the rows of its design on it."""
+    """An active constraint: a block's LOWER or UPPER bound, and the design rows on it."""
 
     block: Block
     side: int
@@ -169,13 +173,13 @@ class ParameterSpace:
         return self.coefficients(params).values(stratum, order)
 
     def sizes(self, params: Array) -> Array:
-        """Return a change in each coefficient that is large for its parameter."""
-        found = np.empty(self.size)
+        """Return each coefficient's typical magnitude, for scaling finite differences."""
+        sizes = np.empty(self.size)
         for block, where in self:
             value = np.abs(block.design @ params[where]).max()
             size = value if block.parameter.has_units or block.bounds[0] > 0 else 1.0
-            found[where] = (size or 1.0) / np.abs(block.design).max(axis=0)
-        return found
+            sizes[where] = (size or 1.0) / np.abs(block.design).max(axis=0)
+        return sizes
 
     @cached_property
     def box(self) -> Array:
@@ -190,7 +194,7 @@ class ParameterSpace:
 
     @property
     def free(self) -> Mask:
-        return np.asarray(self.box[0] < self.box[1])
+        return np.asarray(self.box[LOWER] < self.box[UPPER])
 
     def replacing(self, block: Block) -> ParameterSpace:
         """Return this space with another block in place of its namesake."""
@@ -218,7 +222,8 @@ class ParameterSpace:
 
     def contains(self, params: Array) -> Mask:
         """Say which parameter vectors, (sets, size), respect every bound."""
-        inside = np.all((params >= self.box[0]) & (params <= self.box[1]), axis=1)
+        lower, upper = self.box
+        inside = np.all((params >= lower) & (params <= upper), axis=1)
         for block, where in self:
             if not block.shared:
                 values = params[:, where] @ block.distinct_rows.T
@@ -227,16 +232,23 @@ class ParameterSpace:
         return np.asarray(inside)
 
     def binding(self, params: Array) -> list[Bound]:
-        """Return the bounds that one parameter vector sits on."""
-        found: list[Bound] = []
-        if self.all_shared and ((params > self.box[0]) & (params < self.box[1])).all():
-            return found
+        """Return the active set: the bounds that one parameter vector sits on."""
+        active: list[Bound] = []
+        lower, upper = self.box
+        if self.all_shared and ((params > lower) & (params < upper)).all():
+            return active
         for block, where in self:
-            own = params[where]
+            coefficients = params[where]
             rows = block.design if block.shared else block.distinct_rows
-            tolerance = 0 if block.shared else 1e-7 * np.max(np.abs(rows) @ np.abs(own))
-            for side, sign in enumerate((1, -1)):
-                on = sign * (rows @ own - block.bounds[side]) <= tolerance
-                if on.any() and not block.fixed:
-                    found.append(Bound(block, side, rows[on]))
-        return found
+            tolerance = (
+                0
+                if block.shared
+                else 1e-7 * np.max(np.abs(rows) @ np.abs(coefficients))
+            )
+            for side, sign in (LOWER, 1), (UPPER, -1):
+                on_bound = (
+                    sign * (rows @ coefficients - block.bounds[side]) <= tolerance
+                )
+                if on_bound.any() and not block.fixed:
+                    active.append(Bound(block, side, rows[on_bound]))
+        return active

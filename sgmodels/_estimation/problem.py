@@ -64,26 +64,29 @@ class Problem(Generic[L]):
                     params[:, space.where[name]] = values
         for angle in space.angles:
             if angle.bounds == UNBOUNDED:
-                self._turn(angle, params, near)
+                self._wrap_angle(angle, params, near)
         return params
 
-    def _turn(self, angle: Block, params: Array, near: Array | None) -> None:
+    def _wrap_angle(self, angle: Block, params: Array, near: Array | None) -> None:
+        """Shift an angle's coefficients by whole years, in place, and t0 to match."""
         space = self.space
-        follower = next((b for b in space.curve if b.parameter.shifts_by), None)
+        origin = next((b for b in space.curve if b.parameter.shifts_by), None)
         # Coefficients are levels, not differences, if no stratum adds two of them.
-        levels = np.all(np.count_nonzero(angle.design, axis=1) == 1)
+        are_levels = np.all(np.count_nonzero(angle.design, axis=1) == 1)
         for column, design in enumerate(angle.design.T):
             if column in angle.limits or np.any(design != np.rint(design)):
                 continue
             j = space.where[angle.name].start + column
-            lowest = 0.0 if levels or np.all(design == 1) else -0.5
+            lowest = 0.0 if are_levels or np.all(design == 1) else -0.5
             years = np.floor(params[:, j] - (lowest if near is None else near[j] - 0.5))
-            if follower and (lost := follower.parameter.shifts_by):
-                shift = _as_coefficients(design[:, None] * space[lost].design, follower)
+            if origin and (no_growth := origin.parameter.shifts_by):
+                shift = _as_coefficients(
+                    design[:, None] * space[no_growth].design, origin
+                )
                 if shift is None:
                     continue  # t0 cannot follow, so this branch is part of the fit
-                moved = params[:, space.where[lost]] @ shift
-                params[:, space.where[follower.name]] -= years[:, None] * moved
+                moved = params[:, space.where[no_growth]] @ shift
+                params[:, space.where[origin.name]] -= years[:, None] * moved
             params[:, j] -= years
             if near is None:  # a tiny negative number plus 1 rounds to 1
                 params[:, j] = np.minimum(params[:, j], np.nextafter(lowest + 1, 0))
@@ -111,7 +114,7 @@ def _as_coefficients(columns: Array, block: Block) -> Array | None:
 
 @dataclass(frozen=True)
 class LocalFits:
-    """The ends of a batch of local fits.
+    """The results of a batch of local fits.
 
     `nll` is the negative log-likelihood up to a constant, and is infinite
     for a fit that could not start.

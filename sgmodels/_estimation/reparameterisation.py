@@ -1,12 +1,12 @@
 """The coordinates in which the solver works.
 
 The reported parameters are hard to optimise. Wherever the constraints allow it, a
-chart swaps:
+reparameterisation replaces:
 
-- a formula's coefficients for the parameter's values in some strata, so that
+- a formula's coefficients by the parameter's values in some strata, so that
   bounds become a box;
-- a parameter for the stand-in that the likelihood offers;
-- steps in (C, ts) for steps in the plane of which they are polar coordinates.
+- a parameter by the `Transform` that the likelihood offers;
+- steps in (C, ts) by steps in the plane of which they are polar coordinates.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg
 
-from sgmodels._estimation.parameter_space import Block, ParameterSpace
+from sgmodels._estimation.parameter_space import LOWER, Block, ParameterSpace
 from sgmodels._estimation.problem import Problem
 from sgmodels._likelihoods.base import Likelihood
 from sgmodels._likelihoods.coefficients import Coefficients, ConcentratedSigma, Term
@@ -39,7 +39,7 @@ class BlockCoordinates:
     box : ndarray, (2, coordinates)
     strata : ndarray
         For a saturated block, a stratum of each level.
-    loose : ndarray or None
+    penalised_rows : ndarray or None
         The rows of `design` that are bounded, but not by the box.
     """
 
@@ -47,7 +47,7 @@ class BlockCoordinates:
     design: Array | None
     box: Array
     strata: Indices
-    loose: Array | None = None
+    penalised_rows: Array | None = None
 
     @classmethod
     def of(cls, block: Block) -> BlockCoordinates:
@@ -60,30 +60,32 @@ class BlockCoordinates:
             strata = first_of_each(block.level)
             return cls(rows, np.eye(block.size)[block.level], box, strata)
         basis = np.eye(block.size)
-        others = [j for j in range(block.size) if j not in block.limits]
-        if others:  # pivoting picks extreme rows, such as a covariate's two ends
-            scaled = rows[:, others] / np.abs(rows[:, others]).max(axis=0)
-            basis[others] = rows[
-                linalg.qr(scaled.T, mode="r", pivoting=True)[-1][: len(others)]
-            ]
+        unlimited = [j for j in range(block.size) if j not in block.limits]
+        if unlimited:
+            # QR with pivoting picks extreme rows, such as a covariate's two ends.
+            scaled = rows[:, unlimited] / np.abs(rows[:, unlimited]).max(axis=0)
+            _, pivots = linalg.qr(scaled.T, mode="r", pivoting=True)
+            basis[unlimited] = rows[pivots[: len(unlimited)]]
         for column, limits in block.limits.items():
             box[:, column] = limits
         inverse = np.linalg.inv(basis)
-        loose = rows @ inverse
-        # An average of values in the box is in the box.
-        safe = np.all(loose > -1e-12, axis=1) & np.isclose(loose[:, others].sum(1), 1)
-        safe &= np.isclose(loose.sum(1), 1)
-        safe |= block.bounds == UNBOUNDED
+        weights = rows @ inverse
+        # A convex combination of values in the box is in the box, and needs no penalty.
+        boxed = np.all(weights > -1e-12, axis=1) & np.isclose(
+            weights[:, unlimited].sum(1), 1
+        )
+        boxed &= np.isclose(weights.sum(1), 1)
+        boxed |= block.bounds == UNBOUNDED
         design = block.design @ inverse
-        return cls(basis, design, box, first, None if safe.all() else loose[~safe])
+        return cls(basis, design, box, first, None if boxed.all() else weights[~boxed])
 
 
 class Reparameterisation:
     """Coordinates for a batch of fits that start at `starts`.
 
-    A `relaxed` chart ignores a parameter's bounds where that allows a stand-in.
-    Sigma has no coordinates if it has a closed form. The `tied` parameters have one
-    value in several fits, and so must their coordinates.
+    If `relaxed`, it ignores a parameter's bounds where that allows a transform. Sigma
+    has no coordinates if it is concentrated out. The `tied` parameters have one value
+    in several fits, and so must their coordinates.
     """
 
     def __init__(
@@ -112,24 +114,25 @@ class Reparameterisation:
         }
 
         self.transforms: dict[str, Transform] = {}
-        for each in problem.likelihood.transforms(problem.cells):
-            if self._allows(each, relaxed):
-                self.transforms.setdefault(each.name, each)
+        for transform in problem.likelihood.transforms(problem.cells):
+            if self._allows(transform, relaxed):
+                self.transforms.setdefault(transform.name, transform)
         self._polar = self._find_polar()
 
         box = np.hstack([self.axes[name].box for name in self.layout.names])
         self._anchors = np.empty((len(starts), 0))
         self.start = self._encode(starts, box)
         self.scale = self._typical_sizes()
-        for name, each in self.transforms.items():
-            box[:, self.layout.where[name]] = np.array(each.box)[:, None]
-            self.scale[self.layout.where[name]] = each.scale
+        for name, transform in self.transforms.items():
+            box[:, self.layout.where[name]] = np.array(transform.box)[:, None]
+            self.scale[self.layout.where[name]] = transform.scale
         if self._polar:
-            box[0, self._polar[0]] = -np.inf
+            amplitude, _ = self._polar
+            box[LOWER, amplitude] = -np.inf  # a step may pass through the origin
         self.lower, self.upper = box
 
     def _concentrated_block(self) -> Block | None:
-        """Return sigma's block, if the likelihood can solve for it in closed form."""
+        """Return sigma's block, if it can be concentrated out of the likelihood."""
         problem = self.problem
         if problem.added_term or not problem.likelihood.concentrates_sigma:
             return None
@@ -143,9 +146,9 @@ class Reparameterisation:
 
     def _allows(self, transform: Transform, relaxed: bool) -> bool:
         block = self.space[transform.name]
-        unbounded = block.bounds == block.parameter.bounds and transform.keeps_bounds
+        bounds_kept = block.bounds == block.parameter.bounds and transform.keeps_bounds
         return (
-            (unbounded or (relaxed and not block.fixed))
+            (bounds_kept or (relaxed and not block.fixed))
             and block.saturated
             and block.name not in self.problem.pinned
             and (block.name not in self._tied or self._tied >= {*transform.needs})
@@ -153,41 +156,44 @@ class Reparameterisation:
         )
 
     def _find_polar(self) -> tuple[slice, slice] | None:
-        size = self.space.amplitude
+        """Return where the amplitude and angle are, if they can move as polar coordinates."""
+        amplitude = self.space.amplitude
         angle = self.space.angle
         where = self.layout.where
-        if size is None or angle is None:
+        if amplitude is None or angle is None:
             return None
         paired = (
-            size.bounds[0] == 0 < size.bounds[1]
+            amplitude.bounds[0] == 0 < amplitude.bounds[1]
             and angle.bounds == UNBOUNDED
-            and not {size.name, angle.name} & {*self.problem.pinned}
-            and (size.name in self._tied) == (angle.name in self._tied)
-            and size.saturated
+            and not {amplitude.name, angle.name} & {*self.problem.pinned}
+            and (amplitude.name in self._tied) == (angle.name in self._tied)
+            and amplitude.saturated
             and angle.saturated
-            and np.array_equal(size.level, angle.level)
+            and np.array_equal(amplitude.level, angle.level)
         )
-        return (where[size.name], where[angle.name]) if paired else None
+        return (where[amplitude.name], where[angle.name]) if paired else None
 
     def _typical_sizes(self) -> Array:
         length = self.problem.likelihood.typical_length(self.problem.cells)
         scale = np.ones(self.size)
         for block, where in self.layout:
             if block.parameter.has_units:
-                own = block.parameter.nuisance and np.abs(self.start[:, where]).max()
-                scale[where] = own or length
+                at_start = (
+                    block.parameter.nuisance and np.abs(self.start[:, where]).max()
+                )
+                scale[where] = at_start or length
         return scale
 
     def coefficients(self, x: Array, fits: Indices) -> Coefficients:
         """Return some fits' coordinates as the likelihood reads them."""
         vectors = np.concatenate([x, self._anchors[fits]], axis=1)
         return Coefficients(
-            vectors, self.terms, self.size, self._applied, self.concentrated
+            vectors, self.terms, self.size, self._apply_transforms, self.concentrated
         )
 
-    def _applied(self, p: Values) -> Values:
-        for each in self.transforms.values():
-            p = {**p, **each.apply(p)}
+    def _apply_transforms(self, p: Values) -> Values:
+        for transform in self.transforms.values():
+            p = {**p, **transform.apply(p)}
         return p
 
     def _values(
@@ -202,14 +208,14 @@ class Reparameterisation:
             if not block.shared:
                 x[:, where] = params[:, where] @ self.axes[block.name].basis.T
         x = x.compress(self._has_coordinate, axis=1).clip(*box)
-        for name, each in reversed(self.transforms.items()):
-            self._drop_anchors(each, x)
+        for name, transform in reversed(self.transforms.items()):
+            self._set_anchors(transform, x)
             p = self._values(x, self.axes[name].strata)
-            x[:, self.layout.where[name]] = each.encode(p)
+            x[:, self.layout.where[name]] = transform.encode(p)
         return x
 
-    def _drop_anchors(self, transform: Transform, x: Array) -> None:
-        """Set a stand-in's constant for each fit and level, if it has one."""
+    def _set_anchors(self, transform: Transform, x: Array) -> None:
+        """Store a transform's `anchor` for each fit and level, if it has one."""
         if transform.anchor is None:
             return
         cells = self.problem.cells
@@ -217,9 +223,11 @@ class Reparameterisation:
         axes = self.axes[block.name]
         anchors = np.empty((len(x), block.size))
         for level, stratum in enumerate(axes.strata):
-            own = slice(None) if block.shared else block.level[cells.stratum] == level
+            in_level = (
+                slice(None) if block.shared else block.level[cells.stratum] == level
+            )
             p = self._values(x, np.array([stratum]))
-            anchors[:, level] = transform.anchor(cells.x.select(own), p)
+            anchors[:, level] = transform.anchor(cells.x.select(in_level), p)
         if block.name in self._tied:
             anchors[:] = anchors.min()
         self._anchors = anchors
@@ -229,11 +237,11 @@ class Reparameterisation:
     def decode(
         self, x: Array, sigma_hat: Array, fits: Indices | slice = slice(None)
     ) -> Array:
-        """Return the coefficients at `x`, with those that had a closed form."""
+        """Return the coefficients at `x`, with any concentrated sigma put back."""
         x = x.copy()
-        for name, each in self.transforms.items():
+        for name, transform in self.transforms.items():
             p = self._values(x, self.axes[name].strata, fits)
-            x[:, self.layout.where[name]] = each.decode(p)
+            x[:, self.layout.where[name]] = transform.decode(p)
         params = np.empty((len(x), self.space.size))
         params[:, self._has_coordinate] = x
         params[:, ~self._has_coordinate] = sigma_hat
@@ -249,11 +257,11 @@ class Reparameterisation:
         """Return the points that a step from `x` leads to, inside the box."""
         moved = x + step
         if self._polar:
-            size, angle = self._polar
-            along = moved[:, size]
-            across = TWO_PI * x[:, size] * step[:, angle]
-            moved[:, angle] = x[:, angle] + np.arctan2(across, along) / TWO_PI
-            moved[:, size] = np.hypot(along, across)
+            amplitude, angle = self._polar
+            radial = moved[:, amplitude]
+            tangential = TWO_PI * x[:, amplitude] * step[:, angle]
+            moved[:, angle] = x[:, angle] + np.arctan2(tangential, radial) / TWO_PI
+            moved[:, amplitude] = np.hypot(radial, tangential)
         # A step meant to reach a bound must land on it, whatever the rounding.
         moved = np.where(step <= self.lower - x, self.lower, moved)
         return np.where(

@@ -1,4 +1,9 @@
-"""Local fits, many at once: a bounded Levenberg-Marquardt method on batches."""
+"""Local fits, many at once: a bounded Levenberg-Marquardt method on batches.
+
+Each step is one of Fisher scoring, with Marquardt's diagonal damping and an active set
+for the bounds. Where the information proves a poor Hessian, damped BFGS updates take
+its place.
+"""
 
 from collections.abc import Callable
 
@@ -18,8 +23,8 @@ Tolerance = float | Callable[[Array], Array]
 TOLERANCE = 1e-10
 MAXITER = 300
 _JACOBIAN_ELEMENTS = 2**22  # bounds the memory of one batch
-_SCORING = 5  # iterations on the information alone, which is all that most fits need
-_STIFFNESS = (1e2, 1e5, 1e8, 1e11)
+_SCORING_ITERATIONS = 5  # before BFGS may be used; most fits need no more
+_STIFFNESS = (1e2, 1e5, 1e8, 1e11)  # the penalty method's successive weights
 
 
 def solve(
@@ -35,12 +40,13 @@ def solve(
     with np.errstate(all="ignore"):
         for chunk in chunks(count, breadth, _JACOBIAN_ELEMENTS):
             fits = np.arange(count)[chunk]
-            # The relaxed chart is the easy one, and most bounds do not bind.
+            # Most bounds do not bind, so first try the easier coordinates that ignore
+            # some. Then refit only the fits that broke one.
             for relaxed in (True, False):
                 part = problem.on(problem.cells.sets(fits))
                 reparam = Reparameterisation(part, starts[fits], relaxed)
-                own = _among(tolerance, solutions.nll, fits)
-                solutions[fits] = _solve_in(reparam, own, maxiter)
+                part_tolerance = _subset_tolerance(tolerance, solutions.nll, fits)
+                solutions[fits] = _solve_in(reparam, part_tolerance, maxiter)
                 fits = fits[~problem.space.contains(solutions.params[fits])]
                 solutions.nll[fits] = np.inf
                 if not len(fits):
@@ -49,24 +55,24 @@ def solve(
     return solutions
 
 
-def _among(tolerance: Tolerance, nll: Array, fits: Indices) -> Tolerance:
+def _subset_tolerance(tolerance: Tolerance, nll: Array, fits: Indices) -> Tolerance:
     """Return the tolerance for some `fits` of a batch, given the others' nlls."""
     if not callable(tolerance):
         return tolerance
 
-    def some(own: Array) -> Array:
-        every = nll.copy()
-        every[fits] = own
-        return tolerance(every)[fits]
+    def for_subset(subset_nll: Array) -> Array:
+        batch_nll = nll.copy()
+        batch_nll[fits] = subset_nll
+        return tolerance(batch_nll)[fits]
 
-    return some
+    return for_subset
 
 
 def _solve_in(
     reparam: Reparameterisation, tolerance: Tolerance, maxiter: int
 ) -> LocalFits:
     x = reparam.start
-    penalised = any(axes.loose is not None for axes in reparam.axes.values())
+    penalised = any(axes.penalised_rows is not None for axes in reparam.axes.values())
     for stiffness in _STIFFNESS if penalised else (0.0,):
         objective = Objective(reparam, stiffness)
         x, nll, sigma_hat, converged = minimise(objective, x, tolerance, maxiter)
@@ -76,108 +82,123 @@ def _solve_in(
 def minimise(
     objective: Objective, start: Array, tolerance: Tolerance, maxiter: int
 ) -> tuple[Array, Array, Array, Mask]:
-    """Return the ends in the chart, their nlls and solved values, and which converged."""
+    """Return each fit's last coordinates, nll and concentrated sigma, and if it converged."""
     reparam = objective.reparam
     x = start
     fits = np.arange(len(start))
-    here = objective(x, fits)
-    end = x.copy()
-    nll = here.value.copy()
-    sigma_hat = here.sigma_hat.copy()
+    current = objective(x, fits)
+    solution = x.copy()
+    nll = current.value.copy()
+    sigma_hat = current.sigma_hat.copy()
     converged = np.zeros(len(x), bool)
     damping = np.full(len(x), 1e-4)
-    rough = reparam.problem.likelihood.approximate_information
+    approximate = reparam.problem.likelihood.approximate_information
     rounding = 1e-14 * reparam.problem.cells.count.sum(axis=-1).max()
 
     for iteration in range(maxiter):
-        step, decrement = _step(objective, x, here, damping)
+        step, decrement = _damped_step(objective, x, current, damping)
         trial = reparam.move(x, step)
-        enough = tolerance(nll)[fits] if callable(tolerance) else tolerance
-        alive = np.isfinite(here.value + decrement)
-        done = alive & (decrement < enough + rounding)
-        going = alive & ~done
-        if not going.all():
+        threshold = tolerance(nll)[fits] if callable(tolerance) else tolerance
+        finite = np.isfinite(current.value + decrement)
+        done = finite & (decrement < threshold + rounding)
+        running = finite & ~done
+        if not running.all():
             converged[fits] = done
             # A last step that is tiny is safe to take without evaluating it.
             tiny = np.all(np.abs(step) < 1e-3 * reparam.scale, axis=1)
             last = done & tiny & (decrement < 1e-5)
-            end[fits[last]] = trial[last]
-            if not going.any():
+            solution[fits[last]] = trial[last]
+            if not running.any():
                 break
-            x = x[going]
-            trial = trial[going]
-            step = step[going]
-            fits = fits[going]
-            damping = damping[going]
-            here = ObjectiveValue(*(part[going] for part in here))
-        there = objective(trial, fits)
+            x = x[running]
+            trial = trial[running]
+            step = step[running]
+            fits = fits[running]
+            damping = damping[running]
+            current = ObjectiveValue(*(part[running] for part in current))
+        proposed = objective(trial, fits)
 
-        gain = here.value - there.value
-        promised = _dot(step, here.gradient + _apply(here.information, step) / 2)
-        quality = gain / np.abs(promised)
+        # Levenberg-Marquardt damping, set by the gain ratio: actual over predicted.
+        gain = current.value - proposed.value
+        predicted = _dot(
+            step, current.gradient + _matvec(current.information, step) / 2
+        )
+        gain_ratio = gain / np.abs(predicted)
         better = gain > 0
-        factor = np.where(quality > 0.6, 0.1, np.where(quality > 0.2, 1.0, 4.0))
+        factor = np.where(gain_ratio > 0.6, 0.1, np.where(gain_ratio > 0.2, 1.0, 4.0))
         damping = np.where(better, damping * factor, np.maximum(4 * damping, 1e-5))
         damping = damping.clip(1e-13, 1e20)
 
-        change = there.gradient - here.gradient
-        remembered = here.information
+        gradient_change = proposed.gradient - current.gradient
+        previous_information = current.information
         if not better.all():
             worse = np.flatnonzero(~better)
             trial[worse] = x[worse]
-            for new, old in zip(there, here, strict=True):
+            for new, old in zip(proposed, current, strict=True):
                 new[worse] = old[worse]
         x = trial
-        here = there
-        if rough or iteration >= _SCORING:
-            _correct(
-                here.information, remembered, step, change, gain < (1 if rough else 0.1)
+        current = proposed
+        if approximate or iteration >= _SCORING_ITERATIONS:
+            near_optimum = gain < (1 if approximate else 0.1)
+            _bfgs_update(
+                current.information,
+                previous_information,
+                step,
+                gradient_change,
+                near_optimum,
             )
 
-        end[fits] = x
-        nll[fits] = here.value
-        sigma_hat[fits] = here.sigma_hat
-    return end, nll, sigma_hat, converged
+        solution[fits] = x
+        nll[fits] = current.value
+        sigma_hat[fits] = current.sigma_hat
+    return solution, nll, sigma_hat, converged
 
 
 def _dot(a: Array, b: Array) -> Array:
     return np.einsum("ij,ij->i", a, b)
 
 
-def _apply(matrix: Array, vector: Array) -> Array:
+def _matvec(matrix: Array, vector: Array) -> Array:
     return np.einsum("bij,bj->bi", matrix, vector)
 
 
-def _step(
-    objective: Objective, x: Array, here: ObjectiveValue, damping: Array
+def _damped_step(
+    objective: Objective, x: Array, current: ObjectiveValue, damping: Array
 ) -> tuple[Array, Array]:
-    """Return a damped Newton step inside the box, and the gain that it promises."""
-    # The floor keeps steps finite along directions that the data do not see.
+    """Return a damped Newton step inside the box, and the gain that it predicts.
+
+    The gain is half the squared Newton decrement, before the step is cut to the box.
+    """
     reparam = objective.reparam
-    size = reparam.scale**2
-    floor = 1e-8 * (here.diagonal * size).max(axis=1, keepdims=True) + 1e-30
-    matrix = here.information.copy()
+    scale_squared = reparam.scale**2
+    # The floor keeps steps finite in the null space of the information.
+    floor = 1e-8 * (current.diagonal * scale_squared).max(axis=1, keepdims=True) + 1e-30
+    matrix = current.information.copy()
     np.einsum("...ii->...i", matrix)[:] += damping[:, None] * (
-        here.diagonal + floor / size
+        current.diagonal + floor / scale_squared
     )
 
-    down = reparam.lower - x
-    up = reparam.upper - x
-    held = np.where(here.gradient > 0, down >= 0, up <= 0) | objective.pinned
-    step = _newton(matrix, here.gradient, held)
-    decrement = np.abs(_dot(step, here.gradient)) / 2
-    inside = step.clip(down, up)
+    to_lower = reparam.lower - x
+    to_upper = reparam.upper - x
+    held = (
+        np.where(current.gradient > 0, to_lower >= 0, to_upper <= 0) | objective.pinned
+    )
+    step = _newton_step(matrix, current.gradient, held)
+    decrement = np.abs(_dot(step, current.gradient)) / 2
+    inside = step.clip(to_lower, to_upper)
     crossed = inside != step
-    again = np.flatnonzero(crossed.any(axis=1))
-    if len(again):  # stop those on their bounds, and let the others adjust
-        forced = (inside * crossed)[again]
-        pull = here.gradient[again] + _apply(matrix[again], forced)
-        rest = _newton(matrix[again], pull, (held | crossed)[again])
-        inside[again] = (forced + rest).clip(down[again], up[again])
+    blocked = np.flatnonzero(crossed.any(axis=1))
+    if len(blocked):  # fix those coordinates on their bounds, and solve for the rest
+        forced = (inside * crossed)[blocked]
+        shifted_gradient = current.gradient[blocked] + _matvec(matrix[blocked], forced)
+        rest = _newton_step(
+            matrix[blocked], shifted_gradient, (held | crossed)[blocked]
+        )
+        inside[blocked] = (forced + rest).clip(to_lower[blocked], to_upper[blocked])
     return inside, decrement
 
 
-def _newton(matrix: Array, gradient: Array, held: Mask) -> Array:
+def _newton_step(matrix: Array, gradient: Array, held: Mask) -> Array:
     if held.any():
         either = held[:, :, None] | held[:, None, :]
         matrix = np.where(either, np.eye(held.shape[1]), matrix)
@@ -188,29 +209,36 @@ def _newton(matrix: Array, gradient: Array, held: Mask) -> Array:
         if len(matrix) == 1:
             return np.full(gradient.shape, np.nan)
         singles = zip(matrix[:, None], gradient[:, None], held[:, None], strict=True)
-        return np.vstack([_newton(*single) for single in singles])
+        return np.vstack([_newton_step(*single) for single in singles])
 
 
-def _correct(
-    information: Array, remembered: Array, step: Array, change: Array, near: Mask
+def _bfgs_update(
+    information: Array, previous: Array, step: Array, change: Array, near_optimum: Mask
 ) -> None:
-    """Switch to BFGS, in place, where the last step belied the information.
+    """Replace the information by a BFGS update, where it fails the secant condition.
 
-    The information leaves out the residuals' share of the Hessian, which is
-    large when the curve fits badly, and it knows nothing of kinks.
+    The information leaves out the residuals' share of the Hessian, which is large when
+    the curve fits badly, and it knows nothing of kinks. It is changed in place.
     """
-    ratio = _dot(step, change) / _dot(step, _apply(information, step))
-    which = np.flatnonzero(near & (np.abs(ratio - 1) > 0.1) & (np.abs(ratio) < 1e4))
+    ratio = _dot(step, change) / _dot(step, _matvec(information, step))
+    which = np.flatnonzero(
+        near_optimum & (np.abs(ratio - 1) > 0.1) & (np.abs(ratio) < 1e4)
+    )
     if len(which):
-        matrix = remembered[which]
+        matrix = previous[which]
         step = step[which]
         change = change[which]
-        bend = _apply(matrix, step)
-        seen = _dot(step, change)
-        expected = _dot(step, bend)
+        predicted_change = _matvec(matrix, step)
+        curvature = _dot(step, change)
+        predicted = _dot(step, predicted_change)
         # Powell's damping keeps the matrix definite where the surface is not convex.
-        share = np.where(seen > 0.2 * expected, 1, 0.8 * expected / (expected - seen))
-        change = bend + share[:, None] * (change - bend)
-        for vector, weight in (change, _dot(step, change)), (bend, -expected):
+        share = np.where(
+            curvature > 0.2 * predicted, 1, 0.8 * predicted / (predicted - curvature)
+        )
+        change = predicted_change + share[:, None] * (change - predicted_change)
+        for vector, weight in (
+            (change, _dot(step, change)),
+            (predicted_change, -predicted),
+        ):
             matrix += vector[:, :, None] * (vector / weight[:, None])[:, None]
         information[which] = matrix
