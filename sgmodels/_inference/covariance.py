@@ -1,4 +1,4 @@
-"""Covariances of the estimates, given those that are fixed or on a bound."""
+"""Covariances of the estimates, conditional on those that are fixed or on a bound."""
 
 from __future__ import annotations
 
@@ -20,13 +20,13 @@ _SINGULAR = 1e-13  # an eigenvalue of the scaled information that counts as zero
 
 @dataclass(frozen=True)
 class Covariance:
-    """A covariance that knows which combinations it says nothing about.
+    """A covariance matrix, with the directions that are not identified.
 
     Attributes
     ----------
     matrix : ndarray
         Zero along held and unidentified directions.
-    seen, blind : ndarray, (size, directions)
+    identified, null_space : ndarray, (size, directions)
         Bases for the free directions that the data do, and do not, determine.
     fell_back : bool
         Whether expected information stood in for an indefinite Hessian.
@@ -38,9 +38,11 @@ class Covariance:
     fell_back: bool = False
 
     def unidentified(self, rows: Array) -> Mask:
-        """Say which linear combinations of coefficients the data leave open."""
-        leak = np.sum((rows @ self.null_space) ** 2, axis=1)
-        return np.asarray(leak > 1e-8 * np.sum((rows @ self.identified) ** 2, axis=1))
+        """Say which linear combinations of coefficients are not estimable."""
+        in_null_space = np.sum((rows @ self.null_space) ** 2, axis=1)
+        return np.asarray(
+            in_null_space > 1e-8 * np.sum((rows @ self.identified) ** 2, axis=1)
+        )
 
     def _undefined(self, rows: Array) -> Mask:
         return np.asarray(
@@ -73,12 +75,12 @@ class Covariance:
         )
 
     def sandwich(self, scores: Array) -> Covariance:
-        """Return the robust covariance, from independent rows of scores."""
+        """Return the Huber-White covariance, from independent rows of scores."""
         influence = scores @ self.matrix
         return replace(self, matrix=influence.T @ influence)
 
     def inverting(self, information: Array) -> Covariance:
-        """Return the inverse of another information, along the same directions."""
+        """Return the inverse of another information, in the identified directions."""
         reduced = self.identified.T @ information @ self.identified
         if np.all(np.isfinite(reduced)):
             values, vectors = np.linalg.eigh(reduced)
@@ -90,13 +92,14 @@ class Covariance:
 
 def free_directions(space: ParameterSpace, params: Array) -> Array:
     """Return a basis for the moves that keep held coefficients where they are."""
-    loose = (params > space.box[0]) & (params < space.box[1])
+    lower, upper = space.box
+    interior = (params > lower) & (params < upper)
     if space.all_shared:
-        return np.eye(space.size)[:, loose]
+        return np.eye(space.size)[:, interior]
     binding = space.binding(params)
     parts = []
     for block, where in space:
-        basis = np.eye(block.size)[:, loose[where]]
+        basis = np.eye(block.size)[:, interior[where]]
         held = [bound.rows for bound in binding if bound.block is block]
         if held and basis.size:
             basis = basis @ linalg.null_space(np.vstack(held) @ basis)
@@ -111,6 +114,7 @@ def expected(problem: Problem[Likelihood], params: Array) -> Covariance:
 
 
 def _inverse(space: ParameterSpace, params: Array, information: Array) -> Covariance:
+    """Return a generalised inverse in the free directions, by eigendecomposition."""
     size = np.ones(space.size)
     for block, where in space:
         if block.parameter.has_units:
@@ -121,13 +125,15 @@ def _inverse(space: ParameterSpace, params: Array, information: Array) -> Covari
         information = np.nan_to_num(information)
     # Scale to a unit diagonal, leaving alone directions that hold only rounding.
     diagonal = np.diag(information)
-    most = diagonal.max(initial=1.0)
-    root = np.sqrt(np.where(diagonal > 1e-26 * most, diagonal, most))
-    values, vectors = np.linalg.eigh(information / root / root[:, None])
-    directions = basis / root @ vectors
-    identified = values > _SINGULAR
+    largest = diagonal.max(initial=1.0)
+    root = np.sqrt(np.where(diagonal > 1e-26 * largest, diagonal, largest))
+    eigenvalues, eigenvectors = np.linalg.eigh(information / root / root[:, None])
+    directions = basis / root @ eigenvectors
+    identified = eigenvalues > _SINGULAR
     matrix = (
-        directions[:, identified] / values[identified] @ directions[:, identified].T
+        directions[:, identified]
+        / eigenvalues[identified]
+        @ directions[:, identified].T
     )
     return Covariance(matrix, directions[:, identified], directions[:, ~identified])
 
@@ -158,9 +164,9 @@ def cluster_sums(scores: Array, cluster: Indices) -> Array:
 
 @np.errstate(all="ignore")
 def bound_sensitivity(problem: Problem[Likelihood], params: Array) -> Array:
-    """Return how the estimates would move if each guard that holds them were doubled.
+    """Return how the estimates would move if each active numerical bound were doubled.
 
-    A guard is a bound that only keeps the fit finite. There is a row for each.
+    Such a bound only keeps the fit finite. The result has a row for each, to first order.
     """
     space = problem.space
     moves = []

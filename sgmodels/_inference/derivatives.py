@@ -24,7 +24,7 @@ def _nlls(
 @np.errstate(all="ignore")
 def nll(problem: Problem[Likelihood], params: Array) -> Array:
     """Return each cell's negative log-likelihood, without its constant."""
-    value = np.concatenate([each for each, _ in _nlls(problem, params, 0)])
+    value = np.concatenate([part for part, _ in _nlls(problem, params, 0)])
     if problem.added_term:
         value = value - problem.added_term(params) * _shares(problem)
     return np.where(np.isnan(value), np.inf, value)
@@ -34,13 +34,12 @@ def nll(problem: Problem[Likelihood], params: Array) -> Array:
 def scores(problem: Problem[Likelihood], params: Array) -> Array:
     """Return each cell's share of the log-likelihood's gradient."""
     theta = problem.space.coefficients(params)
-    found = -np.hstack([theta.jacobian(*each) for each in _nlls(problem, params, 1)]).T
+    parts = [theta.jacobian(jet, stratum) for jet, stratum in _nlls(problem, params, 1)]
+    by_cell = -np.hstack(parts).T
     if problem.added_term:
-        found += np.outer(
-            _shares(problem),
-            derivatives_of(problem.added_term, problem.space, params)[1],
-        )
-    return found
+        _, term_gradient, _ = derivatives_of(problem.added_term, problem.space, params)
+        by_cell += np.outer(_shares(problem), term_gradient)
+    return by_cell
 
 
 @np.errstate(all="ignore")
@@ -48,15 +47,17 @@ def hessian(problem: Problem[Likelihood], params: Array) -> Array:
     """Return the log-likelihood's second derivatives."""
     theta = problem.space.coefficients(params)
     parts = map(problem.cells.select, problem.cells.runs(CHUNK // 2))
-    found = -np.sum(
+    total = -np.sum(
         [problem.likelihood.hessian(cells, theta) for cells in parts], axis=0
     )
     if problem.added_term:
-        found += derivatives_of(problem.added_term, problem.space, params)[2]
-    return np.asarray(found)
+        _, _, term_hessian = derivatives_of(problem.added_term, problem.space, params)
+        total += term_hessian
+    return np.asarray(total)
 
 
 def _shares(problem: Problem[Likelihood]) -> Array:
+    """Return each cell's share of the observations, by which the added term is split."""
     return np.asarray(problem.cells.count / problem.cells.count.sum())
 
 

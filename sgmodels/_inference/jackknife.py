@@ -1,4 +1,4 @@
-"""Leaving out one cluster at a time, when clusters are few and the fit is fragile."""
+"""The delete-one-cluster jackknife, for when clusters are few and the fit is fragile."""
 
 from dataclasses import replace
 
@@ -13,6 +13,7 @@ _TOLERANCE = 1e-5
 
 
 def _without_each(problem: Problem, cluster: Indices, copies: int = 1) -> Problem:
+    """Return a batch with a data set for each cluster left out, `copies` times over."""
     kept = np.tile(cluster != np.arange(cluster.max() + 1)[:, None], (copies, 1))
     cells = problem.cells
     return problem.on(
@@ -29,14 +30,13 @@ def refits(problem: Problem, optima: Array, cluster: Indices) -> Array:
         _TOLERANCE,
         60,
     )
-    best = fits.nll.reshape(len(optima), count).argmin(axis=0) * count + np.arange(
-        count
-    )
+    best_start = fits.nll.reshape(len(optima), count).argmin(axis=0)
+    best = best_start * count + np.arange(count)
     return problem.canonical(problem.canonical(fits.params[best]), near=optima[0])
 
 
 def spread(estimates: Array) -> Array:
-    """Return the covariance that some estimates, each without one cluster, imply."""
+    """Return the jackknife covariance, from estimates that each leave out one cluster."""
     centred = estimates - estimates.mean(axis=0)
     return np.asarray(centred.T @ centred * (1 - 1 / len(centred)))
 
@@ -47,8 +47,9 @@ def design_effect(
 ) -> float:
     """Return how many times too small the model's variance of some coefficients is.
 
-    This is the mean of Rao and Scott's (1981) eigenvalues. The estimates without each
-    cluster are one scoring step away, so that the result does not depend on coordinates.
+    This is the mean of Rao and Scott's (1981) eigenvalues. It uses the one-step
+    jackknife, a single Fisher scoring step for each cluster left out, so that the result
+    does not depend on coordinates.
     """
     model = expected(problem, params)
     without = _without_each(problem, cluster)

@@ -1,4 +1,4 @@
-"""Likelihood-ratio tests: whether two problems nest, and what they then show."""
+"""Likelihood-ratio tests: checking that two problems nest, and finding the p-value."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -37,11 +37,17 @@ def ratio_test(
     on_bound: int = 0,
     tail: Callable[[float, int], float] = stats.chi2.sf,
 ) -> RatioTest:
-    """Return the test, as a chi-square mixture if some nulls are on a bound."""
+    """Return the test, for `df` restrictions of which `on_bound` are on a bound.
+
+    Those make the null distribution a chi-bar-square, here with binomial weights (Self
+    and Liang 1987).
+    """
     statistic = float(statistic) if statistic > 1e-8 else 0.0
-    lost = np.arange(on_bound + 1)
-    tails = [tail(statistic, int(k)) if k else statistic == 0 for k in df - lost]
-    return RatioTest(statistic, float(stats.binom.pmf(lost, on_bound, 0.5) @ tails), df)
+    df_lost = np.arange(on_bound + 1)
+    tails = [tail(statistic, int(k)) if k else statistic == 0 for k in df - df_lost]
+    return RatioTest(
+        statistic, float(stats.binom.pmf(df_lost, on_bound, 0.5) @ tails), df
+    )
 
 
 def restrictions(full: Problem, restricted: Problem) -> tuple[int, int]:
@@ -50,20 +56,23 @@ def restrictions(full: Problem, restricted: Problem) -> tuple[int, int]:
     Their cells are the same observations in the same order. Problems that are not
     nested raise ValueError.
     """
-    strata = full.cells.stratum, restricted.cells.stratum
-    pairs = first_of_each(distinct(strata))
+    pairs = first_of_each(distinct([full.cells.stratum, restricted.cells.stratum]))
+    full_strata = full.cells.stratum[pairs]
+    restricted_strata = restricted.cells.stratum[pairs]
     _check_designs(full, restricted)
     inner = _in_terms_of(full, restricted)
     df = on_bound = 0
     for wide, narrow in zip(full.space.blocks, inner, strict=True):
-        if narrow is None:  # an angle without effect: with C, it is a plane's origin
-            df += _free(wide)
-            on_bound = 0 if _free(wide) else on_bound
+        if narrow is None:
+            # The angle has no effect at C = 0. That is the origin of the plane of which
+            # they are polar coordinates, so it is interior if the angle is free.
+            df += _free_count(wide)
+            on_bound = 0 if _free_count(wide) else on_bound
             continue
-        _check_contains(wide, narrow, strata[0][pairs], strata[1][pairs])
-        df += _free(wide) - _free(narrow)
+        _check_contains(wide, narrow, full_strata, restricted_strata)
+        df += _free_count(wide) - _free_count(narrow)
         if narrow.fixed and narrow.bounds[0] in wide.bounds:
-            on_bound += _free(wide)
+            on_bound += _free_count(wide)
         on_bound += sum(
             low == high and low in wide.limits[j] and wide.limits[j] != (low, high)
             for j, (low, high) in narrow.limits.items()
@@ -81,17 +90,18 @@ def _not_nested(why: str) -> ValueError:
     )
 
 
-def _free(block: Block) -> int:
+def _free_count(block: Block) -> int:
     held = sum(low == high for low, high in block.limits.values())
     return 0 if block.fixed else block.size - held
 
 
 def _check_designs(full: Problem, restricted: Problem) -> None:
     """Refuse problems that read the same observations in different ways."""
-    one, other = (each.likelihood.growth.curve for each in (full, restricted))
-    if one.shape.name != other.shape.name:
+    full_curve = full.likelihood.growth.curve
+    restricted_curve = restricted.likelihood.growth.curve
+    if full_curve.shape.name != restricted_curve.shape.name:
         raise _not_nested("their shapes differ")
-    if one.origin.name != other.origin.name:
+    if full_curve.origin.name != restricted_curve.origin.name:
         raise _not_nested('only one has form="L0", so give it to the other too')
     wide = full.cells
     narrow = restricted.cells
@@ -111,18 +121,18 @@ def _check_designs(full: Problem, restricted: Problem) -> None:
             for p, o in zip((full, restricted), origins, strict=True)
             if o
         ]
-        scaled = next(block for block in blocks if block.parameter.shifts_by)
+        on_clock_scale = next(block for block in blocks if block.parameter.shifts_by)
         if (
-            scaled.bounds != UNBOUNDED
+            on_clock_scale.bounds != UNBOUNDED
             and blocks[0].bounds != UNBOUNDED
-            and _stops(full, restricted)
+            and _growth_can_stop(full, restricted)
         ):
             raise _not_nested("t0 is a real age in only one of them")
 
 
-def _stops(*problems: Problem) -> bool:
+def _growth_can_stop(*problems: Problem) -> bool:
     """Say whether growth can stop in all of some problems."""
-    clocks = (each.likelihood.growth.curve.clock for each in problems)
+    clocks = (problem.likelihood.growth.curve.clock for problem in problems)
     return all(
         clock.no_growth_parameter
         and p.space[clock.no_growth_parameter].bounds != (0, 0)
@@ -132,8 +142,9 @@ def _stops(*problems: Problem) -> bool:
 
 def _in_terms_of(full: Problem, restricted: Problem) -> list[Block | None]:
     """Return the restricted problem as blocks of the full curve's parameters."""
-    clock, other = (each.likelihood.growth.curve.clock for each in (full, restricted))
-    own = {block.name: block for block in restricted.space.blocks}
+    clock = full.likelihood.growth.curve.clock
+    other = restricted.likelihood.growth.curve.clock
+    blocks = {block.name: block for block in restricted.space.blocks}
     null_values = full.likelihood.null_values(restricted.likelihood)
     if null_values is None:
         raise _not_nested("their error models differ")
@@ -142,18 +153,18 @@ def _in_terms_of(full: Problem, restricted: Problem) -> list[Block | None]:
             raise _not_nested(f"{other.name} is not a regular case of {clock.name}")
         case = clock.special_cases[other.name]
         for name, value in case.needs.items():
-            if own[name].bounds != (value, value):
+            if blocks[name].bounds != (value, value):
                 raise _not_nested(
                     f"that takes {name} fixed at {value:g} in {other.name}"
                 )
-        own[clock.rate.name] = own[other.rate.name]
+        blocks[clock.rate.name] = blocks[other.rate.name]
         null_values = {**null_values, **case.values}
     for name, null in null_values.items():
-        own[name] = Block(full.space[name].parameter, (null, null))
+        blocks[name] = Block(full.space[name].parameter, (null, null))
     amplitude = full.space.amplitude
-    flat = amplitude is not None and own[amplitude.name].bounds == (0, 0)
+    no_season = amplitude is not None and blocks[amplitude.name].bounds == (0, 0)
     return [
-        None if flat and block is full.space.angle else own[block.name]
+        None if no_season and block is full.space.angle else blocks[block.name]
         for block in full.space.blocks
     ]
 
@@ -167,14 +178,17 @@ def _span(block: Block, stratum: Indices) -> tuple[Array, Array]:
     return offset, np.delete(design, list(held), axis=1)
 
 
-def _check_contains(wide: Block, narrow: Block, here: Indices, there: Indices) -> None:
+def _check_contains(
+    wide: Block, narrow: Block, wide_strata: Indices, narrow_strata: Indices
+) -> None:
+    """Refuse a `narrow` block whose column space or bounds go beyond the `wide` one's."""
     name = wide.name
-    offset, columns = _span(wide, here)
-    inner_offset, inner_columns = _span(narrow, there)
+    offset, columns = _span(wide, wide_strata)
+    inner_offset, inner_columns = _span(narrow, narrow_strata)
     wanted = np.column_stack([inner_offset - offset, inner_columns])
     basis = np.linalg.qr(columns)[0] if columns.size else columns
-    left = np.linalg.norm(wanted - basis @ (basis.T @ wanted), axis=0)
-    if np.any(left > 1e-8 * np.linalg.norm(wanted, axis=0)):
+    residual = np.linalg.norm(wanted - basis @ (basis.T @ wanted), axis=0)
+    if np.any(residual > 1e-8 * np.linalg.norm(wanted, axis=0)):
         raise _not_nested(f"the restricted fit lets {name} do what the fuller cannot")
     low, high = narrow.bounds
     # Sigma's floor differs among error models, and is no restriction.

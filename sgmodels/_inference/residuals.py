@@ -8,7 +8,7 @@ from sgmodels._typing import Array
 
 
 def location_and_scale(problem: Problem, params: Array) -> tuple[Array, Array]:
-    """Return each cell's expected response, and its scatter at a weight of one."""
+    """Return each cell's expected response, and its scale at a weight of one."""
     return problem.likelihood.response.location_and_scale(
         problem.cells, problem.values(params)
     )
@@ -21,21 +21,21 @@ def leverage(problem: Problem, params: Array) -> Array:
     centre, scale = problem.likelihood.response.location_and_scale(
         cells, problem.values(params, 1)
     )
-    rows = space.coefficients(params).jacobian(centre, cells.stratum).T
-    rows = (
-        rows @ free_directions(space, params) * (np.sqrt(cells.weight) / scale)[:, None]
-    )
-    size = np.linalg.norm(rows, axis=0)
+    jacobian = space.coefficients(params).jacobian(centre, cells.stratum).T
+    root_precision = np.sqrt(cells.weight) / scale
+    jacobian = jacobian @ free_directions(space, params) * root_precision[:, None]
+    norm = np.linalg.norm(jacobian, axis=0)
     left, singular, _ = np.linalg.svd(
-        rows[:, size > 0] / size[size > 0], full_matrices=False
+        jacobian[:, norm > 0] / norm[norm > 0], full_matrices=False
     )
     basis = left[:, singular > 1e-7].T
-    rest, own = problem.likelihood.response.conditional_residuals(
+    conditional, of_random_effect = problem.likelihood.response.conditional_residuals(
         cells, problem.values(params), basis
     )
-    return np.asarray(
-        own + np.sum(np.linalg.pinv(rest @ basis.T) @ rest * rest, axis=0)
+    of_curve = np.sum(
+        np.linalg.pinv(conditional @ basis.T) @ conditional * conditional, axis=0
     )
+    return np.asarray(of_random_effect + of_curve)
 
 
 def split_squares(problem: Problem, params: Array) -> tuple[float, float]:

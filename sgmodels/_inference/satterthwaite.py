@@ -37,50 +37,56 @@ class EffectiveSize(NamedTuple):
         )
 
 
-def _slopes(problem: Problem, params: Array) -> tuple[Array, Array]:
-    """Return how the estimates' variances depend on the log of each scatter coefficient.
+def _variance_slopes(problem: Problem, params: Array) -> tuple[Array, Array]:
+    """Return how the estimates' variances depend on the log of each nuisance coefficient.
 
-    They are the slopes of the covariance's log determinant, and of each log variance.
+    They are the slopes of the covariance's log determinant, and of each log variance,
+    by central differences.
     """
     of_curve = problem.space.of_curve
     curve = np.ix_(of_curve, of_curve)
     covariance = expected(problem, params).matrix[curve]
-    whole = []
-    each = []
+    of_log_det = []
+    of_log_variance = []
     for step in _STEP * np.diag(params)[~of_curve]:
-        ahead, behind = (information(problem, params + s)[curve] for s in (step, -step))
+        ahead = information(problem, params + step)[curve]
+        behind = information(problem, params - step)[curve]
         change = covariance @ (behind - ahead) / (2 * _STEP)
-        whole.append(np.trace(change))
-        each.append(np.diag(change @ covariance) / np.diag(covariance))
-    return np.array(whole), np.array(each)
+        of_log_det.append(np.trace(change))
+        of_log_variance.append(np.diag(change @ covariance) / np.diag(covariance))
+    return np.array(of_log_det), np.array(of_log_variance)
 
 
-def _size(
-    problem: Problem, params: Array, whole: Array, tested: Array
+def _effective_size(
+    problem: Problem, params: Array, of_log_det: Array, of_tested: Array
 ) -> EffectiveSize:
-    own = ~problem.space.of_curve
-    scale = np.where(params[own] == 0, 1, params[own])
+    """Return Satterthwaite's approximation, by the delta method on `_variance_slopes`."""
+    nuisance = ~problem.space.of_curve
+    scale = np.where(params[nuisance] == 0, 1, params[nuisance])
     covariance = (
-        expected(problem, params).matrix[np.ix_(own, own)] / scale / scale[:, None]
+        expected(problem, params).matrix[np.ix_(nuisance, nuisance)]
+        / scale
+        / scale[:, None]
     )
-    count = np.fmin(2 / (tested @ covariance @ tested), problem.cells.count.sum())
-    used = count * (tested @ covariance @ whole) / 2
-    return EffectiveSize(count, max(count - np.fmax(used, 0), 1))
+    count = np.fmin(2 / (of_tested @ covariance @ of_tested), problem.cells.count.sum())
+    mean_df = count * (of_tested @ covariance @ of_log_det) / 2
+    return EffectiveSize(count, max(count - np.fmax(mean_df, 0), 1))
 
 
 @np.errstate(all="ignore")
 def for_coefficient(problem: Problem, params: Array, index: int) -> EffectiveSize:
-    """Return the size that decides one of the curve's coefficients."""
-    whole, each = _slopes(problem, params)
-    return _size(problem, params, whole, each[:, index])
+    """Return the effective size for a test of one of the curve's coefficients."""
+    of_log_det, of_log_variance = _variance_slopes(problem, params)
+    return _effective_size(problem, params, of_log_det, of_log_variance[:, index])
 
 
 @np.errstate(all="ignore")
 def for_ratio(
     full: Problem, params: Array, restricted: Problem, null: Array, q: int
 ) -> EffectiveSize:
-    """Return the size that decides between two curves with the same scatter."""
+    """Return the effective size for a test of two curves with the same nuisance terms."""
     null = null.copy()
     null[~restricted.space.of_curve] = params[~full.space.of_curve]
-    whole = _slopes(full, params)[0]
-    return _size(full, params, whole, (whole - _slopes(restricted, null)[0]) / q)
+    of_log_det, _ = _variance_slopes(full, params)
+    of_null_log_det, _ = _variance_slopes(restricted, null)
+    return _effective_size(full, params, of_log_det, (of_log_det - of_null_log_det) / q)

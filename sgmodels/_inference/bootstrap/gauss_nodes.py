@@ -1,8 +1,8 @@
-"""A few ages that stand for many, in replicates that keep the fit's design.
+"""Gaussian quadrature over age, to speed up replicates that keep the fit's design.
 
-Within a short span of age a curve is a cubic, to high accuracy. Its sum of squares there
-is then exactly that at four Gauss nodes of the span's own ages, with means that are
-linear in the data. So each replicate is fitted on far fewer cells.
+Within a short span of age a curve is a cubic, to high accuracy. Its sum of squares
+there is then exactly that at four Gauss nodes of the span's own ages, with means that
+are linear in the data. So each replicate is fitted on far fewer cells.
 """
 
 from __future__ import annotations
@@ -26,16 +26,21 @@ class GaussNodes:
 
     def __init__(self, cells: SufficientStats, width: float) -> None:
         age = cells.x.time
-        root = np.sqrt(cells.weight)
+        root_weight = np.sqrt(cells.weight)
         cuts = np.flatnonzero(np.diff(np.floor((age - age[0]) / width))) + 1
         nodes = []
         blocks = []
-        for own, scale in zip(np.split(age, cuts), np.split(root, cuts), strict=True):
-            powers = np.vander((own - own.mean()) / width, min(_NODES, len(own)), True)
+        for ages, scale in zip(
+            np.split(age, cuts), np.split(root_weight, cuts), strict=True
+        ):
+            powers = np.vander(
+                (ages - ages.mean()) / width, min(_NODES, len(ages)), True
+            )
             basis = np.linalg.qr(scale[:, None] * powers)[0]
-            places, vectors = np.linalg.eigh(basis.T * own @ basis)
+            # Golub-Welsch: the nodes are the eigenvalues of the Jacobi matrix.
+            span_nodes, vectors = np.linalg.eigh(basis.T * ages @ basis)
             basis = basis @ vectors * scale[:, None]
-            nodes.append(places)
+            nodes.append(span_nodes)
             blocks.append(basis * (basis / scale[:, None]).T.dot(scale))
         # Each cell's weight, shared among its span's nodes.
         self._shares = sparse.block_diag(blocks, "csr").T
@@ -45,20 +50,20 @@ class GaussNodes:
     def __call__(self, cells: SufficientStats) -> SufficientStats:
         """Return a batch of data sets on the nodes."""
         mean = np.ascontiguousarray((self._shares @ cells.mean.T).T) / self.weight
-        left = (
+        residual_squares = (
             np.square(cells.mean) @ cells.weight
             - mean**2 @ self.weight
             + cells.within.sum(axis=1)
         )
-        part = self.weight / self.weight.sum()
-        stratum = np.zeros(len(part), np.intp)
+        share = self.weight / self.weight.sum()
+        stratum = np.zeros(len(share), np.intp)
         return SufficientStats(
             self.x,
             stratum,
-            part * cells.count.sum(),
+            share * cells.count.sum(),
             self.weight,
             mean,
-            left[:, None] * part,
+            residual_squares[:, None] * share,
             poolable=True,
         )
 
@@ -82,8 +87,9 @@ def gauss_nodes_for(problem: Problem, params: Array) -> GaussNodes | None:
         if 3 * _NODES * count * np.ptp(cells.x.time) > len(cells):
             break
         nodes = GaussNodes(cells, 1 / count)
-        some = nodes(replace(cells, mean=centre[None], within=0 * centre[None]))
-        gap = some.mean[0] - likelihood.response.location_and_scale(some, p)[0]
-        if gap**2 @ some.weight + some.within.sum() < (_ERROR * scale[0]) ** 2:
+        on_nodes = nodes(replace(cells, mean=centre[None], within=0 * centre[None]))
+        exact, _ = likelihood.response.location_and_scale(on_nodes, p)
+        gap = on_nodes.mean[0] - exact
+        if gap**2 @ on_nodes.weight + on_nodes.within.sum() < (_ERROR * scale[0]) ** 2:
             return nodes
     return None

@@ -28,13 +28,13 @@ def interval(
             continue
         levels = np.array([alpha / 2, 1 - alpha / 2])
         if acceleration is not None:
-            levels = _adjusted(levels, column, estimate[j], acceleration[j])
+            levels = _bca_levels(levels, column, estimate[j], acceleration[j])
         with np.errstate(invalid="ignore"):
             limits[j] = np.quantile(column, levels)
     return 2 * estimate[:, None] - limits[:, ::-1] if name == "basic" else limits
 
 
-def _adjusted(
+def _bca_levels(
     levels: Array, draws: Array, estimate: float, acceleration: float
 ) -> Array:
     """Return the BCa levels (Efron 1987). Ties, as on a bound, count as half."""
@@ -49,8 +49,8 @@ def acceleration(
 ) -> Array:
     """Return the BCa acceleration of each value of a function of the estimates.
 
-    `influence` has the effect of each resampled unit on the estimates, which is
-    the jackknife's first-order term. `function` maps rows to rows.
+    `influence` has the effect of each resampled unit on the estimates, as in the
+    infinitesimal jackknife. `function` maps rows to rows.
     """
     step = 1e-4 * np.linalg.norm(influence, axis=0)
     ahead = function(params + np.diag(step))
@@ -60,5 +60,7 @@ def acceleration(
             (ahead - behind) / (2 * step[:, None]), posinf=0, neginf=0
         )
         effects = (influence @ column for column in slope.T)
-        skews = [np.sum(each**3) / (6 * np.sum(each**2) ** 1.5) for each in effects]
+        skews = [
+            np.sum(effect**3) / (6 * np.sum(effect**2) ** 1.5) for effect in effects
+        ]
     return np.nan_to_num(skews)

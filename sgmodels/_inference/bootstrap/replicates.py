@@ -15,7 +15,7 @@ from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._typing import Array, Indices, Mask
 
 _TOLERANCE = 1e-6  # leaves errors below a thousandth of a standard error
-_FIRST_TRY = 40  # iterations, before the few slow replicates get a fresh start
+_FIRST_ITERATIONS = 40  # then the few unconverged replicates are restarted
 
 
 @dataclass(frozen=True)
@@ -42,50 +42,49 @@ class Chunk:
         )
         if self.gauss_nodes is None:
             return next(parts)
-        few = list(map(self.gauss_nodes, parts))
-        mean, within = (
-            np.vstack(each)
-            for each in zip(*((p.mean, p.within) for p in few), strict=True)
-        )
-        return replace(few[0], mean=mean, within=within)
+        on_nodes = list(map(self.gauss_nodes, parts))
+        mean = np.vstack([part.mean for part in on_nodes])
+        within = np.vstack([part.within for part in on_nodes])
+        return replace(on_nodes[0], mean=mean, within=within)
 
     def run(self) -> Array:
         """Return a row of estimates for each replicate, NaN if it has none."""
         cells = self._drawn()
         problem = self.resampler.problem.on(cells)
         starts = np.tile(self.params, (self.count, 1))
-        fits = solve(problem, starts, _TOLERANCE, _FIRST_TRY)
-        possible = _estimable(problem, self.count)
-        slow = np.flatnonzero(possible & ~fits.converged & np.isfinite(fits.nll))
-        if len(slow):
-            fits[slow] = solve(
-                problem.on(cells.sets(slow)), fits.params[slow], _TOLERANCE
+        fits = solve(problem, starts, _TOLERANCE, _FIRST_ITERATIONS)
+        estimable = _estimable(problem, self.count)
+        unfinished = np.flatnonzero(estimable & ~fits.converged & np.isfinite(fits.nll))
+        if len(unfinished):
+            fits[unfinished] = solve(
+                problem.on(cells.sets(unfinished)), fits.params[unfinished], _TOLERANCE
             )
-        again = np.flatnonzero(possible & (self.search | ~fits.converged))
-        extra_starts = np.stack([fits.params[again], starts[again]], axis=1)
-        for i, found in zip(
-            again, _searched(problem, again, extra_starts), strict=True
-        ):
-            if len(found):
-                fits[np.array([i])] = found[:1]
-        good = possible & fits.converged & np.isfinite(fits.params).all(axis=1)
+        to_search = np.flatnonzero(estimable & (self.search | ~fits.converged))
+        extra_starts = np.stack([fits.params[to_search], starts[to_search]], axis=1)
+        searches = _search_sets(problem, to_search, extra_starts)
+        for i, optima in zip(to_search, searches, strict=True):
+            if len(optima):
+                fits[np.array([i])] = optima[:1]
+        good = estimable & fits.converged & np.isfinite(fits.params).all(axis=1)
         draws = np.where(good[:, None], fits.params, np.nan)
         return problem.canonical(draws, near=self.params)
 
 
-def _searched(problem: Problem, which: Indices, extra_starts: Array) -> list[LocalFits]:
+def _search_sets(
+    problem: Problem, which: Indices, extra_starts: Array
+) -> list[LocalFits]:
     """Run the global search on some data sets of a batch."""
     sets = [problem.cells.sets(int(i)) for i in which]
     if problem.space.all_shared:
         return search_each(
-            problem, [own.select(own.count > 0) for own in sets], extra_starts
+            problem, [cells.select(cells.count > 0) for cells in sets], extra_starts
         )
     nothing = LocalFits(
         np.empty((0, problem.space.size)), np.empty(0), np.empty(0, bool)
     )
     return [  # the joint search needs data in every stratum
-        search(problem.on(own), extra_start) if own.count.all() else nothing
-        for own, extra_start in zip(sets, extra_starts, strict=True)
+        search(problem.on(cells), extra_start) if cells.count.all() else nothing
+        for cells, extra_start in zip(sets, extra_starts, strict=True)
     ]
 
 
@@ -113,7 +112,7 @@ def plan(
     rng: np.random.Generator,
     search: bool,
 ) -> list[Chunk]:
-    """Split a bootstrap into chunks, in a way that only the data decide."""
+    """Split a bootstrap into chunks, in a way that does not depend on the workers."""
     problem = resampler.problem
     size = min(
         1000,
@@ -124,11 +123,13 @@ def plan(
     counts = [min(size, nrep - start) for start in range(0, nrep, size)]
     seeds = np.random.SeedSequence(rng.integers(2**63, size=2)).spawn(len(counts))
     draws = list(zip(seeds, counts, strict=True))
-    step = 1
+    draws_per_chunk = 1
     gauss_nodes = gauss_nodes_for(problem, params) if resampler.keeps_design else None
     if gauss_nodes:
-        step = max(2**17 // (len(gauss_nodes.weight) * problem.space.size * size), 1)
+        draws_per_chunk = max(
+            2**17 // (len(gauss_nodes.weight) * problem.space.size * size), 1
+        )
     return [
-        Chunk(resampler, params, draws[i : i + step], search, gauss_nodes)
-        for i in range(0, len(draws), step)
+        Chunk(resampler, params, draws[i : i + draws_per_chunk], search, gauss_nodes)
+        for i in range(0, len(draws), draws_per_chunk)
     ]

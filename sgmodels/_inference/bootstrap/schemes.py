@@ -1,4 +1,4 @@
-"""Ways to resample. Each draws a batch of data sets, already reduced to cells."""
+"""Resampling schemes. Each draws a batch of data sets, as sufficient statistics."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -28,7 +28,7 @@ class Resampler:
     ----------
     problem, params
         The fit.
-    rows : Cells
+    rows : SufficientStats
         Its observations, one to a cell, in the user's order.
     cell : ndarray
         Each observation's cell in `problem`.
@@ -103,7 +103,7 @@ class Resampler:
         return np.add.reduceat(values, self.first, axis=1)
 
     def _from_noise(self, noise: Noise) -> _Sums:
-        """Keep the design, and add new errors to the fit."""
+        """Keep the design, and add new errors to the fitted values."""
         cells = self.problem.cells
         errors = self.problem.likelihood.response.draw_errors(
             self.rows, self.p, self.standard, noise
@@ -115,16 +115,15 @@ class Resampler:
     def _from_copies(self, copies: Array) -> _Sums:
         """Take each observation some number of times."""
         weight = copies * self.weight
-        moments = (self._sum(weight * self.deviation**power) for power in (1, 2))
-        return self._sum(copies), self._sum(weight), next(moments), next(moments)
+        first = self._sum(weight * self.deviation)
+        second = self._sum(weight * self.deviation**2)
+        return self._sum(copies), self._sum(weight), first, second
 
     def _residual(self, rng: np.random.Generator, sets: int) -> _Sums:
         def noise(pool: Array) -> Array:
             size = len(pool)
-            narrow = np.uint16 if size <= 2**12 else np.intp  # which is faster to draw
-            return (pool - pool.mean()).take(
-                rng.integers(0, size, (sets, size), narrow)
-            )
+            dtype = np.uint16 if size <= 2**12 else np.intp  # 16 bits draw faster
+            return (pool - pool.mean()).take(rng.integers(0, size, (sets, size), dtype))
 
         return self._from_noise(noise)
 
@@ -133,6 +132,7 @@ class Resampler:
         return self._from_noise(lambda pool: rvs(rng, (sets, len(pool)), self.p))
 
     def _wild(self, rng: np.random.Generator, sets: int) -> _Sums:
+        """Flip the residuals' signs at random (Rademacher weights)."""
         return self._from_noise(
             lambda pool: pool * (2 * rng.integers(2, size=(sets, len(pool))) - 1)
         )
@@ -151,17 +151,17 @@ class Resampler:
 
     def _custom(self, rng: np.random.Generator) -> _Sums:
         assert callable(self.scheme)
-        errors = self.problem.likelihood.distribution
+        distribution = self.problem.likelihood.distribution
         centre = self.centre[self.cell]
-        fitted = errors.inverse_link(centre)
-        resid = errors.inverse_link(centre + self.deviation) - fitted
+        fitted = distribution.inverse_link(centre)
+        resid = distribution.inverse_link(centre + self.deviation) - fitted
         try:
             drawn = self.scheme(rng, fitted.copy(), resid)
             rows, lengths = drawn if isinstance(drawn, tuple) else (slice(None), drawn)
             cell = self.cell[rows]
             weight = self.weight[rows]
             with np.errstate(all="ignore"):
-                response = errors.link(np.asarray(lengths, float))
+                response = distribution.link(np.asarray(lengths, float))
         except Exception as error:
             raise ValueError(
                 "The scheme must take (rng, fitted, resid) and return lengths, or "
