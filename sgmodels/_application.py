@@ -60,7 +60,9 @@ def recommended_intervals(results: Results) -> Array:
 
 def criterion_among(results: Results, rivals: Iterable[Results]) -> float:
     """Return the AIC, or the QAIC, by which a fit ranks among some rivals."""
-    return comparison.score(fit_of(results), [fit_of(each) for each in rivals])
+    return comparison.quasi_criterion(
+        fit_of(results), [fit_of(each) for each in rivals]
+    )
 
 
 def paper_table(
@@ -74,7 +76,7 @@ def paper_table(
     }
     return estimate_table(
         _named(fits),
-        lambda fit: known[fit] if fit in known else fit.sound_limits(0.05),
+        lambda fit: known[fit] if fit in known else fit.wald_limits(0.05),
         kind,
         0.05,
     )

@@ -123,7 +123,7 @@ class Bands:
             scale**2
             / self._design.cells.weight
             * z_variance
-            * fit.choice.inflation(fit.data)
+            * fit.choice.df_correction(fit.data)
         )
         variance += np.where(self._level < 0, self._effect_variance, 0)
         if fit.df_model:

@@ -24,7 +24,7 @@ def inflation_among(fits: Collection[Fit | GroupedFit]) -> float | None:
     return max(fits, key=lambda fit: fit.llf).inflation_over(fits) if fits else None
 
 
-def score(
+def quasi_criterion(
     fit: Fit | GroupedFit, among: Collection[Fit | GroupedFit], criterion: str = "aic"
 ) -> float:
     """Return a fit's criterion; if overdispersed, its quasi-likelihood form, as QAIC."""
@@ -99,7 +99,7 @@ def _ranked(
     )
     if inflation := inflation_among(present.values()):
         table[criterion] = [
-            np.nan if f is None else score(f, present.values(), criterion)
+            np.nan if f is None else quasi_criterion(f, present.values(), criterion)
             for f in fits.values()
         ]
     table[f"delta_{criterion}"] = delta = table[criterion] - table[criterion].min()

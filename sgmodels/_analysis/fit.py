@@ -163,7 +163,7 @@ class Fit(BaseFit):
         if name != "nonrobust":
             self.data.refuse_added_term(f"cov_type={name!r}")
 
-    def choosing(self, choice: CovarianceChoice) -> Fit:
+    def with_cov_choice(self, choice: CovarianceChoice) -> Fit:
         """Return the same fit with other standard errors."""
         other = type(self)(self.data, self.estimate, choice)
         other.reason = self.reason
@@ -276,7 +276,7 @@ class Fit(BaseFit):
     # Intervals and tests
 
     @property
-    def units(self) -> int | None:
+    def n_clusters(self) -> int | None:
         """The number of independent clusters or levels, if the rows are not that."""
         clusterings = [
             each
@@ -291,7 +291,7 @@ class Fit(BaseFit):
         """Return the df of tests and intervals: infinite for the normal distribution."""
         if not self.choice.use_t:
             return np.inf
-        return self.units - 1 if robust and self.units else self.df_resid
+        return self.n_clusters - 1 if robust and self.n_clusters else self.df_resid
 
     def critical(self, alpha: float, robust: bool = True) -> float:
         """Return the two-sided critical value, from the t or the normal distribution."""
@@ -309,7 +309,7 @@ class Fit(BaseFit):
         moves = np.abs(rows @ sensitivity.T).max(axis=1, initial=0)
         return np.asarray(moves > np.nan_to_num(self.covariance.standard_errors(rows)))
 
-    def sound_limits(self, alpha: float) -> Array:
+    def wald_limits(self, alpha: float) -> Array:
         """Return Wald intervals, with NaN for a coefficient that a numerical bound sets."""
         unsound = self.set_by_numerical_bounds(np.eye(len(self.params)))
         return self.limits(self.params, np.where(unsound, np.nan, self.bse), alpha)

@@ -100,7 +100,9 @@ def lack_of_fit(fit: Fit) -> LackOfFitTest:
             "A random effect takes up the lack of fit that this test looks for. Use "
             "compare_lr_test against the fit without random=."
         )
-    lack_of_fit_ss, pure_error_ss = residuals.split_squares(data.problem, fit.params)
+    lack_of_fit_ss, pure_error_ss = residuals.lack_of_fit_and_pure_error(
+        data.problem, fit.params
+    )
     n_cells = len(data.problem.cells)
     df_num = n_cells - fit.df_model
     df_denom = fit.nobs - n_cells

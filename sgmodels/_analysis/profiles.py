@@ -39,5 +39,9 @@ def intervals(fit: Fit, alpha: float, params: Names = None) -> Array:
 
 def recommended(fit: Fit, alpha: float) -> Array:
     """Return the intervals that keep their level in small samples: those under use_t."""
-    with_t = fit if fit.choice.use_t else fit.choosing(replace(fit.choice, use_t=True))
+    with_t = (
+        fit
+        if fit.choice.use_t
+        else fit.with_cov_choice(replace(fit.choice, use_t=True))
+    )
     return intervals(with_t, alpha)

@@ -152,7 +152,7 @@ class Replicates:
         if self.scheme == "dates":
             yield Note(
                 NoteKind.FEW_DATES,
-                f"From {self.fit.units} dates, these intervals tend to be too narrow. "
+                f"From {self.fit.n_clusters} dates, these intervals tend to be too narrow. "
                 "Report the fit's own if those are wider.",
                 doubtful=False,
             )

@@ -17,7 +17,11 @@ from dataclasses import replace
 import numpy as np
 
 from sgmodels._estimation import grid_search
-from sgmodels._estimation.global_search import BATCH, search_each, search_shared
+from sgmodels._estimation.global_search import (
+    SETS_PER_BATCH,
+    search_each,
+    search_shared,
+)
 from sgmodels._estimation.multistart import multistart_each
 from sgmodels._estimation.objective import Objective, ObjectiveValue
 from sgmodels._estimation.parameter_space import ParameterSpace
@@ -192,7 +196,7 @@ def _fit_candidates(
         _score_candidates(
             problem, sets[chunk], is_common, candidates, extra_starts[chunk]
         )
-        for chunk in progress(list(chunks(len(sets), 1, BATCH)), "groups")
+        for chunk in progress(list(chunks(len(sets), 1, SETS_PER_BATCH)), "groups")
     ]
     totals = sum(part_nll for part_nll, _ in parts)
     tables = np.hstack([part_tables for _, part_tables in parts])

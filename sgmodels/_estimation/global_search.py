@@ -24,7 +24,7 @@ _RIVAL_GAP = 4.0  # a second optimum this near the best, in nll, suggests more
 _MANY_CELLS = 20_000  # with more, only the best optima are refitted to the full data
 _BATCHED_CELLS = 3000  # a larger set is searched alone, on fewer cells
 _HOPS = 3  # the most rounds of basin hopping
-BATCH = 150  # sets that are searched together
+SETS_PER_BATCH = 150  # sets that are searched together
 
 
 def search_shared(problem: Problem, extra_starts: Array | None = None) -> LocalFits:
@@ -61,7 +61,9 @@ def search_each(
     }
     order = np.flatnonzero(batchable)[np.argsort(size[batchable], kind="stable")]
     while len(order):  # in order of size, so that little is padded
-        members = order[:BATCH][size[order[:BATCH]] <= 2 * size[order[0]] + 50]
+        members = order[:SETS_PER_BATCH][
+            size[order[:SETS_PER_BATCH]] <= 2 * size[order[0]] + 50
+        ]
         batch = _search_batch(
             problem,
             [sets[i] for i in members.tolist()],

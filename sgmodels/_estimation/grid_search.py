@@ -8,7 +8,7 @@ import numpy as np
 from sgmodels._estimation.parameter_space import Block
 from sgmodels._estimation.problem import Problem
 from sgmodels._likelihoods.indexing import chunks
-from sgmodels._likelihoods.search.hints import Grid
+from sgmodels._likelihoods.search.strategy import Grid
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._typing import Array, Indices
 from sgmodels.curves._parameter import UNBOUNDED

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib import colors, ticker
 
-from sgmodels._analysis.comparison import score
+from sgmodels._analysis.comparison import quasi_criterion
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.frequencies import tables
 from sgmodels._analysis.frequencies.cohort_fit import CohortFit
@@ -53,7 +53,7 @@ def draw(
 ) -> None:
     """Draw the samples, and each fit's cohorts. The fitted counts are the best fit's."""
     present = {name: fit for name, fit in fits.items() if fit is not None}
-    best = min(present.values(), key=lambda fit: score(fit, present.values()))
+    best = min(present.values(), key=lambda fit: quasi_criterion(fit, present.values()))
     dates = best.data.table.dates
     classes = best.data.classes
     width = _histogram_width(dates)

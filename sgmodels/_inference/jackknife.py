@@ -35,7 +35,7 @@ def refits(problem: Problem, optima: Array, cluster: Indices) -> Array:
     return problem.canonical(problem.canonical(fits.params[best]), near=optima[0])
 
 
-def spread(estimates: Array) -> Array:
+def covariance_of(estimates: Array) -> Array:
     """Return the jackknife covariance, from estimates that each leave out one cluster."""
     centred = estimates - estimates.mean(axis=0)
     return np.asarray(centred.T @ centred * (1 - 1 / len(centred)))
@@ -63,5 +63,7 @@ def design_effect(
     if not len(tested):
         return 1.0
     pair = np.ix_(tested, tested)
-    ratio = np.linalg.solve(model.matrix[pair], spread(steps[:, 0] @ basis.T)[pair])
+    ratio = np.linalg.solve(
+        model.matrix[pair], covariance_of(steps[:, 0] @ basis.T)[pair]
+    )
     return float(np.trace(ratio) / len(tested))

@@ -38,7 +38,7 @@ def leverage(problem: Problem, params: Array) -> Array:
     return np.asarray(of_random_effect + of_curve)
 
 
-def split_squares(problem: Problem, params: Array) -> tuple[float, float]:
+def lack_of_fit_and_pure_error(problem: Problem, params: Array) -> tuple[float, float]:
     """Return the standardised sums of squares for lack of fit and pure error."""
     centre, scale = location_and_scale(problem, params)
     lack = problem.cells.weight @ ((problem.cells.mean - centre) / scale) ** 2

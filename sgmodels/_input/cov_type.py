@@ -104,7 +104,7 @@ class CovarianceChoice:
             if cluster is not None:
                 check_clusters(cluster)
 
-    def inflation(self, data: ModelData) -> float:
+    def df_correction(self, data: ModelData) -> float:
         """Return the factor on the ML sigma squared: n / (n - k) under "nls", else 1."""
         n = len(data.rows)
         return n / (n - data.df_model) if self.name == "nls" and data.k_extra else 1.0
@@ -112,7 +112,7 @@ class CovarianceChoice:
     def compute(self, data: ModelData, params: Array) -> Covariance:
         if self.name == "nls":
             return covariance.expected(data.problem, params).scaled(
-                self.inflation(data)
+                self.df_correction(data)
             )
         bread = covariance.observed(data.problem, params)
         if self.name == "nonrobust":

@@ -19,7 +19,7 @@ from sgmodels._likelihoods.distributions.base import Distribution
 from sgmodels._likelihoods.growth import Growth
 from sgmodels._likelihoods.predictors import Predictors
 from sgmodels._likelihoods.response import Response
-from sgmodels._likelihoods.search.hints import SearchHints
+from sgmodels._likelihoods.search.strategy import SearchStrategy
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._likelihoods.transforms import Transform
 from sgmodels._typing import Array, Quantity, Values
@@ -127,7 +127,7 @@ class GrowthLikelihood(Likelihood):
 
     @property
     @abstractmethod
-    def search(self) -> SearchHints:
+    def search(self) -> SearchStrategy:
         """Where the global search should start, and where it should look further."""
 
     @property
@@ -156,10 +156,14 @@ class GrowthLikelihood(Likelihood):
         """Return the same errors around another curve."""
         return replace(self, growth=replace(self.growth, curve=curve))
 
+    @property
+    def error_model(self) -> tuple[object, ...]:
+        """What is equal in two likelihoods that differ only in their curves."""
+        return self.name, self.nuisance
+
     def null_values(self, restricted: GrowthLikelihood) -> Mapping[str, float] | None:
         """Return the values that reduce these errors to another's; None if none do."""
-        same = (restricted.name, restricted.nuisance) == (self.name, self.nuisance)
-        return {} if same else None
+        return {} if restricted.error_model == self.error_model else None
 
     def predictors(self, x: Any, observed: SufficientStats) -> Predictors:
         """Return `x` with any further fields that are taken from the `observed` data."""

@@ -12,7 +12,7 @@ import numpy as np
 
 from sgmodels import _parallel as parallel
 from sgmodels._analysis.fit import Estimate, Fit
-from sgmodels._estimation.global_search import BATCH, search_each
+from sgmodels._estimation.global_search import SETS_PER_BATCH, search_each
 from sgmodels._estimation.joint_search import search
 from sgmodels._estimation.optima import distinct_optima
 from sgmodels._estimation.problem import LocalFits, Problem, with_lowest_floor
@@ -70,7 +70,7 @@ class FitOptions:
             return [partial(_batch_of_one, self.task(data)) for data in data_sets]
         return [
             partial(_search_batch, problems[chunk])
-            for chunk in chunks(len(problems), 1, BATCH)
+            for chunk in chunks(len(problems), 1, SETS_PER_BATCH)
         ]
 
     def finish(
@@ -134,7 +134,7 @@ def _precompute_covariances(fits: Sequence[Fit]) -> None:
     ]
     if not _can_batch([fit.data.problem for fit in small]):
         return
-    for chunk in chunks(len(small), 1, BATCH):
+    for chunk in chunks(len(small), 1, SETS_PER_BATCH):
         batch = small[chunk]
         covariances = observed_each(
             [fit.data.problem for fit in batch], np.array([fit.params for fit in batch])

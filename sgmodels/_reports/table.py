@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sgmodels._analysis.comparison import score
+from sgmodels._analysis.comparison import quasi_criterion
 from sgmodels._analysis.fit import Fit, GroupedFit, curve_name, detail_names
 from sgmodels._analysis.note import by_kind, failure, merged
 from sgmodels._parallel import progress
@@ -230,8 +230,8 @@ def estimate_table(
             }
             if len(fits) > 1:
                 rivals = [present[label, n] for n in fits if (label, n) in present]
-                best = min(score(each, rivals) for each in rivals)
-                delta_aic = score(fit, rivals) - best
+                best = min(quasi_criterion(each, rivals) for each in rivals)
+                delta_aic = quasi_criterion(fit, rivals) - best
                 record["\N{GREEK CAPITAL LETTER DELTA}AIC"] = f"{delta_aic:.1f}"
         cited = (
             i for i, keys in enumerate(doubts.values(), 1) if (label, name) in keys

@@ -350,7 +350,7 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         """
         from sgmodels._graphics.estimates import plot_estimates
 
-        table = self._limits(lambda fit: fit.sound_limits(alpha)).set_axis(
+        table = self._limits(lambda fit: fit.wald_limits(alpha)).set_axis(
             ["lower", "upper"], axis=1
         )
         estimate = np.concatenate([fit.params for fit in self._fit.fits.values()])

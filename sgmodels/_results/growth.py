@@ -202,7 +202,7 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         fit = self._fit
         use_t = use_t if use_t is not None else self.use_t or None
         choice = CovarianceChoice.checked(fit.data.sample, cov_type, kwargs, use_t)
-        return GrowthResultsWrapper(type(self)(self.model, fit.choosing(choice)))
+        return GrowthResultsWrapper(type(self)(self.model, fit.with_cov_choice(choice)))
 
     def table(
         self,

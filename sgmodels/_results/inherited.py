@@ -44,8 +44,8 @@ class InheritedResults(Criteria, LikelihoodResults):
             self.cov_kwds["groups"] = (
                 np.c_[choice.cluster, choice.crossed] if two_way else choice.cluster
             )
-        if fit.units is not None:
-            self.df_resid_inference = fit.units - 1
+        if fit.n_clusters is not None:
+            self.df_resid_inference = fit.n_clusters - 1
 
     @property
     def use_t(self) -> bool:

@@ -43,9 +43,7 @@ def tabulated(
     if interval is None:
         interval = "wald" if any(fit.choice.robust for fit in members) else "profile"
     if interval == "wald":
-        return estimate_table(
-            fits, lambda fit: fit.sound_limits(alpha), interval, alpha
-        )
+        return estimate_table(fits, lambda fit: fit.wald_limits(alpha), interval, alpha)
     if interval != "profile":
         raise ValueError(f'interval must be "profile" or "wald". Got {interval!r}.')
     warn_of(ignored_clusters(members, "the profile"))

@@ -107,6 +107,17 @@ class Jet:
     def __rtruediv__(self, other: Quantity) -> Jet:
         return self.reciprocal() * other
 
+    def __pow__(self, exponent: float) -> Jet:
+        x = self.value
+        return self.through(
+            x**exponent,
+            exponent * x ** (exponent - 1),
+            lambda: exponent * (exponent - 1) * x ** (exponent - 2),
+        )
+
+    def __abs__(self) -> Jet:
+        return self.through(np.abs(self.value), np.sign(self.value), lambda: 0.0)
+
     def reciprocal(self) -> Jet:
         inverse = 1 / self.value
         return self.through(inverse, -inverse * inverse, lambda: 2 * inverse**3)

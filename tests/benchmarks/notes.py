@@ -11,7 +11,7 @@ SETS = 3000
 
 
 def data_notes(fit):
-    fresh = fit._fit.choosing(fit._fit.choice)
+    fresh = fit._fit.with_cov_choice(fit._fit.choice)
     sampled = [*sampling.time_unit(fresh.data, 150), *sampling.part_of_year(fresh.data)]
     return [*sampled, *residuals.at_age(fresh)]
 

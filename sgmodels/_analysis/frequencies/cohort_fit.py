@@ -12,7 +12,10 @@ from sgmodels._inference.residuals import location_and_scale
 from sgmodels._input.frequency_data import FrequencyData
 from sgmodels._likelihoods.frequencies.classes import pearson
 from sgmodels._likelihoods.frequencies.population import Population
-from sgmodels._likelihoods.frequencies.year_class_strength import PRECISION, by_year
+from sgmodels._likelihoods.frequencies.year_class_strength import (
+    PRECISION,
+    information_by_year_class,
+)
 from sgmodels._typing import Array, Indices
 
 _MOST_REFITS = 60  # more dates are left out in runs of neighbours
@@ -59,7 +62,7 @@ class CohortFit(Fit):
         mixtures = self.population.mixtures
         weighted = mixtures.slopes * (self.expected / mixtures.expected**2)[:, :, None]
         by_cohort = weighted @ mixtures.slopes.swapaxes(2, 3)
-        information = by_year(by_cohort, self.population.member)[0]
+        information = information_by_year_class(by_cohort, self.population.member)[0]
         return np.diag(np.linalg.inv(information))
 
     @cached_property
@@ -79,7 +82,7 @@ class CohortFit(Fit):
         return day * min(count, _MOST_REFITS) // count
 
     @property
-    def units(self) -> int:
+    def n_clusters(self) -> int:
         return int(self.cluster.max()) + 1
 
     @cached_property
@@ -87,7 +90,7 @@ class CohortFit(Fit):
         """The estimates without each date."""
         close = (
             self.estimate.llf_gap
-            < self.data.likelihood.search.nll_unit * 30 / self.units
+            < self.data.likelihood.search.nll_unit * 30 / self.n_clusters
         )
         return jackknife.refits(
             self.data.problem, self.estimate.optima[close][: _RIVALS + 1], self.cluster
@@ -104,7 +107,7 @@ class CohortFit(Fit):
         # The jackknife misses what all dates share, such as the year classes. So each
         # variance is at least the quasi-likelihood one, and the correlations are kept.
         model = self._model_covariance
-        matrix = jackknife.spread(self.refits)
+        matrix = jackknife.covariance_of(self.refits)
         ratio = (
             max(self.dispersion, 1)
             * np.diag(model.matrix)

@@ -45,7 +45,7 @@ class FrequencyFit(CohortFit):
     def profile_cutoff(self, index: int, alpha: float) -> float:
         """Return the quasi-likelihood cutoff: a t quantile times the root of c-hat."""
         check_alpha(alpha)
-        t = special.stdtrit(self.units - 1, 1 - alpha / 2)
+        t = special.stdtrit(self.n_clusters - 1, 1 - alpha / 2)
         return float(t * np.sqrt(self.inflation(np.array([index]))))
 
     def ratio_test(
@@ -56,7 +56,7 @@ class FrequencyFit(CohortFit):
             statistic / self.inflation_over([restricted]),
             df,
             on_bound,
-            lambda value, k: special.fdtrc(k, self.units - 1, value / k),
+            lambda value, k: special.fdtrc(k, self.n_clusters - 1, value / k),
         )
 
     def check_equality_test(self) -> None:

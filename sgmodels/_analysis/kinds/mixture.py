@@ -175,7 +175,7 @@ def _notes(fit: MixtureFit) -> Iterator[Note]:
     if held := [
         b.block.name
         for b in fit.problem.space.binding(fit.vector)
-        if "weight" not in b.block.name
+        if not b.block.parameter.optional
     ]:
         yield Note(
             NoteKind.ON_LOWER_BOUND,

@@ -4,7 +4,6 @@ The counts of each date are multinomial. A cell is one length class on one date,
 weight is the count.
 """
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -23,7 +22,7 @@ from sgmodels._likelihoods.frequencies.table import Table
 from sgmodels._likelihoods.frequencies.year_class_strength import (
     OUTLIERS,
     PRECISION,
-    by_year,
+    information_by_year_class,
 )
 from sgmodels._likelihoods.predictors import LengthClasses
 from sgmodels._likelihoods.response import Response
@@ -89,10 +88,9 @@ class Catch(GrowthLikelihood):
     def nuisance(self) -> tuple[Parameter, ...]:
         return nuisance_for(self.model.recruitments, self.model.classes)
 
-    def null_values(self, restricted: GrowthLikelihood) -> Mapping[str, float] | None:
-        if isinstance(restricted, Catch) and restricted.model.ages == self.model.ages:
-            return super().null_values(restricted)
-        return None
+    @property
+    def error_model(self) -> tuple[object, ...]:
+        return *super().error_model, self.model.ages
 
     def score_and_information(
         self, cells: SufficientStats, theta: Coefficients
@@ -119,7 +117,9 @@ class Catch(GrowthLikelihood):
                 (all_slopes * weight[:, :, None]) @ all_slopes.swapaxes(2, 3)
             )
             cross = (joint[..., :size, size:] @ population.member).sum(axis=1)
-            of_strengths = by_year(joint[..., size:, size:], population.member)
+            of_strengths = information_by_year_class(
+                joint[..., size:, size:], population.member
+            )
             explained = cross @ np.linalg.solve(of_strengths, cross.swapaxes(1, 2))
             information[fits] = joint[..., :size, :size].sum(axis=1) - explained
         return ScoreAndInformation.of(value, gradient, information)

@@ -46,7 +46,7 @@ class Mixture(Likelihood):
         }
         self._parameters = (
             *(Parameter(f"mean{i}", mean_bounds, has_units=True) for i in numbers),
-            *(Parameter(f"weight{i}", (0.0, np.inf)) for i in numbers),
+            *(Parameter(f"weight{i}", (0.0, np.inf), optional=True) for i in numbers),
             *spreads[spread],
         )
 

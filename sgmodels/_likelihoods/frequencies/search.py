@@ -7,7 +7,7 @@ import numpy as np
 from sgmodels._likelihoods.frequencies.population import PopulationModel
 from sgmodels._likelihoods.frequencies.table import Table
 from sgmodels._likelihoods.response import Response
-from sgmodels._likelihoods.search.hints import Grid, SearchHints, stacked_values
+from sgmodels._likelihoods.search.strategy import Grid, SearchStrategy, stacked_values
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._typing import Array, Interval, Quantity, Values
 from sgmodels.curves._clocks.base import Clock
@@ -38,7 +38,7 @@ class _TimesOfYear:
         return {**self.held, **p}
 
 
-class FrequencySearch(SearchHints):
+class FrequencySearch(SearchStrategy):
     """Real counts are overdispersed, so optima are ranked as if at most 300 were caught."""
 
     def __init__(

@@ -108,18 +108,20 @@ def _newton_step(
     cross = score * (mixtures.scale * totals)[..., None, :]
     flat = member.reshape(len(member), -1, member.shape[-1])
     gradient = (score.reshape(len(flat), 1, -1) @ flat)[:, 0]
-    hessian = by_year(outer + cross + cross.swapaxes(-1, -2), member)
+    hessian = information_by_year_class(outer + cross + cross.swapaxes(-1, -2), member)
     np.einsum("bii->bi", hessian)[:] -= gradient
     gradient -= PRECISION * mixtures.strength
     step = _solve(hessian, gradient)
     # Far from the optimum the Hessian may be indefinite: use the outer product (BHHH).
     far = ~(np.einsum("bi,bi->b", step, gradient) > 0) | (np.abs(step).max(axis=1) > 2)
     if far.any():
-        step[far] = _solve(by_year(outer[far], member[far]), gradient[far])
+        step[far] = _solve(
+            information_by_year_class(outer[far], member[far]), gradient[far]
+        )
     return step, np.einsum("bi,bi->b", step, gradient) / 2
 
 
-def by_year(information: Array, member: Array) -> Array:
+def information_by_year_class(information: Array, member: Array) -> Array:
     """Sum each date's information on cohorts into that on year classes, with the penalty."""
     shape = len(member), -1, member.shape[-1]
     total = member.reshape(shape).swapaxes(1, 2) @ (information @ member).reshape(shape)

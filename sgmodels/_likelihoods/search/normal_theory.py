@@ -6,18 +6,18 @@ from functools import partial
 import numpy as np
 
 from sgmodels._likelihoods.indexing import distinct
-from sgmodels._likelihoods.search.hints import ExtendedGrid, Grid, SearchHints
 from sgmodels._likelihoods.search.least_squares_grid import (
     BatchedLeastSquaresGrid,
     LeastSquaresGrid,
     least_squares_grids,
     total,
 )
+from sgmodels._likelihoods.search.strategy import ExtendedGrid, Grid, SearchStrategy
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats, on_common_bins
 from sgmodels._typing import Array, Indices, Interval, Values
 
 
-class NormalTheorySearch(SearchHints):
+class NormalTheorySearch(SearchStrategy):
     """Grids scored as if the errors were independent and normal, with sigma concentrated."""
 
     def grids(

@@ -15,13 +15,13 @@ from sgmodels._likelihoods.base import GrowthLikelihood, ScoreAndInformation
 from sgmodels._likelihoods.coefficients import Coefficients
 from sgmodels._likelihoods.predictors import Recaptures
 from sgmodels._likelihoods.response import Noise, Response
-from sgmodels._likelihoods.search.hints import (
+from sgmodels._likelihoods.search.normal_theory import NormalTheorySearch
+from sgmodels._likelihoods.search.strategy import (
     ExtendedGrid,
     Grid,
-    SearchHints,
+    SearchStrategy,
     stacked_values,
 )
-from sgmodels._likelihoods.search.normal_theory import NormalTheorySearch
 from sgmodels._likelihoods.structures.growth_variability import (
     MEASUREMENT_ERROR,
     VariableGrowth,
@@ -136,7 +136,7 @@ class Francis(VariableGrowth):
         return FrancisResponse(self.growth, self.distribution)
 
     @cached_property
-    def search(self) -> SearchHints:
+    def search(self) -> SearchStrategy:
         return _Search(self.response)
 
     def predictors(self, x: Recaptures, observed: SufficientStats) -> RecapturesInRange:

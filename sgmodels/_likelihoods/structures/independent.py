@@ -12,8 +12,8 @@ from sgmodels._likelihoods.base import (
     outer_product_of_scores,
 )
 from sgmodels._likelihoods.coefficients import Coefficients
-from sgmodels._likelihoods.search.hints import Grid, SearchHints
 from sgmodels._likelihoods.search.normal_theory import NormalTheorySearch
+from sgmodels._likelihoods.search.strategy import Grid, SearchStrategy
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._typing import Interval, Quantity, Values
 from sgmodels.curves._autodiff import log
@@ -25,7 +25,7 @@ class Independent(GrowthLikelihood):
     approximate_information = True
 
     @cached_property
-    def search(self) -> SearchHints:
+    def search(self) -> SearchStrategy:
         return _Search(self.response)
 
     def _one_observation(self, cells: SufficientStats, p: Values) -> Quantity:

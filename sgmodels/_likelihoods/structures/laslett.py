@@ -21,8 +21,8 @@ from sgmodels._likelihoods.coefficients import Coefficients
 from sgmodels._likelihoods.growth import Growth
 from sgmodels._likelihoods.predictors import Recaptures
 from sgmodels._likelihoods.response import Response
-from sgmodels._likelihoods.search.hints import ExtendedGrid, Grid, SearchHints
 from sgmodels._likelihoods.search.normal_theory import NormalTheorySearch
+from sgmodels._likelihoods.search.strategy import ExtendedGrid, Grid, SearchStrategy
 from sgmodels._likelihoods.structures.growth_variability import (
     MEASUREMENT_ERROR,
     VariableGrowth,
@@ -183,7 +183,7 @@ class Laslett(VariableGrowth):
         return LaslettResponse(self.growth, self.distribution)
 
     @cached_property
-    def search(self) -> SearchHints:
+    def search(self) -> SearchStrategy:
         return _Search(self.response)
 
     def _one_animal(self, cells: SufficientStats, p: Values, order: int) -> Quantity:

@@ -6,8 +6,8 @@ import numpy as np
 
 from sgmodels._likelihoods.base import GrowthLikelihood, ScoreAndInformation
 from sgmodels._likelihoods.coefficients import Coefficients
-from sgmodels._likelihoods.search.hints import SearchHints
 from sgmodels._likelihoods.search.normal_theory import NormalTheorySearch
+from sgmodels._likelihoods.search.strategy import SearchStrategy
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._typing import Array, Quantity
 from sgmodels.curves._autodiff import log, partials_of, value_of, variable
@@ -22,7 +22,7 @@ class PooledNormal(GrowthLikelihood):
     batches_data_sets = True
 
     @cached_property
-    def search(self) -> SearchHints:
+    def search(self) -> SearchStrategy:
         return NormalTheorySearch(self.response)
 
     def constants(self, length: Array, weight: Array) -> Array:

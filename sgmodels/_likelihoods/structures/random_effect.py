@@ -14,8 +14,8 @@ from sgmodels._likelihoods.base import GrowthLikelihood, ScoreAndInformation
 from sgmodels._likelihoods.coefficients import Coefficients
 from sgmodels._likelihoods.levels import Levels
 from sgmodels._likelihoods.response import Noise, Response
-from sgmodels._likelihoods.search.hints import ExtendedGrid, Grid, SearchHints
 from sgmodels._likelihoods.search.normal_theory import NormalTheorySearch
+from sgmodels._likelihoods.search.strategy import ExtendedGrid, Grid, SearchStrategy
 from sgmodels._likelihoods.structures.pooled_normal import normal_constants
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._likelihoods.transforms import Transform, VarianceTransform
@@ -123,7 +123,7 @@ class RandomEffect(GrowthLikelihood):
         return MixedResponse(self.growth, self.distribution, self.sd)
 
     @cached_property
-    def search(self) -> SearchHints:
+    def search(self) -> SearchStrategy:
         return _Search(self.response)
 
     @property
@@ -132,7 +132,7 @@ class RandomEffect(GrowthLikelihood):
 
     def null_values(self, restricted: GrowthLikelihood) -> Mapping[str, float] | None:
         independent = self.name, self.distribution.parameters
-        if (restricted.name, restricted.nuisance) == independent:
+        if restricted.error_model == independent:
             return {self.sd.name: 0.0}
         return super().null_values(restricted)
 
@@ -216,7 +216,7 @@ def _inner(left: Array, weight: Array, right: Array) -> Array:
     return (left * weight[..., None, :]) @ right.swapaxes(1, 2)
 
 
-class _Search(SearchHints):
+class _Search(SearchStrategy):
     """The grids ignore the levels, so the search is thorough."""
 
     multimodal = True

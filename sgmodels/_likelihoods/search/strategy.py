@@ -47,7 +47,7 @@ def stacked_values(parts: Sequence[Values]) -> Values:
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
-class SearchHints(ABC):
+class SearchStrategy(ABC):
     """Where the optima of one likelihood are to be found.
 
     Attributes
