@@ -4,12 +4,14 @@ import base64
 import html
 import re
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from sgmodels._application import curve_title, doubts_and_remarks
-from sgmodels._cli.analysis import Analysis, Member
+from sgmodels import GrowthResults
+from sgmodels._application import criterion_among, curve_title, doubts_and_remarks
+from sgmodels._cli.analysis import Analysis
 from sgmodels._cli.documents import Section, paper_table, sections
 from sgmodels._cli.messages import respelt
 from sgmodels._messages import label_text, listed
@@ -87,15 +89,18 @@ def _notes(analysis: Analysis, warned: Sequence[str]) -> str:
 
 def _diagnostics(analysis: Analysis) -> Iterator[str]:
     """Yield the residuals of the best curve in each group."""
-    best: dict[Hashable, Member] = {}
+    rivals: dict[Hashable, list[GrowthResults]] = {}
     for member in analysis.members:
-        if member.results.aic < best.setdefault(member.label, member).results.aic:
-            best[member.label] = member
-    for label, member in islice(best.items(), _MOST_DIAGNOSED):
-        name = curve_title(member.results)
+        rivals.setdefault(member.label, []).append(member.results)
+    best = {
+        label: min(fits, key=partial(criterion_among, rivals=fits))
+        for label, fits in rivals.items()
+    }
+    for label, results in islice(best.items(), _MOST_DIAGNOSED):
+        name = curve_title(results)
         title = name if label is None else f"{label_text(label)} ({name})"
         yield _tag("h3", title) + _picture(
-            member.results.plot_diagnostics, f"Residuals of {title}"
+            results.plot_diagnostics, f"Residuals of {title}"
         )
     if len(best) > _MOST_DIAGNOSED:
         yield _tag("p", f"These are the first {_MOST_DIAGNOSED} of {len(best)} groups.")
