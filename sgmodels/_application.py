@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
-from sgmodels._analysis import comparison, profiles
+from sgmodels._analysis import comparison, hypotheses, profiles, season
 from sgmodels._analysis.fit import curve_name, ignored_clusters
 from sgmodels._analysis.note import NoteKind, kinds_of, warn_of
 from sgmodels._inference.bootstrap.schemes import SCHEMES
@@ -76,7 +76,11 @@ def paper_table(
     }
     return estimate_table(
         _named(fits),
-        lambda fit: known[fit] if fit in known else fit.wald_limits(0.05),
+        lambda fit: (
+            known[fit]
+            if fit in known
+            else hypotheses.intervals(fit, 0.05, reliable_only=True)
+        ),
         kind,
         0.05,
     )
@@ -92,7 +96,7 @@ def doubts_and_remarks(
     }
     remarks: NotesAndPlaces = {}
     for place, fit in places.items():
-        for note in () if isinstance(fit, str) else fit.notes():
+        for note in () if isinstance(fit, str) else [*fit.notes, *season.notes(fit)]:
             if not note.doubtful:
                 remarks.setdefault(note.text, []).append(place)
     return doubts_on(places), remarks

@@ -20,10 +20,10 @@ def warn(message: str | Warning, category: type[Warning]) -> None:
     warnings.warn(message, category, stacklevel=level)
 
 
-def listed(items: Iterable[object], most: int = 5) -> str:
+def listed(items: Iterable[object], most: int = 5, separator: str = ", ") -> str:
     """Return the first few items as text, and how many more there are."""
     every = list(items)
-    shown = ", ".join(map(str, every[:most]))
+    shown = separator.join(map(str, every[:most]))
     return shown if len(every) <= most else f"{shown} and {len(every) - most} more"
 
 

@@ -139,6 +139,7 @@ def lr_test(full: Fit, restricted: Fit | GroupedFit) -> RatioTest:
             "local optimum. Refit it without start_params, or from the restricted "
             "estimates."
         )
+    warn_of(ignored_clusters([full, restricted], "the likelihood-ratio test"))
     return full.ratio_test(restricted, statistic, df, on_bound)
 
 

@@ -102,12 +102,16 @@ class BaseFit(Criteria, ABC):
         return self.covariance.standard_errors(np.eye(len(self.params)))
 
     @abstractmethod
+    def diagnose(self) -> list[Note]:
+        """Return what a reader must know about this fit, the likeliest cause first."""
+
+    @cached_property
     def notes(self) -> list[Note]:
-        """Return what a reader must know about this fit, the gravest first."""
+        return self.diagnose()
 
     def warn(self) -> None:
         """Give the warning that a new fit has, if it has any doubts."""
-        warn_of(self.notes(), f"{self.name}: ")
+        warn_of(self.notes, f"{self.name}: ")
 
 
 class Fit(BaseFit):
@@ -123,6 +127,8 @@ class Fit(BaseFit):
         Pearson's chi-square over its df, if the likelihood has no sigma of its own.
     refits : ndarray or None
         The estimates of a jackknife, if the standard errors come from one.
+    null_fits : dict
+        The fits that the tests of the season have needed so far.
     """
 
     layout: ClassVar[str]
@@ -144,6 +150,7 @@ class Fit(BaseFit):
         self.k_extra = data.k_extra
         self.df_resid = self.nobs - self.df_model
         self.reason: str | None = None
+        self.null_fits: dict[str, Fit | None] = {}
         self._check_cov_type()
 
     def _check_cov_type(self) -> None:
@@ -167,6 +174,7 @@ class Fit(BaseFit):
         """Return the same fit with other standard errors."""
         other = type(self)(self.data, self.estimate, choice)
         other.reason = self.reason
+        other.null_fits = self.null_fits
         return other
 
     @cached_property
@@ -336,7 +344,6 @@ class Fit(BaseFit):
         self, restricted: Fit, statistic: float, df: int, on_bound: int
     ) -> RatioTest:
         """Refer a likelihood-ratio statistic against a nested fit to its distribution."""
-        warn_of(ignored_clusters([self, restricted], "the likelihood-ratio test"))
         same_errors = (
             self.data.nuisance_names == restricted.data.nuisance_names
             and self.k_extra == restricted.k_extra
@@ -452,7 +459,7 @@ class GroupedFit(Criteria):
     def warn(self) -> None:
         """Warn of a new fit's doubts, and of the groups that it leaves out."""
         warn_by_group(
-            {label: fit.notes() for label, fit in progress(self.fits.items(), "notes")},
+            {label: fit.notes for label, fit in progress(self.fits.items(), "notes")},
             model=" and ".join(dict.fromkeys(fit.name for fit in self.members)),
         )
         failures = {

@@ -1,11 +1,14 @@
-"""Linear hypotheses for Wald tests, in which a time of year is an angle."""
+"""Wald tests and intervals, in which a time of year is an angle."""
 
 import numpy as np
 import patsy
 from scipy import stats
 
+from sgmodels._analysis import season
 from sgmodels._analysis.fit import Fit
 from sgmodels._typing import Array
+
+_FAR = 6  # standard errors
 
 
 def parsed(fit: Fit, hypothesis: object) -> tuple[Array, Array]:
@@ -48,4 +51,29 @@ def tvalues(fit: Fit) -> Array:
 
 
 def pvalues(fit: Fit) -> Array:
-    return np.asarray(2 * stats.t.sf(np.abs(tvalues(fit)), fit.degrees_of_freedom()))
+    """Return two-sided Wald p-values, but those of `season` for the coefficients it tests."""
+    pvalues = np.asarray(2 * stats.t.sf(np.abs(tvalues(fit)), fit.degrees_of_freedom()))
+    for null in season.null_values(fit):
+        if test := null.test(fit):
+            pvalues[null.coefficient] = test.pvalue
+    return pvalues
+
+
+def intervals(fit: Fit, alpha: float, reliable_only: bool = False) -> Array:
+    """Return Wald intervals, stretched to any null value that `season` does not reject.
+
+    With `reliable_only`, a coefficient that a numerical bound sets has none.
+    """
+    limits = (
+        fit.wald_limits(alpha)
+        if reliable_only
+        else fit.limits(fit.params, fit.bse, alpha)
+    )
+    for j, value, test_of in season.null_values(fit):
+        # From far away the test is not worth its refits.
+        if abs(fit.params[j] - value) < _FAR * fit.bse[j]:
+            test = test_of(fit)
+            if test and test.pvalue >= alpha:
+                low, high = limits[j]
+                limits[j] = min(low, value), max(high, value)
+    return limits

@@ -1,10 +1,10 @@
 """A remark on a fit, and the warnings that doubtful remarks become."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
-from sgmodels._messages import listed, warn
+from sgmodels._messages import label_text, listed, warn
 from sgmodels.exceptions import FitWarning
 
 
@@ -26,6 +26,9 @@ class NoteKind(Enum):
     OUTLIERS = auto()
     NO_GROWTH = auto()
     LACK_OF_FIT = auto()
+    WRONG_SHAPE = auto()
+    MISSED_SEASON = auto()
+    CORRELATED_SAMPLES = auto()
     GROWING_SPREAD = auto()
     ANIMALS_DIFFER = auto()
     OVERDISPERSION = auto()
@@ -35,6 +38,10 @@ class NoteKind(Enum):
     ONE_RELEASE_TIME = auto()
     FEW_CLUSTERS = auto()
     IGNORES_CLUSTERS = auto()
+    LEVELS_SPAN_GROUPS = auto()
+    LEVELS_HIDE_SEASON = auto()
+    SHARED_T0 = auto()
+    INFLATED_TEST = auto()
     # Lengths without ages
     EMPTY_SAMPLES = auto()
     RAISED_COUNTS = auto()
@@ -49,17 +56,29 @@ class NoteKind(Enum):
     UNDEFINED_STATISTIC = auto()
 
 
+class Phrase(NamedTuple):
+    """Words with a ``{}`` for each of some `figures`, which may differ among groups."""
+
+    template: str = ""
+    figures: tuple[str, ...] = ()
+
+    @property
+    def text(self) -> str:
+        first, *rest = self.template.split("{}", len(self.figures))
+        return first + "".join(map(str.__add__, self.figures, rest))
+
+
 class Note(NamedTuple):
     """A remark of some `kind`. A `doubtful` one is also given as a warning.
 
     Attributes
     ----------
-    template : str
-        The words, with ``{}`` for each of any `figures`.
+    template, figures
+        What was found, as in a `Phrase`.
     subject : str
         What tells notes of one kind apart, such as the parameter that is on a bound.
-    figures : tuple of str
-        Measures of the doubt. Groups that differ only in these share one note.
+    advice : Phrase
+        What to do about it, if that depends on the data.
     """
 
     kind: NoteKind
@@ -67,15 +86,20 @@ class Note(NamedTuple):
     doubtful: bool = True
     subject: str = ""
     figures: tuple[str, ...] = ()
+    advice: Phrase = Phrase()
+
+    @property
+    def finding(self) -> Phrase:
+        return Phrase(self.template, self.figures)
 
     @property
     def text(self) -> str:
-        return self.template.format(*self.figures) if self.figures else self.template
+        return f"{self.finding.text} {self.advice.text}".strip()
 
 
-def remark(text: str) -> Note:
+def remark(template: str, *figures: str) -> Note:
     """Return a note that raises no doubt."""
-    return Note(NoteKind.REMARK, text, doubtful=False)
+    return Note(NoteKind.REMARK, template, False, template, figures)
 
 
 def failure(consequence: str, reason: str) -> Note:
@@ -100,33 +124,60 @@ def warn_of(notes: Iterable[Note], prefix: str = "") -> None:
         _warn(prefix + " ".join(note.text for note in doubts), doubts, FitWarning)
 
 
+def doubts_among(
+    notes: Mapping[Hashable, Iterable[Note]],
+) -> dict[Hashable, list[Note]]:
+    return {
+        label: [note for note in of_group if note.doubtful]
+        for label, of_group in notes.items()
+    }
+
+
 def by_kind(notes: Mapping[Hashable, Iterable[Note]]) -> list[dict[Hashable, Note]]:
-    """Return the doubts of some groups, a dict of them for each kind and subject."""
+    """Return the notes of some groups, a dict of them for each kind and subject."""
     kinds: dict[tuple[NoteKind, str], dict[Hashable, Note]] = {}
     for label, of_group in notes.items():
         for note in of_group:
-            if note.doubtful:
-                kinds.setdefault((note.kind, note.subject), {})[label] = note
+            kinds.setdefault((note.kind, note.subject), {})[label] = note
     return list(kinds.values())
 
 
-def merged(notes: Mapping[Hashable, Note]) -> dict[str, list[Hashable]]:
-    """Return each text among some groups' notes, with ranges where only figures differ."""
+def merged(notes: Mapping[Hashable, Note]) -> str:
+    """Return one text for some groups' notes of one kind."""
+    findings = _merged({label: note.finding for label, note in notes.items()})
+    advice = _merged({label: note.advice for label, note in notes.items()})
+    return f"{findings} {advice}".strip()
+
+
+def _merged(phrases: Mapping[Hashable, Phrase]) -> str:
+    """Give each wording once, naming its groups if there are several wordings."""
     alike: dict[str, list[Hashable]] = {}
-    for label, note in notes.items():
-        alike.setdefault(note.template, []).append(label)
-    texts = {}
-    for labels in alike.values():
-        columns = zip(*(notes[label].figures for label in labels), strict=True)
-        ranges = tuple(map(_range_of, columns))
-        texts[notes[labels[0]]._replace(figures=ranges).text] = labels
-    return texts
+    for label, phrase in phrases.items():
+        alike.setdefault(phrase.template, []).append(label)
+    texts = []
+    for template, labels in alike.items():
+        columns = zip(*(phrases[label].figures for label in labels), strict=True)
+        text = Phrase(
+            template, tuple(_figure_of(labels, each) for each in columns)
+        ).text
+        if text and len(alike) > 1:
+            text = f"For {listed(map(label_text, labels), 12)}: {text}"
+        texts.append(text)
+    return " ".join(filter(None, texts))
 
 
-def _range_of(figures: tuple[str, ...]) -> str:
-    low = min(figures, key=float)
-    high = max(figures, key=float)
-    return low if low == high else f"{low} to {high}"
+def _figure_of(labels: Sequence[Hashable], figures: Sequence[str]) -> str:
+    """Return the range of some groups' numbers, or else each group's own words."""
+    if len(set(figures)) == 1:
+        return figures[0]
+    try:
+        return f"{min(figures, key=float)} to {max(figures, key=float)}"
+    except ValueError:
+        each = (
+            f"{figure} in {label_text(label)}"
+            for label, figure in zip(labels, figures, strict=True)
+        )
+        return listed(each, 12, "; ")
 
 
 def warn_by_group(
@@ -135,9 +186,8 @@ def warn_by_group(
     model: str = "",
 ) -> None:
     """Give one warning for each kind of doubt, naming the groups that have it."""
-    for kind in by_kind(notes):
-        (text, labels), *others = merged(kind).items()
-        if others:
-            text = f"In {labels[0]!r}, for one: {text} The summary has the others."
+    for kind in by_kind(doubts_among(notes)):
         groups = f"Group{'s' if len(kind) > 1 else ''} {listed(map(repr, kind), 30)}"
-        _warn(f"{groups}{model and f', {model}'}: {text}", kind.values(), category)
+        _warn(
+            f"{groups}{model and f', {model}'}: {merged(kind)}", kind.values(), category
+        )

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from sgmodels._analysis import season
 from sgmodels._analysis.derived import Quantities
 from sgmodels._analysis.fit import Fit, check_alpha, ignored_clusters
-from sgmodels._analysis.note import Note, NoteKind
+from sgmodels._analysis.note import Note, NoteKind, remark
 from sgmodels._analysis.statistic import Statistic
 from sgmodels._inference import covariance
 from sgmodels._inference.bootstrap import intervals
@@ -149,6 +150,19 @@ class Replicates:
             yield from ignored_clusters(
                 [self.fit], f'the {self.scheme} bootstrap, unlike scheme="cluster",'
             )
+        if any(
+            null.test is season.season_test for null in season.null_values(self.fit)
+        ):
+            [strength] = [
+                e.name
+                for e in self.fit.data.growth.parameters
+                if e.no_season_at is not None
+            ]
+            yield remark(
+                f"The interval for {strength} cannot say whether there is a season, since "
+                "replicates find some season even in data that have none. The fit's summary "
+                "has the test."
+            )
         if self.scheme == "dates":
             yield Note(
                 NoteKind.FEW_DATES,
@@ -172,8 +186,4 @@ class Replicates:
                 "its intervals leave out.",
             )
         if held := [f"{name} in {n}" for name, n in self.at_bound().items() if n]:
-            yield Note(
-                NoteKind.REMARK,
-                f"Replicates on a bound are kept: {listed(held, 9)}.",
-                doubtful=False,
-            )
+            yield remark("Replicates on a bound are kept: {}.", listed(held, 9))

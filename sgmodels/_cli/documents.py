@@ -133,7 +133,7 @@ def sections(analysis: Analysis, profile: bool = True) -> Iterator[Section]:
                     "yes" if close else "",
                 ]
             )
-        notes = ["AIC here allows for the loose fit."]
+        notes = ["AIC here allows for overdispersion."]
         yield Section(
             "Comparison of Curves", cells, notes if "inflation" in ranking else []
         )

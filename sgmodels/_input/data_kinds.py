@@ -76,6 +76,7 @@ class DataKind(ABC):
     terms: ClassVar[str]
     design_point: ClassVar[str]
     time_column: ClassVar[str]
+    model_suffix = ""  # ends its models' names, if their shape does not
     by_calendar = False  # whether to give times of year as days too
     has_counts = False  # whether weights are counts, of which 0 is data
 
@@ -191,6 +192,7 @@ class TagKind(DataKind):
     growth: ClassVar[type[Growth]] = Increments
     names: ClassVar[tuple[str, ...]] = ("L2", "L1", "T1", "T2")
     title = "Tagging"
+    model_suffix = "Tag"
     heading = "Release, times"
     terms = (
         "three terms, for length at release, time of release and time of recapture, "
@@ -293,6 +295,7 @@ class FrequencyKind(DataKind):
     growth = Cohorts
     names = ("length", "date")
     title = "Length-Frequency"
+    model_suffix = "LFQ"
     heading = "Date"
     terms = "one date term, as in 'length ~ date'"
     design_point = "date"

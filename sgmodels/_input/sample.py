@@ -96,7 +96,12 @@ class Sample:
         return pd.Index(self.source) if self.index is None else self.index
 
     def dropped(self, zeros: bool = True) -> str:
-        """Return a sentence on the rows dropped, with those of zero weight if `zeros`."""
+        """Return `dropped_rows` as a sentence, or ""."""
+        dropped = self.dropped_rows(zeros)
+        return dropped and f"Dropped {dropped}."
+
+    def dropped_rows(self, zeros: bool = True) -> str:
+        """Count the rows that lack a value, and any `zeros` of weight, in words."""
         missing = int(self.missing.sum())
         counts = {
             "with missing values": missing,
@@ -105,7 +110,7 @@ class Sample:
         parts = [
             f"{counted(count, 'row')} {why}" for why, count in counts.items() if count
         ]
-        return f"Dropped {' and '.join(parts)}." if parts else ""
+        return " and ".join(parts)
 
     def take(self, which: Indices | slice) -> Sample:
         return replace(

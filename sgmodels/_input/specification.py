@@ -11,8 +11,10 @@ from sgmodels._input.options import Options
 from sgmodels._input.sample import Sample
 from sgmodels._likelihoods.growth import Growth
 from sgmodels._messages import listed, rows
+from sgmodels.curves._clocks.base import Clock
 from sgmodels.curves._curve import Curve
 from sgmodels.curves._parameter import Parameter
+from sgmodels.curves._shapes.base import Shape
 from sgmodels.exceptions import InsufficientDataError
 
 _MOST_GROUPS = 100_000
@@ -40,6 +42,10 @@ class Specification:
     @property
     def column_names(self) -> ColumnNames:
         return dict(zip(self.kind.names, self.sample.names, strict=True))
+
+    def name_on(self, clock: Clock, shape: Shape | None = None) -> str:
+        """Return the name of the model for these data that has another clock or shape."""
+        return clock.name + (self.kind.model_suffix or (shape or self.curve.shape).name)
 
     def check(self) -> None:
         """Refuse what would stop every group alike."""

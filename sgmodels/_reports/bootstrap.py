@@ -2,8 +2,9 @@
 
 from collections.abc import Hashable, Mapping
 
+from sgmodels._analysis.note import by_kind, failure, merged
 from sgmodels._analysis.replicates import Replicates
-from sgmodels._messages import label_text
+from sgmodels._messages import label_text, listed
 from sgmodels._reports.text import TextSummary, limit_names, number
 
 
@@ -43,13 +44,18 @@ def of_grouped_replicates(
 ) -> TextSummary:
     """Return the summary of some groups' bootstraps, in one table."""
     table = [[by, *_header(alpha)]]
-    notes = []
+
     for label, each in groups.items():
         first, *rest = _rows(each, alpha, method)
         table += [[label_text(label), *first], *(["", *row] for row in rest)]
-        notes += [f"{label_text(label)}: {note.text}" for note in each.notes()]
-    notes += [
-        f"{label_text(label)}: Left out. {why}" for label, why in failures.items()
+
+    group_notes = {label: list(each.notes()) for label, each in groups.items()}
+    group_notes |= {
+        label: [failure("Left out.", why)] for label, why in failures.items()
+    }
+    notes = [
+        f"{listed(map(label_text, kind), 12)}: {merged(kind)}"
+        for kind in by_kind(group_notes)
     ]
     *_, last = groups.values()  # the groups have these facts in common
     left = {

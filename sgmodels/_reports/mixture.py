@@ -32,5 +32,5 @@ def of_mixture(fit: MixtureFit, title: str | None) -> TextSummary:
             for each in (estimates, errors)
         )
         table.append([i, *cells])
-    notes = [note.text for note in fit.notes()]
+    notes = [note.text for note in fit.notes]
     return TextSummary(title or "Length Mixture Results", left, right, [table], notes)

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sgmodels._analysis import hypotheses
+from sgmodels._analysis import hypotheses, season
 from sgmodels._analysis.fit import Fit, GroupedFit, curve_name, detail_names
+from sgmodels._analysis.note import Note, by_kind, failure, merged, remark
 from sgmodels._input.cov_type import DESCRIPTIONS
 from sgmodels._input.dates import day_and_month, day_of_year
 from sgmodels._input.model_data import ModelData
@@ -52,26 +53,50 @@ def _criteria(fit: Fit | GroupedFit) -> Facts:
     return {name: f"{value:.2f}" for name, value in values.items()}
 
 
-def _notes(fit: Fit) -> list[str]:
-    notes = [note.text for note in fit.notes()]
+def _notes(fit: Fit) -> list[Note]:
+    reason = [remark(fit.reason)] if fit.reason else []
     return [
-        text
-        for text in (fit.reason, *notes, _calendar_note(fit), _log_scale_note(fit))
-        if text
+        *reason,
+        *fit.notes,
+        *season.notes(fit),
+        *_calendar_note(fit),
+        *_log_scale_note(fit),
     ]
 
 
-def _calendar_note(fit: Fit) -> str:
+def _season_facts(fit: Fit) -> Facts:
+    test = season.season_test(fit)
+    if test is None:
+        return {}
+    return {f"Season p (LR, {test.df} df)": season.pvalue_text(test.pvalue)}
+
+
+def _tests_note(fit: Fit) -> list[str]:
+    """Say which p-values are not Wald ones."""
+    tests = [
+        f"{fit.names[null.coefficient]} = {null.value:g} "
+        f"({'no season' if null.test is season.season_test else 'no growth stop'})"
+        for null in season.null_values(fit)
+        if null.test(fit)
+    ]
+    return [f"LR marks the likelihood-ratio test of {listed(tests)}."] if tests else []
+
+
+def _calendar_note(fit: Fit) -> list[Note]:
     """Return the season's days of the year, if it follows the calendar."""
     data = fit.data
     space = fit.data.problem.space
-    season = data.growth.curve.clock.season
-    if not data.kind.by_calendar or not season:
-        return ""
-    if not all(space[each.name].shared for each in season):
-        return "The season follows the calendar; derived() gives its days of the year."
+    seasonal = data.growth.curve.clock.season
+    if not data.kind.by_calendar or not seasonal:
+        return []
+    if not all(space[each.name].shared for each in seasonal):
+        return [
+            remark(
+                "The season follows the calendar; derived() gives its days of the year."
+            )
+        ]
     p = space.values(fit.params, np.zeros(1, np.intp))
-    times = {each.name: p[each.name] for each in season if each.angle}
+    times = {each.name: p[each.name] for each in seasonal if each.angle}
     times |= data.growth.curve.clock.calendar(p)
     days = {
         name: f"day {int(day_of_year(time[0] % 1))} ({day_and_month(time[0])})"
@@ -84,14 +109,20 @@ def _calendar_note(fit: Fit) -> str:
         )
     elif "WP" in days:
         events.append(f"is slowest on {days['WP']}")
-    return f"By the calendar, growth {', and '.join(events)}." if events else ""
+    return (
+        [remark("By the calendar, growth {}.", ", and ".join(events))] if events else []
+    )
 
 
-def _log_scale_note(fit: Fit) -> str:
+def _log_scale_note(fit: Fit) -> list[Note]:
     data = fit.data
     if data.options.random and data.likelihood.distribution.log_scale:
-        return f"sd_{data.options.random}, like sigma, is on the scale of log length."
-    return ""
+        return [
+            remark(
+                f"sd_{data.options.random}, like sigma, is on the scale of log length."
+            )
+        ]
+    return []
 
 
 def _std_err_cells(fit: Fit, digits: int = 4) -> dict[str, str]:
@@ -136,6 +167,7 @@ def of_one(
         **fit.design_facts(),
         **_method_facts(fit, data.name),
         "Converged": fit.estimate.converged,
+        **_season_facts(fit),
     }
     right = {
         "No. Observations": fit.nobs,
@@ -149,10 +181,15 @@ def of_one(
     header = ["coef", "std err", z, f"P>|{z}|", *limit_names(alpha)]
     statistics = hypotheses.tvalues(fit)
     pvalues = hypotheses.pvalues(fit)
-    limits = fit.limits(fit.params, fit.bse, alpha)
+    limits = hypotheses.intervals(fit, alpha)
+    by_ratio = [null.coefficient for null in season.null_values(fit) if null.test(fit)]
     rows = {}
     for j, (name, error) in enumerate(_std_err_cells(fit).items()):
-        test = _test_cells(statistics[j], pvalues[j])
+        test = (
+            ["LR", f"{pvalues[j]:.3f}"]
+            if j in by_ratio
+            else _test_cells(statistics[j], pvalues[j])
+        )
         rows[name] = [
             names[j],
             number(fit.params[j]),
@@ -168,7 +205,10 @@ def of_one(
         [[heading, *header], *(rows[name] for name in section)]
         for heading, section in fit.sections.items()
     ]
-    return TextSummary(title, left, right, tables, [*_notes(fit), source])
+    notes = [note.text for note in _notes(fit)]
+    return TextSummary(
+        title, left, right, tables, [*notes, " ".join([source, *_tests_note(fit)])]
+    )
 
 
 def of_groups(grouped: GroupedFit, title: str | None = None) -> TextSummary:
@@ -188,36 +228,40 @@ def of_groups(grouped: GroupedFit, title: str | None = None) -> TextSummary:
         **_criteria(grouped),
     }
 
-    # A note that several groups share is given once.
     group_notes = {label: _notes(fit) for label, fit in fits.items()}
     group_notes |= {
-        label: [f"Not fitted. {why}"] for label, why in grouped.failures.items()
+        label: [failure("Not fitted.", why)] for label, why in grouped.failures.items()
     }
-    groups_with: dict[str, list[str]] = {}
-    for label, texts in group_notes.items():
-        for text in texts:
-            groups_with.setdefault(text, []).append(label_text(label))
-    note_number = {text: i for i, text in enumerate(groups_with, 1)}
+    kinds = by_kind(group_notes)
+    tests = {label: season.season_test(fit) for label, fit in fits.items()}
+    tested = any(tests.values())
 
     params = grouped.by_parameter(lambda fit: fit.params)
     params = params.drop(columns=detail_names(first))
     if first.dispersion is not None:
         params["dispersion"] = [fit.dispersion for fit in fits.values()]
-    table = [[by, "n", *params, "AIC", "notes"]]
+    table = [[by, "n", *params, "AIC", *["season p"] * tested, "notes"]]
     for (label, fit), values in zip(fits.items(), params.to_numpy(), strict=True):
-        marks = ",".join(
-            map(str, sorted(note_number[text] for text in group_notes[label]))
-        )
+        marks = ",".join(str(i) for i, kind in enumerate(kinds, 1) if label in kind)
+        test = tests[label]
+        pvalue = [season.pvalue_text(test.pvalue) if test else ""] * tested
         estimates = [number(value, 3) for value in values]
-        table.append([label_text(label), fit.nobs, *estimates, f"{fit.aic:.1f}", marks])
+        table.append(
+            [label_text(label), fit.nobs, *estimates, f"{fit.aic:.1f}", *pvalue, marks]
+        )
         errors = {
             n: f"({e.removeprefix('at ')})" for n, e in _std_err_cells(fit, 3).items()
         }
-        table.append(["", "", *(errors.get(name, "") for name in params), "", ""])
-    notes = [f"{listed(labels, 12)}: {text}" for text, labels in groups_with.items()]
+        table.append(
+            ["", "", *(errors.get(name, "") for name in params), *[""] * (2 + tested)]
+        )
+    notes = [f"{listed(map(label_text, kind), 12)}: {merged(kind)}" for kind in kinds]
     if sample.group is not None and (orphans := int(np.sum(sample.group < 0))):
         notes.append(f"Rows dropped because their group is missing: {orphans}.")
-    notes.append(f"{DESCRIPTIONS[first.choice.name]} They are in brackets.")
+    source = f"{DESCRIPTIONS[first.choice.name]} They are in brackets."
+    if tested:
+        source += ' A small "season p", by the likelihood ratio, shows a season.'
+    notes.append(source)
     title = (
         title or f"{curve_name(grouped)} {first.data.kind.title} Model Results by Group"
     )

@@ -39,7 +39,7 @@ def as_frames(
             fit.bse,
             hypotheses.tvalues(fit),
             hypotheses.pvalues(fit),
-            fit.limits(fit.params, fit.bse, alpha),
+            hypotheses.intervals(fit, alpha),
         ]
     )
     summary = _Summary(text_summary)

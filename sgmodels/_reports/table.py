@@ -13,7 +13,7 @@ import pandas as pd
 
 from sgmodels._analysis.comparison import quasi_criterion
 from sgmodels._analysis.fit import Fit, GroupedFit, curve_name, detail_names
-from sgmodels._analysis.note import by_kind, failure, merged
+from sgmodels._analysis.note import by_kind, doubts_among, failure, merged
 from sgmodels._parallel import progress
 from sgmodels._reports.text import latex_tabular, latex_text, one_line
 from sgmodels._reports.workbook import as_workbook
@@ -137,12 +137,14 @@ def _estimate_cells(
     for j, (name, value) in enumerate(zip(fit.names, fit.params, strict=True)):
         block = space.owner(j)[0]
         decimals = column_decimals[name]
-        # A positive parameter, such as a tiny rate, must not round to zero.
-        if block.shared and block.bounds[0] > 0 and value < 10.0**-decimals:
-            decimals = int(-np.floor(np.log10(value)))
         low, high = (
             limits[j].clip(*block.parameter.domain) if block.shared else limits[j]
         )
+        if low < high:  # a narrow interval needs more decimals than its column's others
+            decimals = max(decimals, _decimals_for(high - low))
+        # A positive parameter, such as a tiny rate, must not round to zero.
+        if block.shared and block.bounds[0] > 0 and value < 10.0**-decimals:
+            decimals = int(-np.floor(np.log10(value)))
         if not space.free[j]:
             cells[name] = f"{value:.6g} (fixed)"
         elif np.isnan(low + high) and not np.isinf(low):
@@ -155,6 +157,11 @@ def _estimate_cells(
                 *(_rounded(x, decimals) for x in (value, low, high))
             )
     return cells
+
+
+def _decimals_for(width: float) -> int:
+    """Return the decimals at which an interval spans at least four steps."""
+    return int(np.clip(-np.floor(np.log10(width / 4)), 0, 8))
 
 
 def _decimals(fits: Sequence[Fit], limits: Sequence[Array]) -> dict[str, int]:
@@ -172,9 +179,7 @@ def _decimals(fits: Sequence[Fit], limits: Sequence[Array]) -> dict[str, int]:
     for name, pairs in sizes.items():
         value, width = np.quantile(pairs, 0.5, axis=0, method="lower")
         three_figures = min(2 - np.floor(np.log10(value or 1)), 2)
-        decimals[name] = int(
-            np.clip(max(three_figures, -np.floor(np.log10(width / 4))), 0, 8)
-        )
+        decimals[name] = max(int(three_figures), _decimals_for(width))
     return decimals
 
 
@@ -195,12 +200,10 @@ def fits_by_group_and_name(
 def doubts_on(fits: Mapping[Any, Fit | str]) -> dict[str, list[Hashable]]:
     """Return each doubt with the keys of the fits that have it. Text is a failure."""
     notes = {
-        key: fit.notes() if isinstance(fit, Fit) else [failure("Not fitted.", fit)]
+        key: fit.notes if isinstance(fit, Fit) else [failure("Not fitted.", fit)]
         for key, fit in fits.items()
     }
-    return {
-        text: keys for kind in by_kind(notes) for text, keys in merged(kind).items()
-    }
+    return {merged(kind): list(kind) for kind in by_kind(doubts_among(notes))}
 
 
 def estimate_table(
@@ -268,7 +271,7 @@ def estimate_table(
         f"In brackets are {100 * (1 - alpha):g}% {_INTERVALS[kind]} intervals."
     ]
     if len(fits) > 1 and any(fit.dispersion for fit in present.values()):
-        table.notes[0] += " The differences in AIC allow for the loose fit."
+        table.notes[0] += " The differences in AIC allow for overdispersion."
     table.notes += [f"[{number}] {text}" for number, text in enumerate(doubts, 1)]
     return table
 

@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from statsmodels.base.model import GenericLikelihoodModel
 
-from sgmodels._analysis import effects, hypotheses, profiles
+from sgmodels._analysis import effects, hypotheses, profiles, season
 from sgmodels._analysis.equality import Equality
 from sgmodels._analysis.evaluation import predict_by_group, rows_by_group
 from sgmodels._analysis.fit import Criteria, Fit, GroupedFit, ignored_clusters
@@ -136,12 +136,14 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
         """Wald intervals at level ``1 - alpha``, by group and parameter."""
-        return self._limits(lambda fit: fit.limits(fit.params, fit.bse, alpha))
+        return self._limits(lambda fit: hypotheses.intervals(fit, alpha))
 
-    def conf_int_profile(self, alpha: float = 0.05) -> pd.DataFrame:
+    def conf_int_profile(
+        self, alpha: float = 0.05, *, params: Names = None
+    ) -> pd.DataFrame:
         """Profile-likelihood intervals at level ``1 - alpha``, by group and parameter."""
         warn_of(ignored_clusters(self._fit.members, "the profile"))
-        return self._limits(lambda fit: profiles.intervals(fit, alpha))
+        return self._limits(lambda fit: profiles.intervals(fit, alpha, params))
 
     def table(
         self,
@@ -157,6 +159,12 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
     def derived(self, alpha: float = 0.05) -> pd.DataFrame:
         """Each group's `GrowthResults.derived`, as one table."""
         return self._stack(lambda fit: fit.derived(alpha), "quantity")
+
+    def reparameterize(
+        self, name: str, alpha: float = 0.05, **given: ArrayLike
+    ) -> pd.DataFrame:
+        """Each group's `GrowthResults.reparameterize`, as one table."""
+        return self._stack(lambda fit: fit.reparameterize(name, alpha, **given))
 
     def summary(self, title: str | None = None) -> Summary:
         """Summarise all the groups in one table, with their notes.
@@ -264,6 +272,10 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
             )
         return equality
 
+    def season_test(self) -> pd.DataFrame:
+        """Each group's `GrowthResults.season_test`: columns statistic, pvalue and df."""
+        return pd.DataFrame(map(season.required_test, self._fit.members), self._index)
+
     def test_equal(self, params: Names = None, common_sigma: bool = False) -> RatioTest:
         """Test that some parameters are the same in every group (Kimura 1980).
 
@@ -350,9 +362,9 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         """
         from sgmodels._graphics.estimates import plot_estimates
 
-        table = self._limits(lambda fit: fit.wald_limits(alpha)).set_axis(
-            ["lower", "upper"], axis=1
-        )
+        table = self._limits(
+            lambda fit: hypotheses.intervals(fit, alpha, reliable_only=True)
+        ).set_axis(["lower", "upper"], axis=1)
         estimate = np.concatenate([fit.params for fit in self._fit.fits.values()])
         bars = f"{100 * (1 - alpha):g}% Wald intervals"
         fig_options = FigureOptions(fig, figsize, dpi)

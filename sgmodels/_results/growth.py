@@ -13,7 +13,7 @@ from statsmodels.base import wrapper
 from statsmodels.base.model import LikelihoodResultsWrapper
 from statsmodels.iolib.summary2 import Summary as Summary2
 
-from sgmodels._analysis import comparison, effects, influence, profiles
+from sgmodels._analysis import comparison, effects, influence, profiles, season
 from sgmodels._analysis import evaluation as curve
 from sgmodels._analysis.derived import Quantities
 from sgmodels._analysis.fit import Fit, ignored_clusters
@@ -132,7 +132,7 @@ class GrowthResults(Saved, Comparable, InheritedResults):
     @property
     def notes(self) -> list[str]:
         """What a reader must know about this fit, as the summary gives it."""
-        return [note.text for note in self._fit.notes()]
+        return [note.text for note in (*self._fit.notes, *season.notes(self._fit))]
 
     def summary(
         self,
@@ -515,6 +515,21 @@ class GrowthResults(Saved, Comparable, InheritedResults):
             `random`, this fit's `use_t` allows for how few the levels are.
         """
         return comparison.lr_test(self._fit, comparable_fit(restricted))
+
+    def season_test(self) -> RatioTest:
+        """Test whether growth is seasonal, by the likelihood ratio against no season.
+
+        The hypothesis has two degrees of freedom, the season's strength and its timing.
+        Every seasonal curve is tested through Somers', which is the first harmonic of any
+        season. The result is also the p-value of Somers' C, of Sager's eps and of the
+        switched curve's NGT. That of Pauly's NGT tests for a stop in growth.
+
+        Returns
+        -------
+        RatioTest
+            ``(statistic, pvalue, df)``. A small p-value says that there is a season.
+        """
+        return season.required_test(self._fit)
 
     def get_influence(self) -> influence.GrowthInfluence:
         """Leverage, standardised residuals and Cook's distances.

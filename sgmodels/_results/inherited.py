@@ -100,7 +100,7 @@ class InheritedResults(Criteria, LikelihoodResults):
 
     @property
     def pvalues(self) -> Labelled:
-        """The two-sided p-values of `tvalues`."""
+        """The two-sided p-values of `tvalues`, but for C, NGT and eps: see `season_test`."""
         return hypotheses.pvalues(self._fit)
 
     def cov_params(
@@ -141,6 +141,9 @@ class InheritedResults(Criteria, LikelihoodResults):
     def conf_int(self, alpha: float = 0.05) -> Labelled:
         """Wald intervals, which ignore bounds and skew; see `conf_int_profile`.
 
+        That of C, NGT or eps reaches its value for no season, or no stop, whenever
+        `pvalues` does not reject that value.
+
         Parameters
         ----------
         alpha : float
@@ -151,7 +154,7 @@ class InheritedResults(Criteria, LikelihoodResults):
         DataFrame or ndarray
             The lower and upper limit of each parameter.
         """
-        return self._fit.limits(self.params, self.bse, alpha)
+        return hypotheses.intervals(self._fit, alpha)
 
     def t_test(self, r_matrix: Any, *args: Any, **kwargs: Any) -> Any:
         """Test each of some linear hypotheses. The arguments are statsmodels'.

@@ -118,7 +118,7 @@ class MixtureResults(Saved, Criteria, LikelihoodResults):
     @property
     def notes(self) -> list[str]:
         """What a reader must know about this fit, as the summary gives it."""
-        return [note.text for note in self._fit.notes()]
+        return [note.text for note in self._fit.notes]
 
     def predict(self, exog: ArrayLike | None = None) -> pd.DataFrame:
         """Each length's probability of belonging to each component.

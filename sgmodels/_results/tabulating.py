@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from sgmodels._analysis import comparison, profiles
+from sgmodels._analysis import comparison, hypotheses, profiles
 from sgmodels._analysis.fit import Fit, ignored_clusters
 from sgmodels._analysis.note import warn_of
 from sgmodels._analysis.replicates import Replicates
@@ -43,7 +43,12 @@ def tabulated(
     if interval is None:
         interval = "wald" if any(fit.choice.robust for fit in members) else "profile"
     if interval == "wald":
-        return estimate_table(fits, lambda fit: fit.wald_limits(alpha), interval, alpha)
+        return estimate_table(
+            fits,
+            lambda fit: hypotheses.intervals(fit, alpha, reliable_only=True),
+            interval,
+            alpha,
+        )
     if interval != "profile":
         raise ValueError(f'interval must be "profile" or "wald". Got {interval!r}.')
     warn_of(ignored_clusters(members, "the profile"))

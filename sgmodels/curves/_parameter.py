@@ -41,6 +41,8 @@ class Parameter:
         Whether zero, its lower bound, is an ordinary result: the term is not needed.
     grid_values : tuple of float
         Values that the grid search tries for a seasonal parameter.
+    no_season_at : float or None
+        The value at which the curve has no season, if it has one.
     start : float
         The starting value of an error distribution's own parameter.
     at_lower, at_upper : str
@@ -60,6 +62,7 @@ class Parameter:
     diverges: bool = False
     optional: bool = False
     grid_values: tuple[float, ...] = ()
+    no_season_at: float | None = None
     start: float = 1.0
     at_lower: str = ""
     at_upper: str = ""

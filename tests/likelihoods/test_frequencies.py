@@ -220,7 +220,7 @@ def test_groups(catch, fit):
 
 
 def test_notes(catch, fit):
-    assert not any(note.doubtful for note in fit._fit.notes())
+    assert not any(note.doubtful for note in fit._fit.notes)
     each = catch.loc[catch.index.repeat(catch["count"])]
     still = each.assign(date=np.random.default_rng(0).permutation(each.date))
     assert "do not progress" in said(fitted(still))

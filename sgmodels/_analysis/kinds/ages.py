@@ -33,7 +33,7 @@ class AgeFit(Fit):
             birth = birthday_in_year(birthday)
         return lambda length, p: age_at_length(curve, length, p, birth)
 
-    def notes(self) -> list[Note]:
+    def diagnose(self) -> list[Note]:
         data = self.data
         notes = [
             *sampling.time_unit(data, _OLDEST),

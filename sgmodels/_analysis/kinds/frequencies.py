@@ -33,7 +33,7 @@ class FrequencyFit(CohortFit):
             curve, length, {**p, "t0": 0.0}, p["t_anchor"][0]
         )
 
-    def notes(self) -> list[Note]:
+    def diagnose(self) -> list[Note]:
         return [
             *frequencies.notes(self),
             *sampling.part_of_year(self.data),

@@ -97,7 +97,7 @@ class MixtureFit(BaseFit):
             self.data.cells.weight, self.expected.sum(axis=0) + 1e-12 * self.nobs
         )
 
-    def notes(self) -> list[Note]:
+    def diagnose(self) -> list[Note]:
         return list(_notes(self))
 
     def probabilities(self, length: Array) -> Array:

@@ -29,7 +29,7 @@ class TagFit(Fit):
             "Tagging data hold no ages, so no age goes with a length."
         )
 
-    def notes(self) -> list[Note]:
+    def diagnose(self) -> list[Note]:
         return [
             *sampling.time_unit(self.data, _LONGEST_LIBERTY),
             *sampling.part_of_year(self.data),

@@ -113,8 +113,9 @@ def _rivals(fit: Fit) -> Iterator[Note]:
         values = listed((f"{name} = {value:.3g}" for name, value in pairs), 6)
         yield Note(
             NoteKind.RIVAL_OPTIMUM,
-            f"A rival optimum is only {2 * estimate.llf_gap[1]:.2f} AIC behind "
-            f"({values}). The data do not choose between them; see `optima`.",
+            "A rival optimum is only {} AIC behind ({}). The data do not choose between "
+            "them; see `optima`.",
+            figures=(f"{2 * estimate.llf_gap[1]:.2f}", values),
         )
 
 
@@ -156,9 +157,11 @@ def _clusters(fit: Fit) -> Iterator[Note]:
     if levels is not None and len(levels) < _FEW_CLUSTERS:
         yield Note(
             NoteKind.FEW_CLUSTERS,
-            f"With only {len(levels)} levels, the random effect's size is uncertain "
+            "With only {} levels, the random effect's size is uncertain "
             "and tends to come out too small, and so do the standard errors.",
             False,
+            "levels",
+            (str(len(levels)),),
         )
 
 

@@ -20,5 +20,5 @@ def on_data(fit: Fit) -> Iterator[Note]:
         yield remark(
             f"With {data.likelihood.name} errors the curve is the median length, not the mean."
         )
-    if dropped := data.sample.dropped(zeros=not data.kind.has_counts):
-        yield remark(dropped)
+    if dropped := data.sample.dropped_rows(zeros=not data.kind.has_counts):
+        yield remark("Dropped {}.", dropped)

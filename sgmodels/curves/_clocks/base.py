@@ -68,6 +68,10 @@ class Clock(ABC):
         """Return the growth coefficient over a whole year."""
         return p[self.rate.name]
 
+    def for_season_test(self) -> "Clock":
+        """Return the clock whose likelihood ratio against no season is chi-square."""
+        return self
+
     def calendar(self, p: Values) -> dict[str, Quantity]:
         """Return the times of year that mark the season, not yet wrapped."""
         return {}

@@ -4,6 +4,8 @@ import numpy as np
 
 from sgmodels._typing import Quantity, Values
 from sgmodels.curves._autodiff import TWO_PI, slope, value_of, wave
+from sgmodels.curves._clocks.base import Clock
+from sgmodels.curves._clocks.somers import Somers
 from sgmodels.curves._clocks.typical import Typical
 from sgmodels.curves._parameter import Parameter, time_of_year
 from sgmodels.curves._roots import bisect
@@ -11,6 +13,7 @@ from sgmodels.curves._roots import bisect
 _EPS = Parameter(
     "eps",
     bounds=(0.0, 1.0),
+    no_season_at=1.0,
     grid_values=(0.0, 0.35, 0.7, 0.92, 1.0),
     at_lower="Growth comes to a full stop in winter, and may stay stopped. The "
     "Pauly curve can measure for how long.",
@@ -61,6 +64,9 @@ class Sager(Typical):
         root = bisect(grown, low, low + reach / 100)
         # Implicit differentiation: a Newton step at the root gives it its derivatives.
         return root - self.fraction(root, t0, p) / slope(grown, root)
+
+    def for_season_test(self) -> Clock:
+        return Somers()
 
     def calendar(self, p: Values) -> dict[str, Quantity]:
         return {"WP": p["ta"]}

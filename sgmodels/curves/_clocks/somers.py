@@ -14,6 +14,7 @@ _C = Parameter(
     domain=(0.0, np.inf),
     numerical_bounds=(False, True),
     amplitude=True,
+    no_season_at=0.0,
     grid_values=(0.0, 0.3, 0.7, 1.1, 1.7, 2.8, 5.0, 10.0),
     at_lower="The data show no season. Use the Typical curve.",
     at_upper="The seasonal swing is far larger than a year's growth. The samples "

@@ -5,10 +5,11 @@ import numpy as np
 from sgmodels._typing import Quantity, Values
 from sgmodels.curves._autodiff import clip, value_of
 from sgmodels.curves._clocks.base import Clock
+from sgmodels.curves._clocks.somers import Somers
 from sgmodels.curves._parameter import Parameter, rate, time_of_year
 
 
-def no_growth_time(at_lower: str) -> Parameter:
+def no_growth_time(at_lower: str, no_season_at: float | None = None) -> Parameter:
     """Return NGT, with the meaning that an estimate of zero has for a curve."""
     return Parameter(
         "NGT",
@@ -16,6 +17,7 @@ def no_growth_time(at_lower: str) -> Parameter:
         domain=(0.0, 1 - 1e-6),
         numerical_bounds=(False, True),
         grid_values=(0.0, 0.1, 0.22, 0.36, 0.5, 0.65, 0.8, 0.92),
+        no_season_at=no_season_at,
         at_lower=at_lower,
         at_upper="A year's growth falls into a few days. The samples are probably "
         "too far apart to show when growth happens.",
@@ -42,7 +44,9 @@ class Switched(Clock):
     rate = rate("Kpr")
     season = (
         time_of_year("ts"),
-        no_growth_time("There is no sign of a growth stop. Use the Typical curve."),
+        no_growth_time(
+            "There is no sign of a growth stop. Use the Typical curve.", 0.0
+        ),
     )
     kinked = True
     no_growth_parameter = "NGT"
@@ -63,6 +67,9 @@ class Switched(Clock):
 
     def annual_rate(self, p: Values) -> Quantity:
         return p["Kpr"] * (1 - p["NGT"])
+
+    def for_season_test(self) -> Clock:
+        return Somers()
 
     def calendar(self, p: Values) -> dict[str, Quantity]:
         ts = p["ts"]

@@ -1,0 +1,109 @@
+"""Fitting the same observations under another model, to test or to try a remedy."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from sgmodels._analysis.fit import Estimate, Fit
+from sgmodels._estimation.joint_search import search
+from sgmodels._estimation.optima import distinct_optima
+from sgmodels._estimation.solver import solve
+from sgmodels._input.designs import Designs
+from sgmodels._input.options import Options
+from sgmodels._input.sample import Sample
+from sgmodels._input.start_params import starting_values
+from sgmodels._typing import Array
+from sgmodels.curves._curve import Curve
+from sgmodels.exceptions import InsufficientDataError
+
+_Value = TypeVar("_Value")
+
+
+def refit(
+    fit: Fit,
+    *,
+    curve: Curve | None = None,
+    options: Options | None = None,
+    sample: Sample | None = None,
+    start: Array | None = None,
+) -> Fit | None:
+    """Return a fit with some parts changed, or None if the data cannot support it.
+
+    Formulas, fixed values and bounds carry over to the parameters that keep their
+    meaning. Given the curve's coefficients as a `start`, the fit is a quick local one.
+    """
+    old = fit.data
+    if old.problem.added_term:  # a subclass's likelihood knows only its own parameters
+        return None
+    spec = replace(
+        old.spec,
+        curve=curve or old.spec.curve,
+        options=options or old.options,
+        sample=old.sample if sample is None else sample,
+    )
+    designs = old.designs
+    if curve is not None:
+        spec = replace(
+            spec, options=_constraints_on(spec.options, old.spec.curve, curve)
+        )
+        designs = _designs_on(designs, old.spec.curve, curve)
+    real_age = old.growth.curve.real_age if curve is None else None
+    try:
+        data = type(old)(spec, designs, real_age)
+        data.check()
+    except InsufficientDataError:
+        return None
+    problem = data.problem
+    if start is None:
+        fits = search(problem)
+    else:
+        start = start.clip(*problem.space.box[:, problem.space.of_curve])
+        fits = distinct_optima(
+            problem, solve(problem, starting_values(data, start)[None], 1e-4)
+        )
+    if not len(fits):
+        return None
+    estimate = Estimate(
+        fits.params, fits.nll - fits.nll[0], bool(fits.converged[0]), "search", {}
+    )
+    return type(fit)(data, estimate, fit.choice)
+
+
+def _constraints_on(options: Options, old: Curve, new: Curve) -> Options:
+    """Drop the fixed values and bounds that would mean something else on a new curve."""
+    lost = set()
+    if new.clock.name != old.clock.name:
+        lost |= {each.name for each in old.clock.season}
+    if (new.clock.rate.name, new.shape.name) != (old.clock.rate.name, old.shape.name):
+        lost.add(old.clock.rate.name)
+    if new.origin != old.origin:
+        lost.add(old.origin.name)
+
+    def kept(values: Mapping[str, _Value]) -> dict[str, _Value]:
+        return {
+            name: values[name] for name in values if name.partition(":")[0] not in lost
+        }
+
+    return replace(options, fixed=kept(options.fixed), bounds=kept(options.bounds))
+
+
+def _designs_on(designs: Designs, old: Curve, new: Curve) -> Designs:
+    """Give each parameter of a new curve the formula of the one that has its role."""
+    source = {name: name for name in designs.matrices}
+    source[new.clock.rate.name] = old.clock.rate.name
+    source[new.origin.name] = old.origin.name
+    if new.clock.name != old.clock.name:  # a season differs wherever its timing did
+        timing = next((each.name for each in old.clock.season if each.angle), "")
+        source |= {each.name: timing for each in new.clock.season}
+    source = {name: each for name, each in source.items() if each in designs.matrices}
+    return Designs(
+        designs.stratum,
+        {name: designs.matrices[each] for name, each in source.items()},
+        {name: designs.columns[each] for name, each in source.items()},
+    )
+
+
+def curve_estimates(fit: Fit) -> Array:
+    return np.asarray(fit.params[fit.data.problem.space.of_curve])
