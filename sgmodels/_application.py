@@ -3,7 +3,7 @@
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
-from sgmodels._analysis import comparison, hypotheses, profiles, season
+from sgmodels._analysis import comparison, equality, hypotheses, profiles, season
 from sgmodels._analysis.fit import curve_name, ignored_clusters
 from sgmodels._analysis.note import NoteKind, kinds_of, warn_of
 from sgmodels._inference.bootstrap.schemes import SCHEMES
@@ -100,6 +100,15 @@ def doubts_and_remarks(
             if not note.doubtful:
                 remarks.setdefault(note.text, []).append(place)
     return doubts_on(places), remarks
+
+
+def doubts_on_tests(fits: Mapping[str, Results]) -> list[str]:
+    """Return what makes the tests of equality too sure, for each curve."""
+    return [
+        f"{curve_title(results)}: {note.text}"
+        for results in fits.values()
+        for note in equality.doubts(fit_of(results))
+    ]
 
 
 def is_in_no_summary(warning: Warning | str) -> bool:

@@ -56,7 +56,7 @@ class Bands:
             fitted_level=None if design.fitted_level is None else self._level,
         )
         self._length, self._effect_variance = effects.lengths(fit, self._design)
-        self.predicted_mean = self._in_all_rows(self._length)
+        self.predicted_mean = self._in_all_rows(self._length - self._design.offset)
 
     def _in_all_rows(self, values: Array) -> Array:
         return self._design.in_all_rows(values[self._distinct_row])
@@ -78,10 +78,10 @@ class Bands:
     def conf_int(self, obs: bool, alpha: float) -> Array:
         with np.errstate(all="ignore"):
             if self._bootstrap is None:
-                return self._in_all_rows(self._delta_limits(obs, alpha))
-            return self._in_all_rows(
-                self._percentile_limits(self._bootstrap, obs, alpha)
-            )
+                limits = self._delta_limits(obs, alpha)
+            else:
+                limits = self._percentile_limits(self._bootstrap, obs, alpha)
+        return self._in_all_rows(limits - np.reshape(self._design.offset, (-1, 1)))
 
     @cached_property
     def _curve_se(self) -> Array:

@@ -7,11 +7,12 @@ import pandas as pd
 
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.forms import Function
-from sgmodels._input.dates import day_of_year
+from sgmodels._input.dates import DAYS_A_YEAR, day_of_year
 from sgmodels._input.frames import as_frame
 from sgmodels._input.prediction_design import new_strata
 from sgmodels._input.types import Table
 from sgmodels._typing import Array, Values
+from sgmodels.curves._autodiff import value_of
 from sgmodels.curves._parameter import wrap
 
 
@@ -38,7 +39,7 @@ class Quantities:
             self.index = frame.index
         elif not self.space.all_shared:
             self.index = fit.data.describe_strata().index
-        self.function = function or self._derived
+        self.function = self._near_estimate(function) if function else self._derived
         with np.errstate(all="ignore"):
             self.jets = self.function(self.space.values(fit.params, self.stratum, 1))
 
@@ -50,6 +51,8 @@ class Quantities:
         times = growth.curve.clock.calendar(estimate)
         for name, time in times.items():
             quantities[name] = quantities[name] - np.rint(time - wrap(time))
+        if self.fit.data.spans_days:
+            quantities["K_per_day"] = quantities["K_annual"] / DAYS_A_YEAR
         if self.fit.data.kind.by_calendar:
             for name in (name for name in ("t_anchor", "ts") if name in p):
                 quantities[f"{name}_day"] = day_of_year(
@@ -59,6 +62,24 @@ class Quantities:
                 f"{name}_day": day_of_year(quantities[name]) for name in times
             }
         return quantities
+
+    def _near_estimate(self, function: Function) -> Function:
+        """Keep a form's winter point within half a year of the estimate's, in every draw."""
+
+        def unwrapped(p: Values) -> Values:
+            values = dict(function(p))
+            if "WP" in values:
+                estimate = function(self.space.values(self.fit.params, self.stratum))
+                years = np.rint(value_of(values["WP"]) - estimate["WP"])
+                values["WP"] = values["WP"] - years
+                origin = self.fit.data.growth.origin
+                if origin and origin.shifts_by:
+                    values[origin.name] = (
+                        values[origin.name] - years * p[origin.shifts_by]
+                    )
+            return values
+
+        return unwrapped
 
     @np.errstate(all="ignore")
     def evaluate(self, params: Array) -> Array:

@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 
 from sgmodels._analysis.fit import GroupedFit
+from sgmodels._analysis.note import Note, NoteKind
 from sgmodels._inference.group_tests import GroupTests
 from sgmodels._inference.likelihood_ratio import RatioTest
 from sgmodels._input.types import Names, as_names
-from sgmodels._messages import listed
+from sgmodels._messages import label_text, listed
 from sgmodels._parallel import progress
 from sgmodels.exceptions import InsufficientDataError
 
@@ -59,3 +60,34 @@ class Equality:
             for names in progress(sets.values(), "tests")
         ]
         return pd.DataFrame(tests, list(sets))[["statistic", "df", "pvalue"]]
+
+
+# The doubts about a fit that make the test too sure, and how its warning names them.
+_INFLATING = {
+    NoteKind.CORRELATED_SAMPLES: "animals caught together are alike",
+    NoteKind.GROWING_SPREAD: "the spread grows with length",
+    NoteKind.ANIMALS_DIFFER: "the animals differ in growth",
+    NoteKind.MISSED_SEASON: "the curve misses a season",
+    NoteKind.WRONG_SHAPE: "the curve has the wrong shape",
+    NoteKind.LACK_OF_FIT: "the curve misses the mean lengths",
+    NoteKind.OUTLIERS: "there are outliers",
+}
+
+
+def doubts(grouped: GroupedFit) -> list[Note]:
+    """Return a doubt about the tests, if the groups' fits have one that inflates them."""
+    groups: dict[NoteKind, list[str]] = {}
+    for label, fit in grouped.fits.items():
+        for note in fit.notes:
+            if note.doubtful and note.kind in _INFLATING:
+                groups.setdefault(note.kind, []).append(label_text(label))
+    if not groups:
+        return []
+    causes = "; ".join(
+        f"{_INFLATING[kind]} ({listed(labels)})" for kind, labels in groups.items()
+    )
+    text = (
+        f"The test of equality can find differences that are not there, because {causes}. "
+        "Mend what the fits' notes say, and test again."
+    )
+    return [Note(NoteKind.INFLATED_TEST, text)]

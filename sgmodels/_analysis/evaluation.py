@@ -51,7 +51,7 @@ def predict(fit: Fit, design: PredictionDesign, which: str) -> Labelled:
             design.values(fit.params)
         )
         length = distribution.expected_length(length, variance)
-    return design.labelled(length)
+    return design.labelled(length - design.offset)
 
 
 @np.errstate(all="ignore")
@@ -123,6 +123,7 @@ def simulate(
     lengths = distribution.inverse_link(
         location + scale / np.sqrt(design.cells.weight) * z
     )
+    lengths = lengths - design.offset
     return design.labelled(lengths[0] if nsim is None else lengths.T)
 
 

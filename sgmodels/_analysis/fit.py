@@ -215,6 +215,11 @@ class Fit(BaseFit):
             location = self.data.rows.mean - self.standardised * scale
         return self.data.likelihood.distribution.inverse_link(location)
 
+    @property
+    def fitted_response(self) -> Array:
+        """The `fitted` lengths, as the user's response has them."""
+        return self.fitted - self.data.sample.used.offset
+
     @cached_property
     def standardised(self) -> Array:
         """The residuals over their scale: estimates of the error distribution's z."""

@@ -20,6 +20,8 @@ Function = Callable[[Values], Values]
 
 def other_form(data: ModelData, name: str, arguments: Mapping[str, Any]) -> Function:
     """Return the function for the parameters in another form."""
+    if name == "francis" and set(arguments) == {"ages"}:
+        return _francis_by_age(data.growth, arguments["ages"])
     if name in _GENERAL:
         build, needs = _GENERAL[name]
         if set(arguments) != set(needs):
@@ -28,6 +30,7 @@ def other_form(data: ModelData, name: str, arguments: Mapping[str, Any]) -> Func
                 if needs
                 else "takes no more arguments"
             )
+            takes += ", or ages=(first, last)" * (name == "francis")
             raise ValueError(f"The {name} form {takes}.")
         return build(data.growth, *(_pair(arguments[each], each) for each in needs))
     if name not in {form.name for form in FORMS}:
@@ -62,22 +65,47 @@ def _francis(growth: Growth, lengths: Array) -> Function:
         return {
             "g_alpha": alpha,
             "g_beta": beta,
-            **_other_parameters(growth, p, shape.asymptote, clock.rate),
+            **_other_parameters(growth, p, shape.asymptote, growth.rate),
         }
 
     return function
 
 
-def _schnute(growth: Growth, ages: Array) -> Function:
-    """Schnute (1981): the lengths at two ages, and the rate."""
+def _check_lengths_at_age(growth: Growth, name: str) -> None:
     if not growth.origin:
         raise ValueError(
-            'The schnute form needs ages, which these data lack. Use "francis".'
+            f'The {name} form needs ages, which these data lack. Use "francis", with lengths=.'
         )
     if growth.lengths_depend_on_birthday:
         raise NotImplementedError(
-            "With dates=, the length at an age depends on the birthday. Use get_prediction."
+            f"With dates=, the length at an age depends on the birthday, so there is no {name} "
+            "form. Use get_prediction."
         )
+
+
+def _francis_by_age(growth: Growth, ages: ArrayLike) -> Function:
+    """Francis (1988): the lengths at three ages, of which the second is midway by default."""
+    _check_lengths_at_age(growth, "three-age francis")
+    three = np.asarray(ages, float)
+    if three.shape == (2,):
+        three = np.insert(three, 1, three.mean())
+    if (
+        three.shape != (3,)
+        or not np.isfinite(three).all()
+        or not np.all(np.diff(three) > 0)
+    ):
+        raise ValueError(
+            f"ages must be two or three numbers, in rising order. Got {ages!r}."
+        )
+    return lambda p: {
+        **{f"L{i}": growth.curve.length(age, p) for i, age in enumerate(three, 1)},
+        **_other_parameters(growth, p, *growth.linear_parameters, growth.rate),
+    }
+
+
+def _schnute(growth: Growth, ages: Array) -> Function:
+    """Schnute (1981): the lengths at two ages, and the rate."""
+    _check_lengths_at_age(growth, "schnute")
 
     def function(p: Values) -> Values:
         L1, L2 = (growth.curve.length(age, p) for age in ages)
@@ -133,6 +161,8 @@ def _older_seasonal_form(
         raise ValueError(f"The {name} form {takes}.")
     if form.given and not growth.origin:
         raise ValueError(f"The {name} form needs ages, which these data lack.")
+    if growth.lengths_depend_on_birthday and not winter:
+        _check_lengths_at_age(growth, name)
 
     def function(p: Values) -> Values:
         canonical = {each.name: p[each.name] for each in growth.parameters}

@@ -12,6 +12,7 @@ import pandas as pd
 from sgmodels._analysis import season
 from sgmodels._analysis.derived import Quantities
 from sgmodels._analysis.fit import Fit, check_alpha, ignored_clusters
+from sgmodels._analysis.forms import Function
 from sgmodels._analysis.note import Note, NoteKind, remark
 from sgmodels._analysis.statistic import Statistic
 from sgmodels._inference import covariance
@@ -134,9 +135,16 @@ class Replicates:
             values, self.names, ["estimate", "bias", "std_err", "lower", "upper"]
         )
 
-    def derived(self, alpha: float, method: str, exog: Table | None) -> pd.DataFrame:
+    def derived(
+        self,
+        alpha: float,
+        method: str,
+        exog: Table | None,
+        function: Function | None = None,
+    ) -> pd.DataFrame:
+        """Tabulate a function of the parameters: by default, the derived quantities."""
         check_alpha(alpha)
-        quantities = Quantities(self.fit, exog)
+        quantities = Quantities(self.fit, exog, function)
         evaluate = quantities.evaluate
         draws = evaluate(self.successes)
         estimate = evaluate(self.fit.params)

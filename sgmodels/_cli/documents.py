@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sgmodels import compare
+from sgmodels._application import doubts_on_tests
 from sgmodels._cli import records
 from sgmodels._cli.analysis import Analysis, Member
 from sgmodels._cli.messages import respelt
@@ -106,7 +107,10 @@ def sections(analysis: Analysis, profile: bool = True) -> Iterator[Section]:
         yield Section(
             "Do the Groups Differ",
             cells,
-            ["Likelihood-ratio tests. A small p says that they do."],
+            [
+                "Likelihood-ratio tests. A small p says that they do.",
+                *doubts_on_tests(analysis.fits),
+            ],
         )
     if len(analysis.fits) > 1:
         ranking = compare(analysis.fits)

@@ -11,6 +11,10 @@ _SPELLINGS = {
     r"yearfirst=True": "--yearfirst",
     r"leave it out with subset=": "leave it out with --na-values or --skip-rows",
     r'random=\{"intercept": [.\w]+\}': "--random",
+    r'random=\{"(\w+)": \[?("[^{}]*")\]?\}': lambda call: (
+        f"--random {call[1]}=".removesuffix("intercept=")
+        + call[2].replace('", "', ",").strip('"')
+    ),
     r'fixed=\{"(\w+)": \.\.\.\}': r"--fix \1=...",
     r'\b(errors|form|scheme|cov_type)="(\w+)"': r"--\1 \2",
     r"\bform=(?=\.)": "--form",
@@ -24,7 +28,13 @@ _SPELLINGS = {
     r"\b(na_values|header_row|skip_rows|keep_rows)=": r"--\1=",
     r"--[a-z]+_": lambda flag: flag[0].replace("_", "-"),
     r"(--[-a-z]+)=(?=[ .,]|$)": r"\1",
-    r"\bTypical(VB|Tag|LFQ)(?=[,.])": "--curve typical",
+    r"\b(Typical|Somers|Pauly)(VB|Tag|LFQ)(?![:\w])": lambda name: (
+        f"--curve {name[1].lower()}"
+    ),
+    r"\b(Typical|Somers|Pauly)(Gompertz|Logistic)(?![:\w])": lambda name: (
+        f"--curve {name[1]}-{name[2]}".lower().replace("typical-", "")
+    ),
+    r"\bplot_diagnostics\b": "the residuals of --report",
     r"\(see sgmodels.decimal_age\)": "(or make it with --date and --birthday)",
 }
 

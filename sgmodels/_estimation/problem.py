@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Generic
 
@@ -92,12 +92,14 @@ class Problem(Generic[L]):
                 params[:, j] = np.minimum(params[:, j], np.nextafter(lowest + 1, 0))
 
 
-def with_lowest_floor(problems: Iterable[Problem]) -> Problem:
-    """Of some groups' problems, which differ in sigma's floor, return that with the lowest."""
-    return min(
-        problems,
-        key=lambda problem: [block.bounds for block in problem.space.error_scales],
-    )
+def with_widest_bounds(problems: Sequence[Problem]) -> Problem:
+    """Return one problem for some groups, whose default bounds follow their own data."""
+    blocks = []
+    for alike in zip(*(problem.space.blocks for problem in problems), strict=True):
+        widest = max(alike, key=lambda block: block.bounds[1])
+        lowest = min(block.bounds[0] for block in alike)
+        blocks.append(replace(widest, bounds=(lowest, widest.bounds[1])))
+    return problems[0].within(ParameterSpace(blocks))
 
 
 def _as_coefficients(columns: Array, block: Block) -> Array | None:

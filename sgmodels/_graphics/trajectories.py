@@ -132,9 +132,17 @@ class TagAxis(AgeAxis):
 
     prediction_band = False
 
+    @property
+    def _end(self) -> str:
+        """The name of the length at recapture."""
+        return (
+            f"{self.names['L1']} + " * self.fit.data.sample.increments
+            + self.names["L2"]
+        )
+
     def labels(self) -> tuple[str, str]:
         xlabel = "years (each animal is moved to meet the curve)"
-        return xlabel, f"{self.names['L1']} to {self.names['L2']}"
+        return xlabel, f"{self.names['L1']} to {self._end}"
 
     def _trajectory(self, rows: Mask, years: float, points: int) -> Trajectory:
         x = self.x.select(rows)

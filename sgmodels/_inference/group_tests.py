@@ -14,9 +14,11 @@ import numpy as np
 from sgmodels._estimation.common_parameters import least_nll
 from sgmodels._estimation.joint_search import search
 from sgmodels._estimation.parameter_space import ParameterSpace
-from sgmodels._estimation.problem import Problem, with_lowest_floor
+from sgmodels._estimation.problem import Problem, with_widest_bounds
+from sgmodels._inference import satterthwaite
 from sgmodels._inference.derivatives import nll
 from sgmodels._inference.likelihood_ratio import RatioTest, ratio_test
+from sgmodels._inference.satterthwaite import EffectiveSize
 from sgmodels._likelihoods.sufficient_statistics import joined
 from sgmodels._typing import Array
 
@@ -28,7 +30,7 @@ class GroupTests:
 
     def __init__(self, problems: Sequence[Problem], estimates: Array) -> None:
         self._sets = [problem.cells for problem in problems]
-        lowest = with_lowest_floor(problems)
+        lowest = with_widest_bounds(problems)
         self._problem = lowest
         self._estimates = estimates
         self.error_scales = [block.name for block in lowest.space.error_scales]
@@ -38,12 +40,41 @@ class GroupTests:
             for problem, params in zip(problems, estimates, strict=True)
         )
         self._nlls = {frozenset[str](): float(unrestricted)}
+        self._joint_fits: dict[frozenset[str], tuple[Problem, Array]] = {}
 
     def test(self, names: Sequence[str], common_sigma: bool) -> RatioTest:
         """Test that some parameters are equal, with one sigma or one each."""
         always_equal = frozenset(self.error_scales if common_sigma else ())
         statistic = 2 * (self._nll(always_equal.union(names)) - self._nll(always_equal))
-        return ratio_test(statistic, len(set(names)) * (len(self._estimates) - 1))
+        df = len(set(names)) * (len(self._estimates) - 1)
+        size = self._effective_size(always_equal, always_equal.union(names), df)
+        return (
+            ratio_test(statistic, df, tail=size.pvalue)
+            if size
+            else ratio_test(statistic, df)
+        )
+
+    def _effective_size(
+        self, full: frozenset[str], restricted: frozenset[str], df: int
+    ) -> EffectiveSize | None:
+        """Return Satterthwaite's correction for few levels, under a random effect."""
+        of_curve = {block.name for block in self._problem.space.curve}
+        if (
+            self._sets[0].level is None
+            or not restricted - full <= of_curve
+            or restricted not in self._joint_fits
+        ):
+            return None
+        if full not in self._joint_fits:  # the separate fits, side by side
+            problem = _joint_problem(self._problem.on(joined(self._sets)), full)
+            columns = zip(problem.space.blocks, self._estimates.T, strict=True)
+            self._joint_fits[full] = (
+                problem,
+                np.concatenate([values[: block.size] for block, values in columns]),
+            )
+        return satterthwaite.for_ratio(
+            *self._joint_fits[full], *self._joint_fits[restricted], df
+        )
 
     def _nll(self, equal: frozenset[str]) -> float:
         if equal not in self._nlls:
@@ -56,15 +87,17 @@ class GroupTests:
             if problem.likelihood.batches_data_sets and len(self._sets) > _FEW_GROUPS:
                 self._nlls[equal] = least_nll(problem, self._sets, equal, estimates)
             else:
-                self._nlls[equal] = _joint_nll(
-                    problem.on(joined(self._sets)), equal, estimates
-                )
+                problem = _joint_problem(problem.on(joined(self._sets)), equal)
+                fits = search(problem, separate_fits=estimates)
+                self._nlls[equal] = float(fits.nll.min(initial=np.inf))
+                if len(fits):
+                    self._joint_fits[equal] = problem, fits.params[0]
         return self._nlls[equal]
 
 
-def _joint_nll(problem: Problem, equal: frozenset[str], estimates: Array) -> float:
-    """Return the least nll of a joint fit, in which each group is a stratum."""
-    indicators = np.eye(len(estimates))
+def _joint_problem(problem: Problem, equal: frozenset[str]) -> Problem:
+    """Return the problem in which each stratum, a group, has its own of what is not `equal`."""
+    indicators = np.eye(problem.cells.stratum.max() + 1)
     problem = problem.within(
         ParameterSpace(
             b if b.fixed or b.name in equal else replace(b, design=indicators)
@@ -73,8 +106,7 @@ def _joint_nll(problem: Problem, equal: frozenset[str], estimates: Array) -> flo
     )
     if problem.space.all_shared:
         problem = problem.on(problem.cells.pooled())
-    fits = search(problem, separate_fits=estimates)
-    return float(fits.nll[0]) if len(fits) else np.inf
+    return problem
 
 
 def _by_real_age(problem: Problem, estimates: Array) -> tuple[Problem, Array]:

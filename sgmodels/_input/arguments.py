@@ -207,7 +207,8 @@ def _collect(
             raise ValueError(f"{name} must be one column, but has {len(columns)}.")
     predictors = predictors + dates
     names = [str(column.name) for column in predictors]
-    x = list(zip(names, kind.predictors(predictors), strict=True))
+    exog, increments = kind.read(length, predictors)
+    x = list(zip(names, exog, strict=True))
     sample = collect(
         length,
         predictors=x,
@@ -217,6 +218,7 @@ def _collect(
         missing=missing,
         gaps=gaps,
         counts=kind.has_counts,
+        increments=increments,
     )
     for column in groups + levels:
         warn_of_lookalikes(column)

@@ -10,6 +10,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from sgmodels._input import tag_columns
 from sgmodels._input.columns import (
     holds_dates,
     to_calendar,
@@ -39,7 +40,7 @@ ColumnNames = Mapping[str, str]
 _DAY = 0.004  # times of year this close count as one, which allows for rounding
 
 
-def _times_of_year(times: Array) -> int:
+def times_of_year(times: Array) -> int:
     """Count the distinct times of year, up to three."""
     remaining = times
     count = 0
@@ -92,6 +93,12 @@ class DataKind(ABC):
         """Return the parameters that a model has besides its curve's."""
         return options.likelihood(growth).nuisance
 
+    def read(
+        self, response: pd.Series, columns: Sequence[pd.Series]
+    ) -> tuple[list[Array], bool]:
+        """Return the `predictors`, and whether the response is an increment on the first."""
+        return self.predictors(columns), False
+
     def check_param_formulas(self) -> None:  # noqa: B027
         """Refuse param_formulas, if this kind of data cannot take them."""
 
@@ -136,7 +143,7 @@ class AgeKind(DataKind):
         return [to_numbers(columns[0], str(columns[0].name))]
 
     def check_season(self, x: Any, names: ColumnNames) -> None:
-        count = _times_of_year(x.age)
+        count = times_of_year(x.age)
         if count < 3:
             raise InsufficientDataError(
                 f"The ages in {names['age']!r} fall on only {counted(count, 'time')} of "
@@ -225,6 +232,17 @@ class TagKind(DataKind):
             )
         return TimeAtLibertyKind() if terms == 2 else self
 
+    def read(
+        self, response: pd.Series, columns: Sequence[pd.Series]
+    ) -> tuple[list[Array], bool]:
+        tag_columns.check_order(response, columns)
+        exog = self.predictors(columns)
+        x = self.growth.predictors(np.array(exog))
+        release = str(columns[0].name)
+        return exog, tag_columns.holds_increments(
+            response, release, x.release_length, x.duration
+        )
+
     def predictors(self, columns: Sequence[pd.Series]) -> list[Array]:
         length, release, recapture = columns
         if holds_dates(release) != holds_dates(recapture):
@@ -253,7 +271,7 @@ class TagKind(DataKind):
                 f"alike and none can be told from another. Give {names['T1']!r} and "
                 f"{names['T2']!r} as dates or decimal years, or use TypicalTag."
             )
-        if _times_of_year(np.concatenate(x.select(partial).capture_times)) < 3:
+        if times_of_year(np.concatenate(x.select(partial).capture_times)) < 3:
             raise InsufficientDataError(
                 f"{names['T1']!r} and {names['T2']!r} fall on only two times of year, and a "
                 "season needs at least three. Use TypicalTag, which has no season."
@@ -336,9 +354,19 @@ class FrequencyKind(DataKind):
 
 
 def _check_dates(dates: Array, name: str, seasonless_model: str) -> None:
-    count = _times_of_year(dates)
+    count = times_of_year(dates)
     if count < 3:
         raise InsufficientDataError(
             f"The dates in {name!r} fall on only {counted(count, 'time')} of year, and a "
             f"season needs at least three. Use {seasonless_model}, which has no season."
+        )
+
+
+def check_not_ring_counts(age: Array, names: ColumnNames) -> None:
+    """Refuse whole-year ages beside dates, which make every date of capture a birthday."""
+    if times_of_year(age) == 1:
+        raise InsufficientDataError(
+            f"The ages in {names['age']!r} are whole years, but dates= needs decimal ones, "
+            "or it takes each date of capture for a birthday. Make them from the ring "
+            "counts and dates (see sgmodels.decimal_age)."
         )

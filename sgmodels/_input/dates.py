@@ -11,6 +11,8 @@ from sgmodels._input.date_text import Order, to_dates
 from sgmodels._messages import rows
 from sgmodels._typing import Array, Quantity
 
+DAYS_A_YEAR = 365.25
+
 
 def _since_anniversary(dates: pd.Series, month: int, day: int) -> tuple[Array, Array]:
     """Return the year of the last anniversary, and the part of a year since."""

@@ -18,6 +18,7 @@ from sgmodels._inference.covariance import cluster_sums
 from sgmodels._inference.derivatives import nll, scores
 from sgmodels._inference.residuals import location_and_scale
 from sgmodels._input import designs as design_matrices
+from sgmodels._input.data_kinds import check_not_ring_counts
 from sgmodels._input.designs import Designs
 from sgmodels._input.new_columns import NewRows, predictor_columns
 from sgmodels._input.options import coefficient_names
@@ -29,6 +30,8 @@ from sgmodels._messages import counted, label_text, listed, rows
 from sgmodels._typing import Array, Indices
 from sgmodels.curves._parameter import UNBOUNDED
 from sgmodels.exceptions import InsufficientDataError
+
+_FEW_MONTHS = 0.35  # years
 
 
 class ModelData:
@@ -59,7 +62,11 @@ class ModelData:
         if designs is None and spec.formula is not None and spec.formula.parameters:
             designs = design_matrices.build(spec.formula, used.frame)
         self.designs = designs or Designs.shared(len(used))
-        likelihood = self.options.likelihood(spec.growth)
+        x = spec.growth.predictors(used.x)
+        time_scale = min(x.span, 1.0) if self.options.rate_follows_span else 1.0
+        likelihood = self.options.likelihood(
+            replace(spec.growth, time_scale=time_scale)
+        )
         if _share_real_age(spec, self.designs) if real_age is None else real_age:
             likelihood = likelihood.with_curve(replace(spec.curve, real_age=True))
 
@@ -68,7 +75,7 @@ class ModelData:
             present, level = np.unique(used.level, return_inverse=True)
             self.levels = used.levels[present]
         weights = np.ones(len(used)) if used.weights is None else used.weights
-        x = likelihood.growth.predictors(used.x)
+
         response = likelihood.distribution.link(used.y)
         rows = observations(x, self.designs.stratum, response, weights, level)
         self.rows = replace(
@@ -104,6 +111,11 @@ class ModelData:
     @cached_property
     def nobs(self) -> int:
         return len(self.rows)
+
+    @property
+    def spans_days(self) -> bool:
+        """Whether the data cover so little time that rates are better given by the day."""
+        return self.growth.time_scale < _FEW_MONTHS
 
     @property
     def cell_of_rows(self) -> Indices:
@@ -213,6 +225,8 @@ class ModelData:
             self._check_growth()
 
     def _check_season(self) -> None:
+        if self.growth.lengths_depend_on_birthday:
+            check_not_ring_counts(self.problem.cells.x.age, self.spec.column_names)
         space = self.problem.space
         if not all(space[each.name].fixed for each in self.growth.curve.clock.season):
             self.kind.check_season(self.problem.cells.x, self.spec.column_names)

@@ -63,6 +63,7 @@ class Options:
     class_width: float | None = None  # these three are for length frequencies
     age_classes: int | None = None
     recruitments: int = 1
+    rate_follows_span: bool = True  # whether the rate's default bound does
 
     @classmethod
     def checked(

@@ -36,6 +36,8 @@ class PredictionDesign:
         The user's row labels.
     fitted_level : ndarray or None
         Under a random effect, each cell's level in the fit, or -1 for a new one.
+    increments : bool
+        Whether predictions are reported as growth since release.
     """
 
     response: Response
@@ -44,6 +46,12 @@ class PredictionDesign:
     complete: Mask
     index: pd.Index | None
     fitted_level: Indices | None = None
+    increments: bool = False
+
+    @property
+    def offset(self) -> Array | float:
+        """What each cell's length has over the user's response."""
+        return self.cells.x.release_length if self.increments else 0.0
 
     def values(self, params: Array, order: int = 0) -> Values:
         """Return each parameter in each cell, for one or many vectors."""
@@ -104,6 +112,7 @@ def prediction_design(
             index=new.labels,
             fitted_level=fitted_level,
         )
+    design = replace(design, increments=data.sample.increments)
     if weights is None:
         return design
     weight = row_weights(weights, design.index, len(design.complete))[design.complete]

@@ -44,6 +44,8 @@ class Sample:
         The rows' labels, if they came from pandas.
     frame : DataFrame or None
         The rows of a formula's data, for covariates and clusters.
+    increments : bool
+        Whether the user's response is the growth of tagged animals. `y` is a length even so.
     source, size
         Each row's position in the user's input, and that input's length.
     """
@@ -61,6 +63,7 @@ class Sample:
     size: int
     level: Indices | None = None
     levels: pd.Index | None = None
+    increments: bool = False
 
     def __len__(self) -> int:
         return len(self.y)
@@ -72,6 +75,16 @@ class Sample:
     @property
     def predictor_names(self) -> tuple[str, ...]:
         return self.names[1:]
+
+    @property
+    def offset(self) -> Array | float:
+        """What a length has over the user's response: for increments, that at release."""
+        return self.x[0] if self.increments else 0.0
+
+    @property
+    def response(self) -> Array:
+        """The column that the user gave before the "~"."""
+        return self.y - self.offset
 
     @cached_property
     def kept(self) -> Mask:
@@ -240,11 +253,13 @@ def collect(
     missing: str,
     gaps: Mapping[str, Mask],
     counts: bool = False,
+    increments: bool = False,
 ) -> Sample:
     """Return a checked sample from named columns with one index.
 
     `gaps` marks the missing values of other columns that the model needs, and
-    `counts` says whether the weights are numbers of animals.
+    `counts` says whether the weights are numbers of animals. With `increments`, `length` is
+    growth since the length in the first predictor.
     """
     if missing not in ("none", "drop", "raise"):
         raise ValueError(f'missing must be "none", "drop" or "raise". Got {missing!r}.')
@@ -253,6 +268,8 @@ def collect(
     index = length.index
     name = str(length.name)
     y = to_numbers(length, name)
+    if increments:
+        y = y + predictors[0][1]
     check_not_negative(y, name, "length", index)
     numeric = [(name, y), *predictors]
     w = None
@@ -287,6 +304,7 @@ def collect(
         frame=None,
         source=np.arange(len(y)),
         size=len(y),
+        increments=increments,
     )
     if not levels:
         return sample

@@ -24,7 +24,8 @@ class ByCalendar(Growth[DatedAges]):
     def lengths_depend_on_birthday(self) -> bool:
         return bool(self.curve.clock.season)
 
-    def predictors(self, exog: Array) -> DatedAges:
+    @staticmethod
+    def predictors(exog: Array) -> DatedAges:
         age, date = exog
         return DatedAges(wrap((date - age).round(9)), age)
 

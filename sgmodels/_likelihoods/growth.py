@@ -1,7 +1,7 @@
 """The mean function: a curve as each kind of data sees it, by age or between captures."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Generic
 
 import numpy as np
@@ -44,9 +44,24 @@ class Anchor(Generic[X]):
 
 @dataclass(frozen=True)
 class Growth(ABC, Generic[X]):
-    """Length on a curve, from the predictors `x` and the parameters `p`."""
+    """Length on a curve, from the predictors `x` and the parameters `p`.
+
+    `time_scale` is a year, or the `span` of data that cover less. The rate's default
+    upper bound is in inverse proportion to it.
+    """
 
     curve: Curve
+    time_scale: float = 1.0
+
+    @property
+    def rate(self) -> Parameter:
+        rate = self.curve.clock.rate
+        if self.time_scale == 1:
+            return rate
+        slowest, fastest = rate.bounds
+        return replace(
+            rate, bounds=(slowest, float(f"{fastest / self.time_scale:.2g}"))
+        )
 
     @property
     def origin(self) -> Parameter | None:
@@ -57,15 +72,16 @@ class Growth(ABC, Generic[X]):
     def parameters(self) -> tuple[Parameter, ...]:
         clock = self.curve.clock
         origin = [self.origin] if self.origin else []
-        return self.curve.shape.asymptote, clock.rate, *origin, *clock.season
+        return self.curve.shape.asymptote, self.rate, *origin, *clock.season
 
     @property
     def lengths_depend_on_birthday(self) -> bool:
         """Whether animals of one age differ by when in the year they were born."""
         return False
 
+    @staticmethod
     @abstractmethod
-    def predictors(self, exog: Array) -> X:
+    def predictors(exog: Array) -> X:
         """Name the user's predictors, which come a row each in the documented order."""
 
     @abstractmethod
@@ -139,7 +155,8 @@ class LengthAtAge(Growth[Ages]):
     def origin(self) -> Parameter:
         return self.curve.origin
 
-    def predictors(self, exog: Array) -> Ages:
+    @staticmethod
+    def predictors(exog: Array) -> Ages:
         [age] = exog
         return Ages(age)
 
@@ -173,7 +190,8 @@ class LengthAtAge(Growth[Ages]):
 class Increments(Growth[Recaptures]):
     """Length at recapture, from that at release and the two times."""
 
-    def predictors(self, exog: Array) -> Recaptures:
+    @staticmethod
+    def predictors(exog: Array) -> Recaptures:
         L1, T1, T2 = exog
         return Recaptures(L1, T1, T2)
 
@@ -185,6 +203,7 @@ class Increments(Growth[Recaptures]):
 class AtLiberty(Increments):
     """Length at recapture, from that at release and only the time between."""
 
-    def predictors(self, exog: Array) -> Recaptures:
+    @staticmethod
+    def predictors(exog: Array) -> Recaptures:
         L1, years = exog
         return Recaptures(L1, np.zeros_like(years), years)

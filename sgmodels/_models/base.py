@@ -54,9 +54,11 @@ class GrowthModel(Storable, GenericLikelihoodModel):
     Parameters
     ----------
     endog : array_like
-        Lengths; for tagging, lengths at recapture.
+        Lengths. For tagging, lengths at recapture; or the growth since release, which is
+        recognised, noted in the summary, and then also what is predicted.
     exog : array_like
-        Ages in decimal years, with no constant. For tagging, three columns:
+        Ages in decimal years, with no constant; for days, write ``I(days / 365.25)`` in a
+        formula. For tagging, three columns:
         length at release, and the times of release and recapture as dates or
         decimal years. `TypicalTag` also takes two: that length, and the time at
         liberty in years or as timedeltas.
@@ -259,7 +261,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
                     self._added_term
                 )
         used = sample.used
-        endog = used.y
+        endog = used.response
         exog = used.x.T
         if used.index is not None:
             endog = pd.Series(endog, used.index, name=sample.length_name, copy=False)
@@ -427,14 +429,15 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         data = self._model_data
         design = prediction_design(data, exog)
         if np.shape(params) != (len(data.curve_names),):
-            return design.in_all_rows(design.prediction(self._vector(params)))
+            return design.in_all_rows(
+                design.prediction(self._vector(params)) - design.offset
+            )
         if isinstance(params, pd.Series) and set(params.index) == set(data.curve_names):
             params = params[data.curve_names]
         vector = np.full(len(data.names), np.nan)
         vector[design.space.of_curve] = params
-        return design.in_all_rows(
-            design.response.curve(design.cells.x, design.values(vector))
-        )
+        curve = design.response.curve(design.cells.x, design.values(vector))
+        return design.in_all_rows(curve - design.offset)
 
     def fit(
         self,

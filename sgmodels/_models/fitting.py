@@ -15,7 +15,7 @@ from sgmodels._analysis.fit import Estimate, Fit
 from sgmodels._estimation.global_search import SETS_PER_BATCH, search_each
 from sgmodels._estimation.joint_search import search
 from sgmodels._estimation.optima import distinct_optima
-from sgmodels._estimation.problem import LocalFits, Problem, with_lowest_floor
+from sgmodels._estimation.problem import LocalFits, Problem, with_widest_bounds
 from sgmodels._estimation.solver import MAXITER, solve
 from sgmodels._inference.covariance import observed_each
 from sgmodels._input.cov_type import CovarianceChoice
@@ -150,7 +150,7 @@ def _batch_of_one(task: Callable[[], LocalFits]) -> list[LocalFits]:
 def _search_batch(problems: Sequence[Problem]) -> list[LocalFits]:
     """Search as one batch. The spaces differ only in the floor under sigma."""
     optima = search_each(
-        with_lowest_floor(problems), [problem.cells for problem in problems]
+        with_widest_bounds(problems), [problem.cells for problem in problems]
     )
     return [
         fits if problem.space.contains(fits.params).all() else search(problem)

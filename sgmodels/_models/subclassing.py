@@ -22,7 +22,7 @@ class FromFormula(NamedTuple):
     ) -> tuple[pd.Series, pd.DataFrame, dict[str, Any]]:
         """Return endog, exog and the keywords that give the same rows and options."""
         used = self.sample.used
-        endog = pd.Series(used.y, used.index, name=used.length_name)
+        endog = pd.Series(used.response, used.index, name=used.length_name)
         exog = pd.DataFrame(used.x.T, used.index, list(used.predictor_names))
         keywords: dict[str, Any] = {
             "weights": used.weights,
@@ -55,7 +55,7 @@ class FromFormula(NamedTuple):
                 )
             return passed, None  # the formula no longer describes them
         same = (
-            np.array_equal(passed.y, used.y)
+            np.array_equal(passed.y, used.response + used.offset)
             and np.array_equal(np.asarray(passed.weights), np.asarray(used.weights))
             and (passed.level is None, passed.group is None)
             == (used.level is None, used.group is None)

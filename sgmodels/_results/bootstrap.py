@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from statsmodels.base.model import GenericLikelihoodModel
 
+from sgmodels._analysis.forms import other_form
 from sgmodels._analysis.prediction import PredictionResults, prediction
 from sgmodels._analysis.replicates import Replicates, moments
 from sgmodels._input.prediction_design import prediction_design
@@ -108,6 +109,31 @@ class BootstrapResults(Saved):
         DataFrame
         """
         return self._replicates.derived(alpha, method, exog)
+
+    def reparameterize(
+        self,
+        name: str,
+        alpha: float = 0.05,
+        method: str = "percentile",
+        *,
+        exog: Table | None = None,
+        **given: ArrayLike,
+    ) -> pd.DataFrame:
+        """The table of `GrowthResults.reparameterize`, with bootstrap errors and intervals.
+
+        Parameters
+        ----------
+        name, exog, **given
+            As for `GrowthResults.reparameterize`.
+        alpha, method
+            As for `conf_int`.
+
+        Returns
+        -------
+        DataFrame
+        """
+        function = other_form(self._replicates.fit.data, name, given)
+        return self._replicates.derived(alpha, method, exog, function)
 
     def get_prediction(
         self,

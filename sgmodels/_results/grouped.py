@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from statsmodels.base.model import GenericLikelihoodModel
 
-from sgmodels._analysis import effects, hypotheses, profiles, season
+from sgmodels._analysis import effects, equality, hypotheses, profiles, season
 from sgmodels._analysis.equality import Equality
 from sgmodels._analysis.evaluation import predict_by_group, rows_by_group
 from sgmodels._analysis.fit import Criteria, Fit, GroupedFit, ignored_clusters
@@ -112,7 +112,7 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
     @property
     def fittedvalues(self) -> Labelled:
         """The fitted lengths in the data's order, NaN in a group that failed."""
-        return self._fit.by_row(lambda fit: fit.fitted)
+        return self._fit.by_row(lambda fit: fit.fitted_response)
 
     @property
     def resid(self) -> Labelled:
@@ -263,14 +263,19 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         return Equality(self._fit)
 
     def _tests(self) -> Equality:
-        equality = self._equality
-        warn_of(ignored_clusters(self._fit.members, "the test of equality"))
+        tests = self._equality
+        warn_of(
+            [
+                *ignored_clusters(self._fit.members, "the test of equality"),
+                *equality.doubts(self._fit),
+            ]
+        )
         if self.failures:
             failed = listed(map(repr, self.failures))
             warn(
                 f"The test leaves out what could not be fitted: {failed}.", GroupWarning
             )
-        return equality
+        return tests
 
     def season_test(self) -> pd.DataFrame:
         """Each group's `GrowthResults.season_test`: columns statistic, pvalue and df."""
@@ -290,7 +295,8 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         Returns
         -------
         RatioTest
-            With `statistic`, `pvalue` and `df`.
+            With `statistic`, `pvalue` and `df`. Under `random`, the p-value allows for how
+            few the levels are.
         """
         return self._tests().test(params, common_sigma)
 

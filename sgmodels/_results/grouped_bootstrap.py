@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from sgmodels._graphics.figure_options import FigureOptions
 from sgmodels._input.types import Names
@@ -52,6 +53,18 @@ class GroupedBootstrapResults(ByGroup[BootstrapResults]):
     def derived(self, alpha: float = 0.05, method: str = "percentile") -> pd.DataFrame:
         """Derived quantities with their intervals, by group and quantity."""
         return self._stack(lambda each: each.derived(alpha, method), "quantity")
+
+    def reparameterize(
+        self,
+        name: str,
+        alpha: float = 0.05,
+        method: str = "percentile",
+        **given: ArrayLike,
+    ) -> pd.DataFrame:
+        """Another form's parameters with their intervals, by group and parameter."""
+        return self._stack(
+            lambda each: each.reparameterize(name, alpha, method, **given)
+        )
 
     def summary_frame(
         self, alpha: float = 0.05, method: str = "percentile"

@@ -84,7 +84,7 @@ class GrowthResults(Saved, Comparable, InheritedResults):
     @cached_property
     def fittedvalues(self) -> Labelled:
         """The curve at each observation; under `random`, that of its own level."""
-        return self._fit.fitted
+        return self._fit.fitted_response
 
     @cached_property
     def resid(self) -> Labelled:
@@ -251,7 +251,8 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         DataFrame
             Columns estimate, std_err, lower and upper. Rows, where the curve has
             them: WP, no_growth_start, no_growth_end, K_annual, phi_prime,
-            age_at_length_zero, length_at_ti and length_at_age_zero. Under `dates`, the times of
+            age_at_length_zero, length_at_ti and length_at_age_zero; and K_per_day, if the
+            data span under four months. Under `dates`, the times of
             year are given as days too, as in ts_day. A value that a numerical bound
             sets has no error or interval.
         """
@@ -272,13 +273,14 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         name : str
             "winter_point" for Somers or Pauly; or, for Somers, "pauly_gaschutz",
             "pitcher_macdonald" or "cloern_nichols". "francis" gives g_alpha and
-            g_beta, the growth in a year from two lengths; "schnute" L1 and L2, the
+            g_beta, the growth in a year from two lengths, or L1, L2 and L3, the lengths at
+            the first, middle and last of some ages; "schnute" L1 and L2, the
             lengths at two ages; and "gallucci_quinn" omega, Linf times the annual K.
         alpha, exog
             As for `derived`.
         **given
             `tr`, the age at recruitment, for "cloern_nichols"; the two `lengths` for
-            "francis"; and the two `ages` for "schnute".
+            "francis", or else two or three `ages`; and the two `ages` for "schnute".
 
         Returns
         -------

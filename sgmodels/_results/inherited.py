@@ -67,7 +67,7 @@ class InheritedResults(Criteria, LikelihoodResults):
         weights = self._fit.data.sample.used.weights
         return float(
             np.sum(
-                (self.endog - self._fit.fitted) ** 2
+                (self.endog - self._fit.fitted_response) ** 2
                 * (1 if weights is None else weights)
             )
         )

@@ -28,7 +28,7 @@ from sgmodels._results.mixture import MixtureResults, MixtureResultsWrapper
 from sgmodels._results.saving import Storable
 from sgmodels.storage._scope import freeze, thaw
 
-VERSION = 2
+VERSION = 3
 
 State = dict[str, Any]
 
@@ -102,6 +102,12 @@ def upgraded(version: int, kind: str, state: State) -> State:
     if version < 2 and kind == "results":
         state["covariance"] |= {"crossed": None, "corrected": True}
         state["refits"] = None
+    if version < 3 and kind in ("model", "mixture model"):
+        state["sample"] |= {"increments": False}
+    if version < 3 and kind == "model":
+        state["options"] |= {
+            "rate_follows_span": False
+        }  # so a rate on its bound stays so
     return state
 
 
@@ -134,12 +140,12 @@ class _Record:
 _SAMPLE = _Record(
     Sample, names="names", y="y", x="x", weights="weights", missing="missing",
     group="group", labels="labels", index="index", frame="frame", source="source",
-    size="size", level="level", levels="levels",
+    size="size", level="level", levels="levels", increments="increments",
 )
 _OPTIONS = _Record(
     Options, fixed="fixed", bounds="bounds", errors="errors", random="random",
     dated="dated", form="form", class_width="class_width", age_classes="age_classes",
-    recruitments="recruitments",
+    recruitments="recruitments", rate_follows_span="rate_follows_span",
 )
 _FORMULA = _Record(
     Formula, text="text", response="response", predictors="predictors",

@@ -15,6 +15,7 @@ for name in sys.argv[1:] or [
     "coverage",
     "hauls",
     "notes",
+    "diagnosis",
     "reading",
 ]:
     if name in NEED_PUBLISHED_DATA and not published.FOLDER.is_dir():

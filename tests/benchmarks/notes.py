@@ -2,18 +2,23 @@
 
 import numpy as np
 
-from sgmodels._analysis.notes import residuals, sampling
+from sgmodels._analysis.note import NoteKind
 from tests import oracles, simulation
+from tests.benchmarks.diagnosis import SAID
 from tests.benchmarks.tools import repeated, show, side_by_side
 from tests.models import AGED, ERRORS
 
 SETS = 3000
+ON_THE_DATA = {NoteKind.TIME_UNIT, NoteKind.PART_OF_YEAR, NoteKind.NO_GROWTH}.union(
+    *SAID.values()
+)
 
 
 def data_notes(fit):
+    """Diagnose a fit afresh. Its covariance is not counted, since a fit needs that anyway."""
     fresh = fit._fit.with_cov_choice(fit._fit.choice)
-    sampled = [*sampling.time_unit(fresh.data, 150), *sampling.part_of_year(fresh.data)]
-    return [*sampled, *residuals.at_age(fresh)]
+    fresh.covariance = fit._fit.covariance
+    return fresh.diagnose()
 
 
 def false_alarm(seed):
@@ -28,7 +33,8 @@ def false_alarm(seed):
         "proportional": mean * (1 + z / 10),
         "lognormal": mean * np.exp(z / 10),
     }[errors]
-    return bool(data_notes(AGED[curve](np.abs(length), age, errors=str(errors)).fit()))
+    notes = AGED[curve](np.abs(length), age, errors=str(errors)).fit()._fit.notes
+    return any(note.doubtful and note.kind in ON_THE_DATA for note in notes)
 
 
 def cost(curve, n):

@@ -4,7 +4,15 @@ import numpy as np
 
 from sgmodels._analysis.fit import Fit, InverseCurve
 from sgmodels._analysis.note import Note, remark
-from sgmodels._analysis.notes import estimates, remarks, residuals, sampling
+from sgmodels._analysis.notes import (
+    estimates,
+    mean_lengths,
+    outliers,
+    remarks,
+    sampling,
+    spread,
+    structure,
+)
 from sgmodels._input.dates import birthday_in_year
 from sgmodels._typing import Array
 from sgmodels.curves._inverse import age_at_length
@@ -35,12 +43,26 @@ class AgeFit(Fit):
 
     def diagnose(self) -> list[Note]:
         data = self.data
+        notes, kept = outliers.screen(self)
         notes = [
             *sampling.time_unit(data, _OLDEST),
             *sampling.part_of_year(data),
-            *residuals.at_age(self),
+            *notes,
+        ]
+        if kept is not None:
+            causes = [
+                *structure.levels_span_groups(self),
+                *structure.levels_hide_season(self),
+                *structure.shared_t0(self),
+            ]
+            notes += causes
+            if not any(note.doubtful for note in causes):
+                notes += mean_lengths.notes(self, kept)
+            notes += spread.growing_spread(self, kept)
+        notes += [
             *estimates.notes(self),
             *remarks.on_season(self),
+            *remarks.daily_rate(self),
         ]
         if (
             "t0" in data.problem.space.names

@@ -6,7 +6,8 @@ import numpy as np
 
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.note import Note
-from sgmodels._analysis.notes import estimates, remarks, residuals, sampling
+from sgmodels._analysis.notes import estimates, outliers, remarks, sampling, spread
+from sgmodels._input.options import TAGGING_ERRORS
 from sgmodels._typing import Array
 
 _LONGEST_LIBERTY = 50  # years
@@ -30,12 +31,19 @@ class TagFit(Fit):
         )
 
     def diagnose(self) -> list[Note]:
+        residual_notes, kept = outliers.screen(self)
+        if kept is not None and self.data.options.errors not in TAGGING_ERRORS:
+            residual_notes += list(
+                spread.animals_differ(self, kept)
+            ) or spread.growing_spread(self, kept)
         return [
             *sampling.time_unit(self.data, _LONGEST_LIBERTY),
             *sampling.part_of_year(self.data),
             *sampling.one_release_time(self.data),
-            *residuals.at_recapture(self),
+            *residual_notes,
             *estimates.notes(self),
             *remarks.on_season(self),
+            *remarks.daily_rate(self),
+            *remarks.on_increments(self),
             *remarks.on_data(self),
         ]

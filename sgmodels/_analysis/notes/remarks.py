@@ -6,6 +6,7 @@ import numpy as np
 
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.note import Note, remark
+from sgmodels._input.dates import DAYS_A_YEAR
 
 
 def on_season(fit: Fit) -> Iterator[Note]:
@@ -22,3 +23,23 @@ def on_data(fit: Fit) -> Iterator[Note]:
         )
     if dropped := data.sample.dropped_rows(zeros=not data.kind.has_counts):
         yield remark("Dropped {}.", dropped)
+
+
+def daily_rate(fit: Fit) -> Iterator[Note]:
+    data = fit.data
+    if data.spans_days and data.problem.space.all_shared:
+        clock = data.growth.curve.clock
+        [rate] = clock.annual_rate(fit.row_values) / DAYS_A_YEAR
+        yield remark(
+            f"{clock.rate.name} is per year. Per day, the rate is {{}}.", f"{rate:.3g}"
+        )
+
+
+def on_increments(fit: Fit) -> Iterator[Note]:
+    names = fit.data.spec.column_names
+    if fit.data.sample.increments:
+        yield remark(
+            f"{names['L2']!r} is taken to be the growth since release, so the length at "
+            f"recapture is {names['L1']} + {names['L2']}. Fitted values and predictions "
+            "are of growth too."
+        )
