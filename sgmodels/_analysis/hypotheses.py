@@ -69,7 +69,7 @@ def intervals(fit: Fit, alpha: float, reliable_only: bool = False) -> Array:
         if reliable_only
         else fit.limits(fit.params, fit.bse, alpha)
     )
-    for j, value, test_of in season.null_values(fit):
+    for j, value, test_of in [] if fit.choice.plain_wald else season.null_values(fit):
         # From far away the test is not worth its refits.
         if abs(fit.params[j] - value) < _FAR * fit.bse[j]:
             test = test_of(fit)

@@ -72,9 +72,12 @@ class GroupTests:
                 problem,
                 np.concatenate([values[: block.size] for block, values in columns]),
             )
-        return satterthwaite.for_ratio(
-            *self._joint_fits[full], *self._joint_fits[restricted], df
-        )
+        # With so few levels, the variances under the hypothesis are the more reliable.
+        problem, params = self._joint_fits[full]
+        null_problem, null = self._joint_fits[restricted]
+        params = params.copy()
+        params[~problem.space.of_curve] = null[~null_problem.space.of_curve]
+        return satterthwaite.for_ratio(problem, params, null_problem, null, df)
 
     def _nll(self, equal: frozenset[str]) -> float:
         if equal not in self._nlls:

@@ -25,7 +25,7 @@ class Cause(Enum):
     SHAPE = auto()
     SEASON = auto()
     SAMPLES = auto()
-    UNKNOWN = auto()
+    SHAPE_OR_SAMPLES = auto()  # the bins are too few to tell
 
 
 class Bins(NamedTuple):
@@ -80,12 +80,15 @@ class Diagnosis(NamedTuple):
         How many times too small the standard errors are, if the samples are the cause.
     size : float
         The root mean square of the misses, in standard deviations of one animal.
+    least_gain : float
+        The least gain in AIC by which another curve would show that it is the remedy.
     """
 
     cause: Cause
     statistic: float
     design_factor: float
     size: float
+    least_gain: float
 
 
 class _SumOfSquares(NamedTuple):
@@ -155,6 +158,27 @@ def _times_of_year(time: Array) -> Indices:
     return np.unique(np.rint(time * 52) % 52, return_inverse=True)[1]
 
 
+def _regressed(y: Array, terms: Array) -> tuple[Array, int]:
+    """Return the residuals from some (terms, bins) that may be collinear, and their df."""
+    norm = np.linalg.norm(terms, axis=1)
+    basis, singular, _ = np.linalg.svd(
+        (terms[norm > 0] / norm[norm > 0, None]).T, full_matrices=False
+    )
+    basis = basis[:, singular > 1e-6]
+    return y - basis @ (y @ basis), len(y) - basis.shape[1]
+
+
+def _between_months(bins: Bins, y: Array, slopes: Array, level: Array) -> _SumOfSquares:
+    """Return the lack of fit among months of age, for samples that span several bins."""
+    month = np.unique(np.rint(12 * bins.age), return_inverse=True)[1]
+    if 2 * (month.max() + 1) > len(y):
+        return _SumOfSquares(0, 0)
+    residuals, df = _regressed(y, slopes)
+    squares = np.bincount(month, level * residuals) ** 2 / np.bincount(month, level**2)
+    df -= len(y) - len(squares)
+    return _SumOfSquares(float(squares.sum()), df if df >= _FEWEST_ROUGH_DF else 0)
+
+
 def diagnose(
     bins: Bins, length: Array, added: AddedVariables, seasonal: bool
 ) -> Diagnosis | None:
@@ -168,20 +192,13 @@ def diagnose(
     pure = _SumOfSquares(np.sum((bins.squares - bins.mean**2) / root**2), n - len(y))
 
     def residual(*terms: Array) -> _SumOfSquares:
-        design = np.vstack([added.slopes, *terms]) / root
-        norm = np.linalg.norm(design, axis=1)
-        basis, singular, _ = np.linalg.svd(
-            (design[norm > 0] / norm[norm > 0, None]).T, full_matrices=False
-        )
-        explained = y @ basis[:, singular > 1e-6]
-        return _SumOfSquares(
-            max(y @ y - explained @ explained, 0), len(y) - len(explained)
-        )
+        residuals, df = _regressed(y, np.vstack([added.slopes, *terms]) / root)
+        return _SumOfSquares(float(residuals @ residuals), df)
 
     week = _times_of_year(bins.time)
     has_seasons = week.max() >= 2
     season = added.growth * _harmonics(bins.time, (1 + seasonal) * has_seasons)
-    wiggles = added.level * _cosines(bins.age, 5)[2 : 2 + len(y) // 5]
+    wiggles = added.level * _cosines(bins.age, 5)[2 : 2 + len(y) // 7]
     smooth = np.vstack([season, added.bends, wiggles])
     lack = residual()
     rough = residual(smooth)
@@ -211,14 +228,27 @@ def diagnose(
     of_season = (residual(added.bends, wiggles) - rough).pvalue(error) / level
 
     total = pure.pooled(lack)
-    factor = np.sqrt(lack.mean / total.mean)
+    by_month = _between_months(bins, y, added.slopes / root, added.level / root)
+    factor = np.sqrt(max(lack.mean, by_month.mean) / total.mean)
+
+    least_gain = 4 * (error.mean / pure.mean if is_rough else 1)
+    scatter = pure if pure.df > lack.df else pure.pooled(rough)
+    excess = max(lack.total / scatter.mean - lack.df, 0)
     if min(of_shape, of_season) < 1:
         cause = Cause.SEASON if of_season < of_shape else Cause.SHAPE
-    elif lack.pvalue(pure) < CLEAR:
-        distinguishable = has_seasons and rough.df >= _FEWEST_ROUGH_DF and is_rough
-        cause = Cause.SAMPLES if distinguishable else Cause.UNKNOWN
-    else:
+    elif lack.pvalue(pure) >= CLEAR:
         return None
-    scatter = pure if pure.df > lack.df else pure.pooled(rough)
-    size = np.sqrt(max(lack.total / scatter.mean - lack.df, 0) / n)
-    return Diagnosis(cause, lack.mean / scatter.mean, float(factor), float(size))
+    elif not has_seasons:  # a haul has every whole-year age, so hauls would not show
+        cause = Cause.SHAPE
+    elif is_rough and rough.df >= _FEWEST_ROUGH_DF:
+        cause = Cause.SAMPLES
+    else:
+        cause = Cause.SHAPE_OR_SAMPLES
+        least_gain = max(least_gain, excess / 2)
+    return Diagnosis(
+        cause,
+        lack.mean / scatter.mean,
+        float(factor),
+        float(np.sqrt(excess / n)),
+        least_gain,
+    )

@@ -35,7 +35,9 @@ class CovarianceChoice:
     """A `cov_type`, with each row's cluster if it needs one.
 
     For two-way clustering, `crossed` is the second clustering. `corrected` is whether clustered
-    errors get statsmodels' small-sample correction.
+    errors get statsmodels' small-sample correction. `plain_wald` keeps the intervals of a fit
+    that was saved before they came to agree with the test of a season.
+
     """
 
     name: str
@@ -43,6 +45,7 @@ class CovarianceChoice:
     cluster: Indices | None = None
     crossed: Indices | None = None
     corrected: bool = True
+    plain_wald: bool = False
 
     @classmethod
     def checked(

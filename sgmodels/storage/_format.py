@@ -105,9 +105,11 @@ def upgraded(version: int, kind: str, state: State) -> State:
     if version < 3 and kind in ("model", "mixture model"):
         state["sample"] |= {"increments": False}
     if version < 3 and kind == "model":
-        state["options"] |= {
-            "rate_follows_span": False
-        }  # so a rate on its bound stays so
+        # So that a rate on its bound stays there.
+        state["options"] |= {"rate_follows_span": False}
+    if version < 3 and kind == "results":
+        state["covariance"] |= {"plain_wald": True}
+
     return state
 
 
@@ -158,7 +160,8 @@ _ESTIMATE = _Record(
 )
 _COVARIANCE = _Record(
     CovarianceChoice, name="name", use_t="use_t", cluster="cluster", crossed="crossed",
-    corrected="corrected",
+    corrected="corrected", plain_wald="plain_wald",
+
 )
 _MIXTURE_DATA = _Record(
     MixtureData, sample="sample", components="components", spread="spread",

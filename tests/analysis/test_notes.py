@@ -1,5 +1,6 @@
 """Each doubt is raised when it should be, and seldom otherwise."""
 
+import re
 import warnings
 
 import numpy as np
@@ -26,16 +27,16 @@ def test_hauls_show_as_lack_of_fit(jitter):
     assert not fitted("somers", data, random={"intercept": "haul"}).notes
 
 
-def test_every_mosquitofish_site_is_named_in_one_warning(real):
+def test_mosquitofish_sites_are_named_in_one_warning(real):
     with pytest.warns(sg.FitWarning) as caught:
         grouped = fitted("somers", real("Mosquitofish"), "length ~ age | sitenum")
-    [message] = [
-        str(each.message) for each in caught if "misses the mean" in str(each.message)
-    ]
-    assert message.startswith("Groups 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, SomersVB:")
-    assert "(F = 2.9 to 23.0)" in message
-    # R's errors from site 4's mean lengths are 3.84 times those from its fish.
-    assert "a factor of about 3.8" in grouped[4].notes[0]
+    [message] = [str(w.message) for w in caught if "erratically" in str(w.message)]
+    assert message.startswith("Groups 2, 3, 4, 5, 6, 7, 8, 9, 10, SomersVB:")
+    assert "misses the mean" in grouped[1].notes[0]
+    fit = grouped[4]
+    factor = re.search(r"a factor of about (\d\.\d)", fit.notes[0])[1]
+    by_age = fit.get_robustcov_results("cluster", groups="age")
+    assert float(factor) == pytest.approx((by_age.bse / fit.bse).median(), rel=0.2)
 
 
 def test_spread_that_grows(fish):

@@ -13,6 +13,7 @@ for name in sys.argv[1:] or [
     "search",
     "comparisons",
     "coverage",
+    "season",
     "hauls",
     "notes",
     "diagnosis",

@@ -22,6 +22,19 @@ def null_pvalue(seed, names, common_sigma=False):
     )
 
 
+def few_hauls_pvalue(seed):
+    """Return the p-value for Linf at two sites that grow alike, with three hauls each."""
+    sites = [
+        simulation.hauls(3, (*simulation.HAULED[:3], 0, 0), seed=2 * seed + i).assign(
+            site=i
+        )
+        for i in range(2)
+    ]
+    data = pd.concat(sites, ignore_index=True)
+    fit = fitted("typical", data, "length ~ age | site", random={"intercept": "haul"})
+    return fit.test_equal("Linf").pvalue
+
+
 def warm_sites(seed):
     """Return 450 simulated fish whose K rises by 0.03 a degree, at three sites."""
     rng = np.random.default_rng([4, seed])
@@ -64,6 +77,14 @@ def main():
                 f"{np.mean(pvalues < 0.05):.1%}",
             ]
         )
+    rejected = np.mean(np.less(repeated(few_hauls_pvalue, SETS), 0.05))
+    rows.append(
+        [
+            "Linf, with three hauls at each of two sites",
+            "each its own",
+            f"{rejected:.1%}",
+        ]
+    )
     show(
         f"test_equal under a true null, {SETS} sets",
         ["equal", "sigma", "rejected at 5%"],

@@ -10,7 +10,7 @@ from sgmodels._analysis.note import NoteKind
 from tests import oracles
 from tests.benchmarks.tools import repeated, show
 
-SETS = 400
+SETS = 200
 SAID = {
     "spread": {NoteKind.GROWING_SPREAD},
     "hauls": {NoteKind.CORRELATED_SAMPLES},

@@ -44,7 +44,7 @@ def mosquitofish(real):
         .rename(columns={"length": "sl", "age": "age2"})
     )
     fish.loc[[0, 4000], "sl"] = np.nan
-    with pytest.warns(UserWarning, match="Vistre"):
+    with pytest.warns(sg.FitWarning):
         return fish, fitted("somers", fish, "sl ~ age2 | site").params
 
 

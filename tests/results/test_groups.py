@@ -101,11 +101,10 @@ def test_refusals(sites, grouped):
 
 
 def test_warnings_name_their_group(sites):
-    with pytest.warns(
-        sg.FitWarning, match="Group 'Lake'.*Linf is on its upper bound"
-    ) as caught:
+    with pytest.warns(sg.FitWarning, match="^Group 'Lake'") as caught:
         fitted("somers", sites, "length ~ age | site", bounds={"Linf": (0, 45)})
     assert len(caught) == 1
+    assert "Linf is on its upper bound" in str(caught[0].message)
 
 
 def test_lookalike_labels_warn(sites):

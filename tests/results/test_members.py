@@ -302,6 +302,7 @@ GROWTH = {
     "lack_of_fit_test": is_test,
     "plot_diagnostics": is_drawn,
     "plot_profile": is_drawn,
+    "season_test": is_test,
     "get_nlfun": None,
     "t_test_pairwise": None,
     "wald_test_terms": None,
@@ -357,6 +358,8 @@ GROUPED = {
     "bootstrap": lambda found, _: len(found.params) == 2 * NREP,
     "test_equal": lambda found, fits: is_test(found, fits) and found.df == 1,
     "equality_tests": lambda found, _: probabilities(found.pvalue),
+    "season_test": lambda found, _: probabilities(found.pvalue),
+    "reparameterize": has_wald_limits,
     "plot_params": is_drawn,
 }
 DRAWS = {
@@ -365,6 +368,7 @@ DRAWS = {
     "conf_int": lambda found, _: finite(found) and ordered(found[0], found[1]),
     "derived": has_drawn_limits,
     "summary_frame": has_drawn_limits,
+    "reparameterize": has_drawn_limits,
     "summary": lambda found, _: "Linf" in str(found),
     "plot": is_drawn,
 }
@@ -463,7 +467,7 @@ class Kind:
 
 NO_EFFECTS = "random_effects outlier_probability"
 NO_AGES = "age_at_length lack_of_fit_test"  # no two simulated tags are alike
-EVERY_PROFILE = {"conf_int_profile": lambda method, _: method()}
+
 
 KINDS = {
     "ages": Kind(with_stored_draws, GROWTH | STORED, NO_EFFECTS),
@@ -489,7 +493,7 @@ KINDS = {
     "tags": Kind(
         partial(tags, simulation.tags(n=60)), GROWTH, f"{NO_EFFECTS} {NO_AGES}"
     ),
-    "liberty": Kind(liberties, GROWTH, f"{NO_EFFECTS} {NO_AGES}"),
+    "liberty": Kind(liberties, GROWTH, f"{NO_EFFECTS} {NO_AGES} season_test"),
     "francis": Kind(
         partial(tags, simulation.variable(n=80), errors="francis"),
         GROWTH,
@@ -503,7 +507,7 @@ KINDS = {
     "frequencies": Kind(
         partial(frequencies, catch()),
         FREQUENCIES,
-        "outlier_probability scale get_influence lack_of_fit_test",
+        "outlier_probability scale get_influence lack_of_fit_test season_test",
         {
             "growth_rate": lambda method, _: method([0.5, 2]),
             "get_robustcov_results": lambda method, _: method("nonrobust"),
@@ -519,7 +523,6 @@ KINDS = {
         partial(ages, sites(), "length ~ age | site"),
         GROUPED,
         NO_EFFECTS,
-        EVERY_PROFILE,
     ),
     "grouped tags": Kind(
         partial(
@@ -529,15 +532,13 @@ KINDS = {
         ),
         GROUPED,
         NO_EFFECTS,
-        EVERY_PROFILE,
     ),
     "grouped frequencies": Kind(
         partial(
             frequencies, two_sites(catch), "length ~ date | site", {"t_anchor": 0.15}
         ),
         GROUPED,
-        "outlier_probability test_equal equality_tests",
-        EVERY_PROFILE,
+        "outlier_probability test_equal equality_tests season_test",
     ),
 }
 FITS = list(KINDS)

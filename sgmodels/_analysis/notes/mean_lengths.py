@@ -12,6 +12,7 @@ from sgmodels._analysis.notes import remedies
 from sgmodels._analysis.refit import refit
 from sgmodels._inference import lack_of_fit
 from sgmodels._inference.lack_of_fit import AddedVariables, Bins, Cause, Diagnosis
+from sgmodels._input.data_kinds import times_of_year
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._typing import Array, Indices, Mask
 from sgmodels.curves._autodiff import slope
@@ -39,7 +40,10 @@ def notes(fit: Fit, kept: Mask | slice) -> Iterator[Note]:
             'with fixed=, or the length at birth with form="L0" and fixed={"L0": ...}.',
         )
         return
+    if any(name in fit.data.options.bounds for name in fit.at_bound):
+        return  # the user's own bound, which has its note, explains any miss
     bins, member, precision = _binned_residuals(fit, kept)
+
     if not lack_of_fit.worth_testing(bins, fit.df_model):
         return
     length, added = _added_variables(
@@ -49,25 +53,28 @@ def notes(fit: Fit, kept: Mask | slice) -> Iterator[Note]:
     diagnosis = lack_of_fit.diagnose(bins, length, added, seasonal)
     if diagnosis is None or diagnosis.size < _SMALL_MISS:
         return
-    if diagnosis.cause is Cause.SAMPLES:
-        yield from _samples_differ(fit, diagnosis)
-    elif diagnosis.cause is Cause.SEASON and (better := _other_clocks(fit)):
+    cause = diagnosis.cause
+    if cause in (Cause.SEASON, Cause.SHAPE_OR_SAMPLES) and (
+        better := _other_clocks(fit, diagnosis)
+    ):
         what = "another kind of season" if seasonal else "a season"
         yield Note(
             NoteKind.MISSED_SEASON,
             f"{_MISSES}, in a yearly pattern: growth has {what}.",
             advice=better,
         )
-    elif diagnosis.cause is Cause.SEASON:  # no clock explains the yearly pattern
-        yield from _samples_differ(fit, diagnosis)
-    elif better := _other_shapes(fit):
+    elif cause in (Cause.SHAPE, Cause.SHAPE_OR_SAMPLES) and (
+        better := _other_shapes(fit, diagnosis)
+    ):
         yield Note(
             NoteKind.WRONG_SHAPE,
             f"{_MISSES}, as if its shape were wrong.",
             advice=better,
         )
+    elif cause is not Cause.SHAPE:
+        yield from _samples_differ(fit, diagnosis)
     elif diagnosis.size > _LARGE_MISS:
-        yield _unexplained(diagnosis)
+        yield _unexplained(fit, diagnosis)
     else:
         yield remark(
             f"{_MISSES} slightly, typically by {{}} of one animal's standard deviation. "
@@ -157,17 +164,17 @@ def _added_variables(
     return length, AddedVariables(*changes)
 
 
-def _other_clocks(fit: Fit) -> Phrase | None:
+def _other_clocks(fit: Fit, diagnosis: Diagnosis) -> Phrase | None:
     spec = fit.data.spec
     trials = {
         spec.name_on(clock): refit(fit, curve=replace(spec.curve, clock=clock))
         for clock in (Somers(), Pauly())
         if clock.name != spec.curve.clock.name
     }
-    return remedies.best(fit, trials)
+    return remedies.best(fit, trials, diagnosis.least_gain)
 
 
-def _other_shapes(fit: Fit) -> Phrase | None:
+def _other_shapes(fit: Fit, diagnosis: Diagnosis) -> Phrase | None:
     spec = fit.data.spec
     clock = spec.curve.clock
     trials = {}
@@ -185,17 +192,30 @@ def _other_shapes(fit: Fit) -> Phrase | None:
         trials["The model without fixed="] = refit(
             fit, options=replace(spec.options, fixed={})
         )
-    return remedies.best(fit, trials)
+
+    return remedies.best(fit, trials, diagnosis.least_gain)
 
 
-def _unexplained(diagnosis: Diagnosis) -> Note:
+def _unexplained(fit: Fit, diagnosis: Diagnosis) -> Note:
+    advice = (
+        "See in plot_diagnostics which ages it misses, and do not rely on it there."
+    )
+    [time] = fit.data.problem.cells.x.capture_times
+    if (
+        fit.data.levels is None
+        and fit.choice.cluster is None
+        and times_of_year(time) >= 3
+    ):
+        advice += (
+            ' If the animals came in hauls, give those in random={"intercept": ...}.'
+        )
     return Note(
         NoteKind.LACK_OF_FIT,
         f"{_MISSES}, typically by {{}} of one animal's standard deviation, and no other "
-        "shape fits better. Ageing errors, selective gear or year classes that grew "
-        "differently can do that. See in plot_diagnostics which ages it misses, and do "
-        "not rely on it there.",
+        "shape mends that. Ageing errors, selective gear or year classes that grew "
+        "differently can be the cause.",
         figures=(f"{diagnosis.size:.1f}",),
+        advice=Phrase(advice),
     )
 
 
