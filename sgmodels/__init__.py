@@ -8,6 +8,7 @@ from sgmodels._files.table import read_table
 from sgmodels._inference.likelihood_ratio import RatioTest
 from sgmodels._input.dates import decimal_age
 from sgmodels._input.recaptures import recaptures
+from sgmodels._input.stratified import stratified_weights
 from sgmodels._models.base import GrowthModel
 from sgmodels._models.mixture import LengthMixture
 from sgmodels._models.named import (
@@ -94,4 +95,5 @@ __all__ = [
     "read_frequencies",
     "read_table",
     "recaptures",
+    "stratified_weights",
 ]

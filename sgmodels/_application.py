@@ -4,8 +4,8 @@ from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 from sgmodels._analysis import comparison, equality, hypotheses, profiles, season
-from sgmodels._analysis.fit import curve_name, ignored_clusters
-from sgmodels._analysis.note import NoteKind, kinds_of, warn_of
+from sgmodels._analysis.fit import curve_name
+from sgmodels._analysis.note import NoteKind, kinds_of
 from sgmodels._inference.bootstrap.schemes import SCHEMES
 from sgmodels._input.data_kinds import DataKind
 from sgmodels._input.sample import Sample
@@ -53,9 +53,7 @@ def curve_title(results: Results) -> str:
 
 def recommended_intervals(results: Results) -> Array:
     """Return the 95% profile intervals of one fit, as its `table` has them."""
-    fit = fit_of(results)
-    warn_of(ignored_clusters([fit], "the profile"))
-    return profiles.recommended(fit, 0.05)
+    return profiles.recommended(fit_of(results), 0.05)
 
 
 def criterion_among(results: Results, rivals: Iterable[Results]) -> float:

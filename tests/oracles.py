@@ -241,3 +241,9 @@ def restarted(model, rng, count=12):
             )
         best = np.fmax(best, model.loglike(end.x * unit))
     return best
+
+
+def design_loglike(mean, sd, length, weight=1.0, limits=(-np.inf, np.inf)):
+    """Return each fish's weighted log-density, from SciPy's truncated normal."""
+    lower, upper = ((limit - mean) / sd for limit in limits)
+    return weight * stats.truncnorm.logpdf(length, lower, upper, mean, sd)

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+import sgmodels as sg
 from tests import oracles
 
 TRUTH = {
@@ -89,6 +90,9 @@ def sigmoid(curve="somers", shape="gompertz", n=400, sigma=1.0, seed=0):
 
 
 HAULED = (45.0, 0.9, -0.3, 0.8, 0.3)
+
+
+SURVEYED = {"typical": (40.0, 0.5, -0.3), "somers": (40.0, 0.5, -0.3, 0.6, 0.3)}
 
 
 def hauls(count=12, params=HAULED, size=50, sd=2.2, sigma=3.9, seed=0):
@@ -203,3 +207,26 @@ def catches(
             )
         )
     return pd.concat(parts, ignore_index=True), np.array([Linf, K, anchor, C, ts])
+
+
+def population(curve="somers", n=4000, seed=0, sigma=2.5):
+    """Return every fish of a catch over one year, with fewer in each older year class."""
+    rng = np.random.default_rng([23, seed])
+    survival = np.exp(-0.5 * np.arange(6))
+    haul = rng.integers(12, size=n)
+    age = rng.choice(6, n, p=survival / survival.sum()) + 0.5 + haul / 12
+    length = rng.normal(oracles.CURVES[curve](age, *SURVEYED[curve]), sigma)
+    return pd.DataFrame({"haul": haul, "age": age, "length": np.abs(length)})
+
+
+def stratified(fish, width=2, quota=15, seed=0):
+    """Return a catch in which only a quota of each length class keep their ages."""
+    shuffled = fish.sample(frac=1, random_state=seed)
+    place = shuffled.groupby(shuffled.length // width).cumcount()
+    return fish.assign(age=fish.age.where(place < quota))
+
+
+def weighted(fish, width=2, **options):
+    """Return `stratified`, with its sampling weights in the column w."""
+    fish = stratified(fish, width, **options)
+    return fish.assign(w=sg.stratified_weights(fish, "length", "age", width))

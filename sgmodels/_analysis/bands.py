@@ -197,6 +197,7 @@ class Bands:
         if (
             bootstrap.scheme not in ("parametric", "dates")
             and self._design.fitted_level is None
+            and not self._fit.data.options.design_keywords  # or they are not the population's
         ):
             residuals = self._fit.standardised
             empirical = np.quantile(

@@ -5,8 +5,8 @@ from collections.abc import Collection, Hashable, Mapping
 import numpy as np
 import pandas as pd
 
-from sgmodels._analysis.fit import Fit, GroupedFit, ignored_clusters
-from sgmodels._analysis.note import warn_of
+from sgmodels._analysis.fit import Fit, GroupedFit
+from sgmodels._analysis.note import Note, NoteKind, warn_of
 from sgmodels._inference.likelihood_ratio import RatioTest, restrictions
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._messages import listed
@@ -50,6 +50,40 @@ def _check_same_observations(results: Mapping[Hashable, Fit | GroupedFit]) -> No
                 "likelihoods cannot be compared. Check for rows dropped from one, or "
                 "another unit."
             )
+    _check_same_sampling_weights(fits)
+
+
+def _warn_of_clusters(consequence: str) -> None:
+    text = (
+        f"Only some of these fits allow for clusters, so {consequence}. Give them all the "
+        'same cov_type="cluster".'
+    )
+    warn_of([Note(NoteKind.IGNORES_CLUSTERS, text)])
+
+
+def _relative_weights(fit: Fit | GroupedFit) -> Array:
+    samples = (each.data.sample.used for each in fit.members)
+    weights = np.concatenate(
+        [
+            np.ones(len(s)) if s.sampling_weights is None else s.sampling_weights
+            for s in samples
+        ]
+    )
+    return np.asarray(weights / weights.mean())
+
+
+def _check_same_sampling_weights(fits: Collection[Fit | GroupedFit]) -> None:
+
+    if not any(each.data.options.weighted for fit in fits for each in fit.members):
+        return
+    first, *others = (
+        np.vstack([_relative_weights(fit), fit.observations]) for fit in fits
+    )
+    if not all(np.allclose(e[:, _order(e)], first[:, _order(first)]) for e in others):
+        raise ValueError(
+            "The fits have different sampling weights, or only some have any, so their "
+            "likelihoods cannot be compared. Give them all the same sampling_weights=."
+        )
 
 
 def ranking(fits: Mapping[Hashable, Fit | GroupedFit], criterion: str) -> pd.DataFrame:
@@ -61,12 +95,11 @@ def ranking(fits: Mapping[Hashable, Fit | GroupedFit], criterion: str) -> pd.Dat
         )
     if not fits:
         raise ValueError("There are no results to compare.")
-    warn_of(
-        ignored_clusters(
-            (each for fit in fits.values() for each in fit.members),
-            f"the ranking by {key.upper()}",
-        )
-    )
+    members = [each for fit in fits.values() for each in fit.members]
+    if any(fit.has_own_clusters for fit in members) and not all(
+        fit.n_clusters for fit in members
+    ):
+        _warn_of_clusters("the ranking favours the others")
     grouped = {n: fit for n, fit in fits.items() if isinstance(fit, GroupedFit)}
     if len(grouped) < len(fits):
         return _ranked(fits, key)
@@ -103,9 +136,17 @@ def _ranked(
             for f in fits.values()
         ]
     table[f"delta_{criterion}"] = delta = table[criterion] - table[criterion].min()
-    relative_likelihood = np.exp(-delta / 2)
+    # Differences in a design-based criterion are too large by the design effect.
+    best = min(present.values(), key=lambda fit: getattr(fit, criterion), default=None)
+    design_based = best is not None and any(fit.design_based for fit in best.members)
+    effect = (
+        best.effective_df / max(best.df_modelwc, 1) if best and design_based else 1.0
+    )
+    relative_likelihood = np.exp(-delta / effect / 2)
     table["weight"] = relative_likelihood / relative_likelihood.sum()  # Akaike's
-    table["indistinguishable"] = delta <= 2
+    table["indistinguishable"] = delta <= 2 * effect
+    if design_based:
+        table["design_effect"] = effect
     if inflation:
         table["inflation"] = inflation
     return table.sort_values(criterion, kind="stable")
@@ -113,7 +154,9 @@ def _ranked(
 
 def _sorted_rows(fit: Fit) -> SufficientStats:
     rows = fit.data.rows
-    keys = np.vstack([rows.weight / rows.weight.max(), fit.observations])
+    keys = np.vstack(
+        [rows.unit_weight / rows.unit_weight.max(), rows.count, fit.observations]
+    )
     return rows.select(_order(keys))
 
 
@@ -129,18 +172,26 @@ def lr_test(full: Fit, restricted: Fit | GroupedFit) -> RatioTest:
         restricted_rows.weight / restricted_rows.weight.max(),
     ):
         raise ValueError("The fits have different weights, so they are not nested.")
-    df, on_bound = restrictions(
+    full_limits, restricted_limits = (
+        np.empty(0) if rows.limits is None else np.sort(rows.limits)
+        for rows in (full_rows, restricted_rows)
+    )
+    if not np.array_equal(full_limits, restricted_limits):
+        raise ValueError(
+            "The fits have different length limits, so they are not nested."
+        )
+    tested = restrictions(
         full.data.problem.on(full_rows), restricted.data.problem.on(restricted_rows)
     )
-    statistic = 2 * (full.llf - restricted.llf)
-    if statistic < -1e-3:
+    if 2 * (full.llf - restricted.llf) < -1e-3:
         raise ValueError(
             "The restricted fit has the higher likelihood, so the fuller one is at a "
             "local optimum. Refit it without start_params, or from the restricted "
             "estimates."
         )
-    warn_of(ignored_clusters([full, restricted], "the likelihood-ratio test"))
-    return full.ratio_test(restricted, statistic, df, on_bound)
+    if restricted.has_own_clusters and not full.n_clusters:
+        _warn_of_clusters("the test can be far too sure")
+    return full.ratio_test(restricted, tested)
 
 
 def stacked(tables: list[pd.DataFrame], labels: pd.Index) -> pd.DataFrame:

@@ -51,6 +51,7 @@ class Quantities:
         times = growth.curve.clock.calendar(estimate)
         for name, time in times.items():
             quantities[name] = quantities[name] - np.rint(time - wrap(time))
+        quantities |= self.fit.data.likelihood.distribution.derived(p)
         if self.fit.data.spans_days:
             quantities["K_per_day"] = quantities["K_annual"] / DAYS_A_YEAR
         if self.fit.data.kind.by_calendar:

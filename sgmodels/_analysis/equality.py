@@ -1,16 +1,37 @@
 """Likelihood-ratio tests of whether groups share parameters (Kimura 1980)."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
-from sgmodels._analysis.fit import GroupedFit
+from sgmodels._analysis.fit import Fit, GroupedFit
 from sgmodels._analysis.note import Note, NoteKind
+from sgmodels._estimation.joint_search import search
+from sgmodels._estimation.problem import Problem
+from sgmodels._inference import rao_scott
 from sgmodels._inference.group_tests import GroupTests
 from sgmodels._inference.likelihood_ratio import RatioTest
 from sgmodels._input.types import Names, as_names
 from sgmodels._messages import label_text, listed
 from sgmodels._parallel import progress
+from sgmodels._typing import Array
 from sgmodels.exceptions import InsufficientDataError
+
+
+def _on_one_scale(fit: Fit, lengths: Array) -> tuple[Problem, Array]:
+    """Return a group's problem and estimate, with errors that mean the same in all groups.
+
+    A linear sd is given at a group's own shortest and longest lengths, and so is refitted.
+    """
+    problem = fit.data.problem
+    distribution = problem.likelihood.distribution.for_lengths(lengths)
+    if distribution == problem.likelihood.distribution:
+        return problem, fit.params
+    problem = replace(
+        problem, likelihood=replace(problem.likelihood, distribution=distribution)
+    )
+    return problem, search(problem).params[0]
 
 
 class Equality:
@@ -33,8 +54,12 @@ class Equality:
                 "Groups with param_formulas cannot be tested here. Put the groups in "
                 "the formulas of two joint fits, and use compare_lr_test."
             )
-        estimates = np.array([fit.params for fit in grouped.fits.values()])
-        self._tests = GroupTests([data.problem for data in data_sets], estimates)
+        self._fits = grouped.members
+        lengths = np.concatenate([data.sample.used.y for data in data_sets])
+        problems, estimates = zip(
+            *(_on_one_scale(fit, lengths) for fit in self._fits), strict=True
+        )
+        self._tests = GroupTests(problems, np.array(estimates))
         self._curve_names = [
             b.name for b in data_sets[0].problem.space.curve if not b.fixed
         ]
@@ -48,7 +73,21 @@ class Equality:
                 f"Cannot test {names}. The parameters free in each group are "
                 f"{listed(free, 9)}."
             )
-        return self._tests.test(names, common_sigma)
+        return self._corrected(self._tests.test(names, common_sigma), names)
+
+    def _corrected(self, test: RatioTest, names: list[str]) -> RatioTest:
+        """Apply Rao and Scott's correction, if the fits have sampling weights or clusters."""
+        fits = self._fits
+        if not any(fit.design_based for fit in fits):
+            return test
+        rows = np.eye(len(fits[0].names))[np.isin(fits[0].names, names)]
+        effect = rao_scott.design_effect_of_equality(
+            [fit.covariances.of(rows) for fit in fits]
+        )
+        effect = effect or float(np.mean([fit.design_effect() for fit in fits]))
+        effect = max(effect, *(fit.least_design_effect for fit in fits))
+        design_df = sum(fit.design_df for fit in fits)
+        return rao_scott.corrected_test(test.statistic / effect, test.df, 0, design_df)
 
     def table(self, common_sigma: bool) -> pd.DataFrame:
         sets = {
@@ -56,7 +95,7 @@ class Equality:
             "all": self._curve_names,
         }
         tests = [
-            self._tests.test(names, common_sigma)
+            self._corrected(self._tests.test(names, common_sigma), names)
             for names in progress(sets.values(), "tests")
         ]
         return pd.DataFrame(tests, list(sets))[["statistic", "df", "pvalue"]]
@@ -71,6 +110,8 @@ _INFLATING = {
     NoteKind.WRONG_SHAPE: "the curve has the wrong shape",
     NoteKind.LACK_OF_FIT: "the curve misses the mean lengths",
     NoteKind.OUTLIERS: "there are outliers",
+    NoteKind.STRATIFIED: "the aged animals are no random sample",
+    NoteKind.SIZE_LIMIT: "the smallest animals are missing",
 }
 
 

@@ -14,11 +14,13 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from sgmodels._analysis.note import Note, NoteKind, failure, warn_by_group, warn_of
+from sgmodels._analysis.note import Note, failure, warn_by_group, warn_of
 from sgmodels._estimation.parameter_space import Block
-from sgmodels._inference import satterthwaite
+from sgmodels._inference import covariance, rao_scott, satterthwaite
+from sgmodels._inference.bootstrap.schemes import Scheme
 from sgmodels._inference.covariance import Covariance, bound_sensitivity
-from sgmodels._inference.likelihood_ratio import RatioTest, ratio_test
+from sgmodels._inference.likelihood_ratio import RatioTest, Restrictions, ratio_test
+from sgmodels._inference.rao_scott import Covariances
 from sgmodels._inference.residuals import location_and_scale
 from sgmodels._input.cov_type import CovarianceChoice
 from sgmodels._input.model_data import ModelData
@@ -32,6 +34,7 @@ from sgmodels.exceptions import GroupWarning
 
 # From some lengths and one value of each parameter, to the ages at those lengths.
 InverseCurve = Callable[[Array, Values], Array]
+_MANY_CLUSTERS = 30
 
 
 class Criteria:
@@ -48,21 +51,28 @@ class Criteria:
         return self.df_model + self.k_extra
 
     @property
+    def effective_df(self) -> float:
+        """The number of parameters that the criteria charge for."""
+        return self.df_modelwc
+
+    @property
     def aic(self) -> float:
         """Akaike's information criterion."""
-        return -2 * self.llf + 2 * self.df_modelwc
+        return -2 * self.llf + 2 * self.effective_df
 
     @property
     def aicc(self) -> float:
         """AIC corrected for small samples; infinite if there are too few."""
         k = self.df_modelwc
-        denominator = self.nobs - self.df_modelwc - 1
-        return self.aic + (2 * k * (k + 1) / denominator if denominator > 0 else np.inf)
+        denominator = self.nobs - k - 1
+        return self.aic + (
+            2 * self.effective_df * (k + 1) / denominator if denominator > 0 else np.inf
+        )
 
     @property
     def bic(self) -> float:
         """The Bayesian information criterion."""
-        return float(-2 * self.llf + np.log(self.nobs) * self.df_modelwc)
+        return float(-2 * self.llf + np.log(self.nobs) * self.effective_df)
 
 
 class Estimate(NamedTuple):
@@ -164,8 +174,8 @@ class Fit(BaseFit):
             and not self.data.likelihood.independent_normal
         ):
             raise NotImplementedError(
-                f'cov_type="{name}" belongs to least squares, and has no '
-                'meaning with random= or these errors. Use the default, or "HC0".'
+                f'cov_type="{name}" belongs to least squares, and has no meaning with '
+                'random=, length_limits= or these errors. Use the default, or "HC0".'
             )
         if name != "nonrobust":
             self.data.refuse_added_term(f"cov_type={name!r}")
@@ -205,12 +215,13 @@ class Fit(BaseFit):
         """Each row's location and scale, given its weight and without any random effect."""
         data = self.data
         location, scale = location_and_scale(data.problem, self.params)
-        return location[data.cell], scale[data.cell] / np.sqrt(data.rows.weight)
+        return location[data.cell], scale[data.cell] / np.sqrt(data.rows.unit_weight)
 
     @cached_property
     def fitted(self) -> Array:
-        """The length expected in each row, on its level's curve if it has one."""
+        """The length expected in each row, given any level and any limits that it has."""
         location, scale = self.location_and_scale
+        location = location + self.error_moments[0] * scale
         if self.data.levels is not None:
             location = self.data.rows.mean - self.standardised * scale
         return self.data.likelihood.distribution.inverse_link(location)
@@ -233,14 +244,24 @@ class Fit(BaseFit):
     @property
     def pearson_residuals(self) -> Array:
         """The residuals over their standard deviation."""
-        variance = self.data.likelihood.distribution.variance(self.row_values)
-        return np.asarray(self.standardised / np.sqrt(variance))
+        mean, variance = self.error_moments
+        return np.asarray((self.standardised - mean) / np.sqrt(variance))
+
+    @cached_property
+    def error_moments(self) -> tuple[Array, Array]:
+        """The mean and variance that each row's `standardised` residual should have."""
+        data = self.data
+        cells = data.problem.cells
+        mean, variance = data.likelihood.response.error_moments(
+            cells, data.problem.values(self.params)
+        )
+        return _in_rows(mean, data.cell), _in_rows(variance, data.cell)
 
     @cached_property
     def quantile_residuals(self) -> Array:
         """Quantile residuals (Dunn and Smyth 1996): normal under any error distribution."""
-        return self.data.likelihood.distribution.normal_scores(
-            self.standardised, self.row_values
+        return self.data.likelihood.response.normal_scores(
+            self.data.rows, self.row_values, self.standardised
         )
 
     # The estimates
@@ -284,7 +305,54 @@ class Fit(BaseFit):
             and not distribution.log_scale
             and all(block.shared for block in problem.space.error_scales)
             and problem.added_term is None
+            and not self.data.options.weighted
         )
+
+    # The sampling design
+
+    @property
+    def has_own_clusters(self) -> bool:
+        """Whether the standard errors have clusters that the likelihood knows nothing of."""
+        cluster = self.choice.cluster
+        level = self.data.rows.level
+        return cluster is not None and (level is None or level.max() > cluster.max())
+
+    @property
+    def design_based(self) -> bool:
+        """Whether likelihood ratios and AIC need Rao and Scott's correction."""
+        return self.data.options.weighted or self.has_own_clusters
+
+    @cached_property
+    def covariances(self) -> Covariances:
+        model = covariance.observed(self.data.problem, self.params)
+        return Covariances(self.covariance.matrix, model.matrix)
+
+    def design_effect(self, rows: Array | None = None) -> float:
+        """Return that of some combinations of the coefficients, or of them all."""
+        if not self.design_based:
+            return 1.0
+        effect = None
+        if rows is not None:
+            effect = rao_scott.design_effect(self.covariances.of(rows))
+        effect = effect or rao_scott.design_effect(self.covariances) or 1.0
+        return max(effect, self.least_design_effect)
+
+    @property
+    def least_design_effect(self) -> float:
+        """A floor of 1 with few clusters, from which a sandwich can come out far too small."""
+        few = self.has_own_clusters and (self.n_clusters or 0) < _MANY_CLUSTERS
+        return 1.0 if few else 0.0
+
+    @property
+    def design_df(self) -> float:
+        """The degrees of freedom on which a design effect is estimated."""
+        if self.n_clusters:
+            return max(self.n_clusters - self.df_model, 1)
+        return max(self.data.effective_nobs - self.df_model, 1)
+
+    @property
+    def effective_df(self) -> float:
+        return self.df_modelwc * self.design_effect()
 
     # Intervals and tests
 
@@ -335,6 +403,10 @@ class Fit(BaseFit):
         """Return the root deviance at which a coefficient's profile interval ends."""
         check_alpha(alpha)
         problem = self.data.problem
+        if self.design_based:
+            effect = self.design_effect(np.eye(len(self.params))[[index]])
+            t = special.stdtrit(self.design_df, 1 - alpha / 2)
+            return float(t * np.sqrt(effect))
         if self.data.levels is None:
             if self.choice.use_t and self.k_extra:  # the F test, as in R
                 size = satterthwaite.EffectiveSize(self.nobs, self.df_resid)
@@ -345,10 +417,14 @@ class Fit(BaseFit):
             return size.cutoff(alpha)
         return float(special.ndtri(1 - alpha / 2))
 
-    def ratio_test(
-        self, restricted: Fit, statistic: float, df: int, on_bound: int
-    ) -> RatioTest:
-        """Refer a likelihood-ratio statistic against a nested fit to its distribution."""
+    def ratio_test(self, restricted: Fit, restrictions: Restrictions) -> RatioTest:
+        """Return the likelihood-ratio test of a nested fit."""
+        statistic = 2 * (self.llf - restricted.llf)
+        df = restrictions.df
+        on_bound = restrictions.on_bound
+        if self.design_based:
+            statistic /= self.design_effect(restrictions.rows)
+            return rao_scott.corrected_test(statistic, df, on_bound, self.design_df)
         same_errors = (
             self.data.nuisance_names == restricted.data.nuisance_names
             and self.k_extra == restricted.k_extra
@@ -368,9 +444,22 @@ class Fit(BaseFit):
         """Refuse to be tested for equality with other groups, if that cannot be done."""
         self.data.refuse_added_term("The test of equality")
 
-    def bootstrap_clusters(self, scheme: object) -> Indices | None:
+    def bootstrap_scheme(self, scheme: Scheme) -> Scheme:
+        """Return the scheme that runs when a user asks for one, or refuse it."""
+        allowed = self.data.likelihood.response.bootstrap_schemes
+        if self.data.options.weighted:  # whole animals, or hauls, with their weights
+            default = "cluster" if self.has_own_clusters else "pairs"
+            allowed = {"residual": default, "pairs": "pairs", "cluster": "cluster"}
+        name = scheme if isinstance(scheme, str) else "custom"
+        if allowed is not None and name not in allowed:
+            raise NotImplementedError(
+                f"The {name} bootstrap does not suit this likelihood. Use the default."
+            )
+        return scheme if allowed is None or name == "custom" else allowed[name]
+
+    def bootstrap_clusters(self, scheme: Scheme) -> Indices | None:
         """Return the clusters that a scheme resamples, unless the user gives others."""
-        if scheme != "cluster":
+        if self.bootstrap_scheme(scheme) != "cluster":
             return None
         if self.choice.crossed is not None:
             raise NotImplementedError(
@@ -445,10 +534,24 @@ class GroupedFit(Criteria):
         self.fits = fits
         self.failures = failures
         self.labels: pd.Index = self.sample.labels
-        self.llf = sum(fit.llf for fit in fits.values())
+        self.llf = self._total(lambda fit: fit.llf)
         self.nobs = sum(fit.nobs for fit in fits.values())
         self.df_model = sum(fit.df_model for fit in fits.values())
         self.k_extra = sum(fit.k_extra for fit in fits.values())
+
+    def _total(self, value: Callable[[Fit], float]) -> float:
+        """Add up the groups' values, with any sampling weights on one scale, as if joint."""
+        values = [value(fit) for fit in self.members]
+        weights = [fit.data.sample.used.sampling_weights for fit in self.members]
+        means = [each.mean() for each in weights if each is not None]
+        if not means:
+            return sum(values)
+        overall = np.average(means, weights=[fit.nobs for fit in self.members])
+        return float(np.dot(values, means) / overall)
+
+    @property
+    def effective_df(self) -> float:
+        return self._total(lambda fit: fit.effective_df)
 
     @property
     def members(self) -> list[Fit]:
@@ -491,19 +594,9 @@ class GroupedFit(Criteria):
         return all_rows if used.index is None else pd.Series(all_rows, used.index)
 
 
-def ignored_clusters(fits: Iterable[Fit], what: str) -> list[Note]:
-    """Return a doubt about `what`, if it ignores the clusters of some fits."""
-    for fit in fits:
-        cluster = fit.choice.cluster
-        level = fit.data.rows.level
-        if cluster is not None and (level is None or level.max() > cluster.max()):
-            text = (
-                f"The fit's standard errors allow for clusters, but {what} does not, and "
-                "so can be far too sure. Put the clusters in the model, with "
-                'random={"intercept": clusters}.'
-            )
-            return [Note(NoteKind.IGNORES_CLUSTERS, text)]
-    return []
+def _in_rows(values: Array | float, cell: Indices) -> Array:
+    """Return each row's value from each cell's, or a single value as it is."""
+    return np.asarray(values)[cell] if np.size(values) > 1 else np.asarray(values)
 
 
 def check_alpha(alpha: float) -> None:

@@ -41,6 +41,9 @@ class GrowthInfluence:
                 df_correction / one_minus_hat
             )
             distance = self.resid_studentized**2 * hat / one_minus_hat / k
+            if fit.data.options.weighted:
+                distance *= fit.data.rows.count / fit.design_effect()
+
             # The variance over its leave-one-out value: this form needs least squares.
             variance_ratio = 1.0
             if fit.k_extra and fit.data.likelihood.poolable:
@@ -94,6 +97,11 @@ def lack_of_fit(fit: Fit) -> LackOfFitTest:
     if not data.likelihood.poolable:
         raise NotImplementedError(
             "These errors have no pure error to test against. Use plot_diagnostics."
+        )
+    if data.options.design_keywords:
+        raise NotImplementedError(
+            f"This F test does not allow for {data.options.design_keywords[0]}. See the "
+            "fit's notes, which do, and plot_diagnostics."
         )
     if data.levels is not None:
         raise NotImplementedError(

@@ -30,6 +30,7 @@ class NoteKind(Enum):
     MISSED_SEASON = auto()
     CORRELATED_SAMPLES = auto()
     GROWING_SPREAD = auto()
+    SPREAD_OVERSTATED = auto()
     ANIMALS_DIFFER = auto()
     OVERDISPERSION = auto()
     # The sampling
@@ -41,6 +42,10 @@ class NoteKind(Enum):
     LEVELS_SPAN_GROUPS = auto()
     LEVELS_HIDE_SEASON = auto()
     SHARED_T0 = auto()
+    STRATIFIED = auto()
+    UNREPRESENTED = auto()
+    SIZE_LIMIT = auto()
+    NORMAL_TAIL = auto()
     INFLATED_TEST = auto()
     # Lengths without ages
     EMPTY_SAMPLES = auto()

@@ -58,7 +58,10 @@ def _limits(fit: Fit, j: int, alpha: float) -> tuple[float, float]:
             side = LOWER if null.value <= block.bounds[LOWER] else UPPER
             if test.pvalue >= alpha:
                 limits[side] = block.bounds[side]
-            elif (lower_cutoff := season.matching_cutoff(test, alpha)) < cutoff:
+            continue
+            lower_cutoff = season.matching_cutoff(test, alpha)
+            lower_cutoff *= np.sqrt(fit.design_effect(null.rows(fit)))
+            if lower_cutoff < cutoff:
                 limits[side] = trace.limits(lower_cutoff)[side]
     return limits[LOWER], limits[UPPER]
 

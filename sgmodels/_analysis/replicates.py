@@ -11,7 +11,7 @@ import pandas as pd
 
 from sgmodels._analysis import season
 from sgmodels._analysis.derived import Quantities
-from sgmodels._analysis.fit import Fit, check_alpha, ignored_clusters
+from sgmodels._analysis.fit import Fit, check_alpha
 from sgmodels._analysis.forms import Function
 from sgmodels._analysis.note import Note, NoteKind, remark
 from sgmodels._analysis.statistic import Statistic
@@ -154,9 +154,15 @@ class Replicates:
         return quantities.table(moments(draws)[1], limits)
 
     def notes(self) -> Iterator[Note]:
-        if self.cluster is None and self.scheme != "custom":
-            yield from ignored_clusters(
-                [self.fit], f'the {self.scheme} bootstrap, unlike scheme="cluster",'
+        if (
+            self.fit.has_own_clusters
+            and self.cluster is None
+            and self.scheme != "custom"
+        ):
+            yield Note(
+                NoteKind.IGNORES_CLUSTERS,
+                f"The fit's standard errors allow for clusters, but the {self.scheme} "
+                'bootstrap does not, and so can be far too sure. Use scheme="cluster".',
             )
         if any(
             null.test is season.season_test for null in season.null_values(self.fit)

@@ -17,7 +17,6 @@ from sgmodels._inference.bootstrap.replicates import plan
 from sgmodels._inference.bootstrap.schemes import SCHEMES, Resampler, Scheme
 from sgmodels._input.sample import Sample
 from sgmodels._input.types import Column, Labelled
-from sgmodels._likelihoods.response import Response
 from sgmodels._messages import listed
 from sgmodels._typing import Indices, Seed
 from sgmodels.exceptions import GroupWarning, InsufficientDataError
@@ -60,15 +59,6 @@ class BootstrapOptions:
             raise ValueError('groups= gives the clusters for scheme="cluster" only.')
         return sample.clusters(sample.columns(groups))
 
-    def _scheme_for(self, response: Response) -> Scheme:
-        name = self.scheme if isinstance(self.scheme, str) else "custom"
-        allowed = response.bootstrap_schemes
-        if allowed is not None and name not in allowed:
-            raise NotImplementedError(
-                f"The {name} bootstrap does not suit this likelihood. Use the default."
-            )
-        return self.scheme if allowed is None or name == "custom" else allowed[name]
-
     def run(
         self, fits: Sequence[Fit], clusters: Sequence[Indices | None], rng: Seed
     ) -> list[Replicates]:
@@ -78,7 +68,7 @@ class BootstrapOptions:
                 f"{self.nrep:,} replicates of {len(fits):,} groups pass the limit of "
                 f"{_MOST_IN_ALL:,} in all."
             )
-        scheme = self._scheme_for(fits[0].data.likelihood.response)
+        scheme = fits[0].bootstrap_scheme(self.scheme)
         rng = generator(rng)
         plans = []
         bootstraps = []

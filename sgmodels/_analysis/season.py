@@ -16,7 +16,8 @@ from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.note import Note, remark
 from sgmodels._analysis.refit import refit
 from sgmodels._estimation.parameter_space import Block
-from sgmodels._inference.likelihood_ratio import RatioTest, ratio_test
+from sgmodels._inference.likelihood_ratio import RatioTest, Restrictions, ratio_test
+from sgmodels._typing import Array
 from sgmodels.curves._clocks.typical import Typical
 
 LEVEL = 0.05  # at which the notes call a season clear
@@ -28,6 +29,14 @@ class NullValue(NamedTuple):
     coefficient: int
     value: float
     test: Callable[[Fit], RatioTest | None]
+
+    def rows(self, fit: Fit) -> Array:
+        """Return the combinations of a fit's coefficients that the test is of."""
+        space = fit.data.problem.space
+        of_season = space.marking(_season_blocks(fit))
+        return np.eye(space.size)[
+            of_season if self.test is season_test else [self.coefficient]
+        ]
 
 
 def _cached(fit: Fit, name: str, make: Callable[[], Fit | None]) -> Fit | None:
@@ -76,10 +85,12 @@ def season_test(fit: Fit) -> RatioTest | None:
     if seasonal is None or steady is None:
         return _wald_test(fit)
     space = seasonal.data.problem.space
-    df = int(space.free[space.marking(_season_blocks(seasonal))].sum())
+    rows = np.eye(space.size)[space.free & space.marking(_season_blocks(seasonal))]
+    df = len(rows)
+
     # With the timing known, a season's strength is tested on its bound, one-sided.
     on_bound = df if space.angle and space.angle.fixed else 0
-    return seasonal.ratio_test(steady, 2 * (seasonal.llf - steady.llf), df, on_bound)
+    return seasonal.ratio_test(steady, Restrictions(df, on_bound, rows))
 
 
 def required_test(fit: Fit) -> RatioTest:
@@ -109,7 +120,9 @@ def stop_test(fit: Fit) -> RatioTest | None:
     no_stop = _cached(fit, "no stop", lambda: refit(fit, options=options))
     if no_stop is None:
         return None
-    return fit.ratio_test(no_stop, 2 * (fit.llf - no_stop.llf), 1, 1)
+    space = fit.data.problem.space
+    rows = np.eye(space.size)[space.where[name]]
+    return fit.ratio_test(no_stop, Restrictions(1, 1, rows))
 
 
 def null_values(fit: Fit) -> list[NullValue]:

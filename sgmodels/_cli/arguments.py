@@ -44,6 +44,13 @@ def _names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",")]
 
 
+def _number_or_name(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
 def _random(text: str) -> tuple[str, list[str]]:
     term, _, levels = text.rpartition("=")
     return term.strip() or "intercept", _names(levels)
@@ -100,9 +107,12 @@ def check_flags(args: argparse.Namespace) -> None:
         raise UsageError(
             "--date takes one column, or three for the day, month and year."
         )
+    if args.stratified is not None and args.sampling_weights:
+        raise UsageError("Give --stratified or --sampling-weights, not both.")
     figure = args.plot or args.report
     for flag, value, partner, present in (
         ("--scheme", args.scheme, "--bootstrap", args.bootstrap is not None),
+        ("--strata", args.strata, "--stratified", args.stratified is not None),
         ("--birthday", args.birthday, "--date", args.date),
         ("--xlabel", args.xlabel, "--plot", figure),
         ("--ylabel", args.ylabel, "--plot", figure),
@@ -182,6 +192,34 @@ def parser() -> argparse.ArgumentParser:
         metavar="CONDITION",
         help='the rows to use, as in "age < 5" or site=Lake,River',
     )
+
+    add = fit.add_argument_group("which animals were aged").add_argument
+    add(
+        "--stratified",
+        type=float,
+        metavar="WIDTH",
+        help="some were aged in each length class of this width; the rest have no age",
+    )
+    add(
+        "--strata",
+        type=_names,
+        action="extend",
+        default=[],
+        metavar="COLUMN",
+        help="with --stratified, what had a quota of its own, such as the survey",
+    )
+    add(
+        "--sampling-weights",
+        metavar="COLUMN",
+        help="how many each aged animal stands for",
+    )
+    for flag, end in ("--min-length", "smallest"), ("--max-length", "largest"):
+        add(
+            flag,
+            type=_number_or_name,
+            metavar="LENGTH",
+            help=f"the {end} that could be caught or kept: a number or a column",
+        )
 
     add = fit.add_argument_group("lengths without ages").add_argument
     add(

@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from sgmodels._cli import design
 from sgmodels._cli.columns import Columns, read_options
 from sgmodels._cli.messages import UsageError
 from sgmodels._files.frequencies import as_midpoints, wide
@@ -23,6 +24,7 @@ from sgmodels._input.formula import Formula, quoted
 from sgmodels._input.scope import names_in
 
 _AGE = re.compile(r"(?<![a-z])(age|ring|annul|edad|alter|idade)", re.I)
+_ONLY_AGES = 'The flags for which animals were aged need "length ~ age".'
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,8 @@ def _read_wide(args: argparse.Namespace, file: TableFile) -> Data:
             "A file with dates across the top takes no --where, --weights, --date, --random "
             "or --param-formula."
         )
+    if design.is_given(args):
+        raise UsageError(_ONLY_AGES)
     formula = Formula.parse(quoted(args.formula, file.names, re.I), {})
     names = names_in([formula.response, *formula.predictors])[0]
     if len(names) != 2:
@@ -132,7 +136,9 @@ def _read(args: argparse.Namespace, file: TableFile) -> Data:
         for each in args.where
         if re.fullmatch(r"[^=<>!]+=[^=]+", each)
     ]
-    columns = Columns(file, args, [*labels, *levels, *args.cluster, *chosen_by])
+    columns = Columns(
+        file, args, [*labels, *levels, *args.cluster, *args.strata, *chosen_by]
+    )
     read = len(columns.raw.rows) + sum(len(each.rows) for each in columns.raw.left_out)
     for condition in args.where:
         columns.choose(condition)
@@ -175,6 +181,10 @@ def _read(args: argparse.Namespace, file: TableFile) -> Data:
         )
     elif args.date:
         keywords["dates"] = columns.dates(args.date)
+    if design.is_given(args):
+        if kind is not AgeKind:
+            raise UsageError(_ONLY_AGES)
+        keywords |= design.keywords(args, columns, formula, table)
     clusters = (
         pd.DataFrame({name: columns.labels(name) for name in args.cluster})
         if args.cluster

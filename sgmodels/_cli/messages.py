@@ -6,6 +6,12 @@ import sys
 from sgmodels._reports.text import one_line
 
 _SPELLINGS = {
+    r"sampling_weights=sg\.stratified_weights\(.*?width=\.\.\.\)": "--stratified WIDTH",
+    r"strata in by=": "strata in --strata",
+    r"length_limits=\(([^,]+), None\)": r"--min-length \1",
+    r"\blength_limits=": "--min-length or --max-length",
+    r"\bsampling_weights=": "--sampling-weights",
+    r'fit\(cov_type="cluster", cov_kwds=.*?\)': "--cov-type cluster and --cluster",
     r"dayfirst=True": "--dayfirst",
     r"dayfirst=False": "--monthfirst",
     r"yearfirst=True": "--yearfirst",

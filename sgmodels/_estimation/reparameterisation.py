@@ -136,9 +136,9 @@ class Reparameterisation:
         problem = self.problem
         if problem.added_term or not problem.likelihood.concentrates_sigma:
             return None
-        [sigma] = self.space.error_scales
+        sigma, *other_scales = self.space.error_scales
         held = sigma.name in problem.pinned or sigma.name in self._tied
-        return sigma if sigma.saturated and not held else None
+        return sigma if sigma.saturated and not held and not other_scales else None
 
     def marking(self, names: Iterable[str]) -> Mask:
         """Mark the coordinates of some parameters."""

@@ -160,6 +160,8 @@ class _Panel:
         only_curve: bool,
     ) -> None:
         bootstrap = self.bootstrap if fit is self.banded else None
+        if fit.data.options.limited:
+            label += ", whole population"
         undated_label = literal(label)
         if (
             only_curve

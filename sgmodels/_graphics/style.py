@@ -99,12 +99,16 @@ def one_panel(
     return ax.figure, ax
 
 
-def scatter(ax: Axes, x: Array, y: Array, colour: str = GREY) -> None:
-    """Draw points, fainter where they crowd, so that lone ones still show."""
+def scatter(
+    ax: Axes, x: Array, y: Array, colour: str = GREY, weight: Array | None = None
+) -> None:
+    """Draw points, fainter where they crowd, and with areas in proportion to any `weight`."""
     n = max(len(x), 1)
     patch = distinct([np.floor(40 * (v - v.min()) / (np.ptp(v) or 1)) for v in (x, y)])
     alpha = np.clip(0.6 / np.bincount(patch)[patch] ** 0.55, 0.02, 1)
     size = np.clip(160 / np.sqrt(n), 6, 22)
+    if weight is not None and np.any(weight != 1):
+        size = np.clip(1.5 * size * weight, 1.5, 400)
     ax.scatter(
         x,
         y,

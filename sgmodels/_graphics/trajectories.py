@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection
 from sgmodels._analysis.bands import Bands
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.replicates import Replicates
-from sgmodels._graphics.style import Axes, in_years, literal, scatter
+from sgmodels._graphics.style import GREY, Axes, in_years, literal, scatter
 from sgmodels._input.prediction_design import PredictionDesign
 from sgmodels._likelihoods.predictors import Ages, DatedAges, Predictors, Recaptures
 from sgmodels._likelihoods.response import Response
@@ -19,6 +19,9 @@ from sgmodels._typing import Array, Mask
 _POINTS = 600
 _LONGEST = 40  # years of a tagged animal's trajectory that are drawn
 _MOST_BIRTHDAYS = 4
+_MOST_LIMITS = 8
+_WEIGHT = "area shows sampling weight"
+_LIMIT = "length limit"
 
 
 class Trajectory(NamedTuple):
@@ -34,7 +37,7 @@ def predicted(
     """Return the population's curve in one stratum."""
     n = len(x.time)
     data = fit.data
-    weight = np.full(n, np.median(data.rows.weight))
+    weight = np.full(n, np.median(data.rows.unit_weight))
     level = None if data.levels is None else np.arange(n)
     fitted_level = None if data.levels is None else np.full(n, -1)  # all are new
     cells = observations(x, np.full(n, stratum), np.zeros(n), weight, level)
@@ -50,6 +53,24 @@ def predicted(
         fitted_level=fitted_level,
     )
     return Bands(fit, design, bootstrap)
+
+
+def _draw_limits(ax: Axes, across: Array, limits: Array, label: str) -> None:
+    """Draw each length limit over the rows that have it; of many, only the outermost."""
+    for side in limits:
+        values = np.unique(side[np.isfinite(side)])
+        for value in values if len(values) <= _MOST_LIMITS else values[[0, -1]]:
+            reach = across[side == value] if len(values) <= _MOST_LIMITS else across
+            ax.hlines(
+                value,
+                reach.min(),
+                reach.max(),
+                GREY,
+                "dashed",
+                label=label,
+                linewidth=1,
+            )
+            label = ""
 
 
 class AgeAxis:
@@ -70,7 +91,21 @@ class AgeAxis:
 
     def draw(self, ax: Axes, rows: Mask, colour: str) -> None:
         """Draw some of the observations."""
-        scatter(ax, self.x.age[rows], self.y[rows], colour)
+        across = self.across[rows]
+        used = self.fit.data.sample.used
+        scatter(ax, across, self.y[rows], colour, self.fit.data.rows.count[rows])
+        labelled = ax.get_legend_handles_labels()[1]
+        if used.sampling_weights is not None and _WEIGHT not in labelled:
+            ax.scatter([], [], 30, color=GREY, alpha=0.6, linewidths=0, label=_WEIGHT)
+        if used.limits is not None:
+            _draw_limits(
+                ax, across, used.limits[:, rows], "" if _LIMIT in labelled else _LIMIT
+            )
+
+    @property
+    def across(self) -> Array:
+        """Each observation's place along the axis."""
+        return np.asarray(self.x.age)
 
     def trajectories(self, rows: Mask) -> list[Trajectory]:
         """Return the trajectories that stand for some of the observations."""
@@ -101,8 +136,9 @@ class CalendarAxis(AgeAxis):
     def predictors_for(self, fit: Fit, trajectory: Trajectory) -> Predictors:
         return trajectory.x if fit.data.options.dated else Ages(trajectory.x.time)
 
-    def draw(self, ax: Axes, rows: Mask, colour: str) -> None:
-        scatter(ax, (self.birth + self.x.age)[rows], self.y[rows], colour)
+    @property
+    def across(self) -> Array:
+        return np.asarray(self.birth + self.x.age)
 
     def trajectories(self, rows: Mask) -> list[Trajectory]:
         birth = self.birth[rows]

@@ -1,6 +1,7 @@
 """The log-likelihood and its exact derivatives, in the reported coefficients."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from sgmodels._estimation.added_term import derivatives_of
 from sgmodels._estimation.problem import Problem
 from sgmodels._likelihoods.base import Likelihood
 from sgmodels._likelihoods.indexing import CHUNK
+from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._typing import Array, Indices, Quantity
 
 
@@ -40,6 +42,36 @@ def scores(problem: Problem[Likelihood], params: Array) -> Array:
         _, term_gradient, _ = derivatives_of(problem.added_term, problem.space, params)
         by_cell += np.outer(_shares(problem), term_gradient)
     return by_cell
+
+
+def scores_within_cells(
+    problem: Problem[Likelihood], params: Array, rows: SufficientStats, cell: Indices
+) -> Array:
+    """Return the `scores` of independent normal `rows`, from derivatives in their cells alone.
+
+    A row's nll is linear in its count, its weight, and its weighted deviation from the
+    cell's mean and that deviation's square. Cells that hold one of these give the coefficients.
+    """
+    cells = problem.cells
+    ones = np.ones(len(cells))
+    empty = replace(cells, count=0 * ones, weight=0 * ones, within=0 * ones)
+    step = np.abs(cells.mean).max() or 1.0
+    of_count, of_square, of_weight, stepped = (
+        scores(problem.on(each), params).T
+        for each in (
+            replace(empty, count=ones),
+            replace(empty, within=ones),
+            replace(empty, weight=ones),
+            replace(empty, weight=ones, mean=cells.mean + step),
+        )
+    )
+    of_deviation = (stepped - of_weight) / step - of_square * step
+    d = rows.mean - cells.mean[cell]
+    columns = [
+        rows.count * a[cell] + rows.weight * (b[cell] + d * (c[cell] + d * e[cell]))
+        for a, b, c, e in zip(of_count, of_weight, of_deviation, of_square, strict=True)
+    ]
+    return np.array(columns).T
 
 
 @np.errstate(all="ignore")

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
+from scipy import linalg, stats
 
 from sgmodels._estimation.parameter_space import Block
 from sgmodels._estimation.problem import Problem
@@ -50,8 +50,16 @@ def ratio_test(
     )
 
 
-def restrictions(full: Problem, restricted: Problem) -> tuple[int, int]:
-    """Count the restrictions between two problems, and those on a bound.
+class Restrictions(NamedTuple):
+    """What a test restricts: `rows` are those combinations of the fuller fit's coefficients."""
+
+    df: int
+    on_bound: int
+    rows: Array
+
+
+def restrictions(full: Problem, restricted: Problem) -> Restrictions:
+    """Return the restrictions between two problems.
 
     Their cells are the same observations in the same order. Problems that are not
     nested raise ValueError.
@@ -62,7 +70,9 @@ def restrictions(full: Problem, restricted: Problem) -> tuple[int, int]:
     _check_designs(full, restricted)
     inner = _in_terms_of(full, restricted)
     df = on_bound = 0
+    tested = []
     for wide, narrow in zip(full.space.blocks, inner, strict=True):
+        tested.append(_contrasts(wide, narrow, full_strata, restricted_strata))
         if narrow is None:
             # The angle has no effect at C = 0. That is the origin of the plane of which
             # they are polar coordinates, so it is interior if the angle is free.
@@ -80,7 +90,19 @@ def restrictions(full: Problem, restricted: Problem) -> tuple[int, int]:
         )
     if df < 1:
         raise _not_nested("the restricted fit has no fewer parameters")
-    return df, on_bound
+    return Restrictions(df, on_bound, linalg.block_diag(*tested))
+
+
+def _contrasts(
+    wide: Block, narrow: Block | None, wide_strata: Indices, narrow_strata: Indices
+) -> Array:
+    """Return the combinations of a block's coefficients that a narrower one cannot move."""
+    if narrow is None or not _free_count(narrow):
+        return np.eye(wide.size)
+    design = np.broadcast_to(wide.rows(wide_strata), (len(wide_strata), wide.size))
+    _, columns = _span(narrow, narrow_strata)
+    moves = np.linalg.lstsq(design, columns, rcond=None)[0]
+    return np.asarray(linalg.null_space(moves.T).T)
 
 
 def _not_nested(why: str) -> ValueError:

@@ -1,6 +1,7 @@
 """From the arguments of a model's two constructors to a sample."""
 
 from dataclasses import replace
+from numbers import Number
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from sgmodels._input.data_kinds import DataKind
 from sgmodels._input.formula import Formula
 from sgmodels._input.frames import as_pandas
 from sgmodels._input.sample import Sample, collect, common_index
+from sgmodels._input.sampling_design import with_limits, with_sampling_weights
 from sgmodels._input.types import Column
 from sgmodels._messages import listed, warn_of_lookalikes
 from sgmodels._typing import Indices, Mask
@@ -26,6 +28,29 @@ class KeywordColumns(NamedTuple):
     groups: Column | None = None
     levels: Column | None = None
     dates: Column | None = None
+    sampling_weights: Column | None = None
+    lower_limit: Column | None = None
+    upper_limit: Column | None = None
+
+    def filled(self, size: int) -> "KeywordColumns":
+        """Return these with a limit that is one number repeated for each row."""
+        lower, upper = (
+            np.full(size, limit) if isinstance(limit, Number) else limit
+            for limit in (self.lower_limit, self.upper_limit)
+        )
+        return self._replace(lower_limit=lower, upper_limit=upper)
+
+
+# For each of those, the keyword that the user types, and the name of a column that has none.
+_NAMES = {
+    "weights": ("weights", "weights"),
+    "groups": ("groups", "group"),
+    "levels": ("random", "level"),
+    "dates": ("dates", "date"),
+    "sampling_weights": ("sampling_weights", "sampling_weights"),
+    "lower_limit": ("length_limits", "lower limit"),
+    "upper_limit": ("length_limits", "upper limit"),
+}
 
 
 def from_arrays(
@@ -36,10 +61,8 @@ def from_arrays(
     missing: str,
 ) -> Sample:
     """Return the sample in some arrays or pandas objects."""
-    for name, values in zip(
-        ("weights", "groups", "random", "dates"), keywords, strict=True
-    ):
-        if isinstance(values, str):
+    for key, (name, _) in _NAMES.items():
+        if isinstance(values := getattr(keywords, key), str):
             raise ValueError(
                 f"{name}={values!r} names a column, which needs from_formula."
             )
@@ -55,11 +78,10 @@ def from_arrays(
         if isinstance(exog, pd.Series | pd.DataFrame)
         else predictors[0].array
     )
+    keywords = keywords.filled(len(length))
     keyword_parts = {
-        "weights": _named_columns(keywords.weights, "weights"),
-        "groups": _named_columns(keywords.groups, "group"),
-        "levels": _named_columns(keywords.levels, "level"),
-        "dates": _named_columns(keywords.dates, "date"),
+        key: _named_columns(getattr(keywords, key), default)
+        for key, (_, default) in _NAMES.items()
     }
     labels = common_index(
         [
@@ -78,7 +100,7 @@ def from_arrays(
         for key, parts in keyword_parts.items()
     }
     sample = _collect(
-        kind, indexed(length), list(map(indexed, predictors)), missing, {}, **columns
+        kind, indexed(length), list(map(indexed, predictors)), missing, {}, columns
     )
     return replace(sample, index=labels)
 
@@ -142,17 +164,13 @@ def from_table(
         return [select(column, name) for name, column in parts]
 
     length, *others = (select(column, str(column.name)) for column in columns)
-    sample = _collect(
-        kind,
-        length,
-        others[:n_predictors],
-        missing,
-        design_matrices.gaps(formula, selected) if len(selected) else {},
-        weights=keyword(keywords.weights, "weights", "weights"),
-        groups=others[n_predictors:] + keyword(keywords.groups, "groups", "group"),
-        levels=keyword(keywords.levels, "random", "level"),
-        dates=keyword(keywords.dates, "dates", "date"),
-    )
+    keywords = keywords.filled(len(frame))
+    by_keyword = {
+        key: keyword(getattr(keywords, key), *names) for key, names in _NAMES.items()
+    }
+    by_keyword["groups"] += others[n_predictors:]
+    gaps = design_matrices.gaps(formula, selected) if len(selected) else {}
+    sample = _collect(kind, length, others[:n_predictors], missing, gaps, by_keyword)
     for column in formula.inputs(formula.covariates(), selected).values():
         warn_of_lookalikes(column)
     return replace(sample, frame=selected, source=chosen, size=len(frame)), formula
@@ -196,23 +214,27 @@ def _collect(
     predictors: list[pd.Series],
     missing: str,
     gaps: dict[str, Mask],
-    *,
-    weights: list[pd.Series],
-    groups: list[pd.Series],
-    levels: list[pd.Series],
-    dates: list[pd.Series],
+    by_keyword: dict[str, list[pd.Series]],
 ) -> Sample:
-    for name, columns in ("weights", weights), ("dates", dates):
+    def single(key: str) -> pd.Series | None:
+        columns = by_keyword[key]
         if len(columns) > 1:
-            raise ValueError(f"{name} must be one column, but has {len(columns)}.")
-    predictors = predictors + dates
+            raise ValueError(
+                f"{_NAMES[key][0]} must be one column, but has {len(columns)}."
+            )
+        return columns[0] if columns else None
+
+    groups = by_keyword["groups"]
+    levels = by_keyword["levels"]
+    if (dates := single("dates")) is not None:
+        predictors = [*predictors, dates]
     names = [str(column.name) for column in predictors]
     exog, increments = kind.read(length, predictors)
     x = list(zip(names, exog, strict=True))
     sample = collect(
         length,
         predictors=x,
-        weights=weights[0] if weights else None,
+        weights=single("weights"),
         groups=groups,
         levels=levels,
         missing=missing,
@@ -222,4 +244,13 @@ def _collect(
     )
     for column in groups + levels:
         warn_of_lookalikes(column)
+    if (sampling_weights := single("sampling_weights")) is not None:
+        sample = with_sampling_weights(sample, sampling_weights)
+    if by_keyword["lower_limit"] or by_keyword["upper_limit"]:
+        if sample.weights is not None:
+            raise NotImplementedError(
+                "length_limits= applies to single animals, so it takes no weights=. Give "
+                "each animal a row, and use sampling_weights= for how many it stands for."
+            )
+        sample = with_limits(sample, [single("lower_limit"), single("upper_limit")])
     return sample

@@ -37,7 +37,6 @@ class CovarianceChoice:
     For two-way clustering, `crossed` is the second clustering. `corrected` is whether clustered
     errors get statsmodels' small-sample correction. `plain_wald` keeps the intervals of a fit
     that was saved before they came to agree with the test of a season.
-
     """
 
     name: str
@@ -60,6 +59,13 @@ class CovarianceChoice:
             raise ValueError(
                 f"Unknown cov_type {cov_type!r}. Use one of {listed(DESCRIPTIONS)}."
             )
+        if sample.sampling_weights is not None:
+            if name == "nls":
+                raise NotImplementedError(
+                    'cov_type="nls" ignores how the animals were sampled. With '
+                    'sampling_weights=, use the default, or "cluster".'
+                )
+            name = "HC0" if name == "nonrobust" else name
         keywords = dict(cov_kwds or {})
         corrected = keywords.pop("use_correction", True)
         if set(keywords) != ({"groups"} if name == "cluster" else set()):

@@ -224,6 +224,7 @@ class TagKind(DataKind):
                 'that differ in Linf, or cov_type="cluster" for those recaught more '
                 "than once."
             )
+        _refuse_design(options)
         if terms == 2 and curve.clock.season:
             raise ValueError(
                 "The time at liberty alone does not say which seasons an animal saw. A "
@@ -327,6 +328,7 @@ class FrequencyKind(DataKind):
                 f"Length frequencies take no {refused[0]}=: they have a likelihood of their "
                 "own, which follows the calendar, and errors that allow for samples."
             )
+        _refuse_design(options)
         return self
 
     def curve(self, curve: Curve) -> Curve:
@@ -351,6 +353,14 @@ class FrequencyKind(DataKind):
         self, cells: SufficientStats, distribution: Distribution, names: ColumnNames
     ) -> None:
         """Only a fit can tell whether the modes progress."""
+
+
+def _refuse_design(options: Options) -> None:
+    if options.design_keywords:
+        raise NotImplementedError(
+            f"{options.design_keywords[0]} is for lengths at age, as in SomersVB, so leave "
+            "it out here."
+        )
 
 
 def _check_dates(dates: Array, name: str, seasonless_model: str) -> None:

@@ -15,7 +15,7 @@ import pandas as pd
 from sgmodels._estimation.parameter_space import Block
 from sgmodels._estimation.problem import Problem
 from sgmodels._inference.covariance import cluster_sums
-from sgmodels._inference.derivatives import nll, scores
+from sgmodels._inference.derivatives import nll, scores, scores_within_cells
 from sgmodels._inference.residuals import location_and_scale
 from sgmodels._input import designs as design_matrices
 from sgmodels._input.data_kinds import check_not_ring_counts
@@ -32,6 +32,7 @@ from sgmodels.curves._parameter import UNBOUNDED
 from sgmodels.exceptions import InsufficientDataError
 
 _FEW_MONTHS = 0.35  # years
+_FULL_CELLS = 50  # with so many rows to a cell, their scores are quicker by the cell
 
 
 class ModelData:
@@ -65,7 +66,7 @@ class ModelData:
         x = spec.growth.predictors(used.x)
         time_scale = min(x.span, 1.0) if self.options.rate_follows_span else 1.0
         likelihood = self.options.likelihood(
-            replace(spec.growth, time_scale=time_scale)
+            replace(spec.growth, time_scale=time_scale), used.y
         )
         if _share_real_age(spec, self.designs) if real_age is None else real_age:
             likelihood = likelihood.with_curve(replace(spec.curve, real_age=True))
@@ -78,12 +79,21 @@ class ModelData:
 
         response = likelihood.distribution.link(used.y)
         rows = observations(x, self.designs.stratum, response, weights, level)
+        if used.sampling_weights is not None:
+            # A mean of one keeps the log-likelihood on the scale of the rows' number.
+            count = used.sampling_weights / used.sampling_weights.mean()
+            rows = replace(rows, count=count, weight=count * weights)
+        if used.limits is not None:
+            rows = replace(
+                rows, limits=likelihood.distribution.link_limits(used.limits)
+            )
         self.rows = replace(
             rows, x=likelihood.predictors(x, rows), poolable=likelihood.poolable
         )
         self.cell = self.rows.labels()
         unit = 1 if likelihood.distribution.relative else used.y.mean()
-        floor = likelihood.sigma_floor * unit * np.sqrt(weights.min())
+        least = max(likelihood.sigma_floor, likelihood.distribution.least_scale)
+        floor = least * unit * np.sqrt(weights.min())
         self._build_problem(likelihood, self.rows.merged(self.cell), floor)
 
     def _keep_spec(self, spec: Specification) -> None:
@@ -113,6 +123,12 @@ class ModelData:
         return len(self.rows)
 
     @property
+    def effective_nobs(self) -> float:
+        """Kish's effective sample size, which unequal sampling weights make less than nobs."""
+        count = self.rows.count
+        return float(count.sum() ** 2 / (count @ count))
+
+    @property
     def spans_days(self) -> bool:
         """Whether the data cover so little time that rates are better given by the day."""
         return self.growth.time_scale < _FEW_MONTHS
@@ -130,7 +146,10 @@ class ModelData:
     @cached_property
     def constants(self) -> Array:
         """Each observation's share of the log-likelihood that no parameter affects."""
-        return self.likelihood.constants(self.sample.used.y, self.rows.weight)
+        rows = self.rows
+        return rows.count * self.likelihood.constants(
+            self.sample.used.y, rows.unit_weight
+        )
 
     def with_added_term(self, added_term: Callable[[Array], float]) -> ModelData:
         """Return these data with a user's term in its log-likelihood."""
@@ -158,12 +177,19 @@ class ModelData:
 
     def scores(self, params: Array) -> Array:
         """Return each observation's share of the log-likelihood's gradient."""
+        problem = self.problem
+        independent = (
+            self.likelihood.poolable and self.levels is None and not problem.added_term
+        )
+        if independent and len(self.rows) > _FULL_CELLS * len(problem.cells):
+            return scores_within_cells(problem, params, self.rows, self.cell)
         return scores(self.by_row, params)
 
     @property
     def user_rows(self) -> SufficientStats:
         """A cell for each row of the user's that is used, at which to predict."""
-        return self.rows
+        rows = self.rows
+        return replace(rows, count=np.ones(len(rows)), weight=rows.unit_weight)
 
     def new_rows(self, exog: Any, transform: bool) -> NewRows:
         """Read the predictors of new data."""
@@ -235,7 +261,7 @@ class ModelData:
     def design_points(self) -> int:
         """The number of distinct places at which the curve is observed."""
         cells = self.problem.cells
-        if cells.poolable and cells.level is None:
+        if cells.poolable and cells.level is None and cells.limits is None:
             return len(cells)
         return int(distinct([cells.stratum, *cells.x.columns]).max()) + 1
 

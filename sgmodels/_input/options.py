@@ -20,7 +20,9 @@ from sgmodels._likelihoods.structures.independent import Independent
 from sgmodels._likelihoods.structures.laslett import Laslett
 from sgmodels._likelihoods.structures.pooled_normal import PooledNormal
 from sgmodels._likelihoods.structures.random_effect import TERMS, RandomEffect
+from sgmodels._likelihoods.structures.truncated import Truncated
 from sgmodels._messages import listed
+from sgmodels._typing import Array
 from sgmodels.curves._parameter import POSITIVE, UNBOUNDED, Parameter
 
 ONE_YEAR = (0.0, float(np.nextafter(1, 0)))
@@ -64,6 +66,8 @@ class Options:
     age_classes: int | None = None
     recruitments: int = 1
     rate_follows_span: bool = True  # whether the rate's default bound does
+    weighted: bool = False  # whether there are sampling weights
+    limited: bool = False  # whether there are limits on the lengths
 
     @classmethod
     def checked(
@@ -71,8 +75,6 @@ class Options:
         fixed: Mapping[str, float] | None,
         bounds: Bounds | None,
         errors: str,
-        random: str | None = None,
-        dated: bool = False,
         form: str | None = None,
     ) -> Options:
         if form not in (None, "t0", "ti", "L0"):
@@ -105,8 +107,6 @@ class Options:
             fixed=values,
             bounds=pairs,
             errors=errors,
-            random=random,
-            dated=dated,
             form=form if form == "L0" else None,
         )
 
@@ -135,9 +135,24 @@ class Options:
         """The error distribution. The tagging likelihoods have normal measurement errors."""
         return DISTRIBUTIONS["normal" if self.errors in TAGGING_ERRORS else self.errors]
 
-    def likelihood(self, growth: Growth) -> GrowthLikelihood:
-        """Return the likelihood for these errors and any random effect."""
+    @property
+    def design_keywords(self) -> list[str]:
+        """The keywords given that say how the animals were chosen."""
+        given = {"sampling_weights=": self.weighted, "length_limits=": self.limited}
+        return [keyword for keyword in given if given[keyword]]
+
+    def likelihood(
+        self, growth: Growth, lengths: Array | None = None
+    ) -> GrowthLikelihood:
+        """Return the likelihood for these options, and the `lengths` if they are known."""
         distribution = self.distribution
+        if lengths is not None:
+            distribution = distribution.for_lengths(lengths)
+        if self.random and self.design_keywords:
+            raise NotImplementedError(
+                f"random= cannot be combined with {self.design_keywords[0]}, so allow for "
+                'hauls with fit(cov_type="cluster", cov_kwds={"groups": "haul"}).'
+            )
         if self.errors in TAGGING_ERRORS:
             return TAGGING_ERRORS[self.errors](growth, distribution)
         if not distribution.poolable:
@@ -146,7 +161,14 @@ class Options:
                     f'random= needs normal errors, so with errors="{self.errors}" use '
                     'cov_type="cluster".'
                 )
+            if self.limited:
+                raise NotImplementedError(
+                    'length_limits= needs normal errors, so use errors="normal", '
+                    '"proportional", "lognormal" or "linear".'
+                )
             return Independent(growth, distribution)
+        if self.limited:
+            return Truncated(growth, distribution)
         if self.random:
             return RandomEffect(growth, distribution, TERMS[self.random])
         return PooledNormal(growth, distribution)

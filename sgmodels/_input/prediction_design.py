@@ -12,6 +12,7 @@ from sgmodels._input.alignment import by_label
 from sgmodels._input.columns import to_codes
 from sgmodels._input.frames import as_pandas
 from sgmodels._input.model_data import ModelData
+from sgmodels._input.sampling_design import limits_of_new_rows
 from sgmodels._input.types import Labelled, NewData
 from sgmodels._likelihoods.response import Response
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats, observations
@@ -83,8 +84,10 @@ def prediction_design(
     exog: NewData = None,
     transform: bool = True,
     weights: ArrayLike | None = None,
+    *,
+    limited: bool = False,
 ) -> PredictionDesign:
-    """Return the fit's own rows, or those of new data."""
+    """Return the fit's own rows, or those of new data: if `limited`, with length limits."""
     if exog is None:
         rows = data.user_rows
         design = PredictionDesign(
@@ -104,6 +107,11 @@ def prediction_design(
         cells = observations(
             new.x.select(complete), stratum, np.zeros(n), np.ones(n), level
         )
+        if limited and data.options.limited:
+            limits = limits_of_new_rows(data.sample, new.frame, len(complete))[
+                :, complete
+            ]
+            cells = replace(cells, limits=new.response.distribution.link_limits(limits))
         design = PredictionDesign(
             new.response,
             space,

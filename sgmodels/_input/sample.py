@@ -46,6 +46,11 @@ class Sample:
         The rows of a formula's data, for covariates and clusters.
     increments : bool
         Whether the user's response is the growth of tagged animals. `y` is a length even so.
+    sampling_weights : ndarray or None
+        How many animals of the population each row stands for.
+    limits, limit_names
+        The least and greatest length that each row could have had, (2, rows), and the
+        names of those columns.
     source, size
         Each row's position in the user's input, and that input's length.
     """
@@ -64,6 +69,9 @@ class Sample:
     level: Indices | None = None
     levels: pd.Index | None = None
     increments: bool = False
+    sampling_weights: Array | None = None
+    limits: Array | None = None
+    limit_names: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.y)
@@ -88,11 +96,11 @@ class Sample:
 
     @cached_property
     def kept(self) -> Mask:
-        return (
-            ~self.missing
-            if self.weights is None
-            else ~self.missing & (self.weights > 0)
-        )
+        kept = ~self.missing
+        for weights in self.weights, self.sampling_weights:
+            if weights is not None:
+                kept &= weights > 0
+        return kept
 
     @cached_property
     def used(self) -> Sample:
@@ -137,6 +145,10 @@ class Sample:
             frame=None if self.frame is None else self.frame.iloc[which],
             source=self.source[which],
             level=None if self.level is None else self.level[which],
+            sampling_weights=(
+                None if self.sampling_weights is None else self.sampling_weights[which]
+            ),
+            limits=None if self.limits is None else self.limits[:, which],
         )
 
     def members(self) -> Iterator[tuple[Hashable, Indices]]:

@@ -11,6 +11,7 @@ NewData: TypeAlias = Table | ArrayLike | None
 Column: TypeAlias = str | Sequence[str] | ArrayLike  # by name, or by its values
 Names: TypeAlias = str | Sequence[str] | None
 Random: TypeAlias = Mapping[str, Column]
+Limits: TypeAlias = tuple[Column | None, Column | None]
 Bounds: TypeAlias = Mapping[str, tuple[float | None, float | None]]
 
 # A Series or a DataFrame if the input came from pandas, and otherwise an array.

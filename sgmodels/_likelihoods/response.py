@@ -53,6 +53,20 @@ class Response(Generic[X]):
         shape = value_of(curve).shape
         return self.distribution.link(curve), np.broadcast_to(scale, shape)
 
+    def share_sampled(self, cells: SufficientStats, p: Values) -> Array:
+        """Return the share of each cell's population that has lengths within the limits."""
+        return np.ones(len(cells))
+
+    def error_moments(
+        self, cells: SufficientStats, p: Values
+    ) -> tuple[Quantity, Quantity]:
+        """Return the mean and variance of the standardised errors that can be observed."""
+        return 0.0, self.distribution.variance(p)
+
+    def normal_scores(self, cells: SufficientStats, p: Values, z: Array) -> Array:
+        """Return the quantile residuals for some standardised ones."""
+        return self.distribution.normal_scores(z, p)
+
     def loading(self, cells: SufficientStats, p: Values) -> Quantity:
         """Return the standard deviation that a random effect adds to each response."""
         return np.zeros(len(cells))

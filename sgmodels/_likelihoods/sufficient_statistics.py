@@ -32,6 +32,7 @@ class SufficientStats(Generic[X]):
     count, weight, mean, within : ndarray
         The number of observations, their total weight, their weighted mean and
         their weighted sum of squares around it. The response is on the link's scale.
+        An observation with a sampling weight counts that many times.
     level : ndarray or None
         The level of a random effect, such as the haul.
     copies : ndarray or None
@@ -39,6 +40,8 @@ class SufficientStats(Generic[X]):
     poolable : bool
         Whether these statistics are sufficient for the likelihood. If they are not,
         every observation keeps a cell of its own.
+    limits : ndarray, (2, cells), or None
+        The least and the greatest response that could have been sampled.
     """
 
     x: X
@@ -50,13 +53,14 @@ class SufficientStats(Generic[X]):
     level: Indices | None = None
     copies: Array | None = None
     poolable: bool = False
+    limits: Array | None = None
 
     def __len__(self) -> int:
         return len(self.stratum)
 
     @property
     def unit_weight(self) -> Array:
-        """The weight of one observation, however many times a resample took it."""
+        """The weight of one observation, however many times it counts."""
         taken = self.count > 0
         return np.where(taken, self.weight / np.where(taken, self.count, 1), 1.0)
 
@@ -76,6 +80,7 @@ class SufficientStats(Generic[X]):
             self.level,
             None if self.copies is None else chosen(self.copies),
             self.poolable,
+            self.limits,
         )
 
     def select(self, which: Indices | Mask | slice) -> SufficientStats[X]:
@@ -90,6 +95,7 @@ class SufficientStats(Generic[X]):
             None if self.level is None else self.level[which],
             None if self.copies is None else self.copies[..., which],
             self.poolable,
+            None if self.limits is None else self.limits[:, which],
         )
 
     def thinned(self, most: int) -> SufficientStats[X]:
@@ -125,6 +131,7 @@ class SufficientStats(Generic[X]):
             None if self.level is None else self.level[member],
             None if self.copies is None else self.copies[member],
             self.poolable,
+            None if self.limits is None else self.limits[:, member],
         )
 
     def binned(self, *bins: Array) -> SufficientStats[X]:
@@ -133,8 +140,10 @@ class SufficientStats(Generic[X]):
         return self.merged(distinct([*self._factors, *bins]))
 
     @property
-    def _factors(self) -> list[Indices]:
-        return [self.stratum] if self.level is None else [self.level, self.stratum]
+    def _factors(self) -> list[Array | Indices]:
+        """What must be equal in cells that are pooled, besides the predictors."""
+        level = [] if self.level is None else [self.level]
+        return [*level, self.stratum, *(() if self.limits is None else self.limits)]
 
     def runs(self, size: int) -> Iterator[slice]:
         """Cut the cells into runs of about `size`, keeping levels whole."""
@@ -172,6 +181,7 @@ def observations(
 
 def _concatenated(parts: Sequence[SufficientStats[X]]) -> SufficientStats[X]:
     """Return several data sets as one, each a stratum, without their levels."""
+    limits = [part.limits for part in parts if part.limits is not None]
     return SufficientStats(
         concatenate([part.x for part in parts]),
         np.repeat(np.arange(len(parts)), [len(part) for part in parts]),
@@ -180,6 +190,7 @@ def _concatenated(parts: Sequence[SufficientStats[X]]) -> SufficientStats[X]:
         np.concatenate([part.mean for part in parts]),
         np.concatenate([part.within for part in parts]),
         poolable=parts[0].poolable,
+        limits=np.hstack(limits) if limits else None,
     )
 
 

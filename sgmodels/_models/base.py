@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any, ClassVar, NoReturn, TypeVar, cast
 
@@ -25,9 +26,10 @@ from sgmodels._input.model_data import ModelData
 from sgmodels._input.options import Options, random_term
 from sgmodels._input.prediction_design import prediction_design
 from sgmodels._input.sample import Sample
+from sgmodels._input.sampling_design import limit_pair
 from sgmodels._input.specification import Specification
 from sgmodels._input.start_params import Start
-from sgmodels._input.types import Bounds, Column, NewData, Random, Table
+from sgmodels._input.types import Bounds, Column, Limits, NewData, Random, Table
 from sgmodels._messages import counted, listed
 from sgmodels._models.fitting import FitOptions, fit_groups, fit_one
 from sgmodels._models.internals import Family, built
@@ -46,6 +48,31 @@ _Model = TypeVar("_Model", bound="GrowthModel")
 def _columns(names: tuple[str, ...]) -> pd.Index:
     """Return an Index, which is slow to build again for each of many groups."""
     return pd.Index(names)
+
+
+def _read_keywords(
+    options: Options,
+    weights: Column | None,
+    groups: Column | None,
+    random: Random | None,
+    dates: Column | None,
+    sampling_weights: Column | None,
+    length_limits: Limits | None,
+) -> tuple[KeywordColumns, Options]:
+    """Return the keywords that hold columns, and the options with a record of them."""
+    term, levels = random_term(random)
+    lower, upper = limit_pair(length_limits)
+    options = replace(
+        options,
+        random=term,
+        dated=dates is not None,
+        weighted=sampling_weights is not None,
+        limited=lower is not None or upper is not None,
+    )
+    columns = KeywordColumns(
+        weights, groups, levels, dates, sampling_weights, lower, upper
+    )
+    return columns, options
 
 
 class GrowthModel(Storable, GenericLikelihoodModel):
@@ -71,9 +98,11 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         Values at which to hold parameters, by name.
     bounds : dict, optional
         Pairs (lower, upper), by name. None keeps a default bound.
-    errors : {"normal", "proportional", "lognormal", "francis", "laslett"}
-        How lengths scatter around the curve. The last two are for tagging: "francis"
-        adds the parameters nu, m and p, and "laslett" sd_Linf, age_meanlog and age_sdlog.
+    errors : {"normal", "proportional", "lognormal", "linear", "francis", "laslett"}
+        How lengths scatter around the curve. Under "linear" the sd is linear in mean
+        length: sd_short at the shortest length observed, and sd_long at the longest. The
+        last two are for tagging: "francis" adds the parameters nu, m and p, and "laslett"
+        sd_Linf, age_meanlog and age_sdlog.
     random : dict, optional
         ``{"intercept": levels}`` or ``{"Linf": levels}``, for animals that share a
         deviation with their haul, or lengths that share one with their animal. It
@@ -83,6 +112,12 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         which suits animals with different birthdays, and t0 is a real age.
     form : {None, "L0"}
         "L0" puts the length at age zero in the place of t0 or ti.
+    sampling_weights : array_like, optional
+        How many animals each aged one stands for, as from `stratified_weights`. They
+        multiply the log-likelihood, and errors, tests and AIC allow for them.
+    length_limits : (lower, upper), optional
+        The lengths outside which no animal could be caught or kept. Each limit is a
+        number, a value for each row, or None. The curve is that of the whole population.
     missing : {"none", "drop", "raise"}
         "drop" leaves out rows with missing values, and counts them. Otherwise
         they are an error.
@@ -114,17 +149,20 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         random: Random | None = None,
         dates: Column | None = None,
         form: str | None = None,
+        sampling_weights: Column | None = None,
+        length_limits: Limits | None = None,
         missing: str = "none",
     ) -> None:
-        term, levels = random_term(random)
-        options = Options.checked(fixed, bounds, errors, term, dates is not None, form)
-        self._set_up_from_arrays(
-            endog,
-            exog,
-            KeywordColumns(weights, groups, levels, dates),
-            options,
-            missing,
+        columns, options = _read_keywords(
+            Options.checked(fixed, bounds, errors, form),
+            weights,
+            groups,
+            random,
+            dates,
+            sampling_weights,
+            length_limits,
         )
+        self._set_up_from_arrays(endog, exog, columns, options, missing)
 
     def _set_up_from_arrays(
         self,
@@ -159,6 +197,8 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         random: Random | None = None,
         dates: Column | None = None,
         form: str | None = None,
+        sampling_weights: Column | None = None,
+        length_limits: Limits | None = None,
         missing: str = "drop",
         eval_env: int | Mapping[str, object] | patsy.EvalEnvironment = 0,
         **kwargs: Any,
@@ -178,7 +218,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             A mask of the rows to use, or their labels.
         drop_cols : None
             Accepted for statsmodels' sake; there are no columns to drop.
-        weights, groups, random, dates : optional
+        weights, groups, random, dates, sampling_weights, length_limits : optional
             As for the class, or with column names. Several names make one set of labels.
         param_formulas : dict, optional
             A right-hand side for each parameter that varies, such as
@@ -203,9 +243,15 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             eval_env = (
                 {} if eval_env < 0 else patsy.EvalEnvironment.capture(eval_env, 1)
             )
-        term, levels = random_term(random)
-        options = Options.checked(fixed, bounds, errors, term, dates is not None, form)
-        keyword_columns = KeywordColumns(weights, groups, levels, dates)
+        keyword_columns, options = _read_keywords(
+            Options.checked(fixed, bounds, errors, form),
+            weights,
+            groups,
+            random,
+            dates,
+            sampling_weights,
+            length_limits,
+        )
         caller = getattr(eval_env, "namespace", eval_env)
         frame = as_frame({} if data is None else data)
         parsed = Formula.parse(formula, param_formulas, frame.columns)

@@ -116,7 +116,10 @@ class FitOptions:
 
 def _can_batch(problems: Sequence[Problem]) -> bool:
     batchable = all(
-        p.space.all_shared and p.likelihood.batches_data_sets and not p.added_term
+        p.space.all_shared
+        and p.likelihood.batches_data_sets
+        and not p.added_term
+        and p.likelihood.distribution == problems[0].likelihood.distribution
         for p in problems
     )
     return batchable and len(problems) >= _MANY_GROUPS

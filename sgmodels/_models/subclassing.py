@@ -26,6 +26,8 @@ class FromFormula(NamedTuple):
         exog = pd.DataFrame(used.x.T, used.index, list(used.predictor_names))
         keywords: dict[str, Any] = {
             "weights": used.weights,
+            "sampling_weights": used.sampling_weights,
+            "length_limits": None if used.limits is None else tuple(used.limits),
             "fixed": options.fixed or None,
             "bounds": options.bounds or None,
         }
@@ -56,7 +58,10 @@ class FromFormula(NamedTuple):
             return passed, None  # the formula no longer describes them
         same = (
             np.array_equal(passed.y, used.response + used.offset)
-            and np.array_equal(np.asarray(passed.weights), np.asarray(used.weights))
+            and all(
+                np.array_equal(getattr(passed, name), getattr(used, name))
+                for name in ("weights", "sampling_weights", "limits")
+            )
             and (passed.level is None, passed.group is None)
             == (used.level is None, used.group is None)
         )

@@ -10,8 +10,10 @@ from sgmodels._analysis.note import Note, by_kind, failure, merged, remark
 from sgmodels._input.cov_type import DESCRIPTIONS
 from sgmodels._input.dates import day_and_month, day_of_year
 from sgmodels._input.model_data import ModelData
+from sgmodels._input.sample import Sample
 from sgmodels._messages import label_text, listed
 from sgmodels._reports.text import Facts, TextSummary, limit_names, number
+from sgmodels._typing import Array
 
 _METHODS = {"search": "ML, global search", "local": "ML, from start_params"}
 
@@ -23,7 +25,25 @@ def _data_facts(data: ModelData, yname: str | None = None) -> Facts:
     }
 
 
-def _method_facts(fit: Fit, model: str) -> Facts:
+def _limit_text(name: str, limit: Array) -> str:
+    if np.any(limit != limit[0]):
+        return name
+    return f"{limit[0]:g}" if np.isfinite(limit[0]) else "none"
+
+
+def _sampling_facts(used: Sample) -> Facts:
+    facts: dict[str, object] = {}
+    if used.sampling_weights is not None:
+        facts["Sampling"] = "weighted"
+    if used.limits is not None:
+        facts["Length Limits"] = ", ".join(
+            _limit_text(name, limit)
+            for name, limit in zip(used.limit_names, used.limits, strict=True)
+        )
+    return facts
+
+
+def _method_facts(fit: Fit, model: str, sample: Sample) -> Facts:
     data = fit.data
     method = fit.estimate.method
     weighted = (
@@ -38,6 +58,7 @@ def _method_facts(fit: Fit, model: str) -> Facts:
         "Model": model,
         "Errors": data.likelihood.name + weighted,
         **random,
+        **_sampling_facts(sample.used),
         "Method": _METHODS.get(method, f"ML, {method}"),
         "Covariance Type": fit.choice.name,
     }
@@ -125,6 +146,14 @@ def _log_scale_note(fit: Fit) -> list[Note]:
     return []
 
 
+def _errors_source(fit: Fit) -> str:
+    if fit.data.options.weighted and fit.choice.name == "HC0":
+        return "Standard errors are the design's sandwich."
+    if fit.has_own_clusters:
+        return "Standard errors, tests and AIC allow for correlation within clusters."
+    return DESCRIPTIONS[fit.choice.name]
+
+
 def _std_err_cells(fit: Fit, digits: int = 4) -> dict[str, str]:
     """Return each standard error, or why there is none."""
     cells = {}
@@ -165,13 +194,18 @@ def of_one(
     left = {
         **_data_facts(data, yname),
         **fit.design_facts(),
-        **_method_facts(fit, data.name),
+        **_method_facts(fit, data.name, data.sample),
         "Converged": fit.estimate.converged,
         **_season_facts(fit),
     }
     right = {
         "No. Observations": fit.nobs,
         "Rows Dropped": _rows_dropped(data),
+        **(
+            {"Effective No.": f"{data.effective_nobs:.0f}"}
+            if data.options.weighted
+            else {}
+        ),
         **({} if data.levels is None else {"No. Levels": len(data.levels)}),
         **fit.residual_facts(),
         "Df Model": fit.df_model,
@@ -197,7 +231,7 @@ def of_one(
             *test,
             *map(number, limits[j]),
         ]
-    source = DESCRIPTIONS[fit.choice.name]
+    source = _errors_source(fit)
     if np.isnan(fit.bse).any():
         source += " They are conditional on what is fixed or on a bound."
     title = title or f"{data.growth.curve.name} {data.kind.title} Model Results"
@@ -218,7 +252,11 @@ def of_groups(grouped: GroupedFit, title: str | None = None) -> TextSummary:
     first = next(iter(fits.values()))
     by = label_text(tuple(grouped.labels.names))
     models = ", ".join(dict.fromkeys(fit.data.name for fit in fits.values()))
-    left = {**_data_facts(first.data), **_method_facts(first, models), "Grouped By": by}
+    left = {
+        **_data_facts(first.data),
+        **_method_facts(first, models, sample),
+        "Grouped By": by,
+    }
     of_all = f" of {len(grouped.labels)}" if grouped.failures else ""
     rows_used = sum(len(f.data.sample) - _rows_dropped(f.data) for f in fits.values())
     right = {
@@ -258,7 +296,7 @@ def of_groups(grouped: GroupedFit, title: str | None = None) -> TextSummary:
     notes = [f"{listed(map(label_text, kind), 12)}: {merged(kind)}" for kind in kinds]
     if sample.group is not None and (orphans := int(np.sum(sample.group < 0))):
         notes.append(f"Rows dropped because their group is missing: {orphans}.")
-    source = f"{DESCRIPTIONS[first.choice.name]} They are in brackets."
+    source = f"{_errors_source(first)} They are in brackets."
     if tested:
         source += ' A small "season p", by the likelihood ratio, shows a season.'
     notes.append(source)

@@ -14,7 +14,7 @@ from statsmodels.base.model import GenericLikelihoodModel
 from sgmodels._analysis import effects, equality, hypotheses, profiles, season
 from sgmodels._analysis.equality import Equality
 from sgmodels._analysis.evaluation import predict_by_group, rows_by_group
-from sgmodels._analysis.fit import Criteria, Fit, GroupedFit, ignored_clusters
+from sgmodels._analysis.fit import Criteria, Fit, GroupedFit
 from sgmodels._analysis.note import warn_by_group, warn_of
 from sgmodels._analysis.prediction import PredictionResults
 from sgmodels._analysis.resampling import BootstrapOptions
@@ -72,6 +72,11 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         self.df_model = fit.df_model
         self.k_extra = fit.k_extra
         self.df_resid = fit.nobs - fit.df_model
+
+    @property
+    def effective_df(self) -> float:
+        """The total of the groups' `GrowthResults.effective_df`."""
+        return self._fit.effective_df
 
     @property
     def params(self) -> pd.DataFrame:
@@ -142,7 +147,6 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         self, alpha: float = 0.05, *, params: Names = None
     ) -> pd.DataFrame:
         """Profile-likelihood intervals at level ``1 - alpha``, by group and parameter."""
-        warn_of(ignored_clusters(self._fit.members, "the profile"))
         return self._limits(lambda fit: profiles.intervals(fit, alpha, params))
 
     def table(
@@ -264,12 +268,7 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
 
     def _tests(self) -> Equality:
         tests = self._equality
-        warn_of(
-            [
-                *ignored_clusters(self._fit.members, "the test of equality"),
-                *equality.doubts(self._fit),
-            ]
-        )
+        warn_of(equality.doubts(self._fit))
         if self.failures:
             failed = listed(map(repr, self.failures))
             warn(

@@ -16,7 +16,7 @@ from statsmodels.iolib.summary2 import Summary as Summary2
 from sgmodels._analysis import comparison, effects, influence, profiles, season
 from sgmodels._analysis import evaluation as curve
 from sgmodels._analysis.derived import Quantities
-from sgmodels._analysis.fit import Fit, ignored_clusters
+from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.forms import other_form
 from sgmodels._analysis.note import warn_of
 from sgmodels._analysis.prediction import PredictionResults, prediction
@@ -83,7 +83,11 @@ class GrowthResults(Saved, Comparable, InheritedResults):
 
     @cached_property
     def fittedvalues(self) -> Labelled:
-        """The curve at each observation; under `random`, that of its own level."""
+        """The curve at each observation; under `random`, that of its own level.
+
+        Under `length_limits` it is the mean of the animals within the limits, where
+        `predict` gives the population's.
+        """
         return self._fit.fitted_response
 
     @cached_property
@@ -252,9 +256,9 @@ class GrowthResults(Saved, Comparable, InheritedResults):
             Columns estimate, std_err, lower and upper. Rows, where the curve has
             them: WP, no_growth_start, no_growth_end, K_annual, phi_prime,
             age_at_length_zero, length_at_ti and length_at_age_zero; and K_per_day, if the
-            data span under four months. Under `dates`, the times of
-            year are given as days too, as in ts_day. A value that a numerical bound
-            sets has no error or interval.
+            data span under four months. A linear sd adds cv_short and cv_long.
+            Under `dates`, the times of year are given as days too, as in ts_day. A value
+            that a numerical bound sets has no error or interval.
         """
         return Quantities(self._fit, exog).wald(alpha)
 
@@ -396,6 +400,8 @@ class GrowthResults(Saved, Comparable, InheritedResults):
     ) -> Labelled:
         """Simulate lengths from the fitted curve and error model, with new random effects.
 
+        They keep within any `length_limits`.
+
         Parameters
         ----------
         exog, weights
@@ -410,7 +416,7 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         """
         return curve.simulate(
             self._fit,
-            prediction_design(self._fit.data, exog, weights=weights),
+            prediction_design(self._fit.data, exog, weights=weights, limited=True),
             nsim,
             rng,
         )
@@ -422,8 +428,9 @@ class GrowthResults(Saved, Comparable, InheritedResults):
     ) -> Labelled:
         """Profile-likelihood intervals.
 
-        They assume the error model, whatever `cov_type` is. The cutoff is the
-        chi-square one, or R's t-based one if `use_t` is set, as under "nls".
+        Under sampling weights or clusters, the cutoff allows for the design (Rao and Scott
+        1984). Otherwise they assume the error model, whatever `cov_type` is, and the
+        cutoff is the chi-square one, or R's t-based one if `use_t` is set, as under "nls".
         Under `random`, `use_t` allows for how few the levels are.
 
         Parameters
@@ -440,7 +447,6 @@ class GrowthResults(Saved, Comparable, InheritedResults):
             given as infinite. One that reaches your own bound, or a natural one
             such as NGT = 0, stops there. Limits of ts may pass 0 or 1.
         """
-        warn_of(ignored_clusters([self._fit], "the profile"))
         return profiles.intervals(self._fit, alpha, params)
 
     def bootstrap(
@@ -477,7 +483,8 @@ class GrowthResults(Saved, Comparable, InheritedResults):
             "cluster". Or a function ``scheme(rng, fitted, resid)`` that returns
             new lengths for the same rows, or a tuple ``(rows, lengths)``. Under
             `random`, each draws the levels too; "pairs" takes them whole. Francis'
-            and Laslett's errors have no residuals to swap, and take "pairs" instead.
+            and Laslett's errors have no residuals to swap, and take "pairs" instead. So does
+            a fit with `sampling_weights`, or "cluster" if it has clusters.
         statistic : callable, optional
             A function of `params` that returns a number, an array or a dict.
             Its values become further columns of the draws.
@@ -514,7 +521,8 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         RatioTest
             ``(statistic, pvalue, df)``. Where the restriction is on a bound, as
             NGT = 0 is, the p-value comes from a mixture of chi-squares. Under
-            `random`, this fit's `use_t` allows for how few the levels are.
+            `random`, this fit's `use_t` allows for how few the levels are. Under sampling
+            weights or clusters, the statistic is divided by its design effect.
         """
         return comparison.lr_test(self._fit, comparable_fit(restricted))
 
@@ -652,7 +660,6 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         """
         from sgmodels._graphics.uncertainty import plot_profile
 
-        warn_of(ignored_clusters([self._fit], "the profile"))
         return plot_profile(self._fit, params, alpha, ax, fig)
 
 

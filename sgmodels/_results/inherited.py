@@ -61,6 +61,14 @@ class InheritedResults(Criteria, LikelihoodResults):
         """The log-likelihood at the estimate."""
         return self._fit.llf
 
+    @property
+    def effective_df(self) -> float:
+        """The number of parameters that the criteria charge for.
+
+        It is `df_modelwc`, times the mean design effect under sampling weights or clusters.
+        """
+        return self._fit.effective_df
+
     @cached_property
     def ssr(self) -> float:
         """The weighted sum of squares of `resid`."""
@@ -189,7 +197,7 @@ class InheritedResults(Criteria, LikelihoodResults):
         if str(crit).lower() not in ("aic", "aicc", "bic", "hqic"):
             raise ValueError(f"Unknown criterion {crit!r}. Use aic, aicc, bic or hqic.")
         criterion = getattr(eval_measures, crit.lower())
-        return float(criterion(self.llf, self.nobs, self.df_modelwc + dk_params))
+        return float(criterion(self.llf, self.nobs, self.effective_df + dk_params))
 
     @cached_property
     def covjac(self) -> Labelled:

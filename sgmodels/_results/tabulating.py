@@ -6,8 +6,7 @@ from functools import partial
 import numpy as np
 
 from sgmodels._analysis import comparison, hypotheses, profiles
-from sgmodels._analysis.fit import Fit, ignored_clusters
-from sgmodels._analysis.note import warn_of
+from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.replicates import Replicates
 from sgmodels._reports.table import EstimateTable, estimate_table
 from sgmodels._results.bootstrap import BootstrapResults
@@ -41,7 +40,8 @@ def tabulated(
             alpha,
         )
     if interval is None:
-        interval = "wald" if any(fit.choice.robust for fit in members) else "profile"
+        robust = any(f.choice.robust and not f.data.options.weighted for f in members)
+        interval = "wald" if robust else "profile"
     if interval == "wald":
         return estimate_table(
             fits,
@@ -51,7 +51,6 @@ def tabulated(
         )
     if interval != "profile":
         raise ValueError(f'interval must be "profile" or "wald". Got {interval!r}.')
-    warn_of(ignored_clusters(members, "the profile"))
     return estimate_table(
         fits, partial(profiles.recommended, alpha=alpha), interval, alpha
     )

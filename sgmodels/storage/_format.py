@@ -103,13 +103,15 @@ def upgraded(version: int, kind: str, state: State) -> State:
         state["covariance"] |= {"crossed": None, "corrected": True}
         state["refits"] = None
     if version < 3 and kind in ("model", "mixture model"):
-        state["sample"] |= {"increments": False}
+        state["sample"] |= {"increments": False, "sampling_weights": None}
+        state["sample"] |= {"limits": None, "limit_names": ()}
     if version < 3 and kind == "model":
         # So that a rate on its bound stays there.
         state["options"] |= {"rate_follows_span": False}
+        state["options"] |= {"weighted": False, "limited": False}
+
     if version < 3 and kind == "results":
         state["covariance"] |= {"plain_wald": True}
-
     return state
 
 
@@ -143,11 +145,15 @@ _SAMPLE = _Record(
     Sample, names="names", y="y", x="x", weights="weights", missing="missing",
     group="group", labels="labels", index="index", frame="frame", source="source",
     size="size", level="level", levels="levels", increments="increments",
+    sampling_weights="sampling_weights", limits="limits", limit_names="limit_names",
+
 )
 _OPTIONS = _Record(
     Options, fixed="fixed", bounds="bounds", errors="errors", random="random",
     dated="dated", form="form", class_width="class_width", age_classes="age_classes",
     recruitments="recruitments", rate_follows_span="rate_follows_span",
+    weighted="weighted", limited="limited",
+
 )
 _FORMULA = _Record(
     Formula, text="text", response="response", predictors="predictors",

@@ -15,6 +15,7 @@ for name in sys.argv[1:] or [
     "coverage",
     "season",
     "hauls",
+    "designs",
     "notes",
     "diagnosis",
     "reading",

@@ -7,7 +7,7 @@ import pandas as pd
 
 import sgmodels as sg
 from sgmodels._analysis.note import NoteKind
-from tests import oracles
+from tests import oracles, simulation
 from tests.benchmarks.tools import repeated, show
 
 SETS = 200
@@ -18,6 +18,8 @@ SAID = {
     "season": {NoteKind.MISSED_SEASON},
     "outliers": {NoteKind.OUTLIERS},
     "birthdays": {NoteKind.SHARED_T0},
+    "strata": {NoteKind.STRATIFIED},
+    "limit": {NoteKind.SIZE_LIMIT},
 }
 # What is wrong, and the first diagnosis that is right for it.
 FAULTS = {
@@ -28,6 +30,8 @@ FAULTS = {
     "missed season": "season",
     "outliers": "outliers",
     "birthdays all year": "birthdays",
+    "stratified ages": "strata",
+    "size limit": "limit",
 }
 
 
@@ -39,6 +43,10 @@ def model_with(fault, n, seed):
     years = rng.integers(8, 16) if whole_years else rng.integers(3, 7)
     K = rng.uniform(2, 3.5) / years
     season = (rng.uniform(0.6, 1), rng.uniform()) if seasonal else (0, 0)
+    aged = n
+    n *= {"stratified ages": 8, "size limit": 2}.get(
+        fault, 1
+    )  # of which some are not fitted
     haul = rng.integers(12, size=n)
     survival = np.exp(-2 * np.arange(years) / years)
     age = rng.choice(years, n, p=survival / survival.sum()) + (
@@ -67,6 +75,12 @@ def model_with(fault, n, seed):
         options["dates"] = "date"
         sd = np.full(n, 1.5)
     fish["length"] = np.abs(rng.normal(curve, sd))
+    if fault == "stratified ages":
+        fish = simulation.stratified(fish, width=2, quota=aged // 20, seed=seed)
+    elif fault == "size limit":
+        fish = fish[
+            fish.length >= np.floor(fish.length.quantile(rng.uniform(0.1, 0.4)))
+        ][:aged]
     model = sg.SomersVB if seasonal and fault != "missed season" else sg.TypicalVB
     return model.from_formula("length ~ age", fish, **options)
 

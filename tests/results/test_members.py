@@ -212,11 +212,12 @@ SAVED = {
     "remove_data": None,
 }
 CRITERIA = {
-    "aic": lambda found, fit: close(found, 2 * fit.df_modelwc - 2 * fit.llf),
+    "aic": lambda found, fit: close(found, 2 * fit.effective_df - 2 * fit.llf),
     "aicc": lambda found, fit: fit.aic < found < np.inf,
     "bic": lambda found, fit: fit.aic < found < np.inf,
     "df_model": lambda found, fit: 0 < found <= np.size(fit.params),
     "df_modelwc": lambda found, fit: found == fit.df_model + fit.k_extra,
+    "effective_df": lambda found, fit: 0.3 < found / fit.df_modelwc < 3,
     "df_resid": lambda found, fit: 0 < found < fit.nobs,
     "k_extra": lambda found, fit: 0 <= found < np.size(fit.params),
     "model": lambda found, fit: found.exog_names[0] == first(fit) and len(found.endog),

@@ -5,6 +5,7 @@ import numpy as np
 from sgmodels._analysis.fit import Fit, InverseCurve
 from sgmodels._analysis.note import Note, remark
 from sgmodels._analysis.notes import (
+    design,
     estimates,
     mean_lengths,
     outliers,
@@ -49,7 +50,12 @@ class AgeFit(Fit):
             *sampling.part_of_year(data),
             *notes,
         ]
-        if kept is not None:
+        # How the animals were chosen would explain any other pattern in the residuals.
+        selection = [*design.unaged_differ(self)]
+        if kept is not None and not selection:
+            selection += design.sharp_edge(self)
+        notes += selection
+        if kept is not None and not selection:
             causes = [
                 *structure.levels_span_groups(self),
                 *structure.levels_hide_season(self),
@@ -61,6 +67,8 @@ class AgeFit(Fit):
             notes += spread.growing_spread(self, kept)
         notes += [
             *estimates.notes(self),
+            *design.on_weights(self),
+            *design.on_limits(self),
             *remarks.on_season(self),
             *remarks.daily_rate(self),
         ]

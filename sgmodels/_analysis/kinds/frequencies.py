@@ -9,7 +9,8 @@ from sgmodels._analysis.fit import Fit, GroupedFit, InverseCurve, check_alpha
 from sgmodels._analysis.frequencies.cohort_fit import CohortFit
 from sgmodels._analysis.note import Note
 from sgmodels._analysis.notes import estimates, frequencies, remarks, sampling
-from sgmodels._inference.likelihood_ratio import RatioTest, ratio_test
+from sgmodels._inference.likelihood_ratio import RatioTest, Restrictions
+from sgmodels._inference.rao_scott import corrected_test
 from sgmodels._likelihoods.frequencies.cohorts import age_classes
 from sgmodels._typing import Array, Indices
 from sgmodels.curves._inverse import age_at_length
@@ -48,15 +49,11 @@ class FrequencyFit(CohortFit):
         t = special.stdtrit(self.n_clusters - 1, 1 - alpha / 2)
         return float(t * np.sqrt(self.inflation(np.array([index]))))
 
-    def ratio_test(
-        self, restricted: Fit, statistic: float, df: int, on_bound: int
-    ) -> RatioTest:
+    def ratio_test(self, restricted: Fit, restrictions: Restrictions) -> RatioTest:
         """Divide the statistic by c-hat, and refer it to an F distribution."""
-        return ratio_test(
-            statistic / self.inflation_over([restricted]),
-            df,
-            on_bound,
-            lambda value, k: special.fdtrc(k, self.n_clusters - 1, value / k),
+        statistic = 2 * (self.llf - restricted.llf) / self.inflation_over([restricted])
+        return corrected_test(
+            statistic, restrictions.df, restrictions.on_bound, self.n_clusters - 1
         )
 
     def check_equality_test(self) -> None:

@@ -43,7 +43,6 @@ def notes(fit: Fit, kept: Mask | slice) -> Iterator[Note]:
     if any(name in fit.data.options.bounds for name in fit.at_bound):
         return  # the user's own bound, which has its note, explains any miss
     bins, member, precision = _binned_residuals(fit, kept)
-
     if not lack_of_fit.worth_testing(bins, fit.df_model):
         return
     length, added = _added_variables(
@@ -126,8 +125,12 @@ def _binned_residuals(fit: Fit, kept: Mask | slice) -> tuple[Bins, Indices, Arra
     member[key] = np.arange(len(key))
 
     key = key[data.cell[kept]]
-    z = fit.quantile_residuals[kept]
-    root_precision = 1 / fit.location_and_scale[1][kept]
+    # Under sampling weights, it is the weighted residuals that have a mean of zero.
+    sampling_weight = data.rows.count[kept]
+    z = fit.quantile_residuals[kept] * sampling_weight
+    # A length limit hides part of any shift in the curve, as it does of the variance.
+    _, variance = fit.error_moments
+    root_precision = (np.sqrt(variance) / fit.location_and_scale[1])[kept]
     count = np.bincount(key, minlength=len(member))
     filled = np.flatnonzero(count)
     precision = np.bincount(key, root_precision**2)[filled]
@@ -139,7 +142,8 @@ def _binned_residuals(fit: Fit, kept: Mask | slice) -> tuple[Bins, Indices, Arra
         age=age[member],
         time=time[member],
     )
-    return bins, member, precision.astype(float)
+    response = np.bincount(key, sampling_weight * root_precision**2)[filled]
+    return bins, member, response**2 / precision
 
 
 @np.errstate(all="ignore")
@@ -206,9 +210,12 @@ def _unexplained(fit: Fit, diagnosis: Diagnosis) -> Note:
         and fit.choice.cluster is None
         and times_of_year(time) >= 3
     ):
-        advice += (
-            ' If the animals came in hauls, give those in random={"intercept": ...}.'
+        keyword = (
+            'cov_type="cluster"'
+            if fit.data.options.design_keywords
+            else 'random={"intercept": ...}'
         )
+        advice += f" If the animals came in hauls, allow for those with {keyword}."
     return Note(
         NoteKind.LACK_OF_FIT,
         f"{_MISSES}, typically by {{}} of one animal's standard deviation, and no other "
@@ -246,7 +253,7 @@ def _samples_differ(fit: Fit, diagnosis: Diagnosis) -> Iterator[Note]:
         if ages_repeat and remedies.are_columns(fit, [age]):
             call = remedies.random_call("intercept", [age])
             advice += f" Failing that, {call} takes each age for one sample."
-        if not data.likelihood.distribution.poolable:
+        if data.options.design_keywords or not data.likelihood.distribution.poolable:
             advice = (
                 'Give each row\'s haul or date as the groups of cov_type="cluster".'
             )

@@ -21,6 +21,8 @@ def on_data(fit: Fit) -> Iterator[Note]:
         yield remark(
             f"With {data.likelihood.name} errors the curve is the median length, not the mean."
         )
+    for template, *figures in data.likelihood.distribution.remarks():
+        yield remark(template, *figures)
     if dropped := data.sample.dropped_rows(zeros=not data.kind.has_counts):
         yield remark("Dropped {}.", dropped)
 

@@ -14,7 +14,7 @@ def best(
     """Name the trial that gains most, by what the user would type; None if none gains."""
     gains = {call: fit.aic - trial.aic for call, trial in trials.items() if trial}
     call = max(gains, key=gains.__getitem__, default=None)
-    if call is None or not gains[call] > least:
+    if call is None or not gains[call] > least * max(fit.design_effect(), 1):
         return None
     gain = gains[call]
     return Phrase(

@@ -1,6 +1,6 @@
 """Doubts about how the scatter changes along the curve."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,11 +11,12 @@ from sgmodels._analysis.note import Note, NoteKind, Phrase
 from sgmodels._analysis.notes import remedies
 from sgmodels._analysis.refit import curve_estimates, refit
 from sgmodels._inference.lack_of_fit import CLEAR
+from sgmodels._likelihoods.distributions import DISTRIBUTIONS
 from sgmodels._typing import Array, Mask
 
 _SPREAD_GROWS = 1.5
 _ENOUGH = 20_000  # rows, for a trend
-_WIDENING_ERRORS = "proportional", "lognormal"
+_WIDENING_ERRORS = "proportional", "lognormal", "linear"
 
 
 def _widening(fit: Fit, along: Array, kept: Mask | slice) -> float:
@@ -28,16 +29,21 @@ def _widening(fit: Fit, along: Array, kept: Mask | slice) -> float:
     along = along[kept][some]
     if len(size) < 20 or np.ptp(along) < 1e-9 * np.abs(along).max() or not size.var():
         return 0.0
-    n = len(size)
-    centred = along - along.mean()
-    correlation = size @ centred / np.sqrt(centred @ centred * n * size.var())
-    statistic = correlation * np.sqrt((n - 2) / (1 - correlation**2 + 1e-12))
-    if special.stdtr(n - 2, -statistic) > 3 * CLEAR:
+    weight = fit.data.rows.count[kept][some]
+    n = weight.sum() ** 2 / (
+        weight @ weight
+    )  # fewer than the rows, under sampling weights
+    covariance = np.cov(size, along, aweights=weight)
+    correlation = covariance[0, 1] / np.sqrt(np.prod(np.diag(covariance)))
+    statistic = correlation * np.sqrt(max(n - 2, 0) / (1 - correlation**2 + 1e-12))
+    if not special.stdtr(n - 2, -statistic) < 3 * CLEAR:
         return 0.0
     low, high = np.quantile(along, [0.25, 0.75])
-    return float(
-        min(size[along >= high].mean() / max(size[along <= low].mean(), 1e-300), 99)
+    bottom, top = (
+        np.average(size[quarter], weights=weight[quarter])
+        for quarter in (along <= low, along >= high)
     )
+    return float(min(top / max(bottom, 1e-300), 99))
 
 
 def animals_differ(fit: Fit, kept: Mask | slice) -> Iterator[Note]:
@@ -66,36 +72,46 @@ def growing_spread(fit: Fit, kept: Mask | slice) -> Iterator[Note]:
             f"widely as the shortest. So {unsound}the prediction band is too narrow for "
             "large animals.",
             figures=(f"{ratio:.1f}",),
-            advice=_other_errors(fit),
+            advice=_other_errors(fit, _WIDENING_ERRORS) or _robust_errors(fit),
         )
+    elif fit.data.likelihood.distribution.relative:
+        ratio = _widening(fit, -fit.fitted, kept)
+        if ratio > _SPREAD_GROWS and (
+            better := _other_errors(fit, ["normal", "linear"])
+        ):
+            yield Note(
+                NoteKind.SPREAD_OVERSTATED,
+                "The CV is not constant: that of the shortest quarter is {} times that of the "
+                "longest. So the prediction band is too narrow for small animals.",
+                figures=(f"{ratio:.1f}",),
+                advice=better,
+            )
 
 
-def _other_errors(fit: Fit) -> Phrase:
+def _other_errors(fit: Fit, candidates: Sequence[str]) -> Phrase | None:
     data = fit.data
+    scales = {block.name for block in data.problem.space.error_scales}
+    if scales & {*data.designs.matrices}:  # their formulas would not carry over
+        candidates = [
+            e
+            for e in candidates
+            if scales <= {p.name for p in DISTRIBUTIONS[e].parameters}
+        ]
+    fixed = {n: v for n, v in data.options.fixed.items() if n not in scales}
+    bounds = {n: v for n, v in data.options.bounds.items() if n not in scales}
     trials = {}
-    for errors in _WIDENING_ERRORS:
-        options = replace(
-            data.options,
-            errors=errors,
-            fixed={
-                name: value
-                for name, value in data.options.fixed.items()
-                if name != "sigma"
-            },
-            bounds={
-                name: pair
-                for name, pair in data.options.bounds.items()
-                if name != "sigma"
-            },
-        )
+    for errors in candidates:
+        options = replace(data.options, errors=errors, fixed=fixed, bounds=bounds)
         possible = data.sample.used.y.all() or not options.distribution.log_scale
         if possible and errors != data.options.errors:
             trials[f'The model with errors="{errors}"'] = refit(
                 fit, options=options, start=curve_estimates(fit)
             )
-    if better := remedies.best(fit, trials):
-        return better
-    if fit.choice.robust or data.problem.added_term:
+    return remedies.best(fit, trials)
+
+
+def _robust_errors(fit: Fit) -> Phrase:
+    if fit.choice.robust or fit.data.problem.added_term:
         return Phrase()
     return Phrase(
         'No other errors fit better, but cov_type="HC1" allows for any spread.'

@@ -83,7 +83,8 @@ def levels_hide_season(fit: Fit) -> Iterator[Note]:
     if not data.growth.curve.clock.season or not space.all_shared:
         return
     p = fit.row_values
-    if p["sd_intercept"] < p.get("sigma", 0) and p.get("C", 0) < _STRONG_SEASON:
+    sigma = np.median([p[block.name] for block in space.error_scales])
+    if p["sd_intercept"] < sigma and p.get("C", 0) < _STRONG_SEASON:
         return
     columns = [*data.levels.names, data.spec.column_names["age"]]
     [time] = data.rows.x.capture_times

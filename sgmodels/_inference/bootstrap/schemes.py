@@ -54,7 +54,7 @@ class Resampler:
         order = (
             slice(None)
             if callable(scheme)
-            else np.lexsort([rows.weight, rows.mean, cell])
+            else np.lexsort([rows.count, rows.weight, rows.mean, cell])
         )
         self.rows = rows.select(order)
         self.p = problem.space.values(params, self.rows.stratum)
@@ -117,7 +117,7 @@ class Resampler:
         weight = copies * self.weight
         first = self._sum(weight * self.deviation)
         second = self._sum(weight * self.deviation**2)
-        return self._sum(copies), self._sum(weight), first, second
+        return self._sum(copies * self.rows.count), self._sum(weight), first, second
 
     def _residual(self, rng: np.random.Generator, sets: int) -> _Sums:
         def noise(pool: Array) -> Array:
@@ -172,6 +172,9 @@ class Resampler:
                 f"The scheme must return {len(cell)} finite lengths, one for each row, "
                 "and positive ones under lognormal errors."
             )
+        limits = self.problem.cells.limits
+        if limits is not None and np.any(response != response.clip(*limits[:, cell])):
+            raise ValueError("The scheme must return lengths within the length limits.")
         if not self.problem.likelihood.poolable:
             if len(np.unique(cell)) < distinct([cell, response]).max() + 1:
                 raise ValueError(

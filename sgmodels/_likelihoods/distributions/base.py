@@ -1,7 +1,9 @@
 """What every error distribution has."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
-from typing import ClassVar, final
+from typing import ClassVar
 
 import numpy as np
 from scipy import special
@@ -40,12 +42,15 @@ class Distribution(ABC):
         Whether sigma is a proportion of the curve, which must then be positive.
     log_scale : bool
         Whether the link is the logarithm.
+    least_scale : float
+        A floor under the scale parameters, as a fraction of the mean length.
     """
 
     name: ClassVar[str]
     parameters: ClassVar[tuple[Parameter, ...]] = (SIGMA,)
     relative: ClassVar[bool] = False
     log_scale: ClassVar[bool] = False
+    least_scale: ClassVar[float] = 0.0
 
     @abstractmethod
     def logpdf(self, z: Quantity, p: Values) -> Quantity:
@@ -88,14 +93,38 @@ class Distribution(ABC):
         """Return the scale over sigma: the root of a variance function."""
         return 1.0
 
-    @final
     def scale(self, curve: Quantity, p: Values) -> Quantity:
-        """Return the scale of an observation with a weight of one."""
+        """Return the scale of an observation with a weight of one.
+
+        A distribution without a sigma replaces this and `scales_for`.
+        """
         return p["sigma"] * self.spread(curve, p)
+
+    def scales_for(self, sigma: Array) -> Values:
+        """Return the scale parameters at which `scale` is `sigma` times `spread`."""
+        return {"sigma": sigma}
+
+    def for_lengths(self, lengths: Array) -> Distribution:
+        """Return this distribution with any constants that it takes from the data."""
+        return self
+
+    def derived(self, p: Values) -> Values:
+        """Return any quantities to report beside the curve's."""
+        return {}
+
+    def remarks(self) -> list[tuple[str, ...]]:
+        """Return what a summary must say of the parameters: each a template and its figures."""
+        return []
 
     def link(self, length: Quantity) -> Quantity:
         """Return the response: a length, on the scale where errors add."""
         return length
+
+    def link_limits(self, limits: Array) -> Array:
+        """Return the `link` of limits on length. One below the link's domain is no limit."""
+        with np.errstate(all="ignore"):
+            linked = self.link(limits)
+        return np.where(np.isnan(linked), -np.inf, linked)
 
     def inverse_link(self, response: Array) -> Array:
         return response

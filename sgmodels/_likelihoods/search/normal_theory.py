@@ -24,10 +24,12 @@ class NormalTheorySearch(SearchStrategy):
         self, cells: SufficientStats, bounds: Mapping[str, Interval]
     ) -> Sequence[Grid]:
         grid_type: type[LeastSquaresGrid] = LeastSquaresGrid
-        nll = partial(self._nll_around, cells, bounds["sigma"])
+        scales = [bounds[p.name] for p in self.distribution.parameters if p.error_scale]
+        limits = min(low for low, _ in scales), max(high for _, high in scales)
+        nll = partial(self._nll_around, cells, limits)
         if self._ordinary_least_squares:
             grid_type = BatchedLeastSquaresGrid
-            nll = partial(_concentrated_nll, cells, bounds["sigma"])
+            nll = partial(_concentrated_nll, cells, limits)
         grid = partial(grid_type, self.growth, self.distribution, cells, bounds, nll)
         grids = least_squares_grids(grid, self.growth, bounds)
         return [
@@ -35,12 +37,12 @@ class NormalTheorySearch(SearchStrategy):
         ]
 
     def _distribution_starts(self, p: Values) -> Values:
-        """Return the starts of the distribution's parameters other than sigma."""
-        return {
+        """Return the starts of the distribution's parameters, from the grid's sigma."""
+        defaults = {
             parameter.name: np.full_like(p["sigma"], parameter.start)
             for parameter in self.distribution.parameters
-            if parameter.name not in p
         }
+        return {**defaults, **self.distribution.scales_for(p["sigma"])}
 
     @property
     def _ordinary_least_squares(self) -> bool:

@@ -1,6 +1,7 @@
 """Independent normal errors, from sufficient statistics: the fast path."""
 
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
@@ -17,9 +18,9 @@ class PooledNormal(GrowthLikelihood):
     """The likelihood of `Independent`, for a distribution that is `poolable`."""
 
     poolable = True
-    independent_normal = True
-    concentrates_sigma = True
-    batches_data_sets = True
+    independent_normal: ClassVar[bool] = True
+    concentrates_sigma: ClassVar[bool] = True
+    batches_data_sets: ClassVar[bool] = True
 
     @cached_property
     def search(self) -> SearchStrategy:
@@ -28,13 +29,15 @@ class PooledNormal(GrowthLikelihood):
     def constants(self, length: Array, weight: Array) -> Array:
         return normal_constants(weight) + self.distribution.log_jacobian(length)
 
-    def nll(self, cells: SufficientStats, theta: Coefficients, order: int) -> Quantity:
+    def _location_and_sd(
+        self, cells: SufficientStats, theta: Coefficients, order: int
+    ) -> tuple[Quantity, Quantity]:
         p = theta.values(cells.stratum, order)
         curve = self.growth.length(cells.x, p)
-        residual = self.distribution.link(curve) - cells.mean
-        squares = residual * residual * cells.weight + cells.within
-        sd = self.distribution.scale(curve, p)
-        return log(sd) * cells.count + squares * (0.5 / (sd * sd))
+        return self.distribution.link(curve), self.distribution.scale(curve, p)
+
+    def nll(self, cells: SufficientStats, theta: Coefficients, order: int) -> Quantity:
+        return normal_nll(cells, *self._location_and_sd(cells, theta, order))
 
     def score_and_information(
         self, cells: SufficientStats, theta: Coefficients
@@ -74,6 +77,12 @@ class PooledNormal(GrowthLikelihood):
         jacobian *= np.sqrt(precision * link_slope)[:, None]
         information = jacobian @ jacobian.swapaxes(1, 2) + information
         return ScoreAndInformation(value, gradient[..., 0], information, sigma_hat)
+
+
+def normal_nll(cells: SufficientStats, location: Quantity, sd: Quantity) -> Quantity:
+    residual = location - cells.mean
+    squares = residual * residual * cells.weight + cells.within
+    return log(sd) * cells.count + squares * (0.5 / (sd * sd))
 
 
 def normal_constants(weight: Array) -> Array:

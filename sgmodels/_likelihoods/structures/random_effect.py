@@ -244,14 +244,16 @@ class _Search(SearchStrategy):
     def _variance_components(self, cells: SufficientStats, p: Values) -> Values:
         """Estimate both standard deviations from residuals: the effect's by its MAD."""
         sd = self.response.sd.name
-        location, scale, z = self.response.parts(cells, {**p, "sigma": 1.0, sd: 1.0})
+        unit = {**self.distribution.scales_for(np.ones(1)), sd: 1.0}
+        location, scale, z = self.response.parts(cells, {**p, **unit})
         levels = Levels(cells.level)
         weight = cells.weight / scale**2
         r = cells.mean - location
         b = levels.sum(weight * z * r) / levels.sum(weight * z * z)
         squares = weight * (r - levels.expand(b) * z) ** 2 + cells.within / scale**2
         variance = squares.sum(axis=-1) / max(cells.count.sum() - len(levels), 1)
+        sigma = np.fmax(np.sqrt(variance)[:, None], 0.01 * p["sigma"])
         return {
             sd: np.median(np.abs(b), axis=-1)[:, None] * 1.5,
-            "sigma": np.fmax(np.sqrt(variance)[:, None], 0.01 * p["sigma"]),
+            **self.distribution.scales_for(sigma),
         }

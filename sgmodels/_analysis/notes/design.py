@@ -1,0 +1,158 @@
+"""Which animals were aged: what a fit assumed of that, and signs that it assumed too little."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from sgmodels._analysis.fit import Fit
+from sgmodels._analysis.note import Note, NoteKind, Phrase, remark
+from sgmodels._analysis.notes import remedies
+from sgmodels._analysis.refit import curve_estimates, refit
+from sgmodels._inference import selection
+from sgmodels._inference.lack_of_fit import CLEAR
+from sgmodels._input.sample import Sample
+from sgmodels._typing import Array
+
+_MUCH_OF_CATCH = 0.05
+_LITTLE_VISIBLE = 0.25  # the share of an age that lies within the limits
+_MANY_ROWS = 0.05  # the share of the sample that is of such ages
+
+
+def _unaged_lengths(sample: Sample) -> Array:
+    age, *_ = sample.x
+    return np.asarray(sample.y[np.isnan(age) & ~np.isnan(sample.y)])
+
+
+def unaged_differ(fit: Fit) -> Iterator[Note]:
+    """Notice that the rows with a length and no age are unlike the rest."""
+    data = fit.data
+    unaged = _unaged_lengths(data.sample)
+    if (
+        data.options.weighted
+        or selection.same_lengths(data.sample.used.y, unaged) > CLEAR
+    ):
+        return
+    length, age = (
+        f'"{name}"' if remedies.are_columns(fit, [name]) else "..."
+        for name in (data.spec.column_names["length"], data.spec.column_names["age"])
+    )
+    instead = (
+        ', and cov_type="cluster" in place of random=' if data.options.random else ""
+    )
+    yield Note(
+        NoteKind.STRATIFIED,
+        "The {} animals with no age differ in length from the aged ones, as when a fixed "
+        "number is aged in each length class. Leaving them out biases the curve.",
+        figures=(str(len(unaged)),),
+        advice=Phrase(
+            f"Fit with sampling_weights=sg.stratified_weights(data, length={length}, "
+            f"age={age}, width=...){instead}, giving the survey's class width, and any "
+            "strata in by=."
+        ),
+    )
+
+
+def sharp_edge(fit: Fit) -> Iterator[Note]:
+    """Notice young animals whose lengths stop short, and try a limit there."""
+    data = fit.data
+    distribution = data.likelihood.distribution
+    used = data.sample.used
+    if data.options.limited or used.weights is not None or not distribution.poolable:
+        return
+    edge = selection.lower_edge(used.y)
+    if edge <= 0 or not selection.is_cut_off(
+        data.problem.cells, distribution.link(edge)
+    ):
+        return
+    # A limit takes no random effect, so it is then judged between fits without one.
+    options = replace(data.options, random=None)
+    sample = replace(used, level=None, levels=None)
+    start = curve_estimates(fit)
+    plain = (
+        refit(fit, options=options, sample=sample, start=start)
+        if data.options.random
+        else fit
+    )
+    limits = np.outer([edge, np.inf], np.ones(len(used)))
+    limited = refit(
+        fit,
+        options=replace(options, limited=True),
+        sample=replace(sample, limits=limits),
+        start=start,
+    )
+    call = (
+        "Without random=, the model with" if data.options.random else "The model with"
+    )
+    if plain and (
+        better := remedies.best(plain, {call + " length_limits=({}, None)": limited})
+    ):
+        yield Note(
+            NoteKind.SIZE_LIMIT,
+            "The lengths of the young stop sharply at {}. If smaller animals could not be "
+            "caught or kept, the young look too long, which biases the rate and the season.",
+            figures=(f"{used.y.min():.4g}",),
+            advice=better._replace(figures=(f"{edge:g}", *better.figures)),
+        )
+
+
+def on_weights(fit: Fit) -> Iterator[Note]:
+    data = fit.data
+    weights = data.sample.sampling_weights
+    if weights is None:
+        return
+    units = "clusters" if fit.has_own_clusters else "animals"
+    yield remark(
+        "Each aged animal stands for as many as its sampling weight: {} in all, with the "
+        f"precision of about {{}} taken at random. The {units} are taken as independent, and "
+        "errors, tests and AIC allow for the weights.",
+        f"{weights[data.sample.kept].sum():.6g}",
+        f"{data.effective_nobs:.0f}",
+    )
+    # Weights of N / n add up to the number measured, less those in classes with no ages.
+    aged = ~np.isnan(data.sample.y + data.sample.x[0])
+    measured = aged.sum() + len(_unaged_lengths(data.sample))
+    represented = np.nansum(weights[aged])
+    are_counts = (
+        abs(represented - round(represented)) < 1e-6 and np.nanmin(weights[aged]) >= 1
+    )
+    if are_counts and aged.sum() < round(represented) <= measured:
+        share = 1 - round(represented) / measured
+        much = bool(share > _MUCH_OF_CATCH)
+        yield Note(
+            NoteKind.UNREPRESENTED,
+            "Of the {} measured, {}% lay in length classes with no aged animal"
+            + (", and so are not represented." if share else "."),
+            doubtful=much,
+            figures=(str(measured), f"{100 * share:.1f}" if share else "0"),
+            advice=Phrase("Wider classes would take them in." if much else ""),
+        )
+
+
+def on_limits(fit: Fit) -> Iterator[Note]:
+    data = fit.data
+    if not data.options.limited:
+        return
+    yield remark(
+        "The curve and predictions are for the whole population, within the length limits "
+        "or not. Fitted values, residuals and simulations are for animals within them."
+    )
+    cells = data.problem.cells
+    visible = data.likelihood.response.share_sampled(
+        cells, data.problem.values(fit.params)
+    )
+    thin = visible < _LITTLE_VISIBLE
+    if thin.any():
+        many = bool(cells.count[thin].sum() > _MANY_ROWS * cells.count.sum())
+        worst = np.argmin(visible)
+        advice = (
+            "See how far the estimates move without such ages, or under other errors."
+        )
+        yield Note(
+            NoteKind.NORMAL_TAIL,
+            "At age {}, only {}% of the animals are within the limits, so the curve there "
+            "rests on the tail of the normal distribution.",
+            doubtful=many,
+            figures=(f"{cells.x.age[worst]:.3g}", f"{100 * visible[worst]:.2g}"),
+            advice=Phrase(advice if many else ""),
+        )

@@ -1,0 +1,41 @@
+"""The flags that say which animals were aged, as a model's keywords."""
+
+import argparse
+from typing import Any
+
+import pandas as pd
+
+from sgmodels._cli.columns import Columns
+from sgmodels._input.formula import Formula
+from sgmodels._input.stratified import stratified_weights
+
+
+def is_given(args: argparse.Namespace) -> bool:
+    flags = args.stratified, args.sampling_weights, args.min_length, args.max_length
+    return any(flag is not None for flag in flags)
+
+
+def keywords(
+    args: argparse.Namespace, columns: Columns, formula: Formula, table: pd.DataFrame
+) -> dict[str, Any]:
+    """Return sampling_weights and length_limits, for the rows of a `table`."""
+
+    def values(flag: float | str | None) -> pd.Series | float | None:
+        return columns.values([flag])[flag] if isinstance(flag, str) else flag
+
+    weights = values(args.sampling_weights)
+    if args.stratified is not None:
+        length = formula.evaluate(formula.response, table)
+        age = formula.evaluate(formula.predictors[0], table)
+        if not (age.isna() & length.notna()).any():
+            raise ValueError(
+                "--stratified needs the animals that were only measured, as rows with a "
+                "length and no age. If you have the weights already, use --sampling-weights."
+            )
+        strata = {name: columns.labels(name) for name in args.strata}
+        animals = pd.DataFrame({length.name: length, age.name: age, **strata})
+        weights = stratified_weights(
+            animals, str(length.name), str(age.name), args.stratified, by=args.strata
+        )
+    limits = values(args.min_length), values(args.max_length)
+    return {"sampling_weights": weights, "length_limits": limits}
