@@ -68,6 +68,7 @@ EXAMPLES = {
     "laslett": partial(_tagged, "typical", simulation.differing, errors="laslett"),
     "held": partial(_aged, "somers", fixed={"t0": -0.2}, errors="lognormal"),
     "random": lambda: _aged("somers", simulation.hauls(24), random={"Linf": "haul"}),
+    "linear": partial(_aged, "somers", errors="linear"),
     "dated": lambda: _aged("somers", simulation.spawnings(), dates="date"),
 }
 

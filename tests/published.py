@@ -6,7 +6,7 @@ pout and salmon are from Pauly et al. (1992), as digitised by D. Ogle. Hake
 (Kimura 1980), tagged bonito (Campbell and Collins 1975; Francis 1988) and tagged
 rig (Francis and Francis 1992) come through fishmethods. The walleye are from
 Cyterski and Spangler (1996), through FSAdata, and the loblolly pines from Kung
-(1986), through R.
+(1986), through R. The jackass morwong (Morwong4a) come through FSAdata.
 """
 
 import os

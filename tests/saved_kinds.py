@@ -45,6 +45,16 @@ def results():
     )
     return {
         "random": fitted("somers", hauls, random={"Linf": "haul"}),
+        "design": fitted(
+            "typical",
+            simulation.weighted(
+                simulation.population("typical", 600).query("length > 16"), 4, quota=10
+            ),
+            sampling_weights="w",
+            length_limits=(16, None),
+            errors="linear",
+        ),
+        "increments": fitted_tags("somers", tags, "I(L2 - L1) ~ L1 + T1 + T2"),
         "dated": fitted("pauly", simulation.spawnings("pauly", n=60), dates="date"),
         "shape": sg.SomersGompertz.from_formula(
             "length ~ age", simulation.sigmoid(n=50), form="L0"

@@ -60,10 +60,11 @@ def test_the_readme_shows_its_real_output(capsys):
         ("draw_curves", "", "curves.png"),
         ("ogle_2017", "1435.4", "ogle_2017.png"),
         ("honest_errors", "sd_intercept", "honest_errors.png"),
+        ("stratified_ages", "32.9277", "stratified_ages.png"),
     ],
 )
 def test_examples(name, words, picture, capsys, monkeypatch, request):
-    if name in ("ogle_2017", "honest_errors"):
+    if name in ("ogle_2017", "honest_errors", "stratified_ages"):
         request.getfixturevalue("real")
         monkeypatch.setenv("SGMODELS_DATA", str(published.FOLDER))
     runpy.run_path(str(ROOT / "examples" / f"{name}.py"))

@@ -27,9 +27,13 @@ def inflation_among(fits: Collection[Fit | GroupedFit]) -> float | None:
 def quasi_criterion(
     fit: Fit | GroupedFit, among: Collection[Fit | GroupedFit], criterion: str = "aic"
 ) -> float:
-    """Return a fit's criterion; if overdispersed, its quasi-likelihood form, as QAIC."""
+    """Return a fit's criterion, allowing for any clusters, or for overdispersion as QAIC."""
     c_hat = inflation_among(among) or 1
-    return float(getattr(fit, criterion) + 2 * fit.llf * (1 - 1 / c_hat))
+    penalty = getattr(fit, criterion) + 2 * fit.llf
+    for_clusters = (
+        penalty * (fit.ranking_df / fit.effective_df - 1) if 0 < penalty < np.inf else 0
+    )
+    return float(getattr(fit, criterion) + for_clusters + 2 * fit.llf * (1 - 1 / c_hat))
 
 
 def _check_same_observations(results: Mapping[Hashable, Fit | GroupedFit]) -> None:
@@ -130,18 +134,20 @@ def _ranked(
         },
         pd.Index(list(fits), name="model", tupleize_cols=False),
     )
-    if inflation := inflation_among(present.values()):
+    inflation = inflation_among(present.values())
+    design_based = any(
+        each.design_based for fit in present.values() for each in fit.members
+    )
+    if inflation or design_based:
         table[criterion] = [
             np.nan if f is None else quasi_criterion(f, present.values(), criterion)
             for f in fits.values()
         ]
     table[f"delta_{criterion}"] = delta = table[criterion] - table[criterion].min()
-    # Differences in a design-based criterion are too large by the design effect.
-    best = min(present.values(), key=lambda fit: getattr(fit, criterion), default=None)
-    design_based = best is not None and any(fit.design_based for fit in best.members)
-    effect = (
-        best.effective_df / max(best.df_modelwc, 1) if best and design_based else 1.0
-    )
+    effect = 1.0
+    if design_based:  # the differences are then too large by the design effect
+        best = present[table[criterion].idxmin()]
+        effect = best.ranking_df / best.df_modelwc if best.df_modelwc else 1.0
     relative_likelihood = np.exp(-delta / effect / 2)
     table["weight"] = relative_likelihood / relative_likelihood.sum()  # Akaike's
     table["indistinguishable"] = delta <= 2 * effect

@@ -351,8 +351,14 @@ class Fit(BaseFit):
         return max(self.data.effective_nobs - self.df_model, 1)
 
     @property
-    def effective_df(self) -> float:
+    def ranking_df(self) -> float:
+        """What a ranking charges for: the trace of the sandwich over the model's covariance."""
         return self.df_modelwc * self.design_effect()
+
+    @property
+    def effective_df(self) -> float:
+        """As in statsmodels, a cov_type alone leaves a fit's own AIC as it is."""
+        return self.ranking_df if self.data.options.weighted else self.df_modelwc
 
     # Intervals and tests
 
@@ -552,6 +558,10 @@ class GroupedFit(Criteria):
     @property
     def effective_df(self) -> float:
         return self._total(lambda fit: fit.effective_df)
+
+    @property
+    def ranking_df(self) -> float:
+        return self._total(lambda fit: fit.ranking_df)
 
     @property
     def members(self) -> list[Fit]:

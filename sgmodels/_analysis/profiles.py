@@ -58,7 +58,7 @@ def _limits(fit: Fit, j: int, alpha: float) -> tuple[float, float]:
             side = LOWER if null.value <= block.bounds[LOWER] else UPPER
             if test.pvalue >= alpha:
                 limits[side] = block.bounds[side]
-            continue
+                continue
             lower_cutoff = season.matching_cutoff(test, alpha)
             lower_cutoff *= np.sqrt(fit.design_effect(null.rows(fit)))
             if lower_cutoff < cutoff:

@@ -236,7 +236,9 @@ def plot_fit(
     xlabel, ylabel = fig_options.labels(*axis.labels())
     ax.set(xlabel=xlabel, ylabel=ylabel)
     count = len(ax.get_legend_handles_labels()[0])
-    ax.legend(frameon=False, fontsize="small", loc="lower right", ncols=1 + count // 7)
+    # A lower limit is drawn along the foot of the plot.
+    corner: Any = "upper left" if axis.fit.data.options.limited else "lower right"
+    ax.legend(frameon=False, fontsize="small", loc=corner, ncols=1 + count // 7)
     return figure
 
 

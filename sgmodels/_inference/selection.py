@@ -9,15 +9,12 @@ from sgmodels._typing import Array
 _FEWEST = 10  # lengths in either of two samples
 _COMPONENTS = 4
 _BIN = 20  # the fewest animals whose mean and sd are taken together
-_LEAST_MISSING = 7.0  # animals; to find none of so many has a chance of 0.001
+_LEAST_MISSING = 4.5  # animals; to find none of so many has a chance of 1%
 _LEAST_SHARE = 0.03  # of an age; a smaller tail can be missing because of skew
 
 
 def same_lengths(first: Array, second: Array) -> float:
-    """Return the p-value of Neyman's smooth test that two samples have one distribution.
-
-    It is on ranks, and sees a change of spread, which is what length classes make.
-    """
+    """Return the p-value of Neyman's smooth test that two samples have one distribution."""
     if min(len(first), len(second)) < _FEWEST:
         return 1.0
     n = len(first) + len(second)
@@ -27,6 +24,23 @@ def same_lengths(first: Array, second: Array) -> float:
     products = in_first @ basis
     explained = products @ np.linalg.pinv(basis.T @ basis, 1e-10) @ products
     return float(special.chdtrc(_COMPONENTS, n * explained / (in_first @ in_first)))
+
+
+def no_wider(first: Array, second: Array) -> float:
+    """Return the one-sided p-value of a permutation test that `first` is not the more spread.
+
+    The statistic is its share of the squared deviations, referred to the Pearson type III
+    distribution that has the same three moments.
+    """
+    both = np.r_[first, second]
+    squares = (both - both.mean()) ** 2
+    if min(len(first), len(second)) < _FEWEST or not squares.std():
+        return 1.0
+    share = len(first) / len(both)
+    z = (squares - squares.mean()) / squares.std()
+    root_n = np.sqrt(len(first) * (1 - share))
+    skew = np.mean(z**3) * (1 - 2 * share) / root_n
+    return float(stats.pearson3.sf(z[: len(first)].sum() / root_n, skew))
 
 
 def lower_edge(lengths: Array) -> float:

@@ -74,7 +74,7 @@ def stratified_weights(
     strata = as_names(by, ())
     table = _with_columns(data, [length, age, *strata], "data")
     classes = _classes(table, length, width, strata)
-    is_aged = (table[age].notna() & classes.iloc[:, -1].notna()).to_numpy(bool)
+    is_aged = table[age].notna().to_numpy() & table[length].notna().to_numpy()
     if not is_aged.any():
         raise ValueError(
             f"No row has both a length in {length!r} and an age in {age!r}."

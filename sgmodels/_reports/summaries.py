@@ -150,7 +150,7 @@ def _errors_source(fit: Fit) -> str:
     if fit.data.options.weighted and fit.choice.name == "HC0":
         return "Standard errors are the design's sandwich."
     if fit.has_own_clusters:
-        return "Standard errors, tests and AIC allow for correlation within clusters."
+        return "Standard errors are robust to correlation within clusters, as are the tests."
     return DESCRIPTIONS[fit.choice.name]
 
 

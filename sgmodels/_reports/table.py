@@ -272,6 +272,8 @@ def estimate_table(
     ]
     if len(fits) > 1 and any(fit.dispersion for fit in present.values()):
         table.notes[0] += " The differences in AIC allow for overdispersion."
+    elif len(fits) > 1 and any(fit.has_own_clusters for fit in present.values()):
+        table.notes[0] += " The differences in AIC allow for the clusters."
     table.notes += [f"[{number}] {text}" for number, text in enumerate(doubts, 1)]
     return table
 

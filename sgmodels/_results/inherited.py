@@ -65,7 +65,7 @@ class InheritedResults(Criteria, LikelihoodResults):
     def effective_df(self) -> float:
         """The number of parameters that the criteria charge for.
 
-        It is `df_modelwc`, times the mean design effect under sampling weights or clusters.
+        It is `df_modelwc`, times the mean design effect under sampling weights.
         """
         return self._fit.effective_df
 

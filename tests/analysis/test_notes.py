@@ -95,33 +95,25 @@ def test_no_young_animals():
         assert "flat" not in " ".join(fitted("typical", old, fixed={"t0": -9}).notes)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("doubts")
 def test_right_models_seldom_get_a_note():
     assert sum(map(false_alarm, range(200))) <= 4
 
 
+@pytest.mark.usefixtures("doubts")
 def test_what_ignores_the_clusters_says_so():
-    data = simulation.hauls(24).assign(site=lambda t: t.haul % 2)
-    fit, typical, grouped = (
-        AGED[curve]
-        .from_formula(formula, data)
-        .fit(cov_type="cluster", cov_kwds={"groups": "haul"})
-        for curve, formula in (
-            ("somers", "length ~ age"),
-            ("typical", "length ~ age"),
-            ("typical", "length ~ age | site"),
-        )
-    )
+    data = simulation.hauls(24)
+    somers = AGED["somers"].from_formula("length ~ age", data)
+    typical = AGED["typical"].from_formula("length ~ age", data)
+    by_haul = {"cov_type": "cluster", "cov_kwds": {"groups": "haul"}}
+    fit, plain, restricted = somers.fit(**by_haul), somers.fit(), typical.fit(**by_haul)
     for call in (
-        lambda: fit.conf_int_profile(params="K"),
-        lambda: fit.compare_lr_test(typical),
-        lambda: sg.compare([fit, typical]),
+        lambda: plain.compare_lr_test(restricted),
+        lambda: sg.compare([plain, restricted]),
         lambda: fit.bootstrap(5),
-        lambda: grouped.test_equal("K"),
-        lambda: grouped.bootstrap(5),
-        grouped.conf_int_profile,
     ):
-        with pytest.warns(sg.FitWarning, match="allow for clusters.*random=") as caught:
+        with pytest.warns(sg.FitWarning, match="allow for clusters.*cluster") as caught:
             call()
         assert len(caught) == 1
     assert fit.bootstrap(5, scheme="cluster").n_failed == 0

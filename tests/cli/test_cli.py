@@ -211,6 +211,7 @@ def test_all_ranks_every_curve_that_suits_the_data(run):
     assert len(ranked("L2 ~ L1 + T1 + T2", table=simulation.tags())) == 3
 
 
+@pytest.mark.slow
 def test_length_frequencies_long_and_wide(run, tmp_path):
     catch = sg.datasets.simulate_catch()
     expected = sg.SomersLFQ.from_formula("length ~ date", catch, weights="count").fit()
@@ -245,3 +246,21 @@ def test_length_frequencies_long_and_wide(run, tmp_path):
         )
     assert "--weights" in run("length ~ date", table=catch, status=1)
     assert "length ~ date" in run("length ~ age", "--recruitments", "2", status=2)
+
+
+def test_the_flags_for_which_animals_were_aged(run):
+    fish = simulation.stratified(simulation.population()).assign(
+        site=lambda t: t.haul % 2
+    )
+    fish = fish[fish.length >= 15].assign(least=15)
+    fish["w"] = sg.stratified_weights(fish, "length", "age", 10, by="site")
+    options = {"sampling_weights": "w", "length_limits": (15, 60), "errors": "linear"}
+    expected = fitted("somers", fish, **options).params
+    common = "length ~ age", "--format", "csv", "--errors", "linear", "--max-length", 60
+    for flags in (
+        ("--stratified", 10, "--strata", "site", "--min-length", 15),
+        ("--sampling-weights", "w", "--min-length", "least"),
+    ):
+        output = run(*common, *flags, table=fish)
+        assert_allclose(pd.read_csv(io.StringIO(output)).estimate, expected, 1e-5)
+    assert "only measured" in run("length ~ age", "--stratified", 5, status=1)

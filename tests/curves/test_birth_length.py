@@ -14,6 +14,7 @@ pytestmark = pytest.mark.usefixtures("doubts")
 MODELS = [*(model for name, model in AGED.items() if name != "sager"), *SHAPED.values()]
 
 
+@pytest.mark.slow
 @given(st.sampled_from(MODELS), st.sampled_from(ERRORS), st.integers(0, 10_000))
 def test_both_forms_give_one_likelihood_and_curve(model, errors, seed):
     _, age, length = simulation.awkward(seed)

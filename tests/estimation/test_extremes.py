@@ -63,6 +63,7 @@ def check(build, thorough):
         assert limits[0] <= fit.params[0] <= limits[1]
 
 
+@pytest.mark.slow
 @given(st.sampled_from(list(AGED.values())), designs)
 def test_lengths_at_age(model, design):
     age, length, _, _, options = simulate(**design)

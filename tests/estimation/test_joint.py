@@ -137,6 +137,7 @@ def test_bounds_hold_in_every_row(warm, formula):
     assert -100 * better.fun < fit.llf + 1e-3
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("doubts")
 @pytest.mark.parametrize("curve", ["somers", "pauly"])
 @pytest.mark.parametrize("seed", range(3))

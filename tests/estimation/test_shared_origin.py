@@ -27,6 +27,7 @@ def test_pauly_groups_share_the_real_age_at_length_zero(real, sites, statistic):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_order_coding_and_the_origin_of_age_do_not_matter(seed):
     rng, curve = np.random.default_rng(seed), ["pauly", "somers", "switched"][seed % 3]

@@ -65,12 +65,14 @@ def test_the_likelihood_is_the_textbook_one(catch):
     )
 
 
+@pytest.mark.slow
 def test_the_truth_of_a_published_simulation(real):
     Linf, K, anchor, C, ts = fitted(real("lfq_syn4"), weights="count").params[:5]
     assert (Linf, K) == (pytest.approx(80, 0.03), pytest.approx(0.5, 0.05))
     assert_allclose([anchor, C, ts], [0.25, 0.75, 0.5], atol=0.05)
 
 
+@pytest.mark.slow
 def test_real_data_get_their_doubts(real):
     clams = said(fitted(real("lfq_alba"), weights="count"))
     assert all(
@@ -80,6 +82,7 @@ def test_real_data_get_their_doubts(real):
     assert "fits loosely" in said(fitted(real("Mosquitofish 4")))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("noise", "limits"), [(0, [0.04, 0.07, 0.05]), (1, [0.08, 0.10, 0.15])]
 )
@@ -96,11 +99,13 @@ def test_a_slice_of_the_benchmark(noise, limits):
     assert found[:, 6].all()
 
 
+@pytest.mark.slow
 def test_noise_is_not_taken_for_a_season():
     assert np.sum([benchmark.season(seed, "short", 1, 0) for seed in range(3)]) <= 1
     assert all(benchmark.season(0, "short", 1, 0.7))
 
 
+@pytest.mark.slow
 def test_two_recruitments_and_a_growth_stop():
     data, truth = simulation.catches("short", seed=1, pulses=2, size=400)
     two = fitted(data, recruitments=2)
@@ -114,6 +119,7 @@ def test_two_recruitments_and_a_growth_stop():
     assert stops.params["NGT"] == pytest.approx(0.3, abs=0.08)
 
 
+@pytest.mark.slow
 def test_the_layout_the_unit_and_the_scale_do_not_matter(catch, fit):
     each = catch.loc[catch.index.repeat(catch["count"])].sample(frac=1, random_state=0)
     assert_allclose(sg.SomersLFQ(each.length, each.date).fit().params, fit.params, 1e-6)
@@ -143,6 +149,7 @@ def test_errors_leave_out_one_date_at_a_time(catch, fit):
     )
 
 
+@pytest.mark.slow
 def test_predictions_tables_and_plots(catch, fit):
     Linf, K, anchor, C, ts = fit.params[:5]
     age = np.array([0.5, 1, 3])
@@ -182,6 +189,7 @@ def test_predictions_tables_and_plots(catch, fit):
     assert len(fit.plot_diagnostics().axes) == 2
 
 
+@pytest.mark.slow
 def test_the_surface_is_lowest_at_the_estimate():
     fit = fitted(simulation.catches("short", dates=6)[0], sg.TypicalLFQ, class_width=1)
     Linf, K, rise = sg._analysis.frequencies.tables.surface(fit._fit)
@@ -198,6 +206,7 @@ def test_the_surface_is_lowest_at_the_estimate():
     assert fit.plot_surface().axes[0].get_xlabel() == "Linf"
 
 
+@pytest.mark.slow
 def test_groups(catch, fit):
     sites = pd.concat(
         [
@@ -219,6 +228,7 @@ def test_groups(catch, fit):
         both.test_equal()
 
 
+@pytest.mark.slow
 def test_notes(catch, fit):
     assert not any(note.doubtful for note in fit._fit.notes)
     each = catch.loc[catch.index.repeat(catch["count"])]

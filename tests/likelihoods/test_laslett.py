@@ -64,6 +64,7 @@ def test_the_score_on_a_seasonal_clock(curve):
     assert_allclose(model.score(params), slopes, 2e-3, 2e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("doubts")
 @pytest.mark.parametrize("seed", range(2))
 def test_no_restart_does_better(seed):

@@ -19,13 +19,16 @@ from tests.results.test_members import assert_clear
 AGE_MODELS = [*AGED.values(), *SHAPED.values()]
 TAG_MODELS = [*TAGGED.values()]
 TAG_ERRORS = ["francis", "laslett"]
+LIMITS = (9, None)
 RANDOM = [{"intercept": "haul"}, {"Linf": "haul"}]
 
 SHARED = {
-    "errors": [*ERRORS, *TAG_ERRORS],
+    "errors": [*ERRORS, "linear", *TAG_ERRORS],
     "random": [None, *RANDOM],
     "dates": [None, "date"],
     "form": [None, "L0"],
+    "sampling_weights": [None, "w"],
+    "length_limits": [None, LIMITS],
     "sites": ["pooled", "apart", "joint"],
 }
 FAMILIES = {
@@ -41,6 +44,18 @@ REFUSED = [
     ({"model": TAG_MODELS, "dates": ["date"]}, NotImplementedError, "leave out dates="),
     ({"model": TAG_MODELS, "form": ["L0"]}, NotImplementedError, "leave out form="),
     ({"model": [sg.SomersTag, sg.PaulyTag], "times": ["dt"]}, ValueError, "TypicalTag"),
+    (
+        {"model": TAG_MODELS, "sampling_weights": ["w"]},
+        NotImplementedError,
+        "lengths at age",
+    ),
+    (
+        {"model": TAG_MODELS, "length_limits": [LIMITS]},
+        NotImplementedError,
+        "lengths at age",
+    ),
+    ({"random": RANDOM, "sampling_weights": ["w"]}, NotImplementedError, "cluster"),
+    ({"random": RANDOM, "length_limits": [LIMITS]}, NotImplementedError, "cluster"),
 ]
 
 
@@ -113,6 +128,7 @@ def simulated(model, errors):
         fish = fish.query("age > 0.3").reset_index()
         fish = fish.assign(haul=fish.index % 5)
         fish["length"] *= np.random.default_rng(0).normal(1, 0.05, 5)[fish.haul]
+        fish = fish[fish.length > LIMITS[0]]
     else:
         truth = (40, 0.4, 0, 0.6, 0.3)
         if errors == "laslett":
@@ -121,7 +137,7 @@ def simulated(model, errors):
             fish = simulation.tags(params=truth, n=60)
         fish = fish.rename(columns={"L2": "length"})
         fish = fish.assign(haul=fish.index % 5, date=fish.T2, dt=fish.T2 - fish.T1)
-    return fish.assign(site=np.where(fish.index % 2, "a", "b"))
+    return fish.assign(site=np.where(fish.index % 2, "a", "b"), w=1 + fish.index % 3)
 
 
 def build(fish, model, sites, times=None, **options):

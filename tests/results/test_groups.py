@@ -161,6 +161,7 @@ def test_seasons_either_side_of_new_year_are_nearly_equal(curve):
     assert joint.params.sigma == pytest.approx(0.2, 0.1)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("doubts")
 def test_a_true_null_is_rejected_at_about_the_nominal_rate():
     from scipy import stats

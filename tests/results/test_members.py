@@ -310,6 +310,10 @@ GROWTH = {
 }
 STORED = {"bootstrap_results": lambda found, _: len(found) == NREP and finite(found)}
 FEW_UNITS = {"df_resid_inference": lambda found, fit: 0 < found < fit.df_resid}
+OF_POPULATION = {
+    "predict": lambda found, fit: ordered(found, fit.fittedvalues),
+    "get_prediction": lambda found, fit: close(found.predicted, fit.predict()),
+}
 COUNTED = {"nobs": lambda found, fit: found == fit.model.weights.sum()}
 FREQUENCIES = {
     **GROWTH,
@@ -478,6 +482,21 @@ KINDS = {
         partial(ages, simulation.hauls(12, size=10), random={"Linf": "haul"}),
         GROWTH | FEW_UNITS,
         "outlier_probability scale lack_of_fit_test",
+    ),
+    "weighted": Kind(
+        partial(
+            ages,
+            sites().assign(w=lambda t: 1 + t.index % 3),
+            sampling_weights="w",
+            errors="linear",
+        ),
+        GROWTH | {"cov_type": lambda found, _: found == "HC0"},
+        f"{NO_EFFECTS} scale lack_of_fit_test",
+    ),
+    "limited": Kind(
+        partial(ages, sites().query("length > 15"), length_limits=(15, None)),
+        GROWTH | OF_POPULATION,
+        f"{NO_EFFECTS} scale lack_of_fit_test",
     ),
     "dated": Kind(
         partial(ages, simulation.spawnings(n=120), dates="date"),

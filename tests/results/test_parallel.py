@@ -43,6 +43,7 @@ def test_processes_match_a_serial_run():
 
 
 # Dask leaves its own sockets to the garbage collector.
+@pytest.mark.slow
 @pytest.mark.filterwarnings(
     "ignore::ResourceWarning", "ignore::pytest.PytestUnraisableExceptionWarning"
 )

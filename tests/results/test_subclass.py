@@ -60,6 +60,7 @@ def test_a_prior_moves_the_fit_and_its_errors(straight):
     assert 2 * (fit.llf - held.llf) == pytest.approx(3.841, abs=0.01)
 
 
+@pytest.mark.slow
 def test_another_distribution(fish):
     fish.loc[:9, "length"] += 25
     model = Student.from_formula("length ~ age", fish)

@@ -135,6 +135,7 @@ NUMBERS = [
 LABELS = ["object", "category", "string", "string[pyarrow]"]
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("doubts")
 @settings(max_examples=30)
 @given(

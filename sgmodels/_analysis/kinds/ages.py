@@ -15,7 +15,7 @@ from sgmodels._analysis.notes import (
     structure,
 )
 from sgmodels._input.dates import birthday_in_year
-from sgmodels._typing import Array
+from sgmodels._typing import Array, Mask
 from sgmodels.curves._inverse import age_at_length
 
 _OLDEST = 150  # years, which few animals reach
@@ -42,6 +42,23 @@ class AgeFit(Fit):
             birth = birthday_in_year(birthday)
         return lambda length, p: age_at_length(curve, length, p, birth)
 
+    def _residual_notes(self, kept: Mask | slice) -> list[Note]:
+        notes = [
+            *structure.levels_span_groups(self),
+            *structure.levels_hide_season(self),
+            *structure.shared_t0(self),
+        ]
+        explained = any(note.doubtful for note in notes)
+        fit: Fit = self
+        if not explained and (edge := design.sharp_edge(self)):
+            notes.append(edge.note)
+            if self.data.levels is not None:
+                return notes
+            fit = edge.limited  # to see what the limit leaves unexplained
+        if not explained:
+            notes += mean_lengths.notes(fit, kept)
+        return [*notes, *spread.growing_spread(fit, kept)]
+
     def diagnose(self) -> list[Note]:
         data = self.data
         notes, kept = outliers.screen(self)
@@ -51,20 +68,10 @@ class AgeFit(Fit):
             *notes,
         ]
         # How the animals were chosen would explain any other pattern in the residuals.
-        selection = [*design.unaged_differ(self)]
-        if kept is not None and not selection:
-            selection += design.sharp_edge(self)
-        notes += selection
-        if kept is not None and not selection:
-            causes = [
-                *structure.levels_span_groups(self),
-                *structure.levels_hide_season(self),
-                *structure.shared_t0(self),
-            ]
-            notes += causes
-            if not any(note.doubtful for note in causes):
-                notes += mean_lengths.notes(self, kept)
-            notes += spread.growing_spread(self, kept)
+        stratified = [*design.unaged_differ(self)]
+        notes += stratified
+        if kept is not None and not stratified:
+            notes += self._residual_notes(kept)
         notes += [
             *estimates.notes(self),
             *design.on_weights(self),

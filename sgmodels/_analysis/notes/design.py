@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,9 @@ from sgmodels._inference.lack_of_fit import CLEAR
 from sgmodels._input.sample import Sample
 from sgmodels._typing import Array
 
+_WIDER = 0.01  # the level of the test that the aged animals are the more spread
+_NEWBORN = 0.2  # of the longest: an edge below this is likelier birth than the gear
+_CLEAR_GAIN = 12.0  # in AIC; a limit at the least length always gains a little
 _MUCH_OF_CATCH = 0.05
 _LITTLE_VISIBLE = 0.25  # the share of an age that lies within the limits
 _MANY_ROWS = 0.05  # the share of the sample that is of such ages
@@ -28,9 +32,13 @@ def unaged_differ(fit: Fit) -> Iterator[Note]:
     """Notice that the rows with a length and no age are unlike the rest."""
     data = fit.data
     unaged = _unaged_lengths(data.sample)
+    if data.options.weighted or not len(unaged):
+        return
+    # Quotas by length class widen the aged sample, so that has a test of its own.
+    aged = data.sample.used.y
     if (
-        data.options.weighted
-        or selection.same_lengths(data.sample.used.y, unaged) > CLEAR
+        selection.no_wider(aged, unaged) > _WIDER
+        and selection.same_lengths(aged, unaged) > CLEAR
     ):
         return
     length, age = (
@@ -53,27 +61,35 @@ def unaged_differ(fit: Fit) -> Iterator[Note]:
     )
 
 
-def sharp_edge(fit: Fit) -> Iterator[Note]:
+class Edge(NamedTuple):
+    """The note on a sharp edge in the lengths, and the fit that has a limit there."""
+
+    note: Note
+    limited: Fit
+
+
+def sharp_edge(fit: Fit) -> Edge | None:
     """Notice young animals whose lengths stop short, and try a limit there."""
     data = fit.data
     distribution = data.likelihood.distribution
     used = data.sample.used
     if data.options.limited or used.weights is not None or not distribution.poolable:
-        return
+        return None
     edge = selection.lower_edge(used.y)
-    if edge <= 0 or not selection.is_cut_off(
-        data.problem.cells, distribution.link(edge)
-    ):
-        return
-    # A limit takes no random effect, so it is then judged between fits without one.
+    if edge < _NEWBORN * used.y.max():
+        return None
+    if not selection.is_cut_off(data.problem.cells, distribution.link(edge)):
+        return None
+
+    # A limit takes no random effect, so it is judged between fits without one.
     options = replace(data.options, random=None)
     sample = replace(used, level=None, levels=None)
     start = curve_estimates(fit)
-    plain = (
-        refit(fit, options=options, sample=sample, start=start)
-        if data.options.random
-        else fit
-    )
+    plain: Fit | None = fit
+    call = "The model with length_limits=({}, None)"
+    if data.options.random:
+        plain = refit(fit, options=options, sample=sample, start=start)
+        call = f"Without random=, t{call[1:]}"
     limits = np.outer([edge, np.inf], np.ones(len(used)))
     limited = refit(
         fit,
@@ -81,19 +97,17 @@ def sharp_edge(fit: Fit) -> Iterator[Note]:
         sample=replace(sample, limits=limits),
         start=start,
     )
-    call = (
-        "Without random=, the model with" if data.options.random else "The model with"
+    better = plain and remedies.best(plain, {call: limited}, _CLEAR_GAIN)
+    if not better or not limited:
+        return None
+    note = Note(
+        NoteKind.SIZE_LIMIT,
+        "The lengths of the young stop sharply at {}. Unless that is their size at birth, "
+        "smaller ones were not caught or kept, which biases the rate and the season.",
+        figures=(f"{used.y.min():.4g}",),
+        advice=better._replace(figures=(f"{edge:g}", *better.figures)),
     )
-    if plain and (
-        better := remedies.best(plain, {call + " length_limits=({}, None)": limited})
-    ):
-        yield Note(
-            NoteKind.SIZE_LIMIT,
-            "The lengths of the young stop sharply at {}. If smaller animals could not be "
-            "caught or kept, the young look too long, which biases the rate and the season.",
-            figures=(f"{used.y.min():.4g}",),
-            advice=better._replace(figures=(f"{edge:g}", *better.figures)),
-        )
+    return Edge(note, limited)
 
 
 def on_weights(fit: Fit) -> Iterator[Note]:

@@ -83,6 +83,7 @@ def growing_spread(fit: Fit, kept: Mask | slice) -> Iterator[Note]:
                 NoteKind.SPREAD_OVERSTATED,
                 "The CV is not constant: that of the shortest quarter is {} times that of the "
                 "longest. So the prediction band is too narrow for small animals.",
+                doubtful=False,
                 figures=(f"{ratio:.1f}",),
                 advice=better,
             )
