@@ -31,7 +31,9 @@ def quasi_criterion(
     c_hat = inflation_among(among) or 1
     penalty = getattr(fit, criterion) + 2 * fit.llf
     for_clusters = (
-        penalty * (fit.ranking_df / fit.effective_df - 1) if 0 < penalty < np.inf else 0
+        penalty * (fit.ranking_penalty / fit.effective_df - 1)
+        if 0 < penalty < np.inf
+        else 0
     )
     return float(getattr(fit, criterion) + for_clusters + 2 * fit.llf * (1 - 1 / c_hat))
 
@@ -147,7 +149,7 @@ def _ranked(
     effect = 1.0
     if design_based:  # the differences are then too large by the design effect
         best = present[table[criterion].idxmin()]
-        effect = best.ranking_df / best.df_modelwc if best.df_modelwc else 1.0
+        effect = best.ranking_penalty / best.df_modelwc if best.df_modelwc else 1.0
     relative_likelihood = np.exp(-delta / effect / 2)
     table["weight"] = relative_likelihood / relative_likelihood.sum()  # Akaike's
     table["indistinguishable"] = delta <= 2 * effect
@@ -160,9 +162,9 @@ def _ranked(
 
 def _sorted_rows(fit: Fit) -> SufficientStats:
     rows = fit.data.rows
-    keys = np.vstack(
-        [rows.unit_weight / rows.unit_weight.max(), rows.count, fit.observations]
-    )
+    limits = [] if rows.limits is None else [rows.limits]
+    weight = rows.unit_weight / rows.unit_weight.max()
+    keys = np.vstack([*limits, weight, rows.count, fit.observations])
     return rows.select(_order(keys))
 
 
@@ -179,7 +181,7 @@ def lr_test(full: Fit, restricted: Fit | GroupedFit) -> RatioTest:
     ):
         raise ValueError("The fits have different weights, so they are not nested.")
     full_limits, restricted_limits = (
-        np.empty(0) if rows.limits is None else np.sort(rows.limits)
+        np.empty(0) if rows.limits is None else rows.limits
         for rows in (full_rows, restricted_rows)
     )
     if not np.array_equal(full_limits, restricted_limits):

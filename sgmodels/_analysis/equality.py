@@ -10,12 +10,13 @@ from sgmodels._analysis.note import Note, NoteKind
 from sgmodels._estimation.joint_search import search
 from sgmodels._estimation.problem import Problem
 from sgmodels._inference import rao_scott
+from sgmodels._inference.covariance import cluster_sums
 from sgmodels._inference.group_tests import GroupTests
 from sgmodels._inference.likelihood_ratio import RatioTest
 from sgmodels._input.types import Names, as_names
 from sgmodels._messages import label_text, listed
 from sgmodels._parallel import progress
-from sgmodels._typing import Array
+from sgmodels._typing import Array, Indices
 from sgmodels.exceptions import InsufficientDataError
 
 
@@ -32,6 +33,22 @@ def _on_one_scale(fit: Fit, lengths: Array) -> tuple[Problem, Array]:
         problem, likelihood=replace(problem.likelihood, distribution=distribution)
     )
     return problem, search(problem).params[0]
+
+
+def _cluster_influence(fit: Fit, rows: Array) -> tuple[Indices, Array] | None:
+    """Return a group's clusters, numbered among all groups, and their effects on `rows`."""
+    choice = fit.choice
+    if (
+        choice.cluster is None
+        or choice.among_groups is None
+        or choice.crossed is not None
+    ):
+        return None
+    sums = cluster_sums(fit.data.scores(fit.params), choice.cluster)
+    influence = sums @ fit.covariances.model
+    # Scale them as the small-sample correction did the sandwich.
+    correction = np.trace(fit.covariances.sandwich) / (np.sum(influence**2) or 1)
+    return choice.among_groups, influence @ rows.T * np.sqrt(correction)
 
 
 class Equality:
@@ -81,12 +98,16 @@ class Equality:
         if not any(fit.design_based for fit in fits):
             return test
         rows = np.eye(len(fits[0].names))[np.isin(fits[0].names, names)]
+        design_df = sum(fit.design_df for fit in fits)
+        influences = [each for fit in fits if (each := _cluster_influence(fit, rows))]
+        if influences:
+            clusters = len(np.unique(np.concatenate([each for each, _ in influences])))
+            design_df = min(design_df, rao_scott.design_df(clusters, fits[0].df_model))
         effect = rao_scott.design_effect_of_equality(
-            [fit.covariances.of(rows) for fit in fits]
+            [fit.covariances.of(rows) for fit in fits], influences
         )
         effect = effect or float(np.mean([fit.design_effect() for fit in fits]))
         effect = max(effect, *(fit.least_design_effect for fit in fits))
-        design_df = sum(fit.design_df for fit in fits)
         return rao_scott.corrected_test(test.statistic / effect, test.df, 0, design_df)
 
     def table(self, common_sigma: bool) -> pd.DataFrame:

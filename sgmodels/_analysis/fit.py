@@ -177,6 +177,11 @@ class Fit(BaseFit):
                 f'cov_type="{name}" belongs to least squares, and has no meaning with '
                 'random=, length_limits= or these errors. Use the default, or "HC0".'
             )
+        if self.data.options.weighted and self.data.problem.added_term:
+            raise NotImplementedError(
+                "sampling_weights= cannot follow a subclass's own likelihood. Use the "
+                "package's own model."
+            )
         if name != "nonrobust":
             self.data.refuse_added_term(f"cov_type={name!r}")
 
@@ -328,7 +333,10 @@ class Fit(BaseFit):
         return Covariances(self.covariance.matrix, model.matrix)
 
     def design_effect(self, rows: Array | None = None) -> float:
-        """Return that of some combinations of the coefficients, or of them all."""
+        """Return that of some combinations of the coefficients.
+
+        Without `rows`, or if bounds hold them all, it is the mean over every coefficient.
+        """
         if not self.design_based:
             return 1.0
         effect = None
@@ -346,19 +354,19 @@ class Fit(BaseFit):
     @property
     def design_df(self) -> float:
         """The degrees of freedom on which a design effect is estimated."""
-        if self.n_clusters:
-            return max(self.n_clusters - self.df_model, 1)
-        return max(self.data.effective_nobs - self.df_model, 1)
+        return rao_scott.design_df(
+            self.n_clusters or self.data.effective_nobs, self.df_model
+        )
 
     @property
-    def ranking_df(self) -> float:
-        """What a ranking charges for: the trace of the sandwich over the model's covariance."""
+    def ranking_penalty(self) -> float:
+        """The parameters that a ranking charges for: the trace of sandwich over model."""
         return self.df_modelwc * self.design_effect()
 
     @property
     def effective_df(self) -> float:
         """As in statsmodels, a cov_type alone leaves a fit's own AIC as it is."""
-        return self.ranking_df if self.data.options.weighted else self.df_modelwc
+        return self.ranking_penalty if self.data.options.weighted else self.df_modelwc
 
     # Intervals and tests
 
@@ -560,8 +568,8 @@ class GroupedFit(Criteria):
         return self._total(lambda fit: fit.effective_df)
 
     @property
-    def ranking_df(self) -> float:
-        return self._total(lambda fit: fit.ranking_df)
+    def ranking_penalty(self) -> float:
+        return self._total(lambda fit: fit.ranking_penalty)
 
     @property
     def members(self) -> list[Fit]:

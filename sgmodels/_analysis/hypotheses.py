@@ -71,7 +71,7 @@ def intervals(fit: Fit, alpha: float, reliable_only: bool = False) -> Array:
     )
     for j, value, test_of in [] if fit.choice.plain_wald else season.null_values(fit):
         # From far away the test is not worth its refits.
-        if abs(fit.params[j] - value) < _FAR * fit.bse[j]:
+        if abs(fit.params[j] - value) < _FAR * fit.bse[j] or fit.design_based:
             test = test_of(fit)
             if test and test.pvalue >= alpha:
                 low, high = limits[j]

@@ -43,7 +43,7 @@ class NoteKind(Enum):
     LEVELS_HIDE_SEASON = auto()
     SHARED_T0 = auto()
     STRATIFIED = auto()
-    UNREPRESENTED = auto()
+    UNEVEN_WEIGHTS = auto()
     SIZE_LIMIT = auto()
     NORMAL_TAIL = auto()
     INFLATED_TEST = auto()

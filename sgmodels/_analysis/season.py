@@ -21,6 +21,7 @@ from sgmodels._typing import Array
 from sgmodels.curves._clocks.typical import Typical
 
 LEVEL = 0.05  # at which the notes call a season clear
+_FEW_DF = 5
 
 
 class NullValue(NamedTuple):
@@ -162,7 +163,14 @@ def pvalue_text(pvalue: float) -> str:
 def notes(fit: Fit) -> Iterator[Note]:
     """Say so if the data show no season."""
     test = season_test(fit)
-    if test is not None and test.pvalue >= LEVEL:
+    if test is None or test.pvalue < LEVEL:
+        return
+    if fit.has_own_clusters and fit.design_df < _FEW_DF:
+        yield remark(
+            "The clusters are too few to say whether there is a season (p = {}).",
+            f"{test.pvalue:.2g}",
+        )
+    else:
         yield remark(
             "The data show no clear season (p = {}), so its timing means little. Unless "
             f"you know that there is one, use {fit.data.spec.name_on(Typical())}.",

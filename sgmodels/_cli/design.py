@@ -30,7 +30,7 @@ def keywords(
         if not (age.isna() & length.notna()).any():
             raise ValueError(
                 "--stratified needs the animals that were only measured, as rows with a "
-                "length and no age. If you have the weights already, use --sampling-weights."
+                "length and no age that any --where keeps. Otherwise use --sampling-weights."
             )
         strata = {name: columns.labels(name) for name in args.strata}
         animals = pd.DataFrame({length.name: length, age.name: age, **strata})

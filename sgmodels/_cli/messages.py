@@ -10,6 +10,7 @@ _SPELLINGS = {
     r"strata in by=": "strata in --strata",
     r"length_limits=\(([^,]+), None\)": r"--min-length \1",
     r"\blength_limits=": "--min-length or --max-length",
+    r"combined with sampling_weights=": "combined with --stratified or --sampling-weights",
     r"\bsampling_weights=": "--sampling-weights",
     r'fit\(cov_type="cluster", cov_kwds=.*?\)': "--cov-type cluster and --cluster",
     r"dayfirst=True": "--dayfirst",

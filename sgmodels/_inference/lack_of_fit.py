@@ -206,12 +206,12 @@ def diagnose(
     # The error for the smooth terms is the rough part, if that is real.
     is_rough = rough.pvalue(pure) < 0.05
     error = rough if is_rough else pure.pooled(rough)
-    level = _CLEAR_AMONG_SAMPLES if is_rough else CLEAR
+    alpha = _CLEAR_AMONG_SAMPLES if is_rough else CLEAR
     with_season = residual(season)
     shapes = [*added.bends, np.vstack([added.bends, wiggles])]
     of_shape = (
         min((with_season - residual(season, each)).pvalue(error) for each in shapes)
-        / level
+        / alpha
     )
 
     # A haul holds several year classes, so ages a year apart deviate together.
@@ -224,8 +224,8 @@ def diagnose(
             and by_week.mean > error.mean
         ):
             error = by_week
-            level = _CLEAR_AMONG_SAMPLES
-    of_season = (residual(added.bends, wiggles) - rough).pvalue(error) / level
+            alpha = _CLEAR_AMONG_SAMPLES
+    of_season = (residual(added.bends, wiggles) - rough).pvalue(error) / alpha
 
     total = pure.pooled(lack)
     by_month = _between_months(bins, y, added.slopes / root, added.level / root)

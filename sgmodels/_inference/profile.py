@@ -99,6 +99,7 @@ class Profile:
         )
         return lower, upper
 
+    @np.errstate(invalid="ignore")
     def _limits_by_spline(self, cutoff: float) -> dict[int, float]:
         """Return the limits, by side, where the profile proves smooth and unimodal.
 

@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from sgmodels._inference.covariance import cluster_sums
 from sgmodels._inference.likelihood_ratio import RatioTest, ratio_test
-from sgmodels._typing import Array
+from sgmodels._typing import Array, Indices
 
 
 class Covariances(NamedTuple):
@@ -41,17 +42,35 @@ def design_effect(tested: Covariances) -> float | None:
     return float(np.sum(information * tested.sandwich) / rank) if rank else None
 
 
-def design_effect_of_equality(groups: Sequence[Covariances]) -> float | None:
-    """Return that of the contrasts among independent groups' estimates.
+def design_effect_of_equality(
+    groups: Sequence[Covariances], influences: Sequence[tuple[Indices, Array]] = ()
+) -> float | None:
+    """Return that of the contrasts among some groups' estimates.
 
-    The trace for the contrasts is the groups' total, less that of their weighted mean.
+    The trace for the contrasts is the groups' total, less that of their weighted mean. If
+    clusters span groups, as hauls do sexes, `influences` has each group's clusters and
+    their effects on its estimates.
     """
     informations, ranks = zip(*(_inverse(group.model) for group in groups), strict=True)
     W = np.array(informations)
     V = np.array([group.sandwich for group in groups])
     of_mean, rank = _inverse(W.sum(axis=0))
-    trace = np.sum(W * V) - np.sum(of_mean * (W @ V @ W).sum(axis=0))
+    of_total = (W @ V @ W).sum(axis=0)
+    if influences:  # add the covariances between groups
+        cluster = np.concatenate([each for each, _ in influences])
+        scores = np.vstack([u @ w for (_, u), w in zip(influences, W, strict=True)])
+        sums = cluster_sums(scores, cluster)
+        of_total += sums.T @ sums - scores.T @ scores
+    trace = np.sum(W * V) - np.sum(of_mean * of_total)
     return float(trace / (sum(ranks) - rank)) if sum(ranks) > rank else None
+
+
+def design_df(units: float, df_model: int) -> float:
+    """Return the degrees of freedom of a design effect, from some independent units.
+
+    Each parameter is taken to use one up, as in survey regression, until half are gone.
+    """
+    return max(units - df_model, (units - 1) / 2, 1)
 
 
 def corrected_test(

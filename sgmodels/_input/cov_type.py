@@ -36,7 +36,8 @@ class CovarianceChoice:
 
     For two-way clustering, `crossed` is the second clustering. `corrected` is whether clustered
     errors get statsmodels' small-sample correction. `plain_wald` keeps the intervals of a fit
-    that was saved before they came to agree with the test of a season.
+    that was saved before they came to agree with the test of a season. In one group of several,
+    `among_groups` has each cluster's number in the whole sample.
     """
 
     name: str
@@ -45,6 +46,7 @@ class CovarianceChoice:
     crossed: Indices | None = None
     corrected: bool = True
     plain_wald: bool = False
+    among_groups: Indices | None = None
 
     @classmethod
     def checked(
@@ -104,8 +106,15 @@ class CovarianceChoice:
         """Return this choice, made for a whole sample, for each of its groups."""
         first, second = map(sample.clusters_by_group, (self.cluster, self.crossed))
         return {
-            label: replace(self, cluster=first[label], crossed=second[label])
-            for label in first
+            label: replace(
+                self,
+                cluster=first[label],
+                crossed=second[label],
+                among_groups=None
+                if self.cluster is None
+                else np.unique(self.cluster[rows]),
+            )
+            for label, rows in sample.used.members()
         }
 
     def check(self) -> None:

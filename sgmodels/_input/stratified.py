@@ -1,7 +1,7 @@
 """Sampling weights for ages that were read from some animals of each length class."""
 
 import numbers
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
@@ -72,9 +72,19 @@ def stratified_weights(
     if count is not None and catch is None:
         raise ValueError("count names a column of catch=, so give that table too.")
     strata = as_names(by, ())
+    if isinstance(by, pd.Series) or not all(
+        isinstance(n, Hashable) for n in (length, age, count)
+    ):
+        raise TypeError("length, age, by and count must be the names of columns.")
     table = _with_columns(data, [length, age, *strata], "data")
     classes = _classes(table, length, width, strata)
-    is_aged = table[age].notna().to_numpy() & table[length].notna().to_numpy()
+    ages = to_numbers(table[age], age)
+    if np.any(ages < 0):
+        raise ValueError(
+            f"{age!r} is negative in {rows(table.index[ages < 0])}. An animal that was not "
+            "aged needs a missing value, and not a code."
+        )
+    is_aged = ~np.isnan(ages) & table[length].notna().to_numpy()
     if not is_aged.any():
         raise ValueError(
             f"No row has both a length in {length!r} and an age in {age!r}."
@@ -102,7 +112,9 @@ def stratified_weights(
         i = np.argmax(too_many)
         raise ValueError(
             f"More animals were aged ({n[i]}) than measured ({N[i]:g}) in the class "
-            f"{_described(labels[i], width)}. The catch must include the aged animals."
+            f"{_described(labels[i], width)}. The catch must include the aged animals, "
+            "in the same unit and with the same labels, and needs count= if it holds "
+            "numbers at length."
         )
     share = N[n == 0].sum() / N.sum()
     if share > (_WORTH_A_WARNING if catch is None else 0):
@@ -146,8 +158,8 @@ def _classes(
             raise ValueError(
                 f"The stratum in {name!r} is missing in {rows(table.index[lacking])}."
             )
-    # Rounding keeps a length such as 0.3 out of the class below, when the width is 0.1.
-    number = np.floor((lengths / width).round(9))
+    # The margin keeps 0.3 out of the class below when the width is 0.1, even as a float32.
+    number = np.floor(lengths / width * (1 + 2e-7))
     return pd.DataFrame(
         dict(enumerate([*(table[n].to_numpy() for n in strata), number]))
     )

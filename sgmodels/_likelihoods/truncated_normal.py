@@ -9,6 +9,7 @@ from sgmodels._typing import Array, Quantity
 from sgmodels.curves._autodiff import differentiable, log, saturation, value_of
 
 NO_LIMIT = 1e3  # stands for infinity, which has no derivatives
+_LEAST_LOG_MASS = -2e5  # some 600 sd into a tail
 
 
 def _log_density(z: Array) -> Array:
@@ -46,7 +47,7 @@ class TruncatedNormal:
         """
         high = self._log_cdf_high
         gap = high - self._log_cdf_low
-        accurate = (value_of(gap) > 1e-6) & (value_of(high) > -(NO_LIMIT**2) / 4)
+        accurate = (value_of(gap) > 1e-6) & (value_of(high) > _LEAST_LOG_MASS)
         return high + log(saturation(gap)) + np.where(accurate, 0.0, np.nan)
 
     def moments(self) -> list[Array]:

@@ -111,7 +111,7 @@ def upgraded(version: int, kind: str, state: State) -> State:
         state["options"] |= {"weighted": False, "limited": False}
 
     if version < 3 and kind == "results":
-        state["covariance"] |= {"plain_wald": True}
+        state["covariance"] |= {"plain_wald": True, "among_groups": None}
     return state
 
 
@@ -166,7 +166,7 @@ _ESTIMATE = _Record(
 )
 _COVARIANCE = _Record(
     CovarianceChoice, name="name", use_t="use_t", cluster="cluster", crossed="crossed",
-    corrected="corrected", plain_wald="plain_wald",
+    corrected="corrected", plain_wald="plain_wald", among_groups="among_groups",
 
 )
 _MIXTURE_DATA = _Record(

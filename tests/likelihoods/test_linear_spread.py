@@ -59,10 +59,11 @@ def test_normal_and_proportional_errors_are_special_cases():
         ) == pytest.approx(fit.llf)
 
 
+@pytest.mark.usefixtures("doubts")
 def test_the_note_on_spread_offers_it():
     with pytest.warns(sg.FitWarning, match='spread grows.*errors="linear" fits better'):
         fitted("typical", widening())
-    [note] = fitted("somers", simulation.monthly(), errors="proportional").notes
+    *_, note = fitted("somers", simulation.monthly(), errors="proportional").notes
     assert note.startswith("The CV is not constant")
 
 

@@ -132,6 +132,35 @@ def test_the_test_of_equality_agrees_with_joint_fits(survey):
 
 
 @pytest.mark.usefixtures("doubts")
+def test_hauls_that_span_groups_are_tested_as_in_a_joint_fit():
+    fish = simulation.hauls(60, size=20).assign(
+        sex=lambda t: np.where(t.index % 2, "F", "M")
+    )
+    others = dict.fromkeys(["K", "t0", "sigma"], "sex")
+    full, null = (
+        sg.TypicalVB.from_formula("length ~ age", fish, param_formulas=formulas).fit(
+            **BY_HAUL
+        )
+        for formulas in ({"Linf": "sex", **others}, others)
+    )
+    grouped = sg.TypicalVB.from_formula("length ~ age | sex", fish).fit(**BY_HAUL)
+    assert grouped.test_equal("Linf").statistic == pytest.approx(
+        full.compare_lr_test(null).statistic, 0.01
+    )
+
+
+def test_a_strong_season_is_found_with_few_clusters(fish):
+    fish["haul"] = fish.index % 6
+    assert (
+        sg.SomersVB.from_formula("length ~ age", fish)
+        .fit(**BY_HAUL)
+        .season_test()
+        .pvalue
+        < 0.05
+    )
+
+
+@pytest.mark.usefixtures("doubts")
 def test_groups_apart_rank_as_the_same_joint_fit(survey):
     fish = survey.assign(w=survey.w * np.where(survey.site == "a", 5, 1))
     grouped = fitted("typical", fish, "length ~ age | site", **WEIGHTED)
@@ -185,9 +214,8 @@ def test_the_summary_and_plot_show_the_design(survey):
     fish = survey.assign(age=survey.age.where(survey.length >= 14))
     with pytest.warns(sg.DataWarning, match="classes with no aged animal"):
         fish["w"] = sg.stratified_weights(fish, "length", "age", 2)
-    with pytest.warns(sg.FitWarning, match="lay in length classes") as caught:
-        fit = fitted("somers", fish, **WEIGHTED)
-    share = re.search(r"([\d.]+)%", str(caught[0].message))[1]
+    fit = fitted("somers", fish, **WEIGHTED)
+    share = re.search(r"([\d.]+)% are not represented", " ".join(fit.notes))[1]
     assert float(share) == pytest.approx(100 * np.mean(fish.length < 14), abs=0.051)
     effective = fish.w.sum() ** 2 / (fish.w**2).sum()
     assert f"Effective No.: {effective:.0f}" in " ".join(str(fit.summary()).split())
@@ -243,8 +271,9 @@ def test_weights_from_one_table_or_two(survey):
     pd.testing.assert_series_equal(two, one.dropna())
 
 
-def test_a_length_on_a_class_limit_is_in_the_class_above():
-    fish = {"length": [0.25, 0.3, 0.35], "age": [1, 2, None]}
+@pytest.mark.parametrize("dtype", [float, np.float32])
+def test_a_length_on_a_class_limit_is_in_the_class_above(dtype):
+    fish = {"length": np.array([0.65, 0.7, 0.75], dtype), "age": [1, 2, None]}
     assert sg.stratified_weights(fish, "length", "age", 0.1)[:2].tolist() == [1, 2]
 
 

@@ -18,7 +18,7 @@ from sgmodels._typing import Array
 _WIDER = 0.01  # the level of the test that the aged animals are the more spread
 _NEWBORN = 0.2  # of the longest: an edge below this is likelier birth than the gear
 _CLEAR_GAIN = 12.0  # in AIC; a limit at the least length always gains a little
-_MUCH_OF_CATCH = 0.05
+_FEW_EFFECTIVE = 20  # animals
 _LITTLE_VISIBLE = 0.25  # the share of an age that lies within the limits
 _MANY_ROWS = 0.05  # the share of the sample that is of such ages
 
@@ -123,23 +123,26 @@ def on_weights(fit: Fit) -> Iterator[Note]:
         f"{weights[data.sample.kept].sum():.6g}",
         f"{data.effective_nobs:.0f}",
     )
-    # Weights of N / n add up to the number measured, less those in classes with no ages.
-    aged = ~np.isnan(data.sample.y + data.sample.x[0])
-    measured = aged.sum() + len(_unaged_lengths(data.sample))
-    represented = np.nansum(weights[aged])
-    are_counts = (
-        abs(represented - round(represented)) < 1e-6 and np.nanmin(weights[aged]) >= 1
-    )
-    if are_counts and aged.sum() < round(represented) <= measured:
-        share = 1 - round(represented) / measured
-        much = bool(share > _MUCH_OF_CATCH)
+    if data.effective_nobs < min(_FEW_EFFECTIVE, fit.nobs / 2):
         yield Note(
-            NoteKind.UNREPRESENTED,
-            "Of the {} measured, {}% lay in length classes with no aged animal"
-            + (", and so are not represented." if share else "."),
-            doubtful=much,
-            figures=(str(measured), f"{100 * share:.1f}" if share else "0"),
-            advice=Phrase("Wider classes would take them in." if much else ""),
+            NoteKind.UNEVEN_WEIGHTS,
+            "A few animals carry most of the weight, so the errors and tests are unreliable. "
+            "Check the weights, or use wider classes.",
+        )
+
+    # Weights of N / n add up to the number measured, less those in classes with no ages.
+    measured = ~np.isnan(data.sample.y)
+    represented = np.nansum(weights[measured])
+    count = round(represented)
+    are_counts = abs(represented - count) < 1e-6 and np.nanmin(weights[measured]) >= 1
+    if are_counts and fit.nobs < count == measured.sum():
+        yield remark("All {} animals measured are represented.", str(count))
+    elif are_counts and fit.nobs < count < measured.sum():
+        yield remark(
+            "Of the {} animals measured, {}% are not represented: their length classes have no "
+            "aged animal, or aged ones were left out after weighting.",
+            str(measured.sum()),
+            f"{100 * (1 - count / measured.sum()):.1f}",
         )
 
 

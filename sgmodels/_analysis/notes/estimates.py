@@ -63,8 +63,8 @@ def _bounds(fit: Fit) -> Iterator[Note]:
         one_end_of_sd = block.parameter.error_scale and len(space.error_scales) > 1
         if one_end_of_sd and block.name not in data.options.bounds:
             meaning = (
-                "The spread vanishes there, so a few animals can pull the whole curve. Give "
-                "it a lower bound, or use other errors."
+                "The spread vanishes there, so the curve is pinned to a few animals, and the "
+                "intervals and AIC are not valid. Use other errors, or give it a lower bound."
             )
         elif not bound.default or not meaning:
             meaning = "The data favour a value beyond it, and the other estimates depend on it."

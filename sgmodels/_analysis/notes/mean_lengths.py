@@ -175,6 +175,14 @@ def _other_clocks(fit: Fit, diagnosis: Diagnosis) -> Phrase | None:
         for clock in (Somers(), Pauly())
         if clock.name != spec.curve.clock.name
     }
+    if any(each.name in spec.options.fixed for each in spec.curve.clock.season):
+        freed = {
+            "The model without fixed=": refit(
+                fit, options=replace(spec.options, fixed={})
+            )
+        }
+        if better := remedies.best(fit, freed, diagnosis.least_gain):
+            return better
     return remedies.best(fit, trials, diagnosis.least_gain)
 
 

@@ -23,7 +23,14 @@ def on_data(fit: Fit) -> Iterator[Note]:
         )
     for template, *figures in data.likelihood.distribution.remarks():
         yield remark(template, *figures)
-    if dropped := data.sample.dropped_rows(zeros=not data.kind.has_counts):
+    sample = data.sample
+    unaged = np.isnan(sample.x[0]) & ~np.isnan(sample.y)
+    if data.options.weighted and unaged.any() and np.array_equal(unaged, ~sample.kept):
+        yield remark(
+            "The {} rows dropped have no age, and count only through the weights.",
+            str(unaged.sum()),
+        )
+    elif dropped := data.sample.dropped_rows(zeros=not data.kind.has_counts):
         yield remark("Dropped {}.", dropped)
 
 

@@ -108,7 +108,15 @@ def _other_errors(fit: Fit, candidates: Sequence[str]) -> Phrase | None:
             trials[f'The model with errors="{errors}"'] = refit(
                 fit, options=options, start=curve_estimates(fit)
             )
-    return remedies.best(fit, trials)
+    # A linear sd that vanishes at one animal gains AIC, and is no remedy.
+    sound = {
+        call: trial
+        for call, trial in trials.items()
+        if trial
+        and not {b.name for b in trial.data.problem.space.error_scales}
+        & {*trial.at_bound}
+    }
+    return remedies.best(fit, sound)
 
 
 def _robust_errors(fit: Fit) -> Phrase:
