@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
 from sgmodels._estimation.added_term import derivatives_of
 from sgmodels._estimation.problem import Problem
@@ -57,7 +58,7 @@ def scores_within_cells(
     empty = replace(cells, count=0 * ones, weight=0 * ones, within=0 * ones)
     step = np.abs(cells.mean).max() or 1.0
     of_count, of_square, of_weight, stepped = (
-        scores(problem.on(each), params).T
+        scores(problem.on(each), params)
         for each in (
             replace(empty, count=ones),
             replace(empty, within=ones),
@@ -66,12 +67,17 @@ def scores_within_cells(
         )
     )
     of_deviation = (stepped - of_weight) / step - of_square * step
-    d = rows.mean - cells.mean[cell]
-    columns = [
-        rows.count * a[cell] + rows.weight * (b[cell] + d * (c[cell] + d * e[cell]))
-        for a, b, c, e in zip(of_count, of_weight, of_deviation, of_square, strict=True)
-    ]
-    return np.array(columns).T
+    deviation = rows.mean - cells.mean[cell]
+    weighted = rows.weight * deviation
+    # A sparse matrix has each row's four values, in the columns of its cell.
+    values = np.column_stack([rows.count, rows.weight, weighted, weighted * deviation])
+    columns = 4 * cell[:, None] + np.arange(4)
+    starts = np.arange(0, values.size + 1, 4)
+    design = sparse.csr_matrix(
+        (values.ravel(), columns.ravel(), starts), (len(cell), 4 * len(cells))
+    )
+    coefficients = np.stack([of_count, of_weight, of_deviation, of_square], axis=1)
+    return np.asarray(design @ coefficients.reshape(4 * len(cells), -1))
 
 
 @np.errstate(all="ignore")

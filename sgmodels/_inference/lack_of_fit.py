@@ -134,7 +134,7 @@ def worth_testing(bins: Bins, curve_df: int) -> bool:
         bins.size
     )
     squares = (waves @ bins.mean) ** 2 / (np.einsum("ij,ij->i", waves, waves) + 1e-9)
-    return bool(squares.max() > 5 * within.mean)
+    return bool(squares.max() > 6 * within.mean)
 
 
 def _variance_function(bins: Bins, length: Array) -> Array:

@@ -37,15 +37,20 @@ def false_alarm(seed):
     return any(note.doubtful and note.kind in ON_THE_DATA for note in notes)
 
 
-def cost(curve, n):
-    rng = np.random.default_rng(0)
+def times(curve, n, seed):
+    rng = np.random.default_rng(seed)
     age = rng.integers(3, 51, n) / 12 if n < 1000 else rng.uniform(0.25, 6, n)
     length = np.abs(rng.normal(oracles.CURVES[curve](age, *simulation.TRUTH[curve]), 2))
     fit = AGED[curve](length, age).fit()
-    whole, notes = side_by_side(
-        lambda: AGED[curve](length, age).fit(),
-        lambda: data_notes(fit),
-        rounds=51 if n < 1000 else 5,
+    return side_by_side(
+        lambda: AGED[curve](length, age).fit(), lambda: data_notes(fit), rounds=5
+    )
+
+
+def cost(curve, n):
+    """Average over data sets, since one that shows a pattern by chance is looked into."""
+    whole, notes = np.mean(
+        [times(curve, n, seed) for seed in range(40 if n < 1000 else 1)], axis=0
     )
     return curve, f"{n:,}", f"{notes / (whole - notes):.0%}"
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.note import Note, NoteKind, Phrase, remark
@@ -78,6 +79,9 @@ def sharp_edge(fit: Fit) -> Edge | None:
     edge = selection.lower_edge(used.y)
     if edge < _NEWBORN * used.y.max():
         return None
+    location, scale = fit.location_and_scale
+    if data.rows.count @ special.ndtr((distribution.link(edge) - location) / scale) < 2:
+        return None  # the fit itself expects hardly any below the edge
     if not selection.is_cut_off(data.problem.cells, distribution.link(edge)):
         return None
 

@@ -72,9 +72,12 @@ def _outlying_lengths(fit: Fit) -> Mask:
     fitted = fit.fitted
     # Zero is a length only where the curve is close to it.
     outliers = (fit.data.sample.used.y == 0) & (np.abs(standard) > 1)
+    size = np.abs(standard)
+    if size.max() < 4.5 and size.mean() > 0.75:
+        return outliers  # as for normal residuals, and saves two medians
     # A median's scale is as uncertain as a variance from about a third of the rows.
     limit = max(_OUTLYING, -special.stdtrit(0.37 * fit.df_resid, CLEAR / fit.nobs))
-    far = np.abs(standard) > limit * _robust_scale(standard)
+    far = size > limit * _robust_scale(standard)
     for i in np.flatnonzero(far)[:50]:  # animals of its size may all scatter widely
         alike = np.abs(fitted - fitted[i]) <= 0.15 * np.abs(fitted[i])
         if alike.sum() >= 10:

@@ -27,14 +27,14 @@ def _widening(fit: Fit, along: Array, kept: Mask | slice) -> float:
     some = slice(None, None, fit.nobs // _ENOUGH + 1)
     size = np.abs(fit.quantile_residuals[kept][some])
     along = along[kept][some]
-    if len(size) < 20 or np.ptp(along) < 1e-9 * np.abs(along).max() or not size.var():
+    if len(size) < 20 or np.ptp(along) < 1e-9 * np.abs(along).max() or not np.ptp(size):
         return 0.0
     weight = fit.data.rows.count[kept][some]
-    n = weight.sum() ** 2 / (
-        weight @ weight
-    )  # fewer than the rows, under sampling weights
-    covariance = np.cov(size, along, aweights=weight)
-    correlation = covariance[0, 1] / np.sqrt(np.prod(np.diag(covariance)))
+    share = weight / weight.sum()
+    n = 1 / (share @ share)  # fewer than the rows, under sampling weights
+    x = along - share @ along
+    y = size - share @ size
+    correlation = share @ (x * y) / np.sqrt((share @ x**2) * (share @ y**2))
     statistic = correlation * np.sqrt(max(n - 2, 0) / (1 - correlation**2 + 1e-12))
     if not special.stdtr(n - 2, -statistic) < 3 * CLEAR:
         return 0.0
