@@ -45,7 +45,7 @@ def plot_estimates(
             rows[side].clip(*domains.get(name, UNBOUNDED))
             for side in ("lower", "upper")
         )
-        ax.hlines(y, low, high, color=COLOURS[0])
+        ax.hlines(y[~held], low[~held], high[~held], color=COLOURS[0])
         ax.plot(rows["estimate"][~held], y[~held], "o", color=COLOURS[0], markersize=4)
         ax.plot(rows["estimate"][held], y[held], "x", color=COLOURS[1])
         ax.set(xlabel=literal(name))

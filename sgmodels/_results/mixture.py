@@ -216,6 +216,16 @@ class MixtureResults(Saved, Criteria, LikelihoodResults):
         """Not available: a mixture has no curve."""
         raise NotImplementedError("Use predict, for each length's probable component.")
 
+    def wald_test(self, r_matrix: Any, *args: Any, **kwargs: Any) -> Any:
+        """Wald test of a joint linear hypothesis. The arguments are statsmodels'."""
+        if len(args) < 5:
+            kwargs.setdefault("scalar", True)
+        return super().wald_test(r_matrix, *args, **kwargs)
+
+    def wald_test_terms(self, *args: Any, **kwargs: Any) -> NoReturn:
+        """Not available: a mixture has no formula."""
+        raise NotImplementedError("Use wald_test with parameter names.")
+
     def t_test_pairwise(self, *args: Any, **kwargs: Any) -> NoReturn:
         """Not available: a mixture has no formula."""
         raise NotImplementedError("Use t_test with coefficient names.")

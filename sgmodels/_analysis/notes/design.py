@@ -93,7 +93,7 @@ def sharp_edge(fit: Fit) -> Edge | None:
     call = "The model with length_limits=({}, None)"
     if data.options.random:
         plain = refit(fit, options=options, sample=sample, start=start)
-        call = f"Without random=, t{call[1:]}"
+        call = "Without random=, the model with length_limits=({}, None)"
     limits = np.outer([edge, np.inf], np.ones(len(used)))
     limited = refit(
         fit,
