@@ -92,7 +92,7 @@ class Sample:
     @property
     def response(self) -> Array:
         """The column that the user gave before the "~"."""
-        return self.y - self.offset
+        return self.y - self.offset if self.increments else self.y
 
     @cached_property
     def kept(self) -> Mask:

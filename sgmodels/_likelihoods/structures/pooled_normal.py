@@ -74,7 +74,8 @@ class PooledNormal(GrowthLikelihood):
             sd_jacobian *= np.sqrt(2 * cells.count * inverse_variance)[:, None]
             information = sd_jacobian @ sd_jacobian.swapaxes(1, 2)
         # In place, since the Jacobian can be large.
-        jacobian *= np.sqrt(precision * link_slope)[:, None]
+        precision *= link_slope
+        jacobian *= np.sqrt(precision, out=precision)[:, None]
         information = jacobian @ jacobian.swapaxes(1, 2) + information
         return ScoreAndInformation(value, gradient[..., 0], information, sigma_hat)
 
