@@ -79,7 +79,6 @@ def _relative_weights(fit: Fit | GroupedFit) -> Array:
 
 
 def _check_same_sampling_weights(fits: Collection[Fit | GroupedFit]) -> None:
-
     if not any(each.data.options.weighted for fit in fits for each in fit.members):
         return
     first, *others = (

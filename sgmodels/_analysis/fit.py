@@ -226,8 +226,10 @@ class Fit(BaseFit):
     def fitted(self) -> Array:
         """The length expected in each row, given any level and any limits that it has."""
         location, scale = self.location_and_scale
-        location = location + self.error_moments[0] * scale
-        if self.data.levels is not None:
+        if self.data.levels is None:
+            mean, _ = self.error_moments
+            location = location + mean * scale
+        else:
             location = self.data.rows.mean - self.standardised * scale
         return self.data.likelihood.distribution.inverse_link(location)
 
@@ -360,12 +362,12 @@ class Fit(BaseFit):
 
     @property
     def ranking_penalty(self) -> float:
-        """The parameters that a ranking charges for: the trace of sandwich over model."""
+        """The effective number of parameters in a ranking: the trace in Takeuchi's TIC."""
         return self.df_modelwc * self.design_effect()
 
     @property
     def effective_df(self) -> float:
-        """As in statsmodels, a cov_type alone leaves a fit's own AIC as it is."""
+        """The count in AIC's penalty, which a cov_type alone never changes."""
         return self.ranking_penalty if self.data.options.weighted else self.df_modelwc
 
     # Intervals and tests

@@ -102,6 +102,12 @@ class Sample:
                 kept &= weights > 0
         return kept
 
+    @property
+    def unaged(self) -> Mask:
+        """Among lengths at age, marks the rows that have a length and no age."""
+        age, *_ = self.x
+        return np.asarray(np.isnan(age) & ~np.isnan(self.y))
+
     @cached_property
     def used(self) -> Sample:
         """The rows that enter the likelihood."""

@@ -13,8 +13,6 @@ from sgmodels._analysis.notes import remedies
 from sgmodels._analysis.refit import curve_estimates, refit
 from sgmodels._inference import selection
 from sgmodels._inference.lack_of_fit import CLEAR
-from sgmodels._input.sample import Sample
-from sgmodels._typing import Array
 
 _WIDER = 0.01  # the level of the test that the aged animals are the more spread
 _NEWBORN = 0.2  # of the longest: an edge below this is likelier birth than the gear
@@ -24,15 +22,10 @@ _LITTLE_VISIBLE = 0.25  # the share of an age that lies within the limits
 _MANY_ROWS = 0.05  # the share of the sample that is of such ages
 
 
-def _unaged_lengths(sample: Sample) -> Array:
-    age, *_ = sample.x
-    return np.asarray(sample.y[np.isnan(age) & ~np.isnan(sample.y)])
-
-
 def unaged_differ(fit: Fit) -> Iterator[Note]:
     """Notice that the rows with a length and no age are unlike the rest."""
     data = fit.data
-    unaged = _unaged_lengths(data.sample)
+    unaged = data.sample.y[data.sample.unaged]
     if data.options.weighted or not len(unaged):
         return
     # Quotas by length class widen the aged sample, so that has a test of its own.

@@ -168,6 +168,11 @@ def _added_variables(
     return length, AddedVariables(*changes)
 
 
+def _without_fixed(fit: Fit) -> dict[str, Fit | None]:
+    options = replace(fit.data.options, fixed={})
+    return {"The model without fixed=": refit(fit, options=options)}
+
+
 def _other_clocks(fit: Fit, diagnosis: Diagnosis) -> Phrase | None:
     spec = fit.data.spec
     trials = {
@@ -176,12 +181,7 @@ def _other_clocks(fit: Fit, diagnosis: Diagnosis) -> Phrase | None:
         if clock.name != spec.curve.clock.name
     }
     if any(each.name in spec.options.fixed for each in spec.curve.clock.season):
-        freed = {
-            "The model without fixed=": refit(
-                fit, options=replace(spec.options, fixed={})
-            )
-        }
-        if better := remedies.best(fit, freed, diagnosis.least_gain):
+        if better := remedies.best(fit, _without_fixed(fit), diagnosis.least_gain):
             return better
     return remedies.best(fit, trials, diagnosis.least_gain)
 
@@ -201,9 +201,7 @@ def _other_shapes(fit: Fit, diagnosis: Diagnosis) -> Phrase | None:
                 curve = replace(spec.curve, shape=shape, real_age=real_age)
                 trials[spec.name_on(clock, shape)] = refit(fit, curve=curve)
     if spec.options.fixed:
-        trials["The model without fixed="] = refit(
-            fit, options=replace(spec.options, fixed={})
-        )
+        trials |= _without_fixed(fit)
 
     return remedies.best(fit, trials, diagnosis.least_gain)
 

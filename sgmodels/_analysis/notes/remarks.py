@@ -24,13 +24,17 @@ def on_data(fit: Fit) -> Iterator[Note]:
     for template, *figures in data.likelihood.distribution.remarks():
         yield remark(template, *figures)
     sample = data.sample
-    unaged = np.isnan(sample.x[0]) & ~np.isnan(sample.y)
-    if data.options.weighted and unaged.any() and np.array_equal(unaged, ~sample.kept):
+    dropped = sample.dropped_rows(zeros=not data.kind.has_counts)
+    if (
+        dropped
+        and data.options.weighted
+        and np.array_equal(sample.unaged, ~sample.kept)
+    ):
         yield remark(
             "The {} rows dropped have no age, and count only through the weights.",
-            str(unaged.sum()),
+            str(sample.unaged.sum()),
         )
-    elif dropped := data.sample.dropped_rows(zeros=not data.kind.has_counts):
+    elif dropped:
         yield remark("Dropped {}.", dropped)
 
 

@@ -79,7 +79,7 @@ class Truncated(PooledNormal):
     def score_and_information(
         self, cells: SufficientStats, theta: Coefficients
     ) -> ScoreAndInformation:
-        """Use the exponential family's: z and z² are the scores of the location and scale.
+        """Use the exponential family's form, in which z and z² are the sufficient statistics.
 
         So the gradient has their expected less their observed values, and the information
         is their covariance.
