@@ -230,3 +230,83 @@ def weighted(fish, width=2, **options):
     """Return `stratified`, with its sampling weights in the column w."""
     fish = stratified(fish, width, **options)
     return fish.assign(w=sg.stratified_weights(fish, "length", "age", width))
+
+
+def histories(
+    curve="somers", params=None, n=150, captures=(2, 6), cv=0.1, sigma=0.5, seed=0
+):
+    """Return a row for each capture of tagged animals that each have their own Linf."""
+    rng = np.random.default_rng([24, seed])
+    Linf, K, _, *season = params or TRUTH[curve]
+    tag = np.arange(n).repeat(rng.integers(captures[0], captures[1] + 1, n))
+    since = pd.Series(rng.uniform(0.1, 0.9, len(tag))).groupby(tag).cumsum()
+    since -= since.groupby(tag).transform("first")
+    date = rng.uniform(2000, 2003, n)[tag] + since
+    age = np.exp(rng.normal(0.2, 0.5, n))[tag] + since
+    own = Linf * rng.normal(1, cv, n)[tag]
+    true = oracles.by_calendar(curve, age.values, date.values, own, K, 0, *season)
+    length = np.abs(rng.normal(true, sigma))
+    return pd.DataFrame(
+        {"tag": tag, "date": date, "length": length, "age": age, "own": own}
+    )
+
+
+def surveyed_tags(seed):
+    """Return (curve to fit, tags) from one or two short survey seasons a year.
+
+    The animals grow fast or slowly, and a third of the fits have the wrong clock.
+    """
+    rng = np.random.default_rng([25, seed])
+    curves = ["typical", "somers", "pauly"]
+    true = rng.choice(3, p=[0.2, 0.5, 0.3])
+    curve = curves[true if seed % 3 else (true + rng.integers(1, 3)) % 3]
+    season = [
+        [],
+        [rng.uniform(0.3, 1), rng.uniform()],
+        [rng.uniform(), rng.uniform(0.1, 0.5)],
+    ]
+    K = np.exp(rng.uniform(np.log(0.15), np.log(3)))
+    n = rng.choice([60, 120, 240])
+    starts = rng.uniform() + np.array([0, rng.uniform(0.3, 0.5)])[: rng.integers(1, 3)]
+    visits = (starts[:, None] + np.linspace(0, rng.uniform(0.08, 0.25), 4)).ravel()
+    dates = np.sort((2010 + np.arange(4)[:, None] + visits).ravel())
+    first = rng.integers(len(dates) // 2, size=n)
+    T1, T2 = (
+        dates[first],
+        dates[np.minimum(first + rng.geometric(0.25, n), len(dates) - 1)],
+    )
+    age = np.exp(rng.normal(np.log(rng.uniform(0.6, 2) / K), rng.uniform(0.25, 0.7), n))
+    own = 45 * rng.normal(1, rng.uniform(0.02, 0.12), n)
+    sigma = rng.uniform(0.4, 1.4)
+    L1, L2 = (
+        oracles.by_calendar(curves[true], age + T - T1, T, own, K, 0, *season[true])
+        + rng.normal(0, sigma, n)
+        for T in (T1, T2)
+    )
+    return curve, pd.DataFrame({"L1": L1, "L2": L2, "T1": T1, "T2": T2}).abs()
+
+
+def individuals(
+    curve="somers", n=150, sd_Linf=4.0, sd_logK=0.25, rho=-0.7, sigma=1.0, seed=0
+):
+    """Return animals that each have their own Linf and rate, measured three to seven times."""
+    rng = np.random.default_rng([26, seed])
+    Linf, K, *rest = TRUTH[curve]
+    u, w = rng.normal(size=(2, n))
+    animal = np.arange(n).repeat(rng.integers(3, 8, n))
+    own_Linf = (Linf + sd_Linf * (rho * u + np.sqrt(1 - rho**2) * w))[animal]
+    own_K = (K * np.exp(sd_logK * u))[animal]
+    age = (
+        0.2
+        + pd.Series(rng.uniform(0.2, 1.1, len(animal))).groupby(animal).cumsum().values
+    )
+    length = rng.normal(oracles.CURVES[curve](age, own_Linf, own_K, *rest), sigma)
+    return pd.DataFrame(
+        {
+            "id": animal,
+            "age": age,
+            "length": np.abs(length),
+            "Linf": own_Linf,
+            "K": own_K,
+        }
+    )

@@ -12,7 +12,9 @@ from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.replicates import Replicates
 from sgmodels._input.prediction_design import PredictionDesign
 from sgmodels._likelihoods.indexing import chunks, distinct, first_of_each
-from sgmodels._typing import Array, Values
+from sgmodels._likelihoods.response import LevelEffects
+from sgmodels._likelihoods.sufficient_statistics import SufficientStats
+from sgmodels._typing import Array, Indices, Values
 from sgmodels.curves._autodiff import slope
 
 _NEW_ANIMALS = 8000  # simulated at each point, for a bootstrap prediction interval
@@ -55,7 +57,7 @@ class Bands:
             cells=cells.select(first),
             fitted_level=None if design.fitted_level is None else self._level,
         )
-        self._length, self._effect_variance = effects.lengths(fit, self._design)
+        self._length, _, self._effect_variance = effects.lengths(fit, self._design)
         self.predicted_mean = self._in_all_rows(self._length - self._design.offset)
 
     def _in_all_rows(self, values: Array) -> Array:
@@ -88,7 +90,7 @@ class Bands:
         """The standard error of the curve, as a length."""
         if self._bootstrap is not None:
             return self._over_draws(
-                self._bootstrap, lambda length, scale, p: length.std(axis=0)
+                self._bootstrap, lambda length, scale, chunk: length.std(axis=0)
             )
         fit = self._fit
         design = self._design
@@ -101,17 +103,29 @@ class Bands:
             return error
         # The mean squared error of a level's empirical BLUP: its conditional variance,
         # plus a delta-method term for the estimates (Kackar and Harville 1984).
-        b = effects.level_effects(fit, fit.params, 1)[0]
-        fitted_theta = fit.data.problem.space.coefficients(fit.params)
-        b_slopes = fitted_theta.jacobian(b, np.zeros(len(b.value), np.intp))
-        loading = design.response.loading(design.cells, design.values(fit.params, 1))
-        response = self._distribution.link(length) + loading * b.value[self._level]
-        slopes = (
-            theta.jacobian(response, stratum) + b_slopes[:, self._level] * loading.value
+        means = effects.level_effects(fit, fit.params, 1).mean
+        own = LevelEffects([each.value[self._level] for each in means], np.empty(0))
+        location = design.response.given_effects(
+            design.cells, design.values(fit.params, 1), own.variables()
         )
+        of_parameters = {n: v for n, v in location.first.items() if n in theta.terms}
+        slopes = theta.jacobian(of_parameters, stratum)
+        fitted_theta = fit.data.problem.space.coefficients(fit.params)
+        for mean, loading in zip(means, own.slopes_of(location), strict=True):
+            of_mean = fitted_theta.jacobian(mean, np.zeros(len(mean.value), np.intp))
+            slopes += of_mean[:, self._level] * loading
         variance = np.nan_to_num(fit.covariance.standard_errors(slopes.T)) ** 2
         of_level = np.sqrt(variance + self._effect_variance) / self._link_slope
         return np.where(in_fit, of_level, error)
+
+    def _error_quantiles(self, q: Array, chunk: slice) -> Array:
+        """Return quantiles of a new observation's standardised error, in some cells."""
+        cells = self._design.cells.select(chunk)
+        p = self._design.space.values(self._fit.params, cells.stratum)
+        of_new_level = self._design.response.error_quantiles(cells, p, q)
+        return np.where(
+            self._level[chunk] < 0, of_new_level, self._distribution.ppf(q, p)
+        )
 
     # By the delta method
 
@@ -120,12 +134,11 @@ class Bands:
         fit = self._fit
         scale = self._design.location_and_scale(fit.params)[1]
         variance = (
-            scale**2
-            / self._design.cells.weight
-            * z_variance
-            * fit.choice.df_correction(fit.data)
+            scale**2 / self._design.cells.weight * fit.choice.df_correction(fit.data)
         )
-        variance += np.where(self._level < 0, self._effect_variance, 0)
+        variance = (
+            variance + np.where(self._level < 0, self._effect_variance, 0)
+        ) * z_variance
         if fit.df_model:
             variance += (self._curve_se * self._link_slope) ** 2
         return np.asarray(np.sqrt(variance))
@@ -137,10 +150,11 @@ class Bands:
             error = self._curve_se * np.abs(self._link_slope)
             return distribution.inverse_link(self._fit.limits(location, error, alpha))
         # In each tail, treat the error as the normal one that has the same quantile there.
-        p = self._design.values(self._fit.params)
+        tails = self._error_quantiles(
+            np.array([[alpha / 2], [1 - alpha / 2]]), slice(None)
+        )
         limits = []
-        for probability in alpha / 2, 1 - alpha / 2:
-            z = distribution.ppf(probability, p) / special.ndtri(1 - alpha / 2)
+        for z in tails / special.ndtri(1 - alpha / 2):
             limits.append(
                 location
                 + np.sign(z) * self._fit.critical(alpha) * self._new_animal_se(z * z)
@@ -150,9 +164,9 @@ class Bands:
     # From bootstrap replicates
 
     def _over_draws(
-        self, bootstrap: Replicates, summarise: Callable[[Array, Array, Values], Array]
+        self, bootstrap: Replicates, summarise: Callable[[Array, Array, slice], Array]
     ) -> Array:
-        """Summarise the replicates' curves, scales and parameters, a few points at a time."""
+        """Summarise the replicates' curves and scales, a few points at a time."""
         draws = bootstrap.successes
         design = self._design
         parts = []
@@ -164,20 +178,26 @@ class Bands:
                 p = design.space.values(draws, cells.stratum)
                 location, scale = design.response.location_and_scale(cells, p)
                 scale = scale / np.sqrt(cells.weight)
-                if cells.level is not None:
-                    level = self._level[chunk]
-                    loading = design.response.loading(cells, p)
-                    b, variance = effects.at_levels(self._fit, level, draws)
-                    b += (
-                        np.sqrt(variance)
-                        * special.ndtri(_stratified_uniform(len(draws)))[:, None]
-                    )
-                    location = location + loading * np.where(level < 0, 0, b)
-                    scale = np.hypot(scale, loading * (level < 0))
+                if design.fitted_level is not None:
+                    new = self._level[chunk] < 0
+                    _, variance = design.response.new_level(cells, p)
+                    scale = np.sqrt(scale**2 + variance * new)
+                    if not new.all():
+                        own = self._draws_in_levels(cells, p, self._level[chunk], draws)
+                        location = np.where(new, location, own)
                 parts.append(
-                    summarise(self._distribution.inverse_link(location), scale, p)
+                    summarise(self._distribution.inverse_link(location), scale, chunk)
                 )
         return np.concatenate(parts)
+
+    def _draws_in_levels(
+        self, cells: SufficientStats, p: Values, level: Indices, draws: Array
+    ) -> Array:
+        """Return a location for each replicate, drawn from its level's conditional law."""
+        own = effects.at_levels(self._fit, level, draws)
+        location = self._design.response.given_effects(cells, p, own.variables())
+        z = special.ndtri(_stratified_uniform(len(draws)))[:, None]
+        return np.asarray(location.value + np.sqrt(own.variance_of(location)) * z)
 
     def _percentile_limits(
         self, bootstrap: Replicates, obs: bool, alpha: float
@@ -187,7 +207,9 @@ class Bands:
         if not obs:
             return self._over_draws(
                 bootstrap,
-                lambda length, scale, p: np.quantile(length, probabilities, axis=0).T,
+                lambda length, scale, chunk: (
+                    np.quantile(length, probabilities, axis=0).T
+                ),
             )
         # Pair the replicates with a stratified sample of errors, to cut Monte Carlo noise.
         count = len(bootstrap.successes)
@@ -204,8 +226,12 @@ class Bands:
                 residuals - residuals.mean(), uniform.ravel()
             ).reshape(uniform.shape)
 
-        def limits(length: Array, scale: Array, p: Values) -> Array:
-            z = distribution.ppf(uniform, p) if empirical is None else empirical
+        def limits(length: Array, scale: Array, chunk: slice) -> Array:
+            z = (
+                self._error_quantiles(uniform, chunk)
+                if empirical is None
+                else empirical
+            )
             new = distribution.inverse_link(distribution.link(length) + scale * z)
             return np.quantile(new, probabilities, axis=(0, 1)).T
 

@@ -1,16 +1,19 @@
 """Predicted random effects (empirical Bayes), and probabilities of being an outlier."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
 from sgmodels._analysis.fit import Fit
 from sgmodels._input.prediction_design import PredictionDesign
 from sgmodels._likelihoods.indexing import chunks
-from sgmodels._typing import Array, Indices, Quantity
+from sgmodels._likelihoods.response import LevelEffects
+from sgmodels._typing import Array, Indices
 
 
-def level_effects(fit: Fit, params: Array, order: int = 0) -> tuple[Quantity, Array]:
-    """Return the conditional mean and variance of each level's effect, over its sd."""
+def level_effects(fit: Fit, params: Array, order: int = 0) -> LevelEffects:
+    """Return the conditional mean and variance of each level's standardised effects."""
     problem = fit.data.problem
     theta = problem.space.coefficients(params)
     return problem.likelihood.response.level_effects(problem.cells, theta, order)
@@ -32,28 +35,46 @@ def outlier_probability(fit: Fit) -> Array:
     )
 
 
-def at_levels(fit: Fit, level: Indices, params: Array) -> tuple[Array, Array]:
-    """Return `level_effects` for some levels, of which -1 is a new one."""
-    batch = np.atleast_2d(params)
-    mean, variance = np.zeros((2, len(batch), len(level)))
-    if np.any(level >= 0):
-        for chunk in chunks(len(batch), len(fit.data.problem.cells), 2**18):
-            effects = level_effects(fit, batch[chunk])
-            mean[chunk], variance[chunk] = (each[:, level] for each in effects)
-    mean *= level >= 0
-    variance[:, level < 0] = 1
-    shape = (*params.shape[:-1], len(level))
-    return mean.reshape(shape), variance.reshape(shape)
+def at_levels(fit: Fit, level: Indices, draws: Array) -> LevelEffects:
+    """Return `level_effects` in some levels, for each of many vectors."""
+    parts = [
+        level_effects(fit, draws[chunk]).at(level)
+        for chunk in chunks(len(draws), len(fit.data.problem.cells), 2**18)
+    ]
+    means = np.concatenate([part.mean for part in parts], axis=1)
+    return LevelEffects(
+        [*means], np.concatenate([part.covariance for part in parts], axis=2)
+    )
 
 
-def lengths(fit: Fit, design: PredictionDesign) -> tuple[Array, Array]:
-    """Return the curve of each row's level, and its effect's conditional variance."""
+class Lengths(NamedTuple):
+    """The `curve` of each row's level, and the `mean` and `variance` of that level's location.
+
+    For a new level, the curve is the population's.
+    """
+
+    curve: Array
+    mean: Array
+    variance: Array
+
+
+def lengths(fit: Fit, design: PredictionDesign) -> Lengths:
     population = design.prediction(fit.params)
-    if design.fitted_level is None:
-        return population, np.zeros(len(population))
-    distribution = design.response.distribution
-    mean, variance = at_levels(fit, design.fitted_level, fit.params)
-    loading = design.response.loading(design.cells, design.values(fit.params))
-    of_level = distribution.inverse_link(distribution.link(population) + mean * loading)
-    length = np.where(design.fitted_level < 0, population, of_level)
-    return length, variance * loading**2
+    response = design.response
+    level = design.fitted_level
+    if level is None:
+        return Lengths(
+            population, response.distribution.link(population), 0 * population
+        )
+    p = design.values(fit.params)
+    mean, variance = response.new_level(design.cells, p)
+    new = level < 0
+    if new.all():
+        return Lengths(population, mean, variance)
+    effects = level_effects(fit, fit.params).at(level)
+    own = response.given_effects(design.cells, p, effects.variables())
+    return Lengths(
+        np.where(new, population, response.distribution.inverse_link(own.value)),
+        np.where(new, mean, own.value),
+        np.where(new, variance, effects.variance_of(own)),
+    )

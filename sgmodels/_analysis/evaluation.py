@@ -43,14 +43,14 @@ def predict(fit: Fit, design: PredictionDesign, which: str) -> Labelled:
         )
     if which == "population":
         design = replace(design, fitted_level=None)
-    length, variance = effects.lengths(fit, design)
+    length, mean, variance = effects.lengths(fit, design)
     if which == "mean":
         distribution = design.response.distribution
         scale = design.location_and_scale(fit.params)[1]
         variance = variance + scale**2 * distribution.variance(
             design.values(fit.params)
         )
-        length = distribution.expected_length(length, variance)
+        length = distribution.expected_length(distribution.inverse_link(mean), variance)
     return design.labelled(length - design.offset)
 
 

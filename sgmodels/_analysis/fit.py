@@ -244,9 +244,7 @@ class Fit(BaseFit):
         rows = self.data.rows
         location, scale = self.location_and_scale
         z = (rows.mean - location) / scale
-        return self.data.likelihood.response.conditional_residuals(
-            rows, self.row_values, z
-        )[0]
+        return self.data.likelihood.response.own_residuals(rows, self.row_values, z)
 
     @property
     def pearson_residuals(self) -> Array:
@@ -423,7 +421,7 @@ class Fit(BaseFit):
             effect = self.design_effect(np.eye(len(self.params))[[index]])
             t = special.stdtrit(self.design_df, 1 - alpha / 2)
             return float(t * np.sqrt(effect))
-        if self.data.levels is None:
+        if not self.data.likelihood.mixed:
             if self.choice.use_t and self.k_extra:  # the F test, as in R
                 size = satterthwaite.EffectiveSize(self.nobs, self.df_resid)
                 return size.cutoff(alpha)
@@ -445,7 +443,7 @@ class Fit(BaseFit):
             self.data.nuisance_names == restricted.data.nuisance_names
             and self.k_extra == restricted.k_extra
         )
-        if self.choice.use_t and self.data.levels is not None and same_errors:
+        if self.choice.use_t and self.data.likelihood.mixed and same_errors:
             size = satterthwaite.for_ratio(
                 self.data.problem,
                 self.params,
@@ -509,10 +507,11 @@ class Fit(BaseFit):
             each.data.likelihood.observes for fit in fits for each in fit.members
         }
         if len(observes) > 1:
+            one, other, *_ = sorted(observes)
             raise ValueError(
-                'The likelihood under errors="laslett" is of both lengths, and the others '
-                "are of the length at recapture alone, so they cannot be compared. "
-                "Compare Laslett fits with each other."
+                f"One likelihood is of {one}, and another is of {other}, so they cannot "
+                "be compared. Compare Laslett fits with each other, all with animal= or "
+                "all without."
             )
 
     def inflation_over(self, others: Iterable[Fit | GroupedFit]) -> float | None:

@@ -169,7 +169,8 @@ def _basin_hopping(problem: Problem, optima: LocalFits) -> LocalFits:
     for _ in range(_HOPS):
         best = optima.nll[0]
         starts = _neighbours(problem, optima)
-        assert starts is not None
+        if starts is None:
+            break
         optima = distinct_optima(problem, optima + multistart(problem, starts, best))
         if optima.nll[0] > best - 0.1 * problem.likelihood.search.nll_unit:
             break

@@ -38,11 +38,11 @@ def predicted(
     n = len(x.time)
     data = fit.data
     weight = np.full(n, np.median(data.rows.unit_weight))
-    level = None if data.levels is None else np.arange(n)
-    fitted_level = None if data.levels is None else np.full(n, -1)  # all are new
+    level = np.arange(n) if data.options.random else None
+    fitted_level = np.full(n, -1) if data.options.random else None  # all are new
     cells = observations(x, np.full(n, stratum), np.zeros(n), weight, level)
     response = data.likelihood.response
-    if data.levels is None:  # draw growth itself, without any bias of measurement
+    if not data.options.random:  # draw growth itself, without any bias of measurement
         response = Response(data.growth, data.likelihood.distribution)
     design = PredictionDesign(
         response,

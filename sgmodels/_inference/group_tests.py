@@ -60,7 +60,7 @@ class GroupTests:
         """Return Satterthwaite's correction for few levels, under a random effect."""
         of_curve = {block.name for block in self._problem.space.curve}
         if (
-            self._sets[0].level is None
+            not self._problem.likelihood.mixed
             or not restricted - full <= of_curve
             or restricted not in self._joint_fits
         ):

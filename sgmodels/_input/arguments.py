@@ -31,6 +31,7 @@ class KeywordColumns(NamedTuple):
     sampling_weights: Column | None = None
     lower_limit: Column | None = None
     upper_limit: Column | None = None
+    animal: Column | None = None
 
     def filled(self, size: int) -> "KeywordColumns":
         """Return these with a limit that is one number repeated for each row."""
@@ -50,6 +51,7 @@ _NAMES = {
     "sampling_weights": ("sampling_weights", "sampling_weights"),
     "lower_limit": ("length_limits", "lower limit"),
     "upper_limit": ("length_limits", "upper limit"),
+    "animal": ("animal", "animal"),
 }
 
 
@@ -225,7 +227,7 @@ def _collect(
         return columns[0] if columns else None
 
     groups = by_keyword["groups"]
-    levels = by_keyword["levels"]
+    levels = by_keyword["levels"] or by_keyword["animal"]
     if (dates := single("dates")) is not None:
         predictors = [*predictors, dates]
     names = [str(column.name) for column in predictors]

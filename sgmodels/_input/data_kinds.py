@@ -132,6 +132,11 @@ class AgeKind(DataKind):
                 f'errors="{options.errors}" is for tagging data. For animals that '
                 'differ in lengths at age, use random= or errors="proportional".'
             )
+        if options.histories:
+            raise NotImplementedError(
+                'animal= is for tagging data. For repeated lengths at age, use random={"Linf": '
+                '"id", "K": "id"}.'
+            )
         if options.form and not curve.clock.starts_at_any_age:
             raise NotImplementedError(
                 f'The {curve.name} curve runs on no clock, and has no form="L0". '
@@ -220,11 +225,19 @@ class TagKind(DataKind):
             )
         if options.random:
             raise NotImplementedError(
-                'Tagging models take no random=; use errors="laslett" for animals '
-                'that differ in Linf, or cov_type="cluster" for those recaught more '
-                "than once."
+                'Tagging models take no random=; use errors="laslett" for animals that differ '
+                "in Linf, with animal= for those recaught more than once."
             )
         _refuse_design(options)
+        if options.histories and options.errors != "laslett":
+            raise NotImplementedError(
+                'animal= needs errors="laslett". Under other errors, allow for the pairs that '
+                'share an animal with cov_type="cluster".'
+            )
+        if options.histories and terms == 2:
+            raise NotImplementedError(
+                "animal= needs the time of each capture, as in 'L2 ~ L1 + T1 + T2'."
+            )
         if terms == 2 and curve.clock.season:
             raise ValueError(
                 "The time at liberty alone does not say which seasons an animal saw. A "
@@ -322,7 +335,12 @@ class FrequencyKind(DataKind):
     by_calendar = has_counts = True
 
     def with_options(self, options: Options, curve: Curve, terms: int) -> DataKind:
-        chosen = {**options.chosen(), "random": options.random, "dates": options.dated}
+        chosen = {
+            **options.chosen(),
+            "random": options.random,
+            "dates": options.dated,
+            "animal": options.histories,
+        }
         if refused := [name for name, value in chosen.items() if value]:
             raise NotImplementedError(
                 f"Length frequencies take no {refused[0]}=: they have a likelihood of their "

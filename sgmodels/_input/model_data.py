@@ -20,6 +20,7 @@ from sgmodels._inference.residuals import location_and_scale
 from sgmodels._input import designs as design_matrices
 from sgmodels._input.data_kinds import check_not_ring_counts
 from sgmodels._input.designs import Designs
+from sgmodels._input.histories import check_histories
 from sgmodels._input.new_columns import NewRows, predictor_columns
 from sgmodels._input.options import coefficient_names
 from sgmodels._input.specification import Specification
@@ -230,7 +231,9 @@ class ModelData:
         space = problem.space
         self._check_season()
         free = counted(self.df_model, "free curve parameter")
-        if self.levels is not None:
+        if self.levels is not None and self.options.histories:
+            check_histories(self.rows, self.levels, self.sample.used)
+        elif self.levels is not None:
             self._check_random(self.levels)
         if self.design_points < self.df_model:
             raise InsufficientDataError(
@@ -292,6 +295,29 @@ class ModelData:
                 f"Every level of {name} has only one observation, so its random effect "
                 "cannot be told from sigma. Give the levels that animals share, or "
                 "leave out random=."
+            )
+        if len(self.options.random_terms) > 1 and not any(
+            block.fixed for block in nuisance
+        ):
+            self._check_two_effects(name)
+
+    def _check_two_effects(self, name: str) -> None:
+        """Refuse levels that have too few ages to show both their Linf and their rate."""
+        cells = self.problem.cells
+        assert cells.level is not None
+        if np.bincount(cells.level).max() < 2:
+            raise InsufficientDataError(
+                f"Each level of {name} has only one age, so its Linf cannot be told from its "
+                "rate. Keep one term in random=."
+            )
+        if (
+            np.bincount(cells.level, cells.count).max() < 3
+            and len(np.unique(cells.x.time)) < 3
+        ):
+            raise InsufficientDataError(
+                f"Each level of {name} is measured at the same two ages at most, so its "
+                "Linf and rate cannot be told from sigma. Keep one term in random=, or "
+                "give sigma in fixed=."
             )
 
     def _check_levels(self) -> None:

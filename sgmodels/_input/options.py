@@ -2,24 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from sgmodels._estimation.parameter_space import Block, ParameterSpace
 from sgmodels._input.designs import Designs
-from sgmodels._input.types import Bounds, Column, Random
+from sgmodels._input.types import Bounds
 from sgmodels._likelihoods.base import GrowthLikelihood
 from sgmodels._likelihoods.distributions import DISTRIBUTIONS
 from sgmodels._likelihoods.distributions.base import Distribution
 from sgmodels._likelihoods.growth import Growth
 from sgmodels._likelihoods.structures.francis import Francis
 from sgmodels._likelihoods.structures.independent import Independent
-from sgmodels._likelihoods.structures.laslett import Laslett
+from sgmodels._likelihoods.structures.laslett import Laslett, LaslettHistories
 from sgmodels._likelihoods.structures.pooled_normal import PooledNormal
-from sgmodels._likelihoods.structures.random_effect import TERMS, RandomEffect
+from sgmodels._likelihoods.structures.random_effect import (
+    SD_INTERCEPT,
+    SD_LINF,
+    RandomEffect,
+)
+from sgmodels._likelihoods.structures.random_rate import RandomRate
 from sgmodels._likelihoods.structures.truncated import Truncated
 from sgmodels._messages import listed
 from sgmodels._typing import Array
@@ -30,6 +36,15 @@ ONE_YEAR = (0.0, float(np.nextafter(1, 0)))
 TAGGING_ERRORS: dict[str, type[GrowthLikelihood]] = {
     "francis": Francis,
     "laslett": Laslett,
+}
+
+
+# What random= can name, and the likelihood of each.
+RANDOM_TERMS: dict[str, Callable[[Growth, Distribution], GrowthLikelihood]] = {
+    "intercept": partial(RandomEffect, sd=SD_INTERCEPT),
+    "Linf": partial(RandomEffect, sd=SD_LINF),
+    "K": partial(RandomRate, with_Linf=False),
+    "Linf and K": partial(RandomRate, with_Linf=True),
 }
 
 
@@ -59,7 +74,7 @@ class Options:
     fixed: dict[str, float]
     bounds: dict[str, tuple[float | None, float | None]]
     errors: str
-    random: str | None = None  # the term that varies by level
+    random: str | None = None  # what varies by level: a key of RANDOM_TERMS
     dated: bool = False  # whether the season follows the calendar
     form: str | None = None  # "L0", if the length at age zero places the curve
     class_width: float | None = None  # these three are for length frequencies
@@ -68,6 +83,7 @@ class Options:
     rate_follows_span: bool = True  # whether the rate's default bound does
     weighted: bool = False  # whether there are sampling weights
     limited: bool = False  # whether there are limits on the lengths
+    histories: bool = False  # whether pairs of captures are joined by animal
 
     @classmethod
     def checked(
@@ -153,6 +169,8 @@ class Options:
                 f"random= cannot be combined with {self.design_keywords[0]}, so allow for "
                 'hauls with fit(cov_type="cluster", cov_kwds={"groups": "haul"}).'
             )
+        if self.histories:
+            return LaslettHistories(growth, distribution)
         if self.errors in TAGGING_ERRORS:
             return TAGGING_ERRORS[self.errors](growth, distribution)
         if not distribution.poolable:
@@ -170,8 +188,12 @@ class Options:
         if self.limited:
             return Truncated(growth, distribution)
         if self.random:
-            return RandomEffect(growth, distribution, TERMS[self.random])
+            return RANDOM_TERMS[self.random](growth, distribution)
         return PooledNormal(growth, distribution)
+
+    @property
+    def random_terms(self) -> list[str]:
+        return self.random.split(" and ") if self.random else []
 
     def chosen(self) -> dict[str, str]:
         """Return the keywords that choose a variant, where they are not the defaults."""
@@ -198,6 +220,8 @@ class Options:
         """Return the values that a parameter may take. None keeps a default bound."""
         name = parameter.name
         domain_low, domain_high = parameter.domain
+        if name not in self.fixed and 0 in map(self.fixed.get, parameter.void_without):
+            return 0.0, 0.0
         if name not in self.fixed and name not in self.bounds:
             return parameter.bounds
         user_bounds = self.bounds.get(name, (None, None))
@@ -291,24 +315,3 @@ def coefficient_names(space: ParameterSpace, designs: Designs) -> list[str]:
             [name] if columns is None else [f"{name}:{column}" for column in columns]
         )
     return names
-
-
-def random_term(random: Random | None) -> tuple[str | None, Column | None]:
-    """Return the term that `random=` names, and its levels."""
-    if random is None or (isinstance(random, Mapping) and not random):
-        return None, None
-    example = 'as in random={"intercept": "haul"} or random={"Linf": "id"}'
-    if not isinstance(random, Mapping):
-        raise TypeError(f"random must be a dict from a term to its levels, {example}.")
-    if len(random) > 1:
-        raise ValueError(
-            f"random takes one term, but has {listed(random)}. Keep one, {example}."
-        )
-    [(term, levels)] = random.items()
-    if term not in TERMS:
-        raise ValueError(
-            f"Unknown random term {term!r}. Use {' or '.join(TERMS)}, {example}."
-        )
-    if levels is None:
-        raise ValueError(f"The random {term} needs each row's level, {example}.")
-    return term, levels

@@ -121,6 +121,10 @@ def prediction_design(
             fitted_level=fitted_level,
         )
     design = replace(design, increments=data.sample.increments)
+    if (
+        not data.options.random
+    ):  # a tagged animal is predicted from its length at release
+        design = replace(design, fitted_level=None)
     if weights is None:
         return design
     weight = row_weights(weights, design.index, len(design.complete))[design.complete]

@@ -22,7 +22,7 @@ from sgmodels._likelihoods.response import Response
 from sgmodels._likelihoods.search.strategy import SearchStrategy
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._likelihoods.transforms import Transform
-from sgmodels._typing import Array, Quantity, Values
+from sgmodels._typing import Array, Indices, Quantity, Values
 from sgmodels.curves._autodiff import Jet
 from sgmodels.curves._curve import Curve
 from sgmodels.curves._parameter import Parameter
@@ -76,6 +76,10 @@ class Likelihood(ABC):
     ) -> ScoreAndInformation:
         """Return what one step of Fisher scoring needs."""
 
+    def gradient(self, cells: SufficientStats, theta: Coefficients) -> Array:
+        """Return the nll's first derivatives, for each vector of a batch."""
+        return self.score_and_information(cells, theta).gradient
+
     def hessian(self, cells: SufficientStats, theta: Coefficients) -> Array:
         """Return the nll's second derivatives, at one vector."""
         return theta.hessian(self.nll(cells, theta, 2), cells.stratum)
@@ -111,14 +115,17 @@ class GrowthLikelihood(Likelihood):
         What it is the likelihood of. Only those that agree can be compared.
     independent_normal : bool
         Whether the errors are independent and normal, as regression diagnostics assume.
+    mixed : bool
+        Whether it is a mixed model's, whose information depends on variance components.
     sigma_floor : float
         The least sigma, as a fraction of the mean length.
     """
 
     growth: Growth
     distribution: Distribution
-    observes: ClassVar[str] = "one length"
+    observes: ClassVar[str] = "one length in each row"
     independent_normal: ClassVar[bool] = False
+    mixed: ClassVar[bool] = False
     sigma_floor: ClassVar[float] = 1e-9
 
     @cached_property
@@ -181,13 +188,13 @@ class GrowthLikelihood(Likelihood):
 
 
 def outer_product_of_scores(
-    nll: Jet, cells: SufficientStats, theta: Coefficients
+    nll: Jet, stratum: Indices, count: Array, theta: Coefficients
 ) -> ScoreAndInformation:
-    """Return the BHHH (outer product) information, from one observation's `nll` per cell."""
-    scores = theta.jacobian(nll, cells.stratum)
-    counted = scores * cells.count[..., None, :]
+    """Return the BHHH (outer product) information, from the `nll` of independent units."""
+    scores = theta.jacobian(nll, stratum)
+    counted = scores * count[..., None, :]
     return ScoreAndInformation.of(
-        np.sum(nll.value * cells.count, axis=1),
+        np.sum(nll.value * count, axis=1),
         counted.sum(axis=2),
         counted @ scores.swapaxes(1, 2),
     )
@@ -197,13 +204,7 @@ def hessian_by_differences(
     likelihood: Likelihood, cells: SufficientStats, theta: Coefficients
 ) -> Array:
     """Return the nll's second derivatives, from central differences of its gradient."""
-    size = np.maximum(np.abs(theta.vectors), 1e-2)
-    for where, design in theta.terms.values():
-        if design is not None:  # scale the step to the parameter, not the coefficient
-            largest = max(np.abs(design @ theta.vectors[where]).max(), 1e-2)
-            size[where] = largest / np.abs(design).max(axis=0)
-    steps = np.diag(1e-5 * size)
-    batch = replace(theta, vectors=theta.vectors + np.vstack([steps, -steps]))
-    ahead, behind = np.split(likelihood.score_and_information(cells, batch).gradient, 2)
-    hessian = (ahead - behind) / (2e-5 * size[:, None])
+    batch, steps = theta.stepped()
+    ahead, behind = np.split(likelihood.gradient(cells, batch), 2)
+    hessian = (ahead - behind) / (2 * steps[:, None])
     return np.asarray((hessian + hessian.T) / 2)

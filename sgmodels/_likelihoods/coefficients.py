@@ -1,5 +1,7 @@
 """Vectors of coefficients, read as parameters by name and with derivatives."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -67,6 +69,21 @@ class Coefficients:
             if order and where.start < self.size:
                 p[name] = variable(name, p[name], order)
         return p if self.convert is None else self.convert(p)
+
+    def stepped(self) -> tuple[Coefficients, Array]:
+        """Return a batch for central differences at one vector, and the steps.
+
+        The batch has a step ahead in each coordinate, and then a step behind in each.
+        """
+        size = np.maximum(np.abs(self.vectors), 1e-2)
+        for where, design in self.terms.values():
+            if design is not None and design.size:  # scale it to the parameter's size
+                largest = max(np.abs(design @ self.vectors[where]).max(), 1e-2)
+                size[where] = largest / np.abs(design).max(axis=0)
+        steps = np.diag(1e-5 * size)
+        return replace(
+            self, vectors=self.vectors + np.vstack([steps, -steps])
+        ), 1e-5 * size
 
     def variables(
         self, parameters: Iterable[Parameter], stratum: Indices

@@ -8,7 +8,8 @@ from sgmodels._typing import Array, Indices
 class Levels:
     """The levels that occur among some cells, which run along an array's last axis.
 
-    `number` is each cell's level, counted from 0 without gaps.
+    `number` is each cell's level, counted from 0 without gaps, and `size` each level's
+    number of cells.
     """
 
     def __init__(self, level: Indices | None) -> None:
@@ -18,6 +19,7 @@ class Levels:
             self._order = np.argsort(level, kind="stable")
         new = np.diff(level[self._order], prepend=-1) != 0
         self._starts = np.flatnonzero(new)
+        self.size = np.diff(self._starts, append=len(level))
         self.number = np.empty(len(level), np.intp)
         self.number[self._order] = np.cumsum(new) - 1
 
@@ -28,8 +30,8 @@ class Levels:
         return np.add.reduceat(values[..., self._order], self._starts, axis=-1)
 
     def first(self, values: Array) -> Array:
-        return values[..., self._order][..., self._starts]
+        return np.take(values[..., self._order], self._starts, axis=-1)
 
     def expand(self, values: Array) -> Array:
         """Return each cell's value of something that each level has."""
-        return values[..., self.number]
+        return np.take(values, self.number, axis=-1)

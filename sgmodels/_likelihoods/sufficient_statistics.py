@@ -13,6 +13,7 @@ from typing import Generic
 import numpy as np
 
 from sgmodels._likelihoods.indexing import chunks, distinct
+from sgmodels._likelihoods.levels import Levels
 from sgmodels._likelihoods.predictors import X, concatenate
 from sgmodels._typing import Array, Indices, Mask
 
@@ -104,6 +105,12 @@ class SufficientStats(Generic[X]):
         if stride <= 1 or self.level is not None:
             return self
         return self.select(slice(None, None, stride))
+
+    def in_fewer_levels(self, most: int) -> SufficientStats[X]:
+        """Return a systematic sample of whole levels, at least 100, with about `most` cells."""
+        number = Levels(self.level).number
+        stride = min(len(self) // most, (number.max() + 1) // 100)
+        return self.select(number % stride == 0) if stride > 1 else self
 
     def merged(self, label: Indices) -> SufficientStats[X]:
         """Pool the cells of one data set that share a label from 0 up."""

@@ -150,13 +150,16 @@ class VarianceTransform(Transform):
     """Replaces a standard deviation by the variance, whose score does not vanish at zero.
 
     With `per`, the standard deviation is first divided by that parameter, which makes
-    it a coefficient of variation.
+    it a coefficient of variation. `floor`, a share of the typical variance, keeps the
+    slope of its root finite.
     """
 
     box = POSITIVE
+    floor = 1e-40
 
     def __init__(self, name: str, size: float, per: str | None = None) -> None:
         self.name = name
+
         self.scale = (0.1 * size) ** 2
         self.needs = (per,) if per else ()
 
@@ -170,4 +173,4 @@ class VarianceTransform(Transform):
         return sqrt(p[self.name]) * self._unit(p)
 
     def apply(self, p: Values) -> Values:
-        return {self.name: sqrt(p[self.name] + 1e-40 * self.scale) * self._unit(p)}
+        return {self.name: sqrt(p[self.name] + self.floor * self.scale) * self._unit(p)}

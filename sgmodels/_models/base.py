@@ -23,8 +23,9 @@ from sgmodels._input.designs import Designs
 from sgmodels._input.formula import Formula
 from sgmodels._input.frames import as_frame
 from sgmodels._input.model_data import ModelData
-from sgmodels._input.options import Options, random_term
+from sgmodels._input.options import Options
 from sgmodels._input.prediction_design import prediction_design
+from sgmodels._input.random_terms import read_random
 from sgmodels._input.sample import Sample
 from sgmodels._input.sampling_design import limit_pair
 from sgmodels._input.specification import Specification
@@ -58,9 +59,10 @@ def _read_keywords(
     dates: Column | None,
     sampling_weights: Column | None,
     length_limits: Limits | None,
+    animal: Column | None,
 ) -> tuple[KeywordColumns, Options]:
     """Return the keywords that hold columns, and the options with a record of them."""
-    term, levels = random_term(random)
+    term, levels = read_random(random)
     lower, upper = limit_pair(length_limits)
     options = replace(
         options,
@@ -68,9 +70,10 @@ def _read_keywords(
         dated=dates is not None,
         weighted=sampling_weights is not None,
         limited=lower is not None or upper is not None,
+        histories=animal is not None,
     )
     columns = KeywordColumns(
-        weights, groups, levels, dates, sampling_weights, lower, upper
+        weights, groups, levels, dates, sampling_weights, lower, upper, animal
     )
     return columns, options
 
@@ -104,9 +107,10 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         last two are for tagging: "francis" adds the parameters nu, m and p, and "laslett"
         sd_Linf, age_meanlog and age_sdlog.
     random : dict, optional
-        ``{"intercept": levels}`` or ``{"Linf": levels}``, for animals that share a
-        deviation with their haul, or lengths that share one with their animal. It
-        adds the parameter sd_intercept or sd_Linf.
+        ``{"intercept": levels}`` for animals that share a deviation with their haul. For
+        lengths that share an animal, ``{"Linf": levels}``, ``{"K": levels}``, or both with the
+        same levels. It adds sd_intercept, sd_Linf or sd_logK, and for both their correlation,
+        rho.
     dates : array_like, optional
         Dates of capture, or decimal years. The season then follows the calendar,
         which suits animals with different birthdays, and t0 is a real age.
@@ -118,6 +122,9 @@ class GrowthModel(Storable, GenericLikelihoodModel):
     length_limits : (lower, upper), optional
         The lengths outside which no animal could be caught or kept. Each limit is a
         number, a value for each row, or None. The curve is that of the whole population.
+    animal : array_like, optional
+        Under Laslett's errors, the labels that join an animal's pairs of captures into one
+        history.
     missing : {"none", "drop", "raise"}
         "drop" leaves out rows with missing values, and counts them. Otherwise
         they are an error.
@@ -151,6 +158,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         form: str | None = None,
         sampling_weights: Column | None = None,
         length_limits: Limits | None = None,
+        animal: Column | None = None,
         missing: str = "none",
     ) -> None:
         columns, options = _read_keywords(
@@ -161,6 +169,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             dates,
             sampling_weights,
             length_limits,
+            animal,
         )
         self._set_up_from_arrays(endog, exog, columns, options, missing)
 
@@ -199,6 +208,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         form: str | None = None,
         sampling_weights: Column | None = None,
         length_limits: Limits | None = None,
+        animal: Column | None = None,
         missing: str = "drop",
         eval_env: int | Mapping[str, object] | patsy.EvalEnvironment = 0,
         **kwargs: Any,
@@ -218,7 +228,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             A mask of the rows to use, or their labels.
         drop_cols : None
             Accepted for statsmodels' sake; there are no columns to drop.
-        weights, groups, random, dates, sampling_weights, length_limits : optional
+        weights, groups, random, dates, sampling_weights, length_limits, animal : optional
             As for the class, or with column names. Several names make one set of labels.
         param_formulas : dict, optional
             A right-hand side for each parameter that varies, such as
@@ -251,6 +261,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             dates,
             sampling_weights,
             length_limits,
+            animal,
         )
         caller = getattr(eval_env, "namespace", eval_env)
         frame = as_frame({} if data is None else data)

@@ -36,9 +36,11 @@ class FromFormula(NamedTuple):
         if used.labels is not None:
             keywords["groups"] = used.labels[used.group].to_frame().set_axis(used.index)
         if used.levels is not None:
-            keywords["random"] = {
-                options.random: used.levels[used.level].to_frame().set_axis(used.index)
-            }
+            levels = used.levels[used.level].to_frame().set_axis(used.index)
+            if options.histories:
+                keywords["animal"] = levels
+            else:
+                keywords["random"] = dict.fromkeys(options.random_terms, levels)
         keywords |= options.chosen()
         return (
             endog,

@@ -51,9 +51,9 @@ def _method_facts(fit: Fit, model: str, sample: Sample) -> Facts:
     )
     random = {}
     if data.levels is not None:
-        random["Random"] = (
-            f"{data.options.random} by {label_text(tuple(data.levels.names))}"
-        )
+        levels = label_text(tuple(data.levels.names))
+        terms = (data.options.random or "").replace("K", data.growth.rate.name)
+        random = {"Random": f"{terms} by {levels}"} if terms else {"Animal": levels}
     return {
         "Model": model,
         "Errors": data.likelihood.name + weighted,
@@ -137,13 +137,13 @@ def _calendar_note(fit: Fit) -> list[Note]:
 
 def _log_scale_note(fit: Fit) -> list[Note]:
     data = fit.data
-    if data.options.random and data.likelihood.distribution.log_scale:
-        return [
-            remark(
-                f"sd_{data.options.random}, like sigma, is on the scale of log length."
-            )
-        ]
-    return []
+    if not data.likelihood.distribution.log_scale:
+        return []
+    terms = (term for term in data.options.random_terms if term != "K")
+    return [
+        remark(f"sd_{term}, like sigma, is on the scale of log length.")
+        for term in terms
+    ]
 
 
 def _errors_source(fit: Fit) -> str:
@@ -206,7 +206,15 @@ def of_one(
             if data.options.weighted
             else {}
         ),
-        **({} if data.levels is None else {"No. Levels": len(data.levels)}),
+        **(
+            {}
+            if data.levels is None
+            else {
+                f"No. {'Animals' if data.options.histories else 'Levels'}": len(
+                    data.levels
+                )
+            }
+        ),
         **fit.residual_facts(),
         "Df Model": fit.df_model,
         **_criteria(fit),

@@ -191,11 +191,13 @@ def log(x: Quantity) -> Quantity:
 
 def wave(x: Quantity) -> Quantity:
     """Return ``sin(2πx) / 2π``, the yearly wave with a slope of 1 at zero."""
+    # By the half-angle formulas: one tangent is far quicker than a sine and a cosine.
+    tangent = np.tan(np.pi * value_of(x))
+    half = 1 / (1 + tangent * tangent)  # half of 1 + cos 2πx
+    value = tangent * half / np.pi
     if not isinstance(x, Jet):
-        return np.sin(TWO_PI * x) / TWO_PI
-    phase = TWO_PI * x.value
-    sine = np.sin(phase)
-    return x.through(sine / TWO_PI, np.cos(phase), lambda: -TWO_PI * sine)
+        return value
+    return x.through(value, 2 * half - 1, lambda: -(TWO_PI**2) * value)
 
 
 def clip(x: Quantity, low: float, high: float) -> Quantity:

@@ -39,6 +39,8 @@ class Parameter:
         Whether it goes to infinity as the rate goes to zero.
     optional : bool
         Whether zero, its lower bound, is an ordinary result: the term is not needed.
+    void_without : tuple of str
+        The parameters that leave this one without meaning, and so at 0, if fixed at 0.
     grid_values : tuple of float
         Values that the grid search tries for a seasonal parameter.
     no_season_at : float or None
@@ -61,6 +63,7 @@ class Parameter:
     has_units: bool = False
     diverges: bool = False
     optional: bool = False
+    void_without: tuple[str, ...] = ()
     grid_values: tuple[float, ...] = ()
     no_season_at: float | None = None
     start: float = 1.0

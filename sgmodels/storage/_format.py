@@ -28,7 +28,7 @@ from sgmodels._results.mixture import MixtureResults, MixtureResultsWrapper
 from sgmodels._results.saving import Storable
 from sgmodels.storage._scope import freeze, thaw
 
-VERSION = 3
+VERSION = 4
 
 State = dict[str, Any]
 
@@ -112,6 +112,8 @@ def upgraded(version: int, kind: str, state: State) -> State:
 
     if version < 3 and kind == "results":
         state["covariance"] |= {"plain_wald": True, "among_groups": None}
+    if version < 4 and kind == "model":
+        state["options"] |= {"histories": False}
     return state
 
 
@@ -152,7 +154,7 @@ _OPTIONS = _Record(
     Options, fixed="fixed", bounds="bounds", errors="errors", random="random",
     dated="dated", form="form", class_width="class_width", age_classes="age_classes",
     recruitments="recruitments", rate_follows_span="rate_follows_span",
-    weighted="weighted", limited="limited",
+    weighted="weighted", limited="limited", histories="histories",
 
 )
 _FORMULA = _Record(

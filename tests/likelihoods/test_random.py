@@ -341,7 +341,7 @@ def test_leverage_counts_the_levels_too(hauls, mixed):
     [
         ({"intercept": "one"}, "'one' has only one level"),
         ({"intercept": "id"}, "Every level of 'id' has only one observation"),
-        ({"K": "haul"}, "Unknown random term 'K'"),
+        ({"t0": "haul"}, "Unknown random term 't0'"),
         ({"intercept": "haul", "Linf": "haul"}, "one term"),
         ({"intercept": "boat"}, "random names 'boat'"),
         ({"intercept": [1, 2]}, "2 values for 600 rows"),

@@ -160,7 +160,7 @@ def _clusters(fit: Fit) -> Iterator[Note]:
             False,
         )
     levels = fit.data.levels
-    if levels is not None and len(levels) < _FEW_CLUSTERS:
+    if levels is not None and fit.data.options.random and len(levels) < _FEW_CLUSTERS:
         yield Note(
             NoteKind.FEW_CLUSTERS,
             "With only {} levels, the random effect's size is uncertain "
@@ -172,7 +172,7 @@ def _clusters(fit: Fit) -> Iterator[Note]:
 
 
 def _effect_too_large(fit: Fit) -> Iterator[Note]:
-    if fit.data.levels is None or fit.data.likelihood.distribution.log_scale:
+    if not fit.data.options.random or fit.data.likelihood.distribution.log_scale:
         return
     p = fit.data.problem.values(fit.params)
     if "sd_Linf" in p and np.any(p["sd_Linf"] > p["Linf"] / 2):

@@ -27,7 +27,8 @@ def random_call(term: str, columns: list[str]) -> str:
     """Return the keyword for a random effect, as the user would type it."""
     quoted = ", ".join(f'"{name}"' for name in columns)
     levels = quoted if len(columns) == 1 else f"[{quoted}]"
-    return f'random={{"{term}": {levels}}}'
+    pairs = (f'"{each}": {levels}' for each in term.split(" and "))
+    return f"random={{{', '.join(pairs)}}}"
 
 
 def are_columns(fit: Fit, names: list[str]) -> bool:

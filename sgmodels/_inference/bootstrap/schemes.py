@@ -47,6 +47,7 @@ class Resampler:
         cluster: Indices | None,
     ) -> None:
         self.problem = problem
+        self.params = params
         self.scheme = scheme
         self.size = len(rows)
         self.centre, self.scale = location_and_scale(problem, params)
@@ -74,6 +75,14 @@ class Resampler:
 
     def draw(self, rng: np.random.Generator, count: int) -> SufficientStats:
         """Return `count` data sets."""
+        cells = self.problem.cells
+        response = self.problem.likelihood.response
+        if self.scheme == "parametric":
+            drawn = response.draw_data(
+                cells, self.problem.values(self.params), rng, count
+            )
+            if drawn is not None:
+                return drawn
         if callable(self.scheme):
             parts = [self._custom(rng) for _ in range(count)]
         else:
@@ -86,7 +95,6 @@ class Resampler:
         )
         shift = first / np.where(weight > 0, weight, 1)
         within = np.maximum(second - first * shift, 0)
-        cells = self.problem.cells
         whole_levels = self.levels is not None and self.scheme in ("pairs", "cluster")
         return replace(
             cells,

@@ -43,7 +43,7 @@ class Independent(GrowthLikelihood):
         self, cells: SufficientStats, theta: Coefficients
     ) -> ScoreAndInformation:
         nll = self._one_observation(cells, theta.values(cells.stratum, 1))
-        return outer_product_of_scores(nll, cells, theta)
+        return outer_product_of_scores(nll, cells.stratum, cells.count, theta)
 
 
 class _Search(NormalTheorySearch):

@@ -4,6 +4,7 @@ The response is ``location + b * loading + error``, with b standard normal in ea
 level. That is linear in b, so the marginal likelihood has a closed form.
 """
 
+from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -13,7 +14,8 @@ import numpy as np
 from sgmodels._likelihoods.base import GrowthLikelihood, ScoreAndInformation
 from sgmodels._likelihoods.coefficients import Coefficients
 from sgmodels._likelihoods.levels import Levels
-from sgmodels._likelihoods.response import Noise, Response
+from sgmodels._likelihoods.predictors import Predictors
+from sgmodels._likelihoods.response import LevelEffects, Noise, Response
 from sgmodels._likelihoods.search.normal_theory import NormalTheorySearch
 from sgmodels._likelihoods.search.strategy import ExtendedGrid, Grid, SearchStrategy
 from sgmodels._likelihoods.structures.pooled_normal import normal_constants
@@ -34,7 +36,7 @@ SD_INTERCEPT = Parameter(
     "the one without random=.",
 )
 SD_LINF = replace(SD_INTERCEPT, name="sd_Linf", diverges=True)
-TERMS = {"intercept": SD_INTERCEPT, "Linf": SD_LINF}
+
 
 _FEW_CELLS = 1200  # the search runs on about this many, in whole levels
 
@@ -50,41 +52,55 @@ class MixedResponse(Response):
         """Whether the loading does. On a log scale, Linf shifts every length alike."""
         return self.sd == SD_LINF and not self.distribution.log_scale
 
+    def unit_loading(self, x: Predictors, curve: Quantity, p: Values) -> Quantity:
+        """Return the slope of the location in the level's deviation."""
+        if self.grows_with_length:
+            return self.growth.Linf_share(x, curve, p)
+        return np.ones(x.time.shape)
+
     def parts(
         self, cells: SufficientStats, p: Values
     ) -> tuple[Quantity, Quantity, Quantity]:
         """Return each cell's location, its scale at a weight of one, and its loading."""
         curve = self.curve(cells.x, p)
-        ones = np.ones(len(cells))
-        z = (
-            self.growth.Linf_share(cells.x, curve, p)
-            if self.grows_with_length
-            else ones
-        )
-        scale = self.distribution.scale(curve, p) * ones
-        return self.distribution.link(curve), scale, p[self.sd.name] * z
+        scale = self.distribution.scale(curve, p) * np.ones(len(cells))
+        loading = p[self.sd.name] * self.unit_loading(cells.x, curve, p)
+        return self.distribution.link(curve), scale, loading
 
-    def loading(self, cells: SufficientStats, p: Values) -> Quantity:
-        _, _, loading = self.parts(cells, p)
-        return loading
+    def given_effects(
+        self, cells: SufficientStats, p: Values, effects: Sequence[Quantity]
+    ) -> Quantity:
+        location, _, loading = self.parts(cells, p)
+        [b] = effects
+        return location + loading * b
 
-    def _standardised_loading(self, cells: SufficientStats, p: Values) -> Array:
-        _, scale, loading = self.parts(cells, p)
-        return np.asarray(loading * np.sqrt(cells.weight) / scale)
+    def new_level(self, cells: SufficientStats, p: Values) -> tuple[Array, Array]:
+        location, _, loading = self.parts(cells, p)
+        return location, loading**2
+
+    def standardised_loadings(self, rows: SufficientStats, p: Values) -> Array:
+        """Return the slopes of the standardised response in the effects, (effects, rows)."""
+        _, scale, loading = self.parts(rows, p)
+        return np.asarray(loading * np.sqrt(rows.weight) / scale)[None]
 
     def conditional_residuals(
         self, cells: SufficientStats, p: Values, z: Array
     ) -> tuple[Array, Array]:
-        u = self._standardised_loading(cells, p)
+        U = self.standardised_loadings(cells, p)
         levels = Levels(cells.level)
-        shrunk = u / levels.expand(1 + levels.sum(u * u))
-        return z - shrunk * levels.expand(levels.sum(u * z)), shrunk * u
+        covariance = np.linalg.inv(np.eye(len(U)) + levels.sum(U * U[:, None]).T).T
+        shrunk = np.sum(levels.expand(covariance) * U, axis=1)
+        effects = sum(
+            each * levels.expand(levels.sum(u * z))
+            for each, u in zip(shrunk, U, strict=True)
+        )
+        return z - effects, np.sum(shrunk * U, axis=0)
 
     def draw_errors(
         self, rows: SufficientStats, p: Values, z: Array, noise: Noise
     ) -> Array:
         """Draw effects and errors separately, each rescaled to undo its shrinkage."""
-        u = self._standardised_loading(rows, p)
+        [u] = self.standardised_loadings(rows, p)
         levels = Levels(rows.level)
         b = levels.sum(u * z) / (1 + levels.sum(u * u))
         e = z - levels.expand(b) * u
@@ -93,30 +109,56 @@ class MixedResponse(Response):
 
     def level_effects(
         self, cells: SufficientStats, theta: Coefficients, order: int
-    ) -> tuple[Quantity, Array]:
+    ) -> LevelEffects:
         """Return the best linear unbiased predictor of each b, and its variance."""
         location, scale, u = self.parts(cells, theta.values(cells.stratum, order))
         weighted = u * cells.weight / (scale * scale)
         total = Levels(cells.level).sum
         uu = theta.summed(weighted * u, cells.stratum, total)
         ur = theta.summed(weighted * (cells.mean - location), cells.stratum, total)
-        return ur / (uu + 1), 1 / (value_of(uu) + 1)
+        return LevelEffects([ur / (uu + 1)], np.array([[1 / (value_of(uu) + 1)]]))
 
     def random_effects(
         self, rows: SufficientStats, theta: Coefficients
     ) -> dict[str, Array]:
-        mean, variance = self.level_effects(rows, theta, 0)
+        [mean], [[variance]] = self.level_effects(rows, theta, 0)
         sd = theta.values(rows.stratum)[self.sd.name]
         sd = Levels(rows.level).first(np.broadcast_to(sd, len(rows)))
         return {"estimate": sd * mean, "std_err": sd * np.sqrt(variance)}
 
 
+class MixedLikelihood(GrowthLikelihood):
+    """The marginal likelihood of a mixed model. Its distribution must be a normal one."""
+
+    poolable = True
+    mixed = True
+
+    @property
+    @abstractmethod
+    def effect_parameters(self) -> tuple[Parameter, ...]:
+        """The standard deviations of the effects, and any correlation."""
+
+    @property
+    def nuisance(self) -> tuple[Parameter, ...]:
+        return *self.effect_parameters, *self.distribution.parameters
+
+    def null_values(self, restricted: GrowthLikelihood) -> Mapping[str, float] | None:
+        own, other = (
+            {each.name for each in one.nuisance} for one in (self, restricted)
+        )
+        if restricted.name == self.name and other <= own:
+            return dict.fromkeys(own - other, 0.0)
+        return None
+
+    def constants(self, length: Array, weight: Array) -> Array:
+        return normal_constants(weight) + self.distribution.log_jacobian(length)
+
+
 @dataclass(frozen=True, eq=False)
-class RandomEffect(GrowthLikelihood):
-    """The marginal likelihood. Its distribution must be one of the normal ones."""
+class RandomEffect(MixedLikelihood):
+    """One effect, whose standard deviation is `sd`."""
 
     sd: Parameter
-    poolable = True
 
     @cached_property
     def response(self) -> MixedResponse:
@@ -124,20 +166,11 @@ class RandomEffect(GrowthLikelihood):
 
     @cached_property
     def search(self) -> SearchStrategy:
-        return _Search(self.response)
+        return MixedSearch(self.response)
 
     @property
-    def nuisance(self) -> tuple[Parameter, ...]:
-        return self.sd, *self.distribution.parameters
-
-    def null_values(self, restricted: GrowthLikelihood) -> Mapping[str, float] | None:
-        independent = self.name, self.distribution.parameters
-        if restricted.error_model == independent:
-            return {self.sd.name: 0.0}
-        return super().null_values(restricted)
-
-    def constants(self, length: Array, weight: Array) -> Array:
-        return normal_constants(weight) + self.distribution.log_jacobian(length)
+    def effect_parameters(self) -> tuple[Parameter, ...]:
+        return (self.sd,)
 
     def nll(self, cells: SufficientStats, theta: Coefficients, order: int) -> Quantity:
         """Return each cell's share, by count, of its level's nll (Sherman-Morrison)."""
@@ -216,7 +249,7 @@ def _inner(left: Array, weight: Array, right: Array) -> Array:
     return (left * weight[..., None, :]) @ right.swapaxes(1, 2)
 
 
-class _Search(SearchStrategy):
+class MixedSearch(SearchStrategy):
     """The grids ignore the levels, so the search is thorough."""
 
     multimodal = True
@@ -226,10 +259,7 @@ class _Search(SearchStrategy):
         self.response = response
 
     def coarsened(self, cells: SufficientStats) -> SufficientStats:
-        cells = super().coarsened(cells)
-        levels = Levels(cells.level)
-        stride = min(len(cells) // _FEW_CELLS, len(levels) // 100)
-        return cells.select(levels.number % stride == 0) if stride > 1 else cells
+        return super().coarsened(cells).in_fewer_levels(_FEW_CELLS)
 
     def grids(
         self, cells: SufficientStats, bounds: Mapping[str, Interval]
@@ -237,11 +267,11 @@ class _Search(SearchStrategy):
         pooled = self.growth.coarsened(replace(cells, level=None).pooled())
         grids = NormalTheorySearch(self.response).grids(pooled, bounds)
         return [
-            ExtendedGrid(grid, partial(self._variance_components, cells))
+            ExtendedGrid(grid, partial(self.variance_components, cells))
             for grid in grids
         ]
 
-    def _variance_components(self, cells: SufficientStats, p: Values) -> Values:
+    def variance_components(self, cells: SufficientStats, p: Values) -> Values:
         """Estimate both standard deviations from residuals: the effect's by its MAD."""
         sd = self.response.sd.name
         unit = {**self.distribution.scales_for(np.ones(1)), sd: 1.0}

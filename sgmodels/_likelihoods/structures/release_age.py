@@ -20,12 +20,18 @@ import numpy as np
 
 from sgmodels._likelihoods.indexing import chunks
 from sgmodels._typing import Array, Indices, Quantity, Values
-from sgmodels.curves._autodiff import TWO_PI, slope, value_of, variable
+from sgmodels.curves._autodiff import (
+    TWO_PI,
+    partials_of,
+    saturation,
+    slope,
+    value_of,
+    variable,
+)
 from sgmodels.curves._curve import Curve
 
-_WINDOW_SDS = 6.0  # a window's half-width, in standard deviations
-_MIN_NODES = 24
-_MAX_NODES = 1536
+_WINDOW_SDS = 5.5  # a window's half-width, in standard deviations
+_NODE_COUNTS = np.array([16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 768, 1536])
 
 
 class Animals(NamedTuple):
@@ -118,11 +124,9 @@ def _windows(animals: Animals) -> tuple[Array, Array, Indices]:
         fastest_rate * (np.abs(1 - x) + 2 * width) * age / width, 1 / sd
     )
     if clock.season:
-        finest = np.minimum(finest, 0.12 / age)
-    multiple = np.nan_to_num((high - low) / (0.9 * finest * _MIN_NODES), nan=1).clip(
-        1, _MAX_NODES / _MIN_NODES
-    )
-    return low, high, _MIN_NODES * 2 ** np.ceil(np.log2(multiple)).astype(np.intp)
+        finest = np.minimum(finest, 0.1 / age)
+    needed = np.nan_to_num((high - low) / finest)
+    return low, high, _NODE_COUNTS[np.searchsorted(_NODE_COUNTS[:-1], needed)]
 
 
 class Nodes:
@@ -142,14 +146,14 @@ class Nodes:
         clock = animals.curve.clock
         self.p = p
         self.age = np.exp(log_age)
-        differentiated = (
-            [parameter.name for parameter in (clock.rate, *clock.season)]
-            if slopes
-            else []
-        )
-        variables = {name: variable(name, p[name]) for name in differentiated}
-        self._x = animals.covered(self.age, {**p, **variables})
-        self.y = y = value_of(self._x) + p["offset"]
+        season = [parameter.name for parameter in clock.season] if slopes else []
+        with_slopes = {**p, **{name: variable(name, p[name]) for name in season}}
+        self._rate = clock.rate.name
+        self._at_release = clock.reading(p["T1"], with_slopes)
+        self._at_birth = clock.reading(p["T1"] - self.age, with_slopes)
+        self._elapsed = value_of(self._at_release) - value_of(self._at_birth)
+        self._x = saturation(p[self._rate] * self._elapsed)
+        self.y = y = self._x + p["offset"]
         self._variance = p["variance"] * y * y + p["error"]
         residual = p["length"] - p["Linf"] * y
         self._scaled_residual = residual / self._variance
@@ -163,11 +167,7 @@ class Nodes:
 
     def mean(self, values: Array) -> Array:
         """Return each animal's posterior mean of some values at the nodes."""
-        return np.asarray(
-            np.einsum(
-                "ij,ij->j", self.weight, np.broadcast_to(values, self.weight.shape)
-            )
-        )
+        return np.asarray(np.einsum("ij,ij->j", self.weight, values))
 
     def slopes(self) -> dict[str, Array]:
         """Return the derivatives of `log_integral`: posterior means of the scores."""
@@ -176,6 +176,8 @@ class Nodes:
         scaled_residual = self._scaled_residual
         twice_variance_score = scaled_residual * scaled_residual - 1 / self._variance
         y_score = p["Linf"] * scaled_residual + p["variance"] * y * twice_variance_score
+        q_score = y_score * (1 - self._x)  # where x = 1 - exp(-q)
+        mean_q_score = self.mean(q_score)
         return {
             "length": -self.mean(scaled_residual),
             "Linf": self.mean(scaled_residual * y),
@@ -184,9 +186,14 @@ class Nodes:
             "offset": self.mean(y_score),
             "age_meanlog": self.mean(self._z) / p["age_sdlog"],
             "age_sdlog": (self.mean(self._z**2) - 1) / p["age_sdlog"],
+            self._rate: self.mean(q_score * self._elapsed),
             **{
-                name: self.mean(y_score * partial)
-                for name, partial in self._x.first.items()
+                name: p[self._rate]
+                * (
+                    mean_q_score * self._at_release.first[name]
+                    - self.mean(q_score * partial)
+                )
+                for name, partial in partials_of(self._at_birth).items()
             },
         }
 
@@ -212,12 +219,17 @@ def integrate(
     )
     low, high, count = _windows(animals)
     summaries: dict[str, Array] = {}
-    for node_count in np.unique(count) if len(count) else [_MIN_NODES]:
+    for node_count in np.unique(count) if len(count) else _NODE_COUNTS[:1]:
         alike = np.flatnonzero(count == node_count)
         for which in (alike[chunk] for chunk in chunks(max(len(alike), 1), node_count)):
             step = (high - low)[which] / node_count
             log_age = low[which] + step * (np.arange(node_count)[:, None] + 0.5)
             integrand = Nodes(animals.take(which), log_age, step, slopes)
             for name, column in summarise(integrand).items():
-                summaries.setdefault(name, np.empty(len(count)))[which] = column
-    return {name: column.reshape(values[0].shape) for name, column in summaries.items()}
+                if name not in summaries:
+                    summaries[name] = np.empty((*column.shape[:-1], len(count)))
+                summaries[name][..., which] = column
+    return {
+        name: column.reshape(*column.shape[:-1], *values[0].shape)
+        for name, column in summaries.items()
+    }
