@@ -127,6 +127,7 @@ _INFLATING = {
     NoteKind.CORRELATED_SAMPLES: "animals caught together are alike",
     NoteKind.GROWING_SPREAD: "the spread grows with length",
     NoteKind.ANIMALS_DIFFER: "the animals differ in growth",
+    NoteKind.SHARED_ANIMALS: "one animal counts as several",
     NoteKind.MISSED_SEASON: "the curve misses a season",
     NoteKind.WRONG_SHAPE: "the curve has the wrong shape",
     NoteKind.LACK_OF_FIT: "the curve misses the mean lengths",

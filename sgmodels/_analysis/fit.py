@@ -138,7 +138,7 @@ class Fit(BaseFit):
     refits : ndarray or None
         The estimates of a jackknife, if the standard errors come from one.
     null_fits : dict
-        The fits that the tests of the season have needed so far.
+        The fits that the summary's likelihood-ratio tests have needed so far.
     """
 
     layout: ClassVar[str]

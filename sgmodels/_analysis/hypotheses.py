@@ -4,7 +4,7 @@ import numpy as np
 import patsy
 from scipy import stats
 
-from sgmodels._analysis import season
+from sgmodels._analysis import season, variance_tests
 from sgmodels._analysis.fit import Fit
 from sgmodels._typing import Array
 
@@ -50,17 +50,22 @@ def tvalues(fit: Fit) -> Array:
     return (fit.params - nearest(fit, np.eye(size), np.zeros(size))) / fit.bse
 
 
+def null_values(fit: Fit) -> list[season.NullValue]:
+    """Return the values on the edge of a coefficient's range that a likelihood ratio tests."""
+    return [*season.null_values(fit), *variance_tests.null_values(fit)]
+
+
 def pvalues(fit: Fit) -> Array:
-    """Return two-sided Wald p-values, but those of `season` for the coefficients it tests."""
+    """Return two-sided Wald p-values, but likelihood-ratio ones for the `null_values`."""
     pvalues = np.asarray(2 * stats.t.sf(np.abs(tvalues(fit)), fit.degrees_of_freedom()))
-    for null in season.null_values(fit):
+    for null in null_values(fit):
         if test := null.test(fit):
             pvalues[null.coefficient] = test.pvalue
     return pvalues
 
 
 def intervals(fit: Fit, alpha: float, reliable_only: bool = False) -> Array:
-    """Return Wald intervals, stretched to any null value that `season` does not reject.
+    """Return Wald intervals, stretched to any null value that its test does not reject.
 
     With `reliable_only`, a coefficient that a numerical bound sets has none.
     """
@@ -69,7 +74,7 @@ def intervals(fit: Fit, alpha: float, reliable_only: bool = False) -> Array:
         if reliable_only
         else fit.limits(fit.params, fit.bse, alpha)
     )
-    for j, value, test_of in [] if fit.choice.plain_wald else season.null_values(fit):
+    for j, value, test_of, _ in [] if fit.choice.plain_wald else null_values(fit):
         # From far away the test is not worth its refits.
         if abs(fit.params[j] - value) < _FAR * fit.bse[j] or fit.design_based:
             test = test_of(fit)

@@ -32,11 +32,13 @@ class NoteKind(Enum):
     GROWING_SPREAD = auto()
     SPREAD_OVERSTATED = auto()
     ANIMALS_DIFFER = auto()
+    INCREMENTS_DISAGREE = auto()
     OVERDISPERSION = auto()
     # The sampling
     TIME_UNIT = auto()
     PART_OF_YEAR = auto()
     ONE_RELEASE_TIME = auto()
+    SHARED_ANIMALS = auto()
     FEW_CLUSTERS = auto()
     IGNORES_CLUSTERS = auto()
     LEVELS_SPAN_GROUPS = auto()

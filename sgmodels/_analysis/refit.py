@@ -1,6 +1,6 @@
 """Fitting the same observations under another model, to test or to try a remedy."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import TypeVar
 
@@ -69,6 +69,14 @@ def refit(
         fits.params, fits.nll - fits.nll[0], bool(fits.converged[0]), "search", {}
     )
     return type(fit)(data, estimate, fit.choice)
+
+
+def cached_null_fit(fit: Fit, name: str, make: Callable[[], Fit | None]) -> Fit | None:
+    """Return the fit under a null hypothesis, making it only once."""
+    if name not in fit.null_fits:
+        fit.null_fits[name] = make()
+    other = fit.null_fits[name]
+    return other and other.with_cov_choice(fit.choice)
 
 
 def _constraints_on(options: Options, old: Curve, new: Curve) -> Options:

@@ -14,7 +14,7 @@ from scipy import special
 
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.note import Note, remark
-from sgmodels._analysis.refit import refit
+from sgmodels._analysis.refit import cached_null_fit, refit
 from sgmodels._estimation.parameter_space import Block
 from sgmodels._inference.likelihood_ratio import RatioTest, Restrictions, ratio_test
 from sgmodels._typing import Array
@@ -30,6 +30,7 @@ class NullValue(NamedTuple):
     coefficient: int
     value: float
     test: Callable[[Fit], RatioTest | None]
+    meaning: str
 
     def rows(self, fit: Fit) -> Array:
         """Return the combinations of a fit's coefficients that the test is of."""
@@ -38,13 +39,6 @@ class NullValue(NamedTuple):
         return np.eye(space.size)[
             of_season if self.test is season_test else [self.coefficient]
         ]
-
-
-def _cached(fit: Fit, name: str, make: Callable[[], Fit | None]) -> Fit | None:
-    if name not in fit.null_fits:
-        fit.null_fits[name] = make()
-    other = fit.null_fits[name]
-    return other and other.with_cov_choice(fit.choice)
 
 
 def _season_blocks(fit: Fit) -> list[Block]:
@@ -75,12 +69,12 @@ def season_test(fit: Fit) -> RatioTest | None:
                 options,
                 fixed={n: v for n, v in options.fixed.items() if n not in names},
             )
-        seasonal = _cached(
+        seasonal = cached_null_fit(
             fit,
             "harmonic",
             lambda: refit(fit, curve=replace(curve, clock=clock), options=options),
         )
-    steady = _cached(
+    steady = cached_null_fit(
         fit, "no season", lambda: refit(fit, curve=replace(curve, clock=Typical()))
     )
     if seasonal is None or steady is None:
@@ -118,7 +112,7 @@ def stop_test(fit: Fit) -> RatioTest | None:
     name = fit.data.growth.curve.clock.no_growth_parameter
     assert name is not None
     options = replace(fit.data.options, fixed={**fit.data.options.fixed, name: 0.0})
-    no_stop = _cached(fit, "no stop", lambda: refit(fit, options=options))
+    no_stop = cached_null_fit(fit, "no stop", lambda: refit(fit, options=options))
     if no_stop is None:
         return None
     space = fit.data.problem.space
@@ -134,12 +128,14 @@ def null_values(fit: Fit) -> list[NullValue]:
             continue
         j = fit.data.problem.space.where[block.name].start
         if block.parameter.no_season_at is not None:
-            nulls.append(NullValue(j, block.parameter.no_season_at, season_test))
+            nulls.append(
+                NullValue(j, block.parameter.no_season_at, season_test, "no season")
+            )
         elif (
             block.name == fit.data.growth.curve.clock.no_growth_parameter
             and not block.bounds[0]
         ):
-            nulls.append(NullValue(j, 0.0, stop_test))
+            nulls.append(NullValue(j, 0.0, stop_test, "no growth stop"))
     return nulls
 
 

@@ -51,9 +51,9 @@ def _number_or_name(text: str) -> float | str:
         return text
 
 
-def _random(text: str) -> tuple[str, list[str]]:
+def _random(text: str) -> tuple[list[str], list[str]]:
     term, _, levels = text.rpartition("=")
-    return term.strip() or "intercept", _names(levels)
+    return _names(term or "intercept"), _names(levels)
 
 
 def _side(text: str) -> tuple[str, str]:
@@ -95,6 +95,11 @@ def _dpi(text: str) -> int:
 
 def check_flags(args: argparse.Namespace) -> None:
     """Refuse flags that would do nothing without another."""
+    args.errors = args.errors or ("laslett" if args.animal else "normal")
+    if args.animal and args.errors != "laslett" and not (args.cov_type or args.cluster):
+        args.cov_type = "cluster"  # other errors allow for the animals as clusters
+    if "cluster" in (args.cov_type, args.scheme):
+        args.cluster = args.cluster or args.animal
     by_levels = args.random and args.scheme == "cluster" and args.cov_type != "cluster"
     if ("cluster" in (args.cov_type, args.scheme)) != bool(
         args.cluster
@@ -154,7 +159,11 @@ def parser() -> argparse.ArgumentParser:
         "somers-gompertz and so on; several are compared, and all takes every one that suits",
     )
     add("--form", choices=["L0"], help="the length at age zero, in place of t0 or ti")
-    add("--errors", choices=error_names(), default="normal")
+    add(
+        "--errors",
+        choices=error_names(),
+        help="how lengths scatter: normal by default, or laslett with --animal",
+    )
     add("--weights", metavar="COLUMN")
     add("--fix", type=_fixed, action="append", default=[], metavar="NAME=VALUE")
     add("--bound", type=_bound, action="append", default=[], metavar="NAME=LOW,HIGH")
@@ -174,8 +183,15 @@ def parser() -> argparse.ArgumentParser:
     add(
         "--random",
         type=_random,
-        metavar="[Linf=]COLUMN",
-        help="a random intercept, or Linf, for each level of some columns",
+        metavar="[Linf,K=]COLUMN",
+        help="a random intercept for each level of some columns; or a random Linf, K or both",
+    )
+    add(
+        "--animal",
+        type=_names,
+        default=[],
+        metavar="COLUMN",
+        help='the tags, with "length ~ date" for a row for each capture, or with pairs',
     )
     add(
         "--param-formula",

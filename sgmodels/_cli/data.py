@@ -8,7 +8,7 @@ from typing import Any
 
 import pandas as pd
 
-from sgmodels._cli import design
+from sgmodels._cli import captures, design
 from sgmodels._cli.columns import Columns, read_options
 from sgmodels._cli.messages import UsageError
 from sgmodels._files.frequencies import as_midpoints, wide
@@ -84,10 +84,17 @@ def _frequency_keywords(args: argparse.Namespace) -> dict[str, Any]:
 
 def _read_wide(args: argparse.Namespace, file: TableFile) -> Data:
     """Read counts with dates across the top. The formula's own names stand for them."""
-    if args.where or args.weights or args.date or args.random or args.param_formula:
+    if (
+        args.where
+        or args.weights
+        or args.date
+        or args.random
+        or args.param_formula
+        or args.animal
+    ):
         raise UsageError(
-            "A file with dates across the top takes no --where, --weights, --date, --random "
-            "or --param-formula."
+            "A file with dates across the top takes no --where, --weights, --date, "
+            "--random, --animal or --param-formula."
         )
     if design.is_given(args):
         raise UsageError(_ONLY_AGES)
@@ -123,7 +130,7 @@ def _read_wide(args: argparse.Namespace, file: TableFile) -> Data:
 def _read(args: argparse.Namespace, file: TableFile) -> Data:
     sides = {name: quoted(side, file.names, re.I) for name, side in args.param_formula}
     formula = Formula.parse(quoted(args.formula, file.names, re.I), sides)
-    term, levels = args.random or (None, [])
+    terms, levels = args.random or ([], [])
     factors = _bare(
         [*formula.groups, *(c for c in formula.covariates() if c.startswith("C("))]
     )
@@ -137,7 +144,9 @@ def _read(args: argparse.Namespace, file: TableFile) -> Data:
         if re.fullmatch(r"[^=<>!]+=[^=]+", each)
     ]
     columns = Columns(
-        file, args, [*labels, *levels, *args.cluster, *args.strata, *chosen_by]
+        file,
+        args,
+        [*labels, *levels, *args.animal, *args.cluster, *args.strata, *chosen_by],
     )
     read = len(columns.raw.rows) + sum(len(each.rows) for each in columns.raw.left_out)
     for condition in args.where:
@@ -152,12 +161,29 @@ def _read(args: argparse.Namespace, file: TableFile) -> Data:
     if empty := [name for name, column in table.items() if column.isna().all()]:
         raise ValueError(f"Column {empty[0]!r} has no values.")
     keywords: dict[str, Any] = {"weights": args.weights, "param_formulas": sides}
-    if term:
-        keywords["random"] = {
-            term: pd.DataFrame({name: columns.labels(name) for name in levels})
-        }
+    if terms:
+        keywords["random"] = dict.fromkeys(
+            terms, pd.DataFrame({name: columns.labels(name) for name in levels})
+        )
+    left_out = columns.raw.left_out
+    of_captures = args.animal and len(formula.predictors) == 1
+    if of_captures:
+        formula, table, unpaired = captures.as_pairs(args, columns, formula, table)
+        left_out = left_out + unpaired
+
+    def labels_in(names: list[str]) -> pd.DataFrame:
+        return (
+            table[names]
+            if of_captures
+            else pd.DataFrame({n: columns.labels(n) for n in names})
+        )
+
+    if args.animal and args.errors == "laslett":
+        keywords["animal"] = labels_in(args.animal)
     kind: type[DataKind] = AgeKind
-    if len(formula.predictors) > 1:
+    if of_captures:
+        kind = TagKind
+    elif len(formula.predictors) > 1:
         kind = TagKind
         for name in _bare(
             formula.predictors[1:] if len(formula.predictors) > 2 else []
@@ -171,6 +197,8 @@ def _read(args: argparse.Namespace, file: TableFile) -> Data:
         keywords |= _frequency_keywords(args)
         for name in _bare(formula.predictors):
             table[name] = as_times(table[name])
+        if not args.frequencies and not args.weights:
+            captures.check_not_captures(columns, formula, table)
         for name in names_in([formula.response])[0] if args.lower_limits else ():
             table[name] = as_midpoints(table[name])
     if kind is not FrequencyKind and (args.lower_limits or _frequency_keywords(args)):
@@ -185,14 +213,8 @@ def _read(args: argparse.Namespace, file: TableFile) -> Data:
         if kind is not AgeKind:
             raise UsageError(_ONLY_AGES)
         keywords |= design.keywords(args, columns, formula, table)
-    clusters = (
-        pd.DataFrame({name: columns.labels(name) for name in args.cluster})
-        if args.cluster
-        else None
-    )
-    return Data(
-        file.name, formula, table, keywords, clusters, read, columns.raw.left_out, kind
-    )
+    clusters = labels_in(args.cluster) if args.cluster else None
+    return Data(file.name, formula, table, keywords, clusters, read, left_out, kind)
 
 
 def _with_ages(

@@ -18,6 +18,10 @@ _SPELLINGS = {
     r"yearfirst=True": "--yearfirst",
     r"leave it out with subset=": "leave it out with --na-values or --skip-rows",
     r'random=\{"intercept": [.\w]+\}': "--random",
+    r'random=\{"Linf": (.+?), "K": \1\}': lambda call: (
+        "--random Linf,K=" + re.sub(r'[]["]| (?=")', "", call[1])
+    ),
+    r'\banimal="(.+?)"': r"--animal \1",
     r'random=\{"(\w+)": \[?("[^{}]*")\]?\}': lambda call: (
         f"--random {call[1]}=".removesuffix("intercept=")
         + call[2].replace('", "', ",").strip('"')
@@ -31,7 +35,7 @@ _SPELLINGS = {
     r"\brecruitments=": "--recruitments ",
     r"\bdates=": "--date",
     r"\bparam_formulas\b": "--param-formula",
-    r"\b(sep|decimal|thousands|encoding|sheet|text|random|weights)=": r"--\1=",
+    r"\b(sep|decimal|thousands|encoding|sheet|text|random|weights|animal)=": r"--\1=",
     r"\b(na_values|header_row|skip_rows|keep_rows)=": r"--\1=",
     r"--[a-z]+_": lambda flag: flag[0].replace("_", "-"),
     r"(--[-a-z]+)=(?=[ .,]|$)": r"\1",

@@ -8,6 +8,9 @@ import numpy as np
 from sgmodels._estimation.added_term import derivatives_of
 from sgmodels._estimation.reparameterisation import Reparameterisation
 from sgmodels._likelihoods.base import ScoreAndInformation
+from sgmodels._likelihoods.coefficients import Coefficients
+from sgmodels._likelihoods.sparsity import parts_of
+from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._typing import Array, Indices
 
 
@@ -35,12 +38,14 @@ class Objective:
         self.reparam = reparam
         self.stiffness = stiffness
         self.pinned = reparam.marking(reparam.problem.pinned)
+        first = np.zeros(1, np.intp)
+        theta = reparam.coefficients(reparam.start[first], first)
+        self._parts = parts_of(reparam.problem.cells, theta)
 
     def __call__(self, x: Array, fits: Indices) -> ObjectiveValue:
         problem = self.reparam.problem
-        theta = self.reparam.coefficients(x, fits)
-        scored = problem.likelihood.score_and_information(
-            problem.cells.sets(fits), theta
+        scored = self._scored(
+            problem.cells.sets(fits), self.reparam.coefficients(x, fits)
         )
         if problem.added_term:
             self._add_term(problem.added_term, x, fits, scored)
@@ -56,6 +61,25 @@ class Objective:
         if self.stiffness:
             self._penalise(x, local)
         return local
+
+    def _scored(
+        self, cells: SufficientStats, theta: Coefficients
+    ) -> ScoreAndInformation:
+        likelihood = self.reparam.problem.likelihood
+        if len(self._parts) == 1:
+            return likelihood.score_and_information(cells, theta)
+        shape = len(theta.vectors), theta.size, theta.size
+        total = ScoreAndInformation.of(
+            np.zeros(shape[0]), np.zeros(shape[:2]), np.zeros(shape)
+        )
+        for part in self._parts:
+            scored = likelihood.score_and_information(
+                cells.select(part.cells), part.of(theta)
+            )
+            total.value[:] += scored.value
+            total.gradient[:, part.coordinates] += scored.gradient
+            total.information[(..., *part.block)] += scored.information
+        return total
 
     def _add_term(
         self,

@@ -9,9 +9,22 @@ from scipy import sparse
 from sgmodels._estimation.added_term import derivatives_of
 from sgmodels._estimation.problem import Problem
 from sgmodels._likelihoods.base import Likelihood
+from sgmodels._likelihoods.coefficients import Coefficients
 from sgmodels._likelihoods.indexing import CHUNK
+from sgmodels._likelihoods.sparsity import Part, parts_of
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._typing import Array, Indices, Quantity
+
+
+def in_parts(
+    problem: Problem[Likelihood], params: Array, size: int
+) -> Iterator[tuple[Part, SufficientStats, Coefficients]]:
+    """Yield about `size` cells at a time, with only the coefficients that they involve."""
+    theta = problem.space.coefficients(params)
+    for part in parts_of(problem.cells, theta):
+        cells = problem.cells.select(part.cells)
+        for run in cells.runs(size):
+            yield part, cells.select(run), part.of(theta)
 
 
 def _nlls(
@@ -83,15 +96,13 @@ def scores_within_cells(
 @np.errstate(all="ignore")
 def hessian(problem: Problem[Likelihood], params: Array) -> Array:
     """Return the log-likelihood's second derivatives."""
-    theta = problem.space.coefficients(params)
-    parts = map(problem.cells.select, problem.cells.runs(CHUNK // 2))
-    total = -np.sum(
-        [problem.likelihood.hessian(cells, theta) for cells in parts], axis=0
-    )
+    total = np.zeros((len(params), len(params)))
+    for part, cells, theta in in_parts(problem, params, CHUNK // 2):
+        total[part.block] -= problem.likelihood.hessian(cells, theta)
     if problem.added_term:
         _, _, term_hessian = derivatives_of(problem.added_term, problem.space, params)
         total += term_hessian
-    return np.asarray(total)
+    return total
 
 
 def _shares(problem: Problem[Likelihood]) -> Array:
@@ -102,12 +113,8 @@ def _shares(problem: Problem[Likelihood]) -> Array:
 @np.errstate(all="ignore")
 def information(problem: Problem[Likelihood], params: Array) -> Array:
     """Return the expected (Fisher) information."""
-    theta = problem.space.coefficients(params[None])
-    parts = map(problem.cells.select, problem.cells.runs(4 * CHUNK))
-    return np.sum(
-        [
-            problem.likelihood.score_and_information(cells, theta).information[0]
-            for cells in parts
-        ],
-        axis=0,
-    )
+    total = np.zeros((len(params), len(params)))
+    for part, cells, theta in in_parts(problem, params[None], 4 * CHUNK):
+        [of_part] = problem.likelihood.score_and_information(cells, theta).information
+        total[part.block] += of_part
+    return total

@@ -7,6 +7,7 @@ levels and that of rows, depending on what is tested. It is found here as Satter
 explains the bias of maximum likelihood in that variance.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,8 @@ from scipy import special
 
 from sgmodels._estimation.problem import Problem
 from sgmodels._inference.covariance import expected
-from sgmodels._inference.derivatives import information
+from sgmodels._inference.derivatives import in_parts
+from sgmodels._likelihoods.indexing import CHUNK
 from sgmodels._typing import Array
 
 _STEP = 1e-4
@@ -44,17 +46,22 @@ def _variance_slopes(problem: Problem, params: Array) -> tuple[Array, Array]:
     by central differences.
     """
     of_curve = problem.space.of_curve
-    curve = np.ix_(of_curve, of_curve)
-    covariance = expected(problem, params).matrix[curve]
-    of_log_det = []
-    of_log_variance = []
-    for step in _STEP * np.diag(params)[~of_curve]:
-        ahead = information(problem, params + step)[curve]
-        behind = information(problem, params - step)[curve]
-        change = covariance @ (behind - ahead) / (2 * _STEP)
-        of_log_det.append(np.trace(change))
-        of_log_variance.append(np.diag(change @ covariance) / np.diag(covariance))
-    return np.array(of_log_det), np.array(of_log_variance)
+    covariance = expected(problem, params).matrix * np.outer(of_curve, of_curve)
+    of_log_det = np.zeros(len(params))
+    of_variance = np.zeros(covariance.shape)
+    for part, cells, theta in in_parts(problem, params, CHUNK // 2):
+        nuisance = ~of_curve[part.coordinates]
+        steps = _STEP * np.diag(theta.vectors)[nuisance]
+        batch = replace(theta, vectors=theta.vectors + np.vstack([steps, -steps]))
+        information = problem.likelihood.score_and_information(cells, batch).information
+        ahead, behind = np.split(information, 2)
+        change = (behind - ahead) / (2 * _STEP)
+        rows = covariance[part.coordinates]
+        stepped = part.coordinates[nuisance]
+        of_log_det[stepped] += np.sum(change * covariance[part.block], axis=(1, 2))
+        of_variance[stepped] += np.sum(change @ rows * rows, axis=1)
+    of_log_variance = of_variance[:, of_curve] / np.diag(covariance)[of_curve]
+    return of_log_det[~of_curve], of_log_variance[~of_curve]
 
 
 def _effective_size(

@@ -1,17 +1,23 @@
 """From a row for each capture, to a row for each release and recapture."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from sgmodels._input.columns import to_codes, to_numbers, to_years
 from sgmodels._input.frames import as_frame
+from sgmodels._input.tag_slips import find_slips
 from sgmodels._input.types import Table, as_names
-from sgmodels._messages import counted, listed, warn, warn_of_lookalikes
+from sgmodels._messages import counted, label_text, listed, warn, warn_of_lookalikes
+from sgmodels._typing import Indices, Mask
 from sgmodels.exceptions import DataWarning, InsufficientDataError
 
 _PAIR_COLUMNS = ("L1", "L2", "T1", "T2", "dt")
+_SHARED = (
+    "cannot be one animal, since the lengths jump up and down or differ within a day"
+)
 
 
 def recaptures(
@@ -34,7 +40,8 @@ def recaptures(
         The columns of dates or decimal years, and of lengths.
     pairs : {"consecutive", "ends"}
         Pair each capture with the next, or only an animal's first with its last. One
-        animal's pairs are not independent, so cluster on `animal`, or take the ends.
+        animal's pairs are not independent, so give `animal` to a model with Laslett's
+        errors, or cluster on it, or take the ends.
 
     Returns
     -------
@@ -45,9 +52,43 @@ def recaptures(
     Warns
     -----
     DataWarning
-        Of the rows that are in no pair, because they lack a value or a recapture.
+        Of the rows that are in no pair, because they lack a value or a recapture, or have a
+        label that cannot be one animal's, such as "No Tag". Also of the pairs that look like
+        misread tags, which are kept.
     """
-    table = as_frame(captures)
+    return paired(as_frame(captures), animal, time, length, pairs).warned()
+
+
+class Pairs(NamedTuple):
+    """A `table` of pairs, with the labels of each one's `rows` at recapture among the captures.
+
+    `left_out` has the labels of the other rows by reason, and `doubt` is about misread tags.
+    """
+
+    table: pd.DataFrame
+    rows: pd.Index
+    left_out: dict[str, pd.Index]
+    doubt: str
+
+    def warned(self) -> pd.DataFrame:
+        if phrases := [
+            f"{counted(len(labels), 'row')} {why} ({listed(labels)})"
+            for why, labels in self.left_out.items()
+        ]:
+            warn(f"Left out {' and '.join(phrases)}.", DataWarning)
+        if self.doubt:
+            warn(self.doubt, DataWarning)
+        return self.table
+
+
+def paired(
+    table: pd.DataFrame,
+    animal: str | Sequence[str],
+    time: str,
+    length: str,
+    pairs: str = "consecutive",
+) -> Pairs:
+    """Do the work of `recaptures`, without its warnings of the rows."""
     keys = as_names(animal, ())
     if pairs not in ("consecutive", "ends"):
         raise ValueError(f'pairs must be "consecutive" or "ends". Got {pairs!r}.')
@@ -61,7 +102,7 @@ def recaptures(
         raise ValueError(
             f"The pairs get a column {taken[0]!r}, so rename that of the captures."
         )
-    code = to_codes([table[name] for name in keys])[0]
+    code, labels = to_codes([table[name] for name in keys])
     years = to_years(table[time], time)
     lengths = to_numbers(table[length], length)
     for name in keys:
@@ -73,12 +114,20 @@ def recaptures(
     same_animal = code[order[1:]] == code[order[:-1]]
     first = order[:-1][same_animal]
     second = order[1:][same_animal]
-    if not len(first):
-        raise InsufficientDataError(
-            f"No animal was measured twice: each value of {listed(map(repr, keys))} "
-            "has one complete row at most."
-        )
     caught_once = np.setdiff1d(order, np.r_[first, second])
+    slips = find_slips(
+        code[first], years[second] - years[first], lengths[first], lengths[second]
+    )
+    shared = listed(repr(label_text(each)) for each in labels[slips.shared])
+    doubt = _misread(table.index, labels[code[first]], first, second, slips.wild)
+    sound = ~np.isin(code[first], slips.shared)
+    first = first[sound]
+    second = second[sound]
+    if not len(first):
+        why = f"each value of {listed(map(repr, keys))} has one complete row at most"
+        raise InsufficientDataError(
+            f"No animal was measured twice: {f'{shared} {_SHARED}' if shared else why}."
+        )
     if pairs == "ends":
         new_animal = np.diff(code[first]) != 0
         first = first[np.r_[True, new_animal]]
@@ -86,13 +135,10 @@ def recaptures(
     reasons = {
         "with missing values": table.index[~complete],
         "of animals caught only once": table.index[caught_once],
+        f"labelled {shared}, which {_SHARED}": table.index[
+            complete & np.isin(code, slips.shared)
+        ],
     }
-    if phrases := [
-        f"{counted(len(labels), 'row')} {why} ({listed(labels)})"
-        for why, labels in reasons.items()
-        if len(labels)
-    ]:
-        warn(f"Left out {' and '.join(phrases)}.", DataWarning)
 
     released = table.take(first).reset_index(drop=True)
     pair_columns = (
@@ -102,11 +148,32 @@ def recaptures(
         table[time].take(second).array,
         years[second] - years[first],
     )
-    return pd.concat(
+    made = pd.concat(
         [
             released[keys],
             pd.DataFrame(dict(zip(_PAIR_COLUMNS, pair_columns, strict=True))),
             released[others],
         ],
         axis=1,
+    )
+
+    left_out = {why: rows for why, rows in reasons.items() if len(rows)}
+    return Pairs(made, table.index[second], left_out, doubt)
+
+
+def _misread(
+    index: pd.Index, tags: pd.Index, first: Indices, second: Indices, wild: Mask
+) -> str:
+    """Name the rows of the `wild` pairs, if there are any."""
+    if not wild.any():
+        return ""
+    places = (
+        f"{label_text(tag)!r} in rows {one} and {other}"
+        for tag, one, other in zip(
+            tags[wild], index[first[wild]], index[second[wild]], strict=True
+        )
+    )
+    return (
+        "Some animals shrink, or grow within a week, far more than measuring explains, as when "
+        f"a tag is misread: {listed(places, 10, '; ')}. They are kept, so check them."
     )

@@ -64,6 +64,7 @@ class Histories:
         after_gap = np.flatnonzero((before >= 0) & (self.previous < 0))
 
         def joined(at_recapture: Array, at_release: Array) -> Array:
+            at_recapture, at_release = np.broadcast_arrays(at_recapture, at_release)
             return np.concatenate([at_recapture, at_release[..., after_gap]], axis=-1)
 
         self.later = Captures(

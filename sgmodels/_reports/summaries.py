@@ -95,9 +95,8 @@ def _season_facts(fit: Fit) -> Facts:
 def _tests_note(fit: Fit) -> list[str]:
     """Say which p-values are not Wald ones."""
     tests = [
-        f"{fit.names[null.coefficient]} = {null.value:g} "
-        f"({'no season' if null.test is season.season_test else 'no growth stop'})"
-        for null in season.null_values(fit)
+        f"{fit.names[null.coefficient]} = {null.value:g} ({null.meaning})"
+        for null in hypotheses.null_values(fit)
         if null.test(fit)
     ]
     return [f"LR marks the likelihood-ratio test of {listed(tests)}."] if tests else []
@@ -224,7 +223,9 @@ def of_one(
     statistics = hypotheses.tvalues(fit)
     pvalues = hypotheses.pvalues(fit)
     limits = hypotheses.intervals(fit, alpha)
-    by_ratio = [null.coefficient for null in season.null_values(fit) if null.test(fit)]
+    by_ratio = [
+        null.coefficient for null in hypotheses.null_values(fit) if null.test(fit)
+    ]
     rows = {}
     for j, (name, error) in enumerate(_std_err_cells(fit).items()):
         test = (

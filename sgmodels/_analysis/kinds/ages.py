@@ -8,6 +8,7 @@ from sgmodels._analysis.notes import (
     design,
     estimates,
     mean_lengths,
+    other_effect,
     outliers,
     remarks,
     sampling,
@@ -47,6 +48,7 @@ class AgeFit(Fit):
             *structure.levels_span_groups(self),
             *structure.levels_hide_season(self),
             *structure.shared_t0(self),
+            *other_effect.notes(self),
         ]
         explained = any(note.doubtful for note in notes)
         fit: Fit = self

@@ -6,7 +6,14 @@ import numpy as np
 
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.note import Note
-from sgmodels._analysis.notes import estimates, outliers, remarks, sampling, spread
+from sgmodels._analysis.notes import (
+    estimates,
+    laslett,
+    outliers,
+    remarks,
+    sampling,
+    spread,
+)
 from sgmodels._input.options import TAGGING_ERRORS
 from sgmodels._typing import Array
 
@@ -31,11 +38,13 @@ class TagFit(Fit):
         )
 
     def diagnose(self) -> list[Note]:
-        residual_notes, kept = outliers.screen(self)
+        residual_notes, kept = outliers.screen(self, "A misread tag, or a slip,")
         if kept is not None and self.data.options.errors not in TAGGING_ERRORS:
             residual_notes += list(
                 spread.animals_differ(self, kept)
             ) or spread.growing_spread(self, kept)
+        if kept is not None and self.data.options.errors == "laslett":
+            residual_notes += laslett.notes(self)
         return [
             *sampling.time_unit(self.data, _LONGEST_LIBERTY),
             *sampling.part_of_year(self.data),

@@ -27,7 +27,7 @@ class Screening(NamedTuple):
     kept: Mask | slice | None
 
 
-def screen(fit: Fit) -> Screening:
+def screen(fit: Fit, causes: str = 'A slip, or a code for "missing",') -> Screening:
     if fit.exact:
         return Screening([], None)
     space = fit.data.problem.space
@@ -38,7 +38,9 @@ def screen(fit: Fit) -> Screening:
     if not outliers.any():
         return Screening([], slice(None))
     bent = stray.any() or np.sum(fit.quantile_residuals[outliers] ** 2) > 0.2 * fit.nobs
-    return Screening([_name_outliers(fit, outliers)], None if bent else ~outliers)
+    return Screening(
+        [_name_outliers(fit, outliers, causes)], None if bent else ~outliers
+    )
 
 
 def _stray(values: Array, count: Array) -> Mask:
@@ -85,7 +87,7 @@ def _outlying_lengths(fit: Fit) -> Mask:
     return np.asarray(outliers | far if far.mean() <= 2 * _FEW else outliers)
 
 
-def _name_outliers(fit: Fit, outliers: Mask) -> Note:
+def _name_outliers(fit: Fit, outliers: Mask, causes: str) -> Note:
     used = fit.data.sample.used.take(np.flatnonzero(outliers))
     described = (
         f"row {label} "
@@ -97,7 +99,7 @@ def _name_outliers(fit: Fit, outliers: Mask) -> Note:
     more = f", and {rows(used.row_labels[5:], 20)}" if len(used) > 5 else ""
     return Note(
         NoteKind.OUTLIERS,
-        'Far from the rest, and yet fitted: {}. A slip, or a code for "missing", can move '
+        f"Far from the rest, and yet fitted: {{}}. {causes} can move "
         "every estimate. Correct it, or leave it out with subset=.",
         figures=(", ".join(described) + more,),
     )

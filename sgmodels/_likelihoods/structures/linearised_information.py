@@ -1,4 +1,4 @@
-"""The Fisher information of a mixed model that is linearised in its effects.
+"""The Fisher information of a mixed model that is linearised in its two effects.
 
 In units of each cell mean's standard deviation, a level has the covariance ``I + Z G Z'``.
 Z holds the slopes in the effects, and is taken as known, as in Lindstrom and Bates (1990).
@@ -23,17 +23,15 @@ def linearised_information(
 ) -> Array:
     """Return the information, (vectors, coordinates, coordinates).
 
-    Z is (vectors, effects, cells), and G is (vectors, effects, effects, levels). The slopes
+    Z is (vectors, 2, cells), and G is (vectors, 2, 2, levels). The slopes
     have an axis of coordinates after that of the vectors. Each cell has `count` observations,
     and a resample took each level `copies` times.
     """
     ZZ = Z[:, :, None] * Z[:, None]
     C = levels.sum(ZZ)
-    identity = np.eye(Z.shape[1])[..., None]
-    inverse = np.linalg.inv(np.moveaxis(identity + _product(C, G), -1, 1))
-    remainder = np.moveaxis(
-        inverse, 1, -1
-    ).copy()  # Z' V⁻¹ is this times Z', by Woodbury
+    remainder = _inverse(
+        np.eye(2)[..., None] + _product(C, G)
+    )  # Z'V⁻¹ is this times Z'
     posterior = _product(G, remainder)
     leverage = np.sum(ZZ * levels.expand(posterior), axis=(1, 2))
     in_cells = levels.expand(copies)
@@ -69,6 +67,12 @@ def linearised_information(
         + cross
         + cross.swapaxes(1, 2)
     )
+
+
+def _inverse(matrices: Array) -> Array:
+    """Return the inverse in each level, by the adjugate, so that a singular one is only NaN."""
+    (a, b), (c, d) = np.moveaxis(matrices, 0, 2)
+    return np.moveaxis(np.array([[d, -b], [-c, a]]) / (a * d - b * c), 2, 0)
 
 
 def _product(left: Array, right: Array) -> Array:

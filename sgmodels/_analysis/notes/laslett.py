@@ -1,0 +1,173 @@
+"""Doubts about a fit under Laslett's errors, which assume more than a fit to increments."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from sgmodels._analysis.fit import Fit
+from sgmodels._analysis.note import Note, NoteKind, Phrase, remark
+from sgmodels._analysis.notes import remedies
+from sgmodels._analysis.refit import curve_estimates, refit
+from sgmodels._inference.lack_of_fit import CLEAR
+from sgmodels._inference.likelihood_ratio import ratio_test
+from sgmodels._input.sample import Sample
+from sgmodels._typing import Array
+from sgmodels.curves._clocks.somers import Somers
+from sgmodels.curves._curve import Curve
+
+_MANY_SHARED = 0.1  # of the pairs
+_FAR = 3.3  # standard errors
+_UNEXPECTED = 1.3  # times the rate that the increments should give, either way
+_NOTABLE, _IMPLAUSIBLE = 2.0, 4.0  # times the increments' rate
+
+
+def notes(fit: Fit) -> Iterator[Note]:
+    if not fit.data.options.histories:
+        yield from _shared_animals(fit)
+    increments = _fabens(fit)
+    if increments is not None:
+        yield from _missed_season(fit, increments)
+        yield from _against_increments(fit, increments)
+
+
+def _linked(fit: Fit, label: Array, shift: float = 0.0) -> int:
+    """Count the pairs that start where another with their label ends, but for a `shift`."""
+    x = fit.data.rows.x
+    T1, T2 = x.capture_times if x.release_time.any() else (0 * label, 0 * label)
+    ends = pd.MultiIndex.from_arrays(
+        [label, T2.round(6), fit.data.sample.used.y.round(6)]
+    )
+    L1 = (x.release_length + shift).round(6)
+    moved = fit.data.sample.used.y != x.release_length  # or a pair would match itself
+    return int(
+        pd.MultiIndex.from_arrays([label, T1.round(6), L1]).isin(ends[moved]).sum()
+    )
+
+
+def _shared_animals(fit: Fit) -> Iterator[Note]:
+    """Notice pairs that continue each other: within a column's labels, or beyond chance."""
+    used = fit.data.sample.used
+    same = np.zeros(fit.nobs)
+    linked = _linked(fit, same)
+    least = max(_MANY_SHARED * fit.nobs, 4)
+    if linked < least:
+        return
+    column = None
+    for name, values in () if used.frame is None else used.frame.items():
+        label, _ = pd.factorize(values.astype(str))
+        repeats = fit.nobs - label.max() - 1
+        if repeats >= least and (within := _linked(fit, label)) >= 0.8 * repeats:
+            column, linked = f'"{name}"', within
+            break
+    else:  # rounded lengths on a few dates also match by chance
+        lengths = np.unique(np.r_[used.y, fit.data.rows.x.release_length].round(6))
+        unit = np.diff(lengths).min(initial=np.inf)
+        chance = np.mean([_linked(fit, same, step * unit) for step in (-1, 1)])
+        if linked - chance < least + 3 * np.sqrt(chance):
+            return
+        linked -= round(chance)
+    dated = (
+        "" if fit.data.rows.x.release_time.any() else ", and the times of both captures"
+    )
+    yield Note(
+        NoteKind.SHARED_ANIMALS,
+        "About {} pairs start where another ends, so one animal counts as several. That makes "
+        "the rate too high and the intervals too narrow, even with clusters.",
+        figures=(str(linked),),
+        advice=Phrase(f"Give the tags in animal={column or '...'}{dated}."),
+    )
+
+
+def _fabens(
+    fit: Fit,
+    lengths: Array | None = None,
+    curve: Curve | None = None,
+    start: Array | None = None,
+) -> Fit | None:
+    """Return the least-squares fit to the increments, or to those that some `lengths` give."""
+    data = fit.data
+    names = {each.name for each in data.growth.parameters}
+    fixed, bounds = (
+        {name: values[name] for name in values if name.partition(":")[0] in names}
+        for values in (data.options.fixed, data.options.bounds)
+    )
+    options = replace(
+        data.options, errors="normal", histories=False, fixed=fixed, bounds=bounds
+    )
+    used = data.sample.used
+    sample: Sample = replace(
+        used, y=used.y if lengths is None else lengths, level=None, levels=None
+    )
+    return refit(fit, curve=curve, options=options, sample=sample, start=start)
+
+
+def _rate(fit: Fit) -> float:
+    return float(np.median(fit.data.growth.curve.clock.annual_rate(fit.row_values)))
+
+
+def _against_increments(fit: Fit, increments: Fit) -> Iterator[Note]:
+    """Compare the increments' rate with the fit's, and with what the fit expects of them.
+
+    Animals that differ make the increments' rate too low, by as much as it is in a fit to
+    the expected lengths at recapture.
+    """
+    name = fit.data.growth.rate.name
+    space = increments.data.problem.space
+    expected = _fabens(fit, fit.fitted, start=curve_estimates(increments))
+    if space[name].fixed or expected is None:
+        return
+    found = _rate(increments)
+    ratio = _rate(fit) / found
+    j = space.where[name].start
+    # On its lower bound the rate has no standard error, but it has one where it is expected.
+    robust = increments.with_cov_choice(
+        replace(fit.choice, name="HC0", cluster=None, crossed=None)
+    )
+    at_expected = robust.choice.compute(increments.data, expected.params)
+    errors = at_expected.standard_errors(np.eye(space.size)[[j]]), robust.bse[[j]]
+    error = np.fmax(*errors)[0] * found / np.median(increments.row_values[name])
+
+    unexpected = abs(np.log(_rate(expected) / found)) > np.log(_UNEXPECTED)
+    unexpected &= abs(_rate(expected) - found) > _FAR * error
+    implausible = ratio > _IMPLAUSIBLE and _rate(fit) - found > _FAR * error
+    figures = f"{found:.2g}", f"{_rate(fit):.2g}"
+    finding = "The increments alone give a yearly rate of {}, against this fit's {}."
+    if unexpected or implausible:
+        yield Note(
+            NoteKind.INCREMENTS_DISAGREE,
+            f"{finding} Laslett's errors also learn from the lengths at release, and a wrong "
+            "season or selective capture can mislead them badly.",
+            figures=figures,
+            advice=Phrase(
+                "Mend any other note first. If they still differ, report both; "
+                'errors="normal" fits the increments.'
+            ),
+        )
+    elif ratio > _NOTABLE:
+        yield remark(
+            f"{finding} Animals that differ in Linf can explain that, if their ages at release "
+            "are near lognormal.",
+            *figures,
+        )
+
+
+def _missed_season(fit: Fit, increments: Fit) -> Iterator[Note]:
+    spec = fit.data.spec
+    if spec.curve.clock.season or not fit.data.rows.x.release_time.any():
+        return
+    curve = replace(spec.curve, clock=Somers())
+    seasonal = _fabens(fit, curve=curve)
+    if seasonal is None:
+        return
+    df = seasonal.df_model - increments.df_model
+    if ratio_test(2 * (seasonal.llf - increments.llf), df).pvalue > CLEAR:
+        return
+    if better := remedies.best(fit, {spec.name_on(Somers()): refit(fit, curve=curve)}):
+        yield Note(
+            NoteKind.MISSED_SEASON,
+            "The dates show that growth has a season, and under Laslett's errors a curve "
+            "without one can get the rate far wrong.",
+            advice=better,
+        )
