@@ -53,6 +53,10 @@ def _tagged(curve, simulate=simulation.tags, **options):
     return TAGGED[curve].from_formula("L2 ~ L1 + T1 + T2", simulate(curve), **options)
 
 
+def _histories(curve):
+    return sg.recaptures(simulation.histories(curve, n=60), "tag", "date", "length")
+
+
 # For each class, and each variant of the likelihood, a function that builds a model.
 EXAMPLES = {
     **{curve: partial(_aged, curve) for curve in AGED},
@@ -68,6 +72,14 @@ EXAMPLES = {
     "laslett": partial(_tagged, "typical", simulation.differing, errors="laslett"),
     "held": partial(_aged, "somers", fixed={"t0": -0.2}, errors="lognormal"),
     "random": lambda: _aged("somers", simulation.hauls(24), random={"Linf": "haul"}),
+    "rate": lambda: _aged(
+        "typical",
+        simulation.individuals("typical", 40),
+        random={"Linf": "id", "K": "id"},
+    ),
+    "histories": partial(
+        _tagged, "typical", _histories, errors="laslett", animal="tag"
+    ),
     "linear": partial(_aged, "somers", errors="linear"),
     "dated": lambda: _aged("somers", simulation.spawnings(), dates="date"),
 }

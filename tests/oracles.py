@@ -247,3 +247,38 @@ def design_loglike(mean, sd, length, weight=1.0, limits=(-np.inf, np.inf)):
     """Return each fish's weighted log-density, from SciPy's truncated normal."""
     lower, upper = ((limit - mean) / sd for limit in limits)
     return weight * stats.truncnorm.logpdf(length, lower, upper, mean, sd)
+
+
+def rate_loglike(curve, fish, params, nodes=801):
+    """Return each animal's log-likelihood with Linf and K random, on a fine grid in log K."""
+    Linf, K, *rest, sd, sd_logK, rho, sigma = params
+    u = np.linspace(-8, 8, nodes)
+    found = []
+    for _, own in fish.groupby("id"):
+        f = CURVES[curve](own.age.values, 1, K * np.exp(sd_logK * u[:, None]), *rest)
+        r = own.length.values - (Linf + rho * sd * u[:, None]) * f
+        V = sd**2 * (1 - rho**2) * f[:, None] * f[..., None] + sigma**2 * np.eye(
+            len(own)
+        )
+        found.append(_integrated(r, V, u))
+    return np.array(found)
+
+
+def history_loglike(curve, captures, params, nodes=4001):
+    """Return each animal's log-likelihood of all its lengths, on a fine grid in log age."""
+    Linf, *values, sd, meanlog, sdlog, sigma = params
+    z = np.linspace(-8, 8, nodes)
+    found = []
+    for _, own in captures.groupby("tag"):
+        born = own.date.min() - np.exp(meanlog + sdlog * z[:, None])
+        f = _covered(curve, born, own.date.values, *values)
+        V = sd**2 * f[:, None] * f[..., None] + sigma**2 * np.eye(len(own))
+        found.append(_integrated(own.length.values - Linf * f, V, z))
+    return np.array(found)
+
+
+def _integrated(r, V, z):
+    """Return the log of a multivariate normal density, averaged over a standard normal z."""
+    squares = np.sum(r * np.linalg.solve(V, r[..., None])[..., 0], axis=1)
+    density = np.exp(-(squares + np.linalg.slogdet(TAU * V)[1] + z**2) / 2)
+    return np.log(density.sum() * (z[1] - z[0]) / np.sqrt(TAU))

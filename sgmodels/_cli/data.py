@@ -162,9 +162,9 @@ def _read(args: argparse.Namespace, file: TableFile) -> Data:
         raise ValueError(f"Column {empty[0]!r} has no values.")
     keywords: dict[str, Any] = {"weights": args.weights, "param_formulas": sides}
     if terms:
-        keywords["random"] = dict.fromkeys(
-            terms, pd.DataFrame({name: columns.labels(name) for name in levels})
-        )
+        of_levels = pd.DataFrame({name: columns.labels(name) for name in levels})
+        keywords["random"] = dict.fromkeys(terms, of_levels)
+        table = of_levels.assign(**table)  # so that a note can name these columns
     left_out = columns.raw.left_out
     of_captures = args.animal and len(formula.predictors) == 1
     if of_captures:

@@ -17,6 +17,7 @@ from sgmodels._estimation import grid_search
 from sgmodels._estimation.multistart import multistart, multistart_each
 from sgmodels._estimation.optima import NLL_MARGIN, distinct_optima
 from sgmodels._estimation.problem import LocalFits, Problem
+from sgmodels._likelihoods.indexing import distinct, first_of_each
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats, padded
 from sgmodels._typing import Array
 
@@ -113,6 +114,10 @@ def _search_batch(
     if extra_starts is not None:
         starts = np.vstack([starts, *extra_starts])
         owner = np.r_[owner, np.arange(len(sets)).repeat(extra_starts.shape[1])]
+    if problem.likelihood.search.costly:  # its grids overlap
+        once = np.sort(first_of_each(distinct([owner, *starts.T])))
+        starts = starts[once]
+        owner = owner[once]
     fits_by_set = multistart_each(_batched(problem, sets), starts, owner, len(sets))
     nll_margin = margin * problem.likelihood.search.nll_unit
     fits_by_set = [fits[fits.nll < fits.nll[:1] + nll_margin] for fits in fits_by_set]
@@ -156,12 +161,18 @@ def _search_further(
 
 
 def _neighbours(problem: Problem, optima: LocalFits) -> Array | None:
-    if not len(optima):
+    season_held = any(block.fixed for block in problem.space.angles)
+    if not len(optima) or (season_held and problem.likelihood.search.hops_over_seasons):
         return None
     p = problem.likelihood.search.neighbours(
         problem.cells, problem.values(optima.params[:1])
     )
-    return None if p is None else np.hstack([p[name] for name in problem.space.names])
+    if p is None:
+        return None
+    starts = np.hstack([p[name] for name in problem.space.names])
+    return np.unique(
+        starts.clip(*problem.space.box), axis=0
+    )  # bounds may make some alike
 
 
 def _basin_hopping(problem: Problem, optima: LocalFits) -> LocalFits:

@@ -26,6 +26,7 @@ from sgmodels._typing import Array, Indices
 from sgmodels.curves._autodiff import TWO_PI
 
 _ROUNDS = 4
+_FINALISTS = 4  # of an approximation's optima, that are refitted exactly
 _RANDOM_START_BUDGET = 3_000_000  # multiplications in each iteration of the solver
 
 
@@ -46,6 +47,11 @@ def search(
         if problem.space.all_shared:
             starts = np.vstack([starts, _fit_with_capped_Linf(problem)])
         return distinct_optima(problem, multistart(problem, starts))
+    if approximation := problem.likelihood.approximation:
+        rough = search(
+            replace(problem, likelihood=approximation), extra_starts, separate_fits
+        )
+        return distinct_optima(problem, multistart(problem, rough.params[:_FINALISTS]))
     if problem.space.all_shared:
         return search_shared(problem, extra_starts)
     return _JointSearch(problem).run(extra_starts, separate_fits)
@@ -112,7 +118,17 @@ class _JointSearch:
         problem = self.problem
         pooled = search_shared(self.shared.on(problem.cells.pooled()))
         tables = [np.tile(row, (len(self.strata), 1)) for row in pooled.params[:3]]
-        if tables and len(self.members) > 1:
+        if (
+            separate_fits is None
+            and problem.likelihood.search.costly
+            and self.curves_differ
+        ):
+            # The pooled optima alone give the common values, which saves a search a group.
+            tables += [
+                self._unwrapped(self._search_groups(each, hold=True))
+                for each in tables[:2]
+            ]
+        elif tables and len(self.members) > 1:
             if separate_fits is None:
                 separate_fits = self._search_groups(tables[0], hold=False)
             tables += self._candidate_tables(self._unwrapped(separate_fits), tables[0])
@@ -143,7 +159,7 @@ class _JointSearch:
         """Return how many random starts the budget allows, or 0 if too few to help."""
         cost_of_one = len(self.problem.cells) * self.space.size**2
         count = min(_RANDOM_START_BUDGET // cost_of_one, 96)
-        return count if count >= 8 else 0
+        return count if count >= 8 and not self.problem.likelihood.search.costly else 0
 
     def _basin_hopping(self, fits: LocalFits) -> LocalFits:
         """Restart from random perturbations of the best fit, until that gains nothing.

@@ -33,6 +33,7 @@ def multistart_each(
     A `rough` one stops early, and only approximates each set's least nll.
     """
     nll_unit = problem.likelihood.search.nll_unit
+    least_gain = max(0.01 * rough, problem.likelihood.search.nll_error)
 
     def gap_to_best(nll: Array, owner: Indices) -> Array:
         least = np.full(sets, np.inf) if best is None else best.copy()
@@ -45,7 +46,7 @@ def multistart_each(
             relaxed = np.where(
                 gap < NLL_MARGIN * nll_unit, 1e-4 * nll_unit, 0.1 * gap / nll_unit
             )
-            return np.maximum(np.where(gap > 0, relaxed, TOLERANCE), 0.01 * rough)
+            return np.maximum(np.where(gap > 0, relaxed, TOLERANCE), least_gain)
 
         return solve(problem.on(problem.cells.sets(owner)), starts, tolerance, maxiter)
 

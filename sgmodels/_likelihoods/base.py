@@ -138,6 +138,11 @@ class GrowthLikelihood(Likelihood):
         """Where the global search should start, and where it should look further."""
 
     @property
+    def approximation(self) -> GrowthLikelihood | None:
+        """A quicker likelihood with nearly the same optima, if there is one to search."""
+        return None
+
+    @property
     def name(self) -> str:
         return self.distribution.name
 

@@ -49,8 +49,8 @@ def settled_nodes(
         values -= values.max(axis=0)
         matters = values > -_NEGLIGIBLE
         density = np.exp(values)
-        error = density[::2].sum(axis=0) / density[1::2].sum(axis=0) - 1
-        settled = ~matters[0] & ~matters[-1] & (np.abs(error) < 2 * _TOLERANCE)
+        error = 2 * density[::2].sum(axis=0) / density.sum(axis=0) - 1
+        settled = ~matters[0] & ~matters[-1] & (np.abs(error) < _TOLERANCE)
         settled &= matters.sum(axis=0) >= _FEWEST_NODES
         if settled.any():
             yield pending[settled], nodes[:, settled]

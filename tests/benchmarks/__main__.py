@@ -5,7 +5,15 @@ import sys
 
 from tests import published
 
-NEED_PUBLISHED_DATA = "peers", "speed", "waits", "nlme", "tagging", "frequencies"
+NEED_PUBLISHED_DATA = (
+    "peers",
+    "speed",
+    "waits",
+    "nlme",
+    "tagging",
+    "individuals",
+    "frequencies",
+)
 
 for name in sys.argv[1:] or [
     *NEED_PUBLISHED_DATA,

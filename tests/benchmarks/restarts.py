@@ -1,12 +1,14 @@
 """Random restarts of the package's own solver, which are quicker than SciPy's."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from sgmodels._estimation.multistart import multistart
 
 
-def least_nll(model, rng, count):
-    """Return the best that some random starts of a Laslett model reach, and its estimates."""
+def best_llf(model, rng, count):
+    """Return the highest log-likelihood that some random starts of a Laslett model reach."""
     problem = model._model_data.problem
     top = np.quantile(model.endog, 0.95)
     rate = np.exp(rng.uniform(np.log(0.08), np.log(8), count))
@@ -22,7 +24,8 @@ def least_nll(model, rng, count):
         "age_sdlog": rng.uniform(0.15, 0.8, count),
         "sigma": top * rng.uniform(0.015, 0.06, count),
     }
-    fits = multistart(
-        problem, np.column_stack([starts[name] for name in model.exog_names])
+    vectors = np.column_stack([starts[name] for name in model.exog_names])
+    rough = multistart(
+        replace(problem, likelihood=problem.likelihood.approximation), vectors
     )
-    return fits.nll[0], fits.params[0]
+    return model.loglike(multistart(problem, rough.params[:3]).params[0])

@@ -4,6 +4,7 @@ import numpy as np
 from scipy import optimize, stats
 
 from tests import oracles, published, simulation
+from tests.benchmarks import restarts
 from tests.benchmarks.tools import repeated, show, side_by_side
 from tests.models import TAGGED, fitted_tags
 
@@ -40,6 +41,11 @@ def shortfall(seed, errors):
     return 2 * (oracles.restarted(fit.model, np.random.default_rng(seed)) - fit.llf)
 
 
+def shortfall_in_surveys(seed):
+    fit = fitted_tags(*simulation.surveyed_tags(1000 + seed), errors="laslett")
+    return 2 * (restarts.best_llf(fit.model, np.random.default_rng(seed), 24) - fit.llf)
+
+
 def accuracy():
     rows = []
     for label, *case in CASES:
@@ -52,8 +58,12 @@ def accuracy():
 
 def search():
     rows = []
-    for errors in "francis", "laslett":
-        gaps = np.array(repeated(shortfall, 100, errors))
+    for errors, case in {
+        "francis": (shortfall, 100, "francis"),
+        "laslett": (shortfall, 100, "laslett"),
+        "laslett, survey calendars": (shortfall_in_surveys, 200),
+    }.items():
+        gaps = np.array(repeated(*case))
         rows.append(
             [errors, len(gaps), np.sum(gaps < 0.1), f"{max(gaps.max(), 0):.2f}"]
         )

@@ -16,7 +16,7 @@ from numpy.testing import assert_allclose
 
 import sgmodels as sg
 from sgmodels._cli.main import main
-from tests import published
+from tests import published, simulation
 from tests.models import fitted
 
 FOLDER = Path(__file__).parent / "faults"
@@ -364,3 +364,27 @@ def test_standard_input_and_output():
     assert pd.read_excel(io.BytesIO(out), engine="openpyxl").estimate[
         0
     ] == pytest.approx(45.33, 1e-3)
+
+
+def test_a_row_for_each_capture(run, fits):
+    assert "--animal tag" in run("captures.csv", "length ~ date", status=1).err
+    found, _ = fits("captures.csv", "length ~ date | sex", "--animal", "tag")
+    pairs = sg.recaptures(pd.read_csv(FOLDER / "captures.csv"), "tag", "date", "length")
+    own = sg.SomersTag.from_formula(
+        "L2 ~ L1 + T1 + T2 | sex", pairs, errors="laslett"
+    ).fit()
+    assert_allclose(
+        [each["parameters"]["K"]["estimate"] for each in found], own.params.K, 1e-4
+    )
+    plain = run(
+        "captures.csv", "length ~ date", "--animal", "tag", "--errors", "normal"
+    ).out
+    assert re.search("Covariance Type: +cluster", plain)
+
+
+def test_a_random_Linf_and_rate(run):
+    simulation.individuals("typical", 60).to_csv("rings.csv", index=False)
+    one = run("rings.csv", AGES, "--curve", "typical", "--random", "Linf=id")
+    assert "Use --random Linf,K=id." in one.err
+    both = run("rings.csv", AGES, "--curve", "typical", "--random", "Linf,K=id")
+    assert "Linf and K by id" in both.out

@@ -20,7 +20,7 @@ AGE_MODELS = [*AGED.values(), *SHAPED.values()]
 TAG_MODELS = [*TAGGED.values()]
 TAG_ERRORS = ["francis", "laslett"]
 LIMITS = (9, None)
-RANDOM = [{"intercept": "haul"}, {"Linf": "haul"}]
+RANDOM = [{"intercept": "haul"}, {"Linf": "haul"}, {"Linf": "haul", "K": "haul"}]
 
 SHARED = {
     "errors": [*ERRORS, "linear", *TAG_ERRORS],
@@ -29,6 +29,7 @@ SHARED = {
     "form": [None, "L0"],
     "sampling_weights": [None, "w"],
     "length_limits": [None, LIMITS],
+    "animal": [None, "tag"],
     "sites": ["pooled", "apart", "joint"],
 }
 FAMILIES = {
@@ -39,6 +40,21 @@ FAMILIES = {
 # The values of two options that cannot go together, the error, and part of its message.
 REFUSED = [
     ({"model": AGE_MODELS, "errors": TAG_ERRORS}, ValueError, "is for tagging data"),
+    (
+        {"model": AGE_MODELS, "animal": ["tag"]},
+        NotImplementedError,
+        "is for tagging data",
+    ),
+    (
+        {
+            "model": TAG_MODELS,
+            "errors": [*ERRORS, "linear", "francis"],
+            "animal": ["tag"],
+        },
+        NotImplementedError,
+        "needs errors=",
+    ),
+    ({"times": ["dt"], "animal": ["tag"]}, NotImplementedError, "time of each capture"),
     ({"model": [sg.SagerVB], "form": ["L0"]}, NotImplementedError, "Use SomersVB"),
     ({"model": TAG_MODELS, "random": RANDOM}, NotImplementedError, "no random="),
     ({"model": TAG_MODELS, "dates": ["date"]}, NotImplementedError, "leave out dates="),
@@ -137,7 +153,9 @@ def simulated(model, errors):
             fish = simulation.tags(params=truth, n=60)
         fish = fish.rename(columns={"L2": "length"})
         fish = fish.assign(haul=fish.index % 5, date=fish.T2, dt=fish.T2 - fish.T1)
-    return fish.assign(site=np.where(fish.index % 2, "a", "b"), w=1 + fish.index % 3)
+    return fish.assign(
+        site=np.where(fish.index % 2, "a", "b"), w=1 + fish.index % 3, tag=fish.index
+    )
 
 
 def build(fish, model, sites, times=None, **options):
@@ -177,8 +195,14 @@ def test_every_pair_is_covered(family):
         assert pairs(*wanted) <= pairs(*FITTED[family], *UNFITTED[family])
 
 
+def marked(row):
+    return pytest.param(row, marks=[pytest.mark.slow] * (row["random"] == RANDOM[-1]))
+
+
 @pytest.mark.usefixtures("doubts")
-@pytest.mark.parametrize("row", [*itertools.chain(*FITTED.values())], ids=named)
+@pytest.mark.parametrize(
+    "row", [*map(marked, itertools.chain(*FITTED.values()))], ids=named
+)
 def test_a_combination_works_throughout(row):
     use(**row)
 

@@ -1,7 +1,5 @@
 """A fit with a random Linf whose levels differ in their rate too, or the other way round."""
 
-from collections.abc import Iterator
-
 import numpy as np
 from scipy import special
 
@@ -44,12 +42,12 @@ def _slopes(fit: Fit) -> tuple[dict[str, Array], Array]:
 
 
 @np.errstate(all="ignore")
-def notes(fit: Fit) -> Iterator[Note]:
+def notes(fit: Fit) -> list[Note]:
     """Test each level's slope in the other effect, given its own, by Wald's F test."""
     data = fit.data
     term = data.options.random
     if term not in _MATTERS or data.levels is None:
-        return
+        return []
     other = "K" if term == "Linf" else "Linf"
     levels = Levels(data.problem.cells.level)
     slopes, residual = _slopes(fit)
@@ -66,7 +64,7 @@ def notes(fit: Fit) -> Iterator[Note]:
     df = informative.sum() - 1
     error_df = fit.nobs - len(levels) - df - fit.df_model
     if df < _FEWEST_LEVELS or error_df < _FEWEST_LEVELS:
-        return
+        return []
     between = np.sum((levels.sum(z * residual) ** 2 / information)[informative])
     cells = data.problem.cells
     _, scale = data.likelihood.response.location_and_scale(
@@ -76,17 +74,18 @@ def notes(fit: Fit) -> Iterator[Note]:
     statistic = between / df / error
     sd = np.sqrt((between - df * error) / information.sum())
     if not (special.fdtrc(df, error_df, statistic) < CLEAR and sd > _MATTERS[term]):
-        return
+        return []
 
     names = list(data.levels.names)
     call = 'random={"Linf": ..., "K": ...}'
     if remedies.are_columns(fit, names):
         call = remedies.random_call("Linf and K", names)
     name = data.growth.rate.name if other == "K" else other
-    yield Note(
+    note = Note(
         NoteKind.ANIMALS_DIFFER,
         f"The residuals show that the levels differ in {name} too (F = {{}}). That biases the "
         "curve, and makes the intervals too narrow.",
         figures=(f"{statistic:.1f}",),
         advice=Phrase(f"Use {call}."),
     )
+    return [note]

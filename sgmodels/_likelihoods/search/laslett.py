@@ -5,15 +5,35 @@ from functools import partial
 
 import numpy as np
 
+from sgmodels._likelihoods.response import Response
 from sgmodels._likelihoods.search.normal_theory import NormalTheorySearch
-from sgmodels._likelihoods.search.strategy import ExtendedGrid, Grid
+from sgmodels._likelihoods.search.strategy import ExtendedGrid, Grid, stacked_values
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._typing import Interval, Values
 
 _FEW_ANIMALS = 300  # the search for a season runs on this many, to twice as many
 
 
+_MOST_OF_YEAR = 9  # months
+_HOPS = (
+    (0.45, 0.0),
+    (0.45, 1 / 3),
+    (0.45, -1 / 3),
+    (1.8, 0.0),
+    (1.0, 0.4),
+)  # rate factor, years
+
+
 class LaslettSearch(NormalTheorySearch):
+    """The grids of the increments alone, and then basin hopping."""
+
+    costly = True
+    hops_over_seasons = True
+
+    def __init__(self, response: Response, nll_error: float) -> None:
+        super().__init__(response)
+        self.nll_error = nll_error
+
     def coarsened(self, cells: SufficientStats) -> SufficientStats:
         most = _FEW_ANIMALS if self.growth.curve.clock.season else 5000
         return (
@@ -38,6 +58,29 @@ class LaslettSearch(NormalTheorySearch):
         return [
             ExtendedGrid(grid, partial(self._error_starts, cells)) for grid in grids
         ]
+
+    def neighbours(self, cells: SufficientStats, p: Values) -> Values | None:
+        """Try other rates and seasons, if the surveys leave part of the year unseen.
+
+        The increments then say little of the season, and the lengths at release can be
+        read as young animals that grow fast, or as older ones that grow slowly.
+        """
+        clock = self.growth.curve.clock
+        months = np.floor(12 * np.concatenate(cells.x.capture_times)) % 12
+        if not clock.season or len(np.unique(months)) > _MOST_OF_YEAR:
+            return None
+        zero = 0 * p["Linf"]
+        rate = clock.annual_rate(p)
+        strong = {"C": zero + 1, "NGT": zero + 0.3}
+        starts = []
+        for factor, shift in _HOPS:
+            start = {**p, **{name: strong[name] for name in strong if name in p}}
+            start["ts"] = p["ts"] + shift
+            start[clock.rate.name] = zero + 1
+            start[clock.rate.name] = factor * rate / clock.annual_rate(start)
+            start["age_meanlog"] = p["age_meanlog"] - np.log(factor)
+            starts.append(start)
+        return stacked_values(starts)
 
     def _error_starts(self, cells: SufficientStats, p: Values) -> Values:
         """Take the ages at release from the inverse of the curve without its season."""

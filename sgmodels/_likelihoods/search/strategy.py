@@ -56,10 +56,19 @@ class SearchStrategy(ABC):
         Whether the usual grid is known to miss optima, so that a finer one is needed.
     nll_unit : float
         The difference in nll that counts as one unit, when optima are ranked.
+    nll_error : float
+        How far the nll may be out, and so the least gain that is worth another step.
+    costly : bool
+        Whether the nll needs a quadrature, so that a search must make do with few starts.
+    hops_over_seasons : bool
+        Whether the `neighbours` are needed only while the season is free.
     """
 
     multimodal = False
     nll_unit = 1.0
+    nll_error = 0.0
+    costly = False
+    hops_over_seasons = False
 
     def __init__(self, response: Response) -> None:
         self.growth = response.growth

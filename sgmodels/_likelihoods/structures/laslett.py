@@ -10,7 +10,7 @@ and residuals that are independent of that. Only the regression needs an integra
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -35,7 +35,13 @@ from sgmodels._likelihoods.structures.growth_variability import (
     VariableGrowth,
 )
 from sgmodels._likelihoods.structures.random_effect import SD_LINF
-from sgmodels._likelihoods.structures.release_age import Nodes, integrate
+from sgmodels._likelihoods.structures.release_age import (
+    FINE,
+    ROUGH,
+    Nodes,
+    Precision,
+    integrate,
+)
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._likelihoods.transforms import Transform, VarianceTransform
 from sgmodels._typing import Array, Quantity, Values
@@ -73,13 +79,18 @@ def _over_release_age(
     integrand: Values,
     summarise: Callable[[Nodes], Mapping[str, Array]],
     slopes: bool = False,
+    precision: Precision = FINE,
 ) -> dict[str, Array]:
     """Integrate over each animal's age at release. See `release_age` for the `integrand`."""
     curve = replace(growth.curve, real_age=True)
     needed = (curve.clock.rate, *curve.clock.season, AGE_MEANLOG, AGE_SDLOG)
     inputs = {parameter.name: p[parameter.name] for parameter in needed}
     return integrate(
-        curve, {**inputs, **integrand, "T1": release_time % 1}, summarise, slopes
+        curve,
+        {**inputs, **integrand, "T1": release_time % 1},
+        summarise,
+        slopes,
+        precision,
     )
 
 
@@ -312,8 +323,11 @@ class LaslettResponse(Response):
         )
 
 
+@dataclass(frozen=True, eq=False)
 class Laslett(VariableGrowth):
     """The joint likelihood of the lengths at release and at recapture."""
+
+    precision: Precision = FINE
 
     name = "laslett"
     nuisance = SD_ANIMAL_LINF, AGE_MEANLOG, AGE_SDLOG, MEASUREMENT_ERROR
@@ -325,7 +339,11 @@ class Laslett(VariableGrowth):
 
     @cached_property
     def search(self) -> SearchStrategy:
-        return LaslettSearch(self.response)
+        return LaslettSearch(self.response, 1e-3 if self.precision == ROUGH else 0.0)
+
+    @property
+    def approximation(self) -> Laslett | None:
+        return None if self.precision == ROUGH else replace(self, precision=ROUGH)
 
     def _by_animal(
         self, histories: Histories, theta: Coefficients, order: int
@@ -339,7 +357,13 @@ class Laslett(VariableGrowth):
             return {"log_integral": nodes.log_integral, **slopes}
 
         slopes = _over_release_age(
-            self.growth, histories.first_time, p, integrand, summarise, order > 0
+            self.growth,
+            histories.first_time,
+            p,
+            integrand,
+            summarise,
+            order > 0,
+            self.precision,
         )
         log_integral = slopes.pop("log_integral")
         return residual_nll - chained(log_integral, slopes, {**p, **integrand})

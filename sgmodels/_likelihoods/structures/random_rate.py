@@ -369,6 +369,7 @@ class _Search(MixedSearch):
     """The grids of a random Linf, and basin hopping where there is reason for it."""
 
     multimodal = False
+    costly = True
 
     def __init__(self, response: RateResponse, with_Linf: bool) -> None:
         super().__init__(MixedResponse(response.growth, response.distribution, SD_LINF))

@@ -30,8 +30,21 @@ from sgmodels.curves._autodiff import (
 )
 from sgmodels.curves._curve import Curve
 
-_WINDOW_SDS = 5.5  # a window's half-width, in standard deviations
-_NODE_COUNTS = np.array([16, 24, 32, 48, 64, 96, 128, 192, 256, 384, 768, 1536])
+
+class Precision(NamedTuple):
+    """A window's half-width in standard deviations, and the spacing in finest features.
+
+    Animals are integrated together if they need the same one of the `counts` of nodes.
+    """
+
+    window: float
+    spacing: float
+    counts: tuple[int, ...]
+
+
+# These err by under 1e-4 and about 1e-3 in an animal's log-likelihood.
+FINE = Precision(5.5, 1.0, (24, 36, 54, 96, 192, 384, 768, 1536))
+ROUGH = Precision(4.5, 2.4, (14, 28, 64, 192))
 
 
 class Animals(NamedTuple):
@@ -65,23 +78,21 @@ class Animals(NamedTuple):
             length_term + ((log_age - p["age_meanlog"]) / p["age_sdlog"]) ** 2
         )
 
-    def log_age(self, x: Array, oldest: bool = False) -> Array:
-        """Return the log of the least age, or the greatest, at which x is covered."""
+    def log_ages(self, x: Array) -> Array:
+        """Return the least log age at which x[0] is covered, and the greatest for x[1]."""
         p = self.p
         clock = self.curve.clock
         lead = -np.log1p(-np.minimum(x, 1 - 1e-12)) / p[clock.rate.name]
         reading = clock.reading(p["T1"], p) - lead
         mirror = 2 * p.get("ts", 0)
         # Every clock is symmetric about ts, so its first root mirrors a last one.
-        born = (
-            mirror - self.curve.origin_at(mirror - reading, p)
-            if oldest
-            else self.curve.origin_at(reading, p)
-        )
+        reading[1] = mirror - reading[1]
+        born = self.curve.origin_at(reading, p)
+        born[1] = mirror - born[1]
         return np.where(x < 1, np.log(np.maximum(p["T1"] - born, 1e-12)), np.inf)
 
 
-def _windows(animals: Animals) -> tuple[Array, Array, Indices]:
+def _windows(animals: Animals, precision: Precision) -> tuple[Array, Array, Indices]:
     """Return each animal's least and greatest log age, and its number of nodes."""
     p = animals.p
     clock = animals.curve.clock
@@ -90,28 +101,23 @@ def _windows(animals: Animals) -> tuple[Array, Array, Indices]:
     mean = p["age_meanlog"]
     sd = p["age_sdlog"]
     # A curve that shrinks in winter can pass a length more than once.
-    peaks = [
-        animals.log_age(length / Linf - p["offset"], oldest).clip(
-            mean - 8 * sd, mean + 8 * sd
-        )
-        for oldest in ((False, True) if clock.season else (False,))
-    ]
+    peaks = animals.log_ages(np.tile(length / Linf - p["offset"], (2, 1)))
+    peaks = peaks.clip(mean - 8 * sd, mean + 8 * sd)
     candidates = np.array(
         [*peaks, *(peaks[0] + (mean - peaks[0]) * part for part in (0.3, 0.7))]
     )
     deviance = animals.deviance(candidates)
     best = np.take_along_axis(candidates, deviance.argmin(axis=0)[None], 0)[0]
     # Wherever the integrand matters, each of its two terms is below this.
-    limit = deviance.min(axis=0) + _WINDOW_SDS**2
+    limit = deviance.min(axis=0) + precision.window**2
     # For the length's term, that is a quadratic inequality in x + offset.
     a = Linf**2 - limit * p["variance"]
     root = np.sqrt(limit * np.maximum(length**2 * p["variance"] + a * p["error"], 0))
     least = (length**2 - limit * p["error"]) / (Linf * length + root)
     most = np.where(a > 0, (Linf * length + root) / a, np.inf)
-    low = np.fmax(animals.log_age(least - p["offset"]), mean - np.sqrt(limit) * sd)
-    high = np.fmin(
-        animals.log_age(most - p["offset"], oldest=True), mean + np.sqrt(limit) * sd
-    )
+    low, high = animals.log_ages(np.array([least, most]) - p["offset"])
+    low = np.fmax(low, mean - np.sqrt(limit) * sd)
+    high = np.fmin(high, mean + np.sqrt(limit) * sd)
 
     # The finest feature is the peak where the clock runs fastest, or else the season.
     age = np.exp(best)
@@ -125,8 +131,12 @@ def _windows(animals: Animals) -> tuple[Array, Array, Indices]:
     )
     if clock.season:
         finest = np.minimum(finest, 0.1 / age)
-    needed = np.nan_to_num((high - low) / finest)
-    return low, high, _NODE_COUNTS[np.searchsorted(_NODE_COUNTS[:-1], needed)]
+    needed = np.nan_to_num((high - low) / (finest * precision.spacing))
+    return (
+        low,
+        high,
+        np.take(precision.counts, np.searchsorted(precision.counts[:-1], needed)),
+    )
 
 
 class Nodes:
@@ -210,6 +220,7 @@ def integrate(
     inputs: Values,
     summarise: Callable[[Nodes], Mapping[str, Array]],
     slopes: bool = False,
+    precision: Precision = FINE,
 ) -> dict[str, Array]:
     """Return some summaries of the integrand, for inputs of any shape."""
     values = np.broadcast_arrays(*map(value_of, inputs.values()))
@@ -217,9 +228,9 @@ def integrate(
         curve,
         {name: column.ravel() for name, column in zip(inputs, values, strict=True)},
     )
-    low, high, count = _windows(animals)
+    low, high, count = _windows(animals, precision)
     summaries: dict[str, Array] = {}
-    for node_count in np.unique(count) if len(count) else _NODE_COUNTS[:1]:
+    for node_count in np.unique(count) if len(count) else precision.counts[:1]:
         alike = np.flatnonzero(count == node_count)
         for which in (alike[chunk] for chunk in chunks(max(len(alike), 1), node_count)):
             step = (high - low)[which] / node_count
