@@ -1,8 +1,7 @@
 """Fitting the same observations under another model, to test or to try a remedy."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
-from typing import TypeVar
 
 import numpy as np
 
@@ -17,8 +16,6 @@ from sgmodels._input.start_params import starting_values
 from sgmodels._typing import Array
 from sgmodels.curves._curve import Curve
 from sgmodels.exceptions import InsufficientDataError
-
-_Value = TypeVar("_Value")
 
 
 def refit(
@@ -89,12 +86,7 @@ def _constraints_on(options: Options, old: Curve, new: Curve) -> Options:
     if new.origin != old.origin:
         lost.add(old.origin.name)
 
-    def kept(values: Mapping[str, _Value]) -> dict[str, _Value]:
-        return {
-            name: values[name] for name in values if name.partition(":")[0] not in lost
-        }
-
-    return replace(options, fixed=kept(options.fixed), bounds=kept(options.bounds))
+    return options.without(lost)
 
 
 def _designs_on(designs: Designs, old: Curve, new: Curve) -> Designs:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -194,6 +194,19 @@ class Options:
     @property
     def random_terms(self) -> list[str]:
         return self.random.split(" and ") if self.random else []
+
+    def without(self, parameters: Iterable[str]) -> Options:
+        """Return these options with no fixed values or bounds for some parameters."""
+        lost = set(parameters)
+        return replace(
+            self,
+            fixed={
+                n: v for n, v in self.fixed.items() if n.partition(":")[0] not in lost
+            },
+            bounds={
+                n: v for n, v in self.bounds.items() if n.partition(":")[0] not in lost
+            },
+        )
 
     def chosen(self) -> dict[str, str]:
         """Return the keywords that choose a variant, where they are not the defaults."""

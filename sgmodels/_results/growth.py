@@ -105,8 +105,9 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         """Each level's deviation under `random`, with columns estimate and std_err.
 
         They are its mean and standard deviation, given its data and the estimates.
-        Under ``errors="laslett"`` there is a row for each animal, with its own Linf and
-        its age at release: Linf, Linf_std_err, age and age_std_err.
+        With a random rate the columns are the level's own values, and not deviations: Linf
+        if it is random too, and K, each with its std_err. Under ``errors="laslett"`` they are
+        each animal's own Linf and its age at first release.
         """
         return effects.table(self._fit)
 
@@ -400,7 +401,8 @@ class GrowthResults(Saved, Comparable, InheritedResults):
     ) -> Labelled:
         """Simulate lengths from the fitted curve and error model, with new random effects.
 
-        They keep within any `length_limits`.
+        They keep within any `length_limits`. Under ``animal=``, each animal grows from its
+        first length, so a later pair starts from the L2 simulated before it.
 
         Parameters
         ----------

@@ -88,14 +88,9 @@ def _fabens(
 ) -> Fit | None:
     """Return the least-squares fit to the increments, or to those that some `lengths` give."""
     data = fit.data
-    names = {each.name for each in data.growth.parameters}
-    fixed, bounds = (
-        {name: values[name] for name in values if name.partition(":")[0] in names}
-        for values in (data.options.fixed, data.options.bounds)
-    )
-    options = replace(
-        data.options, errors="normal", histories=False, fixed=fixed, bounds=bounds
-    )
+    # The errors' parameters are others, or mean something else.
+    options = data.options.without(each.name for each in data.likelihood.nuisance)
+    options = replace(options, errors="normal", histories=False)
     used = data.sample.used
     sample: Sample = replace(
         used, y=used.y if lengths is None else lengths, level=None, levels=None

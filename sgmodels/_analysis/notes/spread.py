@@ -98,11 +98,9 @@ def _other_errors(fit: Fit, candidates: Sequence[str]) -> Phrase | None:
             for e in candidates
             if scales <= {p.name for p in DISTRIBUTIONS[e].parameters}
         ]
-    fixed = {n: v for n, v in data.options.fixed.items() if n not in scales}
-    bounds = {n: v for n, v in data.options.bounds.items() if n not in scales}
     trials = {}
     for errors in candidates:
-        options = replace(data.options, errors=errors, fixed=fixed, bounds=bounds)
+        options = replace(data.options.without(scales), errors=errors)
         possible = data.sample.used.y.all() or not options.distribution.log_scale
         if possible and errors != data.options.errors:
             trials[f'The model with errors="{errors}"'] = refit(

@@ -218,7 +218,7 @@ def integrate(
             integrand = Nodes(at_rate, part, u, {**part.p, **jets})
             found = {"log_integral": integrand.log_integral, **integrand.effects()}
             for name, column in by_level.items():
-                column[part.levels.first(part.level)] = found[name]
+                column[np.unique(part.level)] = found[name]
             slopes = integrand.slopes() if variables else {}
             for name, column in by_cell.items():
                 column[part.place] = slopes.get(name, 0)
