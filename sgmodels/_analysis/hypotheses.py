@@ -81,4 +81,8 @@ def intervals(fit: Fit, alpha: float, reliable_only: bool = False) -> Array:
             if test and test.pvalue >= alpha:
                 low, high = limits[j]
                 limits[j] = min(low, value), max(high, value)
+    if "K" in fit.data.options.random_terms:
+        space = fit.data.problem.space
+        nuisance = ~space.of_curve
+        limits[nuisance] = limits.clip(*space.box[:, :, None])[nuisance]
     return limits

@@ -98,6 +98,7 @@ def check_flags(args: argparse.Namespace) -> None:
     args.errors = args.errors or ("laslett" if args.animal else "normal")
     if args.animal and args.errors != "laslett" and not (args.cov_type or args.cluster):
         args.cov_type = "cluster"  # other errors allow for the animals as clusters
+        args.scheme = args.scheme or (None if args.bootstrap is None else "cluster")
     if "cluster" in (args.cov_type, args.scheme):
         args.cluster = args.cluster or args.animal
     by_levels = args.random and args.scheme == "cluster" and args.cov_type != "cluster"
@@ -183,15 +184,18 @@ def parser() -> argparse.ArgumentParser:
     add(
         "--random",
         type=_random,
+        action="append",
+        default=[],
         metavar="[Linf,K=]COLUMN",
         help="a random intercept for each level of some columns; or a random Linf, K or both",
     )
     add(
         "--animal",
         type=_names,
+        action="extend",
         default=[],
         metavar="COLUMN",
-        help='the tags, with "length ~ date" for a row for each capture, or with pairs',
+        help='the tags, or site,tag if they are reused; "length ~ date" then reads captures',
     )
     add(
         "--param-formula",

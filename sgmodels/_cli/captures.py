@@ -13,6 +13,7 @@ from sgmodels._input.columns import to_numbers, to_years
 from sgmodels._input.date_text import as_times
 from sgmodels._input.formula import Formula
 from sgmodels._input.recaptures import paired
+from sgmodels._input.scope import names_in
 from sgmodels._messages import warn
 from sgmodels.exceptions import DataWarning
 
@@ -24,24 +25,47 @@ def as_pairs(
 ) -> tuple[Formula, pd.DataFrame, list[LeftOut]]:
     """Return the pairs' formula and table, and the rows that are in none.
 
-    A pair has the number of its row at recapture, and its other columns as at release.
+    A pair is labelled by its two rows. Groups and covariates are those of the animal's first
+    capture that has them.
     """
-    if len(formula.predictors) != 1 or args.date or args.frequencies:
+    if args.date or args.frequencies or args.weights:
         raise UsageError(
-            "A row for each capture, with --animal, takes no --date or --frequencies."
+            "A row for each capture, with --animal, takes no --date, --frequencies or "
+            "--weights."
         )
     length, time = (
         formula.evaluate(code, table)
         for code in (formula.response, *formula.predictors)
     )
-    own = {str(length.name): length, str(time.name): as_times(time)}
+    own = {
+        str(length.name): to_numbers(length, str(length.name)),
+        str(time.name): as_times(time),
+    }
     labels = {name: columns.labels(name) for name in (*args.animal, *args.cluster)}
-    pairs = paired(
-        pd.DataFrame({**table, **labels, **own}),
-        args.animal,
-        str(time.name),
-        str(length.name),
-    )
+    captures = pd.DataFrame({**table, **labels, **own})
+    of_animals = names_in([*formula.groups, *formula.covariates()])[0]
+    of_animals = [
+        name
+        for name in of_animals
+        if name in table and name not in (*own, *args.animal)
+    ]
+    if of_animals:
+        in_order = captures.sort_values(str(time.name), kind="stable")
+        first = in_order.groupby(args.animal, observed=True)[of_animals].transform(
+            "first"
+        )
+        for name in of_animals:
+            given = in_order[name].notna() & first[name].notna()
+            if (in_order[name] != first[name])[given].any():
+                warn(
+                    f"Each animal keeps the {name!r} of its first capture.", DataWarning
+                )
+        captures[of_animals] = first
+    unknown = captures[of_animals].isna().any(axis=1)
+    captures.loc[unknown, str(length.name)] = (
+        np.nan
+    )  # so that it is left out, and counted
+    pairs = paired(captures, args.animal, str(time.name), str(length.name))
     if pairs.doubt:
         warn(pairs.doubt, DataWarning)
     left_out = [
@@ -61,7 +85,11 @@ def as_pairs(
     L2, *terms = (f"Q({name!r})" for name in names.values())
     groups = f" | {' + '.join(formula.groups)}" if formula.groups else ""
     of_pairs = Formula.parse(f"{L2} ~ {' + '.join(terms)}{groups}", formula.parameters)
-    return of_pairs, pairs.table.rename(columns=names).set_axis(pairs.rows), left_out
+    both = [
+        f"{one}+{other}"
+        for one, other in zip(pairs.released, pairs.recaught, strict=True)
+    ]
+    return of_pairs, pairs.table.rename(columns=names).set_axis(both), left_out
 
 
 def check_not_captures(columns: Columns, formula: Formula, table: pd.DataFrame) -> None:

@@ -21,6 +21,7 @@ from sgmodels._input.data_kinds import AgeKind, DataKind, FrequencyKind, TagKind
 from sgmodels._input.date_text import as_times
 from sgmodels._input.dates import ages_from_rings
 from sgmodels._input.formula import Formula, quoted
+from sgmodels._input.options import TAGGING_ERRORS
 from sgmodels._input.scope import names_in
 
 _AGE = re.compile(r"(?<![a-z])(age|ring|annul|edad|alter|idade)", re.I)
@@ -130,7 +131,7 @@ def _read_wide(args: argparse.Namespace, file: TableFile) -> Data:
 def _read(args: argparse.Namespace, file: TableFile) -> Data:
     sides = {name: quoted(side, file.names, re.I) for name, side in args.param_formula}
     formula = Formula.parse(quoted(args.formula, file.names, re.I), sides)
-    terms, levels = args.random or ([], [])
+    levels = [name for _, names in args.random for name in names]
     factors = _bare(
         [*formula.groups, *(c for c in formula.covariates() if c.startswith("C("))]
     )
@@ -161,9 +162,11 @@ def _read(args: argparse.Namespace, file: TableFile) -> Data:
     if empty := [name for name, column in table.items() if column.isna().all()]:
         raise ValueError(f"Column {empty[0]!r} has no values.")
     keywords: dict[str, Any] = {"weights": args.weights, "param_formulas": sides}
-    if terms:
+    if levels:
         of_levels = pd.DataFrame({name: columns.labels(name) for name in levels})
-        keywords["random"] = dict.fromkeys(terms, of_levels)
+        keywords["random"] = {
+            term: of_levels[names] for terms, names in args.random for term in terms
+        }
         table = of_levels.assign(**table)  # so that a note can name these columns
     left_out = columns.raw.left_out
     of_captures = args.animal and len(formula.predictors) == 1
@@ -197,6 +200,10 @@ def _read(args: argparse.Namespace, file: TableFile) -> Data:
         keywords |= _frequency_keywords(args)
         for name in _bare(formula.predictors):
             table[name] = as_times(table[name])
+        if args.errors in TAGGING_ERRORS:
+            raise UsageError(
+                f"--errors {args.errors} is for tagged animals: name their tags in --animal."
+            )
         if not args.frequencies and not args.weights:
             captures.check_not_captures(columns, formula, table)
         for name in names_in([formula.response])[0] if args.lower_limits else ():

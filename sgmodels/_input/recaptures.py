@@ -8,13 +8,22 @@ import pandas as pd
 
 from sgmodels._input.columns import to_codes, to_numbers, to_years
 from sgmodels._input.frames import as_frame
-from sgmodels._input.tag_slips import find_slips
+from sgmodels._input.sample import check_not_negative
+from sgmodels._input.tag_slips import find_slips, is_stand_in
 from sgmodels._input.types import Table, as_names
-from sgmodels._messages import counted, label_text, listed, warn, warn_of_lookalikes
+from sgmodels._messages import (
+    counted,
+    label_text,
+    listed,
+    rows,
+    warn,
+    warn_of_lookalikes,
+)
 from sgmodels._typing import Indices, Mask
 from sgmodels.exceptions import DataWarning, InsufficientDataError
 
 _PAIR_COLUMNS = ("L1", "L2", "T1", "T2", "dt")
+_LONGEST_LIBERTY = 80  # years
 _SHARED = (
     "cannot be one animal, since the lengths jump up and down or differ within a day"
 )
@@ -60,13 +69,14 @@ def recaptures(
 
 
 class Pairs(NamedTuple):
-    """A `table` of pairs, with the labels of each one's `rows` at recapture among the captures.
+    """A `table` of pairs, with the labels of the rows in which each was released and recaught.
 
     `left_out` has the labels of the other rows by reason, and `doubt` is about misread tags.
     """
 
     table: pd.DataFrame
-    rows: pd.Index
+    released: pd.Index
+    recaught: pd.Index
     left_out: dict[str, pd.Index]
     doubt: str
 
@@ -109,16 +119,35 @@ def paired(
         warn_of_lookalikes(table[name])
 
     complete = (code >= 0) & ~np.isnan(years + lengths)
-    order = np.flatnonzero(complete)
+    check_not_negative(lengths, length, "length", table.index)
+    stand_ins = np.flatnonzero([is_stand_in(label) for label in labels])
+    untagged = complete & np.isin(code, stand_ins)
+    repeated = (
+        pd.DataFrame({"code": code, "years": years, "length": lengths})
+        .duplicated()
+        .to_numpy()
+    )
+    repeated = repeated & complete & ~untagged
+    order = np.flatnonzero(complete & ~untagged & ~repeated)
     order = order[np.lexsort([years[order], code[order]])]
     same_animal = code[order[1:]] == code[order[:-1]]
     first = order[:-1][same_animal]
     second = order[1:][same_animal]
     caught_once = np.setdiff1d(order, np.r_[first, second])
+    if (ages_apart := years[second] - years[first] > _LONGEST_LIBERTY).any():
+        far = table.index[np.union1d(first[ages_apart], second[ages_apart])]
+        raise ValueError(
+            f"One animal's captures are over {_LONGEST_LIBERTY} years apart in "
+            f"{rows(far)}. Check {time!r} there, which must hold dates or decimal years."
+        )
     slips = find_slips(
         code[first], years[second] - years[first], lengths[first], lengths[second]
     )
-    shared = listed(repr(label_text(each)) for each in labels[slips.shared])
+
+    def quoted(numbers: Indices) -> str:
+        return listed(repr(label_text(each)) for each in labels[numbers])
+
+    shared = quoted(slips.shared)
     doubt = _misread(table.index, labels[code[first]], first, second, slips.wild)
     sound = ~np.isin(code[first], slips.shared)
     first = first[sound]
@@ -134,9 +163,11 @@ def paired(
         second = second[np.r_[new_animal, True]]
     reasons = {
         "with missing values": table.index[~complete],
+        "that repeat an earlier row": table.index[repeated],
+        f"labelled {quoted(stand_ins)}, which is no tag": table.index[untagged],
         "of animals caught only once": table.index[caught_once],
         f"labelled {shared}, which {_SHARED}": table.index[
-            complete & np.isin(code, slips.shared)
+            complete & ~repeated & np.isin(code, slips.shared)
         ],
     }
 
@@ -157,8 +188,8 @@ def paired(
         axis=1,
     )
 
-    left_out = {why: rows for why, rows in reasons.items() if len(rows)}
-    return Pairs(made, table.index[second], left_out, doubt)
+    left_out = {why: which for why, which in reasons.items() if len(which)}
+    return Pairs(made, table.index[first], table.index[second], left_out, doubt)
 
 
 def _misread(
@@ -174,6 +205,7 @@ def _misread(
         )
     )
     return (
-        "Some animals shrink, or grow within a week, far more than measuring explains, as when "
-        f"a tag is misread: {listed(places, 10, '; ')}. They are kept, so check them."
+        "Some animals shrink, or grow within a week, far more than measuring explains, "
+        f"as when a tag is misread: {listed(places, 10, '; ')}. They are kept, so check "
+        "them. If tags are reused at other sites, name that column too in animal=."
     )

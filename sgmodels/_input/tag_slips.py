@@ -1,5 +1,7 @@
 """Captures under one label that cannot be one animal's: a stand-in label, or a misread tag."""
 
+import re
+from collections.abc import Hashable
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +11,13 @@ from sgmodels._typing import Array, Indices, Mask
 _DAY = 1 / 366
 _WEEK = 7 / 365
 _WILD = 0.12  # of the length: no measurement errs by so much, unless most of them do
+_ALWAYS_WILD = 0.25  # of the median length, or of the animal's if that is more
 _WILD_SDS = 6
+_STAND_IN = re.compile(
+    r"(no|not|un|lost)[-_ ]?(tag|tagged|mark|marked|pit|id)"
+    r"|none|unknown|lost|missing|n/?a|[-?.]*",
+    re.I,
+)
 
 
 class Slips(NamedTuple):
@@ -19,8 +27,18 @@ class Slips(NamedTuple):
     wild: Mask
 
 
+def is_stand_in(label: Hashable) -> bool:
+    """Say whether a label, or a part of one, is a word for having no tag."""
+    parts = label if isinstance(label, tuple) else (label,)
+    return any(
+        isinstance(part, str) and _STAND_IN.fullmatch(part.strip()) for part in parts
+    )
+
+
 def find_slips(label: Indices, years: Array, before: Array, after: Array) -> Slips:
     """Judge pairs of successive captures, by the `years` between them and their lengths."""
+    if not len(label):
+        return Slips(label, label > 0)
     change = (after - before) / np.maximum(np.maximum(before, after), 1e-300)
     # Animals hardly shrink, nor grow within a week, so such changes show the errors.
     error = np.abs(change) * ((change < 0) | (years < _WEEK))
@@ -30,6 +48,8 @@ def find_slips(label: Indices, years: Array, before: Array, after: Array) -> Sli
     typical = (np.bincount(label, error) / np.maximum(changed, 1))[changed > 0]
     robust_sd = 1.5 * np.median(typical) if len(typical) >= 8 else 0.0
     wild = error > max(_WILD, _WILD_SDS * robust_sd)
+    # If most labels are at fault, so is that standard deviation.
+    wild |= before - after > _ALWAYS_WILD * np.maximum(before, np.median(before))
 
     wild_pairs = np.bincount(label, wild)
     # One misread tag spoils at most two pairs.

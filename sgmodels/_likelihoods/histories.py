@@ -31,6 +31,8 @@ def preceding(level: Indices, release_time: Array, recapture_time: Array) -> Ind
 class Histories:
     """The animals of some cells: their levels or, without levels, one to a cell.
 
+    A cell is one pair. A capture has the weight of the first pair that it is in.
+
     Attributes
     ----------
     levels : Levels
@@ -51,7 +53,9 @@ class Histories:
         # The data sets of a batch have the same times.
         T1, T2 = (time[0] if x.batched else time for time in x.capture_times)
         before = preceding(level, T1, T2)
-        self.previous = np.where(T1 - T2[before] < SAME_TIME, before, -1)
+        self.previous = np.where(
+            (before >= 0) & (T1 - T2[before] < SAME_TIME), before, -1
+        )
 
         self._first = np.flatnonzero(before < 0)
         self._first = self._first[np.argsort(level[self._first])]

@@ -12,22 +12,13 @@ import numpy as np
 
 from sgmodels._typing import Array, Indices
 
-_NODES = (
-    12,
-    24,
-    24,
-    24,
-    48,
-    48,
-    96,
-    192,
-    384,
-)  # in each round, for those not yet settled
+# Nodes in each round. The first few close in on a peak, and the rest refine the spacing.
+_NODES = 12, 24, 24, 24, 48, 48, 96, 192, 384
 _FIRST_WINDOW = 6.0
 _NEGLIGIBLE = 14.0  # in log density, below the peak
 _FEWEST_NODES = 12  # that are not negligible
 _TOLERANCE = (
-    0.01  # of the rule on every other node; the whole rule's error is its square
+    0.01  # of the rule on every other node; the whole rule's error is under its square
 )
 
 
@@ -55,7 +46,7 @@ def settled_nodes(
         if settled.any():
             yield pending[settled], nodes[:, settled]
 
-        # Close in on the nodes that matter, or reach out if they touch the window's end.
+        # Close in on the nodes that matter, or widen by half if they touch the window's end.
         below = np.where(matters[0], -size // 2, matters.argmax(axis=0) - 1)
         above = np.where(matters[-1], -size // 2, matters[::-1].argmax(axis=0) - 1)
         again = ~settled & matters.any(axis=0)

@@ -18,6 +18,8 @@ from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._typing import Indices
 
 _PER_PART = 8  # coordinates
+_FEWEST_PARTS = 3
+_DENSE = 0.7  # parts with this share of the coordinates would save nothing
 
 
 class Part(NamedTuple):
@@ -50,9 +52,11 @@ def parts_of(cells: SufficientStats, theta: Coefficients) -> list[Part]:
     whole = [Part(slice(None), columns[: theta.size], columns, theta.terms)]
     count = theta.size // _PER_PART
     designs = [design for _, design in theta.terms.values() if design is not None]
-    if count < 3 or theta.concentrated or not designs:
+    # A sigma that is concentrated out depends on all the cells at once.
+    if count < _FEWEST_PARTS or theta.concentrated or not designs:
         return whole
 
+    # Sort the strata by the coordinates that they involve, and cut them into `count` runs.
     pattern = distinct(list(np.hstack(designs).T != 0))
     number = (pattern * count // (pattern.max() + 1))[cells.stratum]
     if cells.level is not None:
@@ -61,7 +65,7 @@ def parts_of(cells: SufficientStats, theta: Coefficients) -> list[Part]:
     parts = [
         _part(cells, theta, np.flatnonzero(number == i)) for i in np.unique(number)
     ]
-    sparse = np.mean([len(part.coordinates) for part in parts]) < 0.7 * theta.size
+    sparse = np.mean([len(part.coordinates) for part in parts]) < _DENSE * theta.size
     return parts if sparse else whole
 
 
@@ -70,7 +74,7 @@ def _part(cells: SufficientStats, theta: Coefficients, which: Indices) -> Part:
     columns: list[int] = []
     terms = {}
     for name, (where, design) in theta.terms.items():
-        used = np.zeros(1, np.intp)
+        used = np.zeros(1, np.intp)  # so that no term is empty
         if design is not None:
             used = np.union1d(used, np.flatnonzero(design[strata].any(axis=0)))
             design = design[:, used]

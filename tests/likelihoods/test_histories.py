@@ -142,6 +142,21 @@ def test_a_missed_season_is_caught_by_the_increments():
 def test_a_label_that_many_animals_share_is_left_out():
     with pytest.warns(sg.DataWarning, match="200 rows labelled 'No Tag'"):
         assert len(paired(pd.read_csv(FAULTS / "no_tag.csv"))) == 100
+    with pytest.warns(
+        sg.DataWarning, match="labelled 'X9', which cannot be one animal"
+    ):
+        assert (
+            len(paired(pd.read_csv(FAULTS / "no_tag.csv").replace("No Tag", "X9")))
+            == 100
+        )
+
+
+def test_repeated_rows_and_reused_tags(captures):
+    with pytest.warns(sg.DataWarning, match="9 rows that repeat"):
+        assert paired(pd.concat([captures, captures[:9]])).equals(paired(captures))
+    with pytest.warns(sg.DataWarning) as told:
+        paired(captures.assign(tag=captures.tag % 75))
+    assert "reused at other sites" in str(told[-1].message)
 
 
 def test_a_misread_tag_is_reported_by_row(captures):

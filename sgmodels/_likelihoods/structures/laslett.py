@@ -105,7 +105,9 @@ def _factorised(
 ) -> tuple[Quantity, Values]:
     """Return the nll of each animal's residuals, and its regression's integrand given those.
 
-    `p` has a value for each animal.
+    `p` has a value for each animal. The regression's slope, "length", is normal around
+    ``Linf (x + offset)`` with the variance "error". Given the residuals, the animal's Linf has
+    the mean "Linf" and the "variance".
     """
     total = histories.total
     later = histories.later
@@ -390,7 +392,9 @@ class Laslett(VariableGrowth):
         return [
             *super().transforms(cells),
             VarianceTransform("sd_Linf", 1.0, per="Linf"),
-            VarianceTransform("sd_Linf", self.typical_length(cells)),
+            VarianceTransform(
+                "sd_Linf", self.typical_length(cells)
+            ),  # if Linf has a formula
         ]
 
 

@@ -53,12 +53,12 @@ SD_LOGK = replace(
     at_lower="The levels differ in their rates no more than chance would make them.",
     at_upper="The levels' rates differ too widely for one curve to stand for them.",
 )
-_SD_LINF = replace(
+SD_LINF_BESIDE_K = replace(
     SD_LINF, at_lower="The levels differ in Linf no more than chance would make them."
 )
 _ONE_EFFECT = (
-    "The data cannot tell a level's Linf from its rate: one deviation sets both. Prefer "
-    "profile intervals, and see whether one random term fits as well."
+    "The data cannot tell a level's Linf from its rate: one deviation sets both. If the "
+    "summary gives sd_Linf or sd_logK a large p-value, leave that term out of random=."
 )
 RHO = Parameter(
     "rho",
@@ -102,6 +102,7 @@ class RateResponse(MixedResponse):
     ) -> tuple[Integrals, Quantity]:
         """Return the integrals over u, and the errors' scale."""
         scale = self.distribution.scale(self.curve(cells.x, p), p) * np.ones(len(cells))
+        # A resample multiplies a level's weights by its copies, which are integrated singly.
         copies = 1 if cells.copies is None else np.maximum(cells.copies, 1)
         precision = cells.weight / copies / value_of(scale) ** 2
         return integrate(self.at_rate, cells, precision, {**_NO_LINF, **p}), scale
@@ -198,7 +199,7 @@ class RateResponse(MixedResponse):
         """Draw effects and errors separately, each rescaled to undo its shrinkage."""
         levels = Levels(rows.level)
         pools = [np.zeros(len(levels)), np.zeros(len(levels)), z]
-        if z.any():
+        if z.any():  # a simulation has no residuals, and needs only their number
             effects, residual = self._own(rows, p)
             pools = [*map(levels.first, effects.mean), residual.value]
         u, w, e = (
@@ -233,7 +234,7 @@ class RandomRate(MixedLikelihood):
 
     @property
     def effect_parameters(self) -> tuple[Parameter, ...]:
-        return (_SD_LINF, SD_LOGK, RHO) if self.with_Linf else (SD_LOGK,)
+        return (SD_LINF_BESIDE_K, SD_LOGK, RHO) if self.with_Linf else (SD_LOGK,)
 
     def _by_level(
         self, cells: SufficientStats, p: Values
@@ -293,11 +294,13 @@ class RandomRate(MixedLikelihood):
         values = {name: value_of(each) for name, each in p.items()}
         log_rate = variable("log K", values["sd_logK"] * u)
         shift = values["sd_Linf"] * (values["rho"] * u + _root_unexplained(values) * w)
+        # With both sds at 1, the effects are log K and Linf themselves.
         unit = {**p, "sd_logK": 1.0, "sd_Linf": 1.0}
         location, loading = self.response.at_rate(cells.x, unit, log_rate)
         slopes = dict((location + loading * shift).first)
         Z = np.stack([slopes.pop("log K") * root, value_of(loading) * root], axis=1)
 
+        # Their covariance, with a value in every cell.
         sd = p["sd_logK"], p["sd_Linf"]
         G = [
             [sd[i] * sd[j] * (1 if i == j else p["rho"]) + 0 * scale for j in range(2)]

@@ -55,6 +55,7 @@ class Rows:
 
     def in_chunks(self, levels: Indices, u: Array) -> Iterator[tuple[Rows, Array]]:
         """Yield the rows of some `levels`, a few at a time, with their columns of `u`."""
+        # Each level's rows are one run, of some size from its first.
         first = np.searchsorted(self.level, levels)
         size = np.searchsorted(self.level, levels, "right") - first
         before = np.cumsum(size) - size
@@ -95,7 +96,7 @@ class Nodes:
         rr += self._shift * (self._shift * self._zz - 2 * zr)
         zr -= self._shift * self._zz
         self._determinant = 1 + self._unexplained * self._zz
-        self._b = zr / self._determinant
+        self._b = zr / self._determinant  # Linf's remaining effect, over its variance
         deviance = rr - self._unexplained * zr * self._b + np.log(self._determinant)
         self.log_density = (deviance + u * u) * -0.5
 
@@ -135,7 +136,9 @@ class Nodes:
     def slopes(self) -> dict[str, Array]:
         """Return each row's derivatives of `log_integral`: posterior means of the scores.
 
-        They are by parameter, and by the row's "log_precision".
+        They are by parameter, and by the row's "log_precision". With w the precision, e the
+        residual given both effects and z the loading, a node's score in the location is w e,
+        and in the loading ``w e effect - w z (1 - rho²) / determinant``.
         """
         rows = self.rows
         levels = rows.levels
