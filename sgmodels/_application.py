@@ -9,6 +9,7 @@ from sgmodels._analysis.note import NoteKind, kinds_of
 from sgmodels._inference.bootstrap.schemes import SCHEMES
 from sgmodels._input.data_kinds import DataKind
 from sgmodels._input.sample import Sample
+from sgmodels._likelihoods.frequencies.penalties import DEFAULTS
 from sgmodels._messages import label_text
 from sgmodels._models.base import GrowthModel
 from sgmodels._models.internals import curve_of, family_of
@@ -24,6 +25,7 @@ from sgmodels._typing import Array
 from sgmodels.exceptions import DataWarning
 
 BOOTSTRAP_SCHEMES = SCHEMES
+PENALTIES = tuple(DEFAULTS)
 Results = Any  # of a growth curve, single or grouped
 NotesAndPlaces = dict[str, list[Hashable]]
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from scipy import optimize, special
 
 import sgmodels as sg
 from tests import oracles
@@ -310,3 +311,82 @@ def individuals(
             "K": own_K,
         }
     )
+
+
+def survey(seed):
+    """Return the length frequencies of a research survey, and the Typical K from its ages.
+
+    It has what real ones have: seasonal growth, sexes and year classes that grow differently,
+    a juvenile mortality that is high, gear that sees the cohorts unequally, schools of fish
+    of one size, and counts that are raised and rounded. The ages are stratified by length.
+    """
+    rng = np.random.default_rng([27, seed])
+    K = float(np.clip(rng.lognormal(np.log(0.45), 0.6), 0.12, 1.5))
+    Linf = 25 * K**-0.5 * rng.lognormal(0, 0.3)
+    first_year = rng.uniform(
+        0.1, 0.8
+    )  # how far ahead of the curve a first summer gets them
+    spawned, C, ts = rng.uniform(0.15, 0.45), rng.uniform(0.4, 1), rng.uniform(0.5, 0.7)
+    Z, juvenile_Z = K * rng.lognormal(np.log(1.6), 0.45), rng.uniform(0, 2)
+    L50, dome = Linf * rng.uniform(0.15, 0.6), rng.uniform(-1, 1.5)
+    sexes, cv = rng.uniform(0, 0.12), rng.uniform(0.06, 0.12)
+    months = [
+        [1, 2, 4, 5, 6, 8, 9, 10, 11],
+        [2, 3, 10, 11],
+        [2, 3, 10, 11, 12],
+        10 + 12 * np.arange(10),
+    ]
+    dates = (np.array(months[rng.choice(4, p=[0.5, 0.15, 0.15, 0.2])]) - 0.5) / 12
+    births = np.arange(-25, 11) + spawned
+    strength = rng.lognormal(0, 0.8, len(births))
+    pace = rng.normal(1, 0.04, len(births))
+    width = 1.0 if Linf > 25 else 0.5
+
+    samples, aged = [], []
+    for date in dates:
+        age = date - births
+        alive = np.exp(-Z * age - juvenile_Z * np.minimum(age, 1)) * (age > 0.2)
+        share = strength * alive * rng.lognormal(0, 0.7, len(births))
+        cohort = rng.choice(
+            len(births), 20_000, p=np.sqrt(share) / np.sqrt(share).sum()
+        )
+        age = age[cohort] + rng.normal(0, 0.06, len(cohort))
+        u, w = rng.normal(size=(2, len(cohort)))
+        own = Linf * (
+            1 + cv * (0.8 * w - 0.6 * u) + sexes * rng.choice([-1, 1], len(u))
+        )
+        young = -first_year * -np.expm1(-3 * age)
+        length = oracles.by_calendar(
+            "somers", age, date, 1, K * np.exp(0.2 * u), 0, C, ts
+        )
+        length = own * (1 - (1 - length) * np.exp(K * young))
+        length *= (pace * rng.normal(1, 0.04, len(births)))[cohort]
+        caught = special.expit((length - L50) / (0.12 * L50)) * np.exp(
+            -dome * length / Linf
+        )
+        schools = np.interp(
+            length / Linf, np.linspace(0, 1.6, 17), rng.normal(0, 0.5, 17)
+        )
+        chance = np.sqrt(share[cohort]) * caught * np.exp(schools) * (length > width)
+        measured = rng.choice(
+            len(u), int(rng.lognormal(8, 1)) + 200, p=chance / chance.sum()
+        )
+        fish = pd.DataFrame(
+            {"age": age, "length": (length // width + 0.5) * width}
+        ).iloc[measured]
+        counts = (fish.length.value_counts() * rng.lognormal(2, 1.5) + 0.5).round()
+        samples.append(
+            pd.DataFrame(
+                {"date": 2000 + date, "length": counts.index, "count": counts.values}
+            )
+        )
+        aged.append(fish.groupby("length").head(8))
+    aged = pd.concat(aged)
+    (_, from_ages, _), _ = optimize.curve_fit(
+        oracles.typical,
+        aged.age,
+        aged.length,
+        [Linf, K, 0],
+        bounds=([0, 0.02, -5], [5 * Linf, 9, 1]),
+    )
+    return pd.concat(samples, ignore_index=True), from_ages

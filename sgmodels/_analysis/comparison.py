@@ -154,9 +154,15 @@ def _ranked(
     table["indistinguishable"] = delta <= 2 * effect
     if design_based:
         table["design_effect"] = effect
-    if inflation:
+    table = table.sort_values(criterion, kind="stable")
+    if inflation:  # the scaled criterion takes a name of its own
         table["inflation"] = inflation
-    return table.sort_values(criterion, kind="stable")
+        table[f"q{criterion}"] = table[criterion]
+        table[f"delta_q{criterion}"] = delta
+        table[criterion] = [
+            getattr(fits[name], criterion, np.nan) for name in table.index
+        ]
+    return table
 
 
 def _sorted_rows(fit: Fit) -> SufficientStats:

@@ -114,4 +114,9 @@ class Quantities:
         """Return the table with delta-method errors and intervals."""
         fit = self.fit
         error = self.fit.covariance.standard_errors(self._jacobian)
-        return self.table(error, fit.limits(self.evaluate(fit.params), error, alpha))
+        return self.table(
+            error,
+            fit.derived_limits(
+                list(self.jets), self.evaluate(fit.params), error, alpha
+            ),
+        )

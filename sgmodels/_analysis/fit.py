@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from sgmodels._analysis.note import Note, failure, warn_by_group, warn_of
+from sgmodels._analysis.note import Note, Verdict, failure, warn_by_group, warn_of
 from sgmodels._estimation.parameter_space import Block
 from sgmodels._inference import covariance, rao_scott, satterthwaite
 from sgmodels._inference.bootstrap.schemes import Scheme
@@ -135,6 +135,8 @@ class Fit(BaseFit):
         Why this curve was chosen, if there was a choice.
     dispersion : float or None
         Pearson's chi-square over its df, if the likelihood has no sigma of its own.
+    verdict : Verdict or None
+        How far to trust the fit, for a kind of data that often cannot support one.
     refits : ndarray or None
         The estimates of a jackknife, if the standard errors come from one.
     null_fits : dict
@@ -144,6 +146,7 @@ class Fit(BaseFit):
     layout: ClassVar[str]
     dispersion: float | None = None
     refits: Array | None = None
+    verdict: Verdict | None = None
 
     def __init__(
         self, data: ModelData, estimate: Estimate, choice: CovarianceChoice
@@ -407,7 +410,22 @@ class Fit(BaseFit):
     def wald_limits(self, alpha: float) -> Array:
         """Return Wald intervals, with NaN for a coefficient that a numerical bound sets."""
         unsound = self.set_by_numerical_bounds(np.eye(len(self.params)))
-        return self.limits(self.params, np.where(unsound, np.nan, self.bse), alpha)
+        return self.coefficient_limits(np.where(unsound, np.nan, self.bse), alpha)
+
+    def coefficient_limits(self, error: Array, alpha: float) -> Array:
+        """Return the coefficients' intervals. A random rate's sds and rho keep their bounds."""
+        limits = self.limits(self.params, error, alpha)
+        if "K" in self.data.options.random_terms:
+            space = self.data.problem.space
+            nuisance = ~space.of_curve
+            limits[nuisance] = limits.clip(*space.box[:, :, None])[nuisance]
+        return limits
+
+    def derived_limits(
+        self, names: list[str], estimate: Array, error: Array, alpha: float
+    ) -> Array:
+        """Return the intervals of some named functions of the coefficients."""
+        return self.limits(estimate, error, alpha)
 
     def limits(self, estimate: Array, error: Array, alpha: float) -> Array:
         """Return Wald intervals, in two columns."""

@@ -72,7 +72,7 @@ def intervals(fit: Fit, alpha: float, reliable_only: bool = False) -> Array:
     limits = (
         fit.wald_limits(alpha)
         if reliable_only
-        else fit.limits(fit.params, fit.bse, alpha)
+        else fit.coefficient_limits(fit.bse, alpha)
     )
     for j, value, test_of, _ in [] if fit.choice.plain_wald else null_values(fit):
         # From far away the test is not worth its refits.
@@ -81,8 +81,4 @@ def intervals(fit: Fit, alpha: float, reliable_only: bool = False) -> Array:
             if test and test.pvalue >= alpha:
                 low, high = limits[j]
                 limits[j] = min(low, value), max(high, value)
-    if "K" in fit.data.options.random_terms:
-        space = fit.data.problem.space
-        nuisance = ~space.of_curve
-        limits[nuisance] = limits.clip(*space.box[:, :, None])[nuisance]
     return limits

@@ -50,8 +50,11 @@ class NoteKind(Enum):
     NORMAL_TAIL = auto()
     INFLATED_TEST = auto()
     # Lengths without ages
+    VERDICT = auto()
+    PLUS_GROUP = auto()
+    LINF_AMONG_THE_FISH = auto()
     EMPTY_SAMPLES = auto()
-    RAISED_COUNTS = auto()
+
     FEW_DATES = auto()
     NO_MODAL_PROGRESSION = auto()
     WIDE_COHORTS = auto()
@@ -102,6 +105,14 @@ class Note(NamedTuple):
     @property
     def text(self) -> str:
         return f"{self.finding.text} {self.advice.text}".strip()
+
+
+class Verdict(NamedTuple):
+    """One `word` for a whole fit, the `note` that gives its reasons, and the `others`."""
+
+    word: str
+    note: Note
+    others: list[Note]
 
 
 def remark(template: str, *figures: str) -> Note:

@@ -255,6 +255,25 @@ def parser() -> argparse.ArgumentParser:
     add("--class-width", type=float, metavar="WIDTH")
     add("--age-classes", type=int, metavar="N")
     add("--recruitments", type=int, choices=[1, 2])
+    add(
+        "--plus-group",
+        action="store_const",
+        const=True,
+        help="the top class holds all the longer animals too",
+    )
+    add(
+        "--penalty",
+        type=_bound,
+        action="append",
+        default=[],
+        metavar="NAME=CENTRE,SD",
+        help="changes one of the weak penalties, as in Linf=45,0.05",
+    )
+    add(
+        "--no-penalties",
+        action="store_true",
+        help="switches off those not given in --penalty",
+    )
 
     add = fit.add_argument_group("uncertainty and tests").add_argument
     add(

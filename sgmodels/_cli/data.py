@@ -8,14 +8,17 @@ from typing import Any
 
 import pandas as pd
 
+from sgmodels._application import PENALTIES
 from sgmodels._cli import captures, design
 from sgmodels._cli.columns import Columns, read_options
 from sgmodels._cli.messages import UsageError
-from sgmodels._files.frequencies import as_midpoints, wide
+from sgmodels._files.class_labels import Lengths, are_labelled, is_class
+from sgmodels._files.frequencies import Reader, grid_reader, lengths_in
 from sgmodels._files.source import opened
 from sgmodels._files.stray_rows import LeftOut
 from sgmodels._files.table import TableFile
-from sgmodels._files.wide import date_columns, header_of
+from sgmodels._files.values import is_missing
+from sgmodels._files.wide import header_of
 from sgmodels._input.columns import holds_dates, holds_durations
 from sgmodels._input.data_kinds import AgeKind, DataKind, FrequencyKind, TagKind
 from sgmodels._input.date_text import as_times
@@ -23,6 +26,8 @@ from sgmodels._input.dates import ages_from_rings
 from sgmodels._input.formula import Formula, quoted
 from sgmodels._input.options import TAGGING_ERRORS
 from sgmodels._input.scope import names_in
+from sgmodels._messages import warn
+from sgmodels.exceptions import DataWarning
 
 _AGE = re.compile(r"(?<![a-z])(age|ring|annul|edad|alter|idade)", re.I)
 _ONLY_AGES = 'The flags for which animals were aged need "length ~ age".'
@@ -62,29 +67,33 @@ def read(args: argparse.Namespace) -> Data:
         file = TableFile(
             *content, args.sep, args.encoding, args.sheet, args.header_row, header_of
         )
-        if not date_columns(file.header_cells) or not (
-            args.frequencies or _lacks_date_column(file, args)
-        ):
-            return _read(args, file)
-        return _read_wide(args, file)
+        reader = grid_reader(file)
+        if reader and (args.frequencies or _lacks_a_column(file, args)):
+            return _read_wide(args, file, reader)
+        return _read(args, file)
 
 
-def _lacks_date_column(file: TableFile, args: argparse.Namespace) -> bool:
-    """Say whether the formula has a term "date" for which the file has no column."""
-    named = re.search(r"~\s*date\s*($|\|)", args.formula, re.I)
-    return bool(named) and "date" not in map(str.casefold, file.names)
+def _lacks_a_column(file: TableFile, args: argparse.Namespace) -> bool:
+    """Say whether the formula is "length ~ date", and the file lacks one of those columns."""
+    named = re.match(r"\s*(.*?)\s*~\s*date\s*($|\|)", args.formula, re.I)
+    columns = {name.casefold() for name in file.names}
+    return named is not None and not {"date", named[1].casefold()} <= columns
 
 
 def _frequency_keywords(args: argparse.Namespace) -> dict[str, Any]:
     flags = {
         name: getattr(args, name)
-        for name in ("class_width", "age_classes", "recruitments")
+        for name in ("class_width", "age_classes", "recruitments", "plus_group")
     }
+    if args.no_penalties or args.penalty:
+        flags["penalties"] = (
+            dict.fromkeys(PENALTIES) if args.no_penalties else {}
+        ) | dict(args.penalty)
     return {name: value for name, value in flags.items() if value is not None}
 
 
-def _read_wide(args: argparse.Namespace, file: TableFile) -> Data:
-    """Read counts with dates across the top. The formula's own names stand for them."""
+def _read_wide(args: argparse.Namespace, file: TableFile, reader: Reader) -> Data:
+    """Read a grid of counts. The formula's own names stand for them."""
     if (
         args.where
         or args.weights
@@ -108,9 +117,23 @@ def _read_wide(args: argparse.Namespace, file: TableFile) -> Data:
     codes = [code for _, code in args.na_values]
     reading = read_options(args, codes)
     length = names_in([formula.response])[0][0]
-    table, raw = wide(file, reading, length if length in file.names else None)
-    if args.lower_limits:
-        table["length"] = as_midpoints(table["length"])
+    table, raw = reader(
+        file, reading, length if length in file.names else None, args.lower_limits
+    )
+    grouped_by = names_in(formula.groups)[0]
+    for name in table.columns[3:]:
+        if (
+            name not in grouped_by
+            and table.duplicated(
+                ["date", "length", *table.columns.intersection(grouped_by)]
+            ).any()
+            and table[name].nunique() > 1
+        ):
+            warn(
+                f"The samples of each {name!r} are pooled. To fit them apart, add "
+                f'"| {name}" to the formula.',
+                DataWarning,
+            )
     table = table.rename(
         columns={"length": length, "date": next(n for n in names if n != length)}
     )
@@ -156,8 +179,11 @@ def _read(args: argparse.Namespace, file: TableFile) -> Data:
     value_names = [
         name for name in (*wanted, *others, *weights) if name not in (*labels, "np")
     ]
+    classes = _labelled_classes(args, columns, formula)
     table = pd.DataFrame(
-        columns.values(value_names) | {name: columns.labels(name) for name in labels}
+        columns.values(name for name in value_names if name not in classes)
+        | {name: each.values for name, each in classes.items()}
+        | {name: columns.labels(name) for name in labels}
     )
     if empty := [name for name, column in table.items() if column.isna().all()]:
         raise ValueError(f"Column {empty[0]!r} has no values.")
@@ -206,8 +232,16 @@ def _read(args: argparse.Namespace, file: TableFile) -> Data:
             )
         if not args.frequencies and not args.weights:
             captures.check_not_captures(columns, formula, table)
-        for name in names_in([formula.response])[0] if args.lower_limits else ():
-            table[name] = as_midpoints(table[name])
+        for name in names_in([formula.response])[0]:
+            if name in classes and classes[name].plus_group:
+                keywords["plus_group"] = True
+            elif name not in classes and args.lower_limits:
+                table[name] = Lengths(table[name]).as_midpoints().values
+    if kind is not FrequencyKind and classes:
+        raise ValueError(
+            f"{min(classes)!r} has length classes, such as 10-12, which only "
+            '"length ~ date" takes.'
+        )
     if kind is not FrequencyKind and (args.lower_limits or _frequency_keywords(args)):
         raise UsageError('The flags for lengths without ages need "length ~ date".')
     if args.birthday:
@@ -222,6 +256,22 @@ def _read(args: argparse.Namespace, file: TableFile) -> Data:
         keywords |= design.keywords(args, columns, formula, table)
     clusters = labels_in(args.cluster) if args.cluster else None
     return Data(file.name, formula, table, keywords, clusters, read, left_out, kind)
+
+
+def _labelled_classes(
+    args: argparse.Namespace, columns: Columns, formula: Formula
+) -> dict[str, Lengths]:
+    """Return the response, by its name, if it has classes such as 10-12 or 51+."""
+    for name in _bare([formula.response]):
+        in_file = columns.find(name)
+        texts = pd.Series(columns.raw.columns[in_file].distinct)
+        if (
+            texts.dtype.kind not in "fiu"
+            and are_labelled(texts)
+            and all(is_class(t) or is_missing(t) for t in texts)
+        ):
+            return {name: lengths_in(columns.raw, in_file, args.lower_limits)}
+    return {}
 
 
 def _with_ages(

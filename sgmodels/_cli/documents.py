@@ -114,17 +114,19 @@ def sections(analysis: Analysis, profile: bool = True) -> Iterator[Section]:
         )
     if len(analysis.fits) > 1:
         ranking = compare(analysis.fits)
+        AIC = "QAIC" if "qaic" in ranking else "AIC"
         cells = [
             [
                 *map(str, ranking.index.names),
                 "k",
-                "AIC",
-                "delta AIC",
+                AIC,
+                f"delta {AIC}",
                 "weight",
                 "within 2",
             ]
         ]
-        for key, (k, _, aic, delta, weight, close, *_) in ranking.iterrows():
+        columns = ["k", AIC.lower(), "delta_aic", "weight", "indistinguishable"]
+        for key, (k, aic, delta, weight, close) in ranking[columns].iterrows():
             figures = (
                 [""] * 4
                 if np.isnan(aic)
@@ -137,7 +139,7 @@ def sections(analysis: Analysis, profile: bool = True) -> Iterator[Section]:
                     "yes" if close else "",
                 ]
             )
-        notes = ["AIC here allows for overdispersion."]
+        notes = ["QAIC is AIC with the log-likelihood divided by the overdispersion."]
         yield Section(
             "Comparison of Curves", cells, notes if "inflation" in ranking else []
         )

@@ -16,6 +16,7 @@ _SPELLINGS = {
     r"dayfirst=True": "--dayfirst",
     r"dayfirst=False": "--monthfirst",
     r"yearfirst=True": "--yearfirst",
+    r"use LengthMixture": "use LengthMixture in Python",
     r"leave it out with subset=": "leave it out with --na-values or --skip-rows",
     r'random=\{"intercept": [.\w]+\}': "--random",
     r'random=\{"Linf": (.+?), "K": \1\}': lambda call: (
@@ -32,6 +33,7 @@ _SPELLINGS = {
     r"\bfixed=": "--fix",
     r"\bbounds=": "--bound",
     r"\bclass_width\b": "--class-width",
+    r"\bplus_group=True": "--plus-group",
     r"\brecruitments=": "--recruitments ",
     r"\bdates=": "--date",
     r"\bparam_formulas\b": "--param-formula",

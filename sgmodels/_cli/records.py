@@ -52,7 +52,7 @@ def fits(analysis: Analysis) -> list[Record]:
         groups.setdefault(member.label, []).append(member.results)
     records = []
     for member in analysis.members:
-        fit = member.results
+        fit: Any = member.results
         among = groups[member.label]
         rivals = np.array([criterion_among(each, among) for each in among])
         record = {
@@ -68,6 +68,8 @@ def fits(analysis: Analysis) -> list[Record]:
         )
         if (dispersion := getattr(fit, "dispersion", None)) is not None:
             record["dispersion"] = dispersion
+            record |= {"qaic": criterion_among(fit, among), "delta_qaic": delta}
+            record["verdict"] = fit.verdict
         if member.bootstrap is not None:
             record["n_failed"] = member.bootstrap.n_failed
         record["parameters"] = _figures(member).to_dict("index")

@@ -1,16 +1,23 @@
-"""Length frequencies from a file, in any of the three layouts that people keep."""
+"""Length frequencies from a file, in any of the layouts that people keep."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
+from sgmodels._files.class_labels import Lengths, are_labelled, read_classes
 from sgmodels._files.raw_table import NaValues, RawTable, ReadOptions, left_out_text
 from sgmodels._files.source import Source, opened
 from sgmodels._files.table import TableFile
-from sgmodels._files.wide import date_columns, dates_in, header_of
+from sgmodels._files.wide import (
+    class_columns,
+    date_columns,
+    dates_in,
+    header_of,
+    sites_above,
+)
 from sgmodels._input.columns import to_numbers
 from sgmodels._input.date_text import as_times
 from sgmodels._messages import listed, warn
@@ -24,7 +31,9 @@ _NAMES = {
     "count": r"count|freq|frec|numb|catch|anzahl|effectif|cantidad|perc|%"
     r"|^(n|no|nr|nb|num)\.?$",
 }
-_RANGE = re.compile(r"(\d+(?:[.,]\d+)?) ?(?:[-\N{EN DASH}]|to) ?(\d+(?:[.,]\d+)?)")
+_IDENTIFIER = re.compile(
+    r"haul|tow|set|stat|site|samp|trip|serial|record|tag|(?<![a-z])id|specim", re.I
+)
 _TOTAL = re.compile(r"total|sum|gesamt|^all$", re.I)
 
 
@@ -50,7 +59,9 @@ def read_frequencies(
     """Read length frequencies from a text table or a workbook.
 
     The file may have a row for each animal; a row for each date and class, with a count;
-    or classes down the side and dates across the top, where an empty cell counts 0.
+    or a grid of counts, in which an empty cell is 0. A grid has its classes down the side and
+    its dates across the top, with any sites in a row above those, or else the other way round.
+    Classes may be ranges such as 10-12, and the top one a plus group such as 51+.
 
     Parameters
     ----------
@@ -67,97 +78,174 @@ def read_frequencies(
     -------
     DataFrame
         Columns date, length (class midpoints) and count, and then any others, such as site.
+        Its `attrs` record any plus group, for the models' `from_formula`.
     """
     reading = ReadOptions(
         decimal, thousands, dayfirst, yearfirst, na_values, skip_rows, keep_rows
     )
     with opened(path) as content:
         file = TableFile(*content, sep, encoding, sheet, header_row, header_of)
-        read = (
-            wide
-            if date_columns(file.header_cells)
-            else partial(_long, date=date, count=count)
-        )
-        table, raw = read(file, reading, length)
+        read = grid_reader(file) or partial(_long, date=date, count=count)
+        table, raw = read(file, reading, length, lower_limits)
     if message := left_out_text(raw.left_out):
         warn(message, DataWarning)
-    if lower_limits:
-        table["length"] = as_midpoints(table["length"])
+
     return table.reset_index(drop=True)
 
 
-def wide(
-    file: TableFile, reading: ReadOptions, length: str | None
-) -> tuple[pd.DataFrame, RawTable]:
-    """Return a table with dates across the top, made long. Its index is the file's rows."""
-    places = date_columns(file.header_cells)
-    file.names[0] = file.names[0] or "length"
+Reader = Callable[
+    [TableFile, ReadOptions, str | None, bool], tuple[pd.DataFrame, RawTable]
+]
+
+
+def grid_reader(file: TableFile) -> Reader | None:
+    """Return the function that makes a grid of counts long, if the file has one.
+
+    The index of its table is the file's rows.
+    """
+    if date_columns(file.header_cells):
+        return _dates_across
+    return _classes_across if class_columns(file.header_cells) else None
+
+
+def _grid(
+    file: TableFile, reading: ReadOptions, places: list[int], what: str
+) -> tuple[RawTable, list[str], Array]:
+    """Return a grid's rows, its other columns' names, and its counts, column by column."""
     columns = [file.names[j] for j in places]
     others = [name for name in file.names if name and name not in columns]
-    if totals := [
-        name
-        for name in others
-        if _TOTAL.search(name) and not _matches("length", [name])
-    ]:
+    totals = [n for n in others if _TOTAL.search(n) and not _matches("length", [n])]
+    if totals:
         warn(
             f"Left out the column {listed(map(repr, totals))}, as totals.", DataWarning
         )
-    if late := [n for n in file.names[places[0] :] if n in others and n not in totals]:
-        raise ValueError(
-            f"The header has dates, but {late[0]!r} among them is not one that can be read."
-        )
     others = [name for name in others if name not in totals]
+    raw = file.read(reading, others)
+    for name in (name for name in file.names[places[0] :] if name in others):
+        named = _matches("length", [name]) or _IDENTIFIER.search(name)
+        if not named and raw.typed([name], False)[name].dtype.kind in "fiu":
+            raise ValueError(
+                f"The header has {what}, but {name!r} among them is not one that can be read."
+            )
+    counts = raw.typed(columns, strict=True)
+    values = np.concatenate([to_numbers(counts[name], name) for name in columns])
+    return raw, others, _counts(np.nan_to_num(values))
+
+
+def _long_table(
+    date: pd.Series,
+    length: Lengths,
+    count: Array | int,
+    others: Mapping[str, pd.Series],
+    rows: pd.Index,
+) -> pd.DataFrame:
+    table = pd.DataFrame(
+        {"date": date.array, "length": length.values.array, "count": count}, rows
+    )
+    for name, column in others.items():
+        table[f"{name}_" if name in table else name] = column.array
+    if length.plus_group:
+        table.attrs["plus_group"] = length.plus_group
+    return table
+
+
+def _dates_across(
+    file: TableFile, reading: ReadOptions, length: str | None, lower_limits: bool
+) -> tuple[pd.DataFrame, RawTable]:
+    places = date_columns(file.header_cells)
+    file.names[0] = file.names[0] or "length"
+    raw, others, counts = _grid(file, reading, places, "dates")
     file.check_names([length or ""], "length=")
     length = length or _column("length", others, others)
-    raw = file.read(reading, others)
-    counts = pd.DataFrame(raw.typed(columns, strict=True)).set_axis(raw.rows)
-    values = np.array([to_numbers(counts[name], name) for name in columns])
+    lengths = lengths_in(raw, length, lower_limits)
     dates = dates_in([file.header_cells[j] for j in places], reading)
-    rest = {
-        "length": _lengths(raw, length),
-        **raw.typed([n for n in others if n != length], False),
-    }
-    table = pd.DataFrame({name: each.array for name, each in rest.items()}, raw.rows)
-    table = table.take(np.tile(np.arange(len(table)), len(columns)))
-    table.insert(0, "date", dates.repeat(len(raw.rows)).array)
-    table.insert(2, "count", _counts(np.nan_to_num(values.ravel())))
-    return table, raw
+
+    across, down = np.divmod(np.arange(len(counts)), len(raw.rows))
+    rest = raw.typed([name for name in others if name != length], False)
+    rest = {name: column.take(down) for name, column in rest.items()}
+    if (sites := sites_above(file.above_header, places, dates)) is not None:
+        rest["site"] = sites.take(across)
+    lengths = lengths._replace(values=lengths.values.take(down))
+    return _long_table(dates.take(across), lengths, counts, rest, raw.rows[down]), raw
+
+
+def _classes_across(
+    file: TableFile, reading: ReadOptions, length: str | None, lower_limits: bool
+) -> tuple[pd.DataFrame, RawTable]:
+    places = class_columns(file.header_cells)
+    file.names[0] = file.names[0] or "date"
+    raw, others, counts = _grid(file, reading, places, "length classes")
+    lengths = read_classes(
+        pd.Series([file.header_cells[j] for j in places], name="The header")
+    )
+    assert lengths is not None
+    lengths = lengths.as_midpoints() if lower_limits else lengths
+    rest = raw.typed(others, False)
+    dated = [name for name, column in rest.items() if column.dtype.kind == "M"]
+    dates = as_times(rest.pop(_column("date", dated or others, dated)))
+
+    across, down = np.divmod(np.arange(len(counts)), len(raw.rows))
+    rest = {name: column.take(down) for name, column in rest.items()}
+    lengths = lengths._replace(values=lengths.values.take(across))
+    return _long_table(dates.take(down), lengths, counts, rest, raw.rows[down]), raw
 
 
 def _long(
     file: TableFile,
     reading: ReadOptions,
     length: str | None,
+    lower_limits: bool,
     date: str | None,
     count: str | None,
 ) -> tuple[pd.DataFrame, RawTable]:
     for name, what in (length, "length="), (date, "date="), (count, "count="):
         file.check_names([name or ""], what)
-    raw = file.read(reading, _matches("length", file.names))
-    columns = raw.typed(raw.columns, strict=False)
+    lengthy = [length] if length else _matches("length", file.names)
+    raw = file.read(reading, lengthy)
+    labelled = [name for name in lengthy if are_labelled(_as_typed(raw, name))]
+    columns = raw.typed(
+        [name for name in raw.columns if name not in labelled], strict=False
+    )
+    columns |= {name: _as_typed(raw, name) for name in labelled}
     dated = [name for name, each in columns.items() if each.dtype.kind == "M"]
     date = date or _column("date", dated or list(columns), dated)
     left = [name for name in columns if name not in (date, length, count)]
     numeric = [name for name in left if columns[name].dtype.kind in "fiu"]
     length = length or _column("length", left, numeric)
-    numeric = [name for name in numeric if name != length]
-    table = pd.DataFrame(
-        {"date": as_times(columns[date]).array, "length": _lengths(raw, length).array},
-        raw.rows,
-    )
+    dates = as_times(columns[date])
+    lengths = lengths_in(raw, length, lower_limits)
+
+    numeric = [n for n in numeric if n != length and not _numbers_the_rows(columns[n])]
     # Without a count, a table of classes would pass for one animal in each.
-    repeats = table.length.nunique() < len(table) / 2 and not table.duplicated().any()
+    cells = pd.DataFrame({"date": dates.array, "length": lengths.values.array})
+    repeats = cells.length.nunique() < len(cells) / 2 and not cells.duplicated().any()
     if count is None and numeric and (repeats or _matches("count", numeric)):
         count = _column("count", numeric, numeric)
-    table["count"] = (
+    counts = (
         1
         if count is None
         else _counts(to_numbers(raw.typed([count], True)[count], count))
     )
-    for name, column in columns.items():
-        if name not in (date, length, count):
-            table[f"{name}_" if name in table else name] = column.array
-    return table, raw
+    rest = {
+        name: each
+        for name, each in columns.items()
+        if name not in (date, length, count)
+    }
+    return _long_table(dates, lengths, counts, rest, raw.rows), raw
+
+
+def _numbers_the_rows(column: pd.Series) -> bool:
+    """Say whether a column of numbers identifies hauls, or is a serial number."""
+    if _IDENTIFIER.search(str(column.name)) and not re.search(
+        "count|freq|catch", str(column.name), re.I
+    ):
+        return True
+    whole = bool(np.all(column.dropna() % 1 == 0))
+    return (
+        len(column) > 20
+        and whole
+        and (column.is_unique or np.mean(column.diff() == 1) > 0.8)
+    )
 
 
 def _matches(role: str, names: Sequence[str]) -> list[str]:
@@ -179,31 +267,19 @@ def _column(role: str, names: Sequence[str], able: Sequence[str]) -> str:
     return candidates[0]
 
 
-def _lengths(raw: RawTable, name: str) -> pd.Series:
-    """Return a column of lengths, or the midpoints of ranges such as 10-12."""
-    labels = raw.column(name, labels=True).labels(as_typed=True)
-    ranges = {text: _RANGE.fullmatch(str(text)) for text in labels.dropna().unique()}
-    if not all(ranges.values()):
-        return pd.Series(to_numbers(raw.typed([name], strict=True)[name], name))
-    middle = {
-        t: np.mean([float(e.replace(",", ".")) for e in m.groups()])
-        for t, m in ranges.items()
-        if m
-    }
-    return labels.astype(object).map(middle).astype(float)
+def _as_typed(raw: RawTable, name: str) -> pd.Series:
+    return raw.column(name, labels=True).labels(as_typed=True).rename(name)
+
+
+def lengths_in(raw: RawTable, name: str, lower_limits: bool) -> Lengths:
+    """Return a column's lengths: numbers, or the midpoints of labelled classes."""
+    labels = _as_typed(raw, name)
+    lengths = read_classes(labels) if are_labelled(labels) else None
+    if lengths is None:
+        numbers = to_numbers(raw.typed([name], strict=True)[name], name)
+        lengths = Lengths(pd.Series(numbers, raw.rows))
+    return lengths.as_midpoints() if lower_limits else lengths
 
 
 def _counts(values: Array) -> Array:
     return values.astype(np.int64) if np.all(values % 1 == 0) else values
-
-
-def as_midpoints(lower: pd.Series) -> pd.Series:
-    """Return class midpoints, from lower limits."""
-    gaps = np.diff(np.unique(lower.dropna().round(9)))
-    if not len(gaps) or not np.allclose(
-        gaps / gaps.min(), np.rint(gaps / gaps.min()), atol=0.05
-    ):
-        raise ValueError(
-            "Lower limits give midpoints only if there are several classes, of one width."
-        )
-    return (lower + gaps.min() / 2).round(9)

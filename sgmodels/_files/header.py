@@ -93,8 +93,11 @@ def column_names(grid: Grid, header: int) -> list[str]:
     for j, name in enumerate(names):
         if name and name in names[:j]:
             names[j] = f"{name}.{j + 1}"
-            warn(
-                f"Two columns are called {name!r}. The later one is now {names[j]!r}.",
-                DataWarning,
-            )
+            if _is_name(
+                grid[header][j]
+            ):  # and not a date, which several sites may have
+                warn(
+                    f"Two columns are called {name!r}. The later one is now {names[j]!r}.",
+                    DataWarning,
+                )
     return names

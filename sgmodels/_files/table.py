@@ -54,6 +54,7 @@ class TableFile:
         self.names = column_names(top, self.header)
         self._named = len(self.names)
         self.header_cells = list(top[self.header])
+        self.above_header = list(top.get(self.header - 1, []))
         if self._sheet.row_names(self.header):
             self.names.insert(0, "")
             self.header_cells.insert(0, "")

@@ -25,8 +25,8 @@ DESCRIPTIONS = {
     "HC2": "Standard errors are robust to unequal variance (HC2).",
     "HC3": "Standard errors are robust to unequal variance (HC3).",
     "cluster": "Standard errors are robust to correlation within clusters.",
-    "jackknife": "Standard errors come from leaving out one date at a time, and are "
-    "never below the model's own, scaled for dispersion.",
+    "jackknife": "Standard errors come from leaving out one date at a time, and allow for "
+    "dispersion and for doubt about any penalties.",
 }
 
 

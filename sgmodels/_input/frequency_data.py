@@ -11,11 +11,14 @@ from sgmodels._estimation.problem import Problem
 from sgmodels._inference.covariance import cluster_sums
 from sgmodels._inference.derivatives import nll, scores
 from sgmodels._input.columns import as_series, holds_dates, to_numbers
+from sgmodels._input.dates import day_text
 from sgmodels._input.designs import Designs
 from sgmodels._input.frames import as_frame
 from sgmodels._input.length_classes import (
+    animals_behind,
     check_no_extreme_lengths,
     classes_for,
+    longest_regular,
     whole_animals,
 )
 from sgmodels._input.model_data import ModelData
@@ -24,14 +27,18 @@ from sgmodels._input.sample import Sample
 from sgmodels._input.specification import Specification
 from sgmodels._likelihoods.frequencies.catch import Catch
 from sgmodels._likelihoods.frequencies.cohorts import CohortResponse
+from sgmodels._likelihoods.frequencies.penalties import Penalties, Penalty, defaults_for
 from sgmodels._likelihoods.frequencies.population import PopulationModel
 from sgmodels._likelihoods.frequencies.table import Table
 from sgmodels._likelihoods.predictors import Ages, LengthClasses
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats, observations
-from sgmodels._typing import Array, Indices
+from sgmodels._messages import rows
+from sgmodels._typing import Array, Indices, Mask
 from sgmodels.exceptions import InsufficientDataError
 
-NOMINAL = 200  # animals in a sample whose counts are raised, or are percentages
+NOMINAL = 200  # animals in a lone sample whose counts are raised, or are percentages
+MOST_ANIMALS = 1000  # that one date counts as
+_MOST_MEASURED = 20_000  # on one date; more are surely raised
 _CLASSES = 50
 _MOST_DATES = 1000
 _MOST_YEARS = 100
@@ -41,6 +48,22 @@ def _dates_of(sample: Sample) -> Array:
     """Return each row's date, rounded so that one day is one number."""
     [dates] = sample.x
     return np.asarray(dates.round(7))
+
+
+def stray_dates(dates: Array, rows_on: Indices) -> Mask:
+    """Mark a first or last date that has few rows, and lies years from all the rest."""
+    stray = np.zeros(len(dates), bool)
+    for end, rest in (0, dates[1:]), (-1, dates[:-1]):
+        gap = np.abs(rest - dates[end]).min()
+        far = gap > max(2, 2 * np.ptp(rest)) and rows_on[end] <= 3 < np.median(rows_on)
+        stray[end] = len(rest) > 1 and (far or gap > _MOST_YEARS > np.ptp(rest))
+    return stray
+
+
+def has_plus_group(sample: Sample) -> bool:
+    """Say whether `read_frequencies` marked the top class of these lengths as open."""
+    top = None if sample.frame is None else sample.frame.attrs.get("plus_group")
+    return bool(top is not None and top == np.nanmax(sample.y))
 
 
 def _on_dates(dates: Array) -> LengthClasses:
@@ -60,7 +83,11 @@ class FrequencyData(ModelData):
     cell, row_share : ndarray
         For each of the user's rows, its cell and its share of that cell's count.
     raised : bool
-        Whether the counts cannot be those of animals, and so were scaled.
+        Whether the counts cannot be those of the animals measured.
+    animals : ndarray
+        The number on each date: that counted, or if `raised`, that which it counts as.
+    strays : Index
+        The rows whose lengths are so far beyond the rest that they set no class.
     empty : ndarray
         The dates that have no animals.
     """
@@ -79,22 +106,41 @@ class FrequencyData(ModelData):
         used = self.sample.used
         weight = np.ones(len(used)) if used.weights is None else used.weights
         check_no_extreme_lengths(used.y, weight, used.row_labels, used.length_name)
+        longest = (
+            longest_regular(used.y, weight)
+            if options.tempered and not options.plus_group
+            else np.inf
+        )
+        self.strays = used.row_labels[used.y > longest]
+        regular = known.y <= longest
         classes = classes_for(
-            known.y, known.weights, options.class_width, used.length_name, _CLASSES
+            known.y[regular],
+            None if known.weights is None else known.weights[regular],
+            options.class_width,
+            used.length_name,
+            _CLASSES,
+            options.plus_group,
         )
         day, dates = pd.factorize(_dates_of(used), sort=True)
-        self._check_dates(dates)
+        self._check_dates(dates, day)
         self.empty = np.setdiff1d(pd.unique(_dates_of(known)), dates)
 
         self.cell, occupied = pd.factorize(
-            day * classes.size + classes.number(used.y), sort=True
+            day * classes.size + np.minimum(classes.number(used.y), classes.size - 1),
+            sort=True,
         )
         level, length_class = np.divmod(occupied, classes.size)
         count = np.bincount(self.cell, weight).astype(float)
         self.row_share = weight / count[self.cell]
+        totals = np.bincount(level, count)
         self.raised = not whole_animals(count)
-        if self.raised:
-            count = NOMINAL * count / np.bincount(level, count)[level]
+        sizes = np.full(len(dates), NOMINAL) if self.raised else totals
+        if options.tempered:
+            self.raised |= bool(totals.max() > _MOST_MEASURED)
+            by_date = np.split(count, np.flatnonzero(np.diff(level)) + 1)
+            sizes = np.minimum([*map(animals_behind, by_date)], MOST_ANIMALS)
+        self.animals = sizes if self.raised else totals
+        count = count * (sizes / totals)[level]
         zeros = np.zeros(len(count), np.intp)
         x = LengthClasses(dates[level], length_class.astype(float))
         self.rows = SufficientStats(
@@ -115,15 +161,43 @@ class FrequencyData(ModelData):
         self.classes = classes
         self.table = Table.of(cells, classes)
         self._build_problem(
-            Catch(spec.growth, options.distribution, model, cells), cells, 0.0
+            Catch(spec.growth, options.distribution, model, cells, self._penalties()),
+            cells,
+            0.0,
         )
 
-    def _check_dates(self, dates: Array) -> None:
+    def _penalties(self) -> Penalties:
+        """Return the defaults with the user's changes, but none on a spread held at zero."""
+        options = self.options
+        [counts] = self.table.counts
+        # Unless it is a plus group, the open class holds only strays.
+        regular = counts * np.r_[np.ones(self.classes.size - 1), options.plus_group]
+        chosen = {**defaults_for(regular, self.classes), **options.penalties}
+        highest = {
+            name: high for name, (_, high) in options.bounds.items()
+        } | options.fixed
+        by_name = {
+            name: Penalty(*pair)
+            for name, pair in chosen.items()
+            if pair and options.tempered and highest.get(name.partition("/")[0]) != 0
+        }
+        return Penalties(
+            by_name, self.spec.curve.clock, np.minimum(counts, 1).sum() / counts.sum()
+        )
+
+    def _check_dates(self, dates: Array, day: Indices) -> None:
         name = self.spec.column_names["date"]
         if len(dates) < 2:
             raise InsufficientDataError(
                 f"{name!r} has only one date with animals, and growth shows in how modes "
                 "move between dates. To split one sample, use LengthMixture."
+            )
+        stray = stray_dates(dates, np.bincount(day))[day]
+        if stray.any() and self.options.tempered:
+            raise ValueError(
+                f"{name!r} is {day_text(dates[day[stray][0]])} in "
+                f"{rows(self.sample.used.row_labels[stray])}, years away from the other "
+                "dates. Correct it, or leave it out with subset=."
             )
         if np.ptp(dates) > _MOST_YEARS:
             raise ValueError(
@@ -138,7 +212,7 @@ class FrequencyData(ModelData):
 
     @cached_property
     def nobs(self) -> int:
-        return round(self.rows.weight.sum())
+        return round(self.animals.sum())
 
     @property
     def by_row(self) -> Problem:
@@ -211,11 +285,17 @@ class FrequencyData(ModelData):
 
     def check(self) -> None:
         used = self.sample.used
-        dates, classes = self.table.counts.shape[1:]
-        full_table = len(used) == len(self.rows) == dates * (classes - 1)
-        if used.weights is None and full_table:
+        dates = len(self.table.dates)
+        distinct_rows = len(
+            pd.MultiIndex.from_arrays([_dates_of(used), used.y]).unique()
+        )
+        # Single animals would share a length now and then, if each length is on many dates.
+        full_table = (
+            distinct_rows == len(used) > max(dates / 3, 2) * len(np.unique(used.y))
+        )
+        if used.weights is None and full_table and len(used) > 8 * dates:
             raise ValueError(
-                "Every date has each length exactly once, as in a table of classes. Name "
+                "No date has any length twice, as in a table of classes. Name "
                 "the column of counts with weights=."
             )
         self._check_season()

@@ -1,5 +1,7 @@
 """From lengths, or class midpoints and counts, to classes of one width."""
 
+from itertools import pairwise
+
 import numpy as np
 import pandas as pd
 
@@ -9,16 +11,23 @@ from sgmodels._typing import Array
 from sgmodels.exceptions import InsufficientDataError
 
 _MOST_CLASSES = 1000
+_MOST_IN_LEAST = 10  # animals in a sample's smallest class, that are looked for
 _MOST_MIDPOINTS = 150  # more distinct lengths than this are those of single animals
 
 
 def classes_for(
-    length: Array, count: Array | None, width: float | None, name: str, most: int
+    length: Array,
+    count: Array | None,
+    width: float | None,
+    name: str,
+    most: int,
+    plus_group: bool = False,
 ) -> Classes:
     """Return classes that hold every animal, with one more above them, which is open.
 
     Without a `width`, finely measured lengths are pooled into `most` classes or fewer.
-    Classes that come with counts are kept, up to twice as many.
+    Classes that come with counts are kept, up to twice as many. With a `plus_group`, the
+    greatest length is itself in the open class, and alone there.
     """
     values, value_index = np.unique(length.round(9), return_inverse=True)
     total = np.bincount(value_index, count).astype(float)
@@ -59,6 +68,10 @@ def classes_for(
         mode = values[np.argmax(total)]
         lowest = mode - step * (np.ceil((mode - low) / step - 0.5) + 0.5)
     size = int((high - lowest) / width + 1e-9) + 2
+    if plus_group and total[-1]:
+        top = high - (step or 0) / 2
+        size = int(np.ceil((top - lowest) / width - 1e-6)) + 1
+        lowest = top - width * (size - 1)
     if not 4 < size <= _MOST_CLASSES:
         raise ValueError(
             f"A class_width of {width:g} makes {size - 1:,} classes of {name!r}, and "
@@ -113,6 +126,27 @@ def check_no_extreme_lengths(
             'far beyond the rest. If that is a slip, or a code for "missing", correct it or '
             "leave it out."
         )
+
+
+def longest_regular(length: Array, count: Array) -> float:
+    """Return the length above which a very few lie, beyond a gap as long as all the rest."""
+    for below, above in pairwise(np.sort(length)[-4:]):
+        if above > 2 * below and count[length > below].sum() < 0.005 * count.sum():
+            return float(below)
+    return np.inf
+
+
+def animals_behind(counts: Array) -> float:
+    """Return the fewest animals that could give one sample's proportions, whatever their scale.
+
+    The least count is one animal, unless the others show that it is several.
+    """
+    multiples = counts / counts.min()
+    for least in range(1, _MOST_IN_LEAST + 1):
+        animals = least * multiples
+        if np.abs(animals - np.rint(animals)).max() < 0.05:
+            return float(animals.sum())
+    return float(multiples.sum())
 
 
 def whole_animals(counts: Array) -> bool:

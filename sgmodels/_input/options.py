@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -11,10 +11,11 @@ import pandas as pd
 
 from sgmodels._estimation.parameter_space import Block, ParameterSpace
 from sgmodels._input.designs import Designs
-from sgmodels._input.types import Bounds
+from sgmodels._input.types import Bounds, PenaltyChoice
 from sgmodels._likelihoods.base import GrowthLikelihood
 from sgmodels._likelihoods.distributions import DISTRIBUTIONS
 from sgmodels._likelihoods.distributions.base import Distribution
+from sgmodels._likelihoods.frequencies.penalties import DEFAULTS
 from sgmodels._likelihoods.growth import Growth
 from sgmodels._likelihoods.structures.francis import Francis
 from sgmodels._likelihoods.structures.independent import Independent
@@ -67,6 +68,35 @@ def checked_width(width: float | None) -> float | None:
     return width and float(width)
 
 
+def _checked_penalties(
+    penalties: PenaltyChoice,
+) -> dict[str, tuple[float, float] | None]:
+    if penalties is None or isinstance(penalties, bool | np.bool_):
+        return {} if penalties else dict.fromkeys(DEFAULTS)
+    if not isinstance(penalties, Mapping):
+        raise TypeError(
+            'penalties must be True, False or a dict such as {"Linf": (45, 0.05)}.'
+        )
+    checked: dict[str, tuple[float, float] | None] = {}
+    for name, pair in penalties.items():
+        if name not in DEFAULTS:
+            raise ValueError(
+                f"Unknown penalty {name!r}. They are {listed(DEFAULTS, 9)}."
+            )
+        checked[name] = None
+        if pair is not None:
+            values = [
+                _number(each, f"The penalty on {name}") for each in np.ravel(pair)
+            ]
+            if len(values) != 2 or not all(0 < each < np.inf for each in values):
+                raise ValueError(
+                    f"The penalty on {name} must be two positive numbers: a centre, and "
+                    f"the sd of its logarithm. Got {pair!r}."
+                )
+            checked[name] = values[0], values[1]
+    return checked
+
+
 @dataclass(frozen=True)
 class Options:
     """What a user chose, besides the curve and the data."""
@@ -77,9 +107,16 @@ class Options:
     random: str | None = None  # what varies by level: a key of RANDOM_TERMS
     dated: bool = False  # whether the season follows the calendar
     form: str | None = None  # "L0", if the length at age zero places the curve
-    class_width: float | None = None  # these three are for length frequencies
+    class_width: float | None = None  # from here to `tempered`, for length frequencies
     age_classes: int | None = None
     recruitments: int = 1
+    plus_group: bool = False
+    penalties: dict[str, tuple[float, float] | None] = field(
+        default_factory=dict
+    )  # changes
+    tempered: bool = (
+        True  # False in a fit saved when the counts were taken as they came
+    )
     rate_follows_span: bool = True  # whether the rate's default bound does
     weighted: bool = False  # whether there are sampling weights
     limited: bool = False  # whether there are limits on the lengths
@@ -127,7 +164,12 @@ class Options:
         )
 
     def for_frequencies(
-        self, class_width: float | None, age_classes: int | None, recruitments: int
+        self,
+        class_width: float | None,
+        age_classes: int | None,
+        recruitments: int,
+        plus_group: bool,
+        penalties: PenaltyChoice,
     ) -> Options:
         """Return these options with those of length frequencies, checked."""
         if age_classes is not None and age_classes not in range(1, 101):
@@ -144,6 +186,8 @@ class Options:
             class_width=checked_width(class_width),
             age_classes=ages,
             recruitments=int(recruitments),
+            plus_group=bool(plus_group),
+            penalties=_checked_penalties(penalties),
         )
 
     @property

@@ -13,6 +13,8 @@ Names: TypeAlias = str | Sequence[str] | None
 Random: TypeAlias = Mapping[str, Column]
 Limits: TypeAlias = tuple[Column | None, Column | None]
 Bounds: TypeAlias = Mapping[str, tuple[float | None, float | None]]
+PenaltyChoice: TypeAlias = bool | Mapping[str, tuple[float, float] | None] | None
+
 
 # A Series or a DataFrame if the input came from pandas, and otherwise an array.
 Labelled: TypeAlias = Any

@@ -10,9 +10,9 @@ from statsmodels.tools.numdiff import approx_fprime
 from sgmodels._analysis.kinds.frequencies import FrequencyFit
 from sgmodels._input.arguments import KeywordColumns
 from sgmodels._input.data_kinds import FrequencyKind
-from sgmodels._input.frequency_data import FrequencyData
+from sgmodels._input.frequency_data import FrequencyData, has_plus_group
 from sgmodels._input.options import Options
-from sgmodels._input.types import Bounds
+from sgmodels._input.types import Bounds, PenaltyChoice
 from sgmodels._models.base import GrowthModel
 from sgmodels._models.internals import Family
 from sgmodels._results.fit_return_types import EitherFrequencyResults
@@ -21,8 +21,8 @@ from sgmodels._typing import Array
 
 _PARAMETERS = """
     Each date's catch is a mixture of cohorts. After the curve's parameters come
-    mortality (Z), gear selection (L50, delta) and spread (cv_Linf, sd_zero, cv_K).
-    ``from_formula("length ~ date", ...)`` takes the same keywords.
+    nuisance ones for the catch's decline with age (Z), selection (L50, delta) and spread
+    (cv_Linf, sd_zero, cv_K). ``from_formula("length ~ date", ...)`` takes the same keywords.
 
     Parameters
     ----------
@@ -31,8 +31,8 @@ _PARAMETERS = """
     exog : array_like
         Dates of capture, or decimal years.
     weights : array_like, optional
-        The number of animals in each row. If these cannot be the numbers measured,
-        as with percentages or raised catches, each sample counts as 200 animals.
+        The number of animals in each row. Percentages and raised catches do as well, since
+        only each date's proportions are fitted. No date counts as more than 1,000 animals.
     groups, fixed, bounds, missing
         As for `GrowthModel`.
     class_width : float, optional
@@ -44,6 +44,13 @@ _PARAMETERS = """
     recruitments : {1, 2}
         The number each year. A second comes `lag` after t_anchor, and has a `share`
         of the recruits.
+    plus_group : bool, optional
+        Whether the top class holds all the longer animals too. By default only if
+        `read_frequencies` found a class such as "51+".
+    penalties : bool or dict
+        Weak lognormal priors from what is known of fish, on Linf, K, "Z/K", cv_Linf, cv_K and
+        "sd_zero/Linf". False switches them all off. A dict gives some of them another
+        (centre, sd of the logarithm), or None to switch them off.
     """
 
 
@@ -65,10 +72,16 @@ class FrequencyModel(GrowthModel):
         class_width: float | None = None,
         age_classes: int | None = None,
         recruitments: int = 1,
+        plus_group: bool | None = None,
+        penalties: PenaltyChoice = True,
         missing: str = "none",
     ) -> None:
         options = Options.checked(fixed, bounds, "normal")
-        options = options.for_frequencies(class_width, age_classes, recruitments)
+        if plus_group is None and (from_formula := vars(self).get("_from_formula")):
+            plus_group = has_plus_group(from_formula.sample)
+        options = options.for_frequencies(
+            class_width, age_classes, recruitments, bool(plus_group), penalties
+        )
         self._set_up_from_arrays(
             endog, exog, KeywordColumns(weights, groups), options, missing
         )

@@ -248,9 +248,15 @@ def of_one(
         [[heading, *header], *(rows[name] for name in section)]
         for heading, section in fit.sections.items()
     ]
-    notes = [note.text for note in _notes(fit)]
+    lead = fit.verdict.note if fit.verdict else None
+    notes = [note.text for note in _notes(fit) if note is not lead]
     return TextSummary(
-        title, left, right, tables, [*notes, " ".join([source, *_tests_note(fit)])]
+        title,
+        left,
+        right,
+        tables,
+        [*notes, " ".join([source, *_tests_note(fit)])],
+        lead=lead.text if lead else "",
     )
 
 
@@ -287,20 +293,33 @@ def of_groups(grouped: GroupedFit, title: str | None = None) -> TextSummary:
     params = params.drop(columns=detail_names(first))
     if first.dispersion is not None:
         params["dispersion"] = [fit.dispersion for fit in fits.values()]
-    table = [[by, "n", *params, "AIC", *["season p"] * tested, "notes"]]
+    judged = ["verdict"] if first.verdict else []
+    table = [[by, *judged, "n", *params, "AIC", *["season p"] * tested, "notes"]]
     for (label, fit), values in zip(fits.items(), params.to_numpy(), strict=True):
         marks = ",".join(str(i) for i, kind in enumerate(kinds, 1) if label in kind)
         test = tests[label]
         pvalue = [season.pvalue_text(test.pvalue) if test else ""] * tested
         estimates = [number(value, 3) for value in values]
         table.append(
-            [label_text(label), fit.nobs, *estimates, f"{fit.aic:.1f}", *pvalue, marks]
+            [
+                label_text(label),
+                *([fit.verdict.word] if fit.verdict else []),
+                fit.nobs,
+                *estimates,
+                f"{fit.aic:.1f}",
+                *pvalue,
+                marks,
+            ]
         )
         errors = {
             n: f"({e.removeprefix('at ')})" for n, e in _std_err_cells(fit, 3).items()
         }
         table.append(
-            ["", "", *(errors.get(name, "") for name in params), *[""] * (2 + tested)]
+            [
+                *[""] * (2 + len(judged)),
+                *(errors.get(name, "") for name in params),
+                *[""] * (2 + tested),
+            ]
         )
     notes = [f"{listed(map(label_text, kind), 12)}: {merged(kind)}" for kind in kinds]
     if sample.group is not None and (orphans := int(np.sum(sample.group < 0))):

@@ -49,6 +49,6 @@ def as_frames(
         values, [row[0] for row in rows], ["Coef.", "Std.Err.", *header[3:]]
     )
     summary.add_df(table, float_format=float_format)
-    for note in text_summary.paragraphs():
+    for note in *text_summary.lead, *text_summary.paragraphs():
         summary.add_text(note)
     return summary

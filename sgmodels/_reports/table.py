@@ -222,6 +222,9 @@ def estimate_table(
     }
     decimals = _decimals([*present.values()], [*intervals.values()])
     doubts = doubts_on(row_fits)
+    overdispersed = len(fits) > 1 and any(fit.dispersion for fit in present.values())
+    AIC = "QAIC" if overdispersed else "AIC"
+    delta = f"\N{GREEK CAPITAL LETTER DELTA}{AIC}"
     records = []
     for (label, name), fit in row_fits.items():
         record: dict[str, object] = {}
@@ -229,13 +232,17 @@ def estimate_table(
             record = {
                 "n": fit.nobs,
                 **_estimate_cells(fit, intervals[label, name], decimals),
-                "AIC": f"{fit.aic:.1f}",
+                AIC: f"{fit.aic:.1f}",
             }
             if len(fits) > 1:
                 rivals = [present[label, n] for n in fits if (label, n) in present]
                 best = min(quasi_criterion(each, rivals) for each in rivals)
                 delta_aic = quasi_criterion(fit, rivals) - best
-                record["\N{GREEK CAPITAL LETTER DELTA}AIC"] = f"{delta_aic:.1f}"
+                record[delta] = f"{delta_aic:.1f}"
+                if overdispersed:
+                    record[AIC] = f"{quasi_criterion(fit, rivals):.1f}"
+            if fit.verdict:
+                record["verdict"] = fit.verdict.word
         cited = (
             i for i, keys in enumerate(doubts.values(), 1) if (label, name) in keys
         )
@@ -245,7 +252,7 @@ def estimate_table(
     decimals = {name: each for name, each in decimals.items() if name not in details}
     criteria = [
         name
-        for name in ("AIC", "\N{GREEK CAPITAL LETTER DELTA}AIC")
+        for name in (AIC, delta, "verdict")
         if any(name in each for each in records)
     ]
     columns = [
@@ -270,8 +277,10 @@ def estimate_table(
     table.notes = [
         f"In brackets are {100 * (1 - alpha):g}% {_INTERVALS[kind]} intervals."
     ]
-    if len(fits) > 1 and any(fit.dispersion for fit in present.values()):
-        table.notes[0] += " The differences in AIC allow for overdispersion."
+    if overdispersed:
+        table.notes[0] += (
+            " QAIC is AIC with the log-likelihood divided by the overdispersion."
+        )
     elif len(fits) > 1 and any(fit.has_own_clusters for fit in present.values()):
         table.notes[0] += " The differences in AIC allow for the clusters."
     table.notes += [f"[{number}] {text}" for number, text in enumerate(doubts, 1)]

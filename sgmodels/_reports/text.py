@@ -91,10 +91,12 @@ class TextSummary(Summary):
         notes: Sequence[str],
         heading: str = "Notes:",
         numbered: bool = True,
+        lead: str = "",
     ) -> None:
         """Each of `tables` is a list of rows, with its header first.
 
-        The notes are `numbered` here, unless they have numbers that a table cites.
+        The notes are `numbered` here, unless they have numbers that a table cites. Any `lead`
+        is a paragraph that comes before everything else.
         """
         super().__init__()
         pairs = zip_longest(left.items(), right.items(), fillvalue=("", ""))
@@ -151,11 +153,13 @@ class TextSummary(Summary):
         self._notes = list(map(one_line, notes))
         if numbered:
             self._notes = [f"[{i}] {note}" for i, note in enumerate(self._notes, 1)]
+        self._lead = one_line(lead)
         self.reword(str)
 
     def reword(self, change: Callable[[str], str]) -> None:
         """Put each note through a function."""
         self._notes = list(map(change, self._notes))
+        self._lead = change(self._lead)
         wrap = partial(
             textwrap.fill,
             width=self._width,
@@ -167,11 +171,18 @@ class TextSummary(Summary):
 
     def as_text(self) -> str:
         """Return the summary as text."""
-        return str(
+        body = (
             super().as_text()
             if self._has_facts
             else "\n\n".join(filter(None, [*map(str, self.tables), self.extra_txt]))
         )
+        return "\n\n".join(
+            [*(textwrap.fill(each, self._width) for each in self.lead), body]
+        )
+
+    @property
+    def lead(self) -> list[str]:
+        return [self._lead] if self._lead else []
 
     def _escaped(
         self, escape: Callable[[str], str]
@@ -191,6 +202,7 @@ class TextSummary(Summary):
         tables, notes = self._escaped(html.escape)
         return "\n".join(
             [
+                *(f"<p><strong>{html.escape(each)}</strong></p>" for each in self.lead),
                 *(table.as_html() for table in tables),
                 *(f"<p>{note}</p>" for note in notes),
             ]
@@ -212,6 +224,7 @@ class TextSummary(Summary):
         centred = "\n\n\\medskip\n".join(parts)
         return "\n\n".join(
             [
+                *(rf"\noindent {latex_text(each)}" for each in self.lead),
                 f"\\begin{{center}}\n{centred}\n\\end{{center}}",
                 *(rf"\noindent {note}" for note in notes),
             ]
@@ -219,7 +232,7 @@ class TextSummary(Summary):
 
     def as_csv(self) -> str:
         """Return the summary as comma-separated values."""
-        rows = [[self._title]]
+        rows = [[each] for each in (self._title, *self.lead)]
         rows += [
             [str(cell.data).strip() for cell in row]
             for table in self.tables

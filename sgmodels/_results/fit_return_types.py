@@ -33,7 +33,8 @@ if TYPE_CHECKING:
         def season_test(self) -> Any: ...
         def plot_fit(self, *args: Any, **kwargs: Any) -> Any: ...
 
-    class EitherFrequencyResults(FrequencyResults, EitherResults): ...  # type: ignore[misc]
+    class EitherFrequencyResults(FrequencyResults, EitherResults):  # type: ignore[misc]
+        verdict: Any
 
 else:
     EitherResults = GrowthResults | GroupedResults

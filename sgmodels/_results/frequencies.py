@@ -29,10 +29,24 @@ class FrequencyResults(GrowthResults):
     true ones are unknown. `predict` and `get_prediction` take such ages, as numbers or a
     column "age", and give a cohort's length; for dates they give the length of the
     catch, which is also what `fittedvalues` holds. `nobs` counts animals, and `llf`
-    includes the penalty on the year classes.
+    includes the penalties.
     """
 
     _fit: FrequencyFit
+
+    @property
+    def verdict(self) -> str:
+        """One of "good", "doubtful" and "unusable". The first note says why."""
+        return self._fit.verdict.word
+
+    @property
+    def penalties(self) -> pd.DataFrame:
+        """Each penalty's centre and sd of log, with the estimate of what it penalises.
+
+        The column effect_on_K is the proportion by which the rate would rise if that centre
+        were one sd higher.
+        """
+        return tables.penalties(self._fit)
 
     @property
     def dispersion(self) -> float:

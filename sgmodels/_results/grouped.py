@@ -23,6 +23,7 @@ from sgmodels._inference.bootstrap.schemes import Scheme
 from sgmodels._inference.likelihood_ratio import RatioTest
 from sgmodels._input.types import Column, Labelled, Names, NewData
 from sgmodels._messages import listed, warn
+from sgmodels._refusal import UnavailableError
 from sgmodels._reports import summaries as summary
 from sgmodels._reports.table import EstimateTable
 from sgmodels._results.by_group import ByGroup
@@ -102,6 +103,17 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
     def converged(self) -> pd.Series:
         """Whether each group's fit converged."""
         return pd.Series([each.converged for each in self.values()], self._index)
+
+    @property
+    def verdict(self) -> pd.Series:
+        """Each group's `FrequencyResults.verdict`, in a fit to length frequencies."""
+        if not all(fit.verdict for fit in self._fit.members):
+            raise UnavailableError(
+                "Only a fit to length frequencies has a verdict. See notes."
+            )
+        return pd.Series(
+            [fit.verdict and fit.verdict.word for fit in self._fit.members], self._index
+        )
 
     @property
     def notes(self) -> dict[Hashable, list[str]]:

@@ -78,8 +78,10 @@ def compare(results: Rivals, criterion: str = "aic") -> pd.DataFrame:
     DataFrame
         A row for each fit, best first, with columns k, llf, aic, delta_aic (named
         after the criterion), weight, and indistinguishable, which marks the fits
-        within 2 units of the best. A fit that failed in a group is NaN there. For length
-        frequencies the criterion divides llf by a further column, inflation. Under sampling
-        weights or clusters, the weights and the 2 units allow for a column design_effect.
+        within 2 units of the best. A fit that failed in a group is NaN there. Length
+        frequencies are ranked by QAIC, which divides llf by the overdispersion. They have the
+        further columns inflation, qaic and delta_qaic, and delta_aic equals the last. Under
+        sampling weights or clusters, the weights and the 2 units allow for a column
+        design_effect.
     """
     return comparison.ranking(by_name(results), criterion)

@@ -113,7 +113,8 @@ def upgraded(version: int, kind: str, state: State) -> State:
     if version < 3 and kind == "results":
         state["covariance"] |= {"plain_wald": True, "among_groups": None}
     if version < 4 and kind == "model":
-        state["options"] |= {"histories": False}
+        state["options"] |= {"histories": False, "plus_group": False}
+        state["options"] |= {"penalties": {}, "tempered": False}
     return state
 
 
@@ -155,6 +156,7 @@ _OPTIONS = _Record(
     dated="dated", form="form", class_width="class_width", age_classes="age_classes",
     recruitments="recruitments", rate_follows_span="rate_follows_span",
     weighted="weighted", limited="limited", histories="histories",
+    plus_group="plus_group", penalties="penalties", tempered="tempered",
 
 )
 _FORMULA = _Record(

@@ -13,6 +13,7 @@ NEED_PUBLISHED_DATA = (
     "tagging",
     "individuals",
     "frequencies",
+    "surveys",
 )
 
 for name in sys.argv[1:] or [

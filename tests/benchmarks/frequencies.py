@@ -15,7 +15,7 @@ def fitted(data, model=sg.SomersLFQ, **options):
 
 
 def estimated(seed, life, noise):
-    """Return errors in NAMES, whether intervals hold them, and the search's shortfall."""
+    """Return errors in NAMES, whether intervals hold them, and the search and verdict."""
     data, truth = simulation.catches(life, seed=seed, noise=noise)
     fit, true = fitted(data), truth[[0, 1, 3]]
     rest = [
@@ -29,7 +29,12 @@ def estimated(seed, life, noise):
     shortfall = 2 * (fit.model.fit([*truth, *rest]).llf - fit.llf)
     errors = np.abs(fit.params[NAMES] - true) / [*true[:2], 1]
     lower, upper = fit.conf_int().loc[NAMES].to_numpy().T
-    return *errors, *((lower <= true) & (true <= upper)), shortfall < 0.1
+    return (
+        *errors,
+        *((lower <= true) & (true <= upper)),
+        shortfall < 0.1,
+        fit.verdict == "good",
+    )
 
 
 def season(seed, life, noise, C):
@@ -67,7 +72,7 @@ def accuracy(sets=SETS):
         "of K",
         "of C",
     ]
-    show(f"{sets} sets", [*header, "matches a start at the truth"], rows)
+    show(f"{sets} sets", [*header, "matches a start at the truth", '"good"'], rows)
 
 
 def seasons(sets=SETS):

@@ -1,13 +1,22 @@
 """What the benchmarks share."""
 
+import json
+import os
+import subprocess
+import sys
+import tempfile
 import time
 import tracemalloc
 import warnings
+from pathlib import Path
 
 import joblib
 import numpy as np
 
 import sgmodels as sg
+
+ROOT = Path(__file__).parents[2]
+RELEASED = "6d05812"  # version 0.2.0
 
 
 def _quietly(function, *args):
@@ -48,3 +57,15 @@ def show(title, header, rows):
     print(f"\n{title}\n")
     for row in header, ["---"] * len(header), *rows:
         print("|", " | ".join(map(str, row)), "|", flush=True)
+
+
+def in_release(script, commit=RELEASED):
+    """Return what a script prints as JSON, when run on an earlier commit of the package."""
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(
+            ["git", "archive", commit, "sgmodels"], cwd=ROOT
+        )
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        environment = {**os.environ, "PYTHONPATH": os.pathsep.join([folder, str(ROOT)])}
+        command = [sys.executable, "-W", "ignore", "-c", script]
+        return json.loads(subprocess.check_output(command, cwd=folder, env=environment))

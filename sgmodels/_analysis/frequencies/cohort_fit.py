@@ -16,10 +16,15 @@ from sgmodels._likelihoods.frequencies.year_class_strength import (
     PRECISION,
     information_by_year_class,
 )
-from sgmodels._typing import Array, Indices
+from sgmodels._typing import Array, Indices, Mask
 
 _MOST_REFITS = 60  # more dates are left out in runs of neighbours
 _RIVALS = 2  # rival optima from which each refit starts too, if they are close
+
+
+def on_log_scale(estimate: float, limits: Array) -> Array:
+    """Return the limits that the delta method gives for the logarithm, transformed back."""
+    return np.asarray(estimate * np.exp(np.minimum(limits / estimate - 1, 50)))
 
 
 class CohortFit(Fit):
@@ -107,14 +112,96 @@ class CohortFit(Fit):
         # The jackknife misses what all dates share, such as the year classes. So each
         # variance is at least the quasi-likelihood one, and the correlations are kept.
         model = self._model_covariance
-        matrix = jackknife.covariance_of(self.refits)
+        refits = self.refits
+        if (
+            self.data.options.tempered
+        ):  # on the log scale, so that a leap to a rival is bounded
+            logged = self._positive & np.all(refits > 0, axis=0)
+            refits = np.where(
+                logged, self.params * np.log(np.where(logged, refits, 1)), refits
+            )
+        matrix = jackknife.covariance_of(refits)
         ratio = (
             max(self.dispersion, 1)
             * np.diag(model.matrix)
             / np.maximum(np.diag(matrix), 1e-300)
         )
         factor = np.sqrt(np.maximum(ratio, 1))
-        return replace(model, matrix=matrix * factor * factor[:, None])
+        matrix = (
+            matrix * factor * factor[:, None] + self.sensitivity @ self.sensitivity.T
+        )
+        return replace(model, matrix=matrix)
+
+    @cached_property
+    def penalty_weight(self) -> float:
+        penalties = self.data.likelihood.penalties
+        [weight], _ = penalties.weight(
+            self.data.table.counts, self.population.mixtures.nll
+        )
+        return float(weight)
+
+    @cached_property
+    def sensitivity(self) -> Array:
+        """How the estimates move as each penalty's centre moves by its sd, to first order.
+
+        The centres are guesses, which no resampling of the data can doubt.
+        """
+        theta = self.data.problem.space.coefficients(self.params[None])
+        _, [jacobian] = self.data.likelihood.penalties.z_scores(theta)
+        return np.asarray(
+            self._model_covariance.matrix @ jacobian * self.penalty_weight
+        )
+
+    @cached_property
+    def _positive(self) -> Mask:
+        """Marks the estimates that have a scale and no upper limit, unlike C or a time."""
+        parameters = self.data.likelihood.parameters
+        scales = [
+            p.domain[0] >= 0 and p.domain[1] == np.inf and not p.amplitude
+            for p in parameters
+        ]
+        return np.asarray(scales & (self.params > 0))
+
+    def scaled_gaps(self) -> Array:
+        """Return how far behind each optimum is, in QAIC."""
+        return np.asarray(
+            2 * self.estimate.llf_gap / self.inflation(np.array([self.rate_index]))
+        )
+
+    @property
+    def rate_index(self) -> int:
+        return self.names.index(self.data.growth.rate.name)
+
+    def coefficient_limits(self, error: Array, alpha: float) -> Array:
+        """Return limits that are possible values, and take in every close rival optimum.
+
+        Those of a positive parameter are symmetric on the log scale.
+        """
+        limits = super().coefficient_limits(error, alpha)
+        if not self.data.options.tempered:
+            return limits
+        close = self.scaled_gaps() < self.critical(alpha) ** 2
+        rivals = self.data.problem.canonical(
+            self.estimate.optima[close], near=self.params
+        )
+        for j, block in enumerate(self.data.problem.space.blocks):
+            if self._positive[j]:
+                limits[j] = on_log_scale(self.params[j], limits[j])
+            low, high = limits[j].clip(*block.parameter.domain)
+            limits[j] = (
+                np.minimum(low, rivals[:, j].min()),
+                np.maximum(high, rivals[:, j].max()),
+            )
+        return limits
+
+    def derived_limits(
+        self, names: list[str], estimate: Array, error: Array, alpha: float
+    ) -> Array:
+        limits = self.limits(estimate, error, alpha)
+        if self.data.options.tempered and "K_annual" in names:
+            j = names.index("K_annual")
+            limits[j] = on_log_scale(estimate[j], limits[j])
+        return limits
 
     def inflation(self, tested: Indices) -> float:
         """Return some parameters' c-hat: the dispersion, or a larger Rao-Scott effect."""

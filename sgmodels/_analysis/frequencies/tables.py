@@ -23,9 +23,10 @@ def frequencies(fit: CohortFit) -> pd.DataFrame:
     data = fit.data
     dates = as_dates(data.table.dates)
     length = data.classes.midpoints
+    scale = (data.animals / fit.counts.sum(axis=1))[:, None]
     columns = {
-        "count": fit.counts,
-        "expected": fit.expected,
+        "count": fit.counts * scale,
+        "expected": fit.expected * scale,
         "residual": fit.cell_residuals,
     }
     index = pd.MultiIndex.from_product(
@@ -75,10 +76,21 @@ def year_classes(fit: CohortFit) -> pd.DataFrame:
     return table[fit.population.member[0].any(axis=(0, 1))].sort_index()
 
 
+def penalties(fit: CohortFit) -> pd.DataFrame:
+    chosen = fit.data.likelihood.penalties
+    values = chosen.quantities(fit.data.problem.values(fit.params))
+    table = pd.DataFrame(chosen.by_name.values(), list(values), ["centre", "sd"])
+    rate = fit.rate_index
+    return table.assign(
+        estimate=[each.item() for each in values.values()],
+        effect_on_K=fit.sensitivity[rate] / fit.params[rate],
+    )
+
+
 def simulated(
     fit: CohortFit, nsim: int | None, rng: np.random.Generator
 ) -> pd.DataFrame:
-    sizes = np.rint(fit.counts.sum(axis=1)).astype(int)
+    sizes = np.rint(fit.data.animals).astype(int)
     shares = fit.population.mixtures.expected[0]
     counts = rng.multinomial(
         sizes, shares / shares.sum(axis=1, keepdims=True), (nsim or 1, len(sizes))

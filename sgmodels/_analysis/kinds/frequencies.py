@@ -1,26 +1,20 @@
 """A fit to length frequencies. Its tests are quasi-likelihood ones, with dates as units."""
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 import numpy as np
 from scipy import special
 
 from sgmodels._analysis.fit import Fit, GroupedFit, InverseCurve, check_alpha
 from sgmodels._analysis.frequencies.cohort_fit import CohortFit
-from sgmodels._analysis.note import Note
-from sgmodels._analysis.notes import estimates, frequencies, remarks, sampling
+from sgmodels._analysis.note import Note, Verdict
+from sgmodels._analysis.notes import frequencies, remarks
 from sgmodels._inference.likelihood_ratio import RatioTest, Restrictions
 from sgmodels._inference.rao_scott import corrected_test
 from sgmodels._likelihoods.frequencies.cohorts import age_classes
 from sgmodels._typing import Array, Indices
 from sgmodels.curves._inverse import age_at_length
-
-_NUISANCE_SECTIONS = {
-    "Recruitment": ("lag", "share"),
-    "Mortality": ("Z",),
-    "Selection": ("L50", "delta"),
-    "Spread": ("cv_Linf", "sd_zero", "cv_K"),
-}
 
 
 class FrequencyFit(CohortFit):
@@ -34,20 +28,26 @@ class FrequencyFit(CohortFit):
             curve, length, {**p, "t0": 0.0}, p["t_anchor"][0]
         )
 
+    @cached_property
+    def verdict(self) -> Verdict:  # type: ignore[override]
+        return frequencies.verdict(self)
+
     def diagnose(self) -> list[Note]:
         return [
-            *frequencies.notes(self),
-            *sampling.part_of_year(self.data),
-            *estimates.of_any_fit(self),
+            self.verdict.note,
+            *self.verdict.others,
+            *frequencies.on_data(self),
             *remarks.on_season(self),
             *remarks.on_data(self),
         ]
 
     def profile_cutoff(self, index: int, alpha: float) -> float:
-        """Return the quasi-likelihood cutoff: a t quantile times the root of c-hat."""
+        """Return a t quantile times the root of c-hat, plus the penalties' share."""
         check_alpha(alpha)
         t = special.stdtrit(self.n_clusters - 1, 1 - alpha / 2)
-        return float(t * np.sqrt(self.inflation(np.array([index]))))
+        model = self._model_covariance.matrix[index, index]
+        of_penalties = np.sum(self.sensitivity[index] ** 2) / model if model else 0
+        return float(t * np.sqrt(self.inflation(np.array([index])) + of_penalties))
 
     def ratio_test(self, restricted: Fit, restrictions: Restrictions) -> RatioTest:
         """Divide the statistic by c-hat, and refer it to an F distribution."""
@@ -119,12 +119,12 @@ class FrequencyFit(CohortFit):
         }
 
     def residual_facts(self) -> dict[str, object]:
-        return {"Dispersion": f"{self.dispersion:.2f}"}
+        penalised = self.data.likelihood.penalties.by_name
+        return {
+            "Dispersion": f"{self.dispersion:.2f}",
+            "Penalty Weight": f"{self.penalty_weight:.1f}" if penalised else "none",
+        }
 
     @property
     def sections(self) -> dict[str, list[str]]:
-        sections = {"Growth": self.data.curve_names}
-        for heading, names in _NUISANCE_SECTIONS.items():
-            if present := [name for name in names if name in self.names]:
-                sections[heading] = present
-        return sections
+        return {"Growth": self.data.curve_names, "Nuisance": self.data.nuisance_names}

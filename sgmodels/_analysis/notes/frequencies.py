@@ -1,50 +1,178 @@
-"""Doubts about a fit to length frequencies."""
+"""The verdict on a fit to length frequencies, and the doubts behind it."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
 from sgmodels._analysis.frequencies.cohort_fit import CohortFit
-from sgmodels._analysis.note import Note, NoteKind
+from sgmodels._analysis.note import Note, NoteKind, Phrase, Verdict, remark
+from sgmodels._analysis.notes import estimates, sampling
 from sgmodels._input.dates import day_text
-from sgmodels._input.frequency_data import NOMINAL
+from sgmodels._input.frequency_data import MOST_ANIMALS
 from sgmodels._likelihoods.frequencies.classes import deviance
-from sgmodels._messages import listed
+from sgmodels._messages import listed, rows
 
 _FEW_DATES = 6
 _OVERDISPERSED = 2.0
 _PROGRESS = 1 / 3  # the least part of the dates' differences that growth must explain
 _HANGS = 1.3  # the factor by which leaving out a date may move the rate, or Linf
+_STEEP = 3.5  # Z / K
 _BLURRED = 0.25  # cv_Linf
-_VAGUE = 0.25  # the rate's standard error, as a part of it
+# The upper limit of the rate's 95% interval, over the lower.
+_VAGUE = 1.8
+_USELESS = 8.0
+_HELP = (
+    "Age about 30 animals from across the range of lengths, and fit those: that did better in "
+    "trials than any model of lengths alone."
+)
 
 
-def notes(fit: CohortFit) -> Iterator[Note]:
-    for check in _data, _progress, _blur, _rivals, _one_date, _dispersion:
-        yield from check(fit)
+def verdict(fit: CohortFit) -> Verdict:
+    """Judge a fit by its worst doubts. The other doubts become remarks."""
+    span = _span_of_rate(fit)
+    still = list(_progress(fit))
+    general = [*estimates.of_any_fit(fit), *sampling.part_of_year(fit.data)]
+    of_curve = [note for note in general if note.subject not in fit.data.nuisance_names]
+    if not fit.covariance.unidentified(
+        np.eye(len(fit.names))[fit.data.problem.space.of_curve]
+    ).any():
+        of_curve = [note for note in of_curve if note.kind is not NoteKind.UNIDENTIFIED]
+    rate_bound = [
+        note for note in of_curve if note.subject == fit.names[fit.rate_index]
+    ]
+    fatal = [
+        *_beneath_the_fish(fit),
+        *(still if span > _VAGUE else []),
+        *_blur(fit),
+        *rate_bound,
+        *(_vague(fit) if span > _USELESS else []),
+    ]
+    doubts = [
+        *_plus_group(fit),
+        *fatal,
+        *(_vague(fit) if span > _VAGUE else []),
+        *_rivals(fit),
+        *_one_date(fit),
+        *_dispersion(fit),
+        *_few_dates(fit),
+        *_few_old(fit),
+        *(note for note in of_curve if note.doubtful),
+    ]
+    doubts = list(dict.fromkeys(doubts))
+    others = [
+        note._replace(doubtful=False) for note in dict.fromkeys([*doubts[2:], *general])
+    ]
+    others = [note for note in others if note._replace(doubtful=True) not in doubts[:2]]
+    if not doubts:
+        reason = "The cohorts fit the samples closely, and set the rate well."
+        return Verdict(
+            "good",
+            Note(NoteKind.VERDICT, f"Verdict: good. {reason}", False, "good"),
+            others,
+        )
+    word = "unusable" if fatal else "doubtful"
+    advice = (
+        f"Do not report these estimates. {_HELP}" if fatal else "Report the intervals."
+    )
+    note = Note(
+        NoteKind.VERDICT,
+        " ".join([f"Verdict: {word}.", *(each.template for each in doubts[:2])]),
+        subject=word,
+        figures=tuple(figure for each in doubts[:2] for figure in each.figures),
+        advice=Phrase(advice),
+    )
+    return Verdict(word, note, others)
 
 
-def _data(fit: CohortFit) -> Iterator[Note]:
+def on_data(fit: CohortFit) -> Iterator[Note]:
+    """Yield what a reader must know of the counts, and of the model's assumptions."""
     data = fit.data
-    dates = fit.data.table.dates
+    if len(data.strays):
+        yield Note(
+            NoteKind.OUTLIERS,
+            "The length in {} is over twice any other, and counts only as an outlier. If it is "
+            "a slip, correct it.",
+            figures=(rows(data.strays),),
+        )
     if len(data.empty):
         yield Note(
             NoteKind.EMPTY_SAMPLES,
             f"Left out, having no animals: {listed(map(day_text, data.empty))}.",
         )
     if data.raised:
-        yield Note(
-            NoteKind.RAISED_COUNTS,
-            "The counts look like percentages or raised catches, so each sample counts "
-            f"as {NOMINAL} animals, whatever their scale. If you know the sample sizes, "
-            "give the numbers measured.",
+        yield remark(
+            "The counts look like percentages or raised catches, so the sample sizes are taken "
+            f"from each date's smallest share, up to {MOST_ANIMALS:,}."
         )
-    if len(dates) < _FEW_DATES:
+    yield remark(
+        "Z, L50 and delta only shape the catch: Z is not an estimate of mortality. "
+        "Selection is taken to rise with length, so gear that misses large animals, as "
+        "gillnets do, makes Linf too low and the rate too high."
+    )
+
+
+def _span_of_rate(fit: CohortFit) -> float:
+    low, high = fit.coefficient_limits(np.nan_to_num(fit.bse), 0.05)[fit.rate_index]
+    return float(high / low) if low > 0 else np.inf
+
+
+def _vague(fit: CohortFit) -> Iterator[Note]:
+    low, high = fit.coefficient_limits(fit.bse, 0.05)[fit.rate_index]
+    yield Note(
+        NoteKind.IMPRECISE_RATE,
+        f"The samples say little about {fit.names[fit.rate_index]}: it could be from "
+        "{} to {}.",
+        figures=(f"{low:.2g}", f"{high:.2g}"),
+    )
+
+
+def _beneath_the_fish(fit: CohortFit) -> Iterator[Note]:
+    Linf = fit.params[fit.names.index("Linf")]
+    classes = fit.data.classes
+    below = np.r_[0, np.cumsum(fit.counts.sum(axis=0))] / fit.counts.sum()
+    longer = 1 - np.interp(Linf, classes.outline, below)
+    if longer > 0.5 and Linf < classes.edges[-1]:
+        yield Note(
+            NoteKind.LINF_AMONG_THE_FISH,
+            "{}% of the animals are longer than Linf, so the curve runs beneath them.",
+            figures=(f"{100 * longer:.0f}",),
+        )
+
+
+def _plus_group(fit: CohortFit) -> Iterator[Note]:
+    """Notice a top class that is far fuller than those below it."""
+    *_, third, second, top = np.trim_zeros(fit.counts.sum(axis=0), "b")
+    below = max(second, third)
+    piled_up = (
+        top > 1.5 * below + 3 * np.sqrt(below + 1) and top > 0.005 * fit.counts.sum()
+    )
+    if piled_up and not fit.data.options.plus_group:
+        yield Note(
+            NoteKind.PLUS_GROUP,
+            "The top class holds {}% of the animals, like a plus group. If it pools "
+            "all the longer ones, use plus_group=True.",
+            figures=(f"{100 * top / fit.counts.sum():.2g}",),
+        )
+
+
+def _few_old(fit: CohortFit) -> Iterator[Note]:
+    p = fit.row_values
+    [ratio] = p["Z"] / fit.data.growth.curve.clock.annual_rate(p)
+    if ratio > _STEEP:
+        yield Note(
+            NoteKind.EXTRAPOLATION,
+            "Large animals are scarce (Z / K is {}). If the gear misses them, the "
+            "rate is too high.",
+            figures=(f"{ratio:.1f}",),
+        )
+
+
+def _few_dates(fit: CohortFit) -> Iterator[Note]:
+    if len(fit.counts) < _FEW_DATES:
         yield Note(
             NoteKind.FEW_DATES,
-            f"With only {len(dates)} dates, the modes can be joined in several ways, and "
-            "the standard errors are themselves very uncertain. Sample on at least six "
-            "dates through a year, or hold Linf with fixed=.",
+            "With only {} dates, the modes can be joined in several ways.",
+            figures=(str(len(fit.counts)),),
         )
 
 
@@ -58,9 +186,8 @@ def _progress(fit: CohortFit) -> Iterator[Note]:
     if explained < _PROGRESS * max(differences - chance, chance / 2):
         yield Note(
             NoteKind.NO_MODAL_PROGRESSION,
-            "The modes do not progress: growing cohorts describe the samples little or no "
-            "better than one shape that never changes. Recruitment may go on all year, or "
-            "the samples may be of different animals. Do not report these estimates.",
+            "The modes do not progress: growing cohorts describe the samples little "
+            "better than one shape that never changes.",
         )
 
 
@@ -69,75 +196,50 @@ def _blur(fit: CohortFit) -> Iterator[Note]:
     if cv > _BLURRED:
         yield Note(
             NoteKind.WIDE_COHORTS,
-            f"Animals would have to differ in Linf by {cv:.0%}. A few wide cohorts then "
-            "stand in for modes that the curve does not follow, and Linf and the rate "
-            "mean little. Try bounds on cv_Linf, or recruitments=2.",
+            "Animals would have to differ in Linf by {}%, so a few wide cohorts stand in for "
+            "modes that the curve does not follow.",
+            figures=(f"{100 * cv:.0f}",),
         )
 
 
 def _rivals(fit: CohortFit) -> Iterator[Note]:
-    estimate = fit.estimate
-    data = fit.data
-    if len(estimate.llf_gap) < 2:
+    optima = fit.estimate.optima
+    if len(optima) < 2:
         return
-    p = data.problem.values(estimate.optima)
-    clock = data.growth.curve.clock
-    rate = np.ravel(clock.annual_rate(p))
-    where = data.problem.space.where
-    ratio = rate / rate[0]
-    gap = 2 * estimate.llf_gap / fit.inflation(np.array([where[clock.rate.name].start]))
-    other_modes = np.abs(np.log(ratio)) > np.log(1.4)
-    close = np.flatnonzero(gap[1:] < np.where(other_modes[1:], 10, 2)) + 1
+    p = fit.data.problem.values(optima)
+    rate = np.ravel(fit.data.growth.curve.clock.annual_rate(p))
+    gap = fit.scaled_gaps()
+    close = np.flatnonzero((np.abs(np.log(rate / rate[0])) > np.log(1.4)) & (gap < 10))
     if len(close):
-        i = close[np.argmax(other_modes[close])]
-        joined = (
-            f" It joins the modes at {ratio[i]:.2g} times the rate."
-            if other_modes[i]
-            else ""
-        )
+        i = close[0]
         yield Note(
             NoteKind.RIVAL_OPTIMUM,
-            f"A rival optimum is only {gap[i]:.1f} AIC behind, allowing for the loose fit "
-            f"(Linf = {p['Linf'][i, 0]:.3g}, {clock.rate.name} = "
-            f"{p[clock.rate.name][i, 0]:.3g}).{joined} The data hardly choose between "
-            "them; see `optima` and plot_surface.",
+            f"A rival optimum, with {fit.names[fit.rate_index]} = {{}}, is only {{}} "
+            "QAIC behind.",
+            figures=(f"{optima[i, fit.rate_index]:.3g}", f"{gap[i]:.1f}"),
         )
 
 
 def _one_date(fit: CohortFit) -> Iterator[Note]:
-    data = fit.data
-    names = "Linf", data.growth.curve.clock.rate.name
-    which = [data.names.index(name) for name in names]
+    which = [fit.names.index("Linf"), fit.rate_index]
     change = np.abs(np.log(fit.refits[:, which] / fit.params[which]))
     left_out, worst = np.unravel_index(np.argmax(change), change.shape)
     if change.max() > np.log(_HANGS):
-        date = data.rows.x.date[fit.cluster == left_out][0]
+        date = fit.data.rows.x.date[fit.cluster == left_out][0]
         j = which[worst]
         yield Note(
             NoteKind.INFLUENTIAL_DATE,
-            f"The estimates hang on one date: without {day_text(date)}, {names[worst]} "
-            f"would be {fit.refits[left_out, j]:.3g}, not {fit.params[j]:.3g}. Look at that "
-            "sample, and report the intervals with the estimates.",
-        )
-    elif fit.bse[which[1]] > _VAGUE * fit.params[which[1]]:
-        yield Note(
-            NoteKind.IMPRECISE_RATE,
-            f"The samples say little about {names[1]}. Report its interval, or hold Linf "
-            "with fixed=.",
+            f"The estimates hang on one date: without {{}}, {fit.names[j]} would be {{}}.",
+            figures=(day_text(date), f"{fit.refits[left_out, j]:.3g}"),
         )
 
 
 def _dispersion(fit: CohortFit) -> Iterator[Note]:
     if fit.dispersion > _OVERDISPERSED:
-        allowed = (
-            "The standard errors, profiles, tests and rankings allow for that, but not for "
-            "any bias that it brings."
-            if fit.choice.robust
-            else 'These standard errors ignore that; use cov_type="jackknife".'
-        )
+        leaning = ", so the estimates lean on the penalties"
         yield Note(
             NoteKind.OVERDISPERSION,
-            f"The model fits loosely: the counts vary {{}} times as much as "
-            f"random samples would. {allowed}",
+            "The model fits loosely: the counts vary {} times as much as random samples would"
+            f"{leaning if fit.data.likelihood.penalties.by_name else ''}.",
             figures=(f"{fit.dispersion:.1f}",),
         )

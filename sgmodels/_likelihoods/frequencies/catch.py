@@ -16,6 +16,7 @@ from sgmodels._likelihoods.base import (
 )
 from sgmodels._likelihoods.coefficients import Coefficients, by_coordinate
 from sgmodels._likelihoods.frequencies.parameters import SPREAD, nuisance_for
+from sgmodels._likelihoods.frequencies.penalties import Penalties
 from sgmodels._likelihoods.frequencies.population import PopulationModel
 from sgmodels._likelihoods.frequencies.search import FrequencySearch
 from sgmodels._likelihoods.frequencies.table import Table
@@ -73,6 +74,8 @@ class Catch(GrowthLikelihood):
 
     model: PopulationModel
     observed: SufficientStats[LengthClasses]
+    penalties: Penalties
+
     name = "multinomial"
     approximate_information = True  # most starts, and real data, are far from the model
 
@@ -122,10 +125,11 @@ class Catch(GrowthLikelihood):
             )
             explained = cross @ np.linalg.solve(of_strengths, cross.swapaxes(1, 2))
             information[fits] = joint[..., :size, :size].sum(axis=1) - explained
-        return ScoreAndInformation.of(value, gradient, information)
+        scored = ScoreAndInformation.of(value, gradient, information)
+        return self.penalties.added_to(scored, table.counts, theta)
 
     def nll(self, cells: SufficientStats, theta: Coefficients, order: int) -> Quantity:
-        """Return each cell's nll, with its share of the penalty.
+        """Return each cell's nll, with its share of the penalties.
 
         The slopes hold the strengths fixed. By the envelope theorem, their total is right.
         """
@@ -134,14 +138,28 @@ class Catch(GrowthLikelihood):
         population, slopes = self.model.linearised(table.dates, table.counts, batch)
         mixtures = population.mixtures
         expected = mixtures.expected[0][table.place]
-        penalty = PRECISION / 2 * np.sum(mixtures.strength**2)
-        value = cells.weight * (penalty / cells.weight.sum() - np.log(expected))
+        of_strengths = PRECISION / 2 * np.sum(mixtures.strength**2)
+        z, jacobian = self.penalties.z_scores(batch)
+        weight, slope = self.penalties.weight(table.counts, mixtures.nll)
+        penalty = np.sum(z * z) / 2
+        share = cells.weight / cells.weight.sum()
+        value = share * (of_strengths + weight * penalty) - cells.weight * np.log(
+            expected
+        )
         if not np.isfinite(mixtures.nll[0]):
             value[:] = np.inf
         if not order:
             return value
-        by_cell = slopes[0].swapaxes(1, 2)[table.place].T
-        return by_coordinate(value, by_cell * (OUTLIERS - 1) * cells.weight / expected)
+        by_cell = (
+            slopes[0].swapaxes(1, 2)[table.place].T
+            * (OUTLIERS - 1)
+            * cells.weight
+            / expected
+        )
+        return by_coordinate(
+            value,
+            (1 + slope * penalty) * by_cell + weight * (jacobian[0] @ z.T) * share,
+        )
 
     def hessian(self, cells: SufficientStats, theta: Coefficients) -> Array:
         return hessian_by_differences(self, cells, theta)
