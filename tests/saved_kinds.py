@@ -45,6 +45,26 @@ def results():
     )
     return {
         "random": fitted("somers", hauls, random={"Linf": "haul"}),
+        "rate": fitted(
+            "typical",
+            simulation.individuals("typical", 25),
+            random={"Linf": "id", "K": "id"},
+        ),
+        "histories": fitted_tags(
+            "typical",
+            sg.recaptures(
+                simulation.histories("typical", n=30), "tag", "date", "length"
+            ),
+            errors="laslett",
+            animal="tag",
+        ),
+        "plus_group": sg.TypicalLFQ.from_formula(
+            "length ~ date",
+            catch.assign(length=catch.length.clip(upper=34.5)),
+            weights="count",
+            plus_group=True,
+            penalties={"K": (0.7, 0.5), "Z/K": None},
+        ).fit(),
         "design": fitted(
             "typical",
             simulation.weighted(

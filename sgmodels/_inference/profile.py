@@ -42,6 +42,7 @@ class Profile:
         if self.block.parameter.shifts_by and space.angle and space.angle.shared:
             space = space.on_branch(params[space.where[space.angle.name].start])
         self.problem = problem.within(space)
+        self.local = problem.likelihood.search.profiles_locally
         self.index = index
         self.estimate = float(params[index])
         self.best = nll(problem, params).sum()
@@ -70,7 +71,11 @@ class Profile:
         if thorough or value not in self._fits:
             problem = self.problem.within(self.problem.space.holding(self.index, value))
             start = self._warm_start(value)
-            fits = search(problem, start) if thorough else solve(problem, start, 1e-8)
+            fits = (
+                search(problem, start)
+                if thorough
+                else solve(problem, start, 1e-3 if self.local else 1e-8)
+            )
             fits = fits.ranked()
             if not len(fits):
                 return _INFEASIBLE
@@ -97,7 +102,10 @@ class Profile:
             by_spline[side] if side in by_spline else self._limit_by_brent(side, cutoff)
             for side in (LOWER, UPPER)
         )
-        return lower, upper
+        inside = [value for value, (root, _) in self._fits.items() if root < cutoff]
+        return (
+            (min(lower, *inside), max(upper, *inside)) if self.local else (lower, upper)
+        )
 
     @np.errstate(invalid="ignore")
     def _limits_by_spline(self, cutoff: float) -> dict[int, float]:
@@ -107,7 +115,7 @@ class Profile:
         estimates at the cutoff. A global search there checks each limit, and a Newton
         step refines it.
         """
-        if any(
+        if not self.local and any(
             root < cutoff
             for value, (root, _) in self._fits.items()
             if value != self.estimate
@@ -122,7 +130,9 @@ class Profile:
         values = values[values != self.estimate]
         starts = np.tile(params, (len(values), 1))
         starts[:, self.index] = values
-        fits = solve(replace(self.problem, pinned=(self.block.name,)), starts, 1e-6, 15)
+        pinned = replace(self.problem, pinned=(self.block.name,))
+        # A cutoff that is inflated for overdispersion needs less precision.
+        fits = solve(pinned, starts, 1e-4 * cutoff**2 if self.local else 1e-6, 15)
         roots = np.sqrt(np.maximum(2 * (fits.nll - self.best), 0))
 
         splines = {}
@@ -140,6 +150,8 @@ class Profile:
         if not extra_starts:
             return {}
 
+        if self.local:
+            return {side: float(splines[side](cutoff)[self.index]) for side in splines}
         limits = {}
         searches = search_at(self.problem, self.index, np.array(extra_starts))
         for (side, spline), extra_start, optima in zip(
@@ -176,11 +188,12 @@ class Profile:
                 lambda value: self.root_deviance(value) - cutoff,
                 inner,
                 outer,
-                xtol=1e-5 * abs(outer - inner) + 1e-300,
+                xtol=(1e-2 if self.local else 1e-5) * abs(outer - inner) + 1e-300,
             )
             # The path followed may not be the best one: ask the global search.
             if (
-                not self.problem.space.all_shared
+                self.local
+                or not self.problem.space.all_shared
                 or self.root_deviance(limit, thorough=True) > cutoff - 1e-3
             ):
                 if limit not in self._fits:

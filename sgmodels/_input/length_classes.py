@@ -98,7 +98,8 @@ def _spacing(values: Array, total: Array, midpoints: bool) -> float | None:
 
 def _classes_widen(values: Array, total: Array, step: float) -> bool:
     """Say whether several gaps in a row skip classes that could not have been empty."""
-    skips = (np.diff(values) > 1.5 * step) & (np.minimum(total[1:], total[:-1]) >= 10)
+    full = total >= max(10 * total[total > 0].min(), 0.001 * total.sum())
+    skips = (np.diff(values) > 1.5 * step) & full[1:] & full[:-1]
     return bool(np.any(skips[2:] & skips[1:-1] & skips[:-2]))
 
 
@@ -144,7 +145,9 @@ def animals_behind(counts: Array) -> float:
     multiples = counts / counts.min()
     for least in range(1, _MOST_IN_LEAST + 1):
         animals = least * multiples
-        if np.abs(animals - np.rint(animals)).max() < 0.05:
+        if np.allclose(
+            animals, np.rint(animals), rtol=0.005, atol=0.05
+        ):  # allow for rounding
             return float(animals.sum())
     return float(multiples.sum())
 

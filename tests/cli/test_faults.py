@@ -388,3 +388,34 @@ def test_a_random_Linf_and_rate(run):
     assert "Use --random Linf,K=id." in one.err
     both = run("rings.csv", AGES, "--curve", "typical", "--random", "Linf,K=id")
     assert "Linf and K by id" in both.out
+
+
+@pytest.mark.slow
+def test_length_frequencies_as_people_keep_them(run, fits):
+    folder = FOLDER.parents[1] / "files" / "frequencies"
+
+    def rate(name, *args):
+        [fit], _ = fits(
+            folder / f"{name}.csv", "length ~ date", "--curve", "typical", *args
+        )
+        return fit["parameters"]["K"]["estimate"]
+
+    clean = rate("wide")
+    assert rate("wide_transposed") == rate("long_ranges", "--weights", "count") == clean
+    assert rate("wide", "--no-penalties") != clean
+    assert rate("wide", "--penalty", "K=2,0.001") == pytest.approx(2, 0.01)
+    assert rate("plus_group", "--weights", "count", "--plus-group") == pytest.approx(
+        0.5, 0.05
+    )
+    assert (
+        "--weights" in run(folder / "long_nonzero.csv", "length ~ date", status=1).err
+    )
+    both = run(
+        folder / "wide_sites_on_top.csv",
+        "length ~ date",
+        "--curve",
+        "somers",
+        "typical",
+    )
+    assert "| site" in both.err
+    assert "delta QAIC" in both.out

@@ -1,6 +1,7 @@
 """Length frequencies in the layouts that people keep."""
 
 import io
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -96,3 +97,36 @@ def test_doubts_are_errors_that_name_the_option():
     assert_is_the_catch(read(unnamed, length="a", count="b"))
     with pytest.raises(ValueError, match="'spring'"):
         read(headed("%F").rename(columns={"2024-04-15": "spring"}).to_csv())
+
+
+FOLDER = Path(__file__).parent / "frequencies"
+
+
+def counts_in(name, **options):
+    table = sg.read_frequencies(FOLDER / f"{name}.csv", **options)
+    table = table[table.site == "North"] if "site" in table else table
+    return table.groupby(["date", "length"])["count"].sum()[lambda n: n > 0]
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "animals_No",
+        "animals_haul_number",
+        "long_nonzero",
+        "long_ranges",
+        "wide_ranges_plus",
+        "wide_site_last",
+        "wide_sites_on_top",
+        "wide_transposed",
+        "wide_underscores",
+    ],
+)
+def test_a_layout_that_people_keep(name):
+    assert counts_in(name).equals(counts_in("wide"))
+
+
+def test_ranges_are_not_shifted_and_days_are_not_years():
+    assert counts_in("wide_ranges", lower_limits=True).equals(counts_in("wide"))
+    with pytest.raises(ValueError, match="days or years"):
+        counts_in("wide_month_day")

@@ -58,10 +58,25 @@ def test_the_likelihood_is_the_textbook_one(catch):
         return r @ r / (2 * 0.36) - np.sum(table.to_numpy() * np.log(p))
 
     model = sg.SomersLFQ.from_formula(
+        "length ~ date", catch, weights="count", age_classes=18, penalties=False
+    )
+    nll = optimize.minimize(penalised, 0 * born).fun
+    assert model.loglike(values) == pytest.approx(-nll, abs=0.01)
+
+    counts = table.to_numpy()
+    mean_deviance = (
+        2 * (nll + special.xlogy(counts, counts / 200).sum()) / np.sum(counts > 0)
+    )
+    longest = np.interp(0.999, counts.sum(axis=0).cumsum() / 2400, length + 0.5)
+    ratios = np.array(
+        [Linf / longest, K / 0.5, Z / K / 2, cL / 0.09, cK / 0.12, s0 / Linf / 0.05]
+    )
+    penalty = np.sum((np.log(ratios) / [0.1, 1.2, 0.5, 0.3, 0.5, 0.5]) ** 2) / 2
+    model = sg.SomersLFQ.from_formula(
         "length ~ date", catch, weights="count", age_classes=18
     )
     assert model.loglike(values) == pytest.approx(
-        -optimize.minimize(penalised, 0 * born).fun, abs=0.01
+        -nll - mean_deviance**2 * penalty, abs=0.02
     )
 
 
@@ -75,11 +90,9 @@ def test_the_truth_of_a_published_simulation(real):
 @pytest.mark.slow
 def test_real_data_get_their_doubts(real):
     clams = said(fitted(real("lfq_alba"), weights="count"))
-    assert all(
-        words in clams
-        for words in ("rival optimum", "hang on one date", "fits loosely")
-    )
-    assert "fits loosely" in said(fitted(real("Mosquitofish 4")))
+    assert "Verdict: doubtful" in clams
+    assert "fits loosely" in clams
+    assert fitted(real("Mosquitofish 4")).verdict != "good"
 
 
 @pytest.mark.slow
@@ -133,12 +146,18 @@ def test_the_layout_the_unit_and_the_scale_do_not_matter(catch, fit):
 
 def test_errors_leave_out_one_date_at_a_time(catch, fit):
     refits = fit.jackknife_params
-    without = fitted(catch[catch.date != refits.index[5]], weights="count")
+    same = {"Linf": fit.penalties.loc["Linf", ["centre", "sd"]]}
+    without = fitted(
+        catch[catch.date != refits.index[5]], weights="count", penalties=same
+    )
     assert_allclose(refits.iloc[5, :5], without.params[:5], 2e-3)
     jackknife = np.sqrt(11 * refits.var(ddof=0))
     assert_allclose(
         fit.bse[:5],
-        np.maximum(jackknife, fit.get_robustcov_results("nonrobust").bse)[:5],
+        np.hypot(
+            np.maximum(jackknife, fit.get_robustcov_results("nonrobust").bse),
+            np.linalg.norm(fit._fit.sensitivity, axis=1),
+        )[:5],
         0.15,
     )
     assert fit.model.fit([40, 0.8, 0.3, 0.6, 0.5]).llf == pytest.approx(fit.llf)
@@ -177,12 +196,8 @@ def test_predictions_tables_and_plots(catch, fit):
     assert np.isfinite(boot.conf_int(method="bca")).all(axis=None)
     assert np.isfinite(boot.get_prediction(age).summary_frame()).all(axis=None)
     text = str(fit.summary())
-    assert (
-        text.index("Growth  ")
-        < text.index("Mortality")
-        < text.index("Selection")
-        < text.index("Spread")
-    )
+    assert text.startswith("Verdict: good.")
+    assert text.index("Growth  ") < text.index("Nuisance")
     assert list(fit.summary2().tables[1].index) == list(fit.params.index)
     assert str(pickle.loads(pickle.dumps(fit)).summary()) == text
     assert len(fit.plot_fit().axes[0].patches) == 12

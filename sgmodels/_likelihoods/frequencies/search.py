@@ -41,6 +41,10 @@ class _TimesOfYear:
 class FrequencySearch(SearchStrategy):
     """Real counts are overdispersed, so optima are ranked as if at most 300 were caught."""
 
+    profiles_locally = (
+        True  # a search at each limit would take twenty times as long as the fit
+    )
+
     def __init__(
         self, response: Response, model: PopulationModel, animals: float
     ) -> None:

@@ -62,6 +62,8 @@ class SearchStrategy(ABC):
         Whether the nll needs a quadrature, so that a search must make do with few starts.
     hops_over_seasons : bool
         Whether the `neighbours` are needed only while the season is free.
+    profiles_locally : bool
+        Whether a profile must rely on the optima that are known, and not search afresh.
     """
 
     multimodal = False
@@ -69,6 +71,7 @@ class SearchStrategy(ABC):
     nll_error = 0.0
     costly = False
     hops_over_seasons = False
+    profiles_locally = False
 
     def __init__(self, response: Response) -> None:
         self.growth = response.growth
