@@ -54,6 +54,7 @@ class NoteKind(Enum):
     PLUS_GROUP = auto()
     LINF_AMONG_THE_FISH = auto()
     EMPTY_SAMPLES = auto()
+    RAISED_COUNTS = auto()
 
     FEW_DATES = auto()
     NO_MODAL_PROGRESSION = auto()

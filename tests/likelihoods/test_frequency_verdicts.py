@@ -28,12 +28,13 @@ def fitted(table, **options):
 
 @pytest.fixture(scope="module")
 def survey():
-    return simulation.survey(3)[0]
+    return simulation.survey(0)[0]
 
 
 @pytest.fixture(scope="module")
 def fit(survey):
-    return fitted(survey)
+    with pytest.warns(sg.FitWarning, match="Verdict: doubtful"):
+        return fitted(survey)
 
 
 @pytest.mark.slow
