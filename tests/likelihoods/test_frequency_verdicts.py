@@ -28,7 +28,7 @@ def fitted(table, **options):
 
 @pytest.fixture(scope="module")
 def survey():
-    return simulation.survey(0)[0]
+    return simulation.survey(2)[0]
 
 
 @pytest.fixture(scope="module")
