@@ -42,6 +42,7 @@ _MONTHS = (
     "november noviembre novembre novembro",
     "december diciembre decembre dezembro dezember dicembre",
 )
+_LONGEST_STUDY = 20  # years
 _YEARS_AHEAD = 5  # a year of two digits that is later than this is a century earlier
 
 
@@ -103,7 +104,10 @@ def _year_comes_first(
         return False
     if np.any((first > 31) | (first == 0)):
         return True
-    if np.ptp(first) < np.ptp(third):  # a study has fewer years than a month has days
+    # A study has fewer years than a month has days, unless it always samples on the same day.
+    years = len(set(first))
+    running = 1 < years == np.ptp(first) + 1 or "-" in next(iter(parts))
+    if np.ptp(first) < max(np.ptp(third), _LONGEST_STUDY * running):
         raise ValueError(
             f"The dates in {name}, such as {next(iter(parts))}, could have the year "
             f"first or last. {ask}"
