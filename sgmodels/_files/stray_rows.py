@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sgmodels._files.sheet import RawColumn
-from sgmodels._files.values import is_missing, is_value, mostly
+from sgmodels._files.values import UNSAVED, is_missing, is_value, mostly
 from sgmodels._messages import listed, rows
 from sgmodels._typing import Mask
 
@@ -15,13 +15,15 @@ _TOTAL = r"(grand |sub-?|overall )?(totals?|summe|gesamt\w*|totaal|totale|suma)"
 _TOTALS = re.compile(rf"(.* )?{_TOTAL}( .*)?:?", re.I)
 _SUMMARY = re.compile(
     r"(.* )?(means?|average|avg|median|st(d|andard)?\.? ?(dev\w*|err\w*)|variance"
-    r"|minimum|maximum|media|promedio|moyenne|mittelwert)\.?:?",
+    r"|minimum|maximum|media|promedio|moyenne|mittelwert)\.?:?"
+    r"|(mean|average|avg|median)[ ._(].*",
     re.I,
 )
 # These are also the names of seasons and of sites, so they need more evidence.
 _SHORT = re.compile(r"(sum|s\.?[de]\.?m?|std|n|count|min|max|var|cv|range)\.?:?", re.I)
+# So does a label that only starts like a summary's, as "Max length" and "Range Creek" do.
 _MAY_BE_SUMMARY = re.compile(
-    "|".join(each.pattern for each in (_TOTALS, _SUMMARY, _SHORT)), re.I
+    f"{_TOTALS.pattern}|({_SUMMARY.pattern}|{_SHORT.pattern})([ _(].*)?", re.I
 )
 
 
@@ -60,7 +62,7 @@ def stray_rows(
     valued, worded = np.zeros((2, size), bool)
     for column, is_filled, is_numeric in zip(raw, filled, numeric, strict=True):
         if is_numeric:
-            words = column.where(lambda cell: cell[:1].isalpha() or cell[:1] in "*([†")
+            words = column.where(_is_words)
             words &= is_filled & ~column.where(is_missing) if words.any() else False
             valued |= is_filled & ~words
             worded |= words
@@ -80,6 +82,10 @@ def stray_rows(
         "totals or other summaries": _summaries(raw, first, numeric),
         "a note": note | (wordy & worded & trailing),
     }
+
+
+def _is_words(cell: str) -> bool:
+    return (cell[:1].isalpha() or cell[:1] in "*([†") and cell != UNSAVED
 
 
 def _rare(raw: Sequence[RawColumn], first: np.ndarray, among: Mask) -> Mask:

@@ -68,10 +68,13 @@ def is_value(cell: Any) -> bool:
 
 def mostly(column: RawColumn, test: Callable[[Any], bool]) -> bool:
     """Say whether at least half of a column's cells that are not missing pass a test."""
-    cells = Counter(cell for cell in column.sample() if not is_missing(cell))
+    if column.numbers is not None:
+        return True
+    cells = {
+        cell: n for cell, n in Counter(column.sample()).items() if not is_missing(cell)
+    }
     return (
-        column.numbers is not None
-        or 2 * sum(n for cell, n in cells.items() if test(cell)) >= cells.total() > 0
+        2 * sum(n for cell, n in cells.items() if test(cell)) >= sum(cells.values()) > 0
     )
 
 
