@@ -1,6 +1,14 @@
 """One table, saved in the ways that people and spreadsheets save them."""
 
+import bz2
+import gzip
+import io
+import lzma
+import tarfile
+import zipfile
+
 import pandas as pd
+import xlwt
 
 
 def _text(table, encoding="utf-8", ends="\n", above="", edit=None, **options):
@@ -8,13 +16,67 @@ def _text(table, encoding="utf-8", ends="\n", above="", edit=None, **options):
     return (edit(text) if edit else text).replace("\n", ends).encode(encoding)
 
 
-def _workbook(table, path):
-    with path.open("wb") as file, pd.ExcelWriter(file, engine="openpyxl") as book:
+def _workbook(table, engine="openpyxl"):
+    file = io.BytesIO()
+    with pd.ExcelWriter(file, engine=engine) as book:
         table.to_excel(book, index=False, startrow=3, startcol=1, sheet_name="fish")
-        book.sheets["fish"]["A1"] = "Survey of 2007"
-        book.book.create_sheet("empty", 0)
+        if engine == "openpyxl":
+            book.sheets["fish"]["A1"] = "Survey of 2007"
+            book.book.create_sheet("empty", 0)
+    return file.getvalue()
 
 
+def xls(table, edit=None):
+    book, file = xlwt.Workbook(), io.BytesIO()
+    sheet = book.add_sheet("fish", cell_overwrite_ok=True)
+    day = xlwt.easyxf(num_format_str="DD/MM/YYYY")
+    for i, row in enumerate([table.columns, *table.astype(object).to_numpy()]):
+        for j, cell in enumerate(row):
+            if pd.notna(cell):
+                sheet.write(i, j, cell, *[day] * isinstance(cell, pd.Timestamp))
+    if edit:
+        edit(sheet)
+    book.save(file)
+    return file.getvalue()
+
+
+def zipped(files):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, each in files.items():
+            archive.writestr(name, each)
+    return content.getvalue()
+
+
+def parts(content):
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    return {name: archive.read(name) for name in archive.namelist()}
+
+
+def _tarred(content):
+    file, member = io.BytesIO(), tarfile.TarInfo("survey/fish.csv")
+    member.size = len(content)
+    with tarfile.open(fileobj=file, mode="w:gz") as archive:
+        archive.addfile(member, io.BytesIO(content))
+    return file.getvalue()
+
+
+PACKINGS = {
+    "plain": bytes,
+    "gz": gzip.compress,
+    "bz2": lambda content: bz2.compress(content, 5),
+    "xz": lzma.compress,
+    "zip": lambda content: zipped(
+        {"a/": b"", "a/fish": content, "__MACOSX/._fish": b"x"}
+    ),
+    "tar.gz": _tarred,
+}
+_BINARY = {
+    "xlsx": _workbook,
+    "ods": lambda table: _workbook(table, "odf"),
+    "xls": xls,
+    "parquet": lambda table: table.to_parquet(index=False),
+}
 _FORMS = {
     "clean": {},
     "bom": {"encoding": "utf-8-sig", "ends": "\r\n"},
@@ -35,14 +97,16 @@ _FORMS = {
         for word in ("NA", "n/a", "#N/A", ".", "-", "NULL")
     },
 }
-NAMES = [*_FORMS, "xlsx"]
+TEXT = list(_FORMS)
+NAMES = [*_FORMS, *_BINARY]
+
+
+def content(table, form):
+    return _BINARY[form](table) if form in _BINARY else _text(table, **_FORMS[form])
 
 
 def save(table, form, folder):
     """Save a table in a named form, and return the file."""
-    path = folder / ("fish.xlsx" if form == "xlsx" else "fish.csv")
-    if form == "xlsx":
-        _workbook(table, path)
-    else:
-        path.write_bytes(_text(table, **_FORMS[form]))
+    path = folder / f"fish.{form if form in _BINARY else 'csv'}"
+    path.write_bytes(content(table, form))
     return path

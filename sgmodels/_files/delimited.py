@@ -52,6 +52,8 @@ def _separator(lines: list[str]) -> str:
 class Delimited:
     """A `Sheet` of text."""
 
+    header: int | None = None
+
     def __init__(self, file: IO[bytes], name: str, sep: str | None) -> None:
         start = peek(file, _HEAD)
         head = start.decode("utf-8-sig", "ignore").split("\n")

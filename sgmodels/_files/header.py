@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from sgmodels._files.sheet import Grid
-from sgmodels._files.values import is_missing, is_value
+from sgmodels._files.values import UNSAVED, is_missing, is_value
 from sgmodels._messages import warn
 from sgmodels.exceptions import DataWarning
 
@@ -20,13 +20,18 @@ _UNIT = re.compile(
 )
 
 
+_SIDE_BY_SIDE = (
+    " If these are tables side by side, put one beneath the other to use both."
+)
+
+
 def _filled(row: list[Any]) -> int:
     return sum(cell != "" for cell in row)
 
 
 def _is_name(cell: Any) -> bool:
     return isinstance(cell, str) and not (
-        is_missing(cell) or is_value(cell) or cell[0].isdigit()
+        is_missing(cell) or is_value(cell) or cell[0].isdigit() or cell == UNSAVED
     )
 
 
@@ -97,7 +102,8 @@ def column_names(grid: Grid, header: int) -> list[str]:
                 grid[header][j]
             ):  # and not a date, which several sites may have
                 warn(
-                    f"Two columns are called {name!r}. The later one is now {names[j]!r}.",
+                    f"Two columns are called {name!r}. The later one is now {names[j]!r}."
+                    + (_SIDE_BY_SIDE if "" in names[names.index(name) : j] else ""),
                     DataWarning,
                 )
     return names

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import datetime
 import unicodedata
-from collections.abc import Callable
-from typing import Any, NamedTuple, Protocol
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from decimal import Decimal
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 import pandas as pd
 
+from sgmodels._files.source import Unreadable
+from sgmodels._messages import listed
 from sgmodels._typing import Array, Mask
 
 SPACE = " \t\r\n\xa0\u2007\u202f\u3000\u200b\ufeff"
@@ -18,7 +22,38 @@ TOP_ROWS = 300
 Grid = dict[int, list[Any]]
 
 
+T = TypeVar("T")
+
 ORDINARY = "tag 0"
+
+
+def as_cell(value: Any) -> Any:
+    """Return a library's value as a number, a date or text, which is "" for a gap."""
+    if isinstance(value, str):
+        return str(value).strip(SPACE)
+    if isinstance(value, bool | np.bool_):  # not to be taken for 1 or 0
+        return str(value).upper()
+    if isinstance(value, int | np.integer):
+        return int(value)
+    if pd.isna(value) is True:
+        return ""
+    if isinstance(value, float | np.floating | Decimal):
+        number = float(value)
+        return int(number) if number.is_integer() and abs(number) < 2**53 else number
+    if isinstance(value, bytes):
+        return value.decode("cp1252", "replace")
+    return value if isinstance(value, datetime.date) else str(value)
+
+
+def chosen(tables: Mapping[str, T], which: str | int, name: str, noun: str) -> T:
+    """Return one of a file's tables, by its name or counted from 0."""
+    if isinstance(which, int) and -len(tables) <= which < len(tables):
+        return list(tables.values())[which]
+    if which not in tables:
+        raise Unreadable(
+            f"{name} has no {noun} {which!r}. It has {listed(map(repr, tables), 30)}."
+        )
+    return tables[str(which)]
 
 
 class Shortcuts(NamedTuple):
@@ -105,14 +140,27 @@ class RawColumn(NamedTuple):
         return np.asarray(self.distinct[self.codes[:: len(self.codes) // 2000 + 1]])
 
 
-class Sheet(Protocol):
-    """The rows of a text file or a workbook.
+class Tab(NamedTuple):
+    """One sheet of a workbook, whose numbered `rows` are read only if they are asked for.
 
-    `top` has its first rows. `row_names` says whether those below a header start with
-    a cell that it does not name, as R writes them.
+    `merged` has the first and last row of each merge, and its first column, counted from 0.
+    """
+
+    visible: bool
+    rows: Callable[[], Iterable[tuple[int, Sequence[Any]]]]
+    merged: list[tuple[int, int, int]]
+
+
+class Sheet(Protocol):
+    """The rows of a text file, a workbook or a data frame.
+
+    `top` has its first rows, and `header` is the number of the one with the names, if that is
+    known. `row_names` says whether those below a header start with a cell that it does not
+    name, as R writes them.
     """
 
     top: Grid
+    header: int | None
 
     def row_names(self, header: int) -> bool: ...
 

@@ -1,19 +1,16 @@
 """A file's bytes: fetched, unpacked, within limits, and as UTF-8 if they are text."""
 
-import bz2
 import codecs
-import gzip
 import io
-import lzma
 import os
 import re
 import sys
-import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
+from sgmodels._files import packed
 from sgmodels._messages import warn
 from sgmodels.exceptions import DataWarning
 
@@ -22,17 +19,37 @@ Source = str | os.PathLike[str] | IO[bytes]
 MAX_BYTES = 256 * 2**20
 MAX_CELLS = 50_000_000
 
-_PACKED: dict[bytes, Callable[[IO[bytes]], Any]] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh91AY&SY": bz2.open,
-    b"\xfd7zXZ": lzma.open,
-}
+_MOST_LAYERS = 3  # as in a .csv.gz in a .tar.gz
 _MARKS = (  # UTF-32's marks start like UTF-16's, so they come first
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+class Unreadable(ValueError):
+    """Our own reason for refusing a file, as against a library's."""
+
+
+@contextmanager
+def reading_with(library: str, name: str, kind: str) -> Iterator[None]:
+    """Put a library's absence, or its failure on a file, in plain words."""
+    try:
+        yield
+    except ImportError as error:
+        raise ImportError(
+            f"Reading {name} needs {library}: pip install {library}"
+        ) from error
+    except (Unreadable, KeyboardInterrupt, SystemExit):
+        raise
+    except (
+        BaseException
+    ) as error:  # a damaged file can raise anything, even a Rust panic
+        raise Unreadable(
+            f"{name} is not a readable {kind}: it may be damaged or encrypted. Save it "
+            "as .xlsx or CSV."
+        ) from error
 
 
 @contextmanager
@@ -53,14 +70,16 @@ def opened(source: Source) -> Iterator[tuple[IO[bytes], str]]:
             file = _limited(
                 sys.stdin.buffer if isinstance(source, str) else source, name
             )
-        for start, unpack in _PACKED.items():
-            if peek(file, len(start)) == start:
-                try:
-                    file = _limited(unpack(file), name)
-                except (EOFError, OSError, lzma.LZMAError, zlib.error) as error:
-                    raise ValueError(
-                        f"{name} is compressed, but damaged or cut short."
-                    ) from error
+        for _ in range(_MOST_LAYERS):
+            try:
+                content = packed.inside(file, peek(file, 262), name)
+                if content is None:
+                    break
+                file = _limited(content, name)
+            except packed.DAMAGE as error:
+                raise ValueError(
+                    f"{name} is compressed, but damaged or cut short."
+                ) from error
         yield file, name
 
 
@@ -89,7 +108,7 @@ def _limited(file: IO[bytes], name: str) -> IO[bytes]:
 
 def check_size(size: int, name: str) -> None:
     if size > MAX_BYTES:
-        raise ValueError(
+        raise Unreadable(
             f"{name} is too large: it holds more than the limit of {MAX_BYTES >> 20} "
             "MB. Read it with pandas."
         )
@@ -97,7 +116,7 @@ def check_size(size: int, name: str) -> None:
 
 def check_cells(count: int, name: str) -> None:
     if count > MAX_CELLS:
-        raise ValueError(
+        raise Unreadable(
             f"{name} is too large: it passes the limit of {MAX_CELLS:,} cells. Read it "
             "with pandas."
         )

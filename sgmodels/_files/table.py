@@ -1,4 +1,4 @@
-"""A table from a text file or a workbook."""
+"""A table from a text file, a workbook or a saved data frame."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import IO, cast
 import numpy as np
 import pandas as pd
 
-from sgmodels._files.delimited import Delimited
+from sgmodels._files.formats import sheet_of
 from sgmodels._files.header import column_names, find_header
 from sgmodels._files.raw_table import (
     NaValues,
@@ -18,10 +18,10 @@ from sgmodels._files.raw_table import (
     as_list,
     left_out_text,
 )
-from sgmodels._files.sheet import Grid, RawColumn, Sheet
-from sgmodels._files.source import Source, as_utf8, opened, peek
+from sgmodels._files.several_tables import check_one_header, check_one_record_type
+from sgmodels._files.sheet import Grid, RawColumn
+from sgmodels._files.source import Source, opened
 from sgmodels._files.values import shortcuts_for
-from sgmodels._files.workbook import Workbook, is_workbook
 from sgmodels._messages import listed, rows, warn, warn_of_lookalikes
 from sgmodels.exceptions import DataWarning
 
@@ -42,14 +42,11 @@ class TableFile:
         find: Callable[[Grid], int] = find_header,
     ) -> None:
         self.name = name
-        self._sheet: Sheet
-        if is_workbook(peek(file, 4)):
-            self._sheet = Workbook(peek(file, -1), self.name, sheet)
-        else:
-            self._sheet = Delimited(as_utf8(file, self.name, encoding), self.name, sep)
+        self._sheet = sheet_of(file, name, sep, encoding, sheet)
         top = self._sheet.top
         if not top:
             raise ValueError(f"{self.name} is empty.")
+        header_row = self._sheet.header if header_row is None else header_row
         self.header = find(top) if header_row is None else header_row
         self.names = column_names(top, self.header)
         self._named = len(self.names)
@@ -107,6 +104,9 @@ class TableFile:
         table = table.without(~used)
         table = table.without(table.among(skip), "had to be skipped, as asked")
         if len(table.rows):
+            check_one_header(
+                table.without(table.among(as_list(reading.keep_rows))), self.name
+            )
             table = table.without_strays()
         if not len(table.rows):
             raise ValueError("There are no rows of data under the header.")
@@ -117,6 +117,7 @@ class TableFile:
             ):
                 del table.columns[name]
             elif j >= len(self.names):
+                check_one_record_type(table, column.filled, self.name)
                 raise ValueError(
                     f"Row {table.rows[column.filled][0]} has more cells than the "
                     f"{len(self.names)} that the header in row {self.header} names. A "
@@ -142,7 +143,7 @@ def read_table(
     skip_rows: int | Collection[int] = (),
     keep_rows: int | Collection[int] = (),
 ) -> pd.DataFrame:
-    """Read a text table or a workbook, as people really save them.
+    """Read a table from a file, as people really save them.
 
     The encoding, separator, decimal mark and header row are found from the file.
     Where it could be read in two ways, the message names the option that settles
@@ -151,7 +152,8 @@ def read_table(
     Parameters
     ----------
     path : path or binary file
-        CSV and the like, xlsx, xls or ods, compressed or not. "-" is standard input.
+        CSV and the like, xlsx, xls, ods, Parquet, or R's rds, rda or RData; compressed or
+        not. "-" is standard input.
     sep : str, optional
         The character between cells. A space stands for any run of them.
     decimal, thousands : str, optional
@@ -163,7 +165,7 @@ def read_table(
         as Windows-1252, with a warning.
     sheet : str or int, optional
         A workbook's sheet, by name or counted from 0. By default, the first visible
-        one with data.
+        one with data. Or the name of a data frame in an R file that has several.
     header_row : int, optional
         The row of column names, counted from 1 as in a spreadsheet.
     text : str or list of str, optional

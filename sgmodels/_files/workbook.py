@@ -1,68 +1,60 @@
-"""Workbooks: .xlsx through openpyxl, and .xls and .ods through python-calamine."""
+"""A sheet of a workbook, at a cost that depends only on the cells that hold data."""
 
 import io
-import re
 import zipfile
-from collections.abc import Callable, Iterable, Sequence
-from functools import partial
+from bisect import bisect_left, bisect_right
 from itertools import islice, zip_longest
-from typing import Any, NamedTuple, cast
 
 import numpy as np
 import pandas as pd
 
-from sgmodels._files.sheet import SPACE, TOP_ROWS, Grid, RawColumn, Shortcuts
-from sgmodels._files.source import check_cells, check_size
-from sgmodels._files.values import UNSAVED
+from sgmodels._files import ods, xlsx
+from sgmodels._files.sheet import (
+    TOP_ROWS,
+    Grid,
+    RawColumn,
+    Shortcuts,
+    Tab,
+    as_cell,
+    chosen,
+)
+from sgmodels._files.source import Unreadable, check_cells, check_size, reading_with
 from sgmodels._messages import listed, warn
 from sgmodels.exceptions import DataWarning
 
-_NO_VALUE = re.compile(rb"(?:</f>|<f[^>]*/>)(?:<v ?/>|<v></v>)?</c>")
-
-
-# The first and last row and column of some merged cells, counted from 0.
-Merged = list[tuple[int, int, int, int]]
-
-
-class _Tab(NamedTuple):
-    """One sheet of a workbook, whose rows are read only if they are asked for."""
-
-    visible: bool
-    rows: Callable[[], Iterable[Sequence[Any]]]
-    merged: Callable[[], Merged]
-
-
-def is_workbook(content: bytes) -> bool:
-    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+_WIDEST_GAP = 50  # columns
 
 
 class Workbook:
     """A `Sheet` from a workbook: the one named, or the first that shows data."""
 
+    header: int | None = None
+
     def __init__(self, content: bytes, name: str, sheet: str | int | None) -> None:
-        tabs = _tabs(content, name)
-        if sheet is None:
-            filled = [
-                n
-                for n, tab in tabs.items()
-                if any(c not in (None, "") for row in tab.rows() for c in row)
-            ]
-            filled = [n for n in filled if tabs[n].visible] or filled
-            if len(filled) > 1:
-                warn(
-                    f"{name} has data on the sheets {listed(map(repr, filled))}, and "
-                    "the first was read. Choose one with sheet=.",
-                    DataWarning,
-                )
-            sheet = filled[0] if filled else 0
-        title = (
-            list(tabs)[sheet] if isinstance(sheet, int) and sheet < len(tabs) else sheet
+        is_xlsx = b"xl/workbook.xml" in content
+        library, kind = (
+            ("openpyxl", ".xlsx workbook")
+            if is_xlsx
+            else ("python-calamine", "workbook")
         )
-        if title not in tabs:
-            raise ValueError(
-                f"{name} has no sheet {sheet!r}. It has {listed(map(repr, tabs))}."
+        with reading_with(library, name, kind):
+            tabs = _tabs(content, name)
+            filled = [
+                title
+                for title, tab in tabs.items()
+                if sheet is None
+                and any(c not in (None, "") for _, row in tab.rows() for c in row)
+            ]
+            filled = [title for title in filled if tabs[title].visible] or filled
+            self._grid = _grid(
+                chosen(tabs, filled[0] if filled else sheet or 0, name, "sheet"), name
             )
-        self._grid = _grid(tabs[title], name)
+        if len(filled) > 1:
+            warn(
+                f"{name} has data on the sheets {listed(map(repr, filled))}, and "
+                "the first was read. Choose one with sheet=.",
+                DataWarning,
+            )
         self.top = dict(islice(self._grid.items(), TOP_ROWS))
 
     def row_names(self, header: int) -> bool:
@@ -78,117 +70,78 @@ class Workbook:
         ]
 
 
-def _cell(value: Any) -> Any:
-    if isinstance(value, bool):  # not to be taken for 1 or 0
-        return str(value).upper()
-    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
-        return int(value)
-    if value is None:
-        return ""
-    return value.strip(SPACE) if isinstance(value, str) else value
-
-
-def _grid(tab: _Tab, name: str) -> Grid:
-    grid = {}
-    count = 0
-    for number, row in enumerate(tab.rows(), 1):
-        check_cells(count := count + max(len(row), 1), name)
-        cells = list(map(_cell, row))
-        if any(cell != "" for cell in cells):
+def _grid(tab: Tab, name: str) -> Grid:
+    grid: Grid = {}
+    width = count = 0
+    for number, row in tab.rows():
+        cells = list(map(as_cell, row))
+        while cells and cells[-1] == "":
+            cells.pop()
+        if cells:
             grid[number] = cells
+            width = max(width, len(cells))
+            check_cells(count := count + len(cells), name)
     # A cell merged down its column holds for each row. One merged across is a heading.
-    for top, left, bottom, _ in tab.merged():
-        for number in range(top + 2, min(bottom + 1, max(grid, default=0)) + 1):
-            if number in grid and left < len(grid.get(top + 1, ())):
-                grid[number] += [""] * (left + 1 - len(grid[number]))
-                grid[number][left] = grid[top + 1][left]
+    numbers = list(grid)
+    for top, bottom, column in tab.merged:
+        if column < len(grid.get(top, ())):
+            for number in numbers[
+                bisect_right(numbers, top) : bisect_right(numbers, bottom)
+            ]:
+                grid[number] += [""] * (column + 1 - len(grid[number]))
+                grid[number][column] = grid[top][column]
+    grid = _closed_up(grid) if width > 2 * _WIDEST_GAP else grid
+    check_cells(len(grid) * max(map(len, grid.values()), default=0), name)
+    width = max(map(len, islice(grid.values(), TOP_ROWS)), default=0)
+    for cells in islice(grid.values(), TOP_ROWS):  # so that a header may end in gaps
+        cells += [""] * (width - len(cells))
     return grid
 
 
-def _tabs(content: bytes, name: str) -> dict[str, _Tab]:
-    zipped = content.startswith(b"PK")
-    unreadable = (
-        f"{name} is not a readable .xlsx workbook. Save it again as .xlsx or CSV."
-    )
-    if not zipped:
-        unreadable = (
-            f"{name} is an encrypted or damaged workbook. Save it as .xlsx or CSV."
-        )
-    try:
-        parts = zipfile.ZipFile(io.BytesIO(content)) if zipped else None
-    except zipfile.BadZipFile as error:
-        raise ValueError(unreadable) from error
-    check_size(sum(part.file_size for part in parts.infolist()) if parts else 0, name)
-    try:
-        if parts and "xl/workbook.xml" in parts.namelist():
-            return _by_openpyxl(content, parts)
-        return _by_calamine(content)
-    except ImportError as error:
-        library = "openpyxl" if error.name == "openpyxl" else "python-calamine"
-        raise ImportError(
-            f"Reading {name} needs {library}: pip install {library}"
-        ) from error
-    except Exception as error:  # a damaged workbook can raise anything
-        raise ValueError(unreadable) from error
-
-
-def _by_openpyxl(content: bytes, parts: zipfile.ZipFile) -> dict[str, _Tab]:
-    import openpyxl
-
-    merged = unsaved = False
-    for part in parts.namelist():
-        if part.startswith("xl/worksheets/"):
-            xml = parts.read(part)
-            merged = merged or b"mergeCell " in xml
-            unsaved = unsaved or bool(_NO_VALUE.search(xml))
-    # Read-only mode is much the faster, but does not show merged cells.
-    load = partial(openpyxl.load_workbook, read_only=not merged)
-    book = load(io.BytesIO(content), data_only=True)
-    formulas = load(io.BytesIO(content)) if unsaved else None
-
-    def values(sheet: Any) -> Iterable[Sequence[Any]]:
-        if not merged:
-            sheet.reset_dimensions()  # some programs record them wrongly
-        return cast(Iterable[Sequence[Any]], sheet.iter_rows(values_only=True))
-
-    def cells(sheet: Any) -> Iterable[Sequence[Any]]:
-        if formulas is None:
-            return values(sheet)
-        return (
-            [
-                UNSAVED if value is None and code is not None else value
-                for value, code in zip(*both, strict=True)
-            ]
-            for both in zip(values(sheet), values(formulas[sheet.title]), strict=True)
-        )
-
-    def ranges(sheet: Any) -> Merged:
-        cell_ranges = sheet.merged_cells.ranges if merged else ()
-        return [
-            (r.min_row - 1, r.min_col - 1, r.max_row - 1, r.max_col - 1)
-            for r in cell_ranges
-        ]
-
+def _closed_up(grid: Grid) -> Grid:
+    """Shorten any long run of empty columns, as before a stray cell at the sheet's edge."""
+    filled = {
+        j for cells in grid.values() for j, cell in enumerate(cells) if cell != ""
+    }
+    kept = sorted({j + gap for j in {0, *filled} for gap in range(_WIDEST_GAP)})
     return {
-        sheet.title: _Tab(
-            sheet.sheet_state == "visible",
-            partial(cells, sheet),
-            partial(ranges, sheet),
-        )
-        for sheet in book.worksheets
+        n: [cells[j] for j in kept[: bisect_left(kept, len(cells))]]
+        for n, cells in grid.items()
     }
 
 
-def _by_calamine(content: bytes) -> dict[str, _Tab]:
+def _tabs(content: bytes, name: str) -> dict[str, Tab]:
+    if content.startswith(b"PK"):
+        parts = zipfile.ZipFile(io.BytesIO(content))
+        check_size(sum(part.file_size for part in parts.infolist()), name)
+        names = parts.namelist()
+        if "xl/workbook.xml" in names:
+            return xlsx.tabs(parts)
+        if "content.xml" in names and (tabs := ods.tabs(parts, name)):
+            return tabs
+        if "xl/workbook.bin" not in names:
+            raise Unreadable(
+                f"{name} is a document, not a workbook. Copy its table into a spreadsheet."
+            )
+    return _by_calamine(content)
+
+
+def _by_calamine(content: bytes) -> dict[str, Tab]:
+    """Return the sheets of Excel's binary formats, .xls and .xlsb."""
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
 
-    def tab(title: str, visible: bool) -> _Tab:
+    def tab(title: str, visible: bool) -> Tab:
         sheet = book.get_sheet_by_name(title)
-        merged = [(*start, *end) for start, end in sheet.merged_cell_ranges or ()]
-        return _Tab(
-            visible, partial(sheet.to_python, skip_empty_area=False), lambda: merged
+        merged = [
+            (top + 1, bottom + 1, left)
+            for (top, left), (bottom, _) in sheet.merged_cell_ranges or ()
+        ]
+        return Tab(
+            visible,
+            lambda: enumerate(sheet.to_python(skip_empty_area=False), 1),
+            merged,
         )
 
     return {

@@ -79,7 +79,7 @@ def test_values(read, content, options, expected):
         ("1,2\n3,4\n5,6", "Cannot find a row of column names"),
         ("a,b\n", "no rows of data"),
         ("\n,\n", "is empty"),
-        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(200)), "neither a text table"),
+        (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(200)), "is a picture"),
         (b"\xd0\xcf\x11\xe0", "Save it as .xlsx"),
         (b"PK\x03\x04junk", "not a readable .xlsx"),
     ],
@@ -122,12 +122,16 @@ def test_size_limit(tmp_path):
         tmp_path / "big.xlsx", "w", zipfile.ZIP_DEFLATED, compresslevel=1
     ) as book:
         book.write(tmp_path / "big.csv", "xl/worksheets/sheet1.xml")
-    for name in "big.csv", "big.xlsx":
+    with zipfile.ZipFile(
+        tmp_path / "big.zip", "w", zipfile.ZIP_DEFLATED, compresslevel=1
+    ) as archive:
+        archive.write(tmp_path / "big.csv", "fish.csv")
+    for name in "big.csv", "big.xlsx", "big.zip":
         with pytest.raises(ValueError, match="limit of 256 MB"):
             sg.read_table(tmp_path / name)
 
 
-@pytest.mark.parametrize("form", forms.NAMES[:-1])
+@pytest.mark.parametrize("form", forms.TEXT)
 def test_a_long_file_is_read_as_a_short_one_is(form, tmp_path, monkeypatch):
     table = sg.datasets.simulate_sites(8).assign(
         tag=lambda t: "T" + t.index.astype(str)
@@ -200,11 +204,54 @@ def test_workbooks_that_hide_things(tmp_path):
     )
 
 
-def test_open_document_workbooks(tmp_path):
-    table = sg.datasets.simulate_sites(4).assign(day=pd.Timestamp("2019-03-04"))
-    table.to_excel(tmp_path / "fish.ods", index=False, startrow=2)
-    pd.testing.assert_frame_equal(
-        sg.read_table(tmp_path / "fish.ods"),
-        table.astype({"day": "datetime64[us]"}),
-        check_dtype=False,
-    )
+@pytest.mark.parametrize("mark", "-/")
+def test_dates_that_could_start_with_the_year_are_asked_about(read, mark):
+    text = "n,day\n" + "".join(f"1,{year}{mark}03{mark}15\n" for year in (19, 20, 21))
+    with pytest.raises(ValueError, match="yearfirst=True"):
+        read(text)
+    assert read(text, yearfirst=True).day.dt.year.tolist() == [2019, 2020, 2021]
+    assert read("n,day\n1,14/03/21\n2,19/04/21").day[1] == pd.Timestamp("2021-04-19")
+
+
+def test_summaries_are_told_from_sites_with_such_names(read):
+    sites = "Range Creek,1,10\nMedia Luna,2,20\n" * 5
+    with pytest.warns(sg.DataWarning, match="Rows 12, 23, 24 hold totals"):
+        table = read(
+            f"site,age,length\n{sites}Mean TL,2,15\n{sites}Min length,1,10\nMax length,2,20"
+        )
+    assert len(table) == 20
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("a,b\n1,2\n3,4\n5,6\n\nhaul,depth\n1,30\n2,40", "several tables: row 6"),
+        ("kind,a,b\nHH,1,2\nHH,3,4\nkind,c,d,e\nHL,1,2,3", "several tables: row 4"),
+        ("kind,a,b\n" + "HH,1,2\n" * 9 + "HL,1,2,3\n" * 4, "types of record"),
+        ("<!DOCTYPE html><html><table>", "a web page"),
+        ("\n<table>\n<tr>".encode("utf-16"), "a web page"),
+        ('<?xml version="1.0"?>\n<Workbook>', "a spreadsheet in XML"),
+        ('[{"age": 1, "length": 2}]', "JSON"),
+        (b"%PDF-1.4\n", "a PDF"),
+        (bytes(range(128)), "neither a text table"),
+        (forms.zipped({"a.csv": "a", "b.csv": "b"}), "several files: 'a.csv', 'b.csv'"),
+        (forms.zipped({}), "empty archive"),
+        (forms.zipped({"a.csv": "a"})[:50], "cut short"),
+        (
+            forms.zipped({"[Content_Types].xml": "", "word/document.xml": ""}),
+            "a document",
+        ),
+    ],
+)
+def test_a_file_is_refused_for_its_true_cause(read, content, cause):
+    with pytest.raises(ValueError, match=cause):
+        read(content)
+
+
+def test_one_of_several_tables_can_be_chosen(read):
+    text = "a,b\n1,2\n3,4\n5,6\n\nhaul,depth,ship\n1,30,X\n2,40,Y"
+    assert read(text, skip_rows=range(6, 9)).to_dict("list") == {
+        "a": [1, 3, 5],
+        "b": [2, 4, 6],
+    }
+    assert read(text, header_row=6).depth.tolist() == [30, 40]
