@@ -15,7 +15,8 @@ from sgmodels._analysis.comparison import quasi_criterion
 from sgmodels._analysis.fit import Fit, GroupedFit, curve_name, detail_names
 from sgmodels._analysis.note import by_kind, doubts_among, failure, merged
 from sgmodels._parallel import progress
-from sgmodels._reports.text import latex_tabular, latex_text, one_line
+from sgmodels._reports.latex import latex_tabular, latex_text
+from sgmodels._reports.text import one_line
 from sgmodels._reports.workbook import as_workbook
 from sgmodels._typing import Array
 from sgmodels._writing import write_whole
@@ -49,18 +50,7 @@ class EstimateTable(pd.DataFrame):
     def to_latex(self, buf: str | os.PathLike[str] | None = None) -> str:
         """Return the table as LaTeX, which needs booktabs, and write it to any `buf`."""
         header, *body = ([latex_text(c) for c in row] for row in printed_cells(self))
-        lines = [" & ".join(header) + r" \\", r"\midrule"]
-        labels = self.index.nlevels
-        for row in body:  # intervals go beneath their estimates, to fit the page
-            above, _, below = zip(
-                *(c.partition(" (") for c in row[labels:]), strict=True
-            )
-            lines.append(" & ".join([*row[:labels], *above]) + r" \\")
-            lines.append(
-                " & ".join([""] * labels + [c and rf"\scriptsize({c}" for c in below])
-                + r" \\"
-            )
-        tabular = latex_tabular("l" * labels + "c" * (len(header) - labels), lines)
+        tabular = _tabular(header, body, self.index.nlevels)
         notes = (rf"\noindent {latex_text(one_line(note))}" for note in self.notes)
         return _written(
             "\n\n".join([f"\\begin{{center}}\n{tabular}\n\\end{{center}}", *notes]), buf
@@ -73,6 +63,22 @@ class EstimateTable(pd.DataFrame):
     def to_excel(self, excel_writer: str | os.PathLike[str]) -> None:
         """Write the table to the path of an .xlsx workbook."""
         write_whole({excel_writer: as_workbook({"Table": sheet_cells(self)})})
+
+
+def _tabular(header: list[str], body: list[list[str]], labels: int) -> str:
+    if (
+        len(body) <= 3 and len(header) > 14
+    ):  # a joint fit's many coefficients go down the page
+        turned = list(zip(header, *body, strict=True))
+        return latex_tabular(turned[:labels], turned[labels:], "l" + "c" * len(body))
+    lines = []
+    for row in body:  # intervals go beneath their estimates, to fit the page
+        above, _, below = zip(*(c.partition(" (") for c in row[labels:]), strict=True)
+        lines.append([*row[:labels], *above])
+        lines.append([""] * labels + [c and rf"\scriptsize({c}" for c in below])
+    return latex_tabular(
+        [header], lines, "l" * labels + "c" * (len(header) - labels), labels
+    )
 
 
 def _text_cells(table: EstimateTable) -> list[list[str]]:

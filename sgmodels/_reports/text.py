@@ -14,24 +14,11 @@ import numpy as np
 from statsmodels.iolib.summary import Summary
 from statsmodels.iolib.table import SimpleTable
 
+from sgmodels._reports.latex import latex_tabular, latex_text
+
 Facts = Mapping[str, object]
 
 _WIDTH = 78
-_LATEX = {
-    **{ord(char): "\\" + char for char in "#$%&_{}"},
-    ord("\\"): r"\textbackslash{}",
-    ord("^"): r"\textasciicircum{}",
-    ord("~"): r"\textasciitilde{}",
-    ord("<"): r"\textless{}",
-    ord(">"): r"\textgreater{}",
-    ord("|"): r"\textbar{}",
-    ord("\N{INFINITY}"): r"$\infty$",
-    ord("\N{GREEK CAPITAL LETTER DELTA}"): r"$\Delta$",
-    ord("*"): "{*}",
-    ord('"'): r"\texttt{\char34}",
-    ord("["): "{[}",
-    ord("]"): "{]}",
-}
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*(e[-+]?\d+)?|\.\d+|inf)", re.I)
 
 
@@ -56,27 +43,6 @@ def spreadsheet_text(value: object) -> object:
 
 def one_line(value: object) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]", " ", str(value))
-
-
-def latex_text(text: str) -> str:
-    """Return text that LaTeX sets as it stands, with a true minus before a number."""
-    text = text.translate(_LATEX).replace("--", "-{}-")
-    return re.sub(r"(?<![^ (])-(?=[\d$])", "$-$", text)
-
-
-def latex_tabular(columns: str, lines: Iterable[str]) -> str:
-    """Return a booktabs table, which shrinks its gaps and type if it is wide."""
-    lines = list(lines)
-    wide = (
-        max(len(re.sub(r"\\\w+|[{}$]", "", line)) for line in lines) + len(columns) > 80
-    )
-    size = r"\footnotesize\setlength{\tabcolsep}{3pt}" if wide else ""
-    start = [
-        rf"\makebox[\linewidth]{{{size}%",
-        rf"\begin{{tabular}}{{{columns}}}",
-        r"\toprule",
-    ]
-    return "\n".join([*start, *lines, r"\bottomrule", r"\end{tabular}}"])
 
 
 class TextSummary(Summary):
@@ -211,17 +177,18 @@ class TextSummary(Summary):
     def as_latex(self) -> str:
         """Return the summary as LaTeX, which needs the booktabs package."""
         tables, notes = self._escaped(latex_text)
-        parts = [rf"\textbf{{{latex_text(self._title)}}}"]
+        parts = []
         for table in tables:
             facts = self._has_facts and table is tables[0]
-            lines = [
-                " & ".join(cell.data.strip() for cell in row) + r" \\" for row in table
-            ]
-            columns = "lrlr" if facts else "l" + "r" * (len(table[0]) - 1)
-            if not facts:
-                lines.insert(1, r"\midrule")
-            parts.append(latex_tabular(columns, lines))
-        centred = "\n\n\\medskip\n".join(parts)
+            cells = [[cell.data.strip() for cell in row] for row in table]
+            if facts:
+                parts.append(latex_tabular([], cells, "lrlr", labels=4))
+            else:
+                parts.append(
+                    latex_tabular(cells[:1], cells[1:], "l" + "r" * (len(cells[0]) - 1))
+                )
+        title = rf"\textbf{{{latex_text(self._title)}}}\par\nopagebreak\medskip"
+        centred = title + "\n" + "\n\n\\medskip\n".join(parts)
         return "\n\n".join(
             [
                 *(rf"\noindent {latex_text(each)}" for each in self.lead),

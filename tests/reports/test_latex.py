@@ -1,0 +1,52 @@
+import re
+import shutil
+import subprocess
+import warnings
+
+import pytest
+
+import sgmodels as sg
+from tests import simulation
+
+
+@pytest.fixture(scope="module")
+def table():
+    names = [f"Site {i}" for i in range(9)] + [
+        "The long pool beneath the old mill weir"
+    ]
+    fish = simulation.sites(dict.fromkeys(names, simulation.TRUTH["somers"]), n=60)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", sg.FitWarning)
+        first, *others = (
+            model.from_formula("length ~ age | site", fish).fit()
+            for model in (sg.SomersVB, sg.PaulyVB, sg.TypicalVB)
+        )
+        return first.table("wald", others=others)
+
+
+def test_a_large_table_is_cut_up_and_loses_nothing(table):
+    latex = table.to_latex()
+    pieces = re.findall(r"toprule\n(.*?)\n\\midrule\n(.*?)\\bottomrule", latex, re.S)
+    assert len(pieces) > 2
+    assert all(head.startswith("site") and body[0].isalpha() for head, body in pieces)
+    assert latex.count("scriptsize(") == sum(
+        " (" in str(cell) for cell in table.to_numpy().ravel()
+    )
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
+@pytest.mark.parametrize("size", [10, 11, 12])
+def test_it_fits_the_page(table, size, tmp_path):
+    preamble = (
+        rf"\documentclass[{size}pt]{{article}}\usepackage{{booktabs}}\begin{{document}}"
+    )
+    (tmp_path / "a.tex").write_text(
+        rf"{preamble}{table.to_latex()}\end{{document}}", "utf-8"
+    )
+    done = subprocess.run(
+        ["pdflatex", "-halt-on-error", "a"],
+        cwd=tmp_path,
+        capture_output=True,
+        check=True,
+    )
+    assert b"Overfull" not in done.stdout
