@@ -9,7 +9,7 @@ from pathlib import Path
 
 def write_whole(files: Mapping[str | os.PathLike[str], bytes]) -> None:
     """Write to temporary files, and rename each atomically once all are written."""
-    partials: dict[Path, Path] = {}
+    partials: dict[str | os.PathLike[str], Path] = {}
     name: str | os.PathLike[str] = ""
     try:
         for name, content in files.items():
@@ -17,15 +17,15 @@ def write_whole(files: Mapping[str | os.PathLike[str], bytes]) -> None:
                 Path(name).write_bytes(content)
                 continue
             path = Path(name).resolve()
-            partials[path] = partial = path.with_name(f".{uuid.uuid4().hex}.part")
+            partials[name] = partial = path.with_name(f".{uuid.uuid4().hex}.part")
             with partial.open("wb") as file:
                 file.write(content)
                 file.flush()
                 os.fsync(file.fileno())
             if path.exists():
                 shutil.copymode(path, partial)
-        for path, partial in partials.items():
-            partial.replace(path)
+        for name, partial in partials.items():
+            partial.replace(Path(name).resolve())
     except OSError as error:
         raise type(error)(
             error.errno, error.strerror or str(error), str(name)
