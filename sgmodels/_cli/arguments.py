@@ -11,6 +11,20 @@ from sgmodels._cli.outputs import FORMATS
 from sgmodels._input.cov_type import DESCRIPTIONS
 from sgmodels._input.options import error_names
 
+_EXAMPLES = """\
+examples:
+  ages, by site, with two curves compared
+    sgmodels fit fish.csv "length ~ age | site" --curve somers pauly --plot fit.png
+  ring counts with dates of capture
+    sgmodels fit fish.xlsx "length ~ rings" --date date --birthday 01-01
+  a stratified survey: some were aged in each 2 cm class, and the rest are in the file too
+    sgmodels fit survey.csv "length ~ age" --stratified 2
+  captures of tagged animals, a row for each
+    sgmodels fit captures.csv "length ~ date" --animal tag
+  lengths alone, counted by class and date
+    sgmodels fit lengths.csv "length ~ date" --weights count
+"""
+
 
 class _Parser(argparse.ArgumentParser):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -113,6 +127,10 @@ def check_flags(args: argparse.Namespace) -> None:
         raise UsageError(
             "--date takes one column, or three for the day, month and year."
         )
+    if args.jobs == 0:
+        raise UsageError("--jobs must be 1 or more, or -1 for every core.")
+    if (args.seed or 0) < 0:
+        raise UsageError("--seed must be 0 or more.")
     if args.stratified is not None and args.sampling_weights:
         raise UsageError("Give --stratified or --sampling-weights, not both.")
     figure = args.plot or args.report
@@ -136,12 +154,15 @@ def parser() -> argparse.ArgumentParser:
     fit = main.add_subparsers(dest="command", required=True).add_parser(
         "fit",
         help="fit growth curves to a file",
-        description="Fit growth curves to a text table or a workbook.",
-        epilog='Example: sgmodels fit fish.csv "length ~ age | site" --curve somers pauly',
+        usage="sgmodels fit FILE FORMULA [options]",
+        description="Fit growth curves to a table in a file. No starting values are needed.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
     fit.add_argument(
-        "file", help="CSV and the like, xlsx, xls or ods; - for standard input"
+        "file",
+        help="CSV and the like, xlsx, xls, ods, Parquet or an R file; - for standard input",
     )
     fit.add_argument(
         "formula",
@@ -165,9 +186,27 @@ def parser() -> argparse.ArgumentParser:
         choices=error_names(),
         help="how lengths scatter: normal by default, or laslett with --animal",
     )
-    add("--weights", metavar="COLUMN")
-    add("--fix", type=_fixed, action="append", default=[], metavar="NAME=VALUE")
-    add("--bound", type=_bound, action="append", default=[], metavar="NAME=LOW,HIGH")
+    add(
+        "--weights",
+        metavar="COLUMN",
+        help="how many animals each row stands for, or is the mean of",
+    )
+    add(
+        "--fix",
+        type=_fixed,
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="holds a parameter at a value, as in C=1",
+    )
+    add(
+        "--bound",
+        type=_bound,
+        action="append",
+        default=[],
+        metavar="NAME=LOW,HIGH",
+        help="keeps a parameter within limits, as in Linf=30,60 or Linf=,60",
+    )
 
     add(
         "--date",
@@ -250,11 +289,26 @@ def parser() -> argparse.ArgumentParser:
     add(
         "--lower-limits",
         action="store_true",
-        help="the lengths are not class midpoints",
+        help="the lengths are their classes' lower limits, and not midpoints",
     )
-    add("--class-width", type=float, metavar="WIDTH")
-    add("--age-classes", type=int, metavar="N")
-    add("--recruitments", type=int, choices=[1, 2])
+    add(
+        "--class-width",
+        type=float,
+        metavar="WIDTH",
+        help="pools the lengths into classes of this width",
+    )
+    add(
+        "--age-classes",
+        type=int,
+        metavar="N",
+        help="how many cohorts are followed; by default, set by the growth rate",
+    )
+    add(
+        "--recruitments",
+        type=int,
+        choices=[1, 2],
+        help="how many pulses of young there are each year (1)",
+    )
     add(
         "--plus-group",
         action="store_const",
@@ -288,7 +342,7 @@ def parser() -> argparse.ArgumentParser:
     add(
         "--cov-type",
         choices=DESCRIPTIONS,
-        help="nonrobust by default; jackknife for length ~ date",
+        help="the kind of standard errors: nonrobust by default, jackknife for length ~ date",
     )
     add(
         "--bootstrap",
@@ -298,7 +352,11 @@ def parser() -> argparse.ArgumentParser:
         metavar="N",
         help="add intervals from N replicates (999)",
     )
-    add("--scheme", choices=BOOTSTRAP_SCHEMES, help="residual by default")
+    add(
+        "--scheme",
+        choices=BOOTSTRAP_SCHEMES,
+        help="what the bootstrap resamples; residuals by default",
+    )
     add(
         "--cluster",
         type=_names,
@@ -327,28 +385,63 @@ def parser() -> argparse.ArgumentParser:
         help="one HTML page with the notes, tables and plots",
     )
     add("--plot", metavar="FILE", help="draw the fit, as .png, .pdf or .svg")
-    add("--xlabel", metavar="TEXT")
-    add("--ylabel", metavar="TEXT")
+    add("--xlabel", metavar="TEXT", help="the label of the plot's horizontal axis")
+    add("--ylabel", metavar="TEXT", help="the label of its vertical axis")
     add(
         "--size",
         "--figsize",
         type=_size,
         metavar="WxH",
-        help="in inches, or as in 17x11cm",
+        help="the plot's size in inches, or as in 17x11cm",
     )
-    add("--dpi", type=_dpi, default=200)
+    add(
+        "--dpi",
+        type=_dpi,
+        default=200,
+        metavar="N",
+        help="the plot's dots per inch (200)",
+    )
 
     reading = fit.add_argument_group("reading the file, where it is ambiguous")
     add = reading.add_argument
-    add("--sep", metavar="CHARACTER")
-    add("--decimal", metavar="MARK")
-    add("--thousands", metavar="MARK")
-    add("--dayfirst", action="store_const", const=True)
-    add("--monthfirst", action="store_const", const=False, dest="dayfirst")
-    add("--yearfirst", action="store_const", const=True)
-    add("--encoding", metavar="NAME")
-    add("--sheet", metavar="NAME")
-    add("--header-row", type=int, metavar="N", help="counted from 1")
+    add("--sep", metavar="CHARACTER", help="what separates the cells, such as ; or \\t")
+    add("--decimal", metavar="MARK", help="the decimal mark: a point or a comma")
+    add("--thousands", metavar="MARK", help="the mark between thousands, as in 1,234")
+    add(
+        "--dayfirst",
+        action="store_const",
+        const=True,
+        help="03/04/2019 is 3 April, in --where too",
+    )
+    add(
+        "--monthfirst",
+        action="store_const",
+        const=False,
+        dest="dayfirst",
+        help="03/04/2019 is 4 March",
+    )
+    add(
+        "--yearfirst",
+        action="store_const",
+        const=True,
+        help="19-01-06 is 6 January 2019",
+    )
+    add(
+        "--encoding",
+        metavar="NAME",
+        help="the code page of text that is not Unicode, such as cp1250",
+    )
+    add(
+        "--sheet",
+        metavar="NAME",
+        help="a workbook's sheet, or a data frame in an R file",
+    )
+    add(
+        "--header-row",
+        type=int,
+        metavar="N",
+        help="the row of column names, counted from 1",
+    )
     add(
         "--text",
         action="append",

@@ -2,7 +2,6 @@
 
 import argparse
 import contextlib
-import keyword
 import re
 from collections.abc import Iterable, Sequence
 
@@ -65,9 +64,12 @@ class Columns:
                 f"{name!r} could be any of the columns {listed(map(repr, matches))}."
             )
         if not matches:
+            header = (
+                f"Its header, in row {self.file.header}," if self.file.header else "It"
+            )
             raise ValueError(
-                f"{self.file.name} has no column {name!r}. Its header, in row "
-                f"{self.file.header}, has {listed(map(repr, names), 20)}."
+                f"{self.file.name} has no column {name!r}. {header} has "
+                f"{listed(map(repr, names), 20)}."
             )
         return matches[0]
 
@@ -125,47 +127,6 @@ class Columns:
         return to_dates(
             text, listed(map(repr, parts.values())), Order(dayfirst=True)
         ).rename("date")
-
-    def choose(self, condition: str) -> None:
-        """Keep only the rows that meet a condition."""
-        if simple := re.fullmatch(r"([^=<>!]+)=([^=]+)", condition):
-            labels = self.labels(simple[1].strip()).astype(str)
-            chosen = labels.isin([each.strip(" '\"") for each in simple[2].split(",")])
-        else:
-            code = re.sub(r"""'[^']*'|"[^"]*\"""", "", condition)
-            words = [
-                a or b
-                for a, b in re.findall(
-                    r"`([^`]*)`|(?<![\w.])([^\W\d]\w*)(?![\w(])", code
-                )
-            ]
-            names = [word for word in words if not keyword.iskeyword(word)]
-            columns = self.values(names, strict=False)
-            # A column that is compared with text is text.
-            for name in names:
-                if re.search(
-                    rf"""{re.escape(name)}`?\s*(==|!=|(not )?in)\s*[(\[]?\s*['"]""",
-                    condition,
-                ):
-                    if columns[name].dtype.kind != "M":
-                        columns[name] = self.raw.column(
-                            self.find(name), labels=True
-                        ).labels(as_typed=True)
-            try:
-                chosen = pd.DataFrame(columns).eval(condition, engine="python")
-            except Exception as error:
-                raise ValueError(
-                    f"Cannot evaluate --where {condition!r}: {error}"
-                ) from None
-        if not isinstance(chosen, pd.Series) or chosen.dtype.kind != "b":
-            raise ValueError(
-                f'--where {condition!r} must be a condition, such as "age < 5".'
-            )
-        if not chosen.any():
-            raise ValueError(f"No row meets --where {condition!r}.")
-        self.raw = self.raw.without(
-            ~chosen.to_numpy(bool, na_value=False), f"failed --where {condition}"
-        )
 
 
 def _natural(text: str) -> list[tuple[int, str]]:

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from sgmodels._application import PENALTIES
-from sgmodels._cli import captures, design
+from sgmodels._cli import captures, design, where
 from sgmodels._cli.columns import Columns, read_options
 from sgmodels._cli.messages import UsageError
 from sgmodels._files.class_labels import Lengths, are_labelled, is_class
@@ -162,11 +162,7 @@ def _read(args: argparse.Namespace, file: TableFile) -> Data:
     others = names_in([*formula.groups, *formula.covariates()])[0]
     weights = [args.weights] if args.weights else []
     labels = [name for name in factors if name not in wanted + weights]
-    chosen_by = [
-        each.partition("=")[0].strip()
-        for each in args.where
-        if re.fullmatch(r"[^=<>!]+=[^=]+", each)
-    ]
+    chosen_by = where.label_columns(args.where)
     columns = Columns(
         file,
         args,
@@ -174,7 +170,7 @@ def _read(args: argparse.Namespace, file: TableFile) -> Data:
     )
     read = len(columns.raw.rows) + sum(len(each.rows) for each in columns.raw.left_out)
     for condition in args.where:
-        columns.choose(condition)
+        where.choose(columns, condition)
 
     value_names = [
         name for name in (*wanted, *others, *weights) if name not in (*labels, "np")
@@ -290,7 +286,9 @@ def _with_ages(
     ages = ages_from_rings(dates, rings, birthday, None, repr(dates.name), ring_name)
     groups = f" | {' + '.join(formula.groups)}" if formula.groups else ""
     by_age = Formula.parse(f"{formula.response} ~ {name}{groups}", formula.parameters)
-    return by_age, table.assign(**{name: ages})
+    # The dates come before the ages, so that a row without one is put down to its own column.
+    dated = table if dates.name in table else table.assign(**{str(dates.name): dates})
+    return by_age, dated.assign(**{name: ages})
 
 
 def _check_tagging(formula: Formula, table: pd.DataFrame) -> None:

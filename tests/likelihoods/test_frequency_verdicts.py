@@ -135,7 +135,7 @@ def test_a_scaled_AIC_is_called_QAIC(survey, fit):
     ranking = sg.compare({"free": fit, "held": other})
     assert_allclose(ranking.aic[["free", "held"]], [fit.aic, other.aic])
     assert_allclose(ranking.delta_qaic, ranking.qaic - ranking.qaic.min())
-    assert {"QAIC", "verdict"} <= set(fit.table([other], intervals="wald"))
+    assert {"QAIC", "verdict"} <= set(fit.table("wald", others=[other]))
 
 
 def test_groups_have_a_verdict_each(survey, fit):
