@@ -34,7 +34,7 @@ def check_one_header(table: RawTable, name: str) -> None:
         )
         names = [cell for cell in row if cell != ""]
         known = table.columns.keys() & set(names)
-        after_a_gap = np.ptp(table.rows[max(i - 2, 0) : i + 1]) > min(i, 2)
+        after_a_gap = table.rows[i] - table.rows[max(i - 2, 0)] > min(i, 2)
         if (
             len(set(names)) == len(names) > max(len(known), 1)
             and (known or after_a_gap)

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import rdata
 
 import sgmodels as sg
 
@@ -15,12 +16,14 @@ FOLDER = Path(__file__).parent / "r"
 @pytest.mark.parametrize(
     ("name", "sheet"),
     [
-        *(
-            (name, None)
-            for name in ("fish.rds", "tibble.rds", "version_2.rda", "ascii.rda")
-        ),
+        *((name, None) for name in ("fish.rds", "tibble.rds", "version_2.rda")),
         ("workspace.RData", None),  # beside a model and a function
         ("several.RData", "fish"),
+        pytest.param(
+            "ascii.rda",
+            None,
+            marks=pytest.mark.skipif(rdata.__version__ < "1", reason="it fails on NA"),
+        ),
     ],
 )
 def test_a_data_frame_keeps_its_factors_dates_and_gaps(name, sheet):

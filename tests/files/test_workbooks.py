@@ -54,7 +54,7 @@ def far_flung(form):
     rest = f'<table:table-row table:number-rows-repeated="1048570">{empty}</table:table-row>'
     return edited(
         "odf",
-        (' office:string-value="Lake"', ' table:number-rows-spanned="3"'),
+        ("><text:p>Lake", ' table:number-rows-spanned="3"><text:p>Lake'),
         ("</table:table>", f"{rest}</table:table>"),
     )
 
