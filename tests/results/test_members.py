@@ -321,6 +321,12 @@ FREQUENCIES = {
     **COUNTED,
     "cov_type": lambda found, _: found == "jackknife",
     "ssr": lambda found, fit: close(found, fit.model.weights @ fit.resid**2),
+    "verdict": lambda found, _: (
+        set(np.atleast_1d(found)) <= {"good", "doubtful", "unusable"}
+    ),
+    "penalties": lambda found, _: (
+        list(found) == ["centre", "sd", "estimate", "effect_on_K"]
+    ),
     "class_width": lambda found, _: found == 3,
     "dispersion": lambda found, _: 0.3 < found < 10,
     "frequencies": lambda found, fit: found["count"].sum() == fit.nobs,
