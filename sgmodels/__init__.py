@@ -9,28 +9,24 @@ from sgmodels._inference.likelihood_ratio import RatioTest
 from sgmodels._input.dates import decimal_age
 from sgmodels._input.recaptures import recaptures
 from sgmodels._input.stratified import stratified_weights
-from sgmodels._models.base import GrowthModel
-from sgmodels._models.mixture import LengthMixture
-from sgmodels._models.named import (
+from sgmodels._models.ages import (
     PaulyGompertz,
-    PaulyLFQ,
     PaulyLogistic,
-    PaulyTag,
     PaulyVB,
     SagerVB,
     SomersGompertz,
-    SomersLFQ,
     SomersLogistic,
-    SomersTag,
     SomersVB,
     SwitchedVB,
     TypicalGompertz,
-    TypicalLFQ,
     TypicalLogistic,
-    TypicalTag,
     TypicalVB,
 )
+from sgmodels._models.base import GrowthModel
+from sgmodels._models.frequencies import PaulyLFQ, SomersLFQ, TypicalLFQ
+from sgmodels._models.mixture import LengthMixture
 from sgmodels._models.seasonal import fit_seasonal
+from sgmodels._models.tags import PaulyTag, SomersTag, TypicalTag
 from sgmodels._reports.table import EstimateTable
 from sgmodels._results.bootstrap import BootstrapResults
 from sgmodels._results.frequencies import FrequencyResults
@@ -48,7 +44,7 @@ from sgmodels.exceptions import (
 )
 from sgmodels.storage import load
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "BootstrapResults",

@@ -59,6 +59,13 @@ def simulate_sites(
     -------
     DataFrame
         Columns site, age and length.
+
+    Examples
+    --------
+    >>> simulate_sites().head(2).round(1)
+         site  age  length
+    0  Lagoon  3.5    40.4
+    1  Lagoon  2.7    37.7
     """
     rng = np.random.default_rng(rng)
     parts = []
@@ -91,6 +98,13 @@ def simulate_tags(
     -------
     DataFrame
         Columns L1 and L2 (lengths), and T1 and T2 (decimal years).
+
+    Examples
+    --------
+    >>> simulate_tags().head(2).round(1)
+         L1    L2      T1      T2
+    0  37.3  38.0  2020.8  2021.0
+    1  24.4  40.6  2020.7  2022.2
     """
     rng = np.random.default_rng(rng)
     L1 = rng.uniform(15, 50, n).round(1)
@@ -125,6 +139,13 @@ def simulate_catch(
     -------
     DataFrame
         Columns date, length (the midpoints of classes 1 wide) and count.
+
+    Examples
+    --------
+    >>> simulate_catch().head(2)
+            date  length  count
+    0 2024-01-15     4.5      0
+    1 2024-01-15     5.5      0
     """
     rng = np.random.default_rng(rng)
     parts = []
@@ -195,6 +216,11 @@ def load_bonito() -> pd.DataFrame:
     DataFrame
         251 fish: fork length `fl`, `age` in decimal years, and `sex`. Its `attrs`
         hold the source and licence.
+
+    Examples
+    --------
+    >>> len(load_bonito())  # doctest: +SKIP
+    251
     """
     return _load("Bonito.csv", "Stewart et al. (2013)")
 
@@ -207,6 +233,11 @@ def load_herring() -> pd.DataFrame:
     DataFrame
         120 rows: length `len`, and `age` in decimal years. Its `attrs` hold the
         source and licence.
+
+    Examples
+    --------
+    >>> len(load_herring())  # doctest: +SKIP
+    120
     """
     return _load("AHerringChile.csv", "Cubillos et al. (2001)")
 
@@ -220,5 +251,10 @@ def load_mosquitofish() -> pd.DataFrame:
         9,126 fish from ten sites: standard length `sl`, `age2` in decimal years,
         `age` in whole years, `site`, `sitenum`, and the `day`, `month` and `year`
         of capture. Its `attrs` hold the source and licence.
+
+    Examples
+    --------
+    >>> len(load_mosquitofish())  # doctest: +SKIP
+    9126
     """
     return _load("Mosquitofish.csv", "Carmona-Catot et al. (2014)")

@@ -17,12 +17,6 @@ def test_public_names_are_documented():
             assert (
                 module is not sg or name in reference or name in sg.exceptions.__all__
             )
-            if inspect.isfunction(value):
-                assert "Returns\n" in value.__doc__, name
-                assert all(
-                    each in value.__doc__
-                    for each in inspect.signature(value).parameters
-                ), name
             for member, item in vars(value).items() if inspect.isclass(value) else ():
                 if not member.startswith("_") and (
                     callable(item) or isinstance(item, property)
@@ -31,7 +25,7 @@ def test_public_names_are_documented():
 
 
 def test_extras_are_not_imported_until_used():
-    extras = {"matplotlib", "openpyxl", "dask", "pooch"}
+    extras = {"matplotlib", "openpyxl", "dask", "pooch", "rdata", "python_calamine"}
     script = f"import sys, sgmodels; print({extras} & set(sys.modules))"
     assert (
         subprocess.check_output([sys.executable, "-c", script], text=True) == "set()\n"

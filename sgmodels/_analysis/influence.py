@@ -27,6 +27,14 @@ class GrowthInfluence:
         usual threshold.
     cooks_distance : (ndarray, ndarray)
         Cook's distances, and their tail areas under the F distribution.
+
+    Examples
+    --------
+    >>> import sgmodels as sg
+    >>> fish = sg.datasets.simulate_sites().query("site == 'Lake'")
+    >>> fit = sg.SomersVB.from_formula("length ~ age", fish).fit()
+    >>> fit.get_influence().summary_frame().max().round(2).to_dict()
+    {'cooks_d': 0.14, 'standard_resid': 2.77, 'hat_diag': 0.1}
     """
 
     def __init__(self, fit: Fit) -> None:
@@ -83,6 +91,14 @@ class LackOfFitTest(NamedTuple):
         A small p-value says that the curve misses the means.
     df_num, df_denom : int
         Degrees of freedom for lack of fit and for pure error.
+
+    Examples
+    --------
+    >>> import sgmodels as sg
+    >>> fish = sg.datasets.simulate_sites().query("site == 'Lake'")
+    >>> fit = sg.SomersVB.from_formula("length ~ age", fish).fit()
+    >>> round(fit.lack_of_fit_test().pvalue, 2)
+    0.04
     """
 
     statistic: float

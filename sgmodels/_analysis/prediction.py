@@ -26,6 +26,16 @@ class PredictionResults:
     predicted_mean, se_mean : ndarray
         The curve at each row, and its standard error; also as `predicted` and `se`.
     row_labels : Index or None
+
+    Examples
+    --------
+    >>> import sgmodels as sg
+    >>> fish = sg.datasets.simulate_sites().query("site == 'Lake'")
+    >>> fit = sg.SomersVB.from_formula("length ~ age", fish).fit()
+    >>> fit.get_prediction({"age": [1, 2]}).summary_frame().round(1)
+       mean  mean_se  mean_ci_lower  mean_ci_upper  obs_ci_lower  obs_ci_upper
+    0  23.0      0.2           22.6           23.4          20.2          25.7
+    1  34.1      0.1           33.8           34.4          31.4          36.8
     """
 
     def __init__(

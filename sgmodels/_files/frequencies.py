@@ -66,12 +66,14 @@ def read_frequencies(
     Parameters
     ----------
     path : path or binary file
+        As for `read_table`.
     length, date, count : str, optional
         The columns, if their names and contents do not show which they are.
     lower_limits : bool
         Whether the lengths are the lower limits of their classes, and not midpoints.
-    sep, decimal, thousands, dayfirst, yearfirst, encoding, sheet, header_row
-    na_values, skip_rows, keep_rows
+    sep, decimal, thousands, dayfirst, yearfirst, encoding, sheet : optional
+        As for `read_table`.
+    header_row, na_values, skip_rows, keep_rows : optional
         As for `read_table`.
 
     Returns
@@ -79,6 +81,20 @@ def read_frequencies(
     DataFrame
         Columns date, length (class midpoints) and count, and then any others, such as site.
         Its `attrs` record any plus group, for the models' `from_formula`.
+
+    Examples
+    --------
+    >>> import io
+    >>> import sgmodels as sg
+    >>> grid = b'''length,2021-01-15,2021-02-15
+    ... 10-12,8,3
+    ... 12-14,2,9'''
+    >>> sg.read_frequencies(io.BytesIO(grid))
+            date  length  count
+    0 2021-01-15    11.0      8
+    1 2021-01-15    13.0      2
+    2 2021-02-15    11.0      3
+    3 2021-02-15    13.0      9
     """
     reading = ReadOptions(
         decimal, thousands, dayfirst, yearfirst, na_values, skip_rows, keep_rows

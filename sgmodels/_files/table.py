@@ -186,6 +186,19 @@ def read_table(
     ------
     ValueError
         If something is ambiguous.
+
+    Examples
+    --------
+    >>> import io
+    >>> import sgmodels as sg
+    >>> text = b'''Survey of 2019
+    ... date;rings;length
+    ... 27.03.2019;1;12,5
+    ... 02.08.2019;2;NA'''
+    >>> sg.read_table(io.BytesIO(text))
+            date  rings  length
+    0 2019-03-27      1    12.5
+    1 2019-08-02      2     NaN
     """
     reading = ReadOptions(
         decimal, thousands, dayfirst, yearfirst, na_values, skip_rows, keep_rows

@@ -24,6 +24,15 @@ class RatioTest(NamedTuple):
         The chance of so large a statistic under the restricted model.
     df : int
         The number of restrictions.
+
+    Examples
+    --------
+    >>> import sgmodels as sg
+    >>> fish = sg.datasets.simulate_sites().query("site == 'Lake'")
+    >>> fit = sg.SomersVB.from_formula("length ~ age", fish).fit()
+    >>> statistic, pvalue, df = fit.season_test()
+    >>> round(statistic), df
+    (99, 2)
     """
 
     statistic: float

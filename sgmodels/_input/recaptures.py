@@ -64,6 +64,15 @@ def recaptures(
         Of the rows that are in no pair, because they lack a value or a recapture, or have a
         label that cannot be one animal's, such as "No Tag". Also of the pairs that look like
         misread tags, which are kept.
+
+    Examples
+    --------
+    >>> import sgmodels as sg
+    >>> captures = {"tag": ["A", "A", "A"], "year": [2020.5, 2021, 2022], "cm": [10, 14, 19]}
+    >>> sg.recaptures(captures, animal="tag", time="year", length="cm")
+      tag    L1    L2      T1      T2   dt
+    0   A  10.0  14.0  2020.5  2021.0  0.5
+    1   A  14.0  19.0  2021.0  2022.0  1.0
     """
     return paired(as_frame(captures), animal, time, length, pairs).warned()
 

@@ -30,7 +30,7 @@ def stratified_weights(
     catch: Table | None = None,
     count: str | None = None,
 ) -> pd.Series:
-    """Weights for `sampling_weights`, where some animals of each length class were aged.
+    """Return the `sampling_weights`, where some animals of each length class were aged.
 
     An aged animal's weight is the number measured in its class, over the number aged.
 

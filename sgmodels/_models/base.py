@@ -79,69 +79,22 @@ def _read_keywords(
 
 
 class GrowthModel(Storable, GenericLikelihoodModel):
-    """A growth curve with a Gaussian likelihood.
+    """The base class of the growth models, which is not fitted itself.
 
-    Parameters
-    ----------
-    endog : array_like
-        Lengths. For tagging, lengths at recapture; or the growth since release, which is
-        recognised, noted in the summary, and then also what is predicted.
-    exog : array_like
-        Ages in decimal years, with no constant; for days, write ``I(days / 365.25)`` in a
-        formula. For tagging, three columns:
-        length at release, and the times of release and recapture as dates or
-        decimal years. `TypicalTag` also takes two: that length, and the time at
-        liberty in years or as timedeltas.
-    weights : array_like, optional
-        Each observation's variance is divided by its weight, so give counts if
-        the lengths are means. Rows of zero weight are dropped, and counted.
-    groups : array_like or DataFrame, optional
-        Labels of groups to fit apart.
-    fixed : dict, optional
-        Values at which to hold parameters, by name.
-    bounds : dict, optional
-        Pairs (lower, upper), by name. None keeps a default bound.
-    errors : {"normal", "proportional", "lognormal", "linear", "francis", "laslett"}
-        How lengths scatter around the curve. Under "linear" the sd is linear in mean
-        length: sd_short at the shortest length observed, and sd_long at the longest. The
-        last two are for tagging: "francis" adds the parameters nu, m and p, and "laslett"
-        sd_Linf, age_meanlog and age_sdlog.
-    random : dict, optional
-        ``{"intercept": levels}`` for animals that share a deviation with their haul. For
-        lengths that share an animal, ``{"Linf": levels}``, ``{"K": levels}``, or both with the
-        same levels. It adds sd_intercept, sd_Linf or sd_logK, and for both their correlation,
-        rho.
-    dates : array_like, optional
-        Dates of capture, or decimal years. The season then follows the calendar,
-        which suits animals with different birthdays, and t0 is a real age.
-    form : {None, "L0"}
-        "L0" puts the length at age zero in the place of t0 or ti.
-    sampling_weights : array_like, optional
-        How many animals each aged one stands for, as from `stratified_weights`. They
-        multiply the log-likelihood, and errors, tests and AIC allow for them.
-    length_limits : (lower, upper), optional
-        The lengths outside which no animal could be caught or kept. Each limit is a
-        number, a value for each row, or None. The curve is that of the whole population.
-    animal : array_like, optional
-        Under Laslett's errors, the labels that join an animal's pairs of captures into one
-        history.
-    missing : {"none", "drop", "raise"}
-        "drop" leaves out rows with missing values, and counts them. Otherwise
-        they are an error.
+    It holds the methods that they share. Each subclass is one curve for one kind of data, and
+    describes its own arguments.
+
+    See Also
+    --------
+    SomersVB : Lengths at age.
+    SomersTag : Tagged animals.
+    SomersLFQ : Length frequencies.
     """
 
     _curve: ClassVar[Curve]
     _family: ClassVar[Family]
-    _parameters_doc: ClassVar[str | None] = None
-    _from_formula: FromFormula
 
-    def __init_subclass__(cls) -> None:
-        if cls.__module__.startswith("sgmodels."):
-            shared = (
-                cls._parameters_doc or (GrowthModel.__doc__ or "").partition("\n")[2]
-            )
-            if cls.__doc__ and shared:
-                cls.__doc__ = cls.__doc__.rstrip() + "\n" + shared
+    _from_formula: FromFormula
 
     def __init__(
         self,
@@ -218,9 +171,9 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         Parameters
         ----------
         formula : str
-            "length ~ age", or for tagging "L2 ~ L1 + T1 + T2" or "L2 ~ L1 + dt", in
-            patsy's language. Add "| site" or "| site + sex" to fit groups apart. A
-            formula is run as code.
+            The length, a tilde and the predictors, in patsy's language: "length ~ age" for
+            ages, "L2 ~ L1 + T1 + T2" for tags, or "length ~ date" for length frequencies. Add
+            "| site" or "| site + sex" to fit groups apart. A formula is run as code.
         data : DataFrame or dict
             From pandas, polars or Arrow. A Series given beside it is matched to its
             rows by label, and anything else by position.
@@ -228,13 +181,16 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             A mask of the rows to use, or their labels.
         drop_cols : None
             Accepted for statsmodels' sake; there are no columns to drop.
-        weights, groups, random, dates, sampling_weights, length_limits, animal : optional
-            As for the class, or with column names. Several names make one set of labels.
+        weights, groups : str or array_like, optional
+            As the class describes them, or the names of columns. Several names make one set
+            of labels.
         param_formulas : dict, optional
             A right-hand side for each parameter that varies, such as
             ``{"Linf": "C(site)", "K": "temperature"}``. The rest are shared.
-        fixed, bounds, errors, form
-            As for the class. A name may also be that of one coefficient.
+        fixed, bounds : dict, optional
+            As the class describes them. A name may also be that of one coefficient.
+        errors, random, dates, form, sampling_weights, length_limits, animal : optional
+            Those that the class describes. Columns may be given by name.
         missing : {"drop", "raise", "none"}
             As for the class, but rows are dropped by default.
         eval_env : int, dict or patsy.EvalEnvironment
@@ -245,7 +201,8 @@ class GrowthModel(Storable, GenericLikelihoodModel):
 
         Returns
         -------
-        model
+        GrowthModel
+            The model, ready for `fit`.
         """
         if drop_cols is not None:
             raise NotImplementedError("drop_cols has no meaning for a growth model.")
@@ -412,7 +369,14 @@ class GrowthModel(Storable, GenericLikelihoodModel):
     def loglikeobs(self, params: ArrayLike) -> Array:
         """Log-likelihood of each observation, or its equal share of its level's.
 
-        `params` is as for `loglike`.
+        Parameters
+        ----------
+        params : array_like
+            The parameters, in the order of a fit's `params`.
+
+        Returns
+        -------
+        ndarray
         """
         vector = self._vector(params)
         if overrides(self, GrowthModel, "nloglikeobs") and not overrides(
@@ -422,7 +386,17 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         return self._data_without_added_term.loglikeobs(vector)
 
     def nloglikeobs(self, params: ArrayLike) -> Array:
-        """Negative of `loglikeobs`."""
+        """Negative of `loglikeobs`.
+
+        Parameters
+        ----------
+        params : array_like
+            The parameters, in the order of a fit's `params`.
+
+        Returns
+        -------
+        ndarray
+        """
         vector = self._vector(params)
         if overrides(self, GrowthModel, "loglikeobs") and not overrides(
             self, GrowthModel, "nloglikeobs"
@@ -431,12 +405,32 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         return -self._data_without_added_term.loglikeobs(vector)
 
     def score(self, params: ArrayLike) -> Array:
-        """Exact gradient of `loglike`."""
+        """Exact gradient of `loglike`.
+
+        Parameters
+        ----------
+        params : array_like
+            The parameters, in the order of a fit's `params`.
+
+        Returns
+        -------
+        ndarray
+        """
         scores = derivatives.scores(self._model_data.problem, self._vector(params))
         return np.asarray(scores.sum(axis=0))
 
     def score_obs(self, params: ArrayLike) -> Array:
-        """Exact gradient of `loglikeobs`, a row for each observation."""
+        """Exact gradient of `loglikeobs`, a row for each observation.
+
+        Parameters
+        ----------
+        params : array_like
+            The parameters, in the order of a fit's `params`.
+
+        Returns
+        -------
+        ndarray
+        """
         vector = self._vector(params)
         if overrides(self, GrowthModel, "loglikeobs", "nloglikeobs"):
             return np.asarray(approx_fprime(vector, self.loglikeobs, centered=True))
@@ -447,6 +441,15 @@ class GrowthModel(Storable, GenericLikelihoodModel):
 
         statsmodels' `sandwich_covariance` functions take this in place of the scores.
         They invert the whole `hessian`, and would otherwise treat those as estimated.
+
+        Parameters
+        ----------
+        params : array_like
+            The parameters, in the order of a fit's `params`.
+
+        Returns
+        -------
+        ndarray
         """
         vector = self._vector(params)
         influence = (
@@ -455,11 +458,31 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         return influence @ self.information(vector)
 
     def hessian(self, params: ArrayLike) -> Array:
-        """Exact second derivatives of `loglike`."""
+        """Exact second derivatives of `loglike`.
+
+        Parameters
+        ----------
+        params : array_like
+            The parameters, in the order of a fit's `params`.
+
+        Returns
+        -------
+        ndarray
+        """
         return derivatives.hessian(self._model_data.problem, self._vector(params))
 
     def information(self, params: ArrayLike) -> Array:
-        """Observed information, the negative of `hessian`."""
+        """Observed information, the negative of `hessian`.
+
+        Parameters
+        ----------
+        params : array_like
+            The parameters, in the order of a fit's `params`.
+
+        Returns
+        -------
+        ndarray
+        """
         return -self.hessian(params)
 
     def hessian_factor(self, *args: Any, **kwargs: Any) -> NoReturn:
@@ -523,7 +546,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             from `start_params`, or else from the result of the search.
         maxiter : int, optional
             The most iterations for a local fit.
-        full_output, disp, callback, retall, **kwargs
+        full_output, disp, callback, retall : optional
             For statsmodels' optimisers.
         cov_type : {"nonrobust", "nls", "HC0", "HC1", "HC2", "HC3", "cluster"}
             Observed information; R's Gauss-Newton errors, with a t distribution;
@@ -538,6 +561,8 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         n_jobs : int, optional
             The number of joblib workers among which groups are shared: one, unless
             `joblib.parallel_config` says more.
+        **kwargs
+            For statsmodels' optimisers.
 
         Returns
         -------

@@ -14,51 +14,21 @@ from sgmodels._input.frequency_data import FrequencyData, has_plus_group
 from sgmodels._input.options import Options
 from sgmodels._input.types import Bounds, PenaltyChoice
 from sgmodels._models.base import GrowthModel
+from sgmodels._models.docstrings import documented
 from sgmodels._models.internals import Family
 from sgmodels._results.fit_return_types import EitherFrequencyResults
 from sgmodels._results.frequencies import FrequencyResults
 from sgmodels._typing import Array
-
-_PARAMETERS = """
-    Each date's catch is a mixture of cohorts. After the curve's parameters come
-    nuisance ones for the catch's decline with age (Z), selection (L50, delta) and spread
-    (cv_Linf, sd_zero, cv_K). ``from_formula("length ~ date", ...)`` takes the same keywords.
-
-    Parameters
-    ----------
-    endog : array_like
-        The length of each animal, or class midpoints.
-    exog : array_like
-        Dates of capture, or decimal years.
-    weights : array_like, optional
-        The number of animals in each row. Percentages and raised catches do as well, since
-        only each date's proportions are fitted. No date counts as more than 1,000 animals.
-    groups, fixed, bounds, missing
-        As for `GrowthModel`.
-    class_width : float, optional
-        By default the spacing of the lengths. Finer ones are pooled into at most 50
-        classes, or 100 if they come with counts.
-    age_classes : int, optional
-        The age by which a cohort has joined the plus group. By default it follows the
-        rate: a year after the mean comes within 3% of Linf, from 3 to 25.
-    recruitments : {1, 2}
-        The number each year. A second comes `lag` after t_anchor, and has a `share`
-        of the recruits.
-    plus_group : bool, optional
-        Whether the top class holds all the longer animals too. By default only if
-        `read_frequencies` found a class such as "51+".
-    penalties : bool or dict
-        Weak lognormal priors from what is known of fish, on Linf, K, "Z/K", cv_Linf, cv_K and
-        "sd_zero/Linf". False switches them all off. A dict gives some of them another
-        (centre, sd of the logarithm), or None to switch them off.
-    """
+from sgmodels.curves._clocks.pauly import Pauly
+from sgmodels.curves._clocks.somers import Somers
+from sgmodels.curves._clocks.typical import Typical
+from sgmodels.curves._curve import Curve
 
 
 class FrequencyModel(GrowthModel):
     """A growth curve fitted to length frequencies."""
 
     _family = Family(FrequencyKind(), FrequencyData, FrequencyFit, FrequencyResults)
-    _parameters_doc = _PARAMETERS
 
     def __init__(
         self,
@@ -87,7 +57,17 @@ class FrequencyModel(GrowthModel):
         )
 
     def score_obs(self, params: ArrayLike) -> Array:
-        """Gradient of `loglikeobs`, by differences, since the year classes move too."""
+        """Gradient of `loglikeobs`, by differences, since the year classes move too.
+
+        Parameters
+        ----------
+        params : array_like
+            The parameters, in the order of a fit's `params`.
+
+        Returns
+        -------
+        ndarray
+        """
         return np.asarray(
             approx_fprime(self._vector(params), self.loglikeobs, centered=True)
         )
@@ -99,10 +79,12 @@ class FrequencyModel(GrowthModel):
 
         Parameters
         ----------
+        *args
+            As for `GrowthModel.fit`.
         cov_type : {"jackknife", "nonrobust"}
-            Leave out one date at a time; or take the observed information, which is far
-            too sure for real data.
-        *args, **kwargs
+            Leave out one date at a time; or take the observed information, which is far too
+            sure for real data.
+        **kwargs
             As for `GrowthModel.fit`.
 
         Returns
@@ -112,3 +94,141 @@ class FrequencyModel(GrowthModel):
         return cast(
             EitherFrequencyResults, super().fit(*args, cov_type=cov_type, **kwargs)
         )
+
+
+@documented
+class TypicalLFQ(FrequencyModel):
+    """Growth without a season, from length frequencies through time.
+
+    At time T, the cohort of year y has mean length::
+
+        L(T) = Linf (1 - exp(-K (T - y - t_anchor)))
+
+    %(Linf)s
+    %(K)s
+    %(t_anchor)s
+
+    %(cohorts)s
+
+    Parameters
+    ----------
+    %(frequency_arguments)s
+
+    See Also
+    --------
+    read_frequencies : Read a file of counts.
+    LengthMixture : For a single sample.
+
+    References
+    ----------
+    %(Beverton)s
+
+    %(Fournier)s
+
+    Examples
+    --------
+    These simulated fish have a season, which this curve lacks, so the fit warns.
+
+    >>> import sgmodels as sg
+    >>> catch = sg.datasets.simulate_catch()
+    >>> model = sg.TypicalLFQ.from_formula("length ~ date", catch, weights="count")
+    >>> fit = model.fit()
+    >>> fit.verdict, fit.params[["Linf", "K"]].round(1).to_dict()
+    ('doubtful', {'Linf': 41.4, 'K': 0.7})
+    """
+
+    _curve = Curve(Typical())
+
+
+@documented
+class SomersLFQ(FrequencyModel):
+    """Growth that oscillates with the season, from length frequencies through time.
+
+    At time T, the cohort of year y has mean length::
+
+        L(T) = Linf (1 - exp(-K [g(T) - g(y + t_anchor)]))
+        %(somers_clock)s
+
+    %(Linf)s
+    %(K)s
+    %(t_anchor)s
+    %(C)s
+    %(ts_calendar)s
+
+    %(cohorts)s
+
+    Parameters
+    ----------
+    %(frequency_arguments)s
+
+    See Also
+    --------
+    read_frequencies : Read a file of counts.
+    LengthMixture : For a single sample.
+
+    References
+    ----------
+    %(Somers)s
+
+    %(Fournier)s
+
+    Examples
+    --------
+    >>> import sgmodels as sg
+    >>> catch = sg.datasets.simulate_catch()
+    >>> model = sg.SomersLFQ.from_formula("length ~ date", catch, weights="count")
+    >>> fit = model.fit()
+    >>> fit.verdict, fit.params[["Linf", "K"]].round(1).to_dict()
+    ('good', {'Linf': 40.5, 'K': 0.8})
+    """
+
+    _curve = Curve(Somers())
+
+
+@documented
+class PaulyLFQ(FrequencyModel):
+    """Growth that stops for part of each year, from length frequencies through time.
+
+    At time T, the cohort of year y has mean length::
+
+        L(T) = Linf (1 - exp(-Kpr [g(T) - g(y + t_anchor)]))
+        %(pauly_clock)s
+
+    %(t_prime)s
+
+    %(Linf)s
+    %(Kpr)s
+    %(t_anchor)s
+    %(ts_calendar)s
+    %(NGT)s
+
+    %(cohorts)s
+
+    Parameters
+    ----------
+    %(frequency_arguments)s
+
+    See Also
+    --------
+    read_frequencies : Read a file of counts.
+    LengthMixture : For a single sample.
+
+    References
+    ----------
+    %(Pauly)s
+
+    %(Fournier)s
+
+    Examples
+    --------
+    These simulated fish never stop growing, so the fit warns.
+
+    >>> import sgmodels as sg
+    >>> catch = sg.datasets.simulate_catch()
+    >>> model = sg.PaulyLFQ.from_formula("length ~ date", catch, weights="count")
+    >>> fit = model.fit()
+    >>> fit.verdict, fit.params[["Linf", "Kpr"]].round(1).to_dict()
+    ('doubtful', {'Linf': 40.1, 'Kpr': 0.8})
+    """
+
+    _curve = Curve(Pauly())

@@ -25,7 +25,12 @@ from sgmodels._typing import Array
 class LengthMixture(Storable, GenericLikelihoodModel):
     """One sample of lengths, split into normal components such as age groups.
 
-    The counts in length classes are multinomial (Macdonald and Pitcher 1979).
+    The counts in length classes are multinomial, and a class from a to b has the share::
+
+        sum over k of p_k [Phi((b - mean_k) / sd_k) - Phi((a - mean_k) / sd_k)]
+
+    where Phi is the normal distribution function. The means and standard deviations are in
+    the unit of the lengths, and the proportions p sum to 1.
 
     Parameters
     ----------
@@ -43,7 +48,25 @@ class LengthMixture(Storable, GenericLikelihoodModel):
     class_width : float, optional
         By default the spacing of the lengths, or what makes about 100 classes.
     missing : {"none", "drop", "raise"}
-        As for `GrowthModel`.
+        "drop" leaves out rows with missing values, and counts them. Otherwise they are an
+        error.
+
+    References
+    ----------
+    Macdonald, P. D. M. and T. J. Pitcher. 1979. Age-groups from size-frequency data. Journal of
+    the Fisheries Research Board of Canada 36:987-1001.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import sgmodels as sg
+    >>> length = np.random.default_rng(0).normal([10, 20], [1, 2], (300, 2)).ravel()
+    >>> fit = sg.LengthMixture(length).fit()
+    >>> fit.components.round(1)
+               mean   sd  proportion
+    component
+    1           9.9  1.0         0.5
+    2          20.1  2.0         0.5
     """
 
     def __init__(
@@ -118,34 +141,106 @@ class LengthMixture(Storable, GenericLikelihoodModel):
         return np.asarray(values[..., length_class] * share)
 
     def loglikeobs(self, params: ArrayLike) -> Array:
-        """Log-likelihood of each row: its count, times the log of its class's share."""
+        """Log-likelihood of each row: its count, times the log of its class's share.
+
+        Parameters
+        ----------
+        params : array_like
+            The parameters, in the order of a fit's `params`.
+
+        Returns
+        -------
+        ndarray
+        """
         problem, vector, _ = self._problem_at(params)
         return -self._by_row(derivatives.nll(problem, vector))
 
     def loglike(self, params: ArrayLike) -> float:
-        """Log-likelihood at the means, all proportions but the last, and the spread."""
+        """Log-likelihood at the means, all proportions but the last, and the spread.
+
+        Parameters
+        ----------
+        params : array_like
+            The parameters, in the order of a fit's `params`.
+
+        Returns
+        -------
+        float
+        """
         return float(self.loglikeobs(params).sum())
 
     def score_obs(self, params: ArrayLike) -> Array:
-        """Exact gradient of `loglikeobs`."""
+        """Exact gradient of `loglikeobs`.
+
+        Parameters
+        ----------
+        params : array_like
+            The parameters, in the order of a fit's `params`.
+
+        Returns
+        -------
+        ndarray
+        """
         problem, vector, jacobian = self._problem_at(params)
         return self._by_row((derivatives.scores(problem, vector) @ jacobian).T).T
 
     def score(self, params: ArrayLike) -> Array:
-        """Exact gradient of `loglike`."""
+        """Exact gradient of `loglike`.
+
+        Parameters
+        ----------
+        params : array_like
+            The parameters, in the order of a fit's `params`.
+
+        Returns
+        -------
+        ndarray
+        """
         return np.asarray(self.score_obs(params).sum(axis=0))
 
     def hessian(self, params: ArrayLike) -> Array:
-        """Second derivatives of `loglike`."""
+        """Second derivatives of `loglike`.
+
+        Parameters
+        ----------
+        params : array_like
+            The parameters, in the order of a fit's `params`.
+
+        Returns
+        -------
+        ndarray
+        """
         problem, vector, jacobian = self._problem_at(params)
         return jacobian.T @ derivatives.hessian(problem, vector) @ jacobian
 
     def information(self, params: ArrayLike) -> Array:
-        """Observed information, the negative of `hessian`."""
+        """Observed information, the negative of `hessian`.
+
+        Parameters
+        ----------
+        params : array_like
+            The parameters, in the order of a fit's `params`.
+
+        Returns
+        -------
+        ndarray
+        """
         return -self.hessian(params)
 
     def predict(self, params: ArrayLike, exog: ArrayLike | None = None) -> Array:
-        """Each length's probability of belonging to each component."""
+        """Each length's probability of belonging to each component.
+
+        Parameters
+        ----------
+        params : array_like
+            The parameters, in the order of a fit's `params`.
+        exog : array_like, optional
+            Lengths. By default, those of the sample.
+
+        Returns
+        -------
+        ndarray
+        """
         length = self.endog if exog is None else np.ravel(np.asarray(exog, float))
         _, vector, _ = self._problem_at(params)
         return mixture.MixtureFit(self._mixture_data, vector).probabilities(length)

@@ -7,9 +7,9 @@ from typing import Any, cast
 
 from sgmodels._input.options import Options
 from sgmodels._input.types import Table
+from sgmodels._models.ages import PaulyVB, SomersVB
 from sgmodels._models.fitting import FitOptions, fit_each, fit_groups, fit_one
 from sgmodels._models.internals import built
-from sgmodels._models.named import PaulyVB, SomersVB
 from sgmodels._results.fit_return_types import EitherResults
 from sgmodels._results.grouped import GroupedResults
 from sgmodels._results.growth import GrowthResults
@@ -81,18 +81,33 @@ def fit_seasonal(
 
     Parameters
     ----------
-    formula, data
-        As for ``from_formula``. With groups, each makes its own choice.
-    cov_type, cov_kwds, use_t, n_jobs
-        As for ``fit``.
+    formula : str
+        Such as "length ~ age | site". With groups, each makes its own choice.
+    data : DataFrame or dict
+        The columns that the formula names.
+    cov_type : str
+        As for `GrowthModel.fit`.
+    cov_kwds : dict, optional
+        As for `GrowthModel.fit`.
+    use_t : bool, optional
+        Whether tests and intervals use the t distribution.
+    n_jobs : int, optional
+        The number of joblib workers.
     **options
-        As for ``from_formula``, but without `param_formulas`. `fixed` and
-        `bounds` may name the parameters of either curve.
+        As for ``from_formula``, but without `param_formulas`. `fixed` and `bounds` may name
+        the parameters of either curve.
 
     Returns
     -------
     GrowthResults or GroupedResults
         The `reason` of each fit is also in the summary.
+
+    Examples
+    --------
+    >>> import sgmodels as sg
+    >>> fish = sg.datasets.simulate_sites().query("site == 'Lake'")
+    >>> print(sg.fit_seasonal("length ~ age", fish).reason)
+    Somers' curve is kept, because C = 0.798 is at most 1.
     """
     if options.get("param_formulas"):
         raise ValueError(

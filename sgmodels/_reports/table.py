@@ -38,6 +38,18 @@ class EstimateTable(pd.DataFrame):
     ----------
     notes : list of str
         What the intervals are, and then the doubts that the last column cites.
+
+    Examples
+    --------
+    >>> import sgmodels as sg
+    >>> fish = sg.datasets.simulate_sites()
+    >>> fit = sg.SomersVB.from_formula("length ~ age | site", fish).fit()
+    >>> fit.table("wald")[["Linf", "K"]]
+                                Linf                  K
+    site   curve
+    Lagoon Somers  42.3 (41.7, 42.8)  0.88 (0.82, 0.93)
+    Lake   Somers  47.8 (46.8, 48.7)  0.60 (0.56, 0.64)
+    River  Somers  38.1 (37.5, 38.8)  0.75 (0.70, 0.80)
     """
 
     _metadata = ["notes"]
@@ -48,7 +60,17 @@ class EstimateTable(pd.DataFrame):
         return EstimateTable
 
     def to_latex(self, buf: str | os.PathLike[str] | None = None) -> str:
-        """Return the table as LaTeX, which needs booktabs, and write it to any `buf`."""
+        """Return the table as LaTeX, which needs booktabs.
+
+        Parameters
+        ----------
+        buf : path, optional
+            A file to write it to as well.
+
+        Returns
+        -------
+        str
+        """
         header, *body = ([latex_text(c) for c in row] for row in printed_cells(self))
         tabular = _tabular(header, body, self.index.nlevels)
         notes = (rf"\noindent {latex_text(one_line(note))}" for note in self.notes)
@@ -57,11 +79,27 @@ class EstimateTable(pd.DataFrame):
         )
 
     def to_markdown(self, buf: str | os.PathLike[str] | None = None) -> str:
-        """Return the table as Markdown, and write it to any `buf`."""
+        """Return the table as Markdown.
+
+        Parameters
+        ----------
+        buf : path, optional
+            A file to write it to as well.
+
+        Returns
+        -------
+        str
+        """
         return _written(markdown(printed_cells(self), self.notes), buf)
 
     def to_excel(self, excel_writer: str | os.PathLike[str]) -> None:
-        """Write the table to the path of an .xlsx workbook."""
+        """Write the table to the path of an .xlsx workbook.
+
+        Parameters
+        ----------
+        excel_writer : path
+            The .xlsx file to write.
+        """
         write_whole({excel_writer: as_workbook({"Table": sheet_cells(self)})})
 
 

@@ -33,6 +33,20 @@ class BootstrapResults(Saved):
     nrep, n_failed : int
         The number of replicates, and of those without a fit even on a retry.
     scheme : str
+
+    Examples
+    --------
+    >>> import sgmodels as sg
+    >>> fish = sg.datasets.simulate_sites().query("site == 'Lake'")
+    >>> fit = sg.SomersVB.from_formula("length ~ age", fish).fit()
+    >>> fit.bootstrap(999, rng=1).conf_int().round(2)
+               0      1
+    Linf   46.84  48.71
+    K       0.56   0.64
+    t0     -0.39  -0.07
+    C       0.65   0.94
+    ts      0.26   0.32
+    sigma   1.25   1.47
     """
 
     def __init__(self, model: GenericLikelihoodModel, replicates: Replicates) -> None:
@@ -71,7 +85,7 @@ class BootstrapResults(Saved):
         return f"<BootstrapResults: {drawn}, {self.n_failed} failed>"
 
     def conf_int(self, alpha: float = 0.05, method: str = "percentile") -> pd.DataFrame:
-        """Intervals for each column of `params`.
+        """Return intervals for each column of `params`.
 
         Parameters
         ----------
@@ -99,8 +113,10 @@ class BootstrapResults(Saved):
 
         Parameters
         ----------
-        alpha, method
-            As for `conf_int`.
+        alpha : float
+            One minus the confidence level.
+        method : {"percentile", "basic", "bca"}
+            The kind of bootstrap interval.
         exog : DataFrame, optional
             For a joint fit, the covariates to report on.
 
@@ -123,10 +139,17 @@ class BootstrapResults(Saved):
 
         Parameters
         ----------
-        name, exog, **given
-            As for `GrowthResults.reparameterize`.
-        alpha, method
-            As for `conf_int`.
+        name : str
+            The form, such as "winter_point" or "schnute": see
+            `GrowthResults.reparameterize`.
+        alpha : float
+            One minus the confidence level.
+        method : {"percentile", "basic", "bca"}
+            The kind of bootstrap interval.
+        exog : DataFrame, optional
+            For a joint fit, the covariates to report on.
+        **given
+            The `ages`, `lengths` or `tr` that the form needs.
 
         Returns
         -------
@@ -141,7 +164,22 @@ class BootstrapResults(Saved):
         transform: bool = True,
         weights: ArrayLike | None = None,
     ) -> PredictionResults:
-        """`GrowthResults.get_prediction`, with intervals from these replicates."""
+        """`GrowthResults.get_prediction`, with intervals from these replicates.
+
+        Parameters
+        ----------
+        exog : DataFrame, dict or array_like, optional
+            The ages or other predictors, as for `GrowthResults.predict`. By default, those
+            of the fit.
+        transform : bool
+            Whether a table goes through the formula.
+        weights : array_like, optional
+            Those of the new observations. By default 1, or the fit's own.
+
+        Returns
+        -------
+        PredictionResults
+        """
         fit = self._replicates.fit
         design = prediction_design(fit.data, exog, transform, weights)
         return prediction(fit, design, self._replicates)
@@ -153,8 +191,10 @@ class BootstrapResults(Saved):
 
         Parameters
         ----------
-        alpha, method
-            As for `conf_int`.
+        alpha : float
+            One minus the confidence level.
+        method : {"percentile", "basic", "bca"}
+            The kind of bootstrap interval.
 
         Returns
         -------
@@ -164,7 +204,14 @@ class BootstrapResults(Saved):
         return self._replicates.table(alpha, method)
 
     def summary(self, alpha: float = 0.05, method: str = "percentile") -> Summary:
-        """Summarise the bootstrap. The arguments are as for `conf_int`.
+        """Summarise the bootstrap.
+
+        Parameters
+        ----------
+        alpha : float
+            One minus the confidence level.
+        method : {"percentile", "basic", "bca"}
+            The kind of bootstrap interval.
 
         Returns
         -------
@@ -183,6 +230,7 @@ class BootstrapResults(Saved):
         params : list of str, optional
             The columns to show. By default, the first eight that vary.
         fig : Figure, optional
+            Where to draw. By default, a new figure.
 
         Returns
         -------

@@ -30,6 +30,14 @@ class FrequencyResults(GrowthResults):
     column "age", and give a cohort's length; for dates they give the length of the
     catch, which is also what `fittedvalues` holds. `nobs` counts animals, and `llf`
     includes the penalties.
+
+    Examples
+    --------
+    >>> import sgmodels as sg
+    >>> catch = sg.datasets.simulate_catch()
+    >>> fit = sg.SomersLFQ.from_formula("length ~ date", catch, weights="count").fit()
+    >>> fit.predict([1, 2]).round().tolist()
+    [22.0, 32.0]
     """
 
     _fit: FrequencyFit
@@ -95,11 +103,14 @@ class FrequencyResults(GrowthResults):
 
         Parameters
         ----------
-        exog, weights : None
+        exog : None
             For other designs, see `datasets.simulate_catch`.
         nsim : int, optional
             The number of data sets, in columns count_0 and on. By default one, in count.
+        weights : None
+            For other designs, see `datasets.simulate_catch`.
         rng : int or Generator, optional
+            The same value gives the same draws.
 
         Returns
         -------

@@ -54,6 +54,22 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
     llf, aic, aicc, bic, nobs, df_model, df_resid, ssr
         Totals over the groups fitted. `aicc` and `bic` are those of the groups
         taken as one model, and so compare with a joint fit's.
+
+    Examples
+    --------
+    >>> import sgmodels as sg
+    >>> fish = sg.datasets.simulate_sites()
+    >>> fit = sg.SomersVB.from_formula("length ~ age | site", fish).fit()
+    >>> fit["Lake"].nobs
+    300
+    >>> fit.equality_tests().round(2)
+          statistic  df  pvalue
+    Linf     233.36   2    0.00
+    K         65.27   2    0.00
+    t0         0.41   2    0.81
+    C         13.64   2    0.00
+    ts         7.49   2    0.02
+    all      930.59  10    0.00
     """
 
     _fit: GroupedFit
@@ -152,13 +168,35 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         )
 
     def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
-        """Wald intervals at level ``1 - alpha``, by group and parameter."""
+        """Wald intervals at level ``1 - alpha``, by group and parameter.
+
+        Parameters
+        ----------
+        alpha : float
+            One minus the confidence level.
+
+        Returns
+        -------
+        DataFrame
+        """
         return self._limits(lambda fit: hypotheses.intervals(fit, alpha))
 
     def conf_int_profile(
         self, alpha: float = 0.05, *, params: Names = None
     ) -> pd.DataFrame:
-        """Profile-likelihood intervals at level ``1 - alpha``, by group and parameter."""
+        """Profile-likelihood intervals at level ``1 - alpha``, by group and parameter.
+
+        Parameters
+        ----------
+        alpha : float
+            One minus the confidence level.
+        params : str or list of str, optional
+            The parameters to take. By default, all.
+
+        Returns
+        -------
+        DataFrame
+        """
         return self._limits(lambda fit: profiles.intervals(fit, alpha, params))
 
     def table(
@@ -169,17 +207,58 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         others: Rivals = (),
         bootstrap: object = None,
     ) -> EstimateTable:
-        """`GrowthResults.table`, with a row for each group and curve."""
+        """`GrowthResults.table`, with a row for each group and curve.
+
+        Parameters
+        ----------
+        interval : {"profile", "wald"}, optional
+            By default profile intervals, or Wald ones if the standard errors are robust.
+        alpha : float
+            One minus the confidence level.
+        others : result, list or dict of results
+            Other fits to the same groups. A dict names them.
+        bootstrap : GroupedBootstrapResults or list of them, optional
+            Take percentile intervals from these, one for each fit.
+
+        Returns
+        -------
+        EstimateTable
+        """
         return tabulated(self, others, interval, alpha, bootstrap)
 
     def derived(self, alpha: float = 0.05) -> pd.DataFrame:
-        """Each group's `GrowthResults.derived`, as one table."""
+        """Each group's `GrowthResults.derived`, as one table.
+
+        Parameters
+        ----------
+        alpha : float
+            One minus the confidence level.
+
+        Returns
+        -------
+        DataFrame
+        """
         return self._stack(lambda fit: fit.derived(alpha), "quantity")
 
     def reparameterize(
         self, name: str, alpha: float = 0.05, **given: ArrayLike
     ) -> pd.DataFrame:
-        """Each group's `GrowthResults.reparameterize`, as one table."""
+        """Each group's `GrowthResults.reparameterize`, as one table.
+
+        Parameters
+        ----------
+        name : str
+            The form, such as "winter_point" or "schnute": see
+            `GrowthResults.reparameterize`.
+        alpha : float
+            One minus the confidence level.
+        **given
+            The `ages`, `lengths` or `tr` that the form needs.
+
+        Returns
+        -------
+        DataFrame
+        """
         return self._stack(lambda fit: fit.reparameterize(name, alpha, **given))
 
     def summary(self, title: str | None = None) -> Summary:
@@ -188,6 +267,7 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         Parameters
         ----------
         title : str, optional
+            Replaces the title.
 
         Returns
         -------
@@ -231,8 +311,11 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
 
         Parameters
         ----------
-        exog, groups
-            As for `predict`.
+        exog : DataFrame, dict or array_like, optional
+            The ages or other predictors, as for `GrowthResults.predict`. By default, those
+            of the fit.
+        groups : label or array_like, optional
+            The group of all rows, or of each, if `exog` does not hold it.
         weights : array_like, optional
             As for `GrowthResults.get_prediction`.
 
@@ -259,7 +342,14 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         search: bool = False,
         n_jobs: int | None = None,
     ) -> GroupedBootstrapResults:
-        """Bootstrap each group. The arguments are those of `GrowthResults.bootstrap`.
+        """Bootstrap each group.
+
+        Parameters
+        ----------
+        nrep : int
+            The number of replicates.
+        method, disp, store, rng, scheme, statistic, groups, search, n_jobs : optional
+            As for `GrowthResults.bootstrap`.
 
         Returns
         -------
@@ -289,7 +379,12 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         return tests
 
     def season_test(self) -> pd.DataFrame:
-        """Each group's `GrowthResults.season_test`: columns statistic, pvalue and df."""
+        """Each group's `GrowthResults.season_test`: columns statistic, pvalue and df.
+
+        Returns
+        -------
+        DataFrame
+        """
         return pd.DataFrame(map(season.required_test, self._fit.members), self._index)
 
     def test_equal(self, params: Names = None, common_sigma: bool = False) -> RatioTest:
@@ -308,6 +403,11 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         RatioTest
             With `statistic`, `pvalue` and `df`. Under `random`, the p-value allows for how
             few the levels are.
+
+        References
+        ----------
+        Kimura, D. K. 1980. Likelihood methods for the von Bertalanffy growth curve. Fishery
+        Bulletin 77:765-776.
         """
         return self._tests().test(params, common_sigma)
 
@@ -340,7 +440,23 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
     ) -> Figure:
         """Plot a panel for each group, as `GrowthResults.plot_fit` does.
 
-        `others` are grouped results with the same groups.
+        Parameters
+        ----------
+        fig : Figure, optional
+            Where to draw. By default, a new figure.
+        others : result, list or dict of results
+            Other fits to the same groups. A dict names them.
+        alpha : float
+            One minus the confidence level.
+        bands : bool
+            Whether to draw the confidence and prediction bands of the fit with the lowest
+            AIC.
+        xlabel, ylabel : str, optional
+            By default, the names of the columns.
+        figsize : (float, float), optional
+            The width and height of a new figure, in inches.
+        dpi : float, optional
+            The dots per inch of a new figure.
 
         Returns
         -------

@@ -51,7 +51,7 @@ if TYPE_CHECKING:
 
 
 class GrowthResults(Saved, Comparable, InheritedResults):
-    """The fit of a growth model.
+    """The fit of a growth model to one population, or a joint fit.
 
     Besides what is listed here, it has statsmodels' usual `bse`, `tvalues`,
     `pvalues`, `conf_int`, `cov_params`, `t_test`, `wald_test` and `f_test`.
@@ -66,6 +66,20 @@ class GrowthResults(Saved, Comparable, InheritedResults):
     nobs, df_model, df_resid : int
         `df_model` is the number of free curve parameters.
     converged : bool
+
+    Examples
+    --------
+    >>> import sgmodels as sg
+    >>> fish = sg.datasets.simulate_sites().query("site == 'Lake'")
+    >>> fit = sg.SomersVB.from_formula("length ~ age", fish).fit()
+    >>> fit.conf_int_profile().round(2)
+               0      1
+    Linf   46.88  48.73
+    K       0.56   0.64
+    t0     -0.39  -0.07
+    C       0.65   0.94
+    ts      0.26   0.32
+    sigma   1.27   1.49
     """
 
     _fit: Fit
@@ -172,6 +186,19 @@ class GrowthResults(Saved, Comparable, InheritedResults):
     ) -> Summary2:
         """The same as `summary`, with tables that are DataFrames.
 
+        Parameters
+        ----------
+        yname : str, optional
+            Replaces the name of the length.
+        xname : list of str, optional
+            Replaces the names of the parameters.
+        title : str, optional
+            Replaces the title.
+        alpha : float
+            One minus the confidence level.
+        float_format : str
+            The format of the numbers.
+
         Returns
         -------
         statsmodels.iolib.summary2.Summary
@@ -195,8 +222,10 @@ class GrowthResults(Saved, Comparable, InheritedResults):
 
         Parameters
         ----------
-        cov_type, use_t
-            As for `fit`.
+        cov_type : str
+            As for `GrowthModel.fit`.
+        use_t : bool, optional
+            Whether tests and intervals use the t distribution.
         **kwargs
             What `fit` takes as `cov_kwds`.
 
@@ -217,7 +246,7 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         others: Rivals = (),
         bootstrap: object = None,
     ) -> EstimateTable:
-        """Estimates with their intervals, rounded for a paper.
+        """Tabulate the estimates with their intervals, rounded for a paper.
 
         Parameters
         ----------
@@ -241,7 +270,7 @@ class GrowthResults(Saved, Comparable, InheritedResults):
     def derived(
         self, alpha: float = 0.05, *, exog: Table | None = None
     ) -> pd.DataFrame:
-        """Quantities derived from the parameters, with delta-method errors.
+        """Return quantities derived from the parameters, with delta-method errors.
 
         Parameters
         ----------
@@ -277,12 +306,14 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         ----------
         name : str
             "winter_point" for Somers or Pauly; or, for Somers, "pauly_gaschutz",
-            "pitcher_macdonald" or "cloern_nichols". "francis" gives g_alpha and
-            g_beta, the growth in a year from two lengths, or L1, L2 and L3, the lengths at
-            the first, middle and last of some ages; "schnute" L1 and L2, the
-            lengths at two ages; and "gallucci_quinn" omega, Linf times the annual K.
-        alpha, exog
-            As for `derived`.
+            "pitcher_macdonald" or "cloern_nichols". "francis" gives g_alpha and g_beta, the
+            growth in a year from two lengths, or L1, L2 and L3, the lengths at the first,
+            middle and last of some ages; "schnute" L1 and L2, the lengths at two ages; and
+            "gallucci_quinn" omega, Linf times the annual K.
+        alpha : float
+            One minus the confidence level.
+        exog : DataFrame, optional
+            For a joint fit, the covariates to report on.
         **given
             `tr`, the age at recruitment, for "cloern_nichols"; the two `lengths` for
             "francis", or else two or three `ages`; and the two `ages` for "schnute".
@@ -337,8 +368,11 @@ class GrowthResults(Saved, Comparable, InheritedResults):
 
         Parameters
         ----------
-        exog, transform
-            As for `predict`.
+        exog : DataFrame, dict or array_like, optional
+            The ages or other predictors, as for `GrowthResults.predict`. By default, those
+            of the fit.
+        transform : bool
+            Whether a table goes through the formula.
         weights : array_like, optional
             Those of the new observations. By default 1, or the fit's own.
         bootstrap : BootstrapResults, optional
@@ -379,6 +413,7 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         Parameters
         ----------
         length : float or array_like
+            In the unit of the data.
         exog : DataFrame, optional
             For a joint fit, the covariates: one row, or one for each length.
         birthday : str, optional
@@ -406,11 +441,15 @@ class GrowthResults(Saved, Comparable, InheritedResults):
 
         Parameters
         ----------
-        exog, weights
-            As for `get_prediction`.
+        exog : DataFrame, dict or array_like, optional
+            The ages or other predictors, as for `GrowthResults.predict`. By default, those
+            of the fit.
         nsim : int, optional
             The number of data sets, each a column. By default, one as a vector.
+        weights : array_like, optional
+            Those of the new observations. By default 1, or the fit's own.
         rng : int or Generator, optional
+            The same value gives the same draws.
 
         Returns
         -------
@@ -585,6 +624,7 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         Parameters
         ----------
         ax : Axes, optional
+            Where to draw. By default, in a new figure.
         fig : Figure, optional
             Where to draw. By default, a new figure.
         others : result, list or dict of results
@@ -592,14 +632,16 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         alpha : float
             One minus the confidence level.
         bands : bool
-            Whether to draw the confidence and prediction bands of the fit with the
-            lowest AIC.
+            Whether to draw the confidence and prediction bands of the fit with the lowest
+            AIC.
         bootstrap : BootstrapResults, optional
             Draw this fit's bands instead, from these replicates.
         xlabel, ylabel : str, optional
             By default, the names of the columns.
-        figsize, dpi : optional
-            For a new figure: its width and height in inches, and its dots per inch.
+        figsize : (float, float), optional
+            The width and height of a new figure, in inches.
+        dpi : float, optional
+            The dots per inch of a new figure.
 
         Returns
         -------
@@ -655,6 +697,7 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         ax : Axes, optional
             For a single parameter.
         fig : Figure, optional
+            Where to draw. By default, a new figure.
 
         Returns
         -------

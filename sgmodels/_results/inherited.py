@@ -121,8 +121,25 @@ class InheritedResults(Criteria, LikelihoodResults):
     ) -> Labelled:
         """The covariance of the estimates, or of linear combinations of them.
 
-        The arguments are statsmodels'. A parameter that is fixed or on a bound
-        counts as a constant, and has NaN in its own row and column.
+        A parameter that is fixed or on a bound counts as a constant, and has NaN in its own
+        row and column.
+
+        Parameters
+        ----------
+        r_matrix : array_like, optional
+            The linear combinations, a row for each.
+        column : array_like, optional
+            The positions of the parameters to take.
+        scale : float, optional
+            Replaces the estimated `scale`.
+        cov_p : array_like, optional
+            Replaces the estimated covariance.
+        other : array_like, optional
+            Other combinations, for their covariance with those of `r_matrix`.
+
+        Returns
+        -------
+        DataFrame or ndarray
         """
         if column is not None and (r_matrix is not None or other is not None):
             raise ValueError("Give column without r_matrix or other.")
@@ -165,14 +182,37 @@ class InheritedResults(Criteria, LikelihoodResults):
         return hypotheses.intervals(self._fit, alpha)
 
     def t_test(self, r_matrix: Any, *args: Any, **kwargs: Any) -> Any:
-        """Test each of some linear hypotheses. The arguments are statsmodels'.
+        """Test each of some linear hypotheses.
 
         Times of year, and their differences, are compared the short way round.
+
+        Parameters
+        ----------
+        r_matrix : str or array_like
+            The hypothesis, such as "C = 1", or the matrix of its linear combinations.
+        *args, **kwargs
+            As in statsmodels.
+
+        Returns
+        -------
+        ContrastResults
         """
         return super().t_test(hypotheses.parsed(self._fit, r_matrix), *args, **kwargs)
 
     def wald_test(self, r_matrix: Any, *args: Any, **kwargs: Any) -> Any:
-        """Wald test of a joint linear hypothesis, read as by `t_test`."""
+        """Wald test of a joint linear hypothesis, read as by `t_test`.
+
+        Parameters
+        ----------
+        r_matrix : str or array_like
+            The hypothesis, such as "C = 1", or the matrix of its linear combinations.
+        *args, **kwargs
+            As in statsmodels.
+
+        Returns
+        -------
+        ContrastResults
+        """
         rows, values = hypotheses.parsed(self._fit, r_matrix)
         if len(args) < 5:
             kwargs.setdefault("scalar", True)
@@ -192,7 +232,18 @@ class InheritedResults(Criteria, LikelihoodResults):
     def info_criteria(self, crit: str, dk_params: float = 0) -> float:
         """An information criterion: "aic", "aicc", "bic" or "hqic".
 
-        Like `aic`, it counts sigma. `dk_params` is added to that count.
+        Like `aic`, it counts sigma.
+
+        Parameters
+        ----------
+        crit : {"aic", "aicc", "bic", "hqic"}
+            Which one.
+        dk_params : float
+            A number to add to the count of parameters.
+
+        Returns
+        -------
+        float
         """
         if str(crit).lower() not in ("aic", "aicc", "bic", "hqic"):
             raise ValueError(f"Unknown criterion {crit!r}. Use aic, aicc, bic or hqic.")

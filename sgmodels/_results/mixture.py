@@ -66,6 +66,17 @@ class MixtureResults(Saved, Criteria, LikelihoodResults):
         of freedom.
     llf, aic, aicc, bic, nobs, converged
         `nobs` counts animals.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import sgmodels as sg
+    >>> length = np.random.default_rng(0).normal([10, 20], [1, 2], (300, 2)).ravel()
+    >>> fit = sg.LengthMixture(length).fit()
+    >>> fit.predict([11, 18]).round(1)
+    component    1    2
+    0          1.0  0.0
+    1          0.0  1.0
     """
 
     scale = 1.0
@@ -92,7 +103,19 @@ class MixtureResults(Saved, Criteria, LikelihoodResults):
     def cov_params(
         self, r_matrix: ArrayLike | None = None, *args: Any, **kwargs: Any
     ) -> Labelled:
-        """The covariance, as in statsmodels. What is on a bound counts as a constant."""
+        """The covariance, as in statsmodels. What is on a bound counts as a constant.
+
+        Parameters
+        ----------
+        r_matrix : array_like, optional
+            The linear combinations, a row for each.
+        *args, **kwargs
+            As in statsmodels.
+
+        Returns
+        -------
+        DataFrame or ndarray
+        """
         if r_matrix is None or any(
             each is not None for each in (*args, *kwargs.values())
         ):
@@ -148,12 +171,19 @@ class MixtureResults(Saved, Criteria, LikelihoodResults):
         store: bool = True,
         rng: Seed = None,
     ) -> tuple[Array, Array, Array]:
-        """Refit to resampled animals. The arguments are as for `GrowthResults.bootstrap`.
+        """Refit to resampled animals.
+
+        Parameters
+        ----------
+        nrep : int
+            The number of replicates.
+        method, disp, store, rng : optional
+            As for `GrowthResults.bootstrap`.
 
         Returns
         -------
-        mean, std, draws : ndarray
-            A replicate that could not be fitted is NaN, with a warning.
+        tuple of ndarray
+            ``mean, std, draws``. A replicate that could not be fitted is NaN, with a warning.
         """
         # Built only to check nrep.
         BootstrapOptions(
@@ -171,6 +201,11 @@ class MixtureResults(Saved, Criteria, LikelihoodResults):
 
     def summary(self, title: str | None = None) -> Summary:
         """Summarise the components, with notes in plain words.
+
+        Parameters
+        ----------
+        title : str, optional
+            Replaces the title.
 
         Returns
         -------
@@ -197,6 +232,17 @@ class MixtureResults(Saved, Criteria, LikelihoodResults):
     ) -> Figure:
         """Plot the histogram with the components, as `GrowthResults.plot_fit` is called.
 
+        Parameters
+        ----------
+        ax : Axes, optional
+            Where to draw. By default, in a new figure.
+        fig : Figure, optional
+            Where to draw. By default, a new figure.
+        figsize : (float, float), optional
+            The width and height of a new figure, in inches.
+        dpi : float, optional
+            The dots per inch of a new figure.
+
         Returns
         -------
         Figure
@@ -217,7 +263,19 @@ class MixtureResults(Saved, Criteria, LikelihoodResults):
         raise NotImplementedError("Use predict, for each length's probable component.")
 
     def wald_test(self, r_matrix: Any, *args: Any, **kwargs: Any) -> Any:
-        """Wald test of a joint linear hypothesis. The arguments are statsmodels'."""
+        """Wald test of a joint linear hypothesis.
+
+        Parameters
+        ----------
+        r_matrix : str or array_like
+            The hypothesis, such as "C = 1", or the matrix of its linear combinations.
+        *args, **kwargs
+            As in statsmodels.
+
+        Returns
+        -------
+        ContrastResults
+        """
         if len(args) < 5:
             kwargs.setdefault("scalar", True)
         return super().wald_test(r_matrix, *args, **kwargs)

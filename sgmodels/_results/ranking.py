@@ -83,5 +83,17 @@ def compare(results: Rivals, criterion: str = "aic") -> pd.DataFrame:
         further columns inflation, qaic and delta_qaic, and delta_aic equals the last. Under
         sampling weights or clusters, the weights and the 2 units allow for a column
         design_effect.
+
+    Examples
+    --------
+    >>> import sgmodels as sg
+    >>> fish = sg.datasets.simulate_sites().query("site == 'Lake'")
+    >>> fit = sg.SomersVB.from_formula("length ~ age", fish).fit()
+    >>> held = sg.SomersVB.from_formula("length ~ age", fish, fixed={"C": 1}).fit()
+    >>> sg.compare({"C free": fit, "C = 1": held})[["k", "delta_aic", "weight"]].round(1)
+            k  delta_aic  weight
+    model
+    C free  6        0.0     0.9
+    C = 1   5        5.5     0.1
     """
     return comparison.ranking(by_name(results), criterion)

@@ -46,7 +46,13 @@ class Saved(Storable):
 
     @classmethod
     def load(cls, fname: File) -> Any:
-        """Load a saved result, as `sgmodels.load` does. This runs code in the file."""
+        """Load a saved result, as `sgmodels.load` does. This runs code in the file.
+
+        Parameters
+        ----------
+        fname : path or binary file
+            Loading a pickle runs code, so open only files that you trust.
+        """
         return load(fname)
 
     def remove_data(self) -> NoReturn:
@@ -69,6 +75,17 @@ def load(fname: File) -> Any:
     -------
     object
         The result that was saved.
+
+    Examples
+    --------
+    >>> import io
+    >>> import sgmodels as sg
+    >>> fish = sg.datasets.simulate_sites().query("site == 'Lake'")
+    >>> fit = sg.SomersVB.from_formula("length ~ age", fish).fit()
+    >>> file = io.BytesIO()
+    >>> fit.save(file)
+    >>> sg.load(io.BytesIO(file.getvalue())).aic == fit.aic
+    True
     """
     content = (
         Path(fname).read_bytes()

@@ -38,6 +38,11 @@ def winter_point(
     -------
     array_like
         Mean length.
+
+    Examples
+    --------
+    >>> winter_point([1.25, 2.5], Linf=40, K=0.6, t0=-0.2, C=0.7, WP=0.8).round(2)
+    array([22.89, 32.57])
     """
     return somers(t, Linf, K, t0, C, np.subtract(WP, 0.5))
 
@@ -65,6 +70,11 @@ def pauly_winter_point(
     -------
     array_like
         Mean length.
+
+    Examples
+    --------
+    >>> pauly_winter_point([1.25, 2.5], Linf=40, Kpr=0.8, t0=-0.2, WP=0.8, NGT=0.25).round(2)
+    array([26.96, 34.88])
     """
     return pauly(t, Linf, Kpr, t0, np.add(WP, 0.5), NGT)
 
@@ -92,6 +102,11 @@ def pauly_gaschutz(
     -------
     array_like
         Mean length.
+
+    Examples
+    --------
+    >>> pauly_gaschutz([1.25, 2.5], Linf=40, K=0.6, t0=-0.2, C=0.7, ts=0.3).round(2)
+    array([22.89, 32.57])
     """
     p = as_values(K=K, C=C, ts=ts)
     return np.multiply(Linf, _SOMERS.fraction(as_array(t), as_array(t0), p))
@@ -120,6 +135,11 @@ def pitcher_macdonald(
     -------
     array_like
         Mean length.
+
+    Examples
+    --------
+    >>> pitcher_macdonald([1.25, 2.5], Linf=40, K=0.6, t0=-0.2, A=0.05, ts=0.3).round(2)
+    array([22.98, 32.45])
     """
     return pauly_gaschutz(t, Linf, K, t0, TWO_PI * np.divide(A, K), ts)
 
@@ -150,6 +170,11 @@ def cloern_nichols(
     -------
     array_like
         Mean length.
+
+    Examples
+    --------
+    >>> cloern_nichols([1.25, 2.5], Linf=40, K=0.6, Lmin=5, C=0.7, ts=0.3, tr=0.5).round(2)
+    array([15.72, 29.46])
     """
     return np.add(Lmin, somers(t, np.subtract(Linf, Lmin), K, tr, C, ts))
 

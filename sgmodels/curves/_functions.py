@@ -46,6 +46,11 @@ def typical(t: ArrayLike, Linf: ArrayLike, K: ArrayLike, t0: ArrayLike) -> Quant
     -------
     array_like
         Mean length, with the arguments broadcast together.
+
+    Examples
+    --------
+    >>> typical([1.25, 2.5], Linf=40, K=0.6, t0=-0.2).round(2)
+    array([23.24, 32.08])
     """
     return length_on(Curve(Typical()), t, Linf=Linf, K=K, t0=t0)
 
@@ -73,6 +78,11 @@ def somers(
     -------
     array_like
         Mean length, with the arguments broadcast together.
+
+    Examples
+    --------
+    >>> somers([1.25, 2.5], Linf=40, K=0.6, t0=-0.2, C=0.7, ts=0.3).round(2)
+    array([22.89, 32.57])
     """
     return length_on(Curve(Somers()), t, Linf=Linf, K=K, t0=t0, C=C, ts=ts)
 
@@ -102,6 +112,11 @@ def pauly(
     -------
     array_like
         Mean length, with the arguments broadcast together.
+
+    Examples
+    --------
+    >>> pauly([1.25, 2.5], Linf=40, Kpr=0.8, t0=-0.2, ts=0.3, NGT=0.25).round(2)
+    array([22.7, 33.2])
     """
     check_ngt(NGT)
     return length_on(Curve(Pauly()), t, Linf=Linf, Kpr=Kpr, t0=t0, ts=ts, NGT=NGT)
@@ -128,6 +143,11 @@ def switched(
     -------
     array_like
         Mean length, with the arguments broadcast together.
+
+    Examples
+    --------
+    >>> switched([1.25, 2.5], Linf=40, Kpr=0.8, t0=-0.2, ts=0.3, NGT=0.25).round(2)
+    array([24.68, 33.12])
     """
     check_ngt(NGT)
     return length_on(Curve(Switched()), t, Linf=Linf, Kpr=Kpr, t0=t0, ts=ts, NGT=NGT)
@@ -159,6 +179,11 @@ def sager(
     -------
     array_like
         Mean length, with the arguments broadcast together.
+
+    Examples
+    --------
+    >>> sager([1.25, 2.5], Linf=40, K=0.6, t0=-0.2, eps=0.2, ta=0.8, k=0.4).round(2)
+    array([22.34, 33.09])
     """
     return length_on(Curve(Sager()), t, Linf=Linf, K=K, t0=t0, eps=eps, ta=ta, k=k)
 
@@ -176,7 +201,12 @@ def tprime(t: ArrayLike, ts: ArrayLike, NGT: ArrayLike) -> Quantity:
     Returns
     -------
     array_like
-        t', with the arguments broadcast together.
+        The time t', with the arguments broadcast together.
+
+    Examples
+    --------
+    >>> tprime([1, 2], ts=0.3, NGT=0.25).round(2)
+    array([0.75, 1.5 ])
     """
     check_ngt(NGT)
     return Switched().reading(as_array(t), as_values(ts=ts, NGT=NGT))

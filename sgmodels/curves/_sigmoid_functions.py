@@ -32,6 +32,11 @@ def gompertz(t: ArrayLike, Linf: ArrayLike, K: ArrayLike, ti: ArrayLike) -> Quan
     -------
     array_like
         Mean length, with the arguments broadcast together.
+
+    Examples
+    --------
+    >>> gompertz([1.25, 2.5], Linf=40, K=0.6, ti=1).round(2)
+    array([16.91, 26.64])
     """
     return _length(Typical(), Gompertz(), t, Linf=Linf, K=K, ti=ti)
 
@@ -57,6 +62,11 @@ def somers_gompertz(
     -------
     array_like
         Mean length, with the arguments broadcast together.
+
+    Examples
+    --------
+    >>> somers_gompertz([1.25, 2.5], Linf=40, K=0.6, ti=1, C=0.7, ts=0.3).round(2)
+    array([17.54, 27.96])
     """
     return _length(Somers(), Gompertz(), t, Linf=Linf, K=K, ti=ti, C=C, ts=ts)
 
@@ -73,15 +83,24 @@ def pauly_gompertz(
 
     Parameters
     ----------
-    t, Linf, ti : array_like
+    t, Linf : array_like
         As for `gompertz`; `ti` is a real age.
-    Kpr, ts, NGT : array_like
+    Kpr : array_like
+        As for `pauly`.
+    ti : array_like
+        As for `gompertz`; `ti` is a real age.
+    ts, NGT : array_like
         As for `pauly`.
 
     Returns
     -------
     array_like
         Mean length, with the arguments broadcast together.
+
+    Examples
+    --------
+    >>> pauly_gompertz([1.25, 2.5], Linf=40, Kpr=0.8, ti=1, ts=0.3, NGT=0.25).round(2)
+    array([17.89, 29.15])
     """
     check_ngt(NGT)
     return _length(Pauly(), Gompertz(), t, Linf=Linf, Kpr=Kpr, ti=ti, ts=ts, NGT=NGT)
@@ -101,6 +120,11 @@ def logistic(t: ArrayLike, Linf: ArrayLike, K: ArrayLike, ti: ArrayLike) -> Quan
     -------
     array_like
         Mean length, with the arguments broadcast together.
+
+    Examples
+    --------
+    >>> logistic([1.25, 2.5], Linf=40, K=0.6, ti=1).round(2)
+    array([21.5 , 28.44])
     """
     return _length(Typical(), Logistic(), t, Linf=Linf, K=K, ti=ti)
 
@@ -126,6 +150,11 @@ def somers_logistic(
     -------
     array_like
         Mean length, with the arguments broadcast together.
+
+    Examples
+    --------
+    >>> somers_logistic([1.25, 2.5], Linf=40, K=0.6, ti=1, C=0.7, ts=0.3).round(2)
+    array([21.92, 29.45])
     """
     return _length(Somers(), Logistic(), t, Linf=Linf, K=K, ti=ti, C=C, ts=ts)
 
@@ -142,15 +171,24 @@ def pauly_logistic(
 
     Parameters
     ----------
-    t, Linf, ti : array_like
+    t, Linf : array_like
         As for `logistic`; `ti` is a real age.
-    Kpr, ts, NGT : array_like
+    Kpr : array_like
+        As for `pauly`.
+    ti : array_like
+        As for `logistic`; `ti` is a real age.
+    ts, NGT : array_like
         As for `pauly`.
 
     Returns
     -------
     array_like
         Mean length, with the arguments broadcast together.
+
+    Examples
+    --------
+    >>> pauly_logistic([1.25, 2.5], Linf=40, Kpr=0.8, ti=1, ts=0.3, NGT=0.25).round(2)
+    array([22.16, 30.39])
     """
     check_ngt(NGT)
     return _length(Pauly(), Logistic(), t, Linf=Linf, Kpr=Kpr, ti=ti, ts=ts, NGT=NGT)

@@ -22,8 +22,10 @@ def restore(version: int, kind: str, state: Any) -> Any:
     ----------
     version : int
         The version of the format.
-    kind, state
-        What was saved, and its content.
+    kind : str
+        What was saved.
+    state : object
+        Its content, as built-in values.
 
     Returns
     -------
