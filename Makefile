@@ -15,8 +15,10 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python -m tests.docstrings
 
 docs: $(VENV)/.dev
+	$(BIN)/python docs/render.py
 	$(BIN)/sphinx-build -q -W --keep-going docs docs/_build
 
 bench: $(VENV)/.dev

@@ -1,5 +1,6 @@
-"""The manual's code, the README's output and the examples are run here."""
+"""The manual's code and the examples are run here."""
 
+import json
 import re
 import runpy
 import shlex
@@ -12,9 +13,10 @@ from sgmodels._cli.main import main
 from tests import extensions, published
 
 ROOT = Path(__file__).parents[1]
+render = runpy.run_path(str(ROOT / "docs/render.py"))
 PAGES = [
     page
-    for page in sorted(ROOT.glob("docs/*.md"))
+    for page in (ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")))
     if "```python" in page.read_text("utf-8") and page != extensions.PAGE
 ]
 
@@ -35,19 +37,15 @@ def blocks(page, language):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_code_blocks_run(page):
-    namespace = {"__name__": "manual"}
-
-    exec("\n".join(blocks(page, "python")), namespace)
-    assert "sg" in namespace
+def test_the_code_runs_and_prints_what_is_shown(page):
+    assert render["rendered"](page).split() == page.read_text("utf-8").split()
     for line in "".join(blocks(page, "console")).splitlines():
         assert main(shlex.split(line)[2:]) == 0
 
 
-def test_the_readme_shows_its_real_output(capsys):
-    readme = ROOT / "README.md"
-    exec(blocks(readme, "python")[0], {})
-    assert capsys.readouterr().out.split() == blocks(readme, "text")[0].split()
+def test_the_notebook_is_the_tutorial():
+    made = render["notebook"](render["TUTORIAL"].read_text("utf-8"))
+    assert json.loads((ROOT / "docs/tutorial.ipynb").read_text()) == made
 
 
 @pytest.mark.parametrize(
