@@ -2,8 +2,11 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
+
+from sgmodels._typing import Array
 
 Rows = Sequence[Sequence[str]]
 
@@ -23,11 +26,25 @@ _ESCAPES = {
     ord("]"): "{]}",
 }
 
-# Widths are in digits, and are those of the article class at its least roomy size.
-_LINE, _GAP = 66, 2.4
-_SMALL_LINE, _SMALL_GAP = 78, 1.4
-_WIDEST_COLUMN = 34
-_PAGE, _SMALL_PAGE = 32, 40  # lines
+
+class _Size(NamedTuple):
+    """A size of type, and the article class's room for it, in digits and in lines."""
+
+    command: str
+    line: float
+    gap: float
+    page: int
+
+    def holds(self, widths: Array) -> bool:
+        return bool(np.sum(widths + self.gap) <= self.line)
+
+
+_SIZES = (
+    _Size("", line=66, gap=2.4, page=32),
+    _Size(r"\footnotesize\setlength{\tabcolsep}{3pt}", line=78, gap=1.4, page=40),
+    _Size(r"\scriptsize\setlength{\tabcolsep}{2pt}", line=85, gap=1.0, page=50),
+)
+_WIDEST_COLUMN = 34  # digits, beyond which its text wraps
 
 
 def latex_text(text: str) -> str:
@@ -47,23 +64,25 @@ def latex_tabular(head: Rows, body: Rows, aligns: str, labels: int = 1) -> str:
         rf"p{{{_WIDEST_COLUMN / 2:g}em}}" if width > _WIDEST_COLUMN else align
         for align, width in zip(aligns, widths, strict=True)
     ]
-    widths = [min(width, _WIDEST_COLUMN) for width in widths]
-    small = sum(widths) + _GAP * len(widths) > _LINE
-    size = r"\footnotesize\setlength{\tabcolsep}{3pt}" if small else ""
+    spans = np.minimum(widths, _WIDEST_COLUMN)
+    panels = _panels(spans, labels)
+    size = next(
+        (s for s in _SIZES if all(s.holds(spans[each]) for each in panels)), _SIZES[-1]
+    )
 
     def tabular(rows: Rows, columns: list[int]) -> str:
         lines = [" & ".join(row[j] for j in columns) + r" \\" for row in (*head, *rows)]
         if head:
             lines.insert(len(head), r"\midrule")
-        start = rf"{{{size}\begin{{tabular}}{{{''.join(specs[j] for j in columns)}}}"
+        start = rf"{{{size.command}\begin{{tabular}}{{{''.join(specs[j] for j in columns)}}}"
         return "\n".join(
             [start, r"\toprule", *lines, r"\bottomrule", r"\end{tabular}}"]
         )
 
     return "\n\n\\medskip\n".join(
         tabular(rows, columns)
-        for columns in _panels(widths, labels)
-        for rows in _pieces(body, _SMALL_PAGE if small else _PAGE)
+        for columns in panels
+        for rows in _pieces(body, size.page)
     )
 
 
@@ -74,25 +93,26 @@ def _width(cell: str) -> float:
     narrow = len(re.findall(r"[.,:;' il]", text))
     brackets = len(re.findall(r"[()frst]", text))
     wide = sum(char.isupper() or char in "mw%+=" for char in text)
-    width = len(text) - 0.43 * narrow - 0.2 * brackets + 0.55 * wide
-    return 0.93 * width if cell.startswith(r"\scriptsize") else width
+    return len(text) - 0.43 * narrow - 0.2 * brackets + 0.55 * wide
 
 
-def _panels(widths: Sequence[float], labels: int) -> list[list[int]]:
+def _panels(widths: Array, labels: int) -> list[list[int]]:
     """Share the columns evenly among the fewest panels that each fit the line."""
-    spans = np.add(widths, _SMALL_GAP)
-    others = np.arange(labels, len(widths))
-    middles = np.cumsum(spans[labels:]) - spans[labels:] / 2
-    panels = [others]
+    smallest = _SIZES[-1]
+    spans = widths[labels:] + smallest.gap
+    middles = np.cumsum(spans) - spans / 2
+    panels = [list(range(len(widths)))]
     count = 1
     while any(
-        len(p) > 1 and spans[:labels].sum() + spans[p].sum() > _SMALL_LINE
-        for p in panels
+        len(each) > labels + 1 and not smallest.holds(widths[each]) for each in panels
     ):
         count += 1
-        panel = middles * count // spans[labels:].sum()
-        panels = [others[panel == each] for each in np.unique(panel)]
-    return [[*range(labels), *each] for each in panels]
+        panel = middles * count // spans.sum()
+        panels = [
+            [*range(labels), *(labels + np.flatnonzero(panel == i))]
+            for i in np.unique(panel)
+        ]
+    return panels
 
 
 def _pieces(rows: Rows, page: int) -> Iterator[Rows]:

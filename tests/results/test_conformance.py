@@ -127,6 +127,13 @@ def test_the_results(fit, tmp_path):
     wald = bse[:2] @ np.linalg.solve(covariance[:2, :2], bse[:2])
     scale = fit.scale if fit._fit.least_squares else 1
 
+    estimates = params[loose, None]
+    margins = np.outer(bse, law.ppf([0.05, 0.95]))
+    limits = estimates + margins
+    if hasattr(fit, "verdict"):  # length frequencies have limits on the log scale
+        logged = ~(angle | fit.params.index.isin(["C", "NGT"]))[loose]
+        limits[logged] = (estimates * np.exp(margins / estimates))[logged]
+
     def saved():
         fit.save(tmp_path / "fit")
         close(type(fit).load(tmp_path / "fit").bse[loose], fit.bse[loose], 1e-9)
@@ -161,11 +168,7 @@ def test_the_results(fit, tmp_path):
             if fit.use_t
             else "P>|z|" in str(fit.summary())
         ),
-        "conf_int": lambda: close(
-            fit.conf_int(0.1)[loose],
-            params[loose, None] + np.outer(bse, law.ppf([0.05, 0.95])),
-            1e-3,
-        ),
+        "conf_int": lambda: close(fit.conf_int(0.1)[loose], limits, 1e-3),
         "t_test": lambda: close(fit.t_test(null).tvalue, [-1, -1], 1e-3),
         "wald_test": lambda: close(
             fit.wald_test(null, use_f=False).statistic, wald, 1e-2

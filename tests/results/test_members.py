@@ -360,6 +360,7 @@ MAPPING = {
     "bse": each_group("bse"),
 }
 GROUPED = {
+    "verdict": FREQUENCIES["verdict"],
     **CRITERIA,
     **CURVE,
     **MAPPING,
@@ -548,7 +549,7 @@ KINDS = {
     "grouped ages": Kind(
         partial(ages, sites(), "length ~ age | site"),
         GROUPED,
-        NO_EFFECTS,
+        f"{NO_EFFECTS} verdict",
     ),
     "grouped tags": Kind(
         partial(
@@ -557,7 +558,7 @@ KINDS = {
             "L2 ~ L1 + T1 + T2 | site",
         ),
         GROUPED,
-        NO_EFFECTS,
+        f"{NO_EFFECTS} verdict",
     ),
     "grouped frequencies": Kind(
         partial(
