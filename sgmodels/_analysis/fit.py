@@ -567,10 +567,14 @@ class GroupedFit(Criteria):
         self.fits = fits
         self.failures = failures
         self.labels: pd.Index = self.sample.labels
-        self.llf = self._total(lambda fit: fit.llf)
+
         self.nobs = sum(fit.nobs for fit in fits.values())
         self.df_model = sum(fit.df_model for fit in fits.values())
         self.k_extra = sum(fit.k_extra for fit in fits.values())
+
+    @cached_property
+    def llf(self) -> float:  # type: ignore[override]
+        return self._total(lambda fit: fit.llf)
 
     def _total(self, value: Callable[[Fit], float]) -> float:
         """Add up the groups' values, with any sampling weights on one scale, as if joint."""

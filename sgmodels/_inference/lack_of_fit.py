@@ -144,12 +144,10 @@ def _variance_function(bins: Bins, length: Array) -> Array:
     design = np.vander(u, min(3, len(u)))
     variance = bins.squares / bins.size
     log_fitted = np.full(len(u), np.log(bins.squares.sum() / bins.size.sum()))
+    solver = np.linalg.pinv(design * root[:, None], 1e-13) * root
     for _ in range(6):
         working = log_fitted + np.minimum(variance * np.exp(-log_fitted) - 1, 30)
-        log_fitted = (
-            design
-            @ np.linalg.lstsq(design * root[:, None], working * root, rcond=None)[0]
-        )
+        log_fitted = design @ (solver @ working)
     return np.asarray(np.exp(log_fitted))
 
 
@@ -208,11 +206,8 @@ def diagnose(
     error = rough if is_rough else pure.pooled(rough)
     alpha = _CLEAR_AMONG_SAMPLES if is_rough else CLEAR
     with_season = residual(season)
-    shapes = [*added.bends, np.vstack([added.bends, wiggles])]
-    of_shape = (
-        min((with_season - residual(season, each)).pvalue(error) for each in shapes)
-        / alpha
-    )
+    with_shapes = [*(residual(season, bend) for bend in added.bends), rough]
+    of_shape = min((with_season - each).pvalue(error) for each in with_shapes) / alpha
 
     # A haul holds several year classes, so ages a year apart deviate together.
     if 3 * (week.max() + 1) <= 2 * len(y):

@@ -161,12 +161,11 @@ class AgeKind(DataKind):
         self, cells: SufficientStats, distribution: Distribution, names: ColumnNames
     ) -> None:
         # Growth needs some age above which the animals are longer than average.
-        cells = cells.merged(distinct([cells.x.age]))
-        excess = cells.weight * (
-            cells.mean - np.average(cells.mean, weights=cells.weight)
-        )
+        age = distinct([cells.x.age])
+        average = cells.mean @ cells.weight / cells.weight.sum()
+        excess = np.bincount(age, cells.weight * (cells.mean - average))
         rounding = 1e-12 * np.abs(cells.mean) @ cells.weight
-        if len(cells) > 1 and np.cumsum(excess[::-1])[:-1].max() <= rounding:
+        if len(excess) > 1 and np.cumsum(excess[::-1])[:-1].max() <= rounding:
             raise InsufficientDataError(
                 f"The lengths in {names['length']!r} never rise with the ages in "
                 f"{names['age']!r}, so no growth curve fits them. Check that these are the "

@@ -62,7 +62,7 @@ class Specification:
                 f"Lognormal errors need positive lengths, but {used.length_name!r} is "
                 f"0 in {rows(used.row_labels[used.y == 0])}."
             )
-        groups = pd.Index([]) if used.labels is None else used.labels
+        groups: pd.Index = () if used.labels is None else used.labels
         if len(groups) == len(self.sample) > 1:
             raise InsufficientDataError(
                 f"There is one row in each group of {listed(map(repr, groups.names))}, "

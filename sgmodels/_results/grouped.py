@@ -51,7 +51,7 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
     ----------
     failures : dict
         For each group that could not be fitted, the reason.
-    llf, aic, aicc, bic, nobs, df_model, df_resid, ssr
+    aic, aicc, bic, nobs, df_model, df_resid, ssr
         Totals over the groups fitted. `aicc` and `bic` are those of the groups
         taken as one model, and so compare with a joint fit's.
 
@@ -84,11 +84,16 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         self._fit = fit = GroupedFit(spec_of(model), fits, failures)
         ByGroup.__init__(self, fit.labels, members, failures)
         self.model = model
-        self.llf = fit.llf
+
         self.nobs = fit.nobs
         self.df_model = fit.df_model
         self.k_extra = fit.k_extra
         self.df_resid = fit.nobs - fit.df_model
+
+    @property
+    def llf(self) -> float:  # type: ignore[override]
+        """The total of the groups' log-likelihoods."""
+        return self._fit.llf
 
     @property
     def effective_df(self) -> float:

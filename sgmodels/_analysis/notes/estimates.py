@@ -1,6 +1,7 @@
 """Doubts about the estimates: convergence, bounds, rivals and extrapolation."""
 
 from collections.abc import Iterator
+from itertools import compress
 
 import numpy as np
 
@@ -95,9 +96,11 @@ def _where(fit: Fit, block: Block, design: Array) -> str:
 
 def _identification(fit: Fit) -> Iterator[Note]:
     covariance = fit.covariance
-    names = np.array(fit.names)
-    unknown = names[covariance.unidentified(np.eye(len(names)))]
-    if len(unknown):
+    if covariance.null_space.size and (
+        unknown := list(
+            compress(fit.names, covariance.unidentified(np.eye(len(fit.names))))
+        )
+    ):
         yield Note(
             NoteKind.UNIDENTIFIED,
             f"The data do not determine {listed(unknown, 8)}: other values fit as "
