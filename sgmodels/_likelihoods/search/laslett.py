@@ -12,16 +12,9 @@ from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._typing import Interval, Values
 
 _FEW_ANIMALS = 300  # the search for a season runs on this many, to twice as many
-
-
 _MOST_OF_YEAR = 9  # months
-_HOPS = (
-    (0.45, 0.0),
-    (0.45, 1 / 3),
-    (0.45, -1 / 3),
-    (1.8, 0.0),
-    (1.0, 0.4),
-)  # rate factor, years
+# Each hop is a factor on the rate, and a shift of the season in years.
+_HOPS = (0.45, 0.0), (0.45, 1 / 3), (0.45, -1 / 3), (1.8, 0.0), (1.0, 0.4)
 
 
 class LaslettSearch(NormalTheorySearch):
@@ -80,6 +73,15 @@ class LaslettSearch(NormalTheorySearch):
             start[clock.rate.name] = factor * rate / clock.annual_rate(start)
             start["age_meanlog"] = p["age_meanlog"] - np.log(factor)
             starts.append(start)
+        # The animals may also differ less in Linf, and grow more slowly to a higher one.
+        along_ridge = {
+            "Linf": 1.15 * p["Linf"],
+            clock.rate.name: 0.7 * p[clock.rate.name],
+            "sd_Linf": 0.3 * p["sd_Linf"],
+            "age_meanlog": p["age_meanlog"] + 0.15,
+            **{name: 1.5 * p[name] + 0.1 for name in strong if name in p},
+        }
+        starts.append({**p, **along_ridge})
         return stacked_values(starts)
 
     def _error_starts(self, cells: SufficientStats, p: Values) -> Values:
