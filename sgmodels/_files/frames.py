@@ -85,7 +85,7 @@ def from_r(content: bytes, name: str, sheet: str | int | None) -> Frame:
         }
         parsed = parser.parse_data(content, altrep_constructor_dict=expand)
         convert = conversion.SimpleConverter(
-            {**conversion.DEFAULT_CLASS_MAP, "Date": _dates, "POSIXct": _times},
+            {**conversion.DEFAULT_CLASS_MAP, **_CLASSES},
             default_encoding=parsed.extra.encoding or "utf-8",
         ).convert
         frames = dict(_data_frames(parsed.object, "", convert))
@@ -124,6 +124,21 @@ def _data_frames(
                 yield from _data_frames(item, inner, convert)
 
 
+def _frame(columns: Mapping[str, Any], attributes: Mapping[str, Any]) -> pd.DataFrame:
+    """Return a data frame, in which a column that is itself a table only says so."""
+    from rdata.conversion import dataframe_constructor
+
+    plain = {
+        name: np.asarray(column).ravel() if len(shape) == 2 else column
+        for name, column in columns.items()
+        if (shape := getattr(column, "shape", ())) and shape[1:] in ((), (1,))
+    }
+    frame = dataframe_constructor(plain, attributes).reset_index(drop=True)
+    return frame.reindex(columns=list(columns)).assign(
+        **{name: "a list or a matrix" for name in columns if name not in plain}
+    )
+
+
 def _since_1970(seconds: Any) -> pd.DatetimeIndex:
     return pd.to_datetime(np.ma.filled(seconds, np.nan).round(), unit="s", utc=True)
 
@@ -136,3 +151,25 @@ def _times(seconds: Any, attributes: Mapping[str, Any]) -> pd.DatetimeIndex:
     """Return the clock times that R shows: in their own zone, or else in this computer's."""
     zone = str(attributes.get("tzone", [""])[0]) or "tzlocal()"
     return _since_1970(1.0 * seconds).tz_convert(zone).tz_localize(None)
+
+
+def _from_fields(
+    fields: Mapping[str, Any], attributes: Mapping[str, Any]
+) -> pd.DatetimeIndex:
+    """Return the times of a POSIXlt, as strptime gives."""
+    year, month, day, hour, minute = (
+        np.ma.filled(1.0 * fields[name], np.nan)
+        for name in ("year", "mon", "mday", "hour", "min")
+    )
+    days = pd.to_datetime(
+        {"year": 1900 + year, "month": 1 + month, "day": day}, errors="coerce"
+    )
+    return pd.DatetimeIndex(days + pd.to_timedelta(60 * hour + minute, "min"))
+
+
+_CLASSES: dict[str, Any] = {
+    "data.frame": _frame,
+    "Date": _dates,
+    "POSIXct": _times,
+    "POSIXlt": _from_fields,
+}

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from sgmodels._files.class_labels import Lengths, are_labelled, read_classes
+from sgmodels._files.class_labels import Lengths, are_labelled, is_class, read_classes
 from sgmodels._files.raw_table import NaValues, RawTable, ReadOptions, left_out_text
 from sgmodels._files.source import Source, opened
 from sgmodels._files.table import TableFile
@@ -20,7 +20,7 @@ from sgmodels._files.wide import (
 )
 from sgmodels._input.columns import to_numbers
 from sgmodels._input.date_text import as_times
-from sgmodels._messages import listed, warn
+from sgmodels._messages import listed, rows, warn
 from sgmodels._typing import Array
 from sgmodels.exceptions import DataWarning
 
@@ -291,6 +291,12 @@ def lengths_in(raw: RawTable, name: str, lower_limits: bool) -> Lengths:
     """Return a column's lengths: numbers, or the midpoints of labelled classes."""
     labels = _as_typed(raw, name)
     lengths = read_classes(labels) if are_labelled(labels) else None
+    if lengths is None and are_labelled(labels):
+        odd = labels[labels.notna() & ~labels.map(is_class).astype(bool)]
+        raise ValueError(
+            f"{name!r} has {odd.iloc[0]!r} in {rows(odd.index)}, which is not a class "
+            "such as 10-12 or 51+. Correct it, or leave it out with skip_rows=."
+        )
     if lengths is None:
         numbers = to_numbers(raw.typed([name], strict=True)[name], name)
         lengths = Lengths(pd.Series(numbers, raw.rows))

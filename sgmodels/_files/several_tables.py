@@ -34,9 +34,11 @@ def check_one_header(table: RawTable, name: str) -> None:
         )
         names = [cell for cell in row if cell != ""]
         known = table.columns.keys() & set(names)
+        again = all(a in (b, "") for a, b in zip(row, table.columns, strict=True))
         after_a_gap = table.rows[i] - table.rows[max(i - 2, 0)] > min(i, 2)
         if (
-            len(set(names)) == len(names) > max(len(known), 1)
+            len(set(names)) == len(names) > 1
+            and not again
             and (known or after_a_gap)
             and not any(map(is_value, names))
             and any(is_value(b) for a, b in zip(row, below, strict=True) if a != "")

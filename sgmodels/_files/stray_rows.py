@@ -19,8 +19,13 @@ _SUMMARY = re.compile(
     r"|(mean|average|avg|median)[ ._(].*",
     re.I,
 )
+# After a row's first cell, only these are taken for a summary's label, and "total".
+_STATISTIC = re.compile(r"(mean|average|avg|median):?", re.I)
 # These are also the names of seasons and of sites, so they need more evidence.
-_SHORT = re.compile(r"(sum|s\.?[de]\.?m?|std|n|count|min|max|var|cv|range)\.?:?", re.I)
+_SHORT = re.compile(
+    r"(sum|s\.?[de]\.?m?|std|n|count|min|max|var|cv|range|all|overall|combined)\.?:?",
+    re.I,
+)
 # So does a label that only starts like a summary's, as "Max length" and "Range Creek" do.
 _MAY_BE_SUMMARY = re.compile(
     f"{_TOTALS.pattern}|({_SUMMARY.pattern}|{_SHORT.pattern})([ _(].*)?", re.I
@@ -79,7 +84,9 @@ def stray_rows(
         "a comment": comment,
         "the header again": header,
         "units": units,
-        "totals or other summaries": _summaries(raw, first, numeric),
+        "totals or other summaries": _summaries(
+            raw, first, numeric, count < count.max()
+        ),
         "a note": note | (wordy & worded & trailing),
     }
 
@@ -98,19 +105,17 @@ def _rare(raw: Sequence[RawColumn], first: np.ndarray, among: Mask) -> Mask:
 
 
 def _summaries(
-    raw: Sequence[RawColumn], first: np.ndarray, numeric: Sequence[bool]
+    raw: Sequence[RawColumn], first: np.ndarray, numeric: Sequence[bool], has_gap: Mask
 ) -> Mask:
     size = len(first)
     sure = np.zeros(size, bool)
     doubtful = []
     for j, column in enumerate(raw):
-        # A summary's label is its first cell, unless it says "total".
-        pattern = _MAY_BE_SUMMARY if np.any(first == j) else _TOTALS
         for code, cell in enumerate(column.distinct):
             if not (
                 isinstance(cell, str)
                 and not cell[-1:].isdigit()
-                and pattern.fullmatch(cell)
+                and _MAY_BE_SUMMARY.fullmatch(cell)
             ):
                 continue
             has_label = column.codes == code
@@ -125,6 +130,10 @@ def _summaries(
                     sure |= has_label
                 else:
                     doubtful.append(has_label)
+            elif _STATISTIC.fullmatch(cell) and (
+                numeric[j] or has_gap[has_label].all()
+            ):
+                sure |= has_label
     for _ in doubtful:  # one counts if it is always beside a summary, or ends the table
         for has_label in doubtful:
             next_to_summary = np.r_[sure[1:], True] | np.r_[False, sure[:-1]]

@@ -42,6 +42,17 @@ def test_a_data_frame_keeps_its_factors_dates_and_gaps(name, sheet):
     pd.testing.assert_frame_equal(sg.read_table(FOLDER / name, sheet=sheet), expected)
 
 
+def test_columns_that_are_lists_or_matrices():
+    table = sg.read_table(FOLDER / "odd_columns.rds")
+    assert table.date.tolist() == [
+        pd.Timestamp("2021-03-27"),
+        pd.NaT,
+        pd.Timestamp("2022-01-02"),
+    ]
+    assert table.z.tolist() == [-1, 0, 1]
+    assert set(table.wide) == {"a list or a matrix"}
+
+
 def test_rows_count_from_one_and_lists_are_searched():
     table = sg.read_table(FOLDER / "several.RData", sheet="survey$hauls", skip_rows=1)
     assert table.depth.tolist() == [45]

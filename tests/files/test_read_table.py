@@ -220,6 +220,9 @@ def test_summaries_are_told_from_sites_with_such_names(read):
             f"site,age,length\n{sites}Mean TL,2,15\n{sites}Min length,1,10\nMax length,2,20"
         )
     assert len(table) == 20
+    fish = "Lake,F,1,10\nLake,M,2,20\n" * 5
+    with pytest.warns(sg.DataWarning, match="Rows 12, 23 hold totals"):
+        read(f"site,sex,age,length\n{fish}Lake,Mean,,15\n{fish}All sites,,1.5,15")
 
 
 @pytest.mark.parametrize(
@@ -227,6 +230,7 @@ def test_summaries_are_told_from_sites_with_such_names(read):
     [
         ("a,b\n1,2\n3,4\n5,6\n\nhaul,depth\n1,30\n2,40", "several tables: row 6"),
         ("kind,a,b\nHH,1,2\nHH,3,4\nkind,c,d,e\nHL,1,2,3", "several tables: row 4"),
+        ("a,b\n1,2\n3,4\nb,a\n5,6\n7,8", "several tables: row 4"),
         ("kind,a,b\n" + "HH,1,2\n" * 9 + "HL,1,2,3\n" * 4, "types of record"),
         ("<!DOCTYPE html><html><table>", "a web page"),
         ("\n<table>\n<tr>".encode("utf-16"), "a web page"),
