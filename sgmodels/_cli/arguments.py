@@ -54,6 +54,20 @@ def _bound(text: str) -> tuple[str, tuple[float | None, ...]]:
         ) from None
 
 
+def _penalty(text: str) -> tuple[str, tuple[float, float] | None]:
+    name, _, value = text.partition("=")
+    try:
+        if value.strip().lower() == "none":
+            return name.strip(), None
+        median, sd = map(float, value.split(","))
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            "expected a median and the sd of its logarithm, as in Linf=45,0.05, or "
+            f"K=none; got {text!r}"
+        ) from None
+    return name.strip(), (median, sd)
+
+
 def _names(text: str) -> list[str]:
     return [name.strip() for name in text.split(",")]
 
@@ -284,7 +298,7 @@ def parser() -> argparse.ArgumentParser:
     add(
         "--frequencies",
         action="store_true",
-        help='says that "length ~ date" has decimal years, or dates across the top of the file',
+        help='takes "length ~ date" for length frequencies, as with decimal years',
     )
     add(
         "--lower-limits",
@@ -317,11 +331,11 @@ def parser() -> argparse.ArgumentParser:
     )
     add(
         "--penalty",
-        type=_bound,
+        type=_penalty,
         action="append",
         default=[],
-        metavar="NAME=CENTRE,SD",
-        help="changes one of the weak penalties, as in Linf=45,0.05",
+        metavar="NAME=MEDIAN,SD",
+        help="changes a penalty; SD is of the log, so Linf=45,0.05 is 45 give or take 5%%",
     )
     add(
         "--no-penalties",
@@ -377,7 +391,7 @@ def parser() -> argparse.ArgumentParser:
     add(
         "--table",
         action="store_true",
-        help="a table for a paper, in place of the summaries",
+        help="a table for a paper, in place of the summaries; use it with --profile",
     )
     add(
         "--report",

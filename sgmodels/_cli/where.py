@@ -14,6 +14,9 @@ _BY_LABELS = re.compile(r"([^=<>!]+)=([^=]+)")  # as in site=Lake,River
 _QUOTED = re.compile(r"""'[^']*'|"[^"]*\"""")
 
 
+_HINT = """Put labels and dates in quotes, as in "site != 'Lake' and date < '2021-06-30'"."""
+
+
 def label_columns(conditions: list[str]) -> list[str]:
     """Return the columns that some conditions choose from by label."""
     return [
@@ -63,6 +66,13 @@ def _columns_in(columns: Columns, condition: str) -> pd.DataFrame:
         r"`([^`]*)`|(?<![\w.])([^\W\d]\w*)(?![\w(])", _QUOTED.sub("", condition)
     )
     names = [a or b for a, b in words if not keyword.iskeyword(a or b)]
+    if unknown := {n.casefold() for n in names} - {
+        n.casefold() for n in columns.file.names
+    }:
+        raise ValueError(
+            f"In --where, {columns.file.name} has no column "
+            f"{min(n for n in names if n.casefold() in unknown)!r}. {_HINT}"
+        )
     values = columns.values(names, strict=False)
     for name in names:  # a column that is compared with text is text
         compared = re.search(
@@ -99,12 +109,32 @@ def _evaluated(columns: Columns, table: pd.DataFrame, condition: str) -> pd.Seri
         return name
 
     code = _QUOTED.sub(as_date, condition)
+    for name in table.select_dtypes("datetime"):
+        _check_whole_dates(code, name)
+        if dates and all(date == date.normalize() for date in dates.values()):
+            table = table.assign(
+                **{name: table[name].dt.normalize()}
+            )  # a day means all of it
     try:
         chosen = table.eval(code, engine="python", resolvers=[dates])
     except Exception as error:
-        raise ValueError(f"Cannot evaluate --where {condition!r}: {error}") from None
+        raise ValueError(
+            f"Cannot evaluate --where {condition!r}: {error}. {_HINT}"
+        ) from None
     if not isinstance(chosen, pd.Series) or chosen.dtype.kind != "b":
         raise ValueError(
             f'--where {condition!r} must be a condition, such as "age < 5".'
         )
     return chosen
+
+
+def _check_whole_dates(code: str, name: str) -> None:
+    """Refuse a year or a month where pandas would wrongly take its first instant."""
+    column, period = rf"`?\b{re.escape(name)}\b`?", r"""['"]?\d{4}(-\d\d?)?['"]?"""
+    if re.search(
+        rf"{column}\s*(>|<=|==|!=)\s*{period}(?![-\d])|(?<![-\w]){period}\s*(<|>=|==|!=)\s*{column}",
+        code,
+    ):
+        raise ValueError(
+            f"In --where, compare {name!r} with a whole date, such as '2021-12-31'."
+        )

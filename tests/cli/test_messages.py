@@ -60,6 +60,16 @@ def test_a_label_that_matches_nothing_is_named(run, condition):
     assert "'Rivr' matches no row" in run(f'"length ~ age" --where "{condition}"').err
 
 
+def test_a_day_in_where_means_all_of_it(run, fish):
+    fish.assign(date=fish.date + pd.Timedelta(hours=10)).to_csv("fish.csv", index=False)
+    day = fish.date.sort_values().iloc[120]
+    out, _ = run(f"""{RINGS} --where "date <= '{day:%Y-%m-%d}'" """)
+    assert re.search(rf"Observations: +{(fish.date <= day).sum()}\n", out)
+    for condition in "date > 2021", "date <= '2021-06'", "'2020' < date":
+        assert "with a whole date" in run(f'{RINGS} --where "{condition}"').err
+    assert "in quotes" in run(f'{RINGS} --where "site != Lake"').err
+
+
 def test_a_row_without_a_date_is_put_down_to_that_column(run, fish):
     fish.assign(date=fish.date.where(fish.index > 0)).to_csv("fish.csv", index=False)
     assert "Row 2 has no value for 'date'" in run(RINGS).err
