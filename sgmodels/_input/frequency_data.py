@@ -295,8 +295,8 @@ class FrequencyData(ModelData):
         )
         if used.weights is None and full_table and len(used) > 8 * dates:
             raise ValueError(
-                "No date has any length twice, as in a table of classes. Name "
-                "the column of counts with weights=."
+                "Each length appears only once on each date, so the rows look like "
+                "classes. Name the column of counts with weights=."
             )
         self._check_season()
         n_params = self.df_model + self.k_extra

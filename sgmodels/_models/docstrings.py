@@ -108,8 +108,9 @@ _PARTS = {
     "frequency_arguments": _FREQUENCY_ARGUMENTS,
     "cohorts": """\
 Each date's catch is multinomial, from a mixture of yearly cohorts with normal lengths.
-After the curve's parameters come nuisance ones for the catch's decline with age (Z),
-selection (L50, delta) and spread (cv_Linf, sd_zero, cv_K). Such fits are often fragile,
+After the curve's parameters come nuisance ones: the catch's decline with age (Z); the
+midpoint and scale of logistic selection (L50, delta); and the spread among animals in
+Linf, in length at birth and in K (cv_Linf, sd_zero, cv_K). Such fits are often fragile,
 so read the result's `verdict` first.""",
     # What the parameters mean
     "Linf": "- Linf is the asymptotic length, in the unit of the lengths.",
@@ -122,8 +123,8 @@ so read the result's `verdict` first.""",
     "C": """\
 - C is the strength of the season: 0 for none, and 1 if growth just halts in winter.""",
     "ts": """\
-- ts is the time of fastest growth, as a part of the year after the birthday. The winter
-  point is half a year later.""",
+- ts is the time of fastest growth, as a part of the year after the birthday. With
+  `dates`, it counts from 1 January. The winter point is half a year later.""",
     "ts_calendar": "- ts is the time of fastest growth, as a part of the year after 1 January.",
     "NGT": "- NGT is the no-growth time, as a part of the year. It is centred on ts + 0.5.",
     # The clocks

@@ -1,5 +1,7 @@
 """The models of lengths without ages."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any, cast
 

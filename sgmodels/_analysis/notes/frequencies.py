@@ -32,6 +32,8 @@ def verdict(fit: CohortFit) -> Verdict:
     span = _span_of_rate(fit)
     still = list(_progress(fit))
     general = [*estimates.of_any_fit(fit), *sampling.part_of_year(fit.data)]
+    if fit.data.options.plus_group:  # the largest length is then unknown
+        general = [note for note in general if note.kind is not NoteKind.EXTRAPOLATION]
     of_curve = [note for note in general if note.subject not in fit.data.nuisance_names]
     if not fit.covariance.unidentified(
         np.eye(len(fit.names))[fit.data.problem.space.of_curve]
@@ -103,6 +105,18 @@ def on_data(fit: CohortFit) -> Iterator[Note]:
         yield remark(
             "The counts look like percentages or raised catches, so the sample sizes are taken "
             f"from each date's smallest share, up to {MOST_ANIMALS:,}."
+        )
+    if data.options.plus_group:
+        yield remark(
+            "The top class is a plus group, which holds all the longer animals too."
+        )
+    if penalties := data.likelihood.penalties.by_name:
+        yield remark(
+            "The penalties, as a median and the sd of its logarithm, are: {}.",
+            ", ".join(
+                f"{name} ({centre:.3g}, {sd:g})"
+                for name, (centre, sd) in penalties.items()
+            ),
         )
     yield remark(
         "Z, L50 and delta only shape the catch: Z is not an estimate of mortality. "
