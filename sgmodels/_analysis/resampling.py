@@ -70,13 +70,16 @@ class BootstrapOptions:
             )
         scheme = fits[0].bootstrap_scheme(self.scheme)
         rng = generator(rng)
+        names = []
         plans = []
         bootstraps = []
         statistics = [self.statistic and Statistic(self.statistic, fit) for fit in fits]
         for fit, cluster in zip(fits, clusters, strict=True):
             data = fit.data
-            name = fit.bootstrap_name(
-                scheme if isinstance(scheme, str) else "custom", cluster
+            names.append(
+                fit.bootstrap_name(
+                    scheme if isinstance(scheme, str) else "custom", cluster
+                )
             )
             resampler = Resampler(
                 data.problem, fit.params, data.rows, data.cell_of_rows, scheme, cluster
@@ -85,8 +88,8 @@ class BootstrapOptions:
         tasks = [chunk.run for chunks in plans for chunk in chunks]
         chunk_draws = iter(parallel.run(tasks, "bootstrap", self.n_jobs, self.disp))
 
-        for fit, cluster, chunks, statistic in zip(
-            fits, clusters, plans, statistics, strict=True
+        for fit, name, cluster, chunks, statistic in zip(
+            fits, names, clusters, plans, statistics, strict=True
         ):
             draws = np.vstack(list(islice(chunk_draws, len(chunks))))
             replicates = Replicates(fit, draws, name, cluster)

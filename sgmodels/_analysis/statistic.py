@@ -39,6 +39,8 @@ class Statistic:
             if isinstance(value, Mapping | pd.Series):
                 keys = [str(key) for key, _ in value.items()]
                 value = [each for _, each in value.items()]
+                if np.size(value) != len(keys):
+                    raise TypeError("each named value must be one number")
             if value is None or np.size(value) == 0:
                 raise TypeError("it returned nothing")
             return keys, np.asarray(value, float).ravel()

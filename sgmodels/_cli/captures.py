@@ -62,9 +62,8 @@ def as_pairs(
                 )
         captures[of_animals] = first
     unknown = captures[of_animals].isna().any(axis=1)
-    captures.loc[unknown, str(length.name)] = (
-        np.nan
-    )  # so that it is left out, and counted
+    # Such a row is then left out, and counted.
+    captures.loc[unknown, str(length.name)] = np.nan
     pairs = paired(captures, args.animal, str(time.name), str(length.name))
     if pairs.doubt:
         warn(pairs.doubt, DataWarning)

@@ -22,9 +22,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     args = parser().parse_args(argv)
     args.provenance = shlex.join(["sgmodels", *argv]), f"sgmodels {__version__}"
     for stream in sys.stdout, sys.stderr:
-        if isinstance(
-            stream, io.TextIOWrapper
-        ):  # only a terminal keeps its own encoding
+        # Only a terminal keeps its own encoding.
+        if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(
                 encoding=None if stream.isatty() else "utf-8", errors="backslashreplace"
             )

@@ -112,9 +112,8 @@ def _evaluated(columns: Columns, table: pd.DataFrame, condition: str) -> pd.Seri
     for name in table.select_dtypes("datetime"):
         _check_whole_dates(code, name)
         if dates and all(date == date.normalize() for date in dates.values()):
-            table = table.assign(
-                **{name: table[name].dt.normalize()}
-            )  # a day means all of it
+            # A day means all of it.
+            table = table.assign(**{name: table[name].dt.normalize()})
     try:
         chosen = table.eval(code, engine="python", resolvers=[dates])
     except Exception as error:

@@ -213,10 +213,7 @@ def _fit_candidates(
 
 
 def _holding(problem: Problem, is_common: Mask, values: Array) -> Problem:
-    space = problem.space
-    for j in np.flatnonzero(is_common).tolist():
-        space = space.holding(j, values[j])
-    return problem.within(space)
+    return problem.within(problem.space.holding_all(is_common, values))
 
 
 def _score_candidates(

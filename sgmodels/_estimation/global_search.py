@@ -170,9 +170,8 @@ def _neighbours(problem: Problem, optima: LocalFits) -> Array | None:
     if p is None:
         return None
     starts = np.hstack([p[name] for name in problem.space.names])
-    return np.unique(
-        starts.clip(*problem.space.box), axis=0
-    )  # bounds may make some alike
+    # Bounds may make some alike.
+    return np.unique(starts.clip(*problem.space.box), axis=0)
 
 
 def _basin_hopping(problem: Problem, optima: LocalFits) -> LocalFits:

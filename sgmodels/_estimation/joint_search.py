@@ -123,7 +123,8 @@ class _JointSearch:
             and problem.likelihood.search.costly
             and self.curves_differ
         ):
-            # The pooled optima alone give the common values, which saves a search a group.
+            # The pooled optima alone give the common values, which saves one search for
+            # each group.
             tables += [
                 self._unwrapped(self._search_groups(each, hold=True))
                 for each in tables[:2]
@@ -276,10 +277,7 @@ class _JointSearch:
         return best
 
     def _holding(self, current: Array) -> ParameterSpace:
-        space = self.shared.space
-        for number in np.flatnonzero(~self.per_group).tolist():
-            space = space.holding(number, current[number])
-        return space
+        return self.shared.space.holding_all(~self.per_group, current)
 
     def _unwrapped(self, table: Array, like: Array | None = None) -> Array:
         """Return a table with its seasons within half a year of their circular mean.

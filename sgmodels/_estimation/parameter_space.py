@@ -200,6 +200,13 @@ class ParameterSpace:
         """Return this space with another block in place of its namesake."""
         return ParameterSpace(block if b.name == block.name else b for b in self.blocks)
 
+    def holding_all(self, marked: Mask, values: Array) -> ParameterSpace:
+        """Return this space with the marked coefficients fixed at their `values`."""
+        space = self
+        for j in np.flatnonzero(marked).tolist():
+            space = space.holding(j, values[j])
+        return space
+
     def holding(self, coefficient: int, value: float) -> ParameterSpace:
         """Return this space with one more coefficient fixed."""
         block, column = self.owner(coefficient)

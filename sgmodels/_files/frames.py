@@ -74,9 +74,8 @@ def from_r(content: bytes, name: str, sheet: str | int | None) -> Frame:
     with reading_with("rdata", name, "R file"), warnings.catch_warnings():
         from rdata import conversion, parser
 
-        warnings.simplefilter(
-            "ignore"
-        )  # of classes that rdata does not know, such as tibbles
+        # rdata warns of each class that it does not know, such as a tibble.
+        warnings.simplefilter("ignore")
         expand = {
             kind: partial(_expanded, each, name)
             if kind.startswith(b"compact")
@@ -167,7 +166,7 @@ def _from_fields(
     return pd.DatetimeIndex(days + pd.to_timedelta(60 * hour + minute, "min"))
 
 
-_CLASSES: dict[str, Any] = {
+_CLASSES: dict[Any, Any] = {
     "data.frame": _frame,
     "Date": _dates,
     "POSIXct": _times,

@@ -32,7 +32,8 @@ _NAMES = {
     r"|^(n|no|nr|nb|num)\.?$",
 }
 _IDENTIFIER = re.compile(
-    r"haul|tow|set|stat|site|samp|trip|serial|record|tag|(?<![a-z])id|specim", re.I
+    r"haul|tow|set|stat|site|samp|trip|serial|record|(?<!percen)tag|(?<![a-z])id|specim",
+    re.I,
 )
 _TOTAL = re.compile(r"total|sum|gesamt|^all$", re.I)
 
@@ -101,7 +102,7 @@ def read_frequencies(
     )
     with opened(path) as content:
         file = TableFile(*content, sep, encoding, sheet, header_row, header_of)
-        read = grid_reader(file) or partial(_long, date=date, count=count)
+        read = grid_reader(file, date) or partial(_long, date=date, count=count)
         table, raw = read(file, reading, length, lower_limits)
     if message := left_out_text(raw.left_out):
         warn(message, DataWarning)
@@ -114,14 +115,18 @@ Reader = Callable[
 ]
 
 
-def grid_reader(file: TableFile) -> Reader | None:
+def grid_reader(file: TableFile, date: str | None = None) -> Reader | None:
     """Return the function that makes a grid of counts long, if the file has one.
 
     The index of its table is the file's rows.
     """
     if date_columns(file.header_cells):
         return _dates_across
-    return _classes_across if class_columns(file.header_cells) else None
+    return (
+        partial(_classes_across, date=date)
+        if class_columns(file.header_cells)
+        else None
+    )
 
 
 def _grid(
@@ -186,8 +191,13 @@ def _dates_across(
 
 
 def _classes_across(
-    file: TableFile, reading: ReadOptions, length: str | None, lower_limits: bool
+    file: TableFile,
+    reading: ReadOptions,
+    length: str | None,
+    lower_limits: bool,
+    date: str | None,
 ) -> tuple[pd.DataFrame, RawTable]:
+    file.check_names([date or ""], "date=")
     places = class_columns(file.header_cells)
     file.names[0] = file.names[0] or "date"
     raw, others, counts = _grid(file, reading, places, "length classes")
@@ -198,7 +208,7 @@ def _classes_across(
     lengths = lengths.as_midpoints() if lower_limits else lengths
     rest = raw.typed(others, False)
     dated = [name for name, column in rest.items() if column.dtype.kind == "M"]
-    dates = as_times(rest.pop(_column("date", dated or others, dated)))
+    dates = as_times(rest.pop(date or _column("date", dated or others, dated)))
 
     across, down = np.divmod(np.arange(len(counts)), len(raw.rows))
     rest = {name: column.take(down) for name, column in rest.items()}
@@ -252,6 +262,10 @@ def _long(
 
 def _numbers_the_rows(column: pd.Series) -> bool:
     """Say whether a column of numbers identifies hauls, or is a serial number."""
+    if re.fullmatch(
+        r"counts?|freq(uency)?|percent(age)?|catch", str(column.name), re.I
+    ):
+        return False
     if _IDENTIFIER.search(str(column.name)) and not re.search(
         "count|freq|catch", str(column.name), re.I
     ):

@@ -88,9 +88,8 @@ def column_names(grid: Grid, header: int) -> list[str]:
         unicodedata.normalize("NFC", " ".join(str(cell).split()))
         for cell in grid[header]
     ]
-    names[0] = re.sub(
-        r"^#+ ?(?=[^\W\d])", "", names[0]
-    )  # as NumPy and gnuplot write it
+    # NumPy and gnuplot start a header with #.
+    names[0] = re.sub(r"^#+ ?(?=[^\W\d])", "", names[0])
     # In a header of two rows, some names are in the upper one only.
     above = grid.get(header - 1, [])
     for j, cell in enumerate(above[: len(names)] if _filled(above) > 1 else []):
@@ -98,9 +97,8 @@ def column_names(grid: Grid, header: int) -> list[str]:
     for j, name in enumerate(names):
         if name and name in names[:j]:
             names[j] = f"{name}.{j + 1}"
-            if _is_name(
-                grid[header][j]
-            ):  # and not a date, which several sites may have
+            # A repeated date is no slip, since several sites may have it.
+            if _is_name(grid[header][j]):
                 warn(
                     f"Two columns are called {name!r}. The later one is now {names[j]!r}."
                     + (_SIDE_BY_SIDE if "" in names[names.index(name) : j] else ""),

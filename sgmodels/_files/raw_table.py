@@ -112,9 +112,7 @@ class RawTable:
     def without_strays(self) -> RawTable:
         table = self
         kept = self.among(as_list(self.reading.keep_rows))
-        strays = stray_rows(
-            self.columns, [column.filled for column in self.columns.values()]
-        )
+        strays = stray_rows(self.columns)
         for what, which in strays.items():
             stray = table.among(self.rows[which & ~kept])
             table = table.without(

@@ -24,7 +24,7 @@ Grid = dict[int, list[Any]]
 
 T = TypeVar("T")
 
-ORDINARY = "tag 0"
+ORDINARY = "tag 0"  # stands for every ordinary cell in a column of tags
 
 
 def as_cell(value: Any) -> Any:

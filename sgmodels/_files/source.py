@@ -62,9 +62,8 @@ def opened(source: Source) -> Iterator[tuple[IO[bytes], str]]:
             name = str(source)
             check_size(path.stat().st_size, name)
             file = stack.enter_context(path.open("rb"))
-            file = (
-                file if path.is_file() else _limited(file, name)
-            )  # a pipe has no size
+            # A pipe has no size.
+            file = file if path.is_file() else _limited(file, name)
         else:
             name = "Standard input" if source == "-" else "The file"
             file = _limited(

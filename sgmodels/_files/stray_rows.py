@@ -49,11 +49,10 @@ class LeftOut(NamedTuple):
         return f"{which} {self.why}"
 
 
-def stray_rows(
-    columns: Mapping[str, RawColumn], filled: Sequence[Mask]
-) -> dict[str, Mask]:
+def stray_rows(columns: Mapping[str, RawColumn]) -> dict[str, Mask]:
     """Mark the rows of each kind, under words that fit one row and several."""
     raw = list(columns.values())
+    filled = [column.filled for column in raw]
     size = len(filled[0])
     numeric = [mostly(column, is_value) for column in raw]
     count, first = np.zeros((2, size), np.int16)

@@ -273,6 +273,5 @@ class CellColumn:
         except ValueError:
             if (bad := self.present & ~self._each(looks_like_date)).any():
                 return self._refuse_or_keep_as_text(bad, "a date", strict)
-            return to_dates(
-                self._series(cells.to_numpy()[self.raw.codes]), name, order
-            )  # names the rows
+            # Parsed again row by row, so that the error names the rows.
+            return to_dates(self._series(cells.to_numpy()[self.raw.codes]), name, order)

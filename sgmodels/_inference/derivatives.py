@@ -1,4 +1,4 @@
-"""The log-likelihood and its exact derivatives, in the reported coefficients."""
+"""The log-likelihood and its derivatives, in the reported coefficients."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -112,7 +112,7 @@ def _shares(problem: Problem[Likelihood]) -> Array:
 
 @np.errstate(all="ignore")
 def information(problem: Problem[Likelihood], params: Array) -> Array:
-    """Return the expected (Fisher) information."""
+    """Return the information used in scoring: Fisher's, or an approximation such as BHHH."""
     total = np.zeros((len(params), len(params)))
     for part, cells, theta in in_parts(problem, params[None], 4 * CHUNK):
         [of_part] = problem.likelihood.score_and_information(cells, theta).information

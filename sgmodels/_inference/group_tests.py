@@ -30,11 +30,11 @@ class GroupTests:
 
     def __init__(self, problems: Sequence[Problem], estimates: Array) -> None:
         self._sets = [problem.cells for problem in problems]
-        lowest = with_widest_bounds(problems)
-        self._problem = lowest
+        self._problem = with_widest_bounds(problems)
+        space = self._problem.space
         self._estimates = estimates
-        self.error_scales = [block.name for block in lowest.space.error_scales]
-        self.free = [b.name for b in lowest.space.blocks if not b.fixed]
+        self.error_scales = [block.name for block in space.error_scales]
+        self.free = [b.name for b in space.blocks if not b.fixed]
         unrestricted = sum(
             nll(problem, params).sum()
             for problem, params in zip(problems, estimates, strict=True)

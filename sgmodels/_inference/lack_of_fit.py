@@ -151,7 +151,7 @@ def _variance_function(bins: Bins, length: Array) -> Array:
     return np.asarray(np.exp(log_fitted))
 
 
-def _times_of_year(time: Array) -> Indices:
+def _week_numbers(time: Array) -> Indices:
     """Number the weeks of the year in which there are samples."""
     return np.unique(np.rint(time * 52) % 52, return_inverse=True)[1]
 
@@ -193,7 +193,7 @@ def diagnose(
         residuals, df = _regressed(y, np.vstack([added.slopes, *terms]) / root)
         return _SumOfSquares(float(residuals @ residuals), df)
 
-    week = _times_of_year(bins.time)
+    week = _week_numbers(bins.time)
     has_seasons = week.max() >= 2
     season = added.growth * _harmonics(bins.time, (1 + seasonal) * has_seasons)
     wiggles = added.level * _cosines(bins.age, 5)[2 : 2 + len(y) // 7]

@@ -78,19 +78,23 @@ def restrictions(full: Problem, restricted: Problem) -> Restrictions:
     restricted_strata = restricted.cells.stratum[pairs]
     _check_designs(full, restricted)
     inner = _in_terms_of(full, restricted)
+    # The angle has no effect at C = 0. That is the origin of the plane of which they are polar
+    # coordinates, so it is interior if the angle is free.
+    polar = any(
+        narrow is None and _free_count(wide)
+        for wide, narrow in zip(full.space.blocks, inner, strict=True)
+    )
     df = on_bound = 0
     tested = []
     for wide, narrow in zip(full.space.blocks, inner, strict=True):
         tested.append(_contrasts(wide, narrow, full_strata, restricted_strata))
         if narrow is None:
-            # The angle has no effect at C = 0. That is the origin of the plane of which
-            # they are polar coordinates, so it is interior if the angle is free.
             df += _free_count(wide)
-            on_bound = 0 if _free_count(wide) else on_bound
             continue
         _check_contains(wide, narrow, full_strata, restricted_strata)
         df += _free_count(wide) - _free_count(narrow)
-        if narrow.fixed and narrow.bounds[0] in wide.bounds:
+        interior = polar and wide.parameter.no_season_at is not None
+        if narrow.fixed and narrow.bounds[0] in wide.bounds and not interior:
             on_bound += _free_count(wide)
         on_bound += sum(
             low == high and low in wide.limits[j] and wide.limits[j] != (low, high)

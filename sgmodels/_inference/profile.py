@@ -223,10 +223,9 @@ class Profile:
         """Say whether only the rate's lower bound stops Linf from moving on."""
         if not self.block.parameter.diverges:
             return False
+        rate = self.problem.likelihood.growth.rate.name
         stopped = any(
-            bound.side == LOWER
-            and bound.default
-            and bound.block.parameter.numerical_bounds[LOWER]
+            bound.block.name == rate and bound.side == LOWER and bound.default
             for bound in self.problem.space.binding(params)
         )
         return stopped and _SIGN[side] * params[self.index] > 0

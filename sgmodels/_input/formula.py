@@ -112,6 +112,13 @@ class Formula:
                 "make the groups, as in 'length ~ age | site + sex'."
             )
         predictors = _codes(described.rhs_termlist)
+        added = _parse(main.replace("-", "+"), text)
+        if len(_codes([*added.lhs_termlist, *added.rhs_termlist])) > 1 + len(
+            predictors
+        ):
+            raise ValueError(
+                f"In {text!r}, '-' drops a term. To subtract, write I(T2 - T1)."
+            )
         if names_in(predictors)[1] & {"center", "standardize", "scale"}:
             raise ValueError("Centring or scaling age would lose the time of year.")
         sides = {}

@@ -145,9 +145,8 @@ def animals_behind(counts: Array) -> float:
     multiples = counts / counts.min()
     for least in range(1, _MOST_IN_LEAST + 1):
         animals = least * multiples
-        if np.allclose(
-            animals, np.rint(animals), rtol=0.005, atol=0.05
-        ):  # allow for rounding
+        # Allow for rounding.
+        if np.allclose(animals, np.rint(animals), rtol=0.005, atol=0.05):
             return float(animals.sum())
     return float(multiples.sum())
 

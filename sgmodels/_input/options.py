@@ -111,13 +111,12 @@ class Options:
     age_classes: int | None = None
     recruitments: int = 1
     plus_group: bool = False
-    penalties: dict[str, tuple[float, float] | None] = field(
-        default_factory=dict
-    )  # changes
-    tempered: bool = (
-        True  # False in a fit saved when the counts were taken as they came
-    )
-    rate_follows_span: bool = True  # whether the rate's default bound does
+    # The user's changes to the default penalties. None removes one.
+    penalties: dict[str, tuple[float, float] | None] = field(default_factory=dict)
+    # Whether counts become effective sample sizes. False only in fits saved before format 4.
+    tempered: bool = True
+    # Whether the rate's default upper bound is wider for data that span under a year.
+    rate_follows_span: bool = True
     weighted: bool = False  # whether there are sampling weights
     limited: bool = False  # whether there are limits on the lengths
     histories: bool = False  # whether pairs of captures are joined by animal

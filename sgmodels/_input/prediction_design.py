@@ -121,9 +121,8 @@ def prediction_design(
             fitted_level=fitted_level,
         )
     design = replace(design, increments=data.sample.increments)
-    if (
-        not data.options.random
-    ):  # a tagged animal is predicted from its length at release
+    # A tagged animal is predicted from its length at release.
+    if not data.options.random:
         design = replace(design, fitted_level=None)
     if weights is None:
         return design

@@ -9,7 +9,7 @@ import pandas as pd
 from sgmodels._input.columns import to_codes, to_numbers, to_years
 from sgmodels._input.frames import as_frame
 from sgmodels._input.sample import check_not_negative
-from sgmodels._input.tag_slips import find_slips, is_stand_in
+from sgmodels._input.tag_slips import find_slips, means_no_tag
 from sgmodels._input.types import Table, as_names
 from sgmodels._messages import (
     counted,
@@ -129,7 +129,7 @@ def paired(
 
     complete = (code >= 0) & ~np.isnan(years + lengths)
     check_not_negative(lengths, length, "length", table.index)
-    stand_ins = np.flatnonzero([is_stand_in(label) for label in labels])
+    stand_ins = np.flatnonzero([means_no_tag(label) for label in labels])
     untagged = complete & np.isin(code, stand_ins)
     repeated = (
         pd.DataFrame({"code": code, "years": years, "length": lengths})
@@ -157,7 +157,7 @@ def paired(
         return listed(repr(label_text(each)) for each in labels[numbers])
 
     shared = quoted(slips.shared)
-    doubt = _misread(table.index, labels[code[first]], first, second, slips.wild)
+    doubt = _misread(table.index, labels[code[first]], first, second, slips.outlying)
     sound = ~np.isin(code[first], slips.shared)
     first = first[sound]
     second = second[sound]
@@ -202,15 +202,15 @@ def paired(
 
 
 def _misread(
-    index: pd.Index, tags: pd.Index, first: Indices, second: Indices, wild: Mask
+    index: pd.Index, tags: pd.Index, first: Indices, second: Indices, outlying: Mask
 ) -> str:
-    """Name the rows of the `wild` pairs, if there are any."""
-    if not wild.any():
+    """Name the rows of the `outlying` pairs, if there are any."""
+    if not outlying.any():
         return ""
     places = (
         f"{label_text(tag)!r} in rows {one} and {other}"
         for tag, one, other in zip(
-            tags[wild], index[first[wild]], index[second[wild]], strict=True
+            tags[outlying], index[first[outlying]], index[second[outlying]], strict=True
         )
     )
     return (

@@ -183,7 +183,8 @@ class Sample:
                     f"{what} names {values!r}, which is not a column of the data."
                 )
             return used.frame[values]
-        input_index = self.index if len(self) == self.size else None
+        in_order = np.array_equal(self.source, np.arange(self.size))
+        input_index = self.index if in_order else None
         return Rows(used.index, used.source, self.size, input_index).match(values, what)
 
     def columns(self, values: Column) -> list[pd.Series]:

@@ -30,13 +30,19 @@ def _in_order(data: ModelData, start_params: Start) -> Array:
             raise ValueError(
                 f"start_params must have values for {listed(data.curve_names, 12)}."
             )
-        start_params = [by_name[name] for name in names if name in by_name]
+        whole = len(by_name) == len(names) or set(start_params) - set(data.curve_names)
+        start_params = [
+            by_name[name]
+            for name in (names if whole else data.curve_names)
+            if name in by_name
+        ]
     values = np.array(start_params, float)
     sizes = (len(data.curve_names),), (space.size,)
     if values.shape not in sizes or not np.isfinite(values).all():
         raise ValueError(
             f"start_params must be {len(data.curve_names)} finite values, for "
-            f"{listed(data.curve_names, 12)}, and may end with sigma."
+            f"{listed(data.curve_names, 12)}, and may end with "
+            f"{listed(data.nuisance_names, 12)}."
         )
     return values
 

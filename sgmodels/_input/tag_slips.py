@@ -10,9 +10,11 @@ from sgmodels._typing import Array, Indices, Mask
 
 _DAY = 1 / 366
 _WEEK = 7 / 365
-_WILD = 0.12  # of the length: no measurement errs by so much, unless most of them do
-_ALWAYS_WILD = 0.25  # of the median length, or of the animal's if that is more
-_WILD_SDS = 6
+_LEAST_ERROR = (
+    0.12  # of the length: no measurement errs by so much, unless most of them do
+)
+_MOST_SHRINKAGE = 0.25  # of the median length, or of the animal's if that is more
+_OUTLYING_SDS = 6
 _STAND_IN = re.compile(
     r"(no|not|un|lost)[-_ ]?(tag|tagged|mark|marked|pit|id)"
     r"|none|unknown|lost|missing|n/?a|[-?.]*",
@@ -21,13 +23,13 @@ _STAND_IN = re.compile(
 
 
 class Slips(NamedTuple):
-    """The labels that are `shared` by several animals, and the other `wild` pairs."""
+    """The labels that are `shared` by several animals, and the other `outlying` pairs."""
 
     shared: Indices
-    wild: Mask
+    outlying: Mask
 
 
-def is_stand_in(label: Hashable) -> bool:
+def means_no_tag(label: Hashable) -> bool:
     """Say whether a label, or a part of one, is a word for having no tag."""
     parts = label if isinstance(label, tuple) else (label,)
     return any(
@@ -47,16 +49,18 @@ def find_slips(label: Indices, years: Array, before: Array, after: Array) -> Sli
     changed = np.bincount(label, error > 0)
     typical = (np.bincount(label, error) / np.maximum(changed, 1))[changed > 0]
     robust_sd = 1.5 * np.median(typical) if len(typical) >= 8 else 0.0
-    wild = error > max(_WILD, _WILD_SDS * robust_sd)
+    outlying = error > max(_LEAST_ERROR, _OUTLYING_SDS * robust_sd)
     # If most labels are at fault, so is that standard deviation.
-    wild |= before - after > _ALWAYS_WILD * np.maximum(before, np.median(before))
+    outlying |= before - after > _MOST_SHRINKAGE * np.maximum(before, np.median(before))
 
-    wild_pairs = np.bincount(label, wild)
+    outlying_pairs = np.bincount(label, outlying)
     # One misread tag spoils at most two pairs.
-    erratic = wild_pairs >= np.maximum(3, 0.15 * pairs)
+    erratic = outlying_pairs >= np.maximum(3, 0.15 * pairs)
     crowded = (
-        np.bincount(label, (years < _DAY) & (error > max(_WILD / 2, 3 * robust_sd)))
+        np.bincount(
+            label, (years < _DAY) & (error > max(_LEAST_ERROR / 2, 3 * robust_sd))
+        )
         >= 3
     )
     shared = np.flatnonzero(erratic | crowded)
-    return Slips(shared, wild & ~np.isin(label, shared))
+    return Slips(shared, outlying & ~np.isin(label, shared))

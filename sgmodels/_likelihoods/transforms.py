@@ -60,7 +60,8 @@ class LinfTransform(Transform):
         self.shape = curve.shape
         self.span = span
         self.scale = length
-        self.needs = (curve.clock.rate.name,)
+        self.rate = curve.clock.rate.name
+        self.needs = (self.rate,)
         _, self.max_Linf = self.shape.asymptote.bounds
         self.box = POSITIVE
         if self.max_Linf < np.inf:
@@ -68,7 +69,7 @@ class LinfTransform(Transform):
 
     def _reach(self, p: Values) -> Quantity:
         """Return the fraction of the way to Linf that is covered in the data's span."""
-        return saturation(p[self.needs[0]] * self.span)
+        return saturation(p[self.rate] * self.span)
 
     def encode(self, p: Values) -> Array:
         return np.asarray(
@@ -159,12 +160,12 @@ class VarianceTransform(Transform):
 
     def __init__(self, name: str, size: float, per: str | None = None) -> None:
         self.name = name
-
+        self.per = per
         self.scale = (0.1 * size) ** 2
         self.needs = (per,) if per else ()
 
     def _unit(self, p: Values) -> Quantity:
-        return p[self.needs[0]] if self.needs else 1.0
+        return p[self.per] if self.per else 1.0
 
     def encode(self, p: Values) -> Array:
         return np.asarray((p[self.name] / self._unit(p)) ** 2)

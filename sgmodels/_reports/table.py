@@ -104,9 +104,8 @@ class EstimateTable(pd.DataFrame):
 
 
 def _tabular(header: list[str], body: list[list[str]], labels: int) -> str:
-    if (
-        len(body) <= 3 and len(header) > 14
-    ):  # a joint fit's many coefficients go down the page
+    # A joint fit's many coefficients go down the page.
+    if len(body) <= 3 and len(header) > 14:
         turned = list(zip(header, *body, strict=True))
         return latex_tabular(turned[:labels], turned[labels:], "l" + "c" * len(body))
     lines = []

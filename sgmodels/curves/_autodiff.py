@@ -266,6 +266,6 @@ def concatenated(parts: Sequence[Quantity]) -> Quantity:
             [np.broadcast_to(jet.first.get(name, 0), jet.value.shape) for jet in parts],
             axis=-1,
         )
-        for name in parts[-1].first
+        for name in dict.fromkeys(name for jet in parts for name in jet.first)
     }
     return Jet(value, first)

@@ -84,11 +84,11 @@ def pauly_gompertz(
     Parameters
     ----------
     t, Linf : array_like
-        As for `gompertz`; `ti` is a real age.
+        As for `gompertz`.
     Kpr : array_like
         As for `pauly`.
     ti : array_like
-        As for `gompertz`; `ti` is a real age.
+        As for `gompertz`.
     ts, NGT : array_like
         As for `pauly`.
 
@@ -172,11 +172,11 @@ def pauly_logistic(
     Parameters
     ----------
     t, Linf : array_like
-        As for `logistic`; `ti` is a real age.
+        As for `logistic`.
     Kpr : array_like
         As for `pauly`.
     ti : array_like
-        As for `logistic`; `ti` is a real age.
+        As for `logistic`.
     ts, NGT : array_like
         As for `pauly`.
 

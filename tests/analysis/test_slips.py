@@ -174,3 +174,10 @@ def test_a_winter_point_at_new_year_keeps_its_replicates_together():
     table = fit.bootstrap(100, rng=0).reparameterize("winter_point")
     wald = fit.reparameterize("winter_point")
     assert_allclose(table.std_err[["WP", "t0"]], wald.std_err[["WP", "t0"]], 0.5)
+
+
+def test_a_minus_in_a_formula_is_not_taken_to_drop_a_column():
+    tags = sg.datasets.simulate_tags(30)
+    with pytest.raises(ValueError, match=r"write I\(T2 - T1\)"):
+        sg.TypicalTag.from_formula("L2 ~ L1 + T2 - T1", tags)
+    assert sg.TypicalTag.from_formula("L2 ~ L1 + I(T2 - T1) - 1", tags).nobs == 30

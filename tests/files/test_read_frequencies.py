@@ -3,6 +3,7 @@
 import io
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
@@ -130,3 +131,18 @@ def test_ranges_are_not_shifted_and_days_are_not_years():
     assert counts_in("wide_ranges", lower_limits=True).equals(counts_in("wide"))
     with pytest.raises(ValueError, match="days or years"):
         counts_in("wide_month_day")
+
+
+@pytest.mark.parametrize("name", ["count", "percentage"])
+def test_counts_that_all_differ_are_no_serial_number(name, tmp_path):
+    counts = np.arange(30) * 37 + 5
+    table = {
+        "date": np.repeat(["2021-01-15", "2021-02-15"], 15),
+        "length": [*range(15)] * 2,
+        name: counts,
+    }
+    pd.DataFrame(table).to_csv(tmp_path / "raised.csv", index=False)
+    assert (
+        sg.read_frequencies(tmp_path / "raised.csv")["count"].tolist()
+        == counts.tolist()
+    )

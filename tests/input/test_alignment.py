@@ -105,3 +105,14 @@ def test_one_gap_in_a_covariate_drops_one_row(fish, term):
     )
     assert fit.predict(fish).isna().tolist() == fish.x.isna().tolist()
     assert fitted("somers", fish, param_formulas={"K": "x.fillna(0)"}).nobs == 400
+
+
+def test_clusters_follow_a_subset_that_reorders_every_row(fish):
+    fish["haul"] = np.arange(len(fish)) % 25
+    shuffled = fish.sample(frac=1, random_state=0)
+    model = sg.SomersVB.from_formula("length ~ age", fish, subset=shuffled.index)
+    by_name, by_series = (
+        model.fit(cov_type="cluster", cov_kwds={"groups": groups}).bse
+        for groups in ("haul", shuffled.haul)
+    )
+    assert np.allclose(by_name, by_series)

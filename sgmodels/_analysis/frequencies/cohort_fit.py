@@ -113,9 +113,8 @@ class CohortFit(Fit):
         # variance is at least the quasi-likelihood one, and the correlations are kept.
         model = self._model_covariance
         refits = self.refits
-        if (
-            self.data.options.tempered
-        ):  # on the log scale, so that a leap to a rival is bounded
+        # This is on the log scale, so that a leap to a rival is bounded.
+        if self.data.options.tempered:
             logged = self._positive & np.all(refits > 0, axis=0)
             refits = np.where(
                 logged, self.params * np.log(np.where(logged, refits, 1)), refits

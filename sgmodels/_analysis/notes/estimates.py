@@ -154,11 +154,11 @@ def _extrapolation(fit: Fit) -> Iterator[Note]:
 
 
 def _clusters(fit: Fit) -> Iterator[Note]:
-    cluster = fit.choice.cluster
-    if cluster is not None and cluster.max() + 1 < _FEW_CLUSTERS:
+    count = fit.n_clusters
+    if fit.choice.cluster is not None and count and count < _FEW_CLUSTERS:
         yield Note(
             NoteKind.FEW_CLUSTERS,
-            f"With only {counted(cluster.max() + 1, 'cluster')}, the standard errors "
+            f"With only {counted(count, 'cluster')}, the standard errors "
             "are unreliable.",
             False,
         )

@@ -98,9 +98,8 @@ def _flat(fit: Fit) -> bool:
     total = _sum_of_squares(cells.mean, cells.weight)
     curve = float(cells.weight @ (cells.mean - centre) ** 2)
     explained = total - curve
-    if (
-        data.levels is not None
-    ):  # the population's curve can miss the levels, and be steep
+    # The population's curve can miss the levels, and be steep.
+    if data.levels is not None:
         explained = _sum_of_squares(centre, cells.weight)
     statistic = explained / (fit.df_model - 1) / (curve / fit.df_resid)
     return bool(
@@ -190,11 +189,12 @@ def _other_shapes(fit: Fit, diagnosis: Diagnosis) -> Phrase | None:
     spec = fit.data.spec
     clock = spec.curve.clock
     trials = {}
+    # These clocks have a model of every shape.
     if clock.name in (
         "Typical",
         "Somers",
         "Pauly",
-    ):  # which have a model of every shape
+    ):
         for shape in VonBertalanffy(), Gompertz(), Logistic():
             if shape.name != spec.curve.shape.name:
                 real_age = spec.options.dated or not shape.linear

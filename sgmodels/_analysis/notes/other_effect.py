@@ -15,10 +15,8 @@ from sgmodels._typing import Array
 from sgmodels.curves._autodiff import value_of, variable
 
 _FEWEST_LEVELS = 8
-_MATTERS = {
-    "Linf": 0.05,
-    "K": 0.03,
-}  # the least sd of the other effect, as a proportion
+# By the term that the fit has: the least sd of the other effect, as a proportion.
+_MATTERS = {"Linf": 0.05, "K": 0.03}
 
 
 def _slopes(fit: Fit) -> tuple[dict[str, Array], Array]:

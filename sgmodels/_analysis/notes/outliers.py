@@ -57,7 +57,8 @@ def _stray(values: Array, count: Array) -> Mask:
     for sign, edge, far_edge in (1, high, low), (-1, low, high):
         tail = np.unique(np.r_[sign * edge, sign * values[sign * values > sign * edge]])
         gaps = np.diff(tail) / np.maximum(tail[:-1] - sign * far_edge, 1e-300)
-        coded = np.isin(np.floor(np.abs(tail[1:])), _CODES[sign > 0 :])
+        codes = _CODES[1:] if sign > 0 else _CODES  # 9 may be a real age
+        coded = np.isin(np.floor(np.abs(tail[1:])), codes)
         beyond = tail[1:][(gaps > 4) | (coded & (gaps > 1))]
         if len(beyond) and high > low:
             found |= sign * values >= beyond[0]

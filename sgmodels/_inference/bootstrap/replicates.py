@@ -83,7 +83,9 @@ def _search_sets(
         np.empty((0, problem.space.size)), np.empty(0), np.empty(0, bool)
     )
     return [  # the joint search needs data in every stratum
-        search(problem.on(cells), extra_start) if cells.count.all() else nothing
+        search(problem.on(cells.select(cells.count > 0)), extra_start)
+        if np.bincount(cells.stratum, cells.count).all()
+        else nothing
         for cells, extra_start in zip(sets, extra_starts, strict=True)
     ]
 

@@ -10,17 +10,17 @@ from sgmodels.curves._parameter import POSITIVE, Parameter
 _SECOND_PULSE = (
     Parameter(
         "lag",
-        (0.1, 0.9),
-        (0.0, 1.0),
-        (True, True),
+        bounds=(0.1, 0.9),
+        domain=(0.0, 1.0),
+        numerical_bounds=(True, True),
         nuisance=True,
         at_lower="The two recruitments merge. Use recruitments=1.",
         at_upper="The two recruitments merge. Use recruitments=1.",
     ),
     Parameter(
         "share",
-        (0.0, 1.0),
-        (0.0, 1.0),
+        bounds=(0.0, 1.0),
+        domain=(0.0, 1.0),
         nuisance=True,
         at_lower="There is no sign of a second recruitment. Use recruitments=1.",
         at_upper="There is no sign of a second recruitment. Use recruitments=1.",
@@ -28,9 +28,9 @@ _SECOND_PULSE = (
 )
 _Z = Parameter(
     "Z",
-    (0.01, 30.0),
-    (1e-12, np.inf),
-    (True, True),
+    bounds=(0.01, 30.0),
+    domain=(1e-12, np.inf),
+    numerical_bounds=(True, True),
     nuisance=True,
     at_lower="Older cohorts seem no rarer than young ones, so the gear or the animals' "
     "movements shape the catch, and Z is not mortality.",
@@ -52,7 +52,7 @@ _DELTA = Parameter(
     "delta",
     POSITIVE,
     POSITIVE,
-    (True, True),
+    numerical_bounds=(True, True),
     nuisance=True,
     has_units=True,
     optional=True,
@@ -83,4 +83,5 @@ def nuisance_for(
         top = float(classes.edges[-1])
         L50 = replace(L50, bounds=(0.0, top))
         delta = replace(delta, bounds=(classes.width / 5, top))
-    return *_SECOND_PULSE[: 2 * recruitments - 2], _Z, L50, delta, *SPREAD
+    second = _SECOND_PULSE if recruitments == 2 else ()
+    return *second, _Z, L50, delta, *SPREAD

@@ -70,11 +70,19 @@ class FrequencySearch(SearchStrategy):
         mean = np.average(length, weights=total * (length >= q40 - classes.width))
         Z_over_K = np.clip((Linf - mean) / max(mean - q40, classes.width), 0.5, 5)
         defaults = {
-            "Linf": Linf, "C": 0.5, "NGT": 0.1, "ts": 0.0,
-            "t_anchor": 0.0, "lag": 0.5, "share": 0.4,
-            "L50": q15, "delta": (q15 - q02) / 2,
-            "cv_Linf": 0.08, "sd_zero": 0.05 * Linf, "cv_K": 0.08,
-        }  # fmt: skip
+            "Linf": Linf,
+            "C": 0.5,
+            "NGT": 0.1,
+            "ts": 0.0,
+            "t_anchor": 0.0,
+            "lag": 0.5,
+            "share": 0.4,
+            "L50": q15,
+            "delta": (q15 - q02) / 2,
+            "cv_Linf": 0.08,
+            "sd_zero": 0.05 * Linf,
+            "cv_K": 0.08,
+        }
         table = Table.of(cells, classes)
 
         def nll(p: Values) -> Array:

@@ -241,7 +241,7 @@ class _Search(NormalTheorySearch):
         for shift in (0.2, 0.4, 0.6, 0.8) if "ts" in p else ():
             starts.append({**p, **strength, "ts": p["ts"] + shift})
         if "NGT" in p:
-            annual = p["Kpr"] * (1 - p["NGT"])
+            annual = self.growth.curve.clock.annual_rate(p)
             starts += [
                 {**p, "NGT": zero + NGT, "Kpr": annual / (1 - NGT)}
                 for NGT in (0.1, 0.5)

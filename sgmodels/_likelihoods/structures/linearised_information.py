@@ -29,9 +29,8 @@ def linearised_information(
     """
     ZZ = Z[:, :, None] * Z[:, None]
     C = levels.sum(ZZ)
-    remainder = _inverse(
-        np.eye(2)[..., None] + _product(C, G)
-    )  # Z'V⁻¹ is this times Z'
+    # Z'V⁻¹ is this times Z'.
+    remainder = _inverse(np.eye(2)[..., None] + _product(C, G))
     posterior = _product(G, remainder)
     leverage = np.sum(ZZ * levels.expand(posterior), axis=(1, 2))
     in_cells = levels.expand(copies)

@@ -50,7 +50,7 @@ class MixedResponse(Response):
     @property
     def grows_with_length(self) -> bool:
         """Whether the loading does. On a log scale, Linf shifts every length alike."""
-        return self.sd == SD_LINF and not self.distribution.log_scale
+        return self.sd.name == SD_LINF.name and not self.distribution.log_scale
 
     def unit_loading(self, x: Predictors, curve: Quantity, p: Values) -> Quantity:
         """Return the slope of the location in the level's deviation."""
@@ -228,12 +228,15 @@ class RandomEffect(MixedLikelihood):
         Suu = levels.sum(S * (u * u)[:, None])
         cross = _inner(S, 2 * u * inverse_D, U) - _inner(Suu, 2 / (m * D * D), Uu)
         information = (
-            M @ M.swapaxes(1, 2) - _inner(Mu, 1 / (m * D), Mu)
-            + _inner(U, 1 - inverse_D, U) + _inner(Uu, (2 - D) / (m * D * D), Uu)
+            M @ M.swapaxes(1, 2)
+            - _inner(Mu, 1 / (m * D), Mu)
+            + _inner(U, 1 - inverse_D, U)
+            + _inner(Uu, (2 - D) / (m * D * D), Uu)
             + _inner(S, 2 * cells.count - 4 * u * u * inverse_D, S)
             + _inner(Suu, 2 / (m * D * D), Suu)
-            + cross + cross.swapaxes(1, 2)
-        )  # fmt: skip
+            + cross
+            + cross.swapaxes(1, 2)
+        )
         return ScoreAndInformation.of(value, gradient[..., 0], information)
 
     def transforms(self, cells: SufficientStats) -> list[Transform]:

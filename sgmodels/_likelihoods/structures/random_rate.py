@@ -36,7 +36,6 @@ from sgmodels._likelihoods.structures.random_effect import (
 from sgmodels._likelihoods.structures.rate_integral import Integrals, integrate
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._likelihoods.transforms import (
-    LengthAtAnchor,
     Transform,
     VarianceTransform,
 )
@@ -95,7 +94,7 @@ class RateResponse(MixedResponse):
         p = {**_NO_LINF, **p}
         u, w = effects
         location, loading = self.at_rate(cells.x, p, u)
-        return location + loading * (p["rho"] * u + _root_unexplained(p) * w)
+        return location + loading * _Linf_effect(p, u, w)
 
     def integrals(
         self, cells: SufficientStats, p: Values
@@ -134,7 +133,7 @@ class RateResponse(MixedResponse):
         effects = self._posterior(rows, p)
         p = {name: levels.first(np.broadcast_to(p[name], len(rows))) for name in p}
         u, w = effects.variables()
-        shift = p["sd_Linf"] * (p["rho"] * u + _root_unexplained(p) * w)
+        shift = p["sd_Linf"] * _Linf_effect(p, u, w)
         rate = self.growth.rate.name
         own = {
             "Linf": exp(shift) * p["Linf"]
@@ -210,9 +209,9 @@ class RateResponse(MixedResponse):
         return np.asarray((own - population) * np.sqrt(rows.weight) / scale + e)
 
 
-def _root_unexplained(p: Values) -> Quantity:
-    """Return the root of 1 - rho², with a finite slope where rho is on a bound."""
-    return sqrt(clip(1 - p["rho"] * p["rho"], 1e-12, 1))
+def _Linf_effect(p: Values, u: Quantity, w: Quantity) -> Quantity:
+    """Return Linf's standard normal effect. The clip keeps its slope finite at |rho| = 1."""
+    return p["rho"] * u + sqrt(clip(1 - p["rho"] * p["rho"], 1e-12, 1)) * w
 
 
 @dataclass(frozen=True, eq=False)
@@ -293,7 +292,7 @@ class RandomRate(MixedLikelihood):
         u, w = (levels.expand(np.nan_to_num(integrals.by_level[name])) for name in "uw")
         values = {name: value_of(each) for name, each in p.items()}
         log_rate = variable("log K", values["sd_logK"] * u)
-        shift = values["sd_Linf"] * (values["rho"] * u + _root_unexplained(values) * w)
+        shift = values["sd_Linf"] * _Linf_effect(values, u, w)
         # With both sds at 1, the effects are log K and Linf themselves.
         unit = {**p, "sd_logK": 1.0, "sd_Linf": 1.0}
         location, loading = self.response.at_rate(cells.x, unit, log_rate)
@@ -326,9 +325,7 @@ class RandomRate(MixedLikelihood):
 
     def transforms(self, cells: SufficientStats) -> list[Transform]:
         # Levels share an origin, and not a length at some later age.
-        transforms = [
-            t for t in super().transforms(cells) if type(t) is not LengthAtAnchor
-        ]
+        transforms = [t for t in super().transforms(cells) if t.anchor is None]
         if not self.with_Linf:
             return [*transforms, _Variance("sd_logK", 1.0)]
         per = "Linf" if self.response.grows_with_length else None
