@@ -42,7 +42,7 @@ def shortfall(seed, errors):
 
 
 def shortfall_in_surveys(seed):
-    fit = fitted_tags(*simulation.surveyed_tags(2000 + seed), errors="laslett")
+    fit = fitted_tags(*simulation.surveyed_tags(3000 + seed), errors="laslett")
     return 2 * (restarts.best_llf(fit.model, np.random.default_rng(seed), 24) - fit.llf)
 
 

@@ -122,3 +122,9 @@ def test_groups():
 def test_an_optimum_with_Linf_among_the_lengths_is_found():
     curve, data = simulation.awkward_tags(33, "laslett")
     assert fitted_tags(curve, data, errors="laslett").llf > -263.56
+
+
+@pytest.mark.usefixtures("doubts")
+def test_the_search_is_not_trapped_where_sigma_has_taken_sd_Linf():
+    fit = fitted_tags(*simulation.surveyed_tags(3030), errors="laslett")
+    assert fit.llf > restarts.best_llf(fit.model, np.random.default_rng(30), 24) - 0.01

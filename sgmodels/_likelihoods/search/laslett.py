@@ -1,7 +1,8 @@
 """Starting values for Laslett's likelihood."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
+from itertools import product
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from sgmodels._typing import Interval, Values
 _FEW_ANIMALS = 300  # the search for a season runs on this many, to twice as many
 _MOST_OF_YEAR = 9  # months
 # Each hop is a factor on the rate, and a shift of the season in years.
-_HOPS = (0.45, 0.0), (0.45, 1 / 3), (0.45, -1 / 3), (1.8, 0.0), (1.0, 0.4)
+_HOPS = tuple(product((0.45, 1.0, 1.8), (0.0, 0.25, 0.5, 0.75)))
 
 
 class LaslettSearch(NormalTheorySearch):
@@ -53,6 +54,13 @@ class LaslettSearch(NormalTheorySearch):
         ]
 
     def neighbours(self, cells: SufficientStats, p: Values) -> Values | None:
+        starts = [*self._other_seasons(cells, p)]
+        # sd_Linf = 0 can be a trap, in which sigma has taken all the animals' differences.
+        if np.all(p["sd_Linf"] < 0.1 * p["sigma"]):
+            starts.append({**p, "sd_Linf": 2 * p["sigma"], "sigma": p["sigma"] / 4})
+        return stacked_values(starts) if starts else None
+
+    def _other_seasons(self, cells: SufficientStats, p: Values) -> Iterator[Values]:
         """Try other rates and seasons, if the surveys leave part of the year unseen.
 
         The increments then say little of the season, and the lengths at release can be
@@ -61,18 +69,17 @@ class LaslettSearch(NormalTheorySearch):
         clock = self.growth.curve.clock
         months = np.floor(12 * np.concatenate(cells.x.capture_times)) % 12
         if not clock.season or len(np.unique(months)) > _MOST_OF_YEAR:
-            return None
+            return
         zero = 0 * p["Linf"]
         rate = clock.annual_rate(p)
         strong = {"C": zero + 1, "NGT": zero + 0.3}
-        starts = []
         for factor, shift in _HOPS:
             start = {**p, **{name: strong[name] for name in strong if name in p}}
             start["ts"] = p["ts"] + shift
             start[clock.rate.name] = zero + 1
             start[clock.rate.name] = factor * rate / clock.annual_rate(start)
             start["age_meanlog"] = p["age_meanlog"] - np.log(factor)
-            starts.append(start)
+            yield start
         # The animals may also differ less in Linf, and grow more slowly to a higher one.
         along_ridge = {
             "Linf": 1.15 * p["Linf"],
@@ -81,8 +88,7 @@ class LaslettSearch(NormalTheorySearch):
             "age_meanlog": p["age_meanlog"] + 0.15,
             **{name: 1.5 * p[name] + 0.1 for name in strong if name in p},
         }
-        starts.append({**p, **along_ridge})
-        return stacked_values(starts)
+        yield {**p, **along_ridge}
 
     def _error_starts(self, cells: SufficientStats, p: Values) -> Values:
         """Take the ages at release from the inverse of the curve without its season."""
