@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from sgmodels._files.sheet import TOP_ROWS, Grid, RawColumn, Shortcuts, as_cell, chosen
-from sgmodels._files.source import Unreadable, check_cells, check_size, reading_with
+from sgmodels._files.source import Unreadable, check_cells, check_size, reading
 from sgmodels._messages import listed
 
 
@@ -55,7 +55,7 @@ def _raw(column: pd.Series, as_numbers: bool) -> RawColumn:
 
 
 def from_parquet(content: bytes, name: str) -> Frame:
-    with reading_with("pyarrow", name, "Parquet file"):
+    with reading(name, "Parquet file"):
         from pyarrow import parquet
 
         about = parquet.read_metadata(io.BytesIO(content))
@@ -71,7 +71,7 @@ def from_parquet(content: bytes, name: str) -> Frame:
 
 def from_r(content: bytes, name: str, sheet: str | int | None) -> Frame:
     """Return an R file's data frame. The file is only parsed, and nothing in it is run."""
-    with reading_with("rdata", name, "R file"), warnings.catch_warnings():
+    with reading(name, "R file"), warnings.catch_warnings():
         from rdata import conversion, parser
 
         # rdata warns of each class that it does not know, such as a tibble.

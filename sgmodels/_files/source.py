@@ -33,11 +33,12 @@ class Unreadable(ValueError):
 
 
 @contextmanager
-def reading_with(library: str, name: str, kind: str) -> Iterator[None]:
+def reading(name: str, kind: str) -> Iterator[None]:
     """Put a library's absence, or its failure on a file, in plain words."""
     try:
         yield
     except ImportError as error:
+        library = str(error.name).partition(".")[0].replace("_", "-")
         raise ImportError(
             f"Reading {name} needs {library}: pip install {library}"
         ) from error

@@ -8,7 +8,7 @@ from itertools import islice, zip_longest
 import numpy as np
 import pandas as pd
 
-from sgmodels._files import ods, xlsx
+from sgmodels._files import ods, xls, xlsx
 from sgmodels._files.sheet import (
     TOP_ROWS,
     Grid,
@@ -18,7 +18,7 @@ from sgmodels._files.sheet import (
     as_cell,
     chosen,
 )
-from sgmodels._files.source import Unreadable, check_cells, check_size, reading_with
+from sgmodels._files.source import Unreadable, check_cells, check_size, reading
 from sgmodels._messages import listed, warn
 from sgmodels.exceptions import DataWarning
 
@@ -31,13 +31,9 @@ class Workbook:
     header: int | None = None
 
     def __init__(self, content: bytes, name: str, sheet: str | int | None) -> None:
-        is_xlsx = b"xl/workbook.xml" in content
-        library, kind = (
-            ("openpyxl", ".xlsx workbook")
-            if is_xlsx
-            else ("python-calamine", "workbook")
-        )
-        with reading_with(library, name, kind):
+        with reading(
+            name, ".xlsx workbook" if b"xl/workbook.xml" in content else "workbook"
+        ):
             tabs = _tabs(content, name)
             filled = [
                 title
@@ -111,40 +107,17 @@ def _closed_up(grid: Grid) -> Grid:
 
 
 def _tabs(content: bytes, name: str) -> dict[str, Tab]:
-    if content.startswith(b"PK"):
-        parts = zipfile.ZipFile(io.BytesIO(content))
-        check_size(sum(part.file_size for part in parts.infolist()), name)
-        names = parts.namelist()
-        if "xl/workbook.xml" in names:
-            return xlsx.tabs(parts)
-        if "content.xml" in names and (tabs := ods.tabs(parts, name)):
-            return tabs
-        if "xl/workbook.bin" not in names:
-            raise Unreadable(
-                f"{name} is a document, not a workbook. Copy its table into a spreadsheet."
-            )
-    return _by_calamine(content)
-
-
-def _by_calamine(content: bytes) -> dict[str, Tab]:
-    """Return the sheets of Excel's binary formats, .xls and .xlsb."""
-    from python_calamine import CalamineWorkbook, SheetVisibleEnum
-
-    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-
-    def tab(title: str, visible: bool) -> Tab:
-        sheet = book.get_sheet_by_name(title)
-        merged = [
-            (top + 1, bottom + 1, left)
-            for (top, left), (bottom, _) in sheet.merged_cell_ranges or ()
-        ]
-        return Tab(
-            visible,
-            lambda: enumerate(sheet.to_python(skip_empty_area=False), 1),
-            merged,
-        )
-
-    return {
-        each.name: tab(each.name, each.visible == SheetVisibleEnum.Visible)
-        for each in book.sheets_metadata
-    }
+    if not content.startswith(b"PK"):
+        return xls.tabs(content)
+    parts = zipfile.ZipFile(io.BytesIO(content))
+    check_size(sum(part.file_size for part in parts.infolist()), name)
+    names = parts.namelist()
+    if "xl/workbook.xml" in names:
+        return xlsx.tabs(parts)
+    if "xl/workbook.bin" in names:
+        return xls.xlsb_tabs(content)
+    if "content.xml" in names and (tabs := ods.tabs(parts, name)):
+        return tabs
+    raise Unreadable(
+        f"{name} is a document, not a workbook. Copy its table into a spreadsheet."
+    )

@@ -48,7 +48,7 @@ def mosquitofish(real):
         return fish, fitted("somers", fish, "sl ~ age2 | site").params
 
 
-@pytest.mark.parametrize("form", forms.TEXT + ["xlsx"])
+@pytest.mark.parametrize("form", [*forms.TEXT, "xlsx"])
 def test_mosquitofish_saved_any_way_gives_the_same_estimates(
     run, mosquitofish, form, tmp_path
 ):

@@ -78,7 +78,7 @@ def test_small_workbooks_need_little_memory(tmp_path):
         edited("odf", ("</table:table>", f"{corner}</table:table>"))
     )
     script = """
-import os, resource, openpyxl, python_calamine, sgmodels
+import os, resource, openpyxl, xlrd, sgmodels
 sgmodels.read_table("xlsx")
 cap = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize() + 2**27
 resource.setrlimit(resource.RLIMIT_AS, (cap, cap))

@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose
 
 import sgmodels as sg
 from tests import oracles, simulation
+from tests.benchmarks import restarts
 from tests.models import TAGGED, fitted_tags
 
 
