@@ -2,6 +2,7 @@
 
 import csv
 import io
+import os
 import re
 import warnings
 from collections import Counter
@@ -139,12 +140,14 @@ class Delimited:
 
     def _read(self, header: int, width: int, shortcuts: Shortcuts) -> pd.DataFrame:
         check_cells(width * self._count, self._name)
-        start = self._start_of(header)
+        source, skiprows = self._source(header)
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", pd.errors.DtypeWarning)
                 return pd.read_csv(
-                    start,
+                    source,
+                    skiprows=skiprows,
+                    compression=None,
                     sep=r"\s+" if self._sep == _SPACES else self._sep,
                     header=None,
                     names=range(width),
@@ -169,15 +172,19 @@ class Delimited:
                 f"{self._name} cannot be split into cells: {error}"
             ) from None
 
-    def _start_of(self, header: int) -> IO[bytes]:
-        """Return the file at the end of a row, whose cells may hold line breaks."""
+    def _source(self, header: int) -> tuple[str | IO[bytes], int]:
+        """Return what to give pandas, and how many of its rows are not below the header."""
         file = self._file
-        file.seek(0)
-        for _ in range(
-            header + sum(c.count("\n") for row in self._records[:header] for c in row)
+        above = [cell for row in self._records[:header] for cell in row]
+        # Given a path, and not an open file, newer versions of pandas use several cores.
+        if isinstance(file, io.BufferedReader) and not re.search(
+            '["\n]', "".join(above)
         ):
+            return os.path.abspath(file.name), header
+        file.seek(0)
+        for _ in range(header + sum(cell.count("\n") for cell in above)):
             file.readline()
-        return file
+        return file, 0
 
     def _check_quotes(self) -> None:
         """Refuse a stray quote, which would swallow the rows after it."""

@@ -123,15 +123,21 @@ class RawColumn(NamedTuple):
         """Mark the rows whose cell is text that passes a test."""
         if self.numbers is not None:
             return np.zeros(len(self.numbers), bool)
-        return np.array(
-            [isinstance(c, str) and bool(test(c)) for c in self.distinct], bool
-        )[self.codes]
+        return self._rows_of(
+            np.array(
+                [isinstance(c, str) and bool(test(c)) for c in self.distinct], bool
+            )
+        )
+
+    def _rows_of(self, cells: Mask) -> Mask:
+        """Mark the rows that have some of the distinct cells, which are usually none."""
+        return cells[self.codes] if cells.any() else np.zeros(len(self.codes), bool)
 
     @property
     def filled(self) -> Mask:
         if self.numbers is not None:
             return np.asarray(~np.isnan(self.numbers))
-        return np.asarray(self.distinct != "")[self.codes]
+        return ~self._rows_of(np.asarray(self.distinct == ""))
 
     def sample(self) -> np.ndarray:
         """Return enough of the cells to show what most of them are."""
