@@ -90,7 +90,7 @@ def seasons(sets=SETS):
     ]
     show(
         f"A season, in {sets} noisy sets",
-        ["life", "true C", "by the test", "by 2 AIC"],
+        ["life", "true C", "by the test", "by 2 QAIC"],
         rows,
     )
 
