@@ -276,3 +276,24 @@ def test_replicates_on_a_few_nodes_are_those_on_every_age(curve, errors, monkeyp
         )
         < 0.01
     )
+
+
+@pytest.mark.usefixtures("doubts")
+def test_a_joint_fits_pairs_are_searched_though_they_miss_some_ages(monkeypatch):
+    from sgmodels._inference.bootstrap import replicates
+
+    searched = []
+    search = replicates.search
+    monkeypatch.setattr(
+        replicates, "search", lambda *args: searched.append(1) or search(*args)
+    )
+    fish = sg.datasets.simulate_sites(60)
+    fit = sg.SomersVB.from_formula(
+        "length ~ age", fish, param_formulas={"Linf": "C(site)"}
+    ).fit()
+    local, thorough = (
+        fit.bootstrap(4, rng=0, scheme="pairs", search=each).params
+        for each in (False, True)
+    )
+    assert len(searched) == 4
+    assert np.allclose(local, thorough, atol=1e-3)
