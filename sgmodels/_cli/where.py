@@ -66,12 +66,10 @@ def _columns_in(columns: Columns, condition: str) -> pd.DataFrame:
         r"`([^`]*)`|(?<![\w.])([^\W\d]\w*)(?![\w(])", _QUOTED.sub("", condition)
     )
     names = [a or b for a, b in words if not keyword.iskeyword(a or b)]
-    if unknown := {n.casefold() for n in names} - {
-        n.casefold() for n in columns.file.names
-    }:
+    known = {name.casefold() for name in columns.file.names}
+    if unknown := [name for name in names if name.casefold() not in known]:
         raise ValueError(
-            f"In --where, {columns.file.name} has no column "
-            f"{min(n for n in names if n.casefold() in unknown)!r}. {_HINT}"
+            f"In --where, {columns.file.name} has no column {min(unknown)!r}. {_HINT}"
         )
     values = columns.values(names, strict=False)
     for name in names:  # a column that is compared with text is text

@@ -44,9 +44,8 @@ def reading(name: str, kind: str) -> Iterator[None]:
         ) from error
     except (Unreadable, KeyboardInterrupt, SystemExit):
         raise
-    except (
-        BaseException
-    ) as error:  # a damaged file can raise anything, even a Rust panic
+    # A damaged file can raise anything, even a Rust panic.
+    except BaseException as error:
         raise Unreadable(
             f"{name} is not a readable {kind}: it may be damaged or encrypted. Save it "
             "as .xlsx or CSV."

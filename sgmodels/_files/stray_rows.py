@@ -19,8 +19,9 @@ _SUMMARY = re.compile(
     r"|(mean|average|avg|median)[ ._(].*",
     re.I,
 )
-# After a row's first cell, only these are taken for a summary's label, and "total".
 _STATISTIC = re.compile(r"(mean|average|avg|median):?", re.I)
+# After a row's first cell, only these are taken for a summary's label.
+_IN_LATER_CELL = re.compile(f"{_TOTALS.pattern}|{_STATISTIC.pattern}", re.I)
 # These are also the names of seasons and of sites, so they need more evidence.
 _SHORT = re.compile(
     r"(sum|s\.?[de]\.?m?|std|n|count|min|max|var|cv|range|all|overall|combined)\.?:?",
@@ -110,11 +111,12 @@ def _summaries(
     sure = np.zeros(size, bool)
     doubtful = []
     for j, column in enumerate(raw):
+        pattern = _MAY_BE_SUMMARY if np.any(first == j) else _IN_LATER_CELL
         for code, cell in enumerate(column.distinct):
             if not (
                 isinstance(cell, str)
                 and not cell[-1:].isdigit()
-                and _MAY_BE_SUMMARY.fullmatch(cell)
+                and pattern.fullmatch(cell)
             ):
                 continue
             has_label = column.codes == code

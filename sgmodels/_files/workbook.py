@@ -3,6 +3,7 @@
 import io
 import zipfile
 from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Sized
 from itertools import islice, zip_longest
 
 import numpy as np
@@ -68,14 +69,14 @@ class Workbook:
 
 def _grid(tab: Tab, name: str) -> Grid:
     grid: Grid = {}
-    width = count = 0
+    count = 0
     for number, row in tab.rows():
         cells = list(map(as_cell, row))
         while cells and cells[-1] == "":
             cells.pop()
         if cells:
             grid[number] = cells
-            width = max(width, len(cells))
+
             check_cells(count := count + len(cells), name)
     # A cell merged down its column holds for each row. One merged across is a heading.
     numbers = list(grid)
@@ -86,12 +87,17 @@ def _grid(tab: Tab, name: str) -> Grid:
             ]:
                 grid[number] += [""] * (column + 1 - len(grid[number]))
                 grid[number][column] = grid[top][column]
-    grid = _closed_up(grid) if width > 2 * _WIDEST_GAP else grid
-    check_cells(len(grid) * max(map(len, grid.values()), default=0), name)
-    width = max(map(len, islice(grid.values(), TOP_ROWS)), default=0)
+    if _width(grid.values()) > 2 * _WIDEST_GAP:
+        grid = _closed_up(grid)
+    check_cells(len(grid) * _width(grid.values()), name)
+    width = _width(islice(grid.values(), TOP_ROWS))
     for cells in islice(grid.values(), TOP_ROWS):  # so that a header may end in gaps
         cells += [""] * (width - len(cells))
     return grid
+
+
+def _width(rows: Iterable[Sized]) -> int:
+    return max(map(len, rows), default=0)
 
 
 def _closed_up(grid: Grid) -> Grid:

@@ -1,7 +1,7 @@
 """Excel's binary workbooks: .xls through xlrd, and .xlsb through python-calamine.
 
-python-calamine reads .xls too, but many of its versions end the process on a sheet with a
-far-flung format.
+python-calamine reads .xls too, but many of its versions end the process on a sheet that has
+a formatted cell far from its data.
 """
 
 import io

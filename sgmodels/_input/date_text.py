@@ -104,10 +104,11 @@ def _year_comes_first(
         return False
     if np.any((first > 31) | (first == 0)):
         return True
-    # A study has fewer years than a month has days, unless it always samples on the same day.
-    years = len(set(first))
-    running = 1 < years == np.ptp(first) + 1 or "-" in next(iter(parts))
-    if np.ptp(first) < max(np.ptp(third), _LONGEST_STUDY * running):
+    # A study has fewer years than a month has days. If it always samples on the same day,
+    # the signs of a leading year are consecutive first parts, or ISO's hyphens.
+    consecutive = 1 < len(set(first)) == np.ptp(first) + 1
+    like_years = consecutive or "-" in next(iter(parts))
+    if np.ptp(first) < np.ptp(third) or (like_years and np.ptp(first) < _LONGEST_STUDY):
         raise ValueError(
             f"The dates in {name}, such as {next(iter(parts))}, could have the year "
             f"first or last. {ask}"

@@ -30,12 +30,11 @@ def _in_order(data: ModelData, start_params: Start) -> Array:
             raise ValueError(
                 f"start_params must have values for {listed(data.curve_names, 12)}."
             )
-        whole = len(by_name) == len(names) or set(start_params) - set(data.curve_names)
-        start_params = [
-            by_name[name]
-            for name in (names if whole else data.curve_names)
-            if name in by_name
-        ]
+        only_curve = set(start_params) <= set(data.curve_names) and len(by_name) < len(
+            names
+        )
+        wanted = data.curve_names if only_curve else names
+        start_params = [by_name[name] for name in wanted if name in by_name]
     values = np.array(start_params, float)
     sizes = (len(data.curve_names),), (space.size,)
     if values.shape not in sizes or not np.isfinite(values).all():

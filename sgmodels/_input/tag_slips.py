@@ -1,4 +1,4 @@
-"""Captures under one label that cannot be one animal's: a stand-in label, or a misread tag."""
+"""Captures under one label that cannot be one animal's: "No Tag", or a misread tag."""
 
 import re
 from collections.abc import Hashable
@@ -10,12 +10,11 @@ from sgmodels._typing import Array, Indices, Mask
 
 _DAY = 1 / 366
 _WEEK = 7 / 365
-_LEAST_ERROR = (
-    0.12  # of the length: no measurement errs by so much, unless most of them do
-)
+# No measurement errs by this share of the length, unless most of them do.
+_LEAST_ERROR = 0.12
 _MOST_SHRINKAGE = 0.25  # of the median length, or of the animal's if that is more
 _OUTLYING_SDS = 6
-_STAND_IN = re.compile(
+_NO_TAG = re.compile(
     r"(no|not|un|lost)[-_ ]?(tag|tagged|mark|marked|pit|id)"
     r"|none|unknown|lost|missing|n/?a|[-?.]*",
     re.I,
@@ -33,7 +32,7 @@ def means_no_tag(label: Hashable) -> bool:
     """Say whether a label, or a part of one, is a word for having no tag."""
     parts = label if isinstance(label, tuple) else (label,)
     return any(
-        isinstance(part, str) and _STAND_IN.fullmatch(part.strip()) for part in parts
+        isinstance(part, str) and _NO_TAG.fullmatch(part.strip()) for part in parts
     )
 
 
