@@ -44,7 +44,8 @@ def zipped(files):
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, each in files.items():
-            archive.writestr(name, each)
+            # A ZipInfo has a fixed date, so the same files always give the same bytes.
+            archive.writestr(zipfile.ZipInfo(name), each, zipfile.ZIP_DEFLATED)
     return content.getvalue()
 
 
