@@ -141,6 +141,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             from_formula.merged(sample) if from_formula else (sample, None)
         )
         self._set_up(sample, options, formula)
+        self._set_up_statsmodels()
 
     @classmethod
     def from_formula(
@@ -251,6 +252,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         saved_designs: Designs | None = None,
         real_age: bool | None = None,
     ) -> None:
+        """Check the data and prepare them for fitting. `_set_up_statsmodels` follows."""
         before = set(vars(self))
         kind = self._family.kind.with_options(options, self._curve, len(sample.x))
         curve = kind.curve(self._curve)
@@ -264,9 +266,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             if sample.labels is not None
             else self._family.data(spec, saved_designs, real_age)
         )
-        names = [parameter.name for parameter in spec.parameters]
         if self._ungrouped_data is not None:
-            names = self._ungrouped_data.names
             if saved_designs is None:
                 self._ungrouped_data.check()
             self._data_without_added_term = self._ungrouped_data
@@ -274,6 +274,19 @@ class GrowthModel(Storable, GenericLikelihoodModel):
                 self._ungrouped_data = self._ungrouped_data.with_added_term(
                     self._added_term
                 )
+        self._has_statsmodels_data = False
+        self._package_attributes = {"_package_attributes", *vars(self)} - before
+
+    def _set_up_statsmodels(self) -> None:
+        """Give the model statsmodels' usual attributes, unless it has them already."""
+        if self._has_statsmodels_data:
+            return
+        before = set(vars(self))
+        sample = self._spec.sample
+        formula = self._spec.formula
+        names = [parameter.name for parameter in self._spec.parameters]
+        if self._ungrouped_data is not None:
+            names = self._ungrouped_data.names
         used = sample.used
         endog = used.response
         exog = used.x.T
@@ -287,11 +300,12 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         self.data.ynames = sample.length_name
         self.nparams = len(names)
         self.weights = used.weights
-        self.errors = options.errors
+        self.errors = self._spec.options.errors
         if formula is not None:
             self.formula = formula.text
             self.data.frame = sample.frame
-        self._package_attributes = {"_package_attributes", *vars(self)} - before
+        self._has_statsmodels_data = True
+        self._package_attributes |= set(vars(self)) - before
 
     def _added_term(self, params: Array) -> float:
         """Return what a subclass's log-likelihood has over the package's own."""

@@ -25,7 +25,8 @@ from sgmodels._input.types import Column
 from sgmodels._likelihoods.indexing import chunks
 from sgmodels._messages import listed
 from sgmodels._models import optimizers
-from sgmodels._models.internals import Model, data_of, group_model, results_of
+from sgmodels._models.internals import Model, data_of, fit_for, group_model, results_of
+from sgmodels._results.deferred import DeferredResults
 from sgmodels._results.grouped import GroupedResults
 from sgmodels._results.growth import GrowthResults
 from sgmodels._results.internals import fit_of, spec_of
@@ -73,10 +74,8 @@ class FitOptions:
             for chunk in chunks(len(problems), 1, SETS_PER_BATCH)
         ]
 
-    def finish(
-        self, model: Model, fits: LocalFits, choice: CovarianceChoice
-    ) -> GrowthResults:
-        """Return results from the work's outcome."""
+    def finish(self, model: Model, fits: LocalFits, choice: CovarianceChoice) -> Fit:
+        """Return the fit from the work's outcome."""
         data = data_of(model)
         method = "search"
         report: dict[str, Any] = {}
@@ -111,7 +110,7 @@ class FitOptions:
             method=method,
             report=report,
         )
-        return results_of(model, estimate, choice)
+        return fit_for(model, estimate, choice)
 
 
 def _can_batch(problems: Sequence[Problem]) -> bool:
@@ -164,7 +163,8 @@ def _search_batch(problems: Sequence[Problem]) -> list[LocalFits]:
 def fit_one(model: Model, options: FitOptions) -> GrowthResults:
     """Fit a model without groups, giving no warnings."""
     choice = options.choice(model)
-    return options.finish(model, options.task(data_of(model))(), choice)
+    optima = options.task(data_of(model))()
+    return results_of(model, options.finish(model, optima, choice))
 
 
 def fit_groups(model: Model, options: FitOptions, n_jobs: int | None) -> GroupedResults:
@@ -190,7 +190,7 @@ def fit_each(
     options: FitOptions,
     grouped_model: Model,
     n_jobs: int | None,
-) -> tuple[dict[Hashable, GrowthResults], dict[Hashable, str]]:
+) -> tuple[dict[Hashable, DeferredResults], dict[Hashable, str]]:
     """Build and fit some groups of a model. Return the results and the failures."""
     choices = options.choice(grouped_model).by_group(spec_of(grouped_model).sample)
     models = {}
@@ -207,7 +207,8 @@ def fit_each(
     outcomes = chain.from_iterable(parallel.run(tasks, "fits", n_jobs))
     for (label, model), optima in zip(models.items(), outcomes, strict=True):
         try:
-            fits[label] = options.finish(model, optima, choices[label])
+            fit = options.finish(model, optima, choices[label])
+            fits[label] = DeferredResults(fit, partial(results_of, model))
         except InsufficientDataError as error:
             failures[label] = str(error)
 

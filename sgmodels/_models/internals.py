@@ -61,19 +61,25 @@ def built(
     """
     model = cls.__new__(cls)
     model._set_up(sample, options, formula, saved_designs, real_age)
+    model._set_up_statsmodels()
     return model
 
 
 def group_model(model: Model, sample: Sample) -> Model:
-    """Return the model of one group."""
-    member = built(type(model), sample, model._spec.options, model._spec.formula)
+    """Return the model of one group, which `results_of` completes."""
+    cls: Model = type(model)
+    member = cls.__new__(cls)
+    member._set_up(sample, model._spec.options, model._spec.formula)
     member.__dict__.update(added_attributes(model))
+    if data_of(member).problem.added_term:  # a subclass's likelihood may read endog
+        member._set_up_statsmodels()
     return member
 
 
-def results_of(
-    model: Model, estimate: Estimate, choice: CovarianceChoice
-) -> GrowthResultsWrapper:
-    family = family_of(model)
-    fit = family.fit(data_of(model), estimate, choice)
-    return GrowthResultsWrapper(family.results(model, fit))
+def fit_for(model: Model, estimate: Estimate, choice: CovarianceChoice) -> Fit:
+    return family_of(model).fit(data_of(model), estimate, choice)
+
+
+def results_of(model: Model, fit: Fit) -> GrowthResultsWrapper:
+    model._set_up_statsmodels()
+    return GrowthResultsWrapper(family_of(model).results(model, fit))

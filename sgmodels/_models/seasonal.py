@@ -160,8 +160,9 @@ def fit_seasonal(
             if _value(fit, "C") > 1
         }
         fits, failures = fit_each(shrinking, fit_options, model, n_jobs)
+        rivals = {label: each.results for label, each in fits.items()}
         chosen = {
-            label: _choose(fit, fits.get(label), failures.get(label))
+            label: _choose(fit, rivals.get(label), failures.get(label))
             for label, fit in grouped.items()
         }
         results = GroupedResults(model, chosen, grouped.failures)

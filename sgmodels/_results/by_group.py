@@ -1,7 +1,7 @@
 """What every result by group shares: it is a mapping, with tidy tables."""
 
 from collections.abc import Callable, Hashable, Iterator, Mapping
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import pandas as pd
 
@@ -21,7 +21,7 @@ class ByGroup(Saved, Mapping[Hashable, _Member]):
     def __init__(
         self,
         labels: pd.Index,
-        members: dict[Hashable, _Member],
+        members: Mapping[Hashable, Any],
         failures: dict[Hashable, str],
     ) -> None:
         self._labels = labels

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -27,6 +27,7 @@ from sgmodels._refusal import UnavailableError
 from sgmodels._reports import summaries as summary
 from sgmodels._reports.table import EstimateTable
 from sgmodels._results.by_group import ByGroup
+from sgmodels._results.deferred import DeferredResults
 from sgmodels._results.grouped_bootstrap import GroupedBootstrapResults
 from sgmodels._results.growth import GrowthResults, bootstrap_results
 from sgmodels._results.internals import (
@@ -77,7 +78,7 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
     def __init__(
         self,
         model: GenericLikelihoodModel,
-        members: dict[Hashable, GrowthResults],
+        members: Mapping[Hashable, GrowthResults | DeferredResults],
         failures: dict[Hashable, str],
     ) -> None:
         fits = {label: fit_of(each) for label, each in members.items()}
@@ -89,6 +90,10 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         self.df_model = fit.df_model
         self.k_extra = fit.k_extra
         self.df_resid = fit.nobs - fit.df_model
+
+    def __getitem__(self, label: Hashable) -> GrowthResults:
+        member = super().__getitem__(label)
+        return member.results if isinstance(member, DeferredResults) else member
 
     @property
     def llf(self) -> float:  # type: ignore[override]
@@ -123,7 +128,7 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
     @property
     def converged(self) -> pd.Series:
         """Whether each group's fit converged."""
-        return pd.Series([each.converged for each in self.values()], self._index)
+        return pd.Series([fit.converged for fit in self._fit.members], self._index)
 
     @property
     def verdict(self) -> pd.Series:

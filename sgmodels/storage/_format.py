@@ -16,7 +16,13 @@ from sgmodels._input.mixture_data import MixtureData
 from sgmodels._input.options import Options
 from sgmodels._input.sample import Sample
 from sgmodels._models.base import GrowthModel
-from sgmodels._models.internals import added_attributes, built, data_of, results_of
+from sgmodels._models.internals import (
+    added_attributes,
+    built,
+    data_of,
+    fit_for,
+    results_of,
+)
 from sgmodels._models.mixture import LengthMixture
 from sgmodels._models.named import MODELS
 from sgmodels._results.bootstrap import BootstrapResults
@@ -232,8 +238,8 @@ def _results(results: GrowthResults) -> State:
 def _read_results(state: State) -> GrowthResultsWrapper:
     model = state["model"]
     estimate = _ESTIMATE.read(state["estimate"])
-    results = results_of(model, estimate, _COVARIANCE.read(state["covariance"]))
-    fit = fit_of(results)
+    fit = fit_for(model, estimate, _COVARIANCE.read(state["covariance"]))
+    results = results_of(model, fit)
     fit.reason = state["reason"]
     if state["refits"] is not None:  # so that a later solver cannot move its errors
         fit.refits = state["refits"]

@@ -1,0 +1,22 @@
+"""One group's results, made when they are first asked for."""
+
+from collections.abc import Callable
+from functools import cached_property
+
+from sgmodels._analysis.fit import Fit
+from sgmodels._results.growth import GrowthResults
+
+
+class DeferredResults:
+    """A fit, and the function that makes statsmodels' model and results for it.
+
+    Those take a seventh of a small group's time, and tables by group need only the fits.
+    """
+
+    def __init__(self, fit: Fit, wrap: Callable[[Fit], GrowthResults]) -> None:
+        self._fit = fit
+        self._wrap = wrap
+
+    @cached_property
+    def results(self) -> GrowthResults:
+        return self._wrap(self._fit)
