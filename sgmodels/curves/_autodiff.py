@@ -17,10 +17,13 @@ from sgmodels._typing import Array, Quantity, Values
 TWO_PI = 2 * np.pi
 
 _Partials = dict[Any, Quantity]
+_ONE = 1.0  # a variable's derivative in itself, by which nothing need be multiplied
 
 
 def _scaled(partials: _Partials, factor: Quantity) -> _Partials:
-    return {key: part * factor for key, part in partials.items()}
+    return {
+        key: factor if part is _ONE else part * factor for key, part in partials.items()
+    }
 
 
 def _summed(partials: _Partials, terms: Iterable[tuple[Any, Quantity]]) -> _Partials:
@@ -141,7 +144,7 @@ class Jet:
 
 def variable(name: str, value: Quantity, order: int = 1) -> Jet:
     """Make a value an independent variable, with derivatives up to `order`."""
-    return Jet(value, {name: 1.0}, {} if order == 2 else None)
+    return Jet(value, {name: _ONE}, {} if order == 2 else None)
 
 
 def slope(function: Callable[[Quantity], Quantity], x: Quantity) -> Quantity:
@@ -151,6 +154,12 @@ def slope(function: Callable[[Quantity], Quantity], x: Quantity) -> Quantity:
 
 def value_of(x: Quantity) -> Quantity:
     return x.value if isinstance(x, Jet) else x
+
+
+def order_of(*inputs: Quantity) -> int:
+    """Return the order of the derivatives that a function of some inputs would carry."""
+    orders = [1 if x.second is None else 2 for x in inputs if isinstance(x, Jet)]
+    return min(orders, default=0)
 
 
 def partials_of(x: Quantity) -> _Partials:

@@ -1,7 +1,7 @@
 """Growth that slows, stops for part of each year, and picks up again."""
 
 from sgmodels._typing import Quantity, Values
-from sgmodels.curves._autodiff import wave
+from sgmodels.curves._autodiff import chained, order_of, value_of, variable, wave
 from sgmodels.curves._clocks.base import SpecialCase
 from sgmodels.curves._clocks.switched import Switched, no_growth_time, season_position
 from sgmodels.curves._parameter import time_of_year
@@ -26,8 +26,18 @@ class Pauly(Switched):
     def reading(self, t: Quantity, p: Values) -> Quantity:
         ts = p["ts"]
         growing = 1 - p["NGT"]
+        inputs = {"t": t, "ts": ts, "growing": growing}
+        if order_of(*inputs.values()) != 1:
+            year, part = season_position(t - ts, growing)
+            return ts + growing * (part + wave(part) + year)
+        # The solver's case: the same formula, with its first derivatives in closed form.
+        t, ts, growing = map(value_of, inputs.values())
         year, part = season_position(t - ts, growing)
-        return ts + growing * (part + wave(part) + year)
+        sine = wave(variable("part", part))
+        cosine = sine.first["part"]
+        beyond = sine.value + year
+        slopes = {"t": 1 + cosine, "ts": -cosine, "growing": beyond - cosine * part}
+        return chained(ts + growing * (part + beyond), slopes, inputs)
 
     def origin(self, t0: Quantity, p: Values) -> Quantity:
         ts = p["ts"]
