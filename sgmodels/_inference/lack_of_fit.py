@@ -82,6 +82,9 @@ class Diagnosis(NamedTuple):
         The root mean square of the misses, in standard deviations of one animal.
     least_gain : float
         The least gain in AIC by which another curve would show that it is the remedy.
+    shape_score, season_score : float
+        Score statistics, which approximate the most that another shape, or another
+        season, could gain in AIC.
     """
 
     cause: Cause
@@ -89,6 +92,8 @@ class Diagnosis(NamedTuple):
     design_factor: float
     size: float
     least_gain: float
+    shape_score: float
+    season_score: float
 
 
 class _SumOfSquares(NamedTuple):
@@ -114,7 +119,7 @@ class _SumOfSquares(NamedTuple):
 
 def _harmonics(time: Array, count: int) -> Array:
     phase = 2 * np.pi * np.arange(1, count + 1)[:, None] * time
-    return np.vstack([np.sin(phase), np.cos(phase)])
+    return np.concatenate([np.sin(phase), np.cos(phase)])
 
 
 def _cosines(age: Array, count: int) -> Array:
@@ -130,7 +135,7 @@ def worth_testing(bins: Bins, curve_df: int) -> bool:
     between = _SumOfSquares(float(bins.mean @ bins.mean), len(bins.mean) - curve_df)
     if between.pvalue(within - between) < _WORTH_TESTING:
         return True
-    waves = np.vstack([_cosines(bins.age, 6), _harmonics(bins.time, 1)]) * np.sqrt(
+    waves = np.concatenate([_cosines(bins.age, 6), _harmonics(bins.time, 1)]) * np.sqrt(
         bins.size
     )
     squares = (waves @ bins.mean) ** 2 / (np.einsum("ij,ij->i", waves, waves) + 1e-9)
@@ -158,9 +163,9 @@ def _week_numbers(time: Array) -> Indices:
 
 def _regressed(y: Array, terms: Array) -> tuple[Array, int]:
     """Return the residuals from some (terms, bins) that may be collinear, and their df."""
-    norm = np.linalg.norm(terms, axis=1)
+    norm = np.sqrt((terms * terms).sum(axis=1))
     basis, singular, _ = np.linalg.svd(
-        (terms[norm > 0] / norm[norm > 0, None]).T, full_matrices=False
+        terms.T / np.where(norm > 0, norm, 1), full_matrices=False
     )
     basis = basis[:, singular > 1e-6]
     return y - basis @ (y @ basis), len(y) - basis.shape[1]
@@ -190,7 +195,7 @@ def diagnose(
     pure = _SumOfSquares(np.sum((bins.squares - bins.mean**2) / root**2), n - len(y))
 
     def residual(*terms: Array) -> _SumOfSquares:
-        residuals, df = _regressed(y, np.vstack([added.slopes, *terms]) / root)
+        residuals, df = _regressed(y, np.concatenate([added.slopes, *terms]) / root)
         return _SumOfSquares(float(residuals @ residuals), df)
 
     week = _week_numbers(bins.time)
@@ -206,7 +211,7 @@ def diagnose(
     error = rough if is_rough else pure.pooled(rough)
     alpha = _CLEAR_AMONG_SAMPLES if is_rough else CLEAR
     with_season = residual(season)
-    with_shapes = [*(residual(season, bend) for bend in added.bends), rough]
+    with_shapes = [*(residual(season, bend[None]) for bend in added.bends), rough]
     of_shape = min((with_season - each).pvalue(error) for each in with_shapes) / alpha
 
     # A haul holds several year classes, so ages a year apart deviate together.
@@ -246,4 +251,6 @@ def diagnose(
         float(factor),
         float(np.sqrt(excess / n)),
         least_gain,
+        shape_score=(lack - residual(added.bends)).total / total.mean,
+        season_score=(lack - with_season).total / total.mean,
     )

@@ -40,7 +40,7 @@ def notes(fit: Fit, kept: Mask | slice) -> Iterator[Note]:
             'with fixed=, or the length at birth with form="L0" and fixed={"L0": ...}.',
         )
         return
-    if any(name in fit.data.options.bounds for name in fit.at_bound):
+    if any(name in fit.at_bound for name in fit.data.options.bounds):
         return  # the user's own bound, which has its note, explains any miss
     bins, member, precision = _binned_residuals(fit, kept)
     if not lack_of_fit.worth_testing(bins, fit.df_model):
@@ -114,7 +114,8 @@ def _binned_residuals(fit: Fit, kept: Mask | slice) -> tuple[Bins, Indices, Arra
     cells = data.problem.cells
     age = cells.x.age
     [time] = cells.x.capture_times
-    width = np.clip(1 / 52, cells.x.span / _MOST_BINS, cells.x.span / 50)
+    span = cells.x.span
+    width = min(max(1 / 52, span / _MOST_BINS), span / 50)
     key = ((age - age.min()) / width + 1e-6).astype(np.intp)
     if data.options.dated:  # by month of birth too
         key = 13 * key + ((time - age).round(9) * 12).astype(np.intp)
@@ -172,7 +173,18 @@ def _without_fixed(fit: Fit) -> dict[str, Fit | None]:
     return {"The model without fixed=": refit(fit, options=options)}
 
 
+def _hopeless(fit: Fit, score: float, least_gain: float) -> bool:
+    """Say whether a score statistic falls so far short of a gain that a refit would too.
+
+    The score knows nothing of random effects, nor of freeing what is fixed.
+    """
+    approximates = fit.data.likelihood.independent_normal and not fit.data.options.fixed
+    return approximates and 3 * score < least_gain
+
+
 def _other_clocks(fit: Fit, diagnosis: Diagnosis) -> Phrase | None:
+    if _hopeless(fit, diagnosis.season_score, diagnosis.least_gain):
+        return None
     spec = fit.data.spec
     trials = {
         spec.name_on(clock): refit(fit, curve=replace(spec.curve, clock=clock))
@@ -186,15 +198,12 @@ def _other_clocks(fit: Fit, diagnosis: Diagnosis) -> Phrase | None:
 
 
 def _other_shapes(fit: Fit, diagnosis: Diagnosis) -> Phrase | None:
+    if _hopeless(fit, diagnosis.shape_score, diagnosis.least_gain):
+        return None
     spec = fit.data.spec
     clock = spec.curve.clock
     trials = {}
-    # These clocks have a model of every shape.
-    if clock.name in (
-        "Typical",
-        "Somers",
-        "Pauly",
-    ):
+    if clock.has_sigmoid_models:
         for shape in VonBertalanffy(), Gompertz(), Logistic():
             if shape.name != spec.curve.shape.name:
                 real_age = spec.options.dated or not shape.linear

@@ -30,6 +30,8 @@ class Clock(ABC):
         Whether the slope jumps, which gives the likelihood many small optima.
     starts_at_any_age : bool
         Whether the reading alone decides growth, so that it can start at any age.
+    has_sigmoid_models : bool
+        Whether there are Gompertz and logistic models on it, for a note to suggest.
     no_growth_parameter : str or None
         The parameter by which the clock falls behind each year, if any.
     special_cases : mapping
@@ -41,6 +43,7 @@ class Clock(ABC):
     season: ClassVar[tuple[Parameter, ...]] = ()
     kinked: ClassVar[bool] = False
     starts_at_any_age: ClassVar[bool] = True
+    has_sigmoid_models: ClassVar[bool] = False
     no_growth_parameter: ClassVar[str | None] = None
     special_cases: ClassVar[Mapping[str, SpecialCase]] = {}
 

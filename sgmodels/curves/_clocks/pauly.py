@@ -16,6 +16,7 @@ class Pauly(Switched):
     """
 
     name = "Pauly"
+    has_sigmoid_models = True
     season = (
         time_of_year("ts"),
         no_growth_time("There is no sign of a growth stop. Use the Somers curve."),

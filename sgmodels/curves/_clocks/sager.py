@@ -37,6 +37,7 @@ class Sager(Typical):
 
     name = "Sager"
     starts_at_any_age = False
+    has_sigmoid_models = False
     season = (_EPS, time_of_year("ta"), _K)
 
     def fraction(self, t: Quantity, start: Quantity, p: Values) -> Quantity:

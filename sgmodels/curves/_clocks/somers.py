@@ -26,6 +26,7 @@ class Somers(Clock):
     """Somers (1988), and Hoenig and Choudary Hanumara (1982)."""
 
     name = "Somers"
+    has_sigmoid_models = True
     season = (_C, time_of_year("ts"))
     special_cases = {
         "Typical": SpecialCase({"C": 0.0}, {}),

@@ -8,6 +8,7 @@ class Typical(Clock):
     """Beverton and Holt's (1957) form: the clock is age itself."""
 
     name = "Typical"
+    has_sigmoid_models = True
 
     def reading(self, t: Quantity, p: Values) -> Quantity:
         return t
