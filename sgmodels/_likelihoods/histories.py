@@ -52,7 +52,9 @@ class Histories:
         self.levels = Levels(level)
         # The data sets of a batch have the same times.
         T1, T2 = (time[0] if x.batched else time for time in x.capture_times)
-        before = preceding(level, T1, T2)
+        before = (
+            np.full(len(level), -1) if cells.level is None else preceding(level, T1, T2)
+        )
         self.previous = np.where(
             (before >= 0) & (T1 - T2[before] < SAME_TIME), before, -1
         )
@@ -74,7 +76,7 @@ class Histories:
         self.later = Captures(
             joined(T2, T1), joined(cells.mean, x.release_length), joined(weight, weight)
         )
-        self._later = Levels(np.r_[level, level[after_gap]])
+        self._later = Levels(np.concatenate([level, level[after_gap]]))
         self.recaptures = self._later.size
 
     def __len__(self) -> int:

@@ -15,13 +15,15 @@ class Levels:
     def __init__(self, level: Indices | None) -> None:
         assert level is not None
         self._order: Indices | slice = slice(None)
-        if np.any(level[1:] < level[:-1]):
+        if (level[1:] < level[:-1]).any():
             self._order = np.argsort(level, kind="stable")
-        new = np.diff(level[self._order], prepend=-1) != 0
+        ordered = level[self._order]
+        new = np.ones(len(level), bool)
+        new[1:] = ordered[1:] != ordered[:-1]
         self._starts = np.flatnonzero(new)
-        self.size = np.diff(self._starts, append=len(level))
         self.number = np.empty(len(level), np.intp)
-        self.number[self._order] = np.cumsum(new) - 1
+        self.number[self._order] = new.cumsum() - 1
+        self.size = np.bincount(self.number)
 
     def __len__(self) -> int:
         return len(self._starts)
@@ -32,6 +34,6 @@ class Levels:
     def first(self, values: Array) -> Array:
         return np.take(values[..., self._order], self._starts, axis=-1)
 
-    def expand(self, values: Array) -> Array:
+    def expand(self, values: Array | Indices) -> Array:
         """Return each cell's value of something that each level has."""
         return np.take(values, self.number, axis=-1)

@@ -13,6 +13,7 @@ from sgmodels._analysis.refit import curve_estimates, refit
 from sgmodels._inference.lack_of_fit import CLEAR
 from sgmodels._inference.likelihood_ratio import ratio_test
 from sgmodels._input.sample import Sample
+from sgmodels._likelihoods.indexing import distinct
 from sgmodels._typing import Array
 from sgmodels.curves._clocks.somers import Somers
 from sgmodels.curves._curve import Curve
@@ -36,14 +37,12 @@ def _linked(fit: Fit, label: Array, shift: float = 0.0) -> int:
     """Count the pairs that start where another with their label ends, but for a `shift`."""
     x = fit.data.rows.x
     T1, T2 = x.capture_times if x.release_time.any() else (0 * label, 0 * label)
-    ends = pd.MultiIndex.from_arrays(
-        [label, T2.round(6), fit.data.sample.used.y.round(6)]
-    )
-    L1 = (x.release_length + shift).round(6)
-    moved = fit.data.sample.used.y != x.release_length  # or a pair would match itself
-    return int(
-        pd.MultiIndex.from_arrays([label, T1.round(6), L1]).isin(ends[moved]).sum()
-    )
+    L2 = fit.data.sample.used.y
+    captures = (label, label), (T1, T2), (x.release_length + shift, L2)
+    number = distinct([np.concatenate(both).round(6) for both in captures])
+    start, end = np.split(number, 2)
+    moved = x.release_length != L2  # or a pair would match itself
+    return int(np.isin(start, end[moved]).sum())
 
 
 def _shared_animals(fit: Fit) -> Iterator[Note]:
@@ -56,7 +55,9 @@ def _shared_animals(fit: Fit) -> Iterator[Note]:
         return
     column = None
     for name, values in () if used.frame is None else used.frame.items():
-        label, _ = pd.factorize(values.astype(str))
+        label, _ = pd.factorize(
+            values.astype(str) if values.dtype.kind == "O" else values
+        )
         repeats = fit.nobs - label.max() - 1
         if repeats >= least and (within := _linked(fit, label)) >= 0.8 * repeats:
             column, linked = f'"{name}"', within
@@ -102,31 +103,43 @@ def _rate(fit: Fit) -> float:
     return float(np.median(fit.data.growth.curve.clock.annual_rate(fit.row_values)))
 
 
+def _error_of_rate(increments: Fit, expected: Fit) -> float:
+    """Return the sandwich standard error of the increments' yearly rate.
+
+    On its lower bound the rate has none, but it has one where it is `expected`.
+    """
+    data = increments.data
+    name = data.growth.rate.name
+    space = data.problem.space
+    row = np.eye(space.size)[[space.where[name].start]]
+    robust = replace(increments.choice, name="HC0", cluster=None, crossed=None)
+    [error] = np.fmax(
+        *(
+            robust.compute(data, each.params).standard_errors(row)
+            for each in (expected, increments)
+        )
+    )
+    return float(error * _rate(increments) / np.median(increments.row_values[name]))
+
+
 def _against_increments(fit: Fit, increments: Fit) -> Iterator[Note]:
     """Compare the increments' rate with the fit's, and with what the fit expects of them.
 
     Animals that differ make the increments' rate too low, by as much as it is in a fit to
     the expected lengths at recapture.
     """
-    name = fit.data.growth.rate.name
-    space = increments.data.problem.space
+    rate = increments.data.problem.space[fit.data.growth.rate.name]
     expected = _fabens(fit, fit.fitted, start=curve_estimates(increments))
-    if space[name].fixed or expected is None:
+    if rate.fixed or expected is None:
         return
     found = _rate(increments)
     ratio = _rate(fit) / found
-    j = space.where[name].start
-    # On its lower bound the rate has no standard error, but it has one where it is expected.
-    robust = increments.with_cov_choice(
-        replace(fit.choice, name="HC0", cluster=None, crossed=None)
-    )
-    at_expected = robust.choice.compute(increments.data, expected.params)
-    errors = at_expected.standard_errors(np.eye(space.size)[[j]]), robust.bse[[j]]
-    error = np.fmax(*errors)[0] * found / np.median(increments.row_values[name])
-
     unexpected = abs(np.log(_rate(expected) / found)) > np.log(_UNEXPECTED)
-    unexpected &= abs(_rate(expected) - found) > _FAR * error
-    implausible = ratio > _IMPLAUSIBLE and _rate(fit) - found > _FAR * error
+    implausible = ratio > _IMPLAUSIBLE
+    if unexpected or implausible:
+        margin = _FAR * _error_of_rate(increments, expected)
+        unexpected &= abs(_rate(expected) - found) > margin
+        implausible &= _rate(fit) - found > margin
     figures = f"{found:.2g}", f"{_rate(fit):.2g}"
     finding = "The increments alone give a yearly rate of {}, against this fit's {}."
     if unexpected or implausible:
