@@ -75,11 +75,7 @@ def from_arrays(
     names = kind.names[1:] if keywords.dates is None else kind.names[1:-1]
     length = named(endog, kind.names[0])
     predictors = split_columns(exog, names)
-    first_predictor = (
-        predictors[0]
-        if isinstance(exog, pd.Series | pd.DataFrame)
-        else predictors[0].array
-    )
+    has_labels = isinstance(exog, pd.Series | pd.DataFrame)
     keywords = keywords.filled(len(length))
     keyword_parts = {
         key: _named_columns(getattr(keywords, key), default)
@@ -88,14 +84,20 @@ def from_arrays(
     labels = common_index(
         [
             (length.name, endog),
-            (predictors[0].name, first_predictor),
+            (
+                predictors[0].name,
+                predictors[0] if has_labels else predictors[0].to_numpy(),
+            ),
             *(p for parts in keyword_parts.values() for p in parts),
         ]
     )
-    index = pd.RangeIndex(len(length)) if labels is None else labels
 
     def indexed(column: pd.Series) -> pd.Series:
-        return column if column.index is index else column.set_axis(index)
+        return (
+            column
+            if labels is None or column.index is labels
+            else column.set_axis(labels)
+        )
 
     columns = {
         key: [indexed(named(v, n)) for n, v in parts]
@@ -165,7 +167,9 @@ def from_table(
         )
         return [select(column, name) for name, column in parts]
 
-    length, *others = (select(column, str(column.name)) for column in columns)
+    if subset is not None or frame.columns.empty:
+        columns = [select(column, str(column.name)) for column in columns]
+    length, *others = columns
     keywords = keywords.filled(len(frame))
     by_keyword = {
         key: keyword(getattr(keywords, key), *names) for key, names in _NAMES.items()
@@ -189,9 +193,9 @@ def _column(frame: pd.DataFrame, name: str, what: str) -> pd.Series:
 
 def _positions(subset: ArrayLike | None, index: pd.Index) -> Indices:
     """Return the positions that a mask, or a list of row labels, selects."""
-    positions = pd.Series(np.arange(len(index)), index)
     if subset is None:
-        return positions.to_numpy()
+        return np.arange(len(index))
+    positions = pd.Series(np.arange(len(index)), index)
     if not isinstance(subset, slice | pd.Index):
         flags = as_series(subset, "subset")
         if flags.dtype.kind == "b":

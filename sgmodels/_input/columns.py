@@ -209,5 +209,7 @@ def split_columns(exog: Any, names: Sequence[str]) -> list[pd.Series]:
 
 def named(values: ArrayLike, default: str) -> pd.Series:
     """Return values as a Series that has a name."""
+    if isinstance(values, np.ndarray) and values.ndim == 1 and values.dtype != object:
+        return pd.Series(values, name=default)  # as below, in half the time
     column = as_series(values, default)
     return column if isinstance(column.name, str) else column.rename(default)

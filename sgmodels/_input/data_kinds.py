@@ -165,7 +165,7 @@ class AgeKind(DataKind):
         average = cells.mean @ cells.weight / cells.weight.sum()
         excess = np.bincount(age, cells.weight * (cells.mean - average))
         rounding = 1e-12 * np.abs(cells.mean) @ cells.weight
-        if len(excess) > 1 and np.cumsum(excess[::-1])[:-1].max() <= rounding:
+        if len(excess) > 1 and excess[::-1].cumsum()[:-1].max() <= rounding:
             raise InsufficientDataError(
                 f"The lengths in {names['length']!r} never rise with the ages in "
                 f"{names['age']!r}, so no growth curve fits them. Check that these are the "

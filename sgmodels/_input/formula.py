@@ -6,6 +6,7 @@ import keyword
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -52,6 +53,7 @@ def quoted(text: str, names: Iterable[object], flags: int = 0) -> str:
     ).strip()
 
 
+@lru_cache  # a loop over data sets repeats its formula
 def _parse(text: str, full_text: str) -> patsy.ModelDesc:
     try:
         return patsy.ModelDesc.from_formula(text)
@@ -112,7 +114,7 @@ class Formula:
                 "make the groups, as in 'length ~ age | site + sex'."
             )
         predictors = _codes(described.rhs_termlist)
-        added = _parse(main.replace("-", "+"), text)
+        added = _parse(main.replace("-", "+"), text) if "-" in main else described
         if len(_codes([*added.lhs_termlist, *added.rhs_termlist])) > 1 + len(
             predictors
         ):
@@ -193,6 +195,8 @@ class Formula:
     def evaluate(self, code: str, frame: pd.DataFrame) -> pd.Series:
         """Return an expression's value in each row, named for the user."""
         columns = self.inputs([code], frame)
+        if code.isidentifier() and code in columns:
+            return columns[code]
         try:
             with np.errstate(all="ignore"):
                 value = self.environment.eval(code, inner_namespace=columns)

@@ -9,12 +9,12 @@ import pandas as pd
 
 from sgmodels._input.types import Table
 
+_NOT_FOREIGN = pd.DataFrame | pd.Series | np.ndarray | list | dict | str
+
 
 def as_pandas(data: Any) -> Any:
     """Return a polars or Arrow table or column as pandas, and anything else as it is."""
-    if data is None or isinstance(
-        data, pd.DataFrame | pd.Series | np.ndarray | list | dict | str
-    ):
+    if data is None or isinstance(data, _NOT_FOREIGN):
         return data
     wrapped = narwhals.from_native(data, allow_series=True, pass_through=True)
     if isinstance(wrapped, narwhals.LazyFrame):
