@@ -19,6 +19,8 @@ from sgmodels.curves._parameter import UNBOUNDED, Parameter
 LOWER = 0
 UPPER = 1
 
+_ONE_FOR_ALL = np.ones((1, 1))
+
 
 @dataclass(frozen=True)
 class Block:
@@ -36,7 +38,7 @@ class Block:
 
     parameter: Parameter
     bounds: Interval
-    design: Array = field(default_factory=lambda: np.ones((1, 1)))
+    design: Array = field(default_factory=_ONE_FOR_ALL.view)
     limits: dict[int, Interval] = field(default_factory=dict)
 
     @property
@@ -66,12 +68,12 @@ class Block:
 
     @cached_property
     def distinct_rows(self) -> Array:
-        return self.design[first_of_each(self.level)]
+        return self.design if self.shared else self.design[first_of_each(self.level)]
 
     @cached_property
     def saturated(self) -> bool:
         """Whether each level has a value of its own, as under one factor."""
-        return not self.limits and self.level.max() + 1 == self.size
+        return not self.limits and len(self.distinct_rows) == self.size
 
     def constant_within(self, other: Block) -> bool:
         """Say whether this parameter has one value in each level of `other`."""
@@ -192,7 +194,7 @@ class ParameterSpace:
             ]
         ).T
 
-    @property
+    @cached_property
     def free(self) -> Mask:
         return np.asarray(self.box[LOWER] < self.box[UPPER])
 

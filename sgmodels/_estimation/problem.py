@@ -72,9 +72,9 @@ class Problem(Generic[L]):
         space = self.space
         origin = next((b for b in space.curve if b.parameter.shifts_by), None)
         # Coefficients are levels, not differences, if no stratum adds two of them.
-        are_levels = np.all(np.count_nonzero(angle.design, axis=1) == 1)
+        are_levels = angle.shared or ((angle.design != 0).sum(axis=1) == 1).all()
         for column, design in enumerate(angle.design.T):
-            if column in angle.limits or np.any(design != np.rint(design)):
+            if column in angle.limits or (design % 1).any():
                 continue
             j = space.where[angle.name].start + column
             lowest = 0.0 if are_levels or np.all(design == 1) else -0.5

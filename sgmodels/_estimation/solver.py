@@ -105,7 +105,7 @@ def minimise(
         if not running.all():
             converged[fits] = done
             # A last step that is tiny is safe to take without evaluating it.
-            tiny = np.all(np.abs(step) < 1e-3 * reparam.scale, axis=1)
+            tiny = (np.abs(step) < 1e-3 * reparam.scale).all(axis=1)
             last = done & tiny & (decrement < 1e-5)
             solution[fits[last]] = trial[last]
             if not running.any():
@@ -127,7 +127,7 @@ def minimise(
         better = gain > 0
         factor = np.where(gain_ratio > 0.6, 0.1, np.where(gain_ratio > 0.2, 1.0, 4.0))
         damping = np.where(better, damping * factor, np.maximum(4 * damping, 1e-5))
-        damping = damping.clip(1e-13, 1e20)
+        damping = np.minimum(np.maximum(damping, 1e-13), 1e20)
 
         gradient_change = proposed.gradient - current.gradient
         previous_information = current.information
@@ -187,8 +187,8 @@ def _damped_step(
     decrement = np.abs(_dot(step, current.gradient)) / 2
     inside = step.clip(to_lower, to_upper)
     crossed = inside != step
-    blocked = np.flatnonzero(crossed.any(axis=1))
-    if len(blocked):  # fix those coordinates on their bounds, and solve for the rest
+    if crossed.any():  # fix those coordinates on their bounds, and solve for the rest
+        blocked = np.flatnonzero(crossed.any(axis=1))
         forced = (inside * crossed)[blocked]
         shifted_gradient = current.gradient[blocked] + _matvec(matrix[blocked], forced)
         rest = _newton_step(

@@ -12,14 +12,14 @@ CHUNK = 2**15
 
 def distinct(columns: Sequence[Array | Indices]) -> Indices:
     """Number the distinct rows of some columns, in sorted order."""
-    keys = [column for column in columns if np.any(column != column[:1])] or columns[:1]
-    order = np.argsort(keys[0]) if len(keys) == 1 else np.lexsort(keys[::-1])
+    keys = [column for column in columns if (column != column[:1]).any()] or columns[:1]
+    order = keys[0].argsort() if len(keys) == 1 else np.lexsort(keys[::-1])
     new = np.zeros(len(order), bool)
     for key in keys:
         ordered = key[order]
         new[1:] |= ordered[1:] != ordered[:-1]
     label = np.empty(len(order), np.intp)
-    label[order] = np.cumsum(new)
+    label[order] = new.cumsum()
     return label
 
 

@@ -53,7 +53,8 @@ class Predictors(ABC):
     @property
     def span(self) -> float:
         """The years of growth that the data cover."""
-        return float(np.ptp(self.duration)) or 1.0
+        duration = self.duration
+        return float(duration.max() - duration.min()) or 1.0
 
     @property
     def capture_times(self) -> tuple[Array, ...]:

@@ -46,21 +46,25 @@ def screen(fit: Fit, causes: str = 'A slip, or a code for "missing",') -> Screen
 def _stray(values: Array, count: Array) -> Mask:
     """Mark the few values that lie far beyond the rest, or less far if they are codes."""
     middle = values @ count / count.sum()
-    reach = np.ptp(values)
+    least, most = values.min(), values.max()
     found = np.zeros(len(values), bool)
-    if np.abs(values - middle).max() < 0.55 * reach:
+    if max(most - middle, middle - least) < 0.55 * (most - least):
         return found  # as is usual, and saves a sort
     step = len(values) // _ENOUGH + 1
     order = np.argsort(values[::step])
     share = np.cumsum(count[::step][order]) / count[::step].sum()
     low, high = values[::step][order][np.searchsorted(share, [_FEW, 1 - _FEW])]
+    if high == low:
+        return found
     for sign, edge, far_edge in (1, high, low), (-1, low, high):
-        tail = np.unique(np.r_[sign * edge, sign * values[sign * values > sign * edge]])
-        gaps = np.diff(tail) / np.maximum(tail[:-1] - sign * far_edge, 1e-300)
+        tail = np.unique(sign * values[sign * values >= sign * edge])
+        gaps = (tail[1:] - tail[:-1]) / (tail[:-1] - sign * far_edge)
+        if not (gaps > 1).any():
+            continue
         codes = _CODES[1:] if sign > 0 else _CODES  # 9 may be a real age
         coded = np.isin(np.floor(np.abs(tail[1:])), codes)
         beyond = tail[1:][(gaps > 4) | (coded & (gaps > 1))]
-        if len(beyond) and high > low:
+        if len(beyond):
             found |= sign * values >= beyond[0]
     return found
 

@@ -52,13 +52,15 @@ def part_of_year(data: ModelData) -> Iterator[Note]:
     cells = data.problem.cells
     if all(space[each.name].fixed for each in data.growth.curve.clock.season):
         return
-    times = np.array(cells.x.capture_times)
-    bins = (np.floor(times * _BINS) % _BINS).astype(int)
-    count = sum(np.bincount(each, cells.count, _BINS) for each in bins)
+    count = np.zeros(_BINS)
+    for times in cells.x.capture_times:
+        count += np.bincount(
+            (np.floor(times * _BINS) % _BINS).astype(int), cells.count, _BINS
+        )
     # Find the shortest part of the year that has all but a few strays.
-    total = np.r_[0, np.cumsum(np.tile(count, 2))]
-    ends = np.searchsorted(total, total[:_BINS] + 0.98 * total[_BINS])
-    part = np.min(ends - np.arange(_BINS)) / _BINS
+    total = np.concatenate([[0], count, count]).cumsum()
+    ends = total.searchsorted(total[:_BINS] + 0.98 * total[_BINS])
+    part = (ends - np.arange(_BINS)).min() / _BINS
     if part < _LEAST_OF_YEAR:
         months = int(np.ceil(12 * part))
         yield Note(
