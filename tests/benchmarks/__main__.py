@@ -9,6 +9,7 @@ NEED_PUBLISHED_DATA = (
     "peers",
     "speed",
     "waits",
+    "release",
     "nlme",
     "tagging",
     "individuals",

@@ -8,6 +8,7 @@ import tempfile
 import time
 import tracemalloc
 import warnings
+from contextlib import contextmanager
 from pathlib import Path
 
 import joblib
@@ -59,13 +60,30 @@ def show(title, header, rows):
         print("|", " | ".join(map(str, row)), "|", flush=True)
 
 
-def in_release(script, commit=RELEASED):
-    """Return what a script prints as JSON, when run on an earlier commit of the package."""
+@contextmanager
+def released(commit=RELEASED):
+    """Give a folder that holds the package as it was at an earlier commit."""
     with tempfile.TemporaryDirectory() as folder:
         archive = subprocess.check_output(
             ["git", "archive", commit, "sgmodels"], cwd=ROOT
         )
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-        environment = {**os.environ, "PYTHONPATH": os.pathsep.join([folder, str(ROOT)])}
-        command = [sys.executable, "-W", "ignore", "-c", script]
-        return json.loads(subprocess.check_output(command, cwd=folder, env=environment))
+        yield folder
+
+
+def started(script, folder):
+    """Return a process that runs a script on the package in some folder."""
+    return subprocess.Popen(
+        [sys.executable, "-W", "ignore", "-c", script],
+        cwd=folder,
+        env={**os.environ, "PYTHONPATH": os.pathsep.join([str(folder), str(ROOT)])},
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        text=True,
+    )
+
+
+def in_release(script):
+    """Return what a script prints as JSON, when run on the last release."""
+    with released() as folder, started(script, folder) as process:
+        return json.load(process.stdout)
