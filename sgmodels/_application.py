@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
 from sgmodels._analysis import comparison, equality, hypotheses, profiles, season
-from sgmodels._analysis.fit import curve_name
+from sgmodels._analysis.grouped_fit import curve_name
 from sgmodels._analysis.note import NoteKind, kinds_of
 from sgmodels._inference.bootstrap.schemes import SCHEMES
 from sgmodels._input.data_kinds import DataKind

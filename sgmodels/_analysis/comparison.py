@@ -5,7 +5,8 @@ from collections.abc import Collection, Hashable, Mapping
 import numpy as np
 import pandas as pd
 
-from sgmodels._analysis.fit import Fit, GroupedFit
+from sgmodels._analysis.fit import Fit
+from sgmodels._analysis.grouped_fit import GroupedFit
 from sgmodels._analysis.note import Note, NoteKind, warn_of
 from sgmodels._inference.likelihood_ratio import RatioTest, restrictions
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from sgmodels._analysis.fit import Fit, GroupedFit
+from sgmodels._analysis.fit import Fit
+from sgmodels._analysis.grouped_fit import GroupedFit
 from sgmodels._analysis.note import Note, NoteKind
 from sgmodels._estimation.joint_search import search
 from sgmodels._estimation.problem import Problem

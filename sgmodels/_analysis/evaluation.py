@@ -8,7 +8,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from sgmodels._analysis import effects
-from sgmodels._analysis.fit import Fit, GroupedFit
+from sgmodels._analysis.fit import Fit
+from sgmodels._analysis.grouped_fit import GroupedFit
 from sgmodels._analysis.note import Note, NoteKind, warn_by_group
 from sgmodels._input.alignment import by_label
 from sgmodels._input.columns import named, to_codes, to_numbers

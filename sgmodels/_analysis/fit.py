@@ -6,15 +6,15 @@ Each kind of data answers it in a file of `kinds`.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from typing import ClassVar, NamedTuple
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 import numpy as np
-import pandas as pd
 from scipy import special
 
-from sgmodels._analysis.note import Note, Verdict, failure, warn_by_group, warn_of
+from sgmodels._analysis.criteria import Criteria
+from sgmodels._analysis.note import Note, Verdict, warn_of
 from sgmodels._estimation.parameter_space import Block
 from sgmodels._inference import covariance, rao_scott, satterthwaite
 from sgmodels._inference.bootstrap.schemes import Scheme
@@ -25,54 +25,15 @@ from sgmodels._inference.residuals import location_and_scale
 from sgmodels._input.cov_type import CovarianceChoice
 from sgmodels._input.model_data import ModelData
 from sgmodels._input.options import ONE_YEAR
-from sgmodels._input.specification import Specification
-from sgmodels._input.types import Labelled
 from sgmodels._likelihoods.indexing import distinct
-from sgmodels._parallel import progress
 from sgmodels._typing import Array, Indices, Mask, Values
-from sgmodels.exceptions import GroupWarning
+
+if TYPE_CHECKING:
+    from sgmodels._analysis.grouped_fit import GroupedFit
 
 # From some lengths and one value of each parameter, to the ages at those lengths.
 InverseCurve = Callable[[Array, Values], Array]
 _MANY_CLUSTERS = 30
-
-
-class Criteria:
-    """AIC and its relatives. They count sigma, and parameters on a bound."""
-
-    llf: float
-    nobs: int
-    df_model: int
-    k_extra: int
-
-    @property
-    def df_modelwc(self) -> int:
-        """The number of estimated parameters, sigma included."""
-        return self.df_model + self.k_extra
-
-    @property
-    def effective_df(self) -> float:
-        """The number of parameters that the criteria charge for."""
-        return self.df_modelwc
-
-    @property
-    def aic(self) -> float:
-        """Akaike's information criterion."""
-        return -2 * self.llf + 2 * self.effective_df
-
-    @property
-    def aicc(self) -> float:
-        """AIC corrected for small samples; infinite if there are too few."""
-        k = self.df_modelwc
-        denominator = self.nobs - k - 1
-        return self.aic + (
-            2 * self.effective_df * (k + 1) / denominator if denominator > 0 else np.inf
-        )
-
-    @property
-    def bic(self) -> float:
-        """The Bayesian information criterion."""
-        return float(-2 * self.llf + np.log(self.nobs) * self.effective_df)
 
 
 class Estimate(NamedTuple):
@@ -552,89 +513,6 @@ class Fit(BaseFit):
         return {"": self.names}
 
 
-class GroupedFit(Criteria):
-    """The fits of a sample's groups, and the reason for each that has none."""
-
-    def __init__(
-        self,
-        spec: Specification,
-        fits: dict[Hashable, Fit],
-        failures: dict[Hashable, str],
-    ) -> None:
-        self.name = spec.name
-        self.sample = spec.sample
-        self.formula = spec.formula
-        self.fits = fits
-        self.failures = failures
-        self.labels: pd.Index = self.sample.labels
-
-        self.nobs = sum(fit.nobs for fit in fits.values())
-        self.df_model = sum(fit.df_model for fit in fits.values())
-        self.k_extra = sum(fit.k_extra for fit in fits.values())
-
-    @cached_property
-    def llf(self) -> float:  # type: ignore[override]
-        return self._total(lambda fit: fit.llf)
-
-    def _total(self, value: Callable[[Fit], float]) -> float:
-        """Add up the groups' values, with any sampling weights on one scale, as if joint."""
-        values = [value(fit) for fit in self.members]
-        weights = [fit.data.sample.used.sampling_weights for fit in self.members]
-        means = [each.mean() for each in weights if each is not None]
-        if not means:
-            return sum(values)
-        overall = np.average(means, weights=[fit.nobs for fit in self.members])
-        return float(np.dot(values, means) / overall)
-
-    @property
-    def effective_df(self) -> float:
-        return self._total(lambda fit: fit.effective_df)
-
-    @property
-    def ranking_penalty(self) -> float:
-        return self._total(lambda fit: fit.ranking_penalty)
-
-    @property
-    def members(self) -> list[Fit]:
-        return list(self.fits.values())
-
-    @property
-    def observations(self) -> Array:
-        return np.hstack([fit.observations for fit in self.members])
-
-    def inflation_over(self, others: Iterable[Fit | GroupedFit]) -> None:
-        return None
-
-    def warn(self) -> None:
-        """Warn of a new fit's doubts, and of the groups that it leaves out."""
-        warn_by_group(
-            {label: fit.notes for label, fit in progress(self.fits.items(), "notes")},
-            model=" and ".join(dict.fromkeys(fit.name for fit in self.members)),
-        )
-        failures = {
-            label: [failure("Not fitted.", why)] for label, why in self.failures.items()
-        }
-        warn_by_group(failures, GroupWarning)
-
-    def by_parameter(self, values: Callable[[Fit], Array]) -> pd.DataFrame:
-        """Return a row for each group. Groups may differ in their parameters."""
-        fits = self.fits.values()
-        records = [dict(zip(f.data.names, values(f), strict=True)) for f in fits]
-        index = self.labels[[label in self.fits for label in self.labels]]
-        table = pd.DataFrame(records, index)
-        nuisance = {name for f in fits for name in f.data.nuisance_names}
-        return table[sorted(table, key=lambda name: name in nuisance)]
-
-    def by_row(self, values: Callable[[Fit], Array]) -> Labelled:
-        """Return values in the data's order, NaN in a group that failed."""
-        used = self.sample.used
-        all_rows = np.full(len(used), np.nan)
-        for label, rows in used.members():
-            if label in self.fits:
-                all_rows[rows] = values(self.fits[label])
-        return all_rows if used.index is None else pd.Series(all_rows, used.index)
-
-
 def _in_rows(values: Array | float, cell: Indices) -> Array:
     """Return each row's value from each cell's, or a single value as it is."""
     return np.asarray(values)[cell] if np.size(values) > 1 else np.asarray(values)
@@ -649,10 +527,3 @@ def detail_names(fit: Fit) -> list[str]:
     """Return the coefficients that only a fit's own summary shows."""
     _, *later = fit.sections.values()
     return [name for section in later for name in section]
-
-
-def curve_name(fit: Fit | GroupedFit) -> str:
-    """Return the name of a fit's curve, or of those that its groups chose."""
-    return " and ".join(
-        dict.fromkeys(each.data.growth.curve.name for each in fit.members)
-    )

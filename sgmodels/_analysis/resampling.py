@@ -9,7 +9,8 @@ import numpy as np
 
 from sgmodels import _parallel as parallel
 from sgmodels._analysis.evaluation import generator
-from sgmodels._analysis.fit import Fit, GroupedFit
+from sgmodels._analysis.fit import Fit
+from sgmodels._analysis.grouped_fit import GroupedFit
 from sgmodels._analysis.note import failure, warn_by_group
 from sgmodels._analysis.replicates import Replicates
 from sgmodels._analysis.statistic import Statistic

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any, NamedTuple
 
-from sgmodels._analysis.fit import Fit, GroupedFit, curve_name
+from sgmodels._analysis.fit import Fit
+from sgmodels._analysis.grouped_fit import GroupedFit, curve_name
 from sgmodels._analysis.replicates import Replicates
 from sgmodels._graphics import diagnostics, fitted_curves, frequencies
 from sgmodels._graphics.figure_options import FigureOptions

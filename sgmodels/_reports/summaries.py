@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from sgmodels._analysis import hypotheses, season
-from sgmodels._analysis.fit import Fit, GroupedFit, curve_name, detail_names
+from sgmodels._analysis.fit import Fit, detail_names
+from sgmodels._analysis.grouped_fit import GroupedFit, curve_name
 from sgmodels._analysis.note import Note, by_kind, failure, merged, remark
 from sgmodels._input.cov_type import DESCRIPTIONS
 from sgmodels._input.dates import day_and_month, day_of_year

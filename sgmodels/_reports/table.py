@@ -12,7 +12,8 @@ import numpy as np
 import pandas as pd
 
 from sgmodels._analysis.comparison import quasi_criterion
-from sgmodels._analysis.fit import Fit, GroupedFit, curve_name, detail_names
+from sgmodels._analysis.fit import Fit, detail_names
+from sgmodels._analysis.grouped_fit import GroupedFit, curve_name
 from sgmodels._analysis.note import by_kind, doubts_among, failure, merged
 from sgmodels._parallel import progress
 from sgmodels._reports.latex import latex_tabular, latex_text

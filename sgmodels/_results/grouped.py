@@ -12,9 +12,11 @@ from numpy.typing import ArrayLike
 from statsmodels.base.model import GenericLikelihoodModel
 
 from sgmodels._analysis import effects, equality, hypotheses, profiles, season
+from sgmodels._analysis.criteria import Criteria
 from sgmodels._analysis.equality import Equality
 from sgmodels._analysis.evaluation import predict_by_group, rows_by_group
-from sgmodels._analysis.fit import Criteria, Fit, GroupedFit
+from sgmodels._analysis.fit import Fit
+from sgmodels._analysis.grouped_fit import GroupedFit
 from sgmodels._analysis.note import warn_by_group, warn_of
 from sgmodels._analysis.prediction import PredictionResults
 from sgmodels._analysis.resampling import BootstrapOptions

@@ -10,7 +10,8 @@ from statsmodels.base.model import GenericLikelihoodModel
 from statsmodels.tools import eval_measures
 
 from sgmodels._analysis import hypotheses
-from sgmodels._analysis.fit import Criteria, Fit
+from sgmodels._analysis.criteria import Criteria
+from sgmodels._analysis.fit import Fit
 from sgmodels._inference import covariance
 from sgmodels._input.cov_type import DESCRIPTIONS
 from sgmodels._input.types import Labelled

@@ -6,7 +6,8 @@ Other modules read them here, and only here.
 
 from typing import Any
 
-from sgmodels._analysis.fit import Fit, GroupedFit
+from sgmodels._analysis.fit import Fit
+from sgmodels._analysis.grouped_fit import GroupedFit
 from sgmodels._analysis.replicates import Replicates
 from sgmodels._input.specification import Specification
 

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from statsmodels.base import wrapper
 from statsmodels.base.model import GenericLikelihoodModel, LikelihoodResultsWrapper
 
+from sgmodels._analysis.criteria import Criteria
 from sgmodels._analysis.evaluation import generator
-from sgmodels._analysis.fit import Criteria
 from sgmodels._analysis.kinds.mixture import MixtureFit
 from sgmodels._analysis.replicates import moments
 from sgmodels._analysis.resampling import BootstrapOptions

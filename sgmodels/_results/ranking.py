@@ -6,7 +6,8 @@ from typing import Any
 import pandas as pd
 
 from sgmodels._analysis import comparison
-from sgmodels._analysis.fit import Fit, GroupedFit, curve_name
+from sgmodels._analysis.fit import Fit
+from sgmodels._analysis.grouped_fit import GroupedFit, curve_name
 from sgmodels._results.internals import (
     Comparable,
     fit_of,

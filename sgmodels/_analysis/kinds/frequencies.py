@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from sgmodels._analysis.fit import Fit, GroupedFit, InverseCurve, check_alpha
+from sgmodels._analysis.fit import Fit, InverseCurve, check_alpha
 from sgmodels._analysis.frequencies.cohort_fit import CohortFit
+from sgmodels._analysis.grouped_fit import GroupedFit
 from sgmodels._analysis.note import Note, Verdict
 from sgmodels._analysis.notes import frequencies, remarks
 from sgmodels._inference.likelihood_ratio import RatioTest, Restrictions
