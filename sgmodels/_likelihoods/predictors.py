@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import ClassVar, TypeVar
 
 import numpy as np
 
@@ -17,6 +17,8 @@ X = TypeVar("X", bound="Predictors")
 @dataclass(frozen=True, eq=False)
 class Predictors(ABC):
     """Columns of one shape: (cells,), or (sets, cells) if each data set has its own."""
+
+    by_age_alone: ClassVar[bool] = False  # whether age is the only predictor
 
     @property
     def columns(self) -> list[Array]:
@@ -73,6 +75,7 @@ class Ages(Predictors):
     """Animals that share a birthday, so that age also gives the time of year."""
 
     age: Array
+    by_age_alone = True
 
     @property
     def time(self) -> Array:

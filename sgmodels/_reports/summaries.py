@@ -154,7 +154,9 @@ def _errors_source(fit: Fit) -> str:
     return DESCRIPTIONS[fit.choice.name]
 
 
-def _std_err_cells(fit: Fit, digits: int = 4) -> dict[str, str]:
+def _std_err_cells(
+    fit: Fit, digits: int = 4, on_bound: str = "at bound"
+) -> dict[str, str]:
     """Return each standard error, or why there is none."""
     cells = {}
     held = fit.at_bound
@@ -162,7 +164,7 @@ def _std_err_cells(fit: Fit, digits: int = 4) -> dict[str, str]:
     for name, is_free, error in zip(fit.names, free, fit.bse, strict=True):
         why = "unknown" if is_free else "fixed"
         if name in held:
-            why = "at bound"
+            why = on_bound
         cells[name] = number(error, digits) or why
     return cells
 
@@ -312,9 +314,7 @@ def of_groups(grouped: GroupedFit, title: str | None = None) -> TextSummary:
                 marks,
             ]
         )
-        errors = {
-            n: f"({e.removeprefix('at ')})" for n, e in _std_err_cells(fit, 3).items()
-        }
+        errors = {n: f"({e})" for n, e in _std_err_cells(fit, 3, "bound").items()}
         table.append(
             [
                 *[""] * (2 + len(judged)),

@@ -292,6 +292,7 @@ def estimate_table(
         )
         records.append(record | {"notes": ", ".join(map(str, cited))})
     nuisance = {name for fit in present.values() for name in fit.data.nuisance_names}
+    rates = {fit.data.growth.rate.name for fit in present.values()}
     details = {name for fit in present.values() for name in detail_names(fit)}
     decimals = {name: each for name, each in decimals.items() if name not in details}
     criteria = [
@@ -301,7 +302,9 @@ def estimate_table(
     ]
     columns = [
         "n",
-        *sorted(decimals, key=lambda name: (name in nuisance, _column_rank(name))),
+        *sorted(
+            decimals, key=lambda name: (name in nuisance, _column_rank(name, rates))
+        ),
         *criteria,
         *(["notes"] if doubts else []),
     ]
@@ -331,9 +334,9 @@ def estimate_table(
     return table
 
 
-def _column_rank(name: str) -> int:
+def _column_rank(name: str, rates: set[str]) -> int:
     """Put the curves' asymptotes and rates side by side, before the rest."""
     parameter = name.partition(":")[0]
     if parameter == "Linf":
         return 0
-    return 1 if parameter.startswith("K") else 2
+    return 1 if parameter in rates else 2

@@ -76,8 +76,8 @@ def gauss_nodes_for(problem: Problem, params: Array) -> GaussNodes | None:
     least_squares = (
         likelihood.independent_normal and likelihood.distribution.constant_variance
     )
-    by_age_alone = len(cells.x.columns) == 1
-    if not (least_squares and problem.space.all_shared and by_age_alone):
+
+    if not (least_squares and problem.space.all_shared and cells.x.by_age_alone):
         return None
     if likelihood.growth.curve.clock.kinked:
         return None

@@ -69,8 +69,8 @@ class NormalTheorySearch(SearchStrategy):
     def batches(
         self, sets: Sequence[SufficientStats]
     ) -> Iterator[tuple[Indices, SufficientStats]]:
-        by_age_alone = len(sets[0].x.columns) == 1 and sets[0].poolable
-        if not (self._ordinary_least_squares and by_age_alone and len(sets) > 1):
+        can_bin = sets[0].x.by_age_alone and sets[0].poolable
+        if not (self._ordinary_least_squares and can_bin and len(sets) > 1):
             yield from super().batches(sets)
             return
         # One grid suits the sets that have about the same youngest age and span.
