@@ -15,7 +15,6 @@ from scipy import special
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.note import Note, remark
 from sgmodels._analysis.refit import cached_null_fit, refit
-from sgmodels._estimation.parameter_space import Block
 from sgmodels._inference.likelihood_ratio import RatioTest, Restrictions, ratio_test
 from sgmodels._typing import Array
 from sgmodels.curves._clocks.typical import Typical
@@ -35,15 +34,10 @@ class NullValue(NamedTuple):
     def rows(self, fit: Fit) -> Array:
         """Return the combinations of a fit's coefficients that the test is of."""
         space = fit.data.problem.space
-        of_season = space.marking(_season_blocks(fit))
+        of_season = space.marking(fit.data.season_blocks)
         return np.eye(space.size)[
             of_season if self.test is season_test else [self.coefficient]
         ]
-
-
-def _season_blocks(fit: Fit) -> list[Block]:
-    space = fit.data.problem.space
-    return [space[each.name] for each in fit.data.growth.curve.clock.season]
 
 
 def season_test(fit: Fit) -> RatioTest | None:
@@ -52,9 +46,9 @@ def season_test(fit: Fit) -> RatioTest | None:
     A clock that has no regular special case without a season is stood in for by Somers',
     which tests for the first harmonic of any season.
     """
-    blocks = _season_blocks(fit)
-    if all(block.fixed for block in blocks):
+    if not fit.data.estimates_season:
         return None
+    blocks = fit.data.season_blocks
     curve = fit.data.spec.curve
     seasonal: Fit | None = fit
     clock = curve.clock.for_season_test()
@@ -80,7 +74,7 @@ def season_test(fit: Fit) -> RatioTest | None:
     if seasonal is None or steady is None:
         return _wald_test(fit)
     space = seasonal.data.problem.space
-    rows = np.eye(space.size)[space.free & space.marking(_season_blocks(seasonal))]
+    rows = np.eye(space.size)[space.free & space.marking(seasonal.data.season_blocks)]
     df = len(rows)
 
     # With the timing known, a season's strength is tested on its bound, one-sided.
@@ -123,7 +117,7 @@ def stop_test(fit: Fit) -> RatioTest | None:
 def null_values(fit: Fit) -> list[NullValue]:
     """Return the coefficients whose p-values and intervals come from the tests here."""
     nulls = []
-    for block in _season_blocks(fit):
+    for block in fit.data.season_blocks:
         if block.fixed or not block.shared:
             continue
         j = fit.data.problem.space.where[block.name].start

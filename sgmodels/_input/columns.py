@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from sgmodels._input.date_text import Order, from_day_numbers, looks_like_date, to_dates
-from sgmodels._input.dates import decimal_year
+from sgmodels._input.dates import DAYS_A_YEAR, decimal_year
 from sgmodels._input.frames import as_pandas
 from sgmodels._messages import counted, rows
 from sgmodels._typing import Array, Indices
@@ -83,7 +83,7 @@ def to_durations(values: pd.Series, name: str) -> Array:
         )
     if not holds_durations(values):
         return to_numbers(values, name)
-    spans = pd.to_timedelta(values.astype(object)) / pd.Timedelta(days=365.25)
+    spans = pd.to_timedelta(values.astype(object)) / pd.Timedelta(days=DAYS_A_YEAR)
     return np.asarray(spans.to_numpy(float, na_value=np.nan))
 
 

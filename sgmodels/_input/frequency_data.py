@@ -104,7 +104,7 @@ class FrequencyData(ModelData):
         options = spec.options
         known = self.sample.known
         used = self.sample.used
-        weight = np.ones(len(used)) if used.weights is None else used.weights
+        weight = used.weights_or_ones
         check_no_extreme_lengths(used.y, weight, used.row_labels, used.length_name)
         longest = (
             longest_regular(used.y, weight)

@@ -96,7 +96,7 @@ class MixtureData:
     @cached_property
     def counts(self) -> Array:
         known = self.sample.known
-        return np.ones(len(known)) if known.weights is None else known.weights
+        return known.weights_or_ones
 
     @cached_property
     def classes(self) -> Classes:

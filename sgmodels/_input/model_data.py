@@ -76,7 +76,7 @@ class ModelData:
         if used.level is not None and used.levels is not None:
             present, level = np.unique(used.level, return_inverse=True)
             self.levels = used.levels[present]
-        weights = np.ones(len(used)) if used.weights is None else used.weights
+        weights = used.weights_or_ones
 
         response = likelihood.distribution.link(used.y)
         rows = observations(x, self.designs.stratum, response, weights, level)
@@ -133,6 +133,16 @@ class ModelData:
     def spans_days(self) -> bool:
         """Whether the data cover so little time that rates are better given by the day."""
         return self.growth.time_scale < _FEW_MONTHS
+
+    @property
+    def season_blocks(self) -> list[Block]:
+        return [
+            self.problem.space[each.name] for each in self.growth.curve.clock.season
+        ]
+
+    @property
+    def estimates_season(self) -> bool:
+        return not all(block.fixed for block in self.season_blocks)
 
     @property
     def cell_of_rows(self) -> Indices:
@@ -256,8 +266,7 @@ class ModelData:
     def _check_season(self) -> None:
         if self.growth.lengths_depend_on_birthday:
             check_not_ring_counts(self.problem.cells.x.age, self.spec.column_names)
-        space = self.problem.space
-        if not all(space[each.name].fixed for each in self.growth.curve.clock.season):
+        if self.estimates_season:
             self.kind.check_season(self.problem.cells.x, self.spec.column_names)
 
     @cached_property

@@ -94,6 +94,10 @@ class Sample:
         """The column that the user gave before the "~"."""
         return self.y - self.offset if self.increments else self.y
 
+    @property
+    def weights_or_ones(self) -> Array:
+        return np.ones(len(self)) if self.weights is None else self.weights
+
     @cached_property
     def kept(self) -> Mask:
         kept = ~self.missing

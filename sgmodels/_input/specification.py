@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-import pandas as pd
-
 from sgmodels._input.data_kinds import ColumnNames, DataKind
 from sgmodels._input.formula import Formula
 from sgmodels._input.options import Options
@@ -62,14 +60,14 @@ class Specification:
                 f"Lognormal errors need positive lengths, but {used.length_name!r} is "
                 f"0 in {rows(used.row_labels[used.y == 0])}."
             )
-        groups: pd.Index = () if used.labels is None else used.labels
-        if len(groups) == len(self.sample) > 1:
+        groups = used.labels
+        if groups is not None and len(groups) == len(self.sample) > 1:
             raise InsufficientDataError(
                 f"There is one row in each group of {listed(map(repr, groups.names))}, "
                 "so none can be fitted. Group by something that animals share, such "
                 "as site."
             )
-        if len(groups) > _MOST_GROUPS:
+        if groups is not None and len(groups) > _MOST_GROUPS:
             raise ValueError(
                 f"There are {len(groups):,} groups, and the limit is {_MOST_GROUPS:,}."
             )

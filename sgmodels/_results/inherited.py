@@ -73,13 +73,8 @@ class InheritedResults(Criteria, LikelihoodResults):
     @cached_property
     def ssr(self) -> float:
         """The weighted sum of squares of `resid`."""
-        weights = self._fit.data.sample.used.weights
-        return float(
-            np.sum(
-                (self.endog - self._fit.fitted_response) ** 2
-                * (1 if weights is None else weights)
-            )
-        )
+        weights = self._fit.data.sample.used.weights_or_ones
+        return float(np.sum(weights * (self.endog - self._fit.fitted_response) ** 2))
 
     @property
     def scale(self) -> float:

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from sgmodels._analysis.note import Note, NoteKind
+from sgmodels._input.dates import DAYS_A_YEAR
 from sgmodels._input.model_data import ModelData
 
 _UNIT = re.compile(r"(?:^|[^a-z])(month|week|day)s?(?:$|[^a-z])", re.I)
-_PER_YEAR = {"month": 12, "week": 52.18, "day": 365.25}
+_PER_YEAR = {"month": 12, "week": 52.18, "day": DAYS_A_YEAR}
 _LEAST_OF_YEAR = 0.36  # captures within less of the year than this can't show a season
 _BINS = 73
 
@@ -48,9 +49,8 @@ def time_unit(data: ModelData, limit: float) -> Iterator[Note]:
 
 
 def part_of_year(data: ModelData) -> Iterator[Note]:
-    space = data.problem.space
     cells = data.problem.cells
-    if all(space[each.name].fixed for each in data.growth.curve.clock.season):
+    if not data.estimates_season:
         return
     count = np.zeros(_BINS)
     for times in cells.x.capture_times:
