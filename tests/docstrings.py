@@ -1,7 +1,6 @@
 """numpydoc's validation of every public docstring: ``python -m tests.docstrings``."""
 
 import inspect
-import re
 import sys
 
 from numpydoc.validate import validate
@@ -12,13 +11,6 @@ import sgmodels as sg
 # description of what is returned, where its type says enough.
 WAIVED = {"GL01", "ES01", "SA01", "RT03"}
 NO_EXAMPLE, NO_PARAMETERS = "EX01", "PR01"
-
-# The models share one constructor. Each leaves out of its docstring what it refuses.
-REFUSED = {
-    "Tag": {"random", "dates", "form", "sampling_weights", "length_limits"},
-    "SagerVB": {"form", "animal"},
-    "VB|Gompertz|Logistic": {"animal"},
-}
 
 
 def is_ours(thing):
@@ -58,15 +50,8 @@ def public():
 
 def faults():
     for thing, path in public().items():
-        refused = next(
-            (v for k, v in REFUSED.items() if re.search(f"({k})$", path)), None
-        )
         for code, message in validate(path)["errors"]:
-            left_out = (
-                code == NO_PARAMETERS
-                and set(re.findall(r"'(\w+)'", message)) == refused
-            )
-            if not left_out and code not in WAIVED | spared(thing):
+            if code not in WAIVED | spared(thing):
                 yield f"{path}: {code} {message}"
 
 

@@ -1,10 +1,12 @@
 """A program written against any release keeps working."""
 
+import inspect
 import json
 from pathlib import Path
 
 import pytest
 
+import sgmodels as sg
 from tests import interface
 
 RELEASES = sorted((Path(__file__).parent / "released").glob("*.json"))
@@ -27,3 +29,24 @@ def test_released_names_and_signatures_stand(path):
             assert all(argument in now for argument in released), name
             added = [argument for argument in now if argument not in released]
             assert all(default or "VAR" in kind for _, kind, default in added), name
+
+
+@pytest.mark.parametrize(
+    ("model", "refused"),
+    [
+        (sg.SomersVB, {"animal"}),
+        (sg.SagerVB, {"animal", "form"}),
+        (sg.PaulyTag, {"random", "dates", "form", "sampling_weights", "length_limits"}),
+        (sg.SomersLFQ, set()),
+    ],
+)
+def test_help_shows_just_the_keywords_that_a_model_takes(model, refused):
+    shared = set(inspect.signature(model.__init__).parameters) - {"self"}
+    assert set(inspect.signature(model).parameters) == shared - refused
+
+
+def test_a_subclass_has_its_own_signature():
+    class WithPrior(sg.SomersVB):
+        def __init__(self, endog, exog, prior): ...
+
+    assert list(inspect.signature(WithPrior).parameters) == ["endog", "exog", "prior"]

@@ -96,6 +96,10 @@ class GrowthModel(Storable, GenericLikelihoodModel):
 
     _from_formula: FromFormula
 
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        cls.__signature__ = None  # a subclass may have a constructor of its own
+
     def __init__(
         self,
         endog: ArrayLike,

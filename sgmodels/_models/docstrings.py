@@ -165,6 +165,16 @@ Somers, I. F. 1988. On a seasonally oscillating growth function. Fishbyte 6(1):8
 
 
 def documented(model: _Class) -> _Class:
-    """Fill each ``%(name)s`` in a class's docstring with that shared part."""
-    model.__doc__ = inspect.cleandoc(model.__doc__ or "") % _PARTS + "\n"
+    """Fill each ``%(name)s`` in a class's docstring with that shared part.
+
+    The models share a constructor, so also give `help` a signature without the keywords that
+    this one refuses, and so does not describe.
+    """
+    text = inspect.cleandoc(model.__doc__ or "") % _PARTS + "\n"
+    model.__doc__ = text
+    signature = inspect.signature(model)
+    described = [
+        each for name, each in signature.parameters.items() if f"\n{name} : " in text
+    ]
+    model.__signature__ = signature.replace(parameters=described)  # type: ignore[attr-defined]
     return model
