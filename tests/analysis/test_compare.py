@@ -136,3 +136,11 @@ def test_fit_seasonal_by_group():
     assert_allclose(grouped.predict(data), grouped.fittedvalues)
     with pytest.raises(ValueError, match="different curves"):
         grouped.equality_tests()
+
+
+def test_no_season_is_interior_but_another_bound_still_counts():
+    full = fitted("somers", simulation.monthly("typical"), bounds={"Linf": (30, 39)})
+    held = fitted("somers", simulation.monthly("typical"), fixed={"Linf": 39, "C": 0})
+    statistic, pvalue, df = full.compare_lr_test(held)
+    assert df == 3
+    assert_allclose(pvalue, stats.chi2.sf(statistic, [2, 3]).mean())

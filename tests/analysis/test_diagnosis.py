@@ -8,6 +8,7 @@ import pytest
 from scipy import stats
 
 import sgmodels as sg
+from sgmodels._analysis.notes import mean_lengths
 from sgmodels._cli.main import main
 from tests import oracles, simulation
 from tests.analysis.test_slips import fault
@@ -215,3 +216,11 @@ def test_a_test_among_doubtful_fits_says_so(tmp_path):
         == 0
     )
     assert "differences that are not there" in report.read_text("utf-8")
+
+
+@pytest.mark.parametrize("curve", ["somers", "pauly"])
+def test_the_trials_that_the_score_skips_would_change_no_note(real, curve, monkeypatch):
+    fish = real("Mosquitofish")
+    screened = fitted(curve, fish, "length ~ age | sitenum").notes
+    monkeypatch.setattr(mean_lengths, "_hopeless", lambda *_: False)
+    assert fitted(curve, fish, "length ~ age | sitenum").notes == screened

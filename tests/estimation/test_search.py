@@ -23,6 +23,7 @@ def test_reaches_the_brute_force_optimum(seed):
 
 @pytest.mark.parametrize("curve", AGED)
 @given(st.floats(0, 0.999))
+@pytest.mark.slow
 def test_recovers_an_exact_curve_for_any_season(curve, ts):
     params = np.array(simulation.TRUTH[curve])
     if curve != "typical":
@@ -233,3 +234,12 @@ def test_few_tags_are_fitted_as_well_as_from_the_truth(seed):
         "L2 ~ L1 + T1 + T2", sg.datasets.simulate_tags(40, seed)
     )
     assert model.fit().llf > model.fit([60, 0.45, 0.8, 0.55]).llf - 1e-6
+
+
+def test_start_params_may_be_the_curves_alone_though_a_nuisance_one_is_fixed(fish):
+    model = sg.SomersVB.from_formula(
+        "length ~ age", fish, errors="linear", fixed={"sd_short": 1.5}
+    )
+    best = model.fit().params
+    start = dict(best[["Linf", "K", "t0", "C", "ts"]] * 1.05)
+    assert_allclose(model.fit(start).params, best, 1e-4)

@@ -247,6 +247,7 @@ def test_working_memory_does_not_grow_with_nrep(fit):
             "statistic failed on the estimate with KeyError",
         ),
         ({"statistic": lambda p: None}, "returned nothing"),
+        ({"statistic": lambda p: {"at": [1, 2]}}, "must be one number"),
         ({"scheme": lambda rng, mean, resid: mean[1:]}, "400 finite lengths"),
         ({"scheme": lambda rng: 1}, r"\(rng, fitted, resid\)"),
     ],

@@ -129,3 +129,14 @@ def test_an_optimum_with_Linf_among_the_lengths_is_found():
 def test_the_search_is_not_trapped_where_sigma_has_taken_sd_Linf():
     fit = fitted_tags(*simulation.surveyed_tags(3030), errors="laslett")
     assert fit.llf > restarts.best_llf(fit.model, np.random.default_rng(30), 24) - 0.01
+
+
+@pytest.mark.usefixtures("doubts")
+def test_a_nuisance_parameter_on_its_bound_does_not_open_the_profile_of_Linf():
+    fit = laslett("typical", simulation.differing("typical", n=80, ages=(1, 1)))
+    assert "age_sdlog" in fit.at_bound
+    assert_allclose(
+        fit.conf_int_profile(params="Linf").loc["Linf"],
+        fit.conf_int().loc["Linf"],
+        0.02,
+    )

@@ -116,6 +116,7 @@ def test_lookalike_labels_warn(sites):
 @pytest.mark.usefixtures("doubts")
 @pytest.mark.parametrize("errors", ERRORS)
 @pytest.mark.parametrize("common_sigma", [False, True])
+@pytest.mark.slow
 def test_equality_tests_match_joint_fits(sites, errors, common_sigma):
     grouped = fitted("somers", sites, "length ~ age | site", errors=errors)
     table = grouped.equality_tests(common_sigma)
@@ -232,3 +233,13 @@ def test_long_work_shows_a_bar_on_a_terminal_alone(sites, capsys, monkeypatch):
     }.items():
         work()
         assert f"{word}:" in capsys.readouterr().err
+
+
+def test_a_groups_results_are_made_once_and_from_the_data_as_fitted(sites):
+    lake = sites[sites.site == "Lake"].copy()
+    grouped = fitted("somers", sites, "length ~ age | site")
+    sites.loc[:, "length"] = 0.0
+    assert grouped["Lake"] is grouped["Lake"]
+    assert_allclose(grouped["Lake"].model.endog, lake.length)
+    assert grouped["Lake"].resid.index.equals(lake.index)
+    assert_allclose(grouped["Lake"].params, fitted("somers", lake).params)

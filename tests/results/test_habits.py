@@ -97,6 +97,12 @@ def test_anova_lm_is_the_f_test(fish, unit):
         )
 
 
+def test_the_note_on_few_clusters_counts_the_fewer_way(fish):
+    ways = np.column_stack([fish.index % 37, fish.index % 4])
+    fit = fitted("somers", fish).get_robustcov_results("cluster", groups=ways)
+    assert any("only 4 clusters" in note for note in fit.notes)
+
+
 @pytest.mark.parametrize("corrected", [True, False])
 def test_two_columns_are_two_way_clustering(fish, corrected):
     rng = np.random.default_rng(0)
@@ -224,6 +230,7 @@ by_site["Lake"].paramz
 """
 
 
+@pytest.mark.slow
 def test_mypy_passes_ordinary_code_and_catches_a_slip(tmp_path, request):
     pytest.importorskip("mypy")
     (tmp_path / "script.py").write_text(SCRIPT)
