@@ -8,7 +8,7 @@ demo: $(VENV)/.core
 	@$(BIN)/python examples/quick_start.py
 
 test: $(VENV)/.dev
-	$(BIN)/pytest -q -n auto -m "not slow"
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto -m "not slow"
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

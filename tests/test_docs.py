@@ -37,6 +37,7 @@ def blocks(page, language):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.slow
 def test_the_code_runs_and_prints_what_is_shown(page):
     assert render["rendered"](page).split() == page.read_text("utf-8").split()
     for line in "".join(blocks(page, "console")).splitlines():
@@ -61,6 +62,7 @@ def test_the_notebook_is_the_tutorial():
         ("stratified_ages", "32.9277", "stratified_ages.png"),
     ],
 )
+@pytest.mark.slow
 def test_examples(name, words, picture, capsys, monkeypatch, request):
     if name in ("ogle_2017", "honest_errors", "stratified_ages"):
         request.getfixturevalue("real")

@@ -49,6 +49,7 @@ def mosquitofish(real):
 
 
 @pytest.mark.parametrize("form", [*forms.TEXT, "xlsx"])
+@pytest.mark.slow
 def test_mosquitofish_saved_any_way_gives_the_same_estimates(
     run, mosquitofish, form, tmp_path
 ):

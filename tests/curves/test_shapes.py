@@ -66,6 +66,7 @@ def test_functions_fits_and_inverses_follow_the_formula(curve, shape):
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.slow
 def test_the_search_matches_brute_force(seed):
     assert shaped_shortfall(seed)[1] < 0.1
 
@@ -85,6 +86,7 @@ def test_growth_that_never_slows_is_said_to_have_no_asymptote(shape, form):
 
 
 @each_model
+@pytest.mark.slow
 def test_with_dates_and_a_random_effect(curve, shape):
     fish, rng = simulation.spawnings(), np.random.default_rng(0)
     Linf, K, _, *season = simulation.TRUTH[curve]

@@ -71,6 +71,7 @@ def test_lengths_at_age(model, design):
 
 
 @given(st.sampled_from(list(TAGGED.values())), designs)
+@pytest.mark.slow
 def test_tagging(model, design):
     T1, L1, T2, L2, options = simulate(**design)
     check(lambda: model(L2, np.c_[L1, T1, T2], **options), design["seed"] % 4 == 1)

@@ -46,6 +46,7 @@ def test_the_real_surveys(real):
     assert (within >= 4, held >= 7, negative, overconfident) == (True, True, 0, 0)
 
 
+@pytest.mark.slow
 def test_the_scale_and_rounding_of_the_counts_do_not_matter(survey, fit):
     percent = 100 * survey["count"] / survey.groupby("date")["count"].transform("sum")
     for counts, tolerance in (percent, 1e-5), ((survey["count"] * 1.37).round(), 0.02):
@@ -55,6 +56,7 @@ def test_the_scale_and_rounding_of_the_counts_do_not_matter(survey, fit):
     assert fitted(read("raised_and_rounded")).nobs == 3600
 
 
+@pytest.mark.slow
 def test_a_penalty_can_be_seen_changed_and_switched_off(survey, fit):
     table = fit.penalties
     centre, sd = table.loc["Z/K", ["centre", "sd"]]

@@ -84,6 +84,7 @@ def test_the_likelihood_and_its_derivatives(spread):
 
 
 @pytest.mark.parametrize("seed", range(5))
+@pytest.mark.slow
 def test_random_restarts_find_nothing_better(seed):
     rng = np.random.default_rng(seed)
     means = 15 + np.cumsum(rng.uniform(4, 12, 4))
