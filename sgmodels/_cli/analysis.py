@@ -118,7 +118,9 @@ class Analysis:
             ),
         )
         self.left_out = data.left_out + _unusable(
-            _application.sample_of(next(iter(models.values()))), data
+            _application.sample_of(next(iter(models.values()))),
+            data,
+            args.stratified is not None,
         )
         for each in self.left_out:
             if each.guessed:
@@ -215,10 +217,13 @@ def _by_group(results: Any) -> Mapping[Hashable, Any]:
     return results if isinstance(results, Mapping) else {None: results}
 
 
-def _unusable(sample: Sample, data: Data) -> list[LeftOut]:
+def _unusable(sample: Sample, data: Data, stratified: bool) -> list[LeftOut]:
     """Return the rows that a model drops, by the reason."""
     reasons = []
     unexplained = sample.missing.copy()
+    if stratified:
+        reasons.append((sample.unaged, "no age, and so only a part in the weights"))
+        unexplained &= ~sample.unaged
     for name, column in data.table.items():
         if (rows := unexplained & column.isna().to_numpy()).any():
             reasons.append((rows, f"no value for {name!r}"))

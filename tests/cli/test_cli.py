@@ -265,3 +265,21 @@ def test_the_flags_for_which_animals_were_aged(run):
         output = run(*common, *flags, table=fish)
         assert_allclose(pd.read_csv(io.StringIO(output)).estimate, expected, 1e-5)
     assert "only measured" in run("length ~ age", "--stratified", 5, status=1)
+
+
+def test_unaged_fish_may_be_counted_by_length(run):
+    fish = simulation.stratified(simulation.population()).round({"length": 0})[
+        ["length", "age"]
+    ]
+    counted = fish[fish.age.isna()].groupby("length").size().reset_index(name="n")
+    counted = pd.concat([fish.dropna().assign(n=1), counted])
+    flags = "length ~ age", "--stratified", 2, "--format", "json"
+    [each], [tallied] = (
+        json.loads(run(*flags, *more, data=data))["fits"]
+        for data, more in ((fish, ()), (counted, ("--weights", "n")))
+    )
+    assert_allclose(
+        pd.DataFrame(tallied["parameters"]), pd.DataFrame(each["parameters"]), 1e-6
+    )
+    refusal = run(*flags, "--weights", "n", data=counted.assign(n=2), status=1)
+    assert "a row of its own" in refusal
