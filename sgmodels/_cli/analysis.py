@@ -14,7 +14,7 @@ from sgmodels._cli.messages import UsageError, tell
 from sgmodels._files.stray_rows import LeftOut
 from sgmodels._input.data_kinds import FrequencyKind, TagKind
 from sgmodels._input.sample import Sample
-from sgmodels._messages import counted, listed
+from sgmodels._messages import counted, label_text, listed
 from sgmodels._parallel import progress
 from sgmodels._reports.table import EstimateTable
 from sgmodels._typing import Array
@@ -33,12 +33,13 @@ class Member(NamedTuple):
     bootstrap: BootstrapResults | None
     profile: Array | None
 
-    @property
-    def best_limits(self) -> Array | None:
-        """The profile intervals, or else the bootstrap's, if either was asked for."""
-        if self.profile is None and self.bootstrap is not None:
-            return np.asarray(self.bootstrap.conf_int())
-        return self.profile
+
+def _curves_asked(args: argparse.Namespace) -> list[str]:
+    return [
+        re.sub("^typical-", "", name.replace("_", "-"))
+        for each in args.curve or []
+        for name in each.lower().split(",")
+    ]
 
 
 def _models(args: argparse.Namespace, data: Data) -> dict[str, type[GrowthModel]]:
@@ -48,11 +49,7 @@ def _models(args: argparse.Namespace, data: Data) -> dict[str, type[GrowthModel]
         name.lower().replace(" ", "-").replace("typical-", ""): model
         for name, model in _application.models_for(data.kind).items()
     }
-    names = [
-        re.sub("^typical-", "", name.replace("_", "-"))
-        for each in args.curve or [default]
-        for name in each.lower().split(",")
-    ]
+    names = _curves_asked(args) or [default]
     if "all" in names:
         return known
     if unknown := [name for name in names if name not in known]:
@@ -168,7 +165,7 @@ class Analysis:
         """Do some work for each curve. Under "all", leave out those that cannot."""
         done = {}
         unsuited = dict[str, list[str]]()
-        all_curves = "all" in ",".join(self.args.curve or []).lower().split(",")
+        all_curves = "all" in _curves_asked(self.args)
         for curve, each in progress(inputs.items(), "curves"):
             try:
                 done[curve] = work(curve, each)
@@ -209,8 +206,39 @@ class Analysis:
         kind = "bootstrap" if self.bootstraps else "wald"
         if self.args.profile:
             kind = "profile"
-        limits = [(member.results, member.best_limits) for member in self.members]
-        return _application.paper_table(self.fits.values(), limits, kind)
+        limits = [(member.results, self._limits(member)) for member in self.members]
+        table = _application.paper_table(self.fits.values(), limits, kind)
+        if kind == "bootstrap":
+            table.notes += self.bootstrap_failures
+        return table
+
+    def _limits(self, member: Member) -> Array | None:
+        """Return the profile intervals, or else the bootstrap's, if either was asked for."""
+        if self.args.profile or not self.bootstraps:
+            return member.profile
+        if member.bootstrap is None:
+            return np.full((len(member.results.params), 2), np.nan)
+        return np.asarray(member.bootstrap.conf_int())
+
+    @property
+    def bootstrap_failures(self) -> list[str]:
+        """A sentence for each group that was fitted, and could not be bootstrapped."""
+        return list(
+            dict.fromkeys(
+                f"Group {label_text(member.label)} has no bootstrap. "
+                + self.bootstraps[member.curve].failures[member.label]
+                for member in self.members
+                if self.bootstraps and member.bootstrap is None
+            )
+        )
+
+    @cached_property
+    def rivals(self) -> dict[Hashable, dict[str, GrowthResults]]:
+        """Each group's fits, by curve."""
+        rivals: dict[Hashable, dict[str, GrowthResults]] = {}
+        for member in self.members:
+            rivals.setdefault(member.label, {})[member.curve] = member.results
+        return rivals
 
 
 def _by_group(results: Any) -> Mapping[Hashable, Any]:

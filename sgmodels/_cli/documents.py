@@ -1,6 +1,7 @@
 """An analysis for people to read: as text, HTML, LaTeX or Markdown."""
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,13 @@ from sgmodels._reports.table import markdown, printed_cells
 from sgmodels._reports.text import TextSummary, limit_names, number
 
 TextRows = list[list[str]]
+
+# By the column of `compare` that calls for each.
+_RANKING_NOTES = {
+    "inflation": "QAIC is AIC with the log-likelihood divided by the overdispersion.",
+    "design_effect": "AIC's penalty allows for the sampling design, and so the differences "
+    "are divided by the design effect before they give weights.",
+}
 
 
 class Section(NamedTuple):
@@ -59,17 +67,10 @@ def _profile_rows(member: Member) -> TextRows:
     ]
 
 
-def _derived_rows(member: Member) -> TextRows:
-    table = derived_table(member)
-    errors = (
-        ["std_err", "lower", "upper"]
-        if member.bootstrap is None
-        else ["boot_std_err", "boot_lower", "boot_upper"]
-    )
-    return [
-        [name, *map(number, row)]
-        for name, row in table[["estimate", *errors]].iterrows()
-    ]
+def _derived_rows(member: Member, prefix: str) -> TextRows:
+    columns = ["estimate", *(prefix + name for name in ("std_err", "lower", "upper"))]
+    table = derived_table(member).reindex(columns=columns)
+    return [[name, *map(number, row)] for name, row in table.iterrows()]
 
 
 def sections(analysis: Analysis, profile: bool = True) -> Iterator[Section]:
@@ -85,11 +86,15 @@ def sections(analysis: Analysis, profile: bool = True) -> Iterator[Section]:
         )
     if analysis.args.derived:
         cells = _by_member(
-            analysis, ["", "estimate", "std err", *limit_names(0.05)], _derived_rows
+            analysis,
+            ["", "estimate", "std err", *limit_names(0.05)],
+            partial(_derived_rows, prefix="boot_" if analysis.bootstraps else ""),
         )
         source = "the bootstrap" if analysis.bootstraps else "the delta method"
         yield Section(
-            "Derived Quantities", cells, [f"Errors and intervals come from {source}."]
+            "Derived Quantities",
+            cells,
+            [f"Errors and intervals come from {source}.", *analysis.bootstrap_failures],
         )
     if analysis.tests:
         cells = [["curve", "equal", "chi-square", "df", "p"]]
@@ -139,10 +144,8 @@ def sections(analysis: Analysis, profile: bool = True) -> Iterator[Section]:
                     "yes" if close else "",
                 ]
             )
-        notes = ["QAIC is AIC with the log-likelihood divided by the overdispersion."]
-        yield Section(
-            "Comparison of Curves", cells, notes if "inflation" in ranking else []
-        )
+        notes = [note for column, note in _RANKING_NOTES.items() if column in ranking]
+        yield Section("Comparison of Curves", cells, notes)
 
 
 def paper_table(analysis: Analysis) -> Section:

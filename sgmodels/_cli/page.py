@@ -9,7 +9,6 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from sgmodels import GrowthResults
 from sgmodels._application import criterion_among, curve_title, doubts_and_remarks
 from sgmodels._cli.analysis import Analysis
 from sgmodels._cli.documents import Section, paper_table, sections
@@ -89,12 +88,9 @@ def _notes(analysis: Analysis, warned: Sequence[str]) -> str:
 
 def _diagnostics(analysis: Analysis) -> Iterator[str]:
     """Yield the residuals of the best curve in each group."""
-    rivals: dict[Hashable, list[GrowthResults]] = {}
-    for member in analysis.members:
-        rivals.setdefault(member.label, []).append(member.results)
     best = {
-        label: min(fits, key=partial(criterion_among, rivals=fits))
-        for label, fits in rivals.items()
+        label: min(fits.values(), key=partial(criterion_among, rivals=fits.values()))
+        for label, fits in analysis.rivals.items()
     }
     for label, results in islice(best.items(), _MOST_DIAGNOSED):
         name = curve_title(results)

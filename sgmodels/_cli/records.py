@@ -1,13 +1,13 @@
 """An analysis as plain records, for programs and spreadsheets to read."""
 
 import json
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sgmodels import GrowthResults
+from sgmodels import compare
 from sgmodels._application import criterion_among
 from sgmodels._cli.analysis import Analysis, Member
 from sgmodels._cli.messages import respelt
@@ -37,9 +37,8 @@ def derived_table(member: Member) -> pd.DataFrame:
     """Return the derived quantities, named for their covariates if they have some."""
     table = member.results.derived()
     if member.bootstrap is not None:
-        table[["boot_std_err", "boot_lower", "boot_upper"]] = (
-            member.bootstrap.derived().to_numpy()[:, 1:]
-        )
+        errors = member.bootstrap.derived()[["std_err", "lower", "upper"]]
+        table[["boot_std_err", "boot_lower", "boot_upper"]] = errors.to_numpy()
     if table.index.nlevels > 1:
         table.index = [f"{key[-1]}[{label_text(key[:-1])}]" for key in table.index]
     return table
@@ -47,14 +46,13 @@ def derived_table(member: Member) -> pd.DataFrame:
 
 def fits(analysis: Analysis) -> list[Record]:
     """Return everything about each curve in each group."""
-    groups: dict[Hashable, list[GrowthResults]] = {}
-    for member in analysis.members:
-        groups.setdefault(member.label, []).append(member.results)
+    rankings = {
+        label: compare(fits) for label, fits in analysis.rivals.items() if len(fits) > 1
+    }
     records = []
     for member in analysis.members:
         fit: Any = member.results
-        among = groups[member.label]
-        rivals = np.array([criterion_among(each, among) for each in among])
+        criterion = criterion_among(fit, analysis.rivals[member.label].values())
         record = {
             "curve": member.curve,
             "group": member.label,
@@ -62,13 +60,15 @@ def fits(analysis: Analysis) -> list[Record]:
             "llf": fit.llf,
             "aic": fit.aic,
         }
-        record["delta_aic"] = delta = criterion_among(fit, among) - rivals.min()
-        record["weight"] = (
-            np.exp(-delta / 2) / np.exp((rivals.min() - rivals) / 2).sum()
-        )
+        record |= {"delta_aic": 0.0, "weight": 1.0}
+        if member.label in rankings:
+            row = rankings[member.label].loc[member.curve]
+            record |= {"delta_aic": row.delta_aic, "weight": row.weight}
+            if "design_effect" in row:
+                record |= {"design_aic": criterion, "design_effect": row.design_effect}
         if (dispersion := getattr(fit, "dispersion", None)) is not None:
             record["dispersion"] = dispersion
-            record |= {"qaic": criterion_among(fit, among), "delta_qaic": delta}
+            record |= {"qaic": criterion, "delta_qaic": record["delta_aic"]}
             record["verdict"] = fit.verdict
         if member.bootstrap is not None:
             record["n_failed"] = member.bootstrap.n_failed

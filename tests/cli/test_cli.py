@@ -275,11 +275,36 @@ def test_unaged_fish_may_be_counted_by_length(run):
     counted = pd.concat([fish.dropna().assign(n=1), counted])
     flags = "length ~ age", "--stratified", 2, "--format", "json"
     [each], [tallied] = (
-        json.loads(run(*flags, *more, data=data))["fits"]
+        json.loads(run(*flags, *more, table=data))["fits"]
         for data, more in ((fish, ()), (counted, ("--weights", "n")))
     )
     assert_allclose(
         pd.DataFrame(tallied["parameters"]), pd.DataFrame(each["parameters"]), 1e-6
     )
-    refusal = run(*flags, "--weights", "n", data=counted.assign(n=2), status=1)
+    refusal = run(*flags, "--weights", "n", table=counted.assign(n=2), status=1)
     assert "a row of its own" in refusal
+
+
+def test_a_group_without_a_bootstrap_gets_no_other_intervals_in_its_place(run, sites):
+    sites["haul"] = (sites.index % 9).where(sites.site != "Lake", 0)
+    flags = "--bootstrap", 20, "--scheme", "cluster", "--cluster", "haul", "--derived"
+    text = run("length ~ age | site", *flags, "--format", "markdown", table=sites)
+    assert text.count("Group Lake has no bootstrap. All rows are in one cluster") == 2
+    estimates, derived = (
+        line for line in text.splitlines() if line.startswith("| Lake")
+    )
+    assert estimates.count("(unknown)") == 6
+    assert [cell.strip() for cell in derived.split("|")[-4:-1]] == ["", "", ""]
+
+
+def test_the_records_rank_curves_as_compare_does(run, sites):
+    fish = sites.query("site == 'Lagoon'").assign(w=lambda each: 1 + each.index % 7**2)
+    flags = "--sampling-weights", "w", "--curve", "somers", "pauly", "--format", "csv"
+    records = pd.read_csv(io.StringIO(run("length ~ age", *flags, table=fish)))
+    records = records.drop_duplicates("curve").set_index("curve")
+    ranking = sg.compare(
+        {c: fitted(c, fish, sampling_weights="w") for c in records.index}
+    )
+    columns = ["delta_aic", "weight", "design_effect"]
+    assert_allclose(records[columns], ranking.loc[records.index, columns], 1e-6)
+    assert ranking.design_effect.min() > 1.1
