@@ -187,12 +187,10 @@ class Analysis:
         ]
 
     @cached_property
-    def account(self) -> list[str]:
+    def row_report(self) -> list[str]:
         """Sentences on the rows read, used and left out."""
         dropped = sum(len(each.rows) for each in self.left_out)
-        first = (
-            f"{self.data.source} has {counted(self.data.read, 'row')} under its header"
-        )
+        first = f"{self.data.source} has {counted(self.data.rows_read, 'row')} under its header"
         first += (
             f", of which {dropped} {'is' if dropped == 1 else 'are'} left out."
             if dropped
@@ -209,7 +207,7 @@ class Analysis:
         limits = [(member.results, self._limits(member)) for member in self.members]
         table = _application.paper_table(self.fits.values(), limits, kind)
         if kind == "bootstrap":
-            table.notes += self.bootstrap_failures
+            table.notes = [*table.notes, *self.bootstrap_failures]
         return table
 
     def _limits(self, member: Member) -> Array | None:
@@ -250,7 +248,9 @@ def _unusable(sample: Sample, data: Data, stratified: bool) -> list[LeftOut]:
     reasons = []
     unexplained = sample.missing.copy()
     if stratified:
-        reasons.append((sample.unaged, "no age, and so only a part in the weights"))
+        reasons.append(
+            (sample.unaged, "no age, and so can count only through the weights")
+        )
         unexplained &= ~sample.unaged
     for name, column in data.table.items():
         if (rows := unexplained & column.isna().to_numpy()).any():

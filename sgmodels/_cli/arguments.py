@@ -6,7 +6,6 @@ from typing import Any, NoReturn
 
 from sgmodels import __version__
 from sgmodels._application import BOOTSTRAP_SCHEMES
-from sgmodels._cli.messages import UsageError
 from sgmodels._cli.outputs import FORMATS
 from sgmodels._input.cov_type import DESCRIPTIONS
 from sgmodels._input.options import error_names
@@ -84,7 +83,7 @@ def _random(text: str) -> tuple[list[str], list[str]]:
     return _names(term or "intercept"), _names(levels)
 
 
-def _side(text: str) -> tuple[str, str]:
+def _parameter_formula(text: str) -> tuple[str, str]:
     if match := re.fullmatch(r"\s*(\w+)\s*[~=](.+)", text):
         return match[1], match[2].strip()
     raise argparse.ArgumentTypeError(f'expected "NAME ~ TERMS", got {text!r}')
@@ -99,7 +98,8 @@ def _rows(text: str) -> list[int]:
     spans = [re.fullmatch(r"(\d{1,7})(?:-(\d{1,7}))?", each) for each in _names(text)]
     if not all(spans):
         raise argparse.ArgumentTypeError(f"expected rows such as 5,90-93, got {text!r}")
-    return [n for s in spans if s for n in range(int(s[1]), int(s[2] or s[1]) + 1)]
+    ends = (sorted([int(s[1]), int(s[2] or s[1])]) for s in spans if s)
+    return [n for first, last in ends for n in range(first, last + 1)]
 
 
 def _size(text: str) -> tuple[float, float]:
@@ -119,45 +119,6 @@ def _dpi(text: str) -> int:
     if not text.isdecimal() or not 20 <= int(text) <= 2400:
         raise argparse.ArgumentTypeError(f"expected 20 to 2400, got {text!r}")
     return int(text)
-
-
-def check_flags(args: argparse.Namespace) -> None:
-    """Refuse flags that would do nothing without another."""
-    args.errors = args.errors or ("laslett" if args.animal else "normal")
-    if args.animal and args.errors != "laslett" and not (args.cov_type or args.cluster):
-        args.cov_type = "cluster"  # other errors allow for the animals as clusters
-        args.scheme = args.scheme or (None if args.bootstrap is None else "cluster")
-    if "cluster" in (args.cov_type, args.scheme):
-        args.cluster = args.cluster or args.animal
-    by_levels = args.random and args.scheme == "cluster" and args.cov_type != "cluster"
-    if ("cluster" in (args.cov_type, args.scheme)) != bool(
-        args.cluster
-    ) and not by_levels:
-        raise ValueError(
-            "--cluster COLUMN goes with --scheme cluster or --cov-type cluster."
-        )
-    args.date = [name for each in args.date for name in _names(each)]
-    if len(args.date) not in (0, 1, 3):
-        raise UsageError(
-            "--date takes one column, or three for the day, month and year."
-        )
-    if args.jobs == 0:
-        raise UsageError("--jobs must be 1 or more, or -1 for every core.")
-    if (args.seed or 0) < 0:
-        raise UsageError("--seed must be 0 or more.")
-    if args.stratified is not None and args.sampling_weights:
-        raise UsageError("Give --stratified or --sampling-weights, not both.")
-    figure = args.plot or args.report
-    for flag, value, partner, present in (
-        ("--scheme", args.scheme, "--bootstrap", args.bootstrap is not None),
-        ("--strata", args.strata, "--stratified", args.stratified is not None),
-        ("--birthday", args.birthday, "--date", args.date),
-        ("--xlabel", args.xlabel, "--plot", figure),
-        ("--ylabel", args.ylabel, "--plot", figure),
-        ("--size", args.size, "--plot", figure),
-    ):
-        if value and not present:
-            raise UsageError(f"{flag} goes with {partner}.")
 
 
 def parser() -> argparse.ArgumentParser:
@@ -252,7 +213,7 @@ def parser() -> argparse.ArgumentParser:
     )
     add(
         "--param-formula",
-        type=_side,
+        type=_parameter_formula,
         action="append",
         default=[],
         metavar="FORMULA",

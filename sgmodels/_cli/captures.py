@@ -82,8 +82,7 @@ def as_pairs(
         "T2": f"{time.name} of recapture",
     }
     L2, *terms = (f"Q({name!r})" for name in names.values())
-    groups = f" | {' + '.join(formula.groups)}" if formula.groups else ""
-    of_pairs = Formula.parse(f"{L2} ~ {' + '.join(terms)}{groups}", formula.parameters)
+    of_pairs = formula.rewritten(L2, terms)
     both = [
         f"{one}+{other}"
         for one, other in zip(pairs.released, pairs.recaught, strict=True)

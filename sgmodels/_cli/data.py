@@ -11,7 +11,7 @@ import pandas as pd
 from sgmodels._application import PENALTIES
 from sgmodels._cli import captures, design, where
 from sgmodels._cli.columns import Columns, read_options
-from sgmodels._cli.messages import UsageError
+from sgmodels._cli.messages import UsageError, tell
 from sgmodels._files.class_labels import Lengths, are_labelled, is_class
 from sgmodels._files.frequencies import Reader, grid_reader, lengths_in
 from sgmodels._files.source import opened
@@ -41,7 +41,7 @@ class Data:
     ----------
     keywords : dict
         Further arguments of `from_formula`.
-    read : int
+    rows_read : int
         The number of rows in the file, under its header.
     """
 
@@ -50,12 +50,12 @@ class Data:
     table: pd.DataFrame
     keywords: dict[str, Any]
     clusters: pd.DataFrame | None
-    read: int
+    rows_read: int
     left_out: list[LeftOut]
     kind: type[DataKind]
 
 
-def _bare(codes: Iterable[str]) -> list[str]:
+def _plain_columns(codes: Iterable[str]) -> list[str]:
     """Return the columns that some expressions use as they stand, or as factors."""
     simple = (code for code in codes if re.fullmatch(r"\w+|[CQ]\(.*\)", code))
     return names_in(simple)[0]
@@ -121,7 +121,7 @@ def _read_wide(args: argparse.Namespace, file: TableFile, reader: Reader) -> Dat
         file, reading, length if length in file.names else None, args.lower_limits
     )
     grouped_by = names_in(formula.groups)[0]
-    for name in table.columns[3:]:
+    for name in table.columns.drop(["date", "length", "count"]):
         if (
             name not in grouped_by
             and table.duplicated(
@@ -138,14 +138,14 @@ def _read_wide(args: argparse.Namespace, file: TableFile, reader: Reader) -> Dat
         columns={"length": length, "date": next(n for n in names if n != length)}
     )
     keywords = {"weights": "count", "param_formulas": {}, **_frequency_keywords(args)}
-    read = len(raw.rows) + sum(len(each.rows) for each in raw.left_out)
+
     return Data(
         file.name,
         formula,
         table,
         keywords,
         clusters=None,
-        read=read,
+        rows_read=raw.rows_read,
         left_out=raw.left_out,
         kind=FrequencyKind,
     )
@@ -155,7 +155,7 @@ def _read(args: argparse.Namespace, file: TableFile) -> Data:
     sides = {name: quoted(side, file.names, re.I) for name, side in args.param_formula}
     formula = Formula.parse(quoted(args.formula, file.names, re.I), sides)
     levels = [name for _, names in args.random for name in names]
-    factors = _bare(
+    factors = _plain_columns(
         [*formula.groups, *(c for c in formula.covariates() if c.startswith("C("))]
     )
     wanted = names_in([formula.response, *formula.predictors])[0]
@@ -168,7 +168,7 @@ def _read(args: argparse.Namespace, file: TableFile) -> Data:
         args,
         [*labels, *levels, *args.animal, *args.cluster, *args.strata, *chosen_by],
     )
-    read = len(columns.raw.rows) + sum(len(each.rows) for each in columns.raw.left_out)
+    rows_read = columns.raw.rows_read
     for condition in args.where:
         where.choose(columns, condition)
 
@@ -210,36 +210,14 @@ def _read(args: argparse.Namespace, file: TableFile) -> Data:
         kind = TagKind
     elif len(formula.predictors) > 1:
         kind = TagKind
-        for name in _bare(
-            formula.predictors[1:] if len(formula.predictors) > 2 else []
-        ):
-            table[name] = as_times(table[name])
-        _check_tagging(formula, table)
+        _prepare_pairs(formula, table)
     elif args.frequencies or any(
-        table[n].dtype.kind == "M" for n in _bare(formula.predictors)
+        table[n].dtype.kind == "M" for n in _plain_columns(formula.predictors)
     ):
         kind = FrequencyKind
-        keywords |= _frequency_keywords(args)
-        for name in _bare(formula.predictors):
-            table[name] = as_times(table[name])
-        if args.errors in TAGGING_ERRORS:
-            raise UsageError(
-                f"--errors {args.errors} is for tagged animals: name their tags in --animal."
-            )
-        if not args.frequencies and not args.weights:
-            captures.check_not_captures(columns, formula, table)
-        for name in names_in([formula.response])[0]:
-            if name in classes and classes[name].plus_group:
-                keywords["plus_group"] = True
-            elif name not in classes and args.lower_limits:
-                table[name] = Lengths(table[name]).as_midpoints().values
-    if kind is not FrequencyKind and classes:
-        raise ValueError(
-            f"{min(classes)!r} has length classes, such as 10-12, which only "
-            '"length ~ date" takes.'
-        )
-    if kind is not FrequencyKind and (args.lower_limits or _frequency_keywords(args)):
-        raise UsageError('The flags for lengths without ages need "length ~ date".')
+        keywords |= _prepare_frequencies(args, columns, formula, table, classes)
+    if kind is not FrequencyKind:
+        _refuse_frequencies(args, classes)
     if args.birthday:
         formula, table = _with_ages(
             formula, table, columns.dates(args.date), args.birthday
@@ -251,14 +229,63 @@ def _read(args: argparse.Namespace, file: TableFile) -> Data:
             raise UsageError(_ONLY_AGES)
         keywords |= design.keywords(args, columns, formula, table)
     clusters = labels_in(args.cluster) if args.cluster else None
-    return Data(file.name, formula, table, keywords, clusters, read, left_out, kind)
+    return Data(
+        file.name, formula, table, keywords, clusters, rows_read, left_out, kind
+    )
+
+
+def _prepare_pairs(formula: Formula, table: pd.DataFrame) -> None:
+    """Read the times of release and recapture, in place, and check the terms."""
+    _, *times = formula.predictors
+    if len(times) > 1:  # one alone is a time at liberty
+        for name in _plain_columns(times):
+            table[name] = as_times(table[name])
+    _check_tagging(formula, table)
+
+
+def _prepare_frequencies(
+    args: argparse.Namespace,
+    columns: Columns,
+    formula: Formula,
+    table: pd.DataFrame,
+    classes: dict[str, Lengths],
+) -> dict[str, Any]:
+    """Read the dates and class midpoints, in place, and return the model's keywords."""
+    keywords = _frequency_keywords(args)
+    for name in _plain_columns(formula.predictors):
+        table[name] = as_times(table[name])
+    if args.errors in TAGGING_ERRORS:
+        raise UsageError(
+            f"--errors {args.errors} is for tagged animals: name their tags in --animal."
+        )
+    if not args.frequencies and not args.weights:
+        captures.check_not_captures(columns, formula, table)
+    for name in names_in([formula.response])[0]:
+        if name in classes and classes[name].plus_group:
+            keywords["plus_group"] = True
+        elif name not in classes and args.lower_limits:
+            table[name] = Lengths(table[name]).as_midpoints().values
+    return keywords
+
+
+def _refuse_frequencies(args: argparse.Namespace, classes: dict[str, Lengths]) -> None:
+    """Refuse, for ages or tags, what only length frequencies take."""
+    if classes:
+        raise ValueError(
+            f"{min(classes)!r} has length classes, such as 10-12, which only "
+            '"length ~ date" takes.'
+        )
+    if args.lower_limits or _frequency_keywords(args):
+        raise UsageError('The flags for lengths without ages need "length ~ date".')
+    if args.frequencies:
+        tell("warning", "--frequencies has no effect on tagged animals.")
 
 
 def _labelled_classes(
     args: argparse.Namespace, columns: Columns, formula: Formula
 ) -> dict[str, Lengths]:
     """Return the response, by its name, if it has classes such as 10-12 or 51+."""
-    for name in _bare([formula.response]):
+    for name in _plain_columns([formula.response]):
         in_file = columns.find(name)
         texts = pd.Series(columns.raw.columns[in_file].distinct)
         if (
@@ -284,8 +311,7 @@ def _with_ages(
         name = f"decimal_{name}"
     ring_name = f"With --birthday, {rings.name!r}"
     ages = ages_from_rings(dates, rings, birthday, None, repr(dates.name), ring_name)
-    groups = f" | {' + '.join(formula.groups)}" if formula.groups else ""
-    by_age = Formula.parse(f"{formula.response} ~ {name}{groups}", formula.parameters)
+    by_age = formula.rewritten(formula.response, [name])
     # The dates come before the ages, so that a row without one is put down to its own column.
     dated = table if dates.name in table else table.assign(**{str(dates.name): dates})
     return by_age, dated.assign(**{name: ages})

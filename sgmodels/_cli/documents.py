@@ -162,7 +162,10 @@ def as_markdown(analysis: Analysis) -> str:
     texts = [f"## {each.title}\n\n{markdown(each.cells, each.notes)}" for each in parts]
     return (
         "\n\n".join(
-            [*texts, markdown([["The data"], *([line] for line in analysis.account)])]
+            [
+                *texts,
+                markdown([["The data"], *([line] for line in analysis.row_report)]),
+            ]
         )
         + "\n"
     )
@@ -202,5 +205,5 @@ def as_document(analysis: Analysis, form: str) -> str:
         ]
     texts += map(plain, sections(analysis, profile=not analysis.args.table))
     if analysis.left_out:
-        texts.append(shown(TextSummary("", {}, {}, [], analysis.account, "Data:")))
+        texts.append(shown(TextSummary("", {}, {}, [], analysis.row_report, "Data:")))
     return "\n\n".join(texts) + "\n"

@@ -10,9 +10,9 @@ from collections.abc import Sequence
 
 from sgmodels import __version__
 from sgmodels._application import is_in_no_summary
-from sgmodels._cli import data, outputs
+from sgmodels._cli import data, flag_rules, outputs
 from sgmodels._cli.analysis import Analysis
-from sgmodels._cli.arguments import check_flags, parser
+from sgmodels._cli.arguments import parser
 from sgmodels._cli.messages import UsageError, respelt, tell
 
 
@@ -64,5 +64,7 @@ def _run(args: argparse.Namespace) -> None:
         warnings.simplefilter("default")
         warnings.showwarning = show
         outputs.check_targets(args)
-        check_flags(args)
+        flag_rules.apply_defaults(args)
+        flag_rules.check_flags(args)
+        flag_rules.warn_of_unused(args)
         outputs.write(Analysis(args, data.read(args)), reported)

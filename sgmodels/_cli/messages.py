@@ -34,8 +34,6 @@ _SPELLINGS = {
     r"\bfixed=": "--fix",
     r"\bbounds=": "--bound",
     r"\b(class_width|age_classes)\b": r"--\1",
-    r"\bpenalties=False": "--no-penalties",
-    r"\bpenalties=": "--penalty",
     r"; see `optima`": "",
     r"\bderived\(\)": "--derived",
     r" Put the groups in the formulas of two joint fits, and use compare_lr_test\.": "",

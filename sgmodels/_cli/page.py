@@ -110,7 +110,8 @@ def as_page(analysis: Analysis, plot: Callable[[], Any], warned: Sequence[str]) 
     body = [
         _tag("h1", title),
         _tag("h2", "Notes") + _notes(analysis, warned),
-        _tag("h2", "The data") + "".join(_tag("p", line) for line in analysis.account),
+        _tag("h2", "The data")
+        + "".join(_tag("p", line) for line in analysis.row_report),
         _section(table._replace(notes=table.notes[:1])),
         *map(_section, sections(analysis, profile=False)),
         _tag("h2", "The fit") + _picture(plot, "The data with the fitted curves"),

@@ -96,9 +96,9 @@ def as_json(analysis: Analysis) -> str:
     left_out = [{"rows": each.rows, "reason": each.why} for each in analysis.left_out]
     data = {
         "file": analysis.data.source,
-        "rows_read": analysis.data.read,
+        "rows_read": analysis.data.rows_read,
         "left_out": left_out,
-        "notes": analysis.account,
+        "notes": analysis.row_report,
     }
     content = {"fits": fits(analysis), "data": data}
     if analysis.tests:
@@ -143,7 +143,7 @@ def as_csv(analysis: Analysis, sep: str = ",") -> str:
             record["equal_pvalue"] = pvalues.get((record["curve"], record["parameter"]))
             record["all_equal_pvalue"] = pvalues[record["curve"], "all"]
         if analysis.left_out:
-            record["left_out"] = " ".join(analysis.account)
+            record["left_out"] = " ".join(analysis.row_report)
     safe = [
         {column: spreadsheet_text(value) for column, value in each.items()}
         for each in records
@@ -172,6 +172,6 @@ def as_xlsx(analysis: Analysis) -> bytes:
         sheets["Tests"] = grid(tests(analysis))
     sheets["Data"] = [
         ["The data"],
-        *([line] for line in (*analysis.account, *analysis.args.provenance)),
+        *([line] for line in (*analysis.row_report, *analysis.args.provenance)),
     ]
     return as_workbook(sheets)

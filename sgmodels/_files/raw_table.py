@@ -109,6 +109,11 @@ class RawTable:
         marked[places[places >= 0]] = True
         return marked
 
+    @property
+    def rows_read(self) -> int:
+        """The number of rows under the header, with those that are left out."""
+        return len(self.rows) + sum(len(each.rows) for each in self.left_out)
+
     def without_strays(self) -> RawTable:
         table = self
         kept = self.among(as_list(self.reading.keep_rows))

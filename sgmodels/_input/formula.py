@@ -137,6 +137,13 @@ class Formula:
             sides[name] = side
         return cls(text, response[0], predictors, list(dict.fromkeys(groups)), sides)
 
+    def rewritten(self, response: str, predictors: Sequence[str]) -> Formula:
+        """Return a formula with other terms, and the same groups and parameters."""
+        groups = f" | {' + '.join(self.groups)}" if self.groups else ""
+        return self.parse(
+            f"{response} ~ {' + '.join(predictors)}{groups}", self.parameters
+        )
+
     def covariates(self, *parameters: str) -> list[str]:
         """Return the expressions in some parameters' formulas, or in all of them."""
         sides = [self.parameters[name] for name in parameters or self.parameters]

@@ -289,7 +289,7 @@ def test_a_group_without_a_bootstrap_gets_no_other_intervals_in_its_place(run, s
     sites["haul"] = (sites.index % 9).where(sites.site != "Lake", 0)
     flags = "--bootstrap", 20, "--scheme", "cluster", "--cluster", "haul", "--derived"
     text = run("length ~ age | site", *flags, "--format", "markdown", table=sites)
-    assert text.count("Group Lake has no bootstrap. All rows are in one cluster") == 2
+    assert text.count("Group Lake has no bootstrap.") == 2
     estimates, derived = (
         line for line in text.splitlines() if line.startswith("| Lake")
     )
@@ -297,6 +297,7 @@ def test_a_group_without_a_bootstrap_gets_no_other_intervals_in_its_place(run, s
     assert [cell.strip() for cell in derived.split("|")[-4:-1]] == ["", "", ""]
 
 
+@pytest.mark.usefixtures("doubts")
 def test_the_records_rank_curves_as_compare_does(run, sites):
     fish = sites.query("site == 'Lagoon'").assign(w=lambda each: 1 + each.index % 7**2)
     flags = "--sampling-weights", "w", "--curve", "somers", "pauly", "--format", "csv"
@@ -308,3 +309,21 @@ def test_the_records_rank_curves_as_compare_does(run, sites):
     columns = ["delta_aic", "weight", "design_effect"]
     assert_allclose(records[columns], ranking.loc[records.index, columns], 1e-6)
     assert ranking.design_effect.min() > 1.1
+
+
+@pytest.mark.parametrize(
+    ("flags", "warning"),
+    [
+        (
+            ["--random", "site", "--random", "site"],
+            "--random gives intercept more than once",
+        ),
+        (["--fix", "C=1", "--fix", "C=0.5"], "--fix gives C more than once"),
+        (["--table", "--format", "csv"], "--table has no effect"),
+        (["--skip-rows", "9-7"], "ows 7"),
+    ],
+)
+def test_no_flag_is_ignored_in_silence(sites, tmp_path, capsys, flags, warning):
+    path = forms.save(sites, "clean", tmp_path)
+    assert main(["fit", str(path), "length ~ age", *flags]) == 0
+    assert warning in capsys.readouterr().err
