@@ -26,6 +26,15 @@ _MOST_REPLICATES = 1_000_000
 _MOST_IN_ALL = 20_000_000
 
 
+def check_nrep(nrep: int) -> None:
+    if not isinstance(nrep, int | np.integer) or nrep < 2:
+        raise ValueError(f"nrep must be a whole number, at least 2. Got {nrep!r}.")
+    if nrep > _MOST_REPLICATES:
+        raise ValueError(
+            f"nrep is {nrep:,}, and the limit is {_MOST_REPLICATES:,} replicates."
+        )
+
+
 @dataclass(frozen=True)
 class BootstrapOptions:
     """The arguments of `bootstrap`."""
@@ -38,15 +47,7 @@ class BootstrapOptions:
     n_jobs: int | None
 
     def __post_init__(self) -> None:
-        if not isinstance(self.nrep, int | np.integer) or self.nrep < 2:
-            raise ValueError(
-                f"nrep must be a whole number, at least 2. Got {self.nrep!r}."
-            )
-        if self.nrep > _MOST_REPLICATES:
-            raise ValueError(
-                f"nrep is {self.nrep:,}, and the limit is {_MOST_REPLICATES:,} "
-                "replicates."
-            )
+        check_nrep(self.nrep)
         if not callable(self.scheme) and self.scheme not in SCHEMES:
             raise ValueError(
                 f"Unknown scheme {self.scheme!r}. Use {listed(SCHEMES)} or a function."

@@ -33,7 +33,7 @@ from sgmodels._input.start_params import Start
 from sgmodels._input.types import Bounds, Column, Limits, NewData, Random, Table
 from sgmodels._messages import counted, listed
 from sgmodels._models.fitting import FitOptions, fit_groups, fit_one
-from sgmodels._models.internals import Family, built
+from sgmodels._models.internals import Family, model_from_sample
 from sgmodels._models.subclassing import FromFormula, overrides
 from sgmodels._results.fit_return_types import EitherResults
 from sgmodels._results.internals import fit_of
@@ -118,6 +118,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         animal: Column | None = None,
         missing: str = "none",
     ) -> None:
+        self._refuse_base_class()
         columns, options = _read_keywords(
             Options.checked(fixed, bounds, errors, form),
             weights,
@@ -129,6 +130,13 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             animal,
         )
         self._set_up_from_arrays(endog, exog, columns, options, missing)
+
+    @classmethod
+    def _refuse_base_class(cls) -> None:
+        if not hasattr(cls, "_curve"):
+            raise TypeError(
+                f"{cls.__name__} has no curve. Use a model such as SomersVB."
+            )
 
     def _set_up_from_arrays(
         self,
@@ -209,6 +217,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         GrowthModel
             The model, ready for `fit`.
         """
+        cls._refuse_base_class()
         if drop_cols is not None:
             raise NotImplementedError("drop_cols has no meaning for a growth model.")
         if isinstance(eval_env, int):
@@ -240,7 +249,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
                 raise TypeError(
                     f"from_formula() got an unexpected keyword argument {min(kwargs)!r}"
                 )
-            return built(cls, sample, options, parsed)
+            return model_from_sample(cls, sample, options, parsed)
         # A subclass's constructor must run, so give it arrays and keep the formula aside.
         model = cls.__new__(cls)
         model.__dict__["_from_formula"] = from_formula = FromFormula(sample, parsed)
@@ -256,7 +265,8 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         saved_designs: Designs | None = None,
         real_age: bool | None = None,
     ) -> None:
-        """Check the data and prepare them for fitting. `_set_up_statsmodels` follows."""
+        """Check the data and prepare them for fitting, which needs nothing of statsmodels'."""
+        # Record the attributes that are set here, to tell them from a subclass's.
         before = set(vars(self))
         kind = self._family.kind.with_options(options, self._curve, len(sample.x))
         curve = kind.curve(self._curve)
@@ -373,7 +383,8 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         Parameters
         ----------
         params : array_like
-            The curve's parameters, including fixed ones, and then sigma.
+            The curve's parameters, including fixed ones, and then those of the errors, such
+            as sigma.
 
         Returns
         -------
@@ -564,7 +575,9 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             from `start_params`, or else from the result of the search.
         maxiter : int, optional
             The most iterations for a local fit.
-        full_output, disp, callback, retall : optional
+        full_output : bool
+            Accepted for statsmodels' sake. The results always hold the optimiser's report.
+        disp, callback, retall : optional
             For statsmodels' optimisers.
         cov_type : {"nonrobust", "nls", "HC0", "HC1", "HC2", "HC3", "cluster"}
             Observed information; R's Gauss-Newton errors, with a t distribution;

@@ -1,5 +1,6 @@
 """What fitting and storage need of a model, whose own attributes are private."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from sgmodels._analysis.fit import Estimate, Fit
@@ -47,20 +48,23 @@ def added_attributes(model: Model) -> dict[str, object]:
     }
 
 
-def built(
+def model_from_sample(
     cls: Model,
     sample: Sample,
     options: Options,
     formula: Formula | None,
     saved_designs: Designs | None = None,
     real_age: bool | None = None,
+    attributes: Mapping[str, object] | None = None,
 ) -> Model:
     """Return a model of checked input, without running a constructor.
 
-    A saved model keeps its designs, and whether its origin was a real age.
+    A saved model keeps its designs, whether its t0 was a real age, and a subclass's
+    `attributes`.
     """
     model = cls.__new__(cls)
     model._set_up(sample, options, formula, saved_designs, real_age)
+    vars(model).update(attributes or {})
     model._set_up_statsmodels()
     return model
 
@@ -70,7 +74,7 @@ def group_model(model: Model, sample: Sample) -> Model:
     cls: Model = type(model)
     member = cls.__new__(cls)
     member._set_up(sample, model._spec.options, model._spec.formula)
-    member.__dict__.update(added_attributes(model))
+    vars(member).update(added_attributes(model))
     if data_of(member).problem.added_term:  # a subclass's likelihood may read endog
         member._set_up_statsmodels()
     return member

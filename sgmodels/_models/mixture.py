@@ -113,14 +113,16 @@ class LengthMixture(Storable, GenericLikelihoodModel):
 
     def _problem_at(self, params: ArrayLike) -> tuple[Problem[Mixture], Array, Array]:
         """Return the problem, its vector, and that vector's derivatives in `params`."""
-        params = np.asarray(params, float)
         data = self._mixture_data
         count = data.components or max(
-            mixture.components_in(params.size, data.spread), 1
+            mixture.components_in(np.size(params), data.spread), 1
         )
         problem = data.problem(count)
-        if params.shape != (problem.space.size - 1,):
-            names = mixture.names_of(problem.likelihood)
+        names = mixture.names_of(problem.likelihood)
+        if isinstance(params, pd.Series) and set(params.index) == set(names):
+            params = params[names]
+        params = np.asarray(params, float)
+        if params.shape != (len(names),):
             raise ValueError(
                 f"params must have {len(names)} values: {listed(names, 12)}."
             )

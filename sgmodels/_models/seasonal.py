@@ -9,7 +9,7 @@ from sgmodels._input.options import Options
 from sgmodels._input.types import Table
 from sgmodels._models.ages import PaulyVB, SomersVB
 from sgmodels._models.fitting import FitOptions, fit_each, fit_groups, fit_one
-from sgmodels._models.internals import built
+from sgmodels._models.internals import model_from_sample
 from sgmodels._results.fit_return_types import EitherResults
 from sgmodels._results.grouped import GroupedResults
 from sgmodels._results.growth import GrowthResults
@@ -26,6 +26,8 @@ _NAMES = (
     "NGT",
     "sd_intercept",
     "sd_Linf",
+    "sd_logK",
+    "rho",
 )
 
 
@@ -139,7 +141,7 @@ def fit_seasonal(
     fit_options = FitOptions(cov_type=cov_type, cov_kwds=cov_kwds, use_t=use_t)
 
     def pauly(fit: GrowthResults) -> PaulyVB:
-        return built(
+        return model_from_sample(
             PaulyVB,
             fit_of(fit).data.sample,
             _without(either_options, "K", "C"),

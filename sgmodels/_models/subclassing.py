@@ -9,6 +9,7 @@ import pandas as pd
 from sgmodels._input.formula import Formula
 from sgmodels._input.options import Options
 from sgmodels._input.sample import Sample
+from sgmodels._typing import Array, Indices
 
 
 class FromFormula(NamedTuple):
@@ -58,19 +59,56 @@ class FromFormula(NamedTuple):
                     "param_formulas."
                 )
             return passed, None  # the formula no longer describes them
-        same = (
-            np.array_equal(passed.y, used.response + used.offset)
-            and all(
-                np.array_equal(getattr(passed, name), getattr(used, name))
-                for name in ("weights", "sampling_weights", "limits")
+        if not (
+            _same_labels(passed.labels, passed.group, used.labels, used.group)
+            and _same_labels(passed.levels, passed.level, used.levels, used.level)
+        ):
+            sample = replace(
+                passed, frame=used.frame, source=used.source, size=used.size
             )
-            and (passed.level is None, passed.group is None)
-            == (used.level is None, used.group is None)
+            return sample, self.formula
+        same = np.array_equal(passed.y, used.response + used.offset) and all(
+            np.array_equal(getattr(passed, name), getattr(used, name))
+            for name in ("weights", "sampling_weights", "limits")
         )
-        if same:  # keep the record of the rows dropped
-            return self.sample, self.formula
-        sample = replace(passed, frame=used.frame, source=used.source, size=used.size)
-        return sample, self.formula
+        return self.sample if same else self._with_values_of(passed), self.formula
+
+    def _with_values_of(self, passed: Sample) -> Sample:
+        """Return the sample with other values in the rows used, and its record of the rest."""
+        kept = self.sample.kept
+
+        def in_all_rows(values: Array | None) -> Any:
+            if values is None:
+                return None
+            whole = np.full((*values.shape[:-1], len(kept)), np.nan)
+            whole[..., kept] = values
+            return whole
+
+        weighted = passed.weights is not None or passed.sampling_weights is not None
+        missing = self.sample.missing.copy() if weighted else ~kept
+        missing[kept] = passed.missing
+        return replace(
+            self.sample,
+            y=in_all_rows(passed.y),
+            weights=in_all_rows(passed.weights),
+            sampling_weights=in_all_rows(passed.sampling_weights),
+            limits=in_all_rows(passed.limits),
+            limit_names=passed.limit_names,
+            increments=passed.increments,
+            missing=missing,
+        )
+
+
+def _same_labels(
+    labels: pd.Index | None,
+    codes: Indices | None,
+    others: pd.Index | None,
+    other_codes: Indices | None,
+) -> bool:
+    """Say whether two sets of coded labels agree in every row, or are both absent."""
+    if labels is None or others is None:
+        return labels is others
+    return bool(labels[codes].equals(others[other_codes]))
 
 
 def overrides(model: object, base: type, *names: str) -> bool:

@@ -10,7 +10,8 @@ from sgmodels._results.growth import GrowthResults
 class DeferredResults:
     """A fit, and the function that makes statsmodels' model and results for it.
 
-    Those take a seventh of a small group's time, and tables by group need only the fits.
+    Those take a seventh of a small group's time, and the summary by group needs only the
+    fits, which `fit_of` reads from here as it does from results.
     """
 
     def __init__(self, fit: Fit, wrap: Callable[[Fit], GrowthResults]) -> None:

@@ -59,8 +59,8 @@ class GrowthResults(Saved, Comparable, InheritedResults):
     Attributes
     ----------
     params : Series or ndarray
-        The curve's parameters, then the maximum-likelihood sigma. Those that are
-        fixed or on a bound have a NaN `bse`.
+        The curve's parameters, then those of the errors, such as the maximum-likelihood
+        sigma. Those that are fixed or on a bound have a NaN `bse`.
     llf, aic, aicc, bic : float
         The criteria count sigma and parameters on a bound, but not fixed ones.
     nobs, df_model, df_resid : int
@@ -733,6 +733,13 @@ class GrowthResultsWrapper(Saved, Comparable, LikelihoodResultsWrapper):
 
     def __repr__(self) -> str:
         return repr(self._results)
+
+    def __setattr__(self, name: str, value: object) -> None:
+        # statsmodels' wrapper would keep these to itself, where they would change nothing.
+        if name in ("use_t", "reason"):
+            setattr(self._results, name, value)
+        else:
+            super().__setattr__(name, value)
 
     def cov_params(
         self, r_matrix: Any = None, column: Any = None, *args: Any, **kwargs: Any

@@ -14,7 +14,7 @@ from sgmodels._analysis.criteria import Criteria
 from sgmodels._analysis.evaluation import generator
 from sgmodels._analysis.kinds.mixture import MixtureFit
 from sgmodels._analysis.replicates import moments
-from sgmodels._analysis.resampling import BootstrapOptions
+from sgmodels._analysis.resampling import check_nrep
 from sgmodels._graphics.figure_options import FigureOptions
 from sgmodels._input.columns import as_series, to_numbers
 from sgmodels._input.types import Labelled
@@ -177,7 +177,9 @@ class MixtureResults(Saved, Criteria, LikelihoodResults):
         ----------
         nrep : int
             The number of replicates.
-        method, disp, store, rng : optional
+        method, disp : optional
+            Accepted for statsmodels' sake, and not used.
+        store, rng : optional
             As for `GrowthResults.bootstrap`.
 
         Returns
@@ -185,10 +187,7 @@ class MixtureResults(Saved, Criteria, LikelihoodResults):
         tuple of ndarray
             ``mean, std, draws``. A replicate that could not be fitted is NaN, with a warning.
         """
-        # Built only to check nrep.
-        BootstrapOptions(
-            nrep, "pairs", statistic=None, search=False, disp=disp, n_jobs=None
-        )
+        check_nrep(nrep)
         draws = self._fit.bootstrap(nrep, generator(rng))
         if failed := np.isnan(draws[:, 0]).sum():
             warn(
@@ -268,7 +267,7 @@ class MixtureResults(Saved, Criteria, LikelihoodResults):
         Parameters
         ----------
         r_matrix : str or array_like
-            The hypothesis, such as "C = 1", or the matrix of its linear combinations.
+            The hypothesis, such as "mean1 = 20", or the matrix of its linear combinations.
         *args, **kwargs
             As in statsmodels.
 

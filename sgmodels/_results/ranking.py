@@ -47,7 +47,7 @@ def by_name(
 
 def named_fits(first: Comparable, others: Rivals) -> dict[Hashable, Any]:
     """Return fits by name. The first is named for its curve, unless `others` names it."""
-    if isinstance(others, dict):
+    if isinstance(others, Mapping) and not isinstance(others, Comparable):
         rest = by_name(others)
         named_first = {n: f for n, f in rest.items() if f is fit_of(first)} or by_name(
             first, curve_name

@@ -18,9 +18,9 @@ from sgmodels._input.sample import Sample
 from sgmodels._models.base import GrowthModel
 from sgmodels._models.internals import (
     added_attributes,
-    built,
     data_of,
     fit_for,
+    model_from_sample,
     results_of,
 )
 from sgmodels._models.mixture import LengthMixture
@@ -202,25 +202,34 @@ def _model(model: GrowthModel) -> State:
         "formula": formula and _FORMULA.write(formula),
         "designs": data and _DESIGNS.write(data.designs),
         "real_age": data and data.growth.curve.real_age,
-        "attributes": {}
-        if MODELS.get(cls.__name__) is cls
-        else added_attributes(model),
+        "attributes": {} if MODELS.get(cls.__name__) is cls else _attributes(model),
     }
+
+
+def _attributes(model: GrowthModel) -> dict[str, object]:
+    """Return a subclass's attributes, refusing any that would make the state circular."""
+    attributes = added_attributes(model)
+    for name, value in attributes.items():
+        if isinstance(value, Storable) and getattr(value, "model", None) is model:
+            raise TypeError(
+                "A model that keeps its own results cannot be saved. Delete "
+                f"model.{name} first."
+            )
+    return attributes
 
 
 def _read_model(state: State) -> GrowthModel:
     cls = MODELS[state["class"]] if isinstance(state["class"], str) else state["class"]
     formula = state["formula"] and _FORMULA.read(state["formula"])
-    model = built(
+    return model_from_sample(
         cls,
         _SAMPLE.read(state["sample"]),
         _OPTIONS.read(state["options"]),
         formula and replace(formula, scope=thaw(formula.scope)),
         state["designs"] and _DESIGNS.read(state["designs"]),
         state["real_age"],
+        state["attributes"],
     )
-    model.__dict__.update(state["attributes"])
-    return model
 
 
 def _results(results: GrowthResults) -> State:

@@ -138,3 +138,12 @@ def test_percentages_and_bad_input():
     ]:
         with pytest.raises(ValueError, match=words):
             sg.LengthMixture(*args, **options)
+
+
+def test_labelled_parameters_go_by_name():
+    rng = np.random.default_rng(0)
+    fit = sg.LengthMixture(
+        rng.normal([10, 20], [1, 2], (200, 2)).ravel(), components=2
+    ).fit()
+    assert_allclose(fit.model.loglike(fit.params[::-1]), fit.llf)
+    assert fit.wald_test("mean1 = 20").pvalue < 1e-6

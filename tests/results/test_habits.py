@@ -241,3 +241,8 @@ def test_mypy_passes_ordinary_code_and_catches_a_slip(tmp_path, request):
     errors = [line for line in output.splitlines() if ": error:" in line]
     assert len(errors) == 2, output
     assert all('has no attribute "paramz"' in line for line in errors)
+
+
+def test_use_t_can_be_set_after_the_fit(fit):
+    fit.use_t = True
+    assert_allclose(fit.conf_int(), fit.model.fit(use_t=True).conf_int())

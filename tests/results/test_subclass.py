@@ -104,3 +104,61 @@ def test_a_constructor_may_change_the_options_and_the_lengths(sites):
     assert_allclose(fit.params, expected.params)
     with pytest.raises(TypeError, match="unexpected keyword argument 'prior'"):
         sg.SomersVB.from_formula("length ~ age", sites, prior=1)
+
+
+class PriorFromRows(sg.TypicalVB):
+    def __init__(self, endog, exog, ratio=1.1, **kwargs):
+        self.ratio = ratio
+        super().__init__(endog, exog, **kwargs)
+
+    def initialize(self):
+        super().initialize()
+        self.centre = self.ratio * self.endog.max()
+
+    def loglike(self, params):
+        return super().loglike(params) + stats.norm.logpdf(params[0], self.centre, 0.01)
+
+
+def test_initialize_runs_for_each_group_and_each_copy(sites):
+    grouped = PriorFromRows.from_formula("length ~ age | site", sites, ratio=1.2).fit()
+    assert_allclose(grouped.params.Linf, 1.2 * sites.groupby("site").length.max(), 1e-3)
+    assert_allclose(pickle.loads(pickle.dumps(grouped)).bse, grouped.bse)
+    grouped.model.last = grouped
+    with pytest.raises(TypeError, match=r"Delete model\.last"):
+        pickle.dumps(grouped)
+
+
+def test_a_constructor_may_merge_groups(sites):
+    class Merged(sg.SomersVB):
+        def __init__(self, endog, exog, groups, **kwargs):
+            super().__init__(
+                endog, exog, groups=groups.replace("Lagoon", "Lake"), **kwargs
+            )
+
+    assert list(Merged.from_formula("length ~ age | site", sites).fit()) == [
+        "Lake",
+        "River",
+    ]
+
+
+def test_the_rows_dropped_are_still_counted_when_a_constructor_changes_the_lengths(
+    sites,
+):
+    class InMillimetres(sg.SomersVB):
+        def __init__(self, endog, exog, **kwargs):
+            super().__init__(10 * endog, exog, **kwargs)
+
+    sites.loc[:4, "length"] = np.nan
+    sites["w"] = np.where(sites.index.isin([7, 8]), 0, 2)
+    fit = InMillimetres.from_formula("length ~ age | site", sites, weights="w").fit()
+    expected = fitted("somers", sites, "I(10 * length) ~ age | site", weights="w")
+    assert_allclose(fit.params, expected.params)
+    assert (
+        "Dropped 5 rows with missing values and 2 rows of zero weight."
+        in fit["Lagoon"].notes
+    )
+
+
+def test_the_base_class_names_a_model_to_use(fish):
+    with pytest.raises(TypeError, match="such as SomersVB"):
+        sg.GrowthModel(fish.length, fish.age)
