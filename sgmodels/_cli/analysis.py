@@ -249,7 +249,7 @@ def _unusable(sample: Sample, data: Data, stratified: bool) -> list[LeftOut]:
     unexplained = sample.missing.copy()
     if stratified:
         reasons.append(
-            (sample.unaged, "no age, and so can count only through the weights")
+            (sample.unaged, "no age (used only to find the sampling weights)")
         )
         unexplained &= ~sample.unaged
     for name, column in data.table.items():

@@ -164,7 +164,8 @@ def parser() -> argparse.ArgumentParser:
     add(
         "--weights",
         metavar="COLUMN",
-        help="how many animals each row stands for, or is the mean of",
+        help="how many animals each row is the mean of; or counts, with --stratified or "
+        "length ~ date",
     )
     add(
         "--fix",

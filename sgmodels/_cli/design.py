@@ -8,6 +8,7 @@ import pandas as pd
 from sgmodels._cli.columns import Columns
 from sgmodels._input.formula import Formula
 from sgmodels._input.stratified import stratified_weights
+from sgmodels._messages import rows
 
 
 def is_given(args: argparse.Namespace) -> bool:
@@ -28,7 +29,7 @@ def keywords(
         "length_limits": (values(args.min_length), values(args.max_length)),
     }
     if args.stratified is not None:
-        # The sampling weights take in any counts, so those are not weights as well.
+        # Any counts are already in the sampling weights, so do not apply them twice.
         found["sampling_weights"] = _stratified(args, columns, formula, table)
         found["weights"] = None
     return found
@@ -46,21 +47,19 @@ def _stratified(
         )
     strata = {name: columns.labels(name) for name in args.strata}
     animals = pd.DataFrame({length.name: length, age.name: age, **strata})
-    catch = None
-    if args.weights:
-        counts = table[args.weights]
-        if (counts[age.notna()] != 1).any():
-            raise ValueError(
-                "With --stratified, --weights counts the animals that were only measured. "
-                f"Give each aged animal a row of its own, in which {args.weights!r} is 1."
-            )
-        catch = animals.assign(**{args.weights: counts})[length.notna()]
-    return stratified_weights(
-        animals,
-        str(length.name),
-        str(age.name),
-        args.stratified,
-        by=args.strata,
-        catch=catch,
-        count=args.weights,
+    names = str(length.name), str(age.name)
+    if not args.weights:
+        return stratified_weights(animals, *names, args.stratified, by=args.strata)
+    counts = table[args.weights]
+    if (several := age.notna() & length.notna() & ~counts.isin([0, 1])).any():
+        raise ValueError(
+            "With --stratified, --weights counts animals, and each aged one needs a row of its "
+            f"own. But {args.weights!r} is not 1 in {rows(table.index[several])}."
+        )
+    # An aged row with a count of zero keeps that as its weight, and so is left out.
+    counted = length.notna() & (age.isna() | (counts == 1))
+    catch = animals.assign(**{args.weights: counts})[counted]
+    weights = stratified_weights(
+        catch, *names, args.stratified, by=args.strata, catch=catch, count=args.weights
     )
+    return weights.reindex(table.index).where(counted, counts)

@@ -18,7 +18,7 @@ from sgmodels._reports.text import TextSummary, limit_names, number
 
 TextRows = list[list[str]]
 
-# By the column of `compare` that calls for each.
+# Footnotes, keyed by the column of `compare` that they explain.
 _RANKING_NOTES = {
     "inflation": "QAIC is AIC with the log-likelihood divided by the overdispersion.",
     "design_effect": "AIC's penalty allows for the sampling design, and so the differences "

@@ -36,8 +36,8 @@ def warn_of_unused(args: argparse.Namespace) -> None:
     if args.animal and args.errors != "laslett" and not args.cluster:
         tell(
             "warning",
-            "These errors take an animal's pairs as independent. Use --cov-type "
-            "cluster, or --errors laslett.",
+            f"--errors {args.errors} treats an animal's recaptures as independent. Use "
+            "--cov-type cluster, or --errors laslett.",
         )
     if args.table and output_format(args) in ("csv", "tsv", "json"):
         tell(

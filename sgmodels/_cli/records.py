@@ -1,20 +1,21 @@
 """An analysis as plain records, for programs and spreadsheets to read."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from sgmodels import compare
+from sgmodels import GrowthResults, compare
 from sgmodels._application import criterion_among
 from sgmodels._cli.analysis import Analysis, Member
 from sgmodels._cli.messages import respelt
-from sgmodels._messages import label_text
+from sgmodels._messages import label_text, warn
 from sgmodels._reports.table import sheet_cells
 from sgmodels._reports.text import spreadsheet_text
 from sgmodels._reports.workbook import as_workbook
+from sgmodels.exceptions import DataWarning
 
 Record = dict[str, Any]
 
@@ -44,10 +45,21 @@ def derived_table(member: Member) -> pd.DataFrame:
     return table
 
 
+def _ranking(fits: Mapping[str, GrowthResults]) -> pd.DataFrame:
+    """Return `compare`'s table, or warn and return an empty one: the estimates still hold."""
+    try:
+        return compare(fits)
+    except ValueError as error:
+        warn(f"The curves are not ranked. {error}", DataWarning)
+        return pd.DataFrame(np.nan, list(fits), ["delta_aic", "weight"])
+
+
 def fits(analysis: Analysis) -> list[Record]:
     """Return everything about each curve in each group."""
     rankings = {
-        label: compare(fits) for label, fits in analysis.rivals.items() if len(fits) > 1
+        label: _ranking(fits)
+        for label, fits in analysis.rivals.items()
+        if len(fits) > 1
     }
     records = []
     for member in analysis.members:

@@ -281,8 +281,14 @@ def test_unaged_fish_may_be_counted_by_length(run):
     assert_allclose(
         pd.DataFrame(tallied["parameters"]), pd.DataFrame(each["parameters"]), 1e-6
     )
+    spare = pd.DataFrame({"length": [99], "age": [1], "n": [0]})
+    spared = json.loads(
+        run(*flags, "--weights", "n", table=pd.concat([counted, spare]))
+    )
+    assert spared["fits"][0]["parameters"] == tallied["parameters"]
+    assert "has a weight of zero" in str(spared["data"]["left_out"])
     refusal = run(*flags, "--weights", "n", table=counted.assign(n=2), status=1)
-    assert "a row of its own" in refusal
+    assert "a row of its own. But 'n' is not 1 in rows" in refusal
 
 
 def test_a_group_without_a_bootstrap_gets_no_other_intervals_in_its_place(run, sites):
@@ -327,3 +333,19 @@ def test_no_flag_is_ignored_in_silence(sites, tmp_path, capsys, flags, warning):
     path = forms.save(sites, "clean", tmp_path)
     assert main(["fit", str(path), "length ~ age", *flags]) == 0
     assert warning in capsys.readouterr().err
+
+
+def test_records_keep_the_estimates_of_curves_that_cannot_be_ranked(run, sites):
+    sites["z"] = (sites.index % 3).where(sites.index > 4)
+    flags = (
+        "--curve",
+        "typical",
+        "somers",
+        "--param-formula",
+        "C ~ z",
+        "--format",
+        "csv",
+    )
+    records = pd.read_csv(io.StringIO(run("length ~ age", *flags, table=sites)))
+    assert records.estimate.notna().all()
+    assert records.weight.isna().all()
