@@ -83,8 +83,8 @@ class Diagnosis(NamedTuple):
     least_gain : float
         The least gain in AIC by which another curve would show that it is the remedy.
     shape_score, season_score : float
-        Score statistics, which approximate the most that another shape, or another
-        season, could gain in AIC.
+        Score statistics, which are local estimates of the gain in AIC from another shape,
+        and from another season.
     """
 
     cause: Cause

@@ -27,6 +27,9 @@ _ERRORS_TOO_SMALL = 1.4  # the least design factor that is worth a warning
 _SMALL_MISS = 0.07
 _LARGE_MISS = 0.2
 _MOST_BINS = 2000
+# The least score that is worth a refit, as a share of the gain needed. In trials, curves that
+# gained enough had over 0.4.
+_LEAST_SCORE = 1 / 3
 _MISSES = "The curve misses the mean lengths at age"
 
 
@@ -173,17 +176,22 @@ def _without_fixed(fit: Fit) -> dict[str, Fit | None]:
     return {"The model without fixed=": refit(fit, options=options)}
 
 
-def _hopeless(fit: Fit, score: float, least_gain: float) -> bool:
-    """Say whether a score statistic falls so far short of a gain that a refit would too.
+def _hopeless(fit: Fit, diagnosis: Diagnosis, score: float) -> bool:
+    """Say whether a score statistic falls so far short of the gain needed that a refit would.
 
-    The score knows nothing of random effects, nor of freeing what is fixed.
+    A score is a poor guide unless the errors are independent and normal, and no parameter is
+    fixed or on a bound. Where the pattern is clearly smooth, every remedy is tried.
     """
-    approximates = fit.data.likelihood.independent_normal and not fit.data.options.fixed
-    return approximates and 3 * score < least_gain
+    return (
+        diagnosis.cause is Cause.SHAPE_OR_SAMPLES
+        and score < _LEAST_SCORE * diagnosis.least_gain
+        and fit.data.likelihood.independent_normal
+        and not (fit.data.options.fixed or fit.at_bound)
+    )
 
 
 def _other_clocks(fit: Fit, diagnosis: Diagnosis) -> Phrase | None:
-    if _hopeless(fit, diagnosis.season_score, diagnosis.least_gain):
+    if _hopeless(fit, diagnosis, diagnosis.season_score):
         return None
     spec = fit.data.spec
     trials = {
@@ -198,7 +206,7 @@ def _other_clocks(fit: Fit, diagnosis: Diagnosis) -> Phrase | None:
 
 
 def _other_shapes(fit: Fit, diagnosis: Diagnosis) -> Phrase | None:
-    if _hopeless(fit, diagnosis.shape_score, diagnosis.least_gain):
+    if _hopeless(fit, diagnosis, diagnosis.shape_score):
         return None
     spec = fit.data.spec
     clock = spec.curve.clock
