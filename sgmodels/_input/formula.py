@@ -202,7 +202,7 @@ class Formula:
     def evaluate(self, code: str, frame: pd.DataFrame) -> pd.Series:
         """Return an expression's value in each row, named for the user."""
         columns = self.inputs([code], frame)
-        if code.isidentifier() and code in columns:
+        if code.isidentifier() and code in columns and type(columns[code].name) is str:
             return columns[code]
         try:
             with np.errstate(all="ignore"):

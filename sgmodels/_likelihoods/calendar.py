@@ -51,6 +51,9 @@ class ByCalendar(Growth[DatedAges]):
         cells = cells.binned(np.floor(x.birthday * 30), np.floor(x.age / width))
         return cells.thinned(_FEW_CELLS)
 
+    def test_points(self, x: DatedAges) -> DatedAges:
+        return x.select(slice(None, None, len(x.age) // _FEW_CELLS + 1))
+
     def anchors(self) -> list[Anchor]:
         if self.origin.has_units:
             return [_AtBirth(self.curve, 0.0)]

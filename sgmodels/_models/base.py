@@ -284,7 +284,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             if saved_designs is None:
                 self._ungrouped_data.check()
             self._data_without_added_term = self._ungrouped_data
-            if overrides(self, GrowthModel, "loglike", "loglikeobs", "nloglikeobs"):
+            if self._has_own_likelihood:
                 self._ungrouped_data = self._ungrouped_data.with_added_term(
                     self._added_term
                 )
@@ -320,6 +320,14 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             self.data.frame = sample.frame
         self._has_statsmodels_data = True
         self._package_attributes |= set(vars(self)) - before
+
+    @property
+    def _has_own_likelihood(self) -> bool:
+        return overrides(self, GrowthModel, "loglike", "loglikeobs", "nloglikeobs")
+
+    @property
+    def _has_own_initialize(self) -> bool:
+        return overrides(self, GrowthModel, "initialize")
 
     def _added_term(self, params: Array) -> float:
         """Return what a subclass's log-likelihood has over the package's own."""

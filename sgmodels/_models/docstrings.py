@@ -170,7 +170,9 @@ def documented(model: _Class) -> _Class:
     The models share a constructor, so also give `help` a signature without the keywords that
     this one refuses, and so does not describe.
     """
-    text = inspect.cleandoc(model.__doc__ or "") % _PARTS + "\n"
+    if model.__doc__ is None:  # under python -OO
+        return model
+    text = inspect.cleandoc(model.__doc__) % _PARTS + "\n"
     model.__doc__ = text
     signature = inspect.signature(model)
     described = [

@@ -64,19 +64,22 @@ def model_from_sample(
     """
     model = cls.__new__(cls)
     model._set_up(sample, options, formula, saved_designs, real_age)
-    vars(model).update(attributes or {})
+    vars(model).update(attributes or {})  # which a subclass's `initialize` may read,
     model._set_up_statsmodels()
+    vars(model).update(attributes or {})  # and must not change
     return model
 
 
 def group_model(model: Model, sample: Sample) -> Model:
-    """Return the model of one group, which `results_of` completes."""
+    """Return one group's model. Unless a user has extended it, `results_of` completes it."""
     cls: Model = type(model)
+    options = model._spec.options
+    formula = model._spec.formula
+    attributes = added_attributes(model)
+    if attributes or model._has_own_likelihood or model._has_own_initialize:
+        return model_from_sample(cls, sample, options, formula, attributes=attributes)
     member = cls.__new__(cls)
-    member._set_up(sample, model._spec.options, model._spec.formula)
-    vars(member).update(added_attributes(model))
-    if data_of(member).problem.added_term:  # a subclass's likelihood may read endog
-        member._set_up_statsmodels()
+    member._set_up(sample, options, formula)
     return member
 
 

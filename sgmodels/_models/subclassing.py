@@ -84,13 +84,17 @@ class FromFormula(NamedTuple):
             whole[..., kept] = values
             return whole
 
-        weighted = passed.weights is not None or passed.sampling_weights is not None
-        missing = self.sample.missing.copy() if weighted else ~kept
+        weights = in_all_rows(passed.weights)
+        missing = self.sample.missing.copy()
+        if (
+            weights is None and (~kept & ~missing).any()
+        ):  # rows of zero weight must stay out
+            weights = kept.astype(float)
         missing[kept] = passed.missing
         return replace(
             self.sample,
             y=in_all_rows(passed.y),
-            weights=in_all_rows(passed.weights),
+            weights=weights,
             sampling_weights=in_all_rows(passed.sampling_weights),
             limits=in_all_rows(passed.limits),
             limit_names=passed.limit_names,

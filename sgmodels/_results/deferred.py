@@ -10,8 +10,8 @@ from sgmodels._results.growth import GrowthResults
 class DeferredResults:
     """A fit, and the function that makes statsmodels' model and results for it.
 
-    Those take a seventh of a small group's time, and the summary by group needs only the
-    fits, which `fit_of` reads from here as it does from results.
+    Building them takes a seventh of a small group's time, and the summary by group needs only
+    the fits, which `fit_of` reads from here as it does from results.
     """
 
     def __init__(self, fit: Fit, wrap: Callable[[Fit], GrowthResults]) -> None:

@@ -162,3 +162,29 @@ def test_the_rows_dropped_are_still_counted_when_a_constructor_changes_the_lengt
 def test_the_base_class_names_a_model_to_use(fish):
     with pytest.raises(TypeError, match="such as SomersVB"):
         sg.GrowthModel(fish.length, fish.age)
+
+
+class WithDefault(PriorFromRows):
+    def __init__(self, *args, **kwargs):
+        self.centre = None
+        super().__init__(*args, **kwargs)
+
+
+def test_what_a_user_sets_later_outlasts_initialize(sites):
+    model = WithDefault.from_formula("length ~ age | site", sites)
+    model.centre = 60
+    grouped = model.fit()
+    assert_allclose(grouped.params.Linf, 60, 1e-3)
+    assert pickle.loads(pickle.dumps(grouped)).llf == grouped.llf
+
+
+def test_initialize_may_refuse_a_group(sites):
+    class Choosy(sg.SomersVB):
+        def initialize(self):
+            super().initialize()
+            if len(self.endog) < 100:
+                raise sg.InsufficientDataError("Too few.")
+
+    with pytest.warns(sg.GroupWarning):
+        grouped = Choosy.from_formula("length ~ age | site", sites[60:]).fit()
+    assert grouped.failures == {"Lagoon": "Too few."}

@@ -106,7 +106,8 @@ def _rate(fit: Fit) -> float:
 def _error_of_rate(increments: Fit, expected: Fit) -> float:
     """Return the sandwich standard error of the increments' yearly rate.
 
-    On its lower bound the rate has none, but it has one where it is `expected`.
+    It is the larger of those at the estimate and at the `expected` fit, since a rate on its
+    bound has none.
     """
     data = increments.data
     name = data.growth.rate.name
