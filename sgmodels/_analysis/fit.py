@@ -8,7 +8,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
 from scipy import special
@@ -28,9 +28,6 @@ from sgmodels._input.options import ONE_YEAR
 from sgmodels._likelihoods.indexing import distinct
 from sgmodels._typing import Array, Indices, Mask, Values
 
-if TYPE_CHECKING:
-    from sgmodels._analysis.grouped_fit import GroupedFit
-
 # From some lengths and one value of each parameter, to the ages at those lengths.
 InverseCurve = Callable[[Array, Values], Array]
 _MANY_CLUSTERS = 30
@@ -44,6 +41,16 @@ class Estimate(NamedTuple):
     converged: bool
     method: str
     report: dict[str, object]
+
+
+class Rival(Protocol):
+    """A fit, single or grouped, as another sees it in a comparison."""
+
+    @property
+    def members(self) -> list[Fit]: ...
+
+    @property
+    def observations(self) -> Array: ...
 
 
 class BaseFit(Criteria, ABC):
@@ -177,7 +184,7 @@ class Fit(BaseFit):
     @cached_property
     def row_values(self) -> Values:
         """Each parameter's estimate in each row."""
-        return self.data.by_row.values(self.params)
+        return self.data.problem.space.values(self.params, self.data.rows.stratum)
 
     @cached_property
     def location_and_scale(self) -> tuple[Array, Array]:
@@ -480,7 +487,7 @@ class Fit(BaseFit):
     def observations(self) -> Array:
         """What identifies each of `data.rows`, (variables, rows), under any model."""
 
-    def check_comparable(self, fits: Sequence[Fit | GroupedFit]) -> None:
+    def check_comparable(self, fits: Sequence[Rival]) -> None:
         """Refuse fits whose likelihoods are not of the same kind of observation."""
         observes = {
             each.data.likelihood.observes for fit in fits for each in fit.members
@@ -493,7 +500,7 @@ class Fit(BaseFit):
                 "all without."
             )
 
-    def inflation_over(self, others: Iterable[Fit | GroupedFit]) -> float | None:
+    def inflation_over(self, others: Iterable[Rival]) -> float | None:
         """Return QAIC's c-hat for a comparison with some other fits, if one is needed."""
         return None
 

@@ -6,9 +6,8 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from sgmodels._analysis.fit import Fit, InverseCurve, check_alpha
+from sgmodels._analysis.fit import Fit, InverseCurve, Rival, check_alpha
 from sgmodels._analysis.frequencies.cohort_fit import CohortFit
-from sgmodels._analysis.grouped_fit import GroupedFit
 from sgmodels._analysis.note import Note, Verdict
 from sgmodels._analysis.notes import frequencies, remarks
 from sgmodels._inference.likelihood_ratio import RatioTest, Restrictions
@@ -82,7 +81,7 @@ class FrequencyFit(CohortFit):
         width = np.full(len(rows), self.data.classes.width)
         return np.array([self.data.table.place[0], rows.mean, width, rows.weight])
 
-    def check_comparable(self, fits: Sequence[Fit | GroupedFit]) -> None:
+    def check_comparable(self, fits: Sequence[Rival]) -> None:
         cells = self.observations
         for other in (fit.observations for fit in fits):
             if other.shape != cells.shape or not np.allclose(other, cells):
@@ -91,7 +90,7 @@ class FrequencyFit(CohortFit):
                     "in the same classes, and with the same groups. Check class_width."
                 )
 
-    def inflation_over(self, others: Iterable[Fit | GroupedFit]) -> float:
+    def inflation_over(self, others: Iterable[Rival]) -> float:
         """Return the `inflation` of the parameters that some other fits lack, or hold."""
         rate = self.data.growth.curve.clock.rate.name
         shared = set(self.names)
