@@ -40,7 +40,7 @@ class Problem(Generic[L]):
     pinned: tuple[str, ...] = ()
 
     def on(self, cells: SufficientStats) -> Problem[L]:
-        return replace(self, cells=cells)
+        return Problem(self.likelihood, self.space, cells, self.added_term, self.pinned)
 
     def within(self, space: ParameterSpace) -> Problem[L]:
         return replace(self, space=space)
@@ -77,7 +77,7 @@ class Problem(Generic[L]):
             if column in angle.limits or (design % 1).any():
                 continue
             j = space.where[angle.name].start + column
-            lowest = 0.0 if are_levels or np.all(design == 1) else -0.5
+            lowest = 0.0 if are_levels or (design == 1).all() else -0.5
             years = np.floor(params[:, j] - (lowest if near is None else near[j] - 0.5))
             if origin and (no_growth := origin.parameter.shifts_by):
                 shift = _as_coefficients(

@@ -82,11 +82,13 @@ class Covariance:
     def inverting(self, information: Array) -> Covariance:
         """Return the inverse of another information, in the identified directions."""
         reduced = self.identified.T @ information @ self.identified
-        if np.all(np.isfinite(reduced)):
+        if np.isfinite(reduced).all():
             values, vectors = np.linalg.eigh(reduced)
-            if np.all(values > 0):
+            if (values > 0).all():
                 root = self.identified @ vectors / np.sqrt(values)
-                return replace(self, matrix=root @ root.T)
+                return Covariance(
+                    root @ root.T, self.identified, self.null_space, self.fell_back
+                )
         return replace(self, fell_back=True)
 
 
@@ -124,18 +126,16 @@ def _inverse(space: ParameterSpace, params: Array, information: Array) -> Covari
     if not np.isfinite(information).all():
         information = np.nan_to_num(information)
     # Scale to a unit diagonal, leaving alone directions that hold only rounding.
-    diagonal = np.diag(information)
+    diagonal = information.diagonal()
     largest = diagonal.max(initial=1.0)
     root = np.sqrt(np.where(diagonal > 1e-26 * largest, diagonal, largest))
     eigenvalues, eigenvectors = np.linalg.eigh(information / root / root[:, None])
     directions = basis / root @ eigenvectors
     identified = eigenvalues > _SINGULAR
-    matrix = (
-        directions[:, identified]
-        / eigenvalues[identified]
-        @ directions[:, identified].T
+    basis = directions[:, identified]
+    return Covariance(
+        basis / eigenvalues[identified] @ basis.T, basis, directions[:, ~identified]
     )
-    return Covariance(matrix, directions[:, identified], directions[:, ~identified])
 
 
 def observed(problem: Problem[Likelihood], params: Array) -> Covariance:

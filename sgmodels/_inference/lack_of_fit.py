@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from sgmodels._likelihoods.indexing import distinct
 from sgmodels._typing import Array, Indices
 
 CLEAR = 0.001  # the p-value below which a pattern is clear
@@ -124,8 +125,8 @@ def _harmonics(time: Array, count: int) -> Array:
 
 def _cosines(age: Array, count: int) -> Array:
     """Return the first terms of a cosine series in the rank of age."""
-    distinct = np.unique(age)
-    rank = (np.searchsorted(distinct, age) + 0.5) / len(distinct)
+    number = distinct([age])
+    rank = (number + 0.5) / (number.max() + 1)
     return np.cos(np.pi * np.arange(1, count + 1)[:, None] * rank)
 
 
@@ -158,7 +159,7 @@ def _variance_function(bins: Bins, length: Array) -> Array:
 
 def _week_numbers(time: Array) -> Indices:
     """Number the weeks of the year in which there are samples."""
-    return np.unique(np.rint(time * 52) % 52, return_inverse=True)[1]
+    return distinct([np.rint(time * 52) % 52])
 
 
 def _regressed(y: Array, terms: Array) -> tuple[Array, int]:
@@ -173,7 +174,7 @@ def _regressed(y: Array, terms: Array) -> tuple[Array, int]:
 
 def _between_months(bins: Bins, y: Array, slopes: Array, level: Array) -> _SumOfSquares:
     """Return the lack of fit among months of age, for samples that span several bins."""
-    month = np.unique(np.rint(12 * bins.age), return_inverse=True)[1]
+    month = distinct([np.rint(12 * bins.age)])
     if 2 * (month.max() + 1) > len(y):
         return _SumOfSquares(0, 0)
     residuals, df = _regressed(y, slopes)

@@ -12,7 +12,11 @@ CHUNK = 2**15
 
 def distinct(columns: Sequence[Array | Indices]) -> Indices:
     """Number the distinct rows of some columns, in sorted order."""
-    keys = [column for column in columns if (column != column[:1]).any()] or columns[:1]
+    keys = columns
+    if len(keys) > 1:
+        keys = [
+            column for column in columns if (column != column[:1]).any()
+        ] or columns[:1]
     order = keys[0].argsort() if len(keys) == 1 else np.lexsort(keys[::-1])
     new = np.zeros(len(order), bool)
     for key in keys:

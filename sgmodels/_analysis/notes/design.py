@@ -69,8 +69,8 @@ def sharp_edge(fit: Fit) -> Edge | None:
     used = data.sample.used
     if data.options.limited or used.weights is not None or not distribution.poolable:
         return None
-    edge = selection.lower_edge(used.y)
-    if edge < _NEWBORN * used.y.max():
+    newborn = _NEWBORN * used.y.max()
+    if used.y.min() < newborn or (edge := selection.lower_edge(used.y)) < newborn:
         return None
     location, scale = fit.location_and_scale
     if data.rows.count @ special.ndtr((distribution.link(edge) - location) / scale) < 2:

@@ -76,6 +76,8 @@ def _bounds(fit: Fit) -> Iterator[Note]:
             doubtful=not (block.parameter.optional and bound.default and not side),
             subject=block.name,
         )
+    if space.all_shared:
+        return
     for j in np.flatnonzero(space.free & np.any(params == space.box, axis=0)):
         if not space.owner(int(j))[0].shared:  # those are noted above
             lower = params[j] == space.box[0, j]
