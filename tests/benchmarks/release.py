@@ -88,9 +88,12 @@ def serve():
     functions = dict(work())
     print(json.dumps(list(functions)), flush=True)
     for line in sys.stdin:
-        start = time.process_time()
-        functions[line.strip()]()
-        print(time.process_time() - start, flush=True)
+        times = []
+        while sum(times) < 0.1:  # the least of a few runs, if they are quick
+            start = time.process_time()
+            functions[line.strip()]()
+            times.append(time.process_time() - start)
+        print(min(times), flush=True)
 
 
 def seconds(process, name):

@@ -40,6 +40,7 @@ def groups():
     ours, loop = side_by_side(
         lambda: fitted("somers", data, BY_SITE),
         lambda: [curve_fit(oracles.somers, *each, TRUTH) for each in parts],
+        rounds=31,
     )
     yield row("300 groups of 100 fish", ours, "a `curve_fit` loop", loop)
 
