@@ -45,9 +45,11 @@ def _starts(problem: Problem, grid: Grid, thorough: bool) -> tuple[Array, Indice
         grid.evaluate({**mesh, first: mesh[first][chunk]})
         for chunk in chunks(shape[0], breadth, 2**16)
     ]
-    evaluated = {
-        name: np.concatenate([part[name] for part in parts]) for name in parts[0]
-    }
+    evaluated = parts[0]
+    if len(parts) > 1:
+        evaluated = {
+            name: np.concatenate([part[name] for part in parts]) for name in evaluated
+        }
     nll = np.where(np.isfinite(evaluated["nll"]), evaluated["nll"], np.inf)
     where = np.unravel_index(_best_points(nll, blocks, thorough), nll.shape)
     chosen = {name: axes[name][i, None] for name, i in zip(axes, where, strict=False)}
