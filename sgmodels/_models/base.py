@@ -362,7 +362,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             self.k_extra = self._ungrouped_data.k_extra
             self.df_resid = self.nobs - self.df_model
             space = self._ungrouped_data.problem.space
-            self.fixed_paramsmask = space.free
+            self.fixed_paramsmask = space.free.copy()
             self.fixed_params = np.where(space.free, np.nan, space.box[0])
 
     @property
