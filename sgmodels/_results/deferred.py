@@ -10,7 +10,7 @@ from sgmodels._results.growth import GrowthResults
 class DeferredResults:
     """A fit, and the function that makes statsmodels' model and results for it.
 
-    Building them takes a seventh of a small group's time, and the summary by group needs only
+    Building them adds an eighth to a small group's time, and the summary by group needs only
     the fits, which `fit_of` reads from here as it does from results.
     """
 
