@@ -186,6 +186,7 @@ def parser() -> argparse.ArgumentParser:
 
     add(
         "--date",
+        type=_names,
         nargs="+",
         default=[],
         metavar="COLUMN",

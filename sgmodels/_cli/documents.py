@@ -13,14 +13,14 @@ from sgmodels._cli.analysis import Analysis, Member
 from sgmodels._cli.messages import respelt
 from sgmodels._cli.records import derived_table
 from sgmodels._messages import label_text
-from sgmodels._reports.table import markdown, printed_cells
+from sgmodels._reports.table import QAIC_NOTE, markdown, printed_cells
 from sgmodels._reports.text import TextSummary, limit_names, number
 
 TextRows = list[list[str]]
 
 # Footnotes, keyed by the column of `compare` that they explain.
 _RANKING_NOTES = {
-    "inflation": "QAIC is AIC with the log-likelihood divided by the overdispersion.",
+    "inflation": QAIC_NOTE,
     "design_effect": "AIC's penalty allows for the sampling design, and so the differences "
     "are divided by the design effect before they give weights.",
 }

@@ -9,7 +9,7 @@ from sgmodels._cli.outputs import output_format
 
 def apply_defaults(args: argparse.Namespace) -> None:
     """Fill in the flags whose defaults depend on other flags."""
-    args.date = [name.strip() for each in args.date for name in each.split(",")]
+    args.date = [name for names in args.date for name in names]
     args.errors = args.errors or ("laslett" if args.animal else "normal")
     if args.animal and args.errors != "laslett" and not (args.cov_type or args.cluster):
         args.cov_type = "cluster"  # other errors allow for the animals as clusters

@@ -24,6 +24,7 @@ from sgmodels._input.formula import Formula
 from sgmodels._input.frames import as_frame
 from sgmodels._input.model_data import ModelData
 from sgmodels._input.options import Options
+from sgmodels._input.parameter_vector import parameter_vector
 from sgmodels._input.prediction_design import prediction_design
 from sgmodels._input.random_terms import read_random
 from sgmodels._input.sample import Sample
@@ -375,15 +376,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         return self._ungrouped_data
 
     def _vector(self, params: ArrayLike) -> Array:
-        names = self._model_data.names
-        if isinstance(params, pd.Series) and set(params.index) == set(names):
-            params = params[names]
-        vector = np.asarray(params, float)
-        if vector.shape != (len(names),):
-            raise ValueError(
-                f"params must have {len(names)} values: {listed(names, 12)}."
-            )
-        return vector
+        return parameter_vector(params, self._model_data.names)
 
     def loglike(self, params: ArrayLike) -> float:
         """Log-likelihood of the lengths.
@@ -549,10 +542,8 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             return design.in_all_rows(
                 design.prediction(self._vector(params)) - design.offset
             )
-        if isinstance(params, pd.Series) and set(params.index) == set(data.curve_names):
-            params = params[data.curve_names]
         vector = np.full(len(data.names), np.nan)
-        vector[design.space.of_curve] = params
+        vector[design.space.of_curve] = parameter_vector(params, data.curve_names)
         curve = design.response.curve(design.cells.x, design.values(vector))
         return design.in_all_rows(curve - design.offset)
 

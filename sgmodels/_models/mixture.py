@@ -15,8 +15,8 @@ from sgmodels._analysis.kinds import mixture
 from sgmodels._estimation.problem import Problem
 from sgmodels._inference import derivatives
 from sgmodels._input.mixture_data import MixtureData
+from sgmodels._input.parameter_vector import parameter_vector
 from sgmodels._likelihoods.frequencies.mixture import Mixture
-from sgmodels._messages import listed
 from sgmodels._results.mixture import MixtureResults, MixtureResultsWrapper
 from sgmodels._results.saving import Storable
 from sgmodels._typing import Array
@@ -118,14 +118,7 @@ class LengthMixture(Storable, GenericLikelihoodModel):
             mixture.components_in(np.size(params), data.spread), 1
         )
         problem = data.problem(count)
-        names = mixture.names_of(problem.likelihood)
-        if isinstance(params, pd.Series) and set(params.index) == set(names):
-            params = params[names]
-        params = np.asarray(params, float)
-        if params.shape != (len(names),):
-            raise ValueError(
-                f"params must have {len(names)} values: {listed(names, 12)}."
-            )
+        params = parameter_vector(params, mixture.names_of(problem.likelihood))
         last_proportion = np.zeros(len(params))  # which is one minus the others
         last_proportion[count : 2 * count - 1] = -1
         jacobian = np.insert(np.eye(len(params)), 2 * count - 1, last_proportion, 0)

@@ -110,7 +110,7 @@ def _calendar_note(fit: Fit) -> list[Note]:
     seasonal = data.growth.curve.clock.season
     if not data.kind.by_calendar or not seasonal:
         return []
-    if not all(space[each.name].shared for each in seasonal):
+    if not all(block.shared for block in data.season_blocks):
         return [
             remark(
                 "The season follows the calendar; derived() gives its days of the year."

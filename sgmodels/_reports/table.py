@@ -23,6 +23,7 @@ from sgmodels._typing import Array
 from sgmodels._writing import write_whole
 
 _MARKDOWN = re.compile(r"[\\`*_\[\]<>|#&~!$]")
+QAIC_NOTE = "QAIC is AIC with the log-likelihood divided by the overdispersion."
 _INTERVALS = {
     "profile": "profile-likelihood",
     "wald": "Wald",
@@ -325,9 +326,7 @@ def estimate_table(
         f"In brackets are {100 * (1 - alpha):g}% {_INTERVALS[kind]} intervals."
     ]
     if overdispersed:
-        table.notes[0] += (
-            " QAIC is AIC with the log-likelihood divided by the overdispersion."
-        )
+        table.notes[0] += f" {QAIC_NOTE}"
     elif len(fits) > 1 and any(fit.has_own_clusters for fit in present.values()):
         table.notes[0] += " The differences in AIC allow for the clusters."
     table.notes += [f"[{number}] {text}" for number, text in enumerate(doubts, 1)]

@@ -5,13 +5,14 @@ import sys
 import time
 import warnings
 from functools import partial
+from operator import methodcaller
 
 import numpy as np
 import pandas as pd
 
 import sgmodels as sg
 from tests import published, simulation
-from tests.benchmarks.tools import ROOT, released, show, started
+from tests.benchmarks.tools import ROOT, afresh, released, show, started
 
 ROUNDS = 21
 AGES = "length ~ age"
@@ -24,11 +25,6 @@ def fit(model, formula, data, **options):
 
 def summary(model, data):
     return fit(model, AGES, data).summary()
-
-
-def equal_rates(results, rate):
-    """Test on a copy, so that nothing is cached."""
-    return type(results)(results.model, dict(results), {}).test_equal(rate)
 
 
 def work():
@@ -47,7 +43,7 @@ def work():
         yield f"{name}, ten sites", partial(fit, model, by_site, sites)
         yield (
             f"{name} `test_equal`",
-            partial(equal_rates, fit(model, by_site, sites), rate),
+            afresh(fit(model, by_site, sites), methodcaller("test_equal", rate)),
         )
 
     somers = partial(fit, sg.SomersVB)

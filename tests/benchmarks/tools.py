@@ -44,6 +44,11 @@ def side_by_side(*functions, rounds=7):
     return np.median(times, axis=0)
 
 
+def afresh(fit, work):
+    """Return a function that does some work on a copy, so that nothing is cached."""
+    return lambda: work(type(fit)(fit.model, dict(fit), {}))
+
+
 def peak(function):
     """Return the most memory, in MB, that a call allocates at one time."""
     tracemalloc.start()

@@ -7,7 +7,7 @@ from scipy.optimize import curve_fit
 
 from tests import oracles, published, simulation
 from tests.benchmarks.speed import bootstrap_loop
-from tests.benchmarks.tools import peak, show, side_by_side
+from tests.benchmarks.tools import afresh, peak, show, side_by_side
 from tests.models import fitted
 
 BY_SITE = "length ~ age | site"
@@ -25,11 +25,6 @@ def row(work, ours, beside, other):
         else f"{other / ours:.0f} times faster"
     )
     return work, f"{ours:.3g}", beside, ratio
-
-
-def afresh(fit, work):
-    """Return a function that does some work on a copy, so that nothing is cached."""
-    return lambda: work(type(fit)(fit.model, dict(fit), {}))
 
 
 def groups():

@@ -1,0 +1,20 @@
+"""A user's parameter values, as a vector in a model's own order."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from sgmodels._messages import listed
+from sgmodels._typing import Array
+
+
+def parameter_vector(params: ArrayLike, names: Sequence[str]) -> Array:
+    """Return a value for each name: by label from a Series that has them, or by position."""
+    if isinstance(params, pd.Series) and set(params.index) == set(names):
+        params = params[list(names)]
+    vector = np.asarray(params, float)
+    if vector.shape != (len(names),):
+        raise ValueError(f"params must have {len(names)} values: {listed(names, 12)}.")
+    return vector
