@@ -33,7 +33,6 @@ class GroupedFit(Criteria):
         self.fits = fits
         self.failures = failures
         self.labels: pd.Index = self.sample.labels
-
         self.nobs = sum(fit.nobs for fit in fits.values())
         self.df_model = sum(fit.df_model for fit in fits.values())
         self.k_extra = sum(fit.k_extra for fit in fits.values())

@@ -138,7 +138,6 @@ def _read_wide(args: argparse.Namespace, file: TableFile, reader: Reader) -> Dat
         columns={"length": length, "date": next(n for n in names if n != length)}
     )
     keywords = {"weights": "count", "param_formulas": {}, **_frequency_keywords(args)}
-
     return Data(
         file.name,
         formula,

@@ -71,8 +71,9 @@ def fits(analysis: Analysis) -> list[Record]:
             "nobs": fit.nobs,
             "llf": fit.llf,
             "aic": fit.aic,
+            "delta_aic": 0.0,
+            "weight": 1.0,
         }
-        record |= {"delta_aic": 0.0, "weight": 1.0}
         if member.label in rankings:
             row = rankings[member.label].loc[member.curve]
             record |= {"delta_aic": row.delta_aic, "weight": row.weight}

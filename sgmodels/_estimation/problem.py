@@ -40,7 +40,7 @@ class Problem(Generic[L]):
     pinned: tuple[str, ...] = ()
 
     def on(self, cells: SufficientStats) -> Problem[L]:
-        return Problem(self.likelihood, self.space, cells, self.added_term, self.pinned)
+        return replace(self, cells=cells)
 
     def within(self, space: ParameterSpace) -> Problem[L]:
         return replace(self, space=space)

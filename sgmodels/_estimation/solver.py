@@ -127,7 +127,7 @@ def minimise(
         better = gain > 0
         factor = np.where(gain_ratio > 0.6, 0.1, np.where(gain_ratio > 0.2, 1.0, 4.0))
         damping = np.where(better, damping * factor, np.maximum(4 * damping, 1e-5))
-        damping = np.minimum(np.maximum(damping, 1e-13), 1e20)
+        damping = damping.clip(1e-13, 1e20)
 
         gradient_change = proposed.gradient - current.gradient
         previous_information = current.information

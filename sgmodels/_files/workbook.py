@@ -76,7 +76,6 @@ def _grid(tab: Tab, name: str) -> Grid:
             cells.pop()
         if cells:
             grid[number] = cells
-
             check_cells(count := count + len(cells), name)
     # A cell merged down its column holds for each row. One merged across is a heading.
     numbers = list(grid)

@@ -86,9 +86,7 @@ class Covariance:
             values, vectors = np.linalg.eigh(reduced)
             if (values > 0).all():
                 root = self.identified @ vectors / np.sqrt(values)
-                return Covariance(
-                    root @ root.T, self.identified, self.null_space, self.fell_back
-                )
+                return replace(self, matrix=root @ root.T)
         return replace(self, fell_back=True)
 
 

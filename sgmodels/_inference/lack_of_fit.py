@@ -164,7 +164,7 @@ def _week_numbers(time: Array) -> Indices:
 
 def _regressed(y: Array, terms: Array) -> tuple[Array, int]:
     """Return the residuals from some (terms, bins) that may be collinear, and their df."""
-    norm = np.sqrt((terms * terms).sum(axis=1))
+    norm = np.linalg.norm(terms, axis=1)
     basis, singular, _ = np.linalg.svd(
         terms.T / np.where(norm > 0, norm, 1), full_matrices=False
     )

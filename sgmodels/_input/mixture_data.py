@@ -95,8 +95,7 @@ class MixtureData:
 
     @cached_property
     def counts(self) -> Array:
-        known = self.sample.known
-        return known.weights_or_ones
+        return self.sample.known.weights_or_ones
 
     @cached_property
     def classes(self) -> Classes:

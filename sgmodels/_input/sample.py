@@ -249,19 +249,16 @@ def members(group: Indices, count: int) -> list[Indices]:
     return np.split(order, np.searchsorted(group[order], np.arange(count)))[1:]
 
 
+def _size(values: ArrayLike, name: str) -> int:
+    """Return the length of a column, which must be a single one."""
+    if isinstance(values, np.ndarray) and values.ndim == 1:
+        return len(values)
+    return len(as_series(values, name))
+
+
 def common_index(columns: Sequence[tuple[str, ArrayLike]]) -> pd.Index | None:
     """Check that named columns line up, and return their pandas index, if any."""
-    sizes = [
-        (
-            name,
-            len(
-                values
-                if isinstance(values, np.ndarray) and values.ndim == 1
-                else as_series(values, name)
-            ),
-        )
-        for name, values in columns
-    ]
+    sizes = [(name, _size(values, name)) for name, values in columns]
     if len({size for _, size in sizes}) > 1:
         listing = ", ".join(f"{name!r} has {size}" for name, size in sizes)
         raise ValueError(f"The columns have different sizes: {listing}.")

@@ -86,9 +86,8 @@ class FromFormula(NamedTuple):
 
         weights = in_all_rows(passed.weights)
         missing = self.sample.missing.copy()
-        if (
-            weights is None and (~kept & ~missing).any()
-        ):  # rows of zero weight must stay out
+        # Rows of zero weight must stay out, even if the constructor discards the weights.
+        if weights is None and (~kept & ~missing).any():
             weights = kept.astype(float)
         missing[kept] = passed.missing
         return replace(

@@ -87,7 +87,6 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         self._fit = fit = GroupedFit(spec_of(model), fits, failures)
         ByGroup.__init__(self, fit.labels, members, failures)
         self.model = model
-
         self.nobs = fit.nobs
         self.df_model = fit.df_model
         self.k_extra = fit.k_extra

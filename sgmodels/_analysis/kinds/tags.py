@@ -1,6 +1,5 @@
 """A fit to tagged animals."""
 
-from collections.abc import Callable, Iterable
 from typing import NoReturn
 
 import numpy as np
@@ -15,20 +14,10 @@ from sgmodels._analysis.notes import (
     sampling,
     spread,
 )
-from sgmodels._typing import Array, Mask
+from sgmodels._input.options import TAGGING_ERRORS
+from sgmodels._typing import Array
 
 _LONGEST_LIBERTY = 50  # years
-
-
-def _spread(fit: Fit, kept: Mask | slice) -> Iterable[Note]:
-    return [*spread.animals_differ(fit, kept)] or spread.growing_spread(fit, kept)
-
-
-# The errors that let animals differ have these checks, in place of `_spread`.
-_CHECKS_OF_ERRORS: dict[str, Callable[[Fit, Mask | slice], Iterable[Note]]] = {
-    "francis": lambda fit, kept: (),
-    "laslett": lambda fit, kept: laslett.notes(fit),
-}
 
 
 class TagFit(Fit):
@@ -50,9 +39,12 @@ class TagFit(Fit):
 
     def diagnose(self) -> list[Note]:
         residual_notes, kept = outliers.screen(self, "A misread tag, or a slip,")
-        if kept is not None:
-            check = _CHECKS_OF_ERRORS.get(self.data.options.errors, _spread)
-            residual_notes += check(self, kept)
+        errors = self.data.options.errors
+        if kept is not None and errors == "laslett":
+            residual_notes += laslett.notes(self)
+        elif kept is not None and errors not in TAGGING_ERRORS:
+            differ = list(spread.animals_differ(self, kept))
+            residual_notes += differ or spread.growing_spread(self, kept)
         return [
             *sampling.time_unit(self.data, _LONGEST_LIBERTY),
             *sampling.part_of_year(self.data),

@@ -98,11 +98,11 @@ def _where(fit: Fit, block: Block, design: Array) -> str:
 
 def _identification(fit: Fit) -> Iterator[Note]:
     covariance = fit.covariance
-    if covariance.null_space.size and (
-        unknown := list(
-            compress(fit.names, covariance.unidentified(np.eye(len(fit.names))))
-        )
-    ):
+    unknown = []
+    if covariance.null_space.size:
+        each = np.eye(len(fit.names))
+        unknown = list(compress(fit.names, covariance.unidentified(each)))
+    if unknown:
         yield Note(
             NoteKind.UNIDENTIFIED,
             f"The data do not determine {listed(unknown, 8)}: other values fit as "

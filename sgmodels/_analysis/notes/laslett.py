@@ -114,12 +114,9 @@ def _error_of_rate(increments: Fit, expected: Fit) -> float:
     space = data.problem.space
     row = np.eye(space.size)[[space.where[name].start]]
     robust = replace(increments.choice, name="HC0", cluster=None, crossed=None)
-    [error] = np.fmax(
-        *(
-            robust.compute(data, each.params).standard_errors(row)
-            for each in (expected, increments)
-        )
-    )
+    at_estimate = robust.compute(data, increments.params).standard_errors(row)
+    at_expected = robust.compute(data, expected.params).standard_errors(row)
+    [error] = np.fmax(at_estimate, at_expected)
     return float(error * _rate(increments) / np.median(increments.row_values[name]))
 
 

@@ -76,7 +76,6 @@ def gauss_nodes_for(problem: Problem, params: Array) -> GaussNodes | None:
     least_squares = (
         likelihood.independent_normal and likelihood.distribution.constant_variance
     )
-
     if not (least_squares and problem.space.all_shared and cells.x.by_age_alone):
         return None
     if likelihood.growth.curve.clock.kinked:
