@@ -43,7 +43,7 @@ class Estimate(NamedTuple):
     report: dict[str, object]
 
 
-class Rival(Protocol):
+class ComparedFit(Protocol):
     """A fit, single or grouped, as another sees it in a comparison."""
 
     @property
@@ -487,7 +487,7 @@ class Fit(BaseFit):
     def observations(self) -> Array:
         """What identifies each of `data.rows`, (variables, rows), under any model."""
 
-    def check_comparable(self, fits: Sequence[Rival]) -> None:
+    def check_comparable(self, fits: Sequence[ComparedFit]) -> None:
         """Refuse fits whose likelihoods are not of the same kind of observation."""
         observes = {
             each.data.likelihood.observes for fit in fits for each in fit.members
@@ -500,7 +500,7 @@ class Fit(BaseFit):
                 "all without."
             )
 
-    def inflation_over(self, others: Iterable[Rival]) -> float | None:
+    def inflation_over(self, others: Iterable[ComparedFit]) -> float | None:
         """Return QAIC's c-hat for a comparison with some other fits, if one is needed."""
         return None
 

@@ -46,7 +46,7 @@ def season_test(fit: Fit) -> RatioTest | None:
     A clock that has no regular special case without a season is stood in for by Somers',
     which tests for the first harmonic of any season.
     """
-    if not fit.data.estimates_season:
+    if not fit.data.has_free_season:
         return None
     blocks = fit.data.season_blocks
     curve = fit.data.spec.curve

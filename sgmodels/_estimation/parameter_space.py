@@ -19,7 +19,7 @@ from sgmodels.curves._parameter import UNBOUNDED, Parameter
 LOWER = 0
 UPPER = 1
 
-_ONE_FOR_ALL = np.ones((1, 1))
+_SHARED_DESIGN = np.ones((1, 1))  # that of a parameter with one value in all strata
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Block:
 
     parameter: Parameter
     bounds: Interval
-    design: Array = field(default_factory=_ONE_FOR_ALL.view)
+    design: Array = field(default_factory=_SHARED_DESIGN.view)
     limits: dict[int, Interval] = field(default_factory=dict)
 
     @property

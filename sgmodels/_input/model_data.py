@@ -141,7 +141,7 @@ class ModelData:
         ]
 
     @property
-    def estimates_season(self) -> bool:
+    def has_free_season(self) -> bool:
         return not all(block.fixed for block in self.season_blocks)
 
     @property
@@ -266,7 +266,7 @@ class ModelData:
     def _check_season(self) -> None:
         if self.growth.lengths_depend_on_birthday:
             check_not_ring_counts(self.problem.cells.x.age, self.spec.column_names)
-        if self.estimates_season:
+        if self.has_free_season:
             self.kind.check_season(self.problem.cells.x, self.spec.column_names)
 
     @cached_property

@@ -129,8 +129,8 @@ def paired(
 
     complete = (code >= 0) & ~np.isnan(years + lengths)
     check_not_negative(lengths, length, "length", table.index)
-    stand_ins = np.flatnonzero([means_no_tag(label) for label in labels])
-    untagged = complete & np.isin(code, stand_ins)
+    no_tag_codes = np.flatnonzero([means_no_tag(label) for label in labels])
+    untagged = complete & np.isin(code, no_tag_codes)
     repeated = (
         pd.DataFrame({"code": code, "years": years, "length": lengths})
         .duplicated()
@@ -173,7 +173,7 @@ def paired(
     reasons = {
         "with missing values": table.index[~complete],
         "that repeat an earlier row": table.index[repeated],
-        f"labelled {quoted(stand_ins)}, which is no tag": table.index[untagged],
+        f"labelled {quoted(no_tag_codes)}, which is no tag": table.index[untagged],
         "of animals caught only once": table.index[caught_once],
         f"labelled {shared}, which {_SHARED}": table.index[
             complete & ~repeated & np.isin(code, slips.shared)

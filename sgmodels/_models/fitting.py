@@ -25,7 +25,7 @@ from sgmodels._input.types import Column
 from sgmodels._likelihoods.indexing import chunks
 from sgmodels._messages import listed
 from sgmodels._models import optimizers
-from sgmodels._models.internals import Model, data_of, fit_for, group_model, results_of
+from sgmodels._models.internals import Model, data_of, group_model, new_fit, results_of
 from sgmodels._results.deferred import DeferredResults
 from sgmodels._results.grouped import GroupedResults
 from sgmodels._results.growth import GrowthResults
@@ -110,7 +110,7 @@ class FitOptions:
             method=method,
             report=report,
         )
-        return fit_for(model, estimate, choice)
+        return new_fit(model, estimate, choice)
 
 
 def _can_batch(problems: Sequence[Problem]) -> bool:

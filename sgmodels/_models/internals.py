@@ -64,9 +64,10 @@ def model_from_sample(
     """
     model = cls.__new__(cls)
     model._set_up(sample, options, formula, saved_designs, real_age)
-    vars(model).update(attributes or {})  # which a subclass's `initialize` may read,
+    # Set the attributes twice: a subclass's `initialize` may read them, or overwrite them.
+    vars(model).update(attributes or {})
     model._set_up_statsmodels()
-    vars(model).update(attributes or {})  # and must not change
+    vars(model).update(attributes or {})
     return model
 
 
@@ -83,7 +84,7 @@ def group_model(model: Model, sample: Sample) -> Model:
     return member
 
 
-def fit_for(model: Model, estimate: Estimate, choice: CovarianceChoice) -> Fit:
+def new_fit(model: Model, estimate: Estimate, choice: CovarianceChoice) -> Fit:
     return family_of(model).fit(data_of(model), estimate, choice)
 
 

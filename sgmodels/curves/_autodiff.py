@@ -17,7 +17,7 @@ from sgmodels._typing import Array, Quantity, Values
 TWO_PI = 2 * np.pi
 
 _Partials = dict[Any, Quantity]
-_ONE = 1.0  # a variable's derivative in itself, by which nothing need be multiplied
+_ONE = 1.0  # dx/dx, which `_scaled` recognises, to save a multiplication
 
 
 def _scaled(partials: _Partials, factor: Quantity) -> _Partials:

@@ -19,8 +19,8 @@ from sgmodels._models.base import GrowthModel
 from sgmodels._models.internals import (
     added_attributes,
     data_of,
-    fit_for,
     model_from_sample,
+    new_fit,
     results_of,
 )
 from sgmodels._models.mixture import LengthMixture
@@ -247,7 +247,7 @@ def _results(results: GrowthResults) -> State:
 def _read_results(state: State) -> GrowthResultsWrapper:
     model = state["model"]
     estimate = _ESTIMATE.read(state["estimate"])
-    fit = fit_for(model, estimate, _COVARIANCE.read(state["covariance"]))
+    fit = new_fit(model, estimate, _COVARIANCE.read(state["covariance"]))
     results = results_of(model, fit)
     fit.reason = state["reason"]
     if state["refits"] is not None:  # so that a later solver cannot move its errors

@@ -222,5 +222,5 @@ def test_a_test_among_doubtful_fits_says_so(tmp_path):
 def test_the_trials_that_the_score_skips_would_change_no_note(real, curve, monkeypatch):
     fish = real("Mosquitofish")
     screened = fitted(curve, fish, "length ~ age | sitenum").notes
-    monkeypatch.setattr(mean_lengths, "_hopeless", lambda *_: False)
+    monkeypatch.setattr(mean_lengths, "_score_test_rules_out", lambda *_: False)
     assert fitted(curve, fish, "length ~ age | sitenum").notes == screened

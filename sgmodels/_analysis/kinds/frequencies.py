@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from sgmodels._analysis.fit import Fit, InverseCurve, Rival, check_alpha
+from sgmodels._analysis.fit import ComparedFit, Fit, InverseCurve, check_alpha
 from sgmodels._analysis.frequencies.cohort_fit import CohortFit
 from sgmodels._analysis.note import Note, Verdict
 from sgmodels._analysis.notes import frequencies, remarks
@@ -81,7 +81,7 @@ class FrequencyFit(CohortFit):
         width = np.full(len(rows), self.data.classes.width)
         return np.array([self.data.table.place[0], rows.mean, width, rows.weight])
 
-    def check_comparable(self, fits: Sequence[Rival]) -> None:
+    def check_comparable(self, fits: Sequence[ComparedFit]) -> None:
         cells = self.observations
         for other in (fit.observations for fit in fits):
             if other.shape != cells.shape or not np.allclose(other, cells):
@@ -90,7 +90,7 @@ class FrequencyFit(CohortFit):
                     "in the same classes, and with the same groups. Check class_width."
                 )
 
-    def inflation_over(self, others: Iterable[Rival]) -> float:
+    def inflation_over(self, others: Iterable[ComparedFit]) -> float:
         """Return the `inflation` of the parameters that some other fits lack, or hold."""
         rate = self.data.growth.curve.clock.rate.name
         shared = set(self.names)

@@ -176,7 +176,7 @@ def _without_fixed(fit: Fit) -> dict[str, Fit | None]:
     return {"The model without fixed=": refit(fit, options=options)}
 
 
-def _hopeless(fit: Fit, diagnosis: Diagnosis, score: float) -> bool:
+def _score_test_rules_out(fit: Fit, diagnosis: Diagnosis, score: float) -> bool:
     """Say whether a score statistic falls so far short of the gain needed that a refit would.
 
     A score is a poor guide unless the errors are independent and normal, and no parameter is
@@ -191,7 +191,7 @@ def _hopeless(fit: Fit, diagnosis: Diagnosis, score: float) -> bool:
 
 
 def _other_clocks(fit: Fit, diagnosis: Diagnosis) -> Phrase | None:
-    if _hopeless(fit, diagnosis, diagnosis.season_score):
+    if _score_test_rules_out(fit, diagnosis, diagnosis.season_score):
         return None
     spec = fit.data.spec
     trials = {
@@ -206,7 +206,7 @@ def _other_clocks(fit: Fit, diagnosis: Diagnosis) -> Phrase | None:
 
 
 def _other_shapes(fit: Fit, diagnosis: Diagnosis) -> Phrase | None:
-    if _hopeless(fit, diagnosis, diagnosis.shape_score):
+    if _score_test_rules_out(fit, diagnosis, diagnosis.shape_score):
         return None
     spec = fit.data.spec
     clock = spec.curve.clock

@@ -50,7 +50,7 @@ def time_unit(data: ModelData, limit: float) -> Iterator[Note]:
 
 def part_of_year(data: ModelData) -> Iterator[Note]:
     cells = data.problem.cells
-    if not data.estimates_season:
+    if not data.has_free_season:
         return
     count = np.zeros(_BINS)
     for times in cells.x.capture_times:

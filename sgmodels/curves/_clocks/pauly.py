@@ -36,9 +36,13 @@ class Pauly(Switched):
         year, part = season_position(t - ts, growing)
         sine = wave(variable("part", part))
         cosine = sine.first["part"]
-        beyond = sine.value + year
-        slopes = {"t": 1 + cosine, "ts": -cosine, "growing": beyond - cosine * part}
-        return chained(ts + growing * (part + beyond), slopes, inputs)
+        sine_and_year = sine.value + year
+        slopes = {
+            "t": 1 + cosine,
+            "ts": -cosine,
+            "growing": sine_and_year - cosine * part,
+        }
+        return chained(ts + growing * (part + sine_and_year), slopes, inputs)
 
     def origin(self, t0: Quantity, p: Values) -> Quantity:
         ts = p["ts"]
