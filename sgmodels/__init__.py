@@ -5,10 +5,13 @@ from sgmodels._analysis.influence import GrowthInfluence, LackOfFitTest
 from sgmodels._analysis.prediction import PredictionResults
 from sgmodels._files.frequencies import read_frequencies
 from sgmodels._files.table import read_table
+from sgmodels._frequencies.mixture.model import LengthMixture
+from sgmodels._frequencies.mixture.results import MixtureResults
+from sgmodels._frequencies.models import PaulyLFQ, SomersLFQ, TypicalLFQ
+from sgmodels._frequencies.results import FrequencyResults
 from sgmodels._inference.likelihood_ratio import RatioTest
-from sgmodels._input.dates import decimal_age
-from sgmodels._input.recaptures import recaptures
-from sgmodels._input.stratified import stratified_weights
+from sgmodels._input.columns.dates import decimal_age
+from sgmodels._input.keywords.stratified import stratified_weights
 from sgmodels._models.ages import (
     PaulyGompertz,
     PaulyLogistic,
@@ -23,18 +26,15 @@ from sgmodels._models.ages import (
     TypicalVB,
 )
 from sgmodels._models.base import GrowthModel
-from sgmodels._models.frequencies import PaulyLFQ, SomersLFQ, TypicalLFQ
-from sgmodels._models.mixture import LengthMixture
 from sgmodels._models.seasonal import fit_seasonal
-from sgmodels._models.tags import PaulyTag, SomersTag, TypicalTag
 from sgmodels._reports.table import EstimateTable
 from sgmodels._results.bootstrap import BootstrapResults
-from sgmodels._results.frequencies import FrequencyResults
 from sgmodels._results.grouped import GroupedResults
 from sgmodels._results.grouped_bootstrap import GroupedBootstrapResults
 from sgmodels._results.growth import GrowthResults
-from sgmodels._results.mixture import MixtureResults
 from sgmodels._results.ranking import compare
+from sgmodels._tagging.models import PaulyTag, SomersTag, TypicalTag
+from sgmodels._tagging.recaptures import recaptures
 from sgmodels.exceptions import (
     DataWarning,
     FitWarning,

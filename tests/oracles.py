@@ -4,7 +4,7 @@ Nothing here imports sgmodels.
 """
 
 import numpy as np
-from scipy import ndimage, optimize, stats
+from scipy import ndimage, optimize, special, stats
 
 TAU = 2 * np.pi
 
@@ -91,6 +91,24 @@ def marginal_loglike(response, centre, sd, loading, level):
         total += stats.multivariate_normal.logpdf(
             response[own], centre[own], covariance
         )
+    return total
+
+
+def own_spread_loglike(length, centre, sd_at, tau, level, weight=1.0):
+    """Integrate each level's intercept on a dense grid, with the sd at its own mean."""
+    b = np.linspace(-8, 8, 20_001)[:, None] * tau
+    weight = np.broadcast_to(weight, len(length))
+    total = 0.0
+    for label in np.unique(level):
+        rows = np.asarray(level == label)
+        mean = centre[rows] + b
+        with np.errstate(all="ignore"):
+            terms = stats.norm.logpdf(
+                length[rows], mean, sd_at(mean) / np.sqrt(weight[rows])
+            )
+        given_b = np.nan_to_num(terms.sum(axis=1), nan=-np.inf, neginf=-np.inf)
+        joint = given_b + stats.norm.logpdf(b[:, 0], 0, tau)
+        total += special.logsumexp(joint) + np.log(b[1, 0] - b[0, 0])
     return total
 
 

@@ -45,6 +45,9 @@ def results():
     )
     return {
         "random": fitted("somers", hauls, random={"Linf": "haul"}),
+        "own_spread": fitted(
+            "somers", hauls, errors="proportional", random={"intercept": "haul"}
+        ),
         "rate": fitted(
             "typical",
             simulation.individuals("typical", 25),

@@ -174,14 +174,23 @@ LIVES = {"short": (12.0, 1.5, 2.5), "medium": (80.0, 0.5, 0.9)}  # Linf, K and Z
 
 
 def catches(
-    life="medium", C=0.7, seed=0, noise=0, dates=12, size=200, pulses=1, NGT=None
+    life="medium",
+    C=0.7,
+    seed=0,
+    noise=0,
+    dates=12,
+    size=200,
+    pulses=1,
+    NGT=None,
+    dome=False,
 ):
     """Return monthly samples, a row a fish, and the true Linf, K, t_anchor, C and ts.
 
     Each fish has its own Linf, K and date of birth. `noise` scales a change to each
-    cohort in each sample: 0.7 in its log share, and 3% in its length.
+    cohort in each sample: 0.7 in its log share, and 3% in its length. A `life` is named,
+    or is Linf, K and Z. Gear with a `dome` misses large fish.
     """
-    rng, (Linf, K, Z) = np.random.default_rng([19, seed]), LIVES[life]
+    rng, (Linf, K, Z) = np.random.default_rng([19, seed]), LIVES.get(life, life)
     anchor, ts = rng.uniform(size=2)
     births = (
         np.arange(-25, 3 + dates // 12)[:, None] + anchor + [0, 0.45][:pulses]
@@ -202,6 +211,8 @@ def catches(
         length = oracles.by_calendar(clock[0], age, date, *own, 0, *clock[1:])
         length *= rng.normal(1, 0.03 * noise, len(births))[cohort]
         caught = rng.logistic(0.25 * Linf, 0.025 * Linf, n) < length
+        if dome:
+            caught &= rng.logistic(0.65 * Linf, 0.05 * Linf, n) > length
         parts.append(
             pd.DataFrame(
                 {"date": 2020 + date, "length": length[caught & (length > 0)][:size]}
@@ -234,7 +245,14 @@ def weighted(fish, width=2, **options):
 
 
 def histories(
-    curve="somers", params=None, n=150, captures=(2, 6), cv=0.1, sigma=0.5, seed=0
+    curve="somers",
+    params=None,
+    n=150,
+    captures=(2, 6),
+    cv=0.1,
+    sigma=0.5,
+    seed=0,
+    rate_cv=0,
 ):
     """Return a row for each capture of tagged animals that each have their own Linf."""
     rng = np.random.default_rng([24, seed])
@@ -245,6 +263,8 @@ def histories(
     date = rng.uniform(2000, 2003, n)[tag] + since
     age = np.exp(rng.normal(0.2, 0.5, n))[tag] + since
     own = Linf * rng.normal(1, cv, n)[tag]
+    if rate_cv:
+        K = K * rng.lognormal(0, rate_cv, n)[tag]
     true = oracles.by_calendar(curve, age.values, date.values, own, K, 0, *season)
     length = np.abs(rng.normal(true, sigma))
     return pd.DataFrame(

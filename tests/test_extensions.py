@@ -153,3 +153,10 @@ def test_groups_profiles_bands_simulation_and_bootstrap(name):
     assert str(pickle.loads(pickle.dumps(grouped)).summary()) == str(grouped.summary())
     assert grouped.plot_fit().axes[0].lines
     assert fit.plot_diagnostics().axes
+
+
+def test_a_new_check_joins_the_notes():
+    extensions.page()
+    fish = simulation.monthly("typical")
+    fit = sg.TypicalVB.from_formula("I(5 * np.round(length)) ~ age", fish).fit()
+    assert "All 400 lengths are multiples of 5." in fit.notes

@@ -132,7 +132,10 @@ class Bands:
     def _new_animal_se(self, z_variance: Array) -> Array:
         """Return the prediction standard error on the link's scale, given var(z)."""
         fit = self._fit
-        scale = self._design.location_and_scale(fit.params)[1]
+        design = self._design
+        scale = design.response.scale_at(
+            design.cells, design.values(fit.params), self._length, self._effect_variance
+        )
         variance = (
             scale**2 / self._design.cells.weight * fit.choice.df_correction(fit.data)
         )
@@ -181,10 +184,11 @@ class Bands:
                 if design.fitted_level is not None:
                     new = self._level[chunk] < 0
                     _, variance = design.response.new_level(cells, p)
-                    scale = np.sqrt(scale**2 + variance * new)
                     if not new.all():
                         own = self._draws_in_levels(cells, p, self._level[chunk], draws)
                         location = np.where(new, location, own)
+                    scale = design.response.scale_at(cells, p, location, variance * new)
+                    scale = np.sqrt(scale**2 / cells.weight + variance * new)
                 parts.append(
                     summarise(self._distribution.inverse_link(location), scale, chunk)
                 )
@@ -217,9 +221,9 @@ class Bands:
         uniform = _stratified_uniform(repeats * count).reshape(repeats, count, 1)
         empirical = None
         if (
-            bootstrap.scheme not in ("parametric", "dates")
+            bootstrap.scheme != "parametric"
             and self._design.fitted_level is None
-            and not self._fit.data.options.design_keywords  # or they are not the population's
+            and self._fit.residuals_show_errors
         ):
             residuals = self._fit.standardised
             empirical = np.quantile(

@@ -1,17 +1,20 @@
 """Comparing fits to the same observations: by criterion, or by likelihood ratio."""
 
 from collections.abc import Collection, Hashable, Mapping
+from typing import cast
 
 import numpy as np
 import pandas as pd
 
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.grouped_fit import GroupedFit
-from sgmodels._analysis.note import Note, NoteKind, warn_of
+from sgmodels._analysis.note import Note, NoteKind, warn_by_group, warn_of
+from sgmodels._analysis.notes import of_tests
 from sgmodels._inference.likelihood_ratio import RatioTest, restrictions
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._messages import listed
 from sgmodels._typing import Array, Indices
+from sgmodels._wording import Message
 
 _CRITERIA = ("aic", "aicc", "bic")
 
@@ -61,9 +64,10 @@ def _check_same_observations(results: Mapping[Hashable, Fit | GroupedFit]) -> No
 
 
 def _warn_of_clusters(consequence: str) -> None:
-    text = (
-        f"Only some of these fits allow for clusters, so {consequence}. Give them all the "
-        'same cov_type="cluster".'
+    text = Message(
+        "Only some of these fits allow for clusters, so {}. Give them all "
+        'the same {cov_type="cluster"}.',
+        consequence,
     )
     warn_of([Note(NoteKind.IGNORES_CLUSTERS, text)])
 
@@ -80,15 +84,19 @@ def _relative_weights(fit: Fit | GroupedFit) -> Array:
 
 
 def _check_same_sampling_weights(fits: Collection[Fit | GroupedFit]) -> None:
-    if not any(each.data.options.weighted for fit in fits for each in fit.members):
+    samples = (each.data.sample for fit in fits for each in fit.members)
+    if all(sample.sampling_weights is None for sample in samples):
         return
     first, *others = (
         np.vstack([_relative_weights(fit), fit.observations]) for fit in fits
     )
     if not all(np.allclose(e[:, _order(e)], first[:, _order(first)]) for e in others):
         raise ValueError(
-            "The fits have different sampling weights, or only some have any, so their "
-            "likelihoods cannot be compared. Give them all the same sampling_weights=."
+            Message(
+                "The fits have different sampling weights, or only some have any, so "
+                "their likelihoods cannot be compared. Give them all the same "
+                "{sampling_weights=}."
+            )
         )
 
 
@@ -106,9 +114,9 @@ def ranking(fits: Mapping[Hashable, Fit | GroupedFit], criterion: str) -> pd.Dat
         fit.n_clusters for fit in members
     ):
         _warn_of_clusters("the ranking favours the others")
-    grouped = {n: fit for n, fit in fits.items() if isinstance(fit, GroupedFit)}
-    if len(grouped) < len(fits):
+    if not all(fit.group_names for fit in fits.values()):
         return _ranked(fits, key)
+    grouped = cast(Mapping[Hashable, GroupedFit], fits)
     labels, *others = (each.labels for each in grouped.values())
     if any(set(labels) != set(each) for each in others):
         raise ValueError(
@@ -120,6 +128,26 @@ def ranking(fits: Mapping[Hashable, Fit | GroupedFit], criterion: str) -> pd.Dat
         for label in labels
     ]
     return stacked(tables, labels)
+
+
+def warn_of_ranking(fits: Mapping[Hashable, Fit | GroupedFit], criterion: str) -> None:
+    """Warn if few clusters may have chosen the winner, of all or of any group."""
+    contests: dict[Hashable, list[Fit | GroupedFit]] = {(): list(fits.values())}
+    if all(fit.group_names for fit in fits.values()):
+        contests = {}
+        for grouped in fits.values():
+            for label, fit in grouped.by_group.items():
+                contests.setdefault(label, []).extend([fit] if fit else [])
+    doubts = {}
+    for label, rivals in contests.items():
+        if any(each.has_own_clusters for fit in rivals for each in fit.members):
+            scores = [quasi_criterion(fit, rivals, criterion.lower()) for fit in rivals]
+            if of_tests.flattered_by_few_clusters(rivals[np.argmin(scores)], rivals):
+                doubts[label] = [of_tests.RANKING]
+    if () in doubts:
+        warn_of(doubts[()])
+    else:
+        warn_by_group(doubts)
 
 
 def _ranked(
@@ -205,6 +233,12 @@ def lr_test(full: Fit, restricted: Fit | GroupedFit) -> RatioTest:
         )
     if restricted.has_own_clusters and not full.n_clusters:
         _warn_of_clusters("the test can be far too sure")
+    warn_of(
+        [
+            *of_tests.few_clusters({(): full}),
+            *of_tests.uneven_weights(full, tested.rows),
+        ]
+    )
     return full.ratio_test(restricted, tested)
 
 

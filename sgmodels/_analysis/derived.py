@@ -7,10 +7,10 @@ import pandas as pd
 
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.forms import Function
-from sgmodels._input.dates import DAYS_A_YEAR, day_of_year
-from sgmodels._input.frames import as_frame
+from sgmodels._input.columns.dates import DAYS_A_YEAR, day_of_year
+from sgmodels._input.columns.frames import as_frame
+from sgmodels._input.columns.types import Table
 from sgmodels._input.prediction_design import new_strata
-from sgmodels._input.types import Table
 from sgmodels._typing import Array, Values
 from sgmodels.curves._autodiff import value_of
 from sgmodels.curves._parameter import wrap
@@ -54,8 +54,9 @@ class Quantities:
         quantities |= self.fit.data.likelihood.distribution.derived(p)
         if self.fit.data.spans_days:
             quantities["K_per_day"] = quantities["K_annual"] / DAYS_A_YEAR
-        if self.fit.data.kind.by_calendar:
-            for name in (name for name in ("t_anchor", "ts") if name in p):
+        kind = self.fit.data.kind
+        if kind.by_calendar:
+            for name in (name for name in kind.day_parameters if name in p):
                 quantities[f"{name}_day"] = day_of_year(
                     p[name] - np.floor(estimate[name])
                 )

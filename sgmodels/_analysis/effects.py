@@ -1,5 +1,6 @@
 """Predicted random effects (empirical Bayes), and probabilities of being an outlier."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,8 @@ from sgmodels._likelihoods.indexing import chunks
 from sgmodels._likelihoods.response import LevelEffects
 from sgmodels._typing import Array, Indices
 
+_STEP = 0.02  # standard errors
+
 
 def level_effects(fit: Fit, params: Array, order: int = 0) -> LevelEffects:
     """Return the conditional mean and variance of each level's standardised effects."""
@@ -20,10 +23,27 @@ def level_effects(fit: Fit, params: Array, order: int = 0) -> LevelEffects:
 
 
 def table(fit: Fit) -> pd.DataFrame:
-    """Return the predicted effect of each level, or else of each row."""
+    """Return the predicted effect of each level, or else of each row.
+
+    Each variance is the conditional one, plus what the population's estimates pass on by the
+    delta method (Kass and Steffey 1989).
+    """
     data = fit.data
-    theta = data.problem.space.coefficients(fit.params)
-    columns = data.likelihood.response.random_effects(data.rows, theta)
+    space = data.problem.space
+
+    def columns_at(params: Array) -> dict[str, Array]:
+        theta = space.coefficients(params)
+        return dict(data.likelihood.response.random_effects(data.rows, theta))
+
+    columns = columns_at(fit.params)
+    steps: Iterable[Array] = [] if fit.choice.legacy else _STEP * fit.covariance.root.T
+    for step in steps:
+        moved = columns_at((fit.params + step).clip(*space.box))
+        for name in columns:
+            error = "std_err" if name == "estimate" else f"{name}_std_err"
+            if error in columns:
+                change = (moved[name] - columns[name]) / _STEP
+                columns[error] = np.hypot(columns[error], change)
     return pd.DataFrame(
         columns, data.sample.used.index if data.levels is None else data.levels
     )

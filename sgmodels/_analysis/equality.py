@@ -1,6 +1,9 @@
 """Likelihood-ratio tests of whether groups share parameters (Kimura 1980)."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from statistics import fmean
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,17 +11,22 @@ import pandas as pd
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.grouped_fit import GroupedFit
 from sgmodels._analysis.note import Note, NoteKind
+from sgmodels._analysis.notes import of_tests
 from sgmodels._estimation.joint_search import search
 from sgmodels._estimation.problem import Problem
 from sgmodels._inference import rao_scott
 from sgmodels._inference.covariance import cluster_sums
 from sgmodels._inference.group_tests import GroupTests
-from sgmodels._inference.likelihood_ratio import RatioTest
-from sgmodels._input.types import Names, as_names
+from sgmodels._inference.likelihood_ratio import RatioTest, adjustment_of
+from sgmodels._inference.rao_scott import DesignEffects, Influence
+from sgmodels._input.columns.types import Names, as_names
 from sgmodels._messages import label_text, listed
 from sgmodels._parallel import progress
-from sgmodels._typing import Array, Indices
+from sgmodels._typing import Array
+from sgmodels._wording import ByInterface, Message, join_texts
 from sgmodels.exceptions import InsufficientDataError
+
+_TOO_SURE = "The test of equality can find differences that are not there"
 
 
 def _on_one_scale(fit: Fit, lengths: Array) -> tuple[Problem, Array]:
@@ -36,20 +44,27 @@ def _on_one_scale(fit: Fit, lengths: Array) -> tuple[Problem, Array]:
     return problem, search(problem).params[0]
 
 
-def _cluster_influence(fit: Fit, rows: Array) -> tuple[Indices, Array] | None:
-    """Return a group's clusters, numbered among all groups, and their effects on `rows`."""
-    choice = fit.choice
-    if (
-        choice.cluster is None
-        or choice.among_groups is None
-        or choice.crossed is not None
-    ):
-        return None
-    sums = cluster_sums(fit.data.scores(fit.params), choice.cluster)
-    influence = sums @ fit.covariances.model
-    # Scale them as the small-sample correction did the sandwich.
-    correction = np.trace(fit.covariances.sandwich) / (np.sum(influence**2) or 1)
-    return choice.among_groups, influence @ rows.T * np.sqrt(correction)
+def _influences(fits: Sequence[Fit], rows: Array) -> Iterator[Influence]:
+    """Yield each group's, on some combinations of its coefficients."""
+    among_groups = [fit.choice.among_groups for fit in fits]
+    unused = 1 + max(
+        (each.max() for each in among_groups if each is not None), default=0
+    )
+    for fit, units in zip(fits, among_groups, strict=True):
+        sandwich, model = fit.covariances
+        cluster = fit.choice.cluster
+        if cluster is not None and units is not None and fit.choice.crossed is None:
+            moves = cluster_sums(fit.data.scores(fit.params), cluster) @ model
+            # Scale them as the small-sample correction did the sandwich.
+            moves = (
+                moves @ rows.T * np.sqrt(np.trace(sandwich) / (np.sum(moves**2) or 1))
+            )
+        else:  # the group shares no unit, so any root of its sandwich will do
+            values, vectors = np.linalg.eigh(rows @ sandwich @ rows.T)
+            moves = (vectors * np.sqrt(values.clip(0))).T
+            units = unused + np.arange(len(moves))
+            unused += len(moves)
+        yield Influence(units, moves, rows @ model @ rows.T)
 
 
 class Equality:
@@ -69,8 +84,13 @@ class Equality:
             )
         if not all(data.problem.space.all_shared for data in data_sets):
             raise NotImplementedError(
-                "Groups with param_formulas cannot be tested here. Put the groups in "
-                "the formulas of two joint fits, and use compare_lr_test."
+                Message(
+                    "Groups with {param_formulas} cannot be tested here.{}",
+                    ByInterface(
+                        " Put the groups in the formulas of two joint fits, and "
+                        "use compare_lr_test."
+                    ),
+                )
             )
         self._fits = grouped.members
         lengths = np.concatenate([data.sample.used.y for data in data_sets])
@@ -94,22 +114,20 @@ class Equality:
         return self._corrected(self._tests.test(names, common_sigma), names)
 
     def _corrected(self, test: RatioTest, names: list[str]) -> RatioTest:
-        """Apply Rao and Scott's correction, if the fits have sampling weights or clusters."""
+        """Apply Rao and Scott's correction, if the fits have a sandwich covariance."""
         fits = self._fits
-        if not any(fit.design_based for fit in fits):
+        if not any(fit.corrects_ratios for fit in fits):
             return test
         rows = np.eye(len(fits[0].names))[np.isin(fits[0].names, names)]
         design_df = sum(fit.design_df for fit in fits)
-        influences = [each for fit in fits if (each := _cluster_influence(fit, rows))]
-        if influences:
-            clusters = len(np.unique(np.concatenate([each for each, _ in influences])))
-            design_df = min(design_df, rao_scott.design_df(clusters, fits[0].df_model))
-        effect = rao_scott.design_effect_of_equality(
-            [fit.covariances.of(rows) for fit in fits], influences
-        )
-        effect = effect or float(np.mean([fit.design_effect() for fit in fits]))
-        effect = max(effect, *(fit.least_design_effect for fit in fits))
-        return rao_scott.corrected_test(test.statistic / effect, test.df, 0, design_df)
+        clusters = [f.choice.among_groups for f in fits if f.choice.crossed is None]
+        if shared := [each for each in clusters if each is not None]:
+            count = len(np.unique(np.concatenate(shared)))
+            design_df = min(design_df, rao_scott.design_df(count, fits[0].df_model))
+        effects = rao_scott.effects_of_equality(list(_influences(fits, rows)))
+        effects = effects or DesignEffects(fmean(fit.design_effect() for fit in fits))
+        effects = max(fit.tempered(effects) for fit in fits)
+        return effects.test(test.statistic, test.df, 0, design_df)
 
     def table(self, common_sigma: bool) -> pd.DataFrame:
         sets = {
@@ -120,38 +138,53 @@ class Equality:
             self._corrected(self._tests.test(names, common_sigma), names)
             for names in progress(sets.values(), "tests")
         ]
-        return pd.DataFrame(tests, list(sets))[["statistic", "df", "pvalue"]]
+        return tests_table(tests, list(sets))[["statistic", "df", "pvalue"]]
 
 
-# The doubts about a fit that make the test too sure, and how its warning names them.
-_INFLATING = {
-    NoteKind.CORRELATED_SAMPLES: "animals caught together are alike",
-    NoteKind.GROWING_SPREAD: "the spread grows with length",
-    NoteKind.ANIMALS_DIFFER: "the animals differ in growth",
-    NoteKind.SHARED_ANIMALS: "one animal counts as several",
-    NoteKind.MISSED_SEASON: "the curve misses a season",
-    NoteKind.WRONG_SHAPE: "the curve has the wrong shape",
-    NoteKind.LACK_OF_FIT: "the curve misses the mean lengths",
-    NoteKind.OUTLIERS: "there are outliers",
-    NoteKind.STRATIFIED: "the aged animals are no random sample",
-    NoteKind.SIZE_LIMIT: "the smallest animals are missing",
-}
+def tests_table(tests: Sequence[RatioTest], index: Any) -> pd.DataFrame:
+    """Return a row for each test. The columns' name says if the p-values are adjusted."""
+    table = pd.DataFrame(tests, index)
+    return table.rename_axis(columns=adjustment_of(tests) or None)
 
 
 def doubts(grouped: GroupedFit) -> list[Note]:
-    """Return a doubt about the tests, if the groups' fits have one that inflates them."""
-    groups: dict[NoteKind, list[str]] = {}
+    """Return the doubts about the tests: those of the fits that bear on them, and their own."""
+    own = list(of_tests.few_clusters(grouped.fits)) or _too_few_samples(grouped)
+    return [*_inflated(grouped), *own]
+
+
+def _inflated(grouped: GroupedFit) -> Iterator[Note]:
+    groups: dict[str, list[str]] = {}
     for label, fit in grouped.fits.items():
         for note in fit.notes:
-            if note.doubtful and note.kind in _INFLATING:
-                groups.setdefault(note.kind, []).append(label_text(label))
-    if not groups:
-        return []
-    causes = "; ".join(
-        f"{_INFLATING[kind]} ({listed(labels)})" for kind, labels in groups.items()
-    )
-    text = (
-        f"The test of equality can find differences that are not there, because {causes}. "
-        "Mend what the fits' notes say, and test again."
-    )
-    return [Note(NoteKind.INFLATED_TEST, text)]
+            if note.doubtful and note.kind in fit.inflating:
+                groups.setdefault(fit.inflating[note.kind], []).append(
+                    label_text(label)
+                )
+    if groups:
+        causes = "; ".join(
+            f"{cause} ({listed(each)})" for cause, each in groups.items()
+        )
+        named = [
+            note.advice for fit in grouped.members for note in fit.notes if note.remedy
+        ]
+        advice = "Do not report a difference as clear."
+        if named:
+            advice = join_texts([named[0], "Fit that, and test again."])
+        yield Note(
+            NoteKind.INFLATED_TEST, f"{_TOO_SURE}, because {causes}.", advice=advice
+        )
+
+
+def _too_few_samples(grouped: GroupedFit) -> Iterator[Note]:
+    few = [
+        label_text(label) for label, fit in grouped.fits.items() if fit.too_few_samples
+    ]
+    if few:
+        yield Note(
+            NoteKind.INFLATED_TEST,
+            f"{_TOO_SURE}: the curve can pass through nearly every sample ({listed(few)}), so "
+            "nothing shows how much one sample differs from the next.",
+            advice="Report a difference as one between these samples, and not between the "
+            "populations.",
+        )

@@ -11,9 +11,10 @@ from sgmodels._analysis import effects
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.grouped_fit import GroupedFit
 from sgmodels._analysis.note import Note, NoteKind, warn_by_group
-from sgmodels._input.alignment import by_label
-from sgmodels._input.columns import named, to_codes, to_numbers
-from sgmodels._input.frames import as_frame, as_pandas
+from sgmodels._input.columns.alignment import by_label
+from sgmodels._input.columns.conversion import named, to_codes, to_numbers
+from sgmodels._input.columns.frames import as_frame, as_pandas
+from sgmodels._input.columns.types import Labelled, NewData, Table
 from sgmodels._input.new_columns import group_columns
 from sgmodels._input.prediction_design import (
     PredictionDesign,
@@ -22,7 +23,6 @@ from sgmodels._input.prediction_design import (
     row_weights,
 )
 from sgmodels._input.sample import members
-from sgmodels._input.types import Labelled, NewData, Table
 from sgmodels._messages import listed
 from sgmodels._typing import Array, Indices, Seed
 from sgmodels.curves._autodiff import slope
@@ -71,8 +71,7 @@ def age_at_length(
 ) -> Labelled:
     data = fit.data
     inverse_curve = fit.inverse_curve(birthday)
-    if birthday is not None and not data.options.dated:
-        raise ValueError("birthday= is only for a fit with dates=.")
+
     wanted = to_numbers(
         named(length if np.ndim(length) else np.array([length], object), "length"),
         "length",

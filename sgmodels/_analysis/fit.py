@@ -1,36 +1,40 @@
 """The interface of a fit, which is what notes, predictions, reports and plots take.
 
-Each kind of data answers it in a file of `kinds`.
+Lengths at age answer it in `age_fits.py`.
 """
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from enum import Enum
 from functools import cached_property
-from typing import ClassVar, NamedTuple, Protocol
+from typing import Any, ClassVar, NamedTuple, Protocol
 
 import numpy as np
 from scipy import special
 
+from sgmodels._analysis import gate
 from sgmodels._analysis.criteria import Criteria
-from sgmodels._analysis.note import Note, Verdict, warn_of
+from sgmodels._analysis.note import INFLATING, Note, warn_of
 from sgmodels._estimation.parameter_space import Block
 from sgmodels._inference import covariance, rao_scott, satterthwaite
 from sgmodels._inference.bootstrap.schemes import Scheme
 from sgmodels._inference.covariance import Covariance, bound_sensitivity
 from sgmodels._inference.likelihood_ratio import RatioTest, Restrictions, ratio_test
-from sgmodels._inference.rao_scott import Covariances
+from sgmodels._inference.rao_scott import Covariances, DesignEffects
 from sgmodels._inference.residuals import location_and_scale
-from sgmodels._input.cov_type import CovarianceChoice
+from sgmodels._input.cov_type import COV_TYPES, CovarianceChoice
+from sgmodels._input.keywords.options import ONE_YEAR
 from sgmodels._input.model_data import ModelData
-from sgmodels._input.options import ONE_YEAR
 from sgmodels._likelihoods.indexing import distinct
 from sgmodels._typing import Array, Indices, Mask, Values
+from sgmodels._wording import Message, Option
 
 # From some lengths and one value of each parameter, to the ages at those lengths.
 InverseCurve = Callable[[Array, Values], Array]
-_MANY_CLUSTERS = 30
+MANY_CLUSTERS = 30
 
 
 class Estimate(NamedTuple):
@@ -89,7 +93,7 @@ class BaseFit(Criteria, ABC):
 
     def warn(self) -> None:
         """Give the warning that a new fit has, if it has any doubts."""
-        warn_of(self.notes, f"{self.name}: ")
+        warn_of(self.notes, f"{self.name}:")
 
 
 class Fit(BaseFit):
@@ -97,24 +101,19 @@ class Fit(BaseFit):
 
     Attributes
     ----------
-    layout : str
-        How plots arrange the data; a key of `_graphics.layouts.LAYOUTS`.
+    among : tuple or None
+        The `GroupedFit` that this is one of, whose groups share a remedy, and its label.
     reason : str or None
         Why this curve was chosen, if there was a choice.
-    dispersion : float or None
-        Pearson's chi-square over its df, if the likelihood has no sigma of its own.
-    verdict : Verdict or None
-        How far to trust the fit, for a kind of data that often cannot support one.
-    refits : ndarray or None
-        The estimates of a jackknife, if the standard errors come from one.
     null_fits : dict
         The fits that the summary's likelihood-ratio tests have needed so far.
     """
 
-    layout: ClassVar[str]
-    dispersion: float | None = None
-    refits: Array | None = None
-    verdict: Verdict | None = None
+    # Each gives some `findings`. The likeliest cause comes first.
+    checks: ClassVar[Sequence[Callable[[Any], Iterable[Note]]]] = ()
+    inflating: ClassVar[Mapping[Enum, str]] = INFLATING
+    has_quick_refits: ClassVar[bool] = True  # so that a summary may try other curves
+    criterion_name: ClassVar[str] = "AIC"  # by which fits of this kind are ranked
 
     def __init__(
         self, data: ModelData, estimate: Estimate, choice: CovarianceChoice
@@ -130,28 +129,41 @@ class Fit(BaseFit):
         self.df_model = data.df_model
         self.k_extra = data.k_extra
         self.df_resid = self.nobs - self.df_model
+        self.among: tuple[Any, Hashable] | None = None
         self.reason: str | None = None
         self.null_fits: dict[str, Fit | None] = {}
         self._check_cov_type()
 
+    @classmethod
+    def of(cls, data: ModelData, estimate: Estimate, choice: CovarianceChoice) -> Fit:
+        """Return a new fit, of the subclass that suits the data's likelihood."""
+        return cls(data, estimate, choice)
+
+    def diagnose(self) -> list[Note]:
+        if self.among is None:
+            return gate.advised({(): self})[()]
+        grouped, label = self.among
+        return grouped.notes[label]
+
+    @cached_property
+    def findings(self) -> list[Note]:
+        """What the checks see, before any remedy is tried."""
+        return [note for check in self.checks for note in check(self)]
+
     def _check_cov_type(self) -> None:
         name = self.choice.name
-        if name == "jackknife":
-            raise NotImplementedError(
-                'cov_type="jackknife" is for length frequencies. Use "HC3" or "cluster".'
-            )
+        if refusal := COV_TYPES[name].refusal:
+            raise NotImplementedError(refusal)
         if (
             name in ("nls", "HC2", "HC3")
             and not self.data.likelihood.independent_normal
         ):
             raise NotImplementedError(
-                f'cov_type="{name}" belongs to least squares, and has no meaning with '
-                'random=, length_limits= or these errors. Use the default, or "HC0".'
-            )
-        if self.data.options.weighted and self.data.problem.added_term:
-            raise NotImplementedError(
-                "sampling_weights= cannot follow a subclass's own likelihood. Use the "
-                "package's own model."
+                Message(
+                    "{} belongs to least squares, and has no meaning with {random=}, "
+                    '{length_limits=} or these errors. Use the default, or "HC0".',
+                    Option("cov_type", name),
+                )
             )
         if name != "nonrobust":
             self.data.refuse_added_term(f"cov_type={name!r}")
@@ -171,9 +183,30 @@ class Fit(BaseFit):
     def members(self) -> list[Fit]:
         return [self]
 
+    @property
+    def group_names(self) -> list[str]:
+        """The columns that make the groups, of which a single fit has none."""
+        return []
+
+    @property
+    def by_group(self) -> dict[Hashable, Fit | None]:
+        """The fit as the only group, whose label is empty."""
+        return {(): self}
+
+    @property
+    def failures(self) -> Mapping[Hashable, str]:
+        return {}
+
+    @cached_property
+    def observed_covariance(self) -> Covariance:
+        """The inverse of the observed information, whatever the `cov_type`."""
+        return covariance.observed(self.data.problem, self.params)
+
     @cached_property
     def covariance(self) -> Covariance:
-        return self.choice.compute(self.data, self.params)
+        # Under "nls" the covariance comes from the expected information alone.
+        bread = None if self.choice.name == "nls" else self.observed_covariance
+        return self.choice.compute(self.data, self.params, bread)
 
     @abstractmethod
     def inverse_curve(self, birthday: str | None) -> InverseCurve:
@@ -194,6 +227,14 @@ class Fit(BaseFit):
         return location[data.cell], scale[data.cell] / np.sqrt(data.rows.unit_weight)
 
     @cached_property
+    def own_scale(self) -> Array:
+        """Each row's scale, given any level that it has."""
+        _, scale = self.location_and_scale
+        return self.data.likelihood.response.own_scale(
+            self.data.rows, self.row_values, scale
+        )
+
+    @cached_property
     def fitted(self) -> Array:
         """The length expected in each row, given any level and any limits that it has."""
         location, scale = self.location_and_scale
@@ -201,7 +242,7 @@ class Fit(BaseFit):
             mean, _ = self.error_moments
             location = location + mean * scale
         else:
-            location = self.data.rows.mean - self.standardised * scale
+            location = self.data.rows.mean - self.standardised * self.own_scale
         return self.data.likelihood.distribution.inverse_link(location)
 
     @property
@@ -281,7 +322,6 @@ class Fit(BaseFit):
             and not distribution.log_scale
             and all(block.shared for block in problem.space.error_scales)
             and problem.added_term is None
-            and not self.data.options.weighted
         )
 
     # The sampling design
@@ -295,32 +335,40 @@ class Fit(BaseFit):
 
     @property
     def design_based(self) -> bool:
-        """Whether likelihood ratios and AIC need Rao and Scott's correction."""
-        return self.data.options.weighted or self.has_own_clusters
+        """Whether clusters or sampling weights make the likelihood no true one."""
+        return self.has_own_clusters
+
+    @property
+    def corrects_ratios(self) -> bool:
+        """Whether profiles and likelihood ratios follow the sandwich, as Wald tests do."""
+        return self.design_based or (self.choice.robust and not self.choice.legacy)
 
     @cached_property
     def covariances(self) -> Covariances:
-        model = covariance.observed(self.data.problem, self.params)
-        return Covariances(self.covariance.matrix, model.matrix)
+        return Covariances(self.covariance.matrix, self.observed_covariance.matrix)
+
+    @cached_property
+    def covariances_by_unit(self) -> Covariances:
+        """The same, with a sandwich that has no clusters but the likelihood's own."""
+        unclustered = replace(self.choice, name="HC0", cluster=None, crossed=None)
+        other = self.with_cov_choice(unclustered)
+        other.observed_covariance = self.observed_covariance
+        return other.covariances
 
     def design_effect(self, rows: Array | None = None) -> float:
-        """Return that of some combinations of the coefficients.
+        """Return that of some combinations of the coefficients: 1 without a sandwich."""
+        return self._design_effects(rows).mean if self.corrects_ratios else 1.0
 
-        Without `rows`, or if bounds hold them all, it is the mean over every coefficient.
-        """
-        if not self.design_based:
-            return 1.0
-        effect = None
-        if rows is not None:
-            effect = rao_scott.design_effect(self.covariances.of(rows))
-        effect = effect or rao_scott.design_effect(self.covariances) or 1.0
-        return max(effect, self.least_design_effect)
+    def _design_effects(self, rows: Array | None) -> DesignEffects:
+        """Without `rows`, or if bounds hold them all, they are those of every coefficient."""
+        effects = None if rows is None else self.covariances.of(rows).effects()
+        return self.tempered(effects or self.covariances.effects() or DesignEffects(1))
 
-    @property
-    def least_design_effect(self) -> float:
-        """A floor of 1 with few clusters, from which a sandwich can come out far too small."""
-        few = self.has_own_clusters and (self.n_clusters or 0) < _MANY_CLUSTERS
-        return 1.0 if few else 0.0
+    def tempered(self, effects: DesignEffects) -> DesignEffects:
+        """Put a floor of 1 under those of few clusters, which can come out far too small."""
+        if self.corrects_ratios and (self.n_clusters or np.inf) < MANY_CLUSTERS:
+            effects = effects._replace(mean=max(effects.mean, 1))
+        return effects._replace(evenness=1) if self.choice.legacy else effects
 
     @property
     def design_df(self) -> float:
@@ -332,12 +380,7 @@ class Fit(BaseFit):
     @property
     def ranking_penalty(self) -> float:
         """The effective number of parameters in a ranking: the trace in Takeuchi's TIC."""
-        return self.df_modelwc * self.design_effect()
-
-    @property
-    def effective_df(self) -> float:
-        """The count in AIC's penalty, which a cov_type alone never changes."""
-        return self.ranking_penalty if self.data.options.weighted else self.df_modelwc
+        return self.df_modelwc * (self.design_effect() if self.design_based else 1)
 
     # Intervals and tests
 
@@ -381,19 +424,37 @@ class Fit(BaseFit):
         return self.coefficient_limits(np.where(unsound, np.nan, self.bse), alpha)
 
     def coefficient_limits(self, error: Array, alpha: float) -> Array:
-        """Return the coefficients' intervals. A random rate's sds and rho keep their bounds."""
-        limits = self.limits(self.params, error, alpha)
-        if "K" in self.data.options.random_terms:
-            space = self.data.problem.space
-            nuisance = ~space.of_curve
-            limits[nuisance] = limits.clip(*space.box[:, :, None])[nuisance]
+        """Return the coefficients' Wald intervals."""
+        return self.possible(self.names, self.limits(self.params, error, alpha))
+
+    def possible(self, names: Sequence[str], limits: Array) -> Array:
+        """Cut off the limits of a season's strength, such as C or NGT, at its domain."""
+        for block in () if self.choice.legacy else self.data.season_blocks:
+            own = [name == block.name for name in names]
+            if (
+                names is self.names
+                and not block.shared
+                and np.all(np.sum(block.design != 0, axis=1) == 1)
+            ):
+                own = list(self.data.problem.space.marking([block]))
+            limits[own] = limits[own].clip(*block.parameter.domain)
         return limits
+
+    @property
+    def best_intervals(self) -> str:
+        """The kind that a table has by default. A robust fit's are its sandwich's."""
+        return "wald" if self.choice.robust else "profile"
+
+    def variance_tests(self) -> list[Any]:
+        """Return a `NullValue` for each random effect that is tested against zero."""
+        return []
 
     def derived_limits(
         self, names: list[str], estimate: Array, error: Array, alpha: float
     ) -> Array:
         """Return the intervals of some named functions of the coefficients."""
-        return self.limits(estimate, error, alpha)
+        repeats = len(estimate) // len(names)  # one for each stratum
+        return self.possible(names * repeats, self.limits(estimate, error, alpha))
 
     def limits(self, estimate: Array, error: Array, alpha: float) -> Array:
         """Return Wald intervals, in two columns."""
@@ -402,54 +463,56 @@ class Fit(BaseFit):
     def profile_cutoff(self, index: int, alpha: float) -> float:
         """Return the root deviance at which a coefficient's profile interval ends."""
         check_alpha(alpha)
-        problem = self.data.problem
-        if self.design_based:
-            effect = self.design_effect(np.eye(len(self.params))[[index]])
-            t = special.stdtrit(self.design_df, 1 - alpha / 2)
-            return float(t * np.sqrt(effect))
-        if not self.data.likelihood.mixed:
-            if self.choice.use_t and self.k_extra:  # the F test, as in R
-                size = satterthwaite.EffectiveSize(self.nobs, self.df_resid)
-                return size.cutoff(alpha)
-            return self.critical(alpha, robust=False)
-        if self.choice.use_t and problem.space.of_curve[index]:
-            size = satterthwaite.for_coefficient(problem, self.params, index)
-            return size.cutoff(alpha)
-        return float(special.ndtri(1 - alpha / 2))
+        if not self.corrects_ratios:
+            return self._model_cutoff(index, alpha)
+        effect = self.design_effect(np.eye(len(self.params))[[index]])
+        t = special.stdtrit(self.design_df, 1 - alpha / 2)
+        return float(t * np.sqrt(effect))
+
+    def _model_cutoff(self, index: int, alpha: float) -> float:
+        if self.choice.use_t and self.k_extra:  # the F test, as in R
+            return satterthwaite.EffectiveSize(self.nobs, self.df_resid).cutoff(alpha)
+        return self.critical(alpha, robust=False)
 
     def ratio_test(self, restricted: Fit, restrictions: Restrictions) -> RatioTest:
         """Return the likelihood-ratio test of a nested fit."""
         statistic = 2 * (self.llf - restricted.llf)
         df = restrictions.df
         on_bound = restrictions.on_bound
-        if self.design_based:
-            statistic /= self.design_effect(restrictions.rows)
-            return rao_scott.corrected_test(statistic, df, on_bound, self.design_df)
-        same_errors = (
-            self.data.nuisance_names == restricted.data.nuisance_names
-            and self.k_extra == restricted.k_extra
-        )
-        if self.choice.use_t and self.data.likelihood.mixed and same_errors:
-            size = satterthwaite.for_ratio(
-                self.data.problem,
-                self.params,
-                restricted.data.problem,
-                restricted.params,
-                df,
-            )
-            return ratio_test(statistic, df, on_bound, size.pvalue)
+        if self.corrects_ratios:
+            effects = self._design_effects(restrictions.rows)
+            return effects.test(statistic, df, on_bound, self.design_df)
         return ratio_test(statistic, df, on_bound)
+
+    @property
+    def too_few_samples(self) -> bool:
+        """Whether the animals came in so few samples that the curve hides how they differ."""
+        return False
 
     def check_equality_test(self) -> None:
         """Refuse to be tested for equality with other groups, if that cannot be done."""
         self.data.refuse_added_term("The test of equality")
 
+    @property
+    def _bootstrap_schemes(self) -> Mapping[str, str] | None:
+        return self.data.likelihood.response.bootstrap_schemes
+
+    @property
+    def residuals_show_errors(self) -> bool:
+        """Whether the residuals can stand for the errors of the population's animals."""
+        return not self.data.sample.selected_by
+
+    def bootstrap_notes(self) -> list[Note]:
+        """Return what a reader must know of any bootstrap of this fit."""
+        return []
+
+    def influence_weights(self) -> Array | float:
+        """Return the factor on each row's Cook's distance."""
+        return 1.0
+
     def bootstrap_scheme(self, scheme: Scheme) -> Scheme:
         """Return the scheme that runs when a user asks for one, or refuse it."""
-        allowed = self.data.likelihood.response.bootstrap_schemes
-        if self.data.options.weighted:  # whole animals, or hauls, with their weights
-            default = "cluster" if self.has_own_clusters else "pairs"
-            allowed = {"residual": default, "pairs": "pairs", "cluster": "cluster"}
+        allowed = self._bootstrap_schemes
         name = scheme if isinstance(scheme, str) else "custom"
         if allowed is not None and name not in allowed:
             raise NotImplementedError(
@@ -470,8 +533,10 @@ class Fit(BaseFit):
         )
         if cluster is None:
             raise ValueError(
-                'scheme="cluster" needs groups=: the sample or haul of each row, as a '
-                "column name or an array."
+                Message(
+                    '{scheme="cluster"} needs groups=: the sample or haul of each row, '
+                    "as a column name or an array."
+                )
             )
         return cluster
 
@@ -489,16 +554,6 @@ class Fit(BaseFit):
 
     def check_comparable(self, fits: Sequence[ComparedFit]) -> None:
         """Refuse fits whose likelihoods are not of the same kind of observation."""
-        observes = {
-            each.data.likelihood.observes for fit in fits for each in fit.members
-        }
-        if len(observes) > 1:
-            one, other, *_ = sorted(observes)
-            raise ValueError(
-                f"One likelihood is of {one}, and another is of {other}, so they cannot "
-                "be compared. Compare Laslett fits with each other, all with animal= or "
-                "all without."
-            )
 
     def inflation_over(self, others: Iterable[ComparedFit]) -> float | None:
         """Return QAIC's c-hat for a comparison with some other fits, if one is needed."""
@@ -511,8 +566,40 @@ class Fit(BaseFit):
         count = distinct(self.data.problem.cells.x.columns).max() + 1
         return {f"{self.data.kind.design_point.title()}s": int(count)}
 
+    def level_facts(self) -> dict[str, object]:
+        """Return what any levels of the likelihood are."""
+        return {}
+
     def residual_facts(self) -> dict[str, object]:
         return {"Df Residuals": self.df_resid}
+
+    @property
+    def errors_source(self) -> str:
+        """A sentence on where the standard errors come from."""
+        if self.has_own_clusters:
+            return (
+                "Standard errors are robust to correlation within clusters, as are the "
+                "tests."
+            )
+        return COV_TYPES[self.choice.name].description
+
+    @property
+    def lead(self) -> Note | None:
+        """The one of the `notes` that opens a summary, if any does."""
+        return None
+
+    def grades(self) -> dict[str, str]:
+        """Return any words for the whole fit, by the heading of their column in tables."""
+        return {}
+
+    def statistics(self) -> dict[str, float]:
+        """Return any figures that a summary by group has beside the estimates."""
+        return {}
+
+    @property
+    def layout(self) -> Any:
+        """The `Layout` of its plots, or None for that of lengths at age."""
+        return None
 
     @property
     def sections(self) -> dict[str, list[str]]:
@@ -528,6 +615,11 @@ def _in_rows(values: Array | float, cell: Indices) -> Array:
 def check_alpha(alpha: float) -> None:
     if not 0 < alpha < 1:
         raise ValueError(f"alpha must be between 0 and 1, such as 0.05. Got {alpha!r}.")
+
+
+def refuse_birthday(birthday: str | None) -> None:
+    if birthday is not None:
+        raise ValueError("birthday= is only for a fit with dates=.")
 
 
 def detail_names(fit: Fit) -> list[str]:

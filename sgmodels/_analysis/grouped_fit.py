@@ -8,12 +8,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from sgmodels._analysis import gate
 from sgmodels._analysis.criteria import Criteria
 from sgmodels._analysis.fit import Fit
-from sgmodels._analysis.note import failure, warn_by_group
+from sgmodels._analysis.note import Note, failure, warn_by_group
+from sgmodels._input.columns.types import Labelled
 from sgmodels._input.specification import Specification
-from sgmodels._input.types import Labelled
-from sgmodels._parallel import progress
 from sgmodels._typing import Array
 from sgmodels.exceptions import GroupWarning
 
@@ -36,6 +36,12 @@ class GroupedFit(Criteria):
         self.nobs = sum(fit.nobs for fit in fits.values())
         self.df_model = sum(fit.df_model for fit in fits.values())
         self.k_extra = sum(fit.k_extra for fit in fits.values())
+        for label, fit in fits.items():
+            fit.among = self, label
+
+    @cached_property
+    def notes(self) -> dict[Hashable, list[Note]]:
+        return gate.advised(self.fits)
 
     @cached_property
     def llf(self) -> float:  # type: ignore[override]
@@ -64,6 +70,15 @@ class GroupedFit(Criteria):
         return list(self.fits.values())
 
     @property
+    def group_names(self) -> list[str]:
+        return list(map(str, self.labels.names))
+
+    @property
+    def by_group(self) -> dict[Hashable, Fit | None]:
+        """Every group's fit, with None for those among the `failures`."""
+        return {label: self.fits.get(label) for label in self.labels}
+
+    @property
     def observations(self) -> Array:
         return np.hstack([fit.observations for fit in self.members])
 
@@ -73,7 +88,7 @@ class GroupedFit(Criteria):
     def warn(self) -> None:
         """Warn of a new fit's doubts, and of the groups that it leaves out."""
         warn_by_group(
-            {label: fit.notes for label, fit in progress(self.fits.items(), "notes")},
+            self.notes,
             model=" and ".join(dict.fromkeys(fit.name for fit in self.members)),
         )
         failures = {

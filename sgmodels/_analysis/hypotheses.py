@@ -4,7 +4,7 @@ import numpy as np
 import patsy
 from scipy import stats
 
-from sgmodels._analysis import season, variance_tests
+from sgmodels._analysis import season
 from sgmodels._analysis.fit import Fit
 from sgmodels._typing import Array
 
@@ -52,7 +52,7 @@ def tvalues(fit: Fit) -> Array:
 
 def null_values(fit: Fit) -> list[season.NullValue]:
     """Return the values on the edge of a coefficient's range that a likelihood ratio tests."""
-    return [*season.null_values(fit), *variance_tests.null_values(fit)]
+    return [*season.null_values(fit), *fit.variance_tests()]
 
 
 def pvalues(fit: Fit) -> Array:
@@ -67,7 +67,8 @@ def pvalues(fit: Fit) -> Array:
 def intervals(fit: Fit, alpha: float, reliable_only: bool = False) -> Array:
     """Return Wald intervals, stretched to any null value that its test does not reject.
 
-    With `reliable_only`, a coefficient that a numerical bound sets has none.
+    With `reliable_only`, a coefficient that a numerical bound sets has none, and nor has
+    the timing of a season that may not be there.
     """
     limits = (
         fit.wald_limits(alpha)
@@ -75,10 +76,14 @@ def intervals(fit: Fit, alpha: float, reliable_only: bool = False) -> Array:
         else fit.coefficient_limits(fit.bse, alpha)
     )
     for j, value, test_of, _ in [] if fit.choice.plain_wald else null_values(fit):
-        # From far away the test is not worth its refits.
-        if abs(fit.params[j] - value) < _FAR * fit.bse[j] or fit.design_based:
+        # Far from the value, and with independent rows, the test is not worth its refits.
+        far = abs(fit.params[j] - value) >= _FAR * fit.bse[j]
+        if not far or fit.corrects_ratios or fit.data.levels is not None:
             test = test_of(fit)
             if test and test.pvalue >= alpha:
                 low, high = limits[j]
                 limits[j] = min(low, value), max(high, value)
+                angle = fit.data.problem.space.angle
+                if reliable_only and test_of is season.season_test and angle:
+                    limits[fit.data.problem.space.where[angle.name]] = np.nan
     return limits

@@ -49,8 +49,7 @@ class GrowthInfluence:
                 df_correction / one_minus_hat
             )
             distance = self.resid_studentized**2 * hat / one_minus_hat / k
-            if fit.data.options.weighted:
-                distance *= fit.data.rows.count / fit.design_effect()
+            distance *= fit.influence_weights()
 
             # The variance over its leave-one-out value: this form needs least squares.
             variance_ratio = 1.0
@@ -114,9 +113,9 @@ def lack_of_fit(fit: Fit) -> LackOfFitTest:
         raise NotImplementedError(
             "These errors have no pure error to test against. Use plot_diagnostics."
         )
-    if data.options.design_keywords:
+    if data.sample.selected_by:
         raise NotImplementedError(
-            f"This F test does not allow for {data.options.design_keywords[0]}. See the "
+            f"This F test does not allow for {data.sample.selected_by[0]}. See the "
             "fit's notes, which do, and plot_diagnostics."
         )
     if data.levels is not None:

@@ -1,15 +1,19 @@
 """A remark on a fit, and the warnings that doubtful remarks become."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from enum import Enum, auto
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sgmodels._messages import label_text, listed, warn
+from sgmodels._wording import Message, join_texts
 from sgmodels.exceptions import FitWarning
 
 
 class NoteKind(Enum):
-    """What a note is about. Code goes by this, and never by a note's words."""
+    """What a note is about. Code goes by this, and never by a note's words.
+
+    Another kind of data lists its own kinds of note, in an Enum beside its checks.
+    """
 
     REMARK = auto()
     FAILED = auto()
@@ -21,7 +25,8 @@ class NoteKind(Enum):
     INDEFINITE_HESSIAN = auto()
     RIVAL_OPTIMUM = auto()
     EXTRAPOLATION = auto()
-    EFFECT_TOO_LARGE = auto()
+    CURVE_LEAVES_LEVELS = auto()
+    SHRINKS_UNSEEN = auto()
     # The residuals
     OUTLIERS = auto()
     NO_GROWTH = auto()
@@ -32,51 +37,45 @@ class NoteKind(Enum):
     GROWING_SPREAD = auto()
     SPREAD_OVERSTATED = auto()
     ANIMALS_DIFFER = auto()
-    INCREMENTS_DISAGREE = auto()
-    OVERDISPERSION = auto()
     # The sampling
     TIME_UNIT = auto()
     PART_OF_YEAR = auto()
-    ONE_RELEASE_TIME = auto()
-    SHARED_ANIMALS = auto()
     FEW_CLUSTERS = auto()
     IGNORES_CLUSTERS = auto()
     LEVELS_SPAN_GROUPS = auto()
-    LEVELS_HIDE_SEASON = auto()
+    YEAR_OUT = auto()
     SHARED_T0 = auto()
     STRATIFIED = auto()
     UNEVEN_WEIGHTS = auto()
     SIZE_LIMIT = auto()
     NORMAL_TAIL = auto()
     INFLATED_TEST = auto()
-    # Lengths without ages
-    VERDICT = auto()
-    PLUS_GROUP = auto()
-    LINF_AMONG_THE_FISH = auto()
-    EMPTY_SAMPLES = auto()
-    RAISED_COUNTS = auto()
-
-    FEW_DATES = auto()
-    NO_MODAL_PROGRESSION = auto()
-    WIDE_COHORTS = auto()
-    INFLUENTIAL_DATE = auto()
-    IMPRECISE_RATE = auto()
-    SMALL_COMPONENT = auto()
-    UNCERTAIN_COMPONENTS = auto()
     # The bootstrap
     UNDEFINED_STATISTIC = auto()
 
 
-class Phrase(NamedTuple):
-    """Words with a ``{}`` for each of some `figures`, which may differ among groups."""
+class Cure(NamedTuple):
+    """How the gate is to look for a note's remedy.
 
-    template: str = ""
-    figures: tuple[str, ...] = ()
+    Attributes
+    ----------
+    candidates : callable
+        From a fit to every `Remedy` that might mend it.
+    least_gain : float
+        In AIC.
+    tentative : bool
+        Whether the note is only a suspicion, which a remedy that passes must confirm.
+    otherwise : Note or None
+        What stands for a suspicion that is not confirmed.
+    causes : mapping
+        By a remedy's class, the note to give when that remedy shows what the cause was.
+    """
 
-    @property
-    def text(self) -> str:
-        first, *rest = self.template.split("{}", len(self.figures))
-        return first + "".join(map(str.__add__, self.figures, rest))
+    candidates: Callable[[Any], Iterable[Any]]
+    least_gain: float = 4.0
+    tentative: bool = False
+    otherwise: Any = None
+    causes: Mapping[Any, Any] = {}
 
 
 class Note(NamedTuple):
@@ -84,49 +83,53 @@ class Note(NamedTuple):
 
     Attributes
     ----------
-    template, figures
-        What was found, as in a `Phrase`.
+    finding : str
+        What was seen. In a `Message`, the fields may differ among groups.
     subject : str
         What tells notes of one kind apart, such as the parameter that is on a bound.
-    advice : Phrase
-        What to do about it, if that depends on the data.
+    advice : str
+        What to do, or what can still be reported. A remedy takes its place.
+    fatal : bool
+        Whether the fit should not be reported as it is, so that no remedy may lead to it.
+    size : float
+        For a doubt that may have several causes, a sum of squares of which each has a part.
+    cure : Cure or None
+        Given if a change to the user's call might mend it.
+    remedy : Remedy or None
+        The change that passed the gate, which the advice then names.
     """
 
-    kind: NoteKind
-    template: str
+    kind: Enum
+    finding: str
     doubtful: bool = True
     subject: str = ""
-    figures: tuple[str, ...] = ()
-    advice: Phrase = Phrase()
+    advice: str = ""
+    fatal: bool = False
+    size: float = 0.0
+    cure: Cure | None = None
+    remedy: Any = None
 
     @property
-    def finding(self) -> Phrase:
-        return Phrase(self.template, self.figures)
+    def text(self) -> Message:
+        return join_texts([self.finding, self.advice])
 
     @property
-    def text(self) -> str:
-        return f"{self.finding.text} {self.advice.text}".strip()
+    def is_sure_doubt(self) -> bool:
+        return self.doubtful and not (self.cure and self.cure.tentative)
 
 
-class Verdict(NamedTuple):
-    """One `word` for a whole fit, the `note` that gives its reasons, and the `others`."""
-
-    word: str
-    note: Note
-    others: list[Note]
-
-
-def remark(template: str, *figures: str) -> Note:
+def remark(finding: str) -> Note:
     """Return a note that raises no doubt."""
-    return Note(NoteKind.REMARK, template, False, template, figures)
+    subject = finding.template if isinstance(finding, Message) else finding
+    return Note(NoteKind.REMARK, finding, False, subject)
 
 
 def failure(consequence: str, reason: str) -> Note:
     """Return the note on a group that some work had to leave out."""
-    return Note(NoteKind.FAILED, f"{consequence} {reason}", subject=reason)
+    return Note(NoteKind.FAILED, join_texts([consequence, reason]), subject=reason)
 
 
-def kinds_of(warning: Warning | str) -> frozenset[NoteKind]:
+def kinds_of(warning: Warning | str) -> frozenset[Enum]:
     """Return the kinds of the notes that a warning gives."""
     return getattr(warning, "_note_kinds", frozenset())
 
@@ -140,7 +143,8 @@ def _warn(text: str, notes: Iterable[Note], category: type[Warning]) -> None:
 def warn_of(notes: Iterable[Note], prefix: str = "") -> None:
     """Give one warning with all the doubts among some notes."""
     if doubts := [note for note in notes if note.doubtful]:
-        _warn(prefix + " ".join(note.text for note in doubts), doubts, FitWarning)
+        text = join_texts([prefix, *(note.text for note in doubts)])
+        _warn(text, doubts, FitWarning)
 
 
 def doubts_among(
@@ -154,41 +158,60 @@ def doubts_among(
 
 def by_kind(notes: Mapping[Hashable, Iterable[Note]]) -> list[dict[Hashable, Note]]:
     """Return the notes of some groups, a dict of them for each kind and subject."""
-    kinds: dict[tuple[NoteKind, str], dict[Hashable, Note]] = {}
+    kinds: dict[tuple[Enum, str], dict[Hashable, Note]] = {}
     for label, of_group in notes.items():
         for note in of_group:
             kinds.setdefault((note.kind, note.subject), {})[label] = note
     return list(kinds.values())
 
 
-def merged(notes: Mapping[Hashable, Note]) -> str:
+def merged(notes: Mapping[Hashable, Note]) -> Message:
     """Return one text for some groups' notes of one kind."""
     findings = _merged({label: note.finding for label, note in notes.items()})
     advice = _merged({label: note.advice for label, note in notes.items()})
-    return f"{findings} {advice}".strip()
+    return join_texts([findings, advice])
 
 
-def _merged(phrases: Mapping[Hashable, Phrase]) -> str:
+def with_groups(notes: Mapping[Hashable, Note]) -> Message:
+    """Return the `merged` text, after the labels of the groups."""
+    return Message("{}: {}", listed(map(label_text, notes), 12), merged(notes))
+
+
+def _merged(texts: Mapping[Hashable, str]) -> Message:
     """Give each wording once, naming its groups if there are several wordings."""
-    alike: dict[str, list[Hashable]] = {}
-    for label, phrase in phrases.items():
-        alike.setdefault(phrase.template, []).append(label)
-    texts = []
-    for template, labels in alike.items():
-        columns = zip(*(phrases[label].figures for label in labels), strict=True)
-        text = Phrase(
-            template, tuple(_figure_of(labels, each) for each in columns)
-        ).text
-        if text and len(alike) > 1:
-            text = f"For {listed(map(label_text, labels), 12)}: {text}"
-        texts.append(text)
-    return " ".join(filter(None, texts))
+    alike: dict[object, list[Hashable]] = {}
+    for label, text in texts.items():
+        wording = _wording(text) if isinstance(text, Message) else text
+        alike.setdefault(wording, []).append(label)
+    parts = []
+    for labels in alike.values():
+        part = _for_all(labels, [texts[label] for label in labels])
+        if part and len(alike) > 1:
+            part = Message("For {}: {}", listed(map(label_text, labels), 12), part)
+        parts.append(part)
+    return join_texts(parts)
+
+
+def _wording(field: object) -> object:
+    """Return a message without its figures, which are the fields that are plain text."""
+    if isinstance(field, Message):
+        return field.template, *map(_wording, field.fields)
+    return None if isinstance(field, str) else str(field)
+
+
+def _for_all(labels: Sequence[Hashable], fields: Sequence[Any]) -> Any:
+    """Return one field for some groups, whose own have the same `_wording`."""
+    first = fields[0]
+    if all(field == first for field in fields):
+        return first
+    if not isinstance(first, Message):
+        return _figure_of(labels, fields)
+    columns = zip(*(field.fields for field in fields), strict=True)
+    return Message(first.template, *(_for_all(labels, each) for each in columns))
 
 
 def _figure_of(labels: Sequence[Hashable], figures: Sequence[str]) -> str:
     """Return the range of some groups' numbers, or else each group's own words."""
-    if len(set(figures)) == 1:
-        return figures[0]
     try:
         return f"{min(figures, key=float)} to {max(figures, key=float)}"
     except ValueError:
@@ -205,8 +228,29 @@ def warn_by_group(
     model: str = "",
 ) -> None:
     """Give one warning for each kind of doubt, naming the groups that have it."""
-    for kind in by_kind(doubts_among(notes)):
+    kinds = by_kind(doubts_among(notes))
+    kinds.sort(key=lambda kind: not any(note.remedy for note in kind.values()))
+    for kind in kinds:
         groups = f"Group{'s' if len(kind) > 1 else ''} {listed(map(repr, kind), 30)}"
-        _warn(
-            f"{groups}{model and f', {model}'}: {merged(kind)}", kind.values(), category
-        )
+        text = Message("{}: {}", join_texts([groups, model], ", "), merged(kind))
+        _warn(text, kind.values(), category)
+
+
+# The doubts about a fit that make a test between groups too sure, and how it names them.
+INFLATING: dict[Enum, str] = {
+    NoteKind.CORRELATED_SAMPLES: "animals caught together are alike",
+    NoteKind.GROWING_SPREAD: "the spread grows with length",
+    NoteKind.ANIMALS_DIFFER: "the animals differ in growth",
+    NoteKind.MISSED_SEASON: "the curve misses a season",
+    NoteKind.WRONG_SHAPE: "the curve has the wrong shape",
+    NoteKind.LACK_OF_FIT: "the curve misses the mean lengths",
+    NoteKind.CURVE_LEAVES_LEVELS: "the curve has left the data",
+    NoteKind.SHRINKS_UNSEEN: "the curve shrinks where there are no data",
+    NoteKind.YEAR_OUT: "some ages are a year out",
+    NoteKind.SHARED_T0: "the animals do not share t0",
+    NoteKind.TIME_UNIT: "the times are not in years",
+    NoteKind.PART_OF_YEAR: "the samples cover little of the year",
+    NoteKind.OUTLIERS: "there are outliers",
+    NoteKind.STRATIFIED: "the aged animals are no random sample",
+    NoteKind.SIZE_LIMIT: "the smallest animals are missing",
+}

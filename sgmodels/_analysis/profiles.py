@@ -8,7 +8,7 @@ from sgmodels._analysis import season
 from sgmodels._analysis.fit import Fit, check_alpha
 from sgmodels._estimation.parameter_space import LOWER, UPPER
 from sgmodels._inference.profile import Profile
-from sgmodels._input.types import Names, as_names
+from sgmodels._input.columns.types import Names, as_names
 from sgmodels._messages import listed
 from sgmodels._parallel import progress
 from sgmodels._typing import Array
@@ -76,11 +76,11 @@ def _could_have_no_season(fit: Fit, alpha: float) -> bool:
     return False
 
 
-def recommended(fit: Fit, alpha: float) -> Array:
+def recommended(fit: Fit, alpha: float, params: Names = None) -> Array:
     """Return the intervals that keep their level in small samples: those under use_t."""
     with_t = (
         fit
         if fit.choice.use_t
         else fit.with_cov_choice(replace(fit.choice, use_t=True))
     )
-    return intervals(with_t, alpha)
+    return intervals(with_t, alpha, params)

@@ -6,11 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from sgmodels._analysis.fit import Estimate, Fit
+from sgmodels._estimation.global_search import ROUGH_TOLERANCE, rough_search
 from sgmodels._estimation.joint_search import search
 from sgmodels._estimation.optima import distinct_optima
 from sgmodels._estimation.solver import solve
-from sgmodels._input.designs import Designs
-from sgmodels._input.options import Options
+from sgmodels._input.formulas.designs import Designs
+from sgmodels._input.keywords.options import Options
 from sgmodels._input.sample import Sample
 from sgmodels._input.start_params import starting_values
 from sgmodels._typing import Array
@@ -25,11 +26,13 @@ def refit(
     options: Options | None = None,
     sample: Sample | None = None,
     start: Array | None = None,
+    rough: bool = False,
 ) -> Fit | None:
     """Return a fit with some parts changed, or None if the data cannot support it.
 
     Formulas, fixed values and bounds carry over to the parameters that keep their
     meaning. Given the curve's coefficients as a `start`, the fit is a quick local one.
+    A `rough` one is good enough only to rank it among others.
     """
     old = fit.data
     if old.problem.added_term:  # a subclass's likelihood knows only its own parameters
@@ -54,18 +57,27 @@ def refit(
         return None
     problem = data.problem
     if start is None:
-        fits = search(problem)
+        fits = (
+            rough_search(problem)
+            if rough and problem.space.all_shared
+            else search(problem)
+        )
     else:
         start = start.clip(*problem.space.box[:, problem.space.of_curve])
         fits = distinct_optima(
-            problem, solve(problem, starting_values(data, start)[None], 1e-4)
+            problem,
+            solve(
+                problem,
+                starting_values(data, start)[None],
+                ROUGH_TOLERANCE if rough else 1e-4,
+            ),
         )
     if not len(fits):
         return None
     estimate = Estimate(
         fits.params, fits.nll - fits.nll[0], bool(fits.converged[0]), "search", {}
     )
-    return type(fit)(data, estimate, fit.choice)
+    return fit.of(data, estimate, fit.choice)
 
 
 def cached_null_fit(fit: Fit, name: str, make: Callable[[], Fit | None]) -> Fit | None:

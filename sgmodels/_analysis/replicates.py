@@ -17,9 +17,10 @@ from sgmodels._analysis.note import Note, NoteKind, remark
 from sgmodels._analysis.statistic import Statistic
 from sgmodels._inference import covariance
 from sgmodels._inference.bootstrap import intervals
-from sgmodels._input.types import Table
+from sgmodels._input.columns.types import Table
 from sgmodels._messages import counted, listed
 from sgmodels._typing import Array, Indices
+from sgmodels._wording import Message
 
 
 class StatisticDraws(NamedTuple):
@@ -104,13 +105,12 @@ class Replicates:
     def _influence(self) -> Array:
         """Each independent unit's empirical influence, for BCa's acceleration."""
         data = self.fit.data
-        params = self.fit.params
-        scores = data.scores(params)
+        scores = data.scores(self.fit.params)
         if self.cluster is None:
             scores = data.by_unit(scores)
         else:
             scores = covariance.cluster_sums(scores, self.cluster)
-        return np.asarray(scores @ covariance.observed(data.problem, params).matrix)
+        return np.asarray(scores @ self.fit.observed_covariance.matrix)
 
     def _acceleration(self, function: Callable[[Array], Array]) -> Array:
         return intervals.acceleration(function, self.fit.params, self._influence)
@@ -161,8 +161,11 @@ class Replicates:
         ):
             yield Note(
                 NoteKind.IGNORES_CLUSTERS,
-                f"The fit's standard errors allow for clusters, but the {self.scheme} "
-                'bootstrap does not, and so can be far too sure. Use scheme="cluster".',
+                Message(
+                    "The fit's standard errors allow for clusters, but the {} bootstrap "
+                    'does not, and so can be far too sure. Use {scheme="cluster"}.',
+                    self.scheme,
+                ),
             )
         if any(
             null.test is season.season_test for null in season.null_values(self.fit)
@@ -177,13 +180,7 @@ class Replicates:
                 "replicates find some season even in data that have none. The fit's summary "
                 "has the test."
             )
-        if self.scheme == "dates":
-            yield Note(
-                NoteKind.FEW_DATES,
-                f"From {self.fit.n_clusters} dates, these intervals tend to be too narrow. "
-                "Report the fit's own if those are wider.",
-                doubtful=False,
-            )
+        yield from self.fit.bootstrap_notes()
         if self.n_failed:
             yield Note(
                 NoteKind.FAILED,
@@ -200,4 +197,6 @@ class Replicates:
                 "its intervals leave out.",
             )
         if held := [f"{name} in {n}" for name, n in self.at_bound().items() if n]:
-            yield remark("Replicates on a bound are kept: {}.", listed(held, 9))
+            yield remark(
+                Message("Replicates on a bound are kept: {}.", listed(held, 9))
+            )

@@ -16,10 +16,11 @@ from sgmodels._analysis.replicates import Replicates
 from sgmodels._analysis.statistic import Statistic
 from sgmodels._inference.bootstrap.replicates import plan
 from sgmodels._inference.bootstrap.schemes import SCHEMES, Resampler, Scheme
+from sgmodels._input.columns.types import Column, Labelled
 from sgmodels._input.sample import Sample
-from sgmodels._input.types import Column, Labelled
 from sgmodels._messages import listed
 from sgmodels._typing import Indices, Seed
+from sgmodels._wording import Message
 from sgmodels.exceptions import GroupWarning, InsufficientDataError
 
 _MOST_REPLICATES = 1_000_000
@@ -28,10 +29,16 @@ _MOST_IN_ALL = 20_000_000
 
 def check_nrep(nrep: int) -> None:
     if not isinstance(nrep, int | np.integer) or nrep < 2:
-        raise ValueError(f"nrep must be a whole number, at least 2. Got {nrep!r}.")
+        raise ValueError(
+            Message("{nrep} must be a whole number, at least 2. Got {}.", repr(nrep))
+        )
     if nrep > _MOST_REPLICATES:
         raise ValueError(
-            f"nrep is {nrep:,}, and the limit is {_MOST_REPLICATES:,} replicates."
+            Message(
+                "{nrep} is {}, and the limit is {} replicates.",
+                f"{nrep:,}",
+                f"{_MOST_REPLICATES:,}",
+            )
         )
 
 
@@ -58,7 +65,9 @@ class BootstrapOptions:
     def clusters(self, sample: Sample, groups: Column) -> Indices:
         """Return each row's cluster, from the user's `groups`."""
         if self.scheme != "cluster":
-            raise ValueError('groups= gives the clusters for scheme="cluster" only.')
+            raise ValueError(
+                Message('groups= gives the clusters for {scheme="cluster"} only.')
+            )
         return sample.clusters(sample.columns(groups))
 
     def run(

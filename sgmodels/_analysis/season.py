@@ -5,7 +5,7 @@ At C = 0 the timing ts has no effect, so C and ts are polar coordinates of a pla
 its profile, counts only one, and finds a season in about 14% of data that have none.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,14 +13,12 @@ import numpy as np
 from scipy import special
 
 from sgmodels._analysis.fit import Fit
-from sgmodels._analysis.note import Note, remark
 from sgmodels._analysis.refit import cached_null_fit, refit
 from sgmodels._inference.likelihood_ratio import RatioTest, Restrictions, ratio_test
 from sgmodels._typing import Array
 from sgmodels.curves._clocks.typical import Typical
 
 LEVEL = 0.05  # at which the notes call a season clear
-_FEW_DF = 5
 
 
 class NullValue(NamedTuple):
@@ -72,7 +70,7 @@ def season_test(fit: Fit) -> RatioTest | None:
         fit, "no season", lambda: refit(fit, curve=replace(curve, clock=Typical()))
     )
     if seasonal is None or steady is None:
-        return _wald_test(fit)
+        return wald_test(fit)
     space = seasonal.data.problem.space
     rows = np.eye(space.size)[space.free & space.marking(seasonal.data.season_blocks)]
     df = len(rows)
@@ -92,8 +90,8 @@ def required_test(fit: Fit) -> RatioTest:
     return test
 
 
-def _wald_test(fit: Fit) -> RatioTest | None:
-    """Test an amplitude on two degrees of freedom, where the null cannot be fitted."""
+def wald_test(fit: Fit) -> RatioTest | None:
+    """Test an amplitude on two degrees of freedom, without fitting the null."""
     space = fit.data.problem.space
     if space.amplitude is None or space.amplitude.fixed or not space.amplitude.shared:
         return None
@@ -148,21 +146,3 @@ def matching_cutoff(test: RatioTest, alpha: float) -> float:
 
 def pvalue_text(pvalue: float) -> str:
     return f"{pvalue:.3f}" if pvalue >= 0.001 else "< 0.001"
-
-
-def notes(fit: Fit) -> Iterator[Note]:
-    """Say so if the data show no season."""
-    test = season_test(fit)
-    if test is None or test.pvalue < LEVEL:
-        return
-    if fit.has_own_clusters and fit.design_df < _FEW_DF:
-        yield remark(
-            "The clusters are too few to say whether there is a season (p = {}).",
-            f"{test.pvalue:.2g}",
-        )
-    else:
-        yield remark(
-            "The data show no clear season (p = {}), so its timing means little. Unless "
-            f"you know that there is one, use {fit.data.spec.name_on(Typical())}.",
-            f"{test.pvalue:.2g}",
-        )

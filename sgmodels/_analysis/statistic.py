@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sgmodels._analysis.fit import Fit
-from sgmodels._input.types import Labelled
+from sgmodels._input.columns.types import Labelled
 from sgmodels._typing import Array
 
 

@@ -13,13 +13,12 @@ from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.refit import cached_null_fit, refit
 from sgmodels._analysis.season import NullValue
 from sgmodels._inference.likelihood_ratio import RatioTest, Restrictions
-
-_SD_OF = {"Linf": "sd_Linf", "K": "sd_logK"}
+from sgmodels._likelihoods.structures.random_effect import SD_OF_TERM
 
 
 def _test(term: str, fit: Fit) -> RatioTest | None:
     data = fit.data
-    others = [each for each in data.options.random_terms if each != term]
+    others = [each for each in data.likelihood.random_terms if each != term]
     options = replace(data.options, random=others[0] if others else None)
     sample = data.sample if others else replace(data.sample, level=None, levels=None)
     without = cached_null_fit(
@@ -35,13 +34,13 @@ def _test(term: str, fit: Fit) -> RatioTest | None:
 
 def null_values(fit: Fit) -> list[NullValue]:
     """Return the standard deviations to test: those of a fit with a random rate."""
-    terms = fit.data.options.random_terms
+    terms = fit.data.likelihood.random_terms
     space = fit.data.problem.space
     return [
         NullValue(
             space.where[sd].start, 0.0, partial(_test, term), f"one {term} for all"
         )
-        for term, sd in _SD_OF.items()
+        for term, sd in SD_OF_TERM.items()
         if {"K", term} <= {*terms}
         and space[sd].shared
         and space[sd].bounds[0] == 0 < space[sd].bounds[1]

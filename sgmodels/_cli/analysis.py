@@ -2,6 +2,7 @@
 
 import argparse
 import re
+import warnings
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
@@ -9,17 +10,18 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from sgmodels import BootstrapResults, GrowthModel, GrowthResults, _application
-from sgmodels._cli.data import Data
+from sgmodels._cli.kinds.base import Data
 from sgmodels._cli.messages import UsageError, tell
+from sgmodels._cli.spelling import spelt
 from sgmodels._files.stray_rows import LeftOut
-from sgmodels._input.data_kinds import FrequencyKind, TagKind
 from sgmodels._input.sample import Sample
 from sgmodels._messages import counted, label_text, listed
 from sgmodels._parallel import progress
 from sgmodels._reports.table import EstimateTable
 from sgmodels._typing import Array
+from sgmodels._wording import Message, message_of
+from sgmodels.exceptions import FitWarning
 
-_FOR = {TagKind: " for tagging", FrequencyKind: " for length frequencies"}
 _Input = TypeVar("_Input")
 _Output = TypeVar("_Output")
 
@@ -44,17 +46,13 @@ def _curves_asked(args: argparse.Namespace) -> list[str]:
 
 def _models(args: argparse.Namespace, data: Data) -> dict[str, type[GrowthModel]]:
     """Return the models asked for, of the kind that the formula's terms call for."""
-    default = "typical" if len(data.formula.predictors) == 2 else "somers"
-    known = {
-        name.lower().replace(" ", "-").replace("typical-", ""): model
-        for name, model in _application.models_for(data.kind).items()
-    }
-    names = _curves_asked(args) or [default]
+    known = _application.models_for(data.kind.data_kind)
+    names = _curves_asked(args) or [data.kind.default_curve(data.formula)]
     if "all" in names:
         return known
     if unknown := [name for name in names if name not in known]:
         raise ValueError(
-            f"Unknown curve {unknown[0]!r}{_FOR.get(data.kind, '')}. Use "
+            f"Unknown curve {unknown[0]!r} for {data.kind.name}. Use "
             f"{listed(known, 12)}, or all."
         )
     return {name: known[name] for name in names}
@@ -129,10 +127,17 @@ class Analysis:
                 tell("note", f"Left out: {each}.")
         clusters = {"groups": data.clusters} if args.cov_type == "cluster" else None
         chosen = {"cov_type": args.cov_type} if args.cov_type else {}
-        self.fits = self._for_each_curve(
-            models,
-            lambda _, model: model.fit(cov_kwds=clusters, n_jobs=args.jobs, **chosen),
-        )
+        with warnings.catch_warnings():
+            warnings.simplefilter(
+                "ignore", FitWarning
+            )  # the curves would repeat each other
+            self.fits = self._for_each_curve(
+                models,
+                lambda _, model: model.fit(
+                    cov_kwds=clusters, n_jobs=args.jobs, **chosen
+                ),
+            )
+        _application.warn_once(self.fits.values())
         self.bootstraps = {
             curve: fit.bootstrap(
                 args.bootstrap,
@@ -152,12 +157,16 @@ class Analysis:
                 curve,
                 label,
                 results,
-                _by_group(self.bootstraps.get(curve)).get(label),
+                self._by_group(self.bootstraps.get(curve)).get(label),
                 _application.recommended_intervals(results) if args.profile else None,
             )
             for curve, fit in self.fits.items()
-            for label, results in progress(_by_group(fit).items(), curve)
+            for label, results in progress(self._by_group(fit).items(), curve)
         ]
+
+    def _by_group(self, results: Any) -> Mapping[Hashable, Any]:
+        """Return some results, or None, by group. Without groups, the label is None."""
+        return (results or {}) if self.data.formula.groups else {None: results}
 
     def _for_each_curve(
         self, inputs: Mapping[str, _Input], work: Callable[[str, _Input], _Output]
@@ -173,17 +182,18 @@ class Analysis:
                 # What stops the plainest curve stops all.
                 if not all_curves or not done:
                     raise
-                unsuited.setdefault(str(error), []).append(curve)
+                unsuited.setdefault(message_of(error), []).append(curve)
         for why, curves in unsuited.items():
-            tell("note", f"Not fitted: {listed(curves, 12)}. {why}")
+            tell("note", Message("Not fitted: {}. {}", listed(curves, 12), why))
         return done
 
     @property
     def failures(self) -> list[tuple[str, Hashable, str]]:
         """The curve, group and reason of each fit that could not be made."""
-        grouped = {c: fit for c, fit in self.fits.items() if isinstance(fit, Mapping)}
         return [
-            (c, *each) for c, fit in grouped.items() for each in fit.failures.items()
+            (curve, label, why)
+            for curve, fit in self.fits.items()
+            for label, why in _application.failures_of(fit).items()
         ]
 
     @cached_property
@@ -205,7 +215,7 @@ class Analysis:
         if self.args.profile:
             kind = "profile"
         limits = [(member.results, self._limits(member)) for member in self.members]
-        table = _application.paper_table(self.fits.values(), limits, kind)
+        table = _application.paper_table(self.fits.values(), limits, kind, spelt)
         if kind == "bootstrap":
             table.notes = [*table.notes, *self.bootstrap_failures]
         return table
@@ -239,10 +249,6 @@ class Analysis:
         return rivals
 
 
-def _by_group(results: Any) -> Mapping[Hashable, Any]:
-    return results if isinstance(results, Mapping) else {None: results}
-
-
 def _unusable(sample: Sample, data: Data, stratified: bool) -> list[LeftOut]:
     """Return the rows that a model drops, by the reason."""
     reasons = []
@@ -257,7 +263,7 @@ def _unusable(sample: Sample, data: Data, stratified: bool) -> list[LeftOut]:
             reasons.append((rows, f"no value for {name!r}"))
             unexplained &= ~rows
     reasons.append((unexplained, "a missing value"))
-    if not data.kind.has_counts:
+    if not data.kind.data_kind.has_counts:
         reasons.append((~sample.kept & ~sample.missing, "a weight of zero"))
     return [
         LeftOut(

@@ -7,8 +7,8 @@ from typing import Any, NoReturn
 from sgmodels import __version__
 from sgmodels._application import BOOTSTRAP_SCHEMES
 from sgmodels._cli.outputs import FORMATS
-from sgmodels._input.cov_type import DESCRIPTIONS
-from sgmodels._input.options import error_names
+from sgmodels._input.cov_type import COV_TYPES
+from sgmodels._input.keywords.options import error_names
 
 _EXAMPLES = """\
 examples:
@@ -198,12 +198,18 @@ def parser() -> argparse.ArgumentParser:
         help="with --date, makes decimal ages from a ring count",
     )
     add(
+        "--turnover",
+        metavar="MM-DD",
+        help="the day on which the ring count goes up, if that is not the birthday",
+    )
+    add(
         "--random",
         type=_random,
         action="append",
         default=[],
         metavar="[Linf,K=]COLUMN",
-        help="a random intercept for each level of some columns; or a random Linf, K or both",
+        help="a random intercept for each level of some columns, or of an expression such as "
+        "I(age // 1); or a random Linf, K or both",
     )
     add(
         "--animal",
@@ -318,7 +324,7 @@ def parser() -> argparse.ArgumentParser:
     add("--test", action="store_true", help="test whether the groups differ")
     add(
         "--cov-type",
-        choices=DESCRIPTIONS,
+        choices=COV_TYPES,
         help="the kind of standard errors: nonrobust by default, jackknife for length ~ date",
     )
     add(

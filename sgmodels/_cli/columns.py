@@ -10,8 +10,10 @@ import pandas as pd
 from sgmodels._cli.messages import UsageError
 from sgmodels._files.raw_table import NaValues, ReadOptions
 from sgmodels._files.table import TableFile
-from sgmodels._input.date_text import Order, as_times, to_dates
+from sgmodels._input.columns.date_text import Order, as_times, to_dates
+from sgmodels._input.formulas.scope import names_in
 from sgmodels._messages import listed
+from sgmodels._wording import message_of
 
 _PARTS = {
     "day": "d(ay|ia|d)?|jour|tag",
@@ -48,7 +50,7 @@ class Columns:
             for name, code in args.na_values:
                 codes.setdefault(name and self.find(name), []).append(code)
         except ValueError as error:
-            raise UsageError(str(error)) from None
+            raise UsageError(message_of(error)) from None
         options = read_options(args, codes)
         self.raw = file.read(options, {*self.as_typed, *map(self.find, labels)})
 
@@ -138,3 +140,9 @@ def _natural(text: str) -> list[tuple[int, str]]:
 
 def _whole(value: object) -> str:
     return "" if pd.isna(value) else str(value).removesuffix(".0")
+
+
+def plain_columns(codes: Iterable[str]) -> list[str]:
+    """Return the columns that some expressions use as they stand, or as factors."""
+    simple = (code for code in codes if re.fullmatch(r"\w+|[CQ]\(.*\)", code))
+    return names_in(simple)[0]

@@ -10,10 +10,11 @@ from sgmodels import compare
 from sgmodels._application import doubts_on_tests
 from sgmodels._cli import records
 from sgmodels._cli.analysis import Analysis, Member
-from sgmodels._cli.messages import respelt
 from sgmodels._cli.records import derived_table
+from sgmodels._cli.spelling import spelt
 from sgmodels._messages import label_text
-from sgmodels._reports.table import QAIC_NOTE, markdown, printed_cells
+from sgmodels._reports.table import markdown, printed_cells
+from sgmodels._reports.table_rows import QAIC_NOTE
 from sgmodels._reports.text import TextSummary, limit_names, number
 
 TextRows = list[list[str]]
@@ -24,6 +25,11 @@ _RANKING_NOTES = {
     "design_effect": "AIC's penalty allows for the sampling design, and so the differences "
     "are divided by the design effect before they give weights.",
 }
+
+_ADJUSTED = (
+    "The p-values allow for how few the levels or clusters are, or for the sampling design, "
+    "so they are larger than chi-square's."
+)
 
 
 class Section(NamedTuple):
@@ -97,7 +103,10 @@ def sections(analysis: Analysis, profile: bool = True) -> Iterator[Section]:
             [f"Errors and intervals come from {source}.", *analysis.bootstrap_failures],
         )
     if analysis.tests:
-        cells = [["curve", "equal", "chi-square", "df", "p"]]
+        adjusted = any(table.columns.name for table in analysis.tests.values())
+        cells = [
+            ["curve", "equal", "chi-square", "df", "adjusted p" if adjusted else "p"]
+        ]
         for test in records.tests(analysis):
             pvalue = f"{test['pvalue']:.3f}" if test["pvalue"] >= 0.001 else "< 0.001"
             cells.append(
@@ -114,7 +123,8 @@ def sections(analysis: Analysis, profile: bool = True) -> Iterator[Section]:
             cells,
             [
                 "Likelihood-ratio tests. A small p says that they do.",
-                *doubts_on_tests(analysis.fits),
+                *[_ADJUSTED] * adjusted,
+                *map(spelt, doubts_on_tests(analysis.fits)),
             ],
         )
     if len(analysis.fits) > 1:
@@ -152,7 +162,7 @@ def paper_table(analysis: Analysis) -> Section:
     return Section(
         "Estimates",
         printed_cells(analysis.table),
-        list(map(respelt, analysis.table.notes)),
+        analysis.table.notes,
         "notes" in analysis.table,
     )
 
@@ -175,7 +185,7 @@ def as_document(analysis: Analysis, form: str) -> str:
     """Return the summaries, or the table for a paper, as "text", "html" or "latex"."""
 
     def shown(summary: TextSummary) -> str:
-        summary.reword(respelt)
+        summary.spell(spelt)
         return str(getattr(summary, f"as_{form}")())
 
     def plain(section: Section) -> str:
@@ -192,10 +202,10 @@ def as_document(analysis: Analysis, form: str) -> str:
 
     texts = []
     if analysis.args.table:
-        table = analysis.table.copy()
-        table.notes = list(map(respelt, table.notes))
         texts.append(
-            table.to_latex() if form == "latex" else plain(paper_table(analysis))
+            analysis.table.to_latex()
+            if form == "latex"
+            else plain(paper_table(analysis))
         )
     for curve, fit in {} if analysis.args.table else analysis.fits.items():
         texts += [

@@ -5,13 +5,18 @@ from collections import Counter
 
 from sgmodels._cli.messages import UsageError, tell
 from sgmodels._cli.outputs import output_format
+from sgmodels._tagging.options import takes_histories
 
 
 def apply_defaults(args: argparse.Namespace) -> None:
     """Fill in the flags whose defaults depend on other flags."""
     args.date = [name for names in args.date for name in names]
     args.errors = args.errors or ("laslett" if args.animal else "normal")
-    if args.animal and args.errors != "laslett" and not (args.cov_type or args.cluster):
+    if (
+        args.animal
+        and not takes_histories(args.errors)
+        and not (args.cov_type or args.cluster)
+    ):
         args.cov_type = "cluster"  # other errors allow for the animals as clusters
         args.scheme = args.scheme or (None if args.bootstrap is None else "cluster")
     if "cluster" in (args.cov_type, args.scheme):
@@ -33,7 +38,7 @@ def warn_of_unused(args: argparse.Namespace) -> None:
                     "warning",
                     f"{flag} gives {name} more than once, and only the last counts.",
                 )
-    if args.animal and args.errors != "laslett" and not args.cluster:
+    if args.animal and not takes_histories(args.errors) and not args.cluster:
         tell(
             "warning",
             f"--errors {args.errors} treats an animal's recaptures as independent. Use "
@@ -70,6 +75,7 @@ def check_flags(args: argparse.Namespace) -> None:
         ("--scheme", args.scheme, "--bootstrap", args.bootstrap is not None),
         ("--strata", args.strata, "--stratified", args.stratified is not None),
         ("--birthday", args.birthday, "--date", args.date),
+        ("--turnover", args.turnover, "--birthday", args.birthday),
         ("--xlabel", args.xlabel, "--plot", figure),
         ("--ylabel", args.ylabel, "--plot", figure),
         ("--size", args.size, "--plot", figure),

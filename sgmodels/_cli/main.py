@@ -13,7 +13,9 @@ from sgmodels._application import is_in_no_summary
 from sgmodels._cli import data, flag_rules, outputs
 from sgmodels._cli.analysis import Analysis
 from sgmodels._cli.arguments import parser
-from sgmodels._cli.messages import UsageError, respelt, tell
+from sgmodels._cli.messages import UsageError, tell
+from sgmodels._cli.spelling import spelt
+from sgmodels._wording import message_of
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -35,16 +37,20 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except UsageError as error:
-        tell("error", error)
+        tell("error", message_of(error))
         return 2
     except OSError as error:
         tell(
-            "error", f"{error.filename}: {error.strerror}" if error.filename else error
+            "error",
+            f"{error.filename}: {error.strerror}" if error.filename else str(error),
         )
         return 1
     except Exception as error:
         expected = isinstance(error, ValueError | ImportError | NotImplementedError)
-        tell("error", error if expected else f"{type(error).__name__}: {error}")
+        tell(
+            "error",
+            message_of(error) if expected else f"{type(error).__name__}: {error}",
+        )
         return 1
     return 0
 
@@ -54,11 +60,12 @@ def _run(args: argparse.Namespace) -> None:
     reported: list[str] = []
 
     def show(message: Warning | str, *_: object, **__: object) -> None:
-        if str(message) not in shown:  # several curves may raise the same one
-            shown.add(str(message))
-            tell("warning", message)
+        text = message if isinstance(message, str) else message_of(message)
+        if text not in shown:  # several curves may raise the same one
+            shown.add(text)
+            tell("warning", text)
             if is_in_no_summary(message):
-                reported.append(respelt(message))
+                reported.append(spelt(text))
 
     with warnings.catch_warnings():
         warnings.simplefilter("default")

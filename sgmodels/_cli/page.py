@@ -12,7 +12,7 @@ from typing import Any
 from sgmodels._application import criterion_among, curve_title, doubts_and_remarks
 from sgmodels._cli.analysis import Analysis
 from sgmodels._cli.documents import Section, paper_table, sections
-from sgmodels._cli.messages import respelt
+from sgmodels._cli.spelling import spelt
 from sgmodels._messages import label_text, listed
 
 _MOST_DIAGNOSED = 12  # groups
@@ -72,7 +72,7 @@ def _notes(analysis: Analysis, warned: Sequence[str]) -> str:
 
     def items(notes: Mapping[str, list[Hashable]]) -> str:
         return "".join(
-            f"<li>{html.escape(respelt(text))} {_tag('small', listed(names, 30))}</li>"
+            f"<li>{html.escape(spelt(text))} {_tag('small', listed(names, 30))}</li>"
             for text, names in notes.items()
         )
 

@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from sgmodels import GrowthResults, compare
-from sgmodels._application import criterion_among
+from sgmodels._application import criterion_among, notes_of, own_figures
 from sgmodels._cli.analysis import Analysis, Member
-from sgmodels._cli.messages import respelt
+from sgmodels._cli.spelling import spelt
 from sgmodels._messages import label_text, warn
 from sgmodels._reports.table import sheet_cells
 from sgmodels._reports.text import spreadsheet_text
 from sgmodels._reports.workbook import as_workbook
+from sgmodels._wording import join_texts, message_of
 from sgmodels.exceptions import DataWarning
 
 Record = dict[str, Any]
@@ -50,7 +51,7 @@ def _ranking(fits: Mapping[str, GrowthResults]) -> pd.DataFrame:
     try:
         return compare(fits)
     except ValueError as error:
-        warn(f"The curves are not ranked. {error}", DataWarning)
+        warn(join_texts(["The curves are not ranked.", message_of(error)]), DataWarning)
         return pd.DataFrame(np.nan, list(fits), ["delta_aic", "weight"])
 
 
@@ -79,18 +80,15 @@ def fits(analysis: Analysis) -> list[Record]:
             record |= {"delta_aic": row.delta_aic, "weight": row.weight}
             if "design_effect" in row:
                 record |= {"design_aic": criterion, "design_effect": row.design_effect}
-        if (dispersion := getattr(fit, "dispersion", None)) is not None:
-            record["dispersion"] = dispersion
-            record |= {"qaic": criterion, "delta_qaic": record["delta_aic"]}
-            record["verdict"] = fit.verdict
+        record |= own_figures(fit, criterion, record["delta_aic"])
         if member.bootstrap is not None:
             record["n_failed"] = member.bootstrap.n_failed
         record["parameters"] = _figures(member).to_dict("index")
         if analysis.args.derived:
             record["derived"] = derived_table(member).to_dict("index")
-        records.append({**record, "notes": list(map(respelt, fit.notes))})
+        records.append({**record, "notes": list(map(spelt, notes_of(fit)))})
     records += [
-        {"curve": c, "group": label, "failure": respelt(why)}
+        {"curve": c, "group": label, "failure": spelt(why)}
         for c, label, why in analysis.failures
     ]
     order = list(analysis.fits)
@@ -174,7 +172,7 @@ def as_xlsx(analysis: Analysis) -> bytes:
         return [list(table.columns), *table.to_numpy().tolist()]
 
     table = sheet_cells(analysis.table)
-    table = [row if len(row) > 1 else list(map(respelt, row)) for row in table]
+
     sheets: dict[str, Sequence[Sequence[object]]] = {
         "Estimates": grid(tidy(analysis)),
         "Table": table,

@@ -6,7 +6,7 @@ import re
 import pandas as pd
 
 from sgmodels._cli.columns import Columns
-from sgmodels._input.date_text import looks_like_date, to_dates
+from sgmodels._input.columns.date_text import looks_like_date, to_dates
 from sgmodels._messages import listed, warn
 from sgmodels.exceptions import DataWarning
 

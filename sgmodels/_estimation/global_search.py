@@ -17,6 +17,7 @@ from sgmodels._estimation import grid_search
 from sgmodels._estimation.multistart import multistart, multistart_each
 from sgmodels._estimation.optima import NLL_MARGIN, distinct_optima
 from sgmodels._estimation.problem import LocalFits, Problem
+from sgmodels._estimation.solver import solve
 from sgmodels._likelihoods.indexing import distinct, first_of_each
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats, padded
 from sgmodels._typing import Array
@@ -25,6 +26,8 @@ _RIVAL_GAP = 4.0  # a second optimum this near the best, in nll, suggests more
 _MANY_CELLS = 20_000  # with more, only the best optima are refitted to the full data
 _BATCHED_CELLS = 3000  # a larger set is searched alone, on fewer cells
 _HOPS = 3  # the most rounds of basin hopping
+
+ROUGH_TOLERANCE = 0.02  # in nll
 SETS_PER_BATCH = 150  # sets that are searched together
 
 
@@ -46,6 +49,15 @@ def search_shared(problem: Problem, extra_starts: Array | None = None) -> LocalF
         return optima
     finalists = 3 if len(problem.cells) > _MANY_CELLS else None
     return distinct_optima(problem, multistart(problem, optima.params[:finalists]))
+
+
+def rough_search(problem: Problem) -> LocalFits:
+    """Return about the best fit, from the first grid alone. It serves to rank models."""
+    coarse = problem.on(problem.likelihood.search.coarsened(problem.cells))
+    starts, owner = grid_search.starts(coarse, [coarse.cells], thorough=False)
+    [fits] = multistart_each(coarse, starts, owner, 1, rough=True)
+    exact = coarse.cells is problem.cells
+    return fits[:1] if exact else solve(problem, fits.params[:1], ROUGH_TOLERANCE)
 
 
 def search_each(

@@ -15,6 +15,7 @@ import pandas as pd
 from sgmodels._files.sheet import SPACE, TOP_ROWS, Grid, RawColumn, Shortcuts
 from sgmodels._files.source import blocks, check_cells, peek
 from sgmodels._files.values import MISSING_SPELLINGS, is_value
+from sgmodels._wording import Message
 
 _SPACES = " "  # as a separator, any run of spaces and tabs
 _HEAD = 200_000  # bytes
@@ -66,7 +67,9 @@ class Delimited:
             self._lines
         )
         if len(sep) != 1 or not sep.isascii():
-            raise ValueError(f"sep= must be one character. Got {sep!r}.")
+            raise ValueError(
+                Message("{sep=} must be one character. Got {}.", repr(sep))
+            )
         self._count = 1
         padded = False
         for block in blocks(file):

@@ -12,6 +12,7 @@ import pandas as pd
 from sgmodels._files.sheet import TOP_ROWS, Grid, RawColumn, Shortcuts, as_cell, chosen
 from sgmodels._files.source import Unreadable, check_cells, check_size, reading
 from sgmodels._messages import listed
+from sgmodels._wording import Message
 
 
 class Frame:
@@ -94,8 +95,11 @@ def from_r(content: bytes, name: str, sheet: str | int | None) -> Frame:
             )
         if sheet is None and len(frames) > 1:
             raise Unreadable(
-                f"{name} holds the data frames {listed(map(repr, frames), 30)}. Choose "
-                "one with sheet=."
+                Message(
+                    "{} holds the data frames {}. Choose one with {sheet=}.",
+                    name,
+                    listed(map(repr, frames), 30),
+                )
             )
         return Frame(convert(chosen(frames, sheet or 0, name, "data frame")))
 

@@ -18,10 +18,11 @@ from sgmodels._files.wide import (
     header_of,
     sites_above,
 )
-from sgmodels._input.columns import to_numbers
-from sgmodels._input.date_text import as_times
+from sgmodels._input.columns.conversion import to_numbers
+from sgmodels._input.columns.date_text import as_times
 from sgmodels._messages import listed, rows, warn
 from sgmodels._typing import Array
+from sgmodels._wording import Message
 from sgmodels.exceptions import DataWarning
 
 _NAMES = {
@@ -176,7 +177,7 @@ def _dates_across(
     places = date_columns(file.header_cells)
     file.names[0] = file.names[0] or "length"
     raw, others, counts = _grid(file, reading, places, "dates")
-    file.check_names([length or ""], "length=")
+    file.check_names([length or ""], "length")
     length = length or _column("length", others, others)
     lengths = lengths_in(raw, length, lower_limits)
     dates = dates_in([file.header_cells[j] for j in places], reading)
@@ -197,7 +198,7 @@ def _classes_across(
     lower_limits: bool,
     date: str | None,
 ) -> tuple[pd.DataFrame, RawTable]:
-    file.check_names([date or ""], "date=")
+    file.check_names([date or ""], "date")
     places = class_columns(file.header_cells)
     file.names[0] = file.names[0] or "date"
     raw, others, counts = _grid(file, reading, places, "length classes")
@@ -224,7 +225,7 @@ def _long(
     date: str | None,
     count: str | None,
 ) -> tuple[pd.DataFrame, RawTable]:
-    for name, what in (length, "length="), (date, "date="), (count, "count="):
+    for name, what in (length, "length"), (date, "date"), (count, "count"):
         file.check_names([name or ""], what)
     lengthy = [length] if length else _matches("length", file.names)
     raw = file.read(reading, lengthy)
@@ -308,8 +309,13 @@ def lengths_in(raw: RawTable, name: str, lower_limits: bool) -> Lengths:
     if lengths is None and are_labelled(labels):
         odd = labels[labels.notna() & ~labels.map(is_class).astype(bool)]
         raise ValueError(
-            f"{name!r} has {odd.iloc[0]!r} in {rows(odd.index)}, which is not a class "
-            "such as 10-12 or 51+. Correct it, or leave it out with skip_rows=."
+            Message(
+                "{} has {} in {}, which is not a class such as 10-12 or 51+. Correct "
+                "it, or leave it out with {skip_rows=}.",
+                repr(name),
+                repr(odd.iloc[0]),
+                rows(odd.index),
+            )
         )
     if lengths is None:
         numbers = to_numbers(raw.typed([name], strict=True)[name], name)

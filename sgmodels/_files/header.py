@@ -11,6 +11,7 @@ import numpy as np
 from sgmodels._files.sheet import Grid
 from sgmodels._files.values import UNSAVED, is_missing, is_value
 from sgmodels._messages import warn
+from sgmodels._wording import Message
 from sgmodels.exceptions import DataWarning
 
 _UNIT = re.compile(
@@ -66,8 +67,10 @@ def find_header(grid: Grid) -> int:
         candidates = [n for n in candidates if not _is_units(top[n])] or candidates
     if not candidates:
         raise ValueError(
-            "Cannot find a row of column names above the data. Add one, or give its "
-            "row number with header_row=."
+            Message(
+                "Cannot find a row of column names above the data. Add one, or give "
+                "its row number with {header_row=}."
+            )
         )
     # A title can look like a header too, but it comes first. A row of units comes
     # later, but has gaps.

@@ -12,8 +12,9 @@ import pandas as pd
 from sgmodels._files.sheet import RawColumn
 from sgmodels._files.stray_rows import LeftOut, stray_rows
 from sgmodels._files.values import CellColumn, is_number
-from sgmodels._input.date_text import Order
+from sgmodels._input.columns.date_text import Order
 from sgmodels._typing import Mask
+from sgmodels._wording import Message
 
 NaValues = float | str | Collection[float | str] | Mapping[str, Any]
 
@@ -39,10 +40,13 @@ class ReadOptions:
             "'",
         ):
             raise ValueError(
-                "decimal= must be '.' or ',', and thousands= one of those or a space."
+                Message(
+                    "{decimal=} must be '.' or ',', and {thousands=} one of those or a "
+                    "space."
+                )
             )
         if self.decimal is not None and self.decimal == self.thousands:
-            raise ValueError("decimal= and thousands= must differ.")
+            raise ValueError(Message("{decimal=} and {thousands=} must differ."))
 
     @property
     def mark(self) -> str | None:
@@ -53,8 +57,8 @@ class ReadOptions:
         return Order(
             self.dayfirst,
             self.yearfirst,
-            "Settle it with dayfirst=True or dayfirst=False.",
-            "Settle it with yearfirst=True or dayfirst=True.",
+            Message("Settle it with {dayfirst=True} or {dayfirst=False}."),
+            Message("Settle it with {yearfirst=True} or {dayfirst=True}."),
         )
 
     def codes(self, name: str, labels: bool) -> list[float | str]:
@@ -150,7 +154,9 @@ def left_out_text(left_out: Sequence[LeftOut]) -> str:
     """Return one message on the rows that were taken not to be data, or "" if none."""
     guessed = [str(each) for each in left_out if each.guessed]
     return (
-        f"Left out: {'; '.join(guessed)}. Name a row in keep_rows= to keep it."
+        Message(
+            "Left out: {}. Name a row in {keep_rows=} to keep it.", "; ".join(guessed)
+        )
         if guessed
         else ""
     )

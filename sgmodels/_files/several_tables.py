@@ -7,6 +7,7 @@ from sgmodels._files.sheet import RawColumn
 from sgmodels._files.values import is_missing, is_value, mostly
 from sgmodels._messages import listed
 from sgmodels._typing import Mask
+from sgmodels._wording import Message
 
 _MOST_TRIED = 50  # rows with words among the numbers
 
@@ -44,9 +45,14 @@ def check_one_header(table: RawTable, name: str) -> None:
             and any(is_value(b) for a, b in zip(row, below, strict=True) if a != "")
         ):
             raise ValueError(
-                f"{name} holds several tables: row {table.rows[i]} starts another, with "
-                f"the columns {listed(map(repr, names))}. Save each in a file of its "
-                "own, or choose one with header_row= and skip_rows=."
+                Message(
+                    "{} holds several tables: row {} starts another, with the columns "
+                    "{}. Save each in a file of its own, or choose one with "
+                    "{header_row=} and {skip_rows=}.",
+                    name,
+                    table.rows[i],
+                    listed(map(repr, names)),
+                )
             )
 
 

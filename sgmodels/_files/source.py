@@ -12,12 +12,17 @@ from typing import IO
 
 from sgmodels._files import packed
 from sgmodels._messages import warn
+from sgmodels._wording import ByInterface, Message
 from sgmodels.exceptions import DataWarning
 
 Source = str | os.PathLike[str] | IO[bytes]
 
 MAX_BYTES = 256 * 2**20
 MAX_CELLS = 50_000_000
+
+_TOO_LARGE = ByInterface(
+    "Read it with pandas", "Save only the rows and columns that you need"
+)
 
 _MOST_LAYERS = 3  # as in a .csv.gz in a .tar.gz
 _MARKS = (  # UTF-32's marks start like UTF-16's, so they come first
@@ -108,16 +113,24 @@ def _limited(file: IO[bytes], name: str) -> IO[bytes]:
 def check_size(size: int, name: str) -> None:
     if size > MAX_BYTES:
         raise Unreadable(
-            f"{name} is too large: it holds more than the limit of {MAX_BYTES >> 20} "
-            "MB. Read it with pandas."
+            Message(
+                "{} is too large: it holds more than the limit of {} MB. {}.",
+                name,
+                MAX_BYTES >> 20,
+                _TOO_LARGE,
+            )
         )
 
 
 def check_cells(count: int, name: str) -> None:
     if count > MAX_CELLS:
         raise Unreadable(
-            f"{name} is too large: it passes the limit of {MAX_CELLS:,} cells. Read it "
-            "with pandas."
+            Message(
+                "{} is too large: it passes the limit of {} cells. {}.",
+                name,
+                f"{MAX_CELLS:,}",
+                _TOO_LARGE,
+            )
         )
 
 
@@ -168,14 +181,22 @@ def _decoded(content: bytes, name: str, encoding: str | None) -> str:
     except UnicodeError as error:
         if encoding is not None:
             raise ValueError(
-                f"{name} is not {encoding} text. Name its encoding with encoding=."
+                Message(
+                    "{} is not {} text. Name its encoding with {encoding=}.",
+                    name,
+                    encoding,
+                )
             ) from error
         text = content.decode("cp1252", "replace")
         example = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
         if example and "\0" not in text:
             warn(
-                f"{name} is not UTF-8, and was read as Windows-1252. If {example[0]!r} "
-                "looks wrong, name its code page with encoding=.",
+                Message(
+                    "{} is not UTF-8, and was read as Windows-1252. If {} looks wrong, "
+                    "name its code page with {encoding=}.",
+                    name,
+                    repr(example[0]),
+                ),
                 DataWarning,
             )
     return text

@@ -23,6 +23,7 @@ from sgmodels._files.sheet import Grid, RawColumn
 from sgmodels._files.source import Source, opened
 from sgmodels._files.values import shortcuts_for
 from sgmodels._messages import listed, rows, warn, warn_of_lookalikes
+from sgmodels._wording import Message, Option
 from sgmodels.exceptions import DataWarning
 
 _MOST_LABELS = 1000  # a column with more distinct texts holds remarks, not groups
@@ -59,15 +60,19 @@ class TableFile:
     def check_names(self, names: Iterable[str], what: str) -> None:
         if unknown := [name for name in names if name and name not in self.names]:
             raise ValueError(
-                f"{what} names {listed(map(repr, unknown))}, but the columns are "
-                f"{listed(map(repr, filter(None, self.names)), 12)}."
+                Message(
+                    "{} names {}, but the columns are {}.",
+                    Option(what),
+                    listed(map(repr, unknown)),
+                    listed(map(repr, filter(None, self.names)), 12),
+                )
             )
 
     def read(self, reading: ReadOptions, text: Collection[str]) -> RawTable:
         """Return the rows of data. The columns in `text` keep their spelling."""
         self.check_names(
             reading.na_values if isinstance(reading.na_values, Mapping) else (),
-            "na_values=",
+            "na_values",
         )
         body = [row for number, row in self._sheet.top.items() if number > self.header]
         top = [
@@ -85,8 +90,11 @@ class TableFile:
         last = numbers[-1] if len(numbers) else self.header
         if absent := [row for row in skip if not 1 <= row <= last]:
             raise ValueError(
-                f"skip_rows= names {rows(absent)}, but the rows are counted from 1 to "
-                f"{last}."
+                Message(
+                    "{skip_rows=} names {}, but the rows are counted from 1 to {}.",
+                    rows(absent),
+                    last,
+                )
             )
         names = [
             name or f"Unnamed: {j}"
@@ -119,10 +127,14 @@ class TableFile:
             elif j >= len(self.names):
                 check_one_record_type(table, column.filled, self.name)
                 raise ValueError(
-                    f"Row {table.rows[column.filled][0]} has more cells than the "
-                    f"{len(self.names)} that the header in row {self.header} names. A "
-                    "decimal comma or a comma in a label needs quotes; or set sep= or "
-                    "header_row=."
+                    Message(
+                        "Row {} has more cells than the {} that the header in row {} names. "
+                        "A decimal comma or a comma in a label needs quotes; or set {sep=} "
+                        "or {header_row=}.",
+                        table.rows[column.filled][0],
+                        len(self.names),
+                        self.header,
+                    )
                 )
         return table
 
@@ -157,7 +169,7 @@ def read_table(
     sep : str, optional
         The character between cells. A space stands for any run of them.
     decimal, thousands : str, optional
-        The marks in numbers. Either settles what "1,234" means.
+        The marks in numbers. ByInterface settles what "1,234" means.
     dayfirst, yearfirst : bool, optional
         Whether "03/04/2019" starts with the day, and "19-01-06" with the year.
     encoding : str, optional
@@ -206,7 +218,7 @@ def read_table(
     with opened(path) as content:
         file = TableFile(*content, sep, encoding, sheet, header_row)
         text = as_list(text)
-        file.check_names(text, "text=")
+        file.check_names(text, "text")
         raw = file.read(reading, text)
     if message := left_out_text(raw.left_out):
         warn(message, DataWarning)

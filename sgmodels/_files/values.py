@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from sgmodels._files.sheet import ORDINARY, RawColumn, Shortcuts
-from sgmodels._input.date_text import Order, looks_like_date, to_dates
+from sgmodels._input.columns.date_text import Order, looks_like_date, to_dates
 from sgmodels._messages import rows, warn
 from sgmodels._typing import Mask
+from sgmodels._wording import Message, Option, join_texts
 from sgmodels.exceptions import DataWarning
 
 _MISSING = {"na", "n/a", "#n/a", "<na>", "nan", "null", "\\n", ".", "-", "--", "?"}
@@ -175,9 +176,14 @@ class CellColumn:
         )
         if grouped.any() and not np.any(grouped & self._proof(mark)):
             raise ValueError(
-                f"{self._where(grouped)}, which is ambiguous: {other!r} could be a "
-                "decimal mark or separate thousands. Settle it with "
-                f"decimal={other!r} or thousands={other!r}."
+                Message(
+                    "{}, which is ambiguous: {} could be a decimal mark or separate "
+                    "thousands. Settle it with {} or {}.",
+                    self._where(grouped),
+                    repr(other),
+                    Option("decimal", other),
+                    Option("thousands", other),
+                )
             )
         return mark
 
@@ -193,15 +199,15 @@ class CellColumn:
     def _refuse_or_keep_as_text(self, bad: Mask, kind: str, strict: bool) -> pd.Series:
         """Refuse a column that has some cells of the wrong kind, or keep it as text."""
         fault = f"{self._where(bad)}, which is not {kind}."
-        cure = (
-            'Correct it, declare it "missing" with na_values=, or name a column of '
-            "labels in text=."
+        cure: str = Message(
+            'Correct it, declare it "missing" with {na_values=}, or name a '
+            "column of labels in {text=}."
         )
         if self.distinct[bad][0] == UNSAVED:
             cure = "Open the workbook in a spreadsheet, and save it again."
         if strict:
-            raise ValueError(f"{fault} {cure}")
-        warn(f"{fault} The column is kept as text. {cure}", DataWarning)
+            raise ValueError(join_texts([fault, cure]))
+        warn(join_texts([fault, "The column is kept as text.", cure]), DataWarning)
         return self.labels()
 
     def _as_numbers(self, mark: str, strict: bool) -> pd.Series:
@@ -217,8 +223,11 @@ class CellColumn:
         plus = self._each(lambda cell: str(cell).endswith("+"))
         if plus.sum() == 1 and len(cells) > 1 and values[plus][0] == np.nanmax(values):
             warn(
-                f"{self._where(plus)}. It is read as that number; if it means older "
-                "animals too, declare it in na_values=.",
+                Message(
+                    "{}. It is read as that number; if it means older animals too, "
+                    "declare it in {na_values=}.",
+                    self._where(plus),
+                ),
                 DataWarning,
             )
         if not strict and 10 * len(cells) <= len(self.rows):
@@ -231,8 +240,13 @@ class CellColumn:
             ]
             if spelt:
                 warn(
-                    f"Column {self.name!r} has {spelt[0][:-1]} and {spelt[0]}, which "
-                    "are one number. If they are labels, name the column in text=.",
+                    Message(
+                        "Column {} has {} and {}, which are one number. If they are labels, "
+                        "name the column in {text=}.",
+                        repr(self.name),
+                        spelt[0][:-1],
+                        spelt[0],
+                    ),
                     DataWarning,
                 )
         return self._series(values.astype(np.int64 if whole else float)[self.raw.codes])

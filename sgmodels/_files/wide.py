@@ -13,7 +13,7 @@ from sgmodels._files.header import find_header
 from sgmodels._files.raw_table import ReadOptions
 from sgmodels._files.sheet import Grid
 from sgmodels._files.values import is_missing, is_value
-from sgmodels._input.date_text import Order, as_times, looks_like_date, to_dates
+from sgmodels._input.columns.date_text import Order, as_times, looks_like_date, to_dates
 from sgmodels._messages import warn
 from sgmodels.exceptions import DataWarning
 

@@ -21,6 +21,7 @@ from sgmodels._files.sheet import (
 )
 from sgmodels._files.source import Unreadable, check_cells, check_size, reading
 from sgmodels._messages import listed, warn
+from sgmodels._wording import Message
 from sgmodels.exceptions import DataWarning
 
 _WIDEST_GAP = 50  # columns
@@ -48,8 +49,12 @@ class Workbook:
             )
         if len(filled) > 1:
             warn(
-                f"{name} has data on the sheets {listed(map(repr, filled))}, and "
-                "the first was read. Choose one with sheet=.",
+                Message(
+                    "{} has data on the sheets {}, and the first was read. Choose one "
+                    "with {sheet=}.",
+                    name,
+                    listed(map(repr, filled)),
+                ),
                 DataWarning,
             )
         self.top = dict(islice(self._grid.items(), TOP_ROWS))

@@ -42,15 +42,10 @@ def _scatter_with_smooth(ax: Axes, x: Array, y: Array, weight: Array) -> None:
 
 def at_age(fit: Fit, fig_options: FigureOptions) -> Figure:
     xlabel = in_years(literal(fit.data.spec.column_names["age"]))
-    return _plot(fit, fig_options, ("age", "time of year"), xlabel)
+    return plot_residuals(fit, fig_options, ("age", "time of year"), xlabel)
 
 
-def at_recapture(fit: Fit, fig_options: FigureOptions) -> Figure:
-    titles = "time at liberty", "time of year at recapture"
-    return _plot(fit, fig_options, titles, "years at liberty")
-
-
-def _plot(
+def plot_residuals(
     fit: Fit, fig_options: FigureOptions, titles: tuple[str, str], xlabel: str
 ) -> Figure:
     """Draw quantile residuals by duration and season, with Q-Q and scale-location plots."""

@@ -8,7 +8,7 @@ import pandas as pd
 from sgmodels._analysis.fit import Fit
 from sgmodels._graphics.figure_options import FigureOptions
 from sgmodels._graphics.style import COLOURS, Figure, literal, panels
-from sgmodels._input.types import Names, as_names
+from sgmodels._input.columns.types import Names, as_names
 from sgmodels._messages import listed
 from sgmodels.curves._parameter import UNBOUNDED
 

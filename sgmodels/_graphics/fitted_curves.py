@@ -1,6 +1,6 @@
 """The data with the fitted curves."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,8 +17,8 @@ from sgmodels._graphics.style import (
     one_panel,
     panels,
 )
-from sgmodels._graphics.trajectories import Trajectory, axis_for, predicted
-from sgmodels._input.dates import day_and_month
+from sgmodels._graphics.trajectories import AgeAxis, Trajectory, predicted
+from sgmodels._input.columns.dates import day_and_month
 from sgmodels._likelihoods.indexing import distinct, first_of_each
 from sgmodels._typing import Array, Mask
 
@@ -27,6 +27,8 @@ _MOST_PANELS = 36  # of more strata, a few stand for the rest
 
 # By name. A curve that failed in one group is None there, and keeps its colour.
 Fits = Mapping[Hashable, Fit | None]
+
+AxisFor = Callable[[Sequence[Fit]], AgeAxis]
 
 
 def _strata(fit: Fit) -> dict[int, str]:
@@ -72,7 +74,7 @@ def _shade_no_growth(ax: Axes, fit: Fit, stratum: int, x_values: Array) -> bool:
     label = "no growth"
     first = x_values.min()
     last = x_values.max()
-    if fit.data.options.dated:
+    if fit.data.kind.by_calendar:
         label += ", {} to {}".format(*map(day_and_month, period))
     for year in np.arange(np.floor(first - period[1]), last - period[0]):
         start, end = np.clip(year + period, first, last)
@@ -96,6 +98,7 @@ class _Panel:
 
     def __init__(
         self,
+        axis_for: AxisFor,
         ax: Axes,
         fits: Fits,
         alpha: float | None,
@@ -160,12 +163,12 @@ class _Panel:
         only_curve: bool,
     ) -> None:
         bootstrap = self.bootstrap if fit is self.banded else None
-        if fit.data.options.limited:
+        if fit.data.rows.limits is not None:
             label += ", whole population"
         undated_label = literal(label)
         if (
             only_curve
-            and fit.data.options.dated
+            and fit.data.kind.by_calendar
             and (angle := fit.data.problem.space.angle)
         ):
             p = fit.data.problem.space.values(fit.params, np.array([stratum]))
@@ -204,7 +207,9 @@ class _Panel:
                         linewidth=0,
                         label=text,
                     )
-        same_time_axis = fit.data.options.dated == self.axis.fit.data.options.dated
+        same_time_axis = (
+            fit.data.kind.by_calendar == self.axis.fit.data.kind.by_calendar
+        )
         if only_curve and same_time_axis and not self.shaded:
             x_values = np.concatenate(
                 [trajectory.across for trajectory in trajectories]
@@ -213,6 +218,7 @@ class _Panel:
 
 
 def plot_fit(
+    axis_for: AxisFor,
     fits: Mapping[Hashable, Fit],
     ax: Axes | None,
     fig_options: FigureOptions,
@@ -227,27 +233,31 @@ def plot_fit(
             fig_options, len(strata), (3.0, 2.5), sharex=True, sharey=True
         )
         for each, stratum in zip(axes, strata, strict=True):
-            _Panel(each, fits, alpha, bootstrap).draw(_rows_on_curve(axis.fit, stratum))
+            _Panel(axis_for, each, fits, alpha, bootstrap).draw(
+                _rows_on_curve(axis.fit, stratum)
+            )
         return label_panels(
             fig, axes, strata.values(), fig_options.labels(*axis.labels())
         )
     figure, ax = one_panel(ax, fig_options, (6.4, 4.4))
-    _Panel(ax, fits, alpha, bootstrap).draw()
+    _Panel(axis_for, ax, fits, alpha, bootstrap).draw()
     xlabel, ylabel = fig_options.labels(*axis.labels())
     ax.set(xlabel=xlabel, ylabel=ylabel)
     count = len(ax.get_legend_handles_labels()[0])
     # A lower limit is drawn along the foot of the plot.
-    corner: Any = "upper left" if axis.fit.data.options.limited else "lower right"
+    corner: Any = (
+        "upper left" if axis.fit.data.rows.limits is not None else "lower right"
+    )
     ax.legend(frameon=False, fontsize="small", loc=corner, ncols=1 + count // 7)
     return figure
 
 
-def draw(ax: Axes, fits: Fits, alpha: float | None) -> None:
+def draw(axis_for: AxisFor, ax: Axes, fits: Fits, alpha: float | None) -> None:
     """Draw one group's data and curves."""
-    _Panel(ax, fits, alpha).draw()
+    _Panel(axis_for, ax, fits, alpha).draw()
 
 
-def labels(fits: Sequence[Fit]) -> tuple[str, str]:
+def labels(axis_for: AxisFor, fits: Sequence[Fit]) -> tuple[str, str]:
     return axis_for(fits).labels()
 
 

@@ -1,14 +1,17 @@
-"""How each kind of data is laid out in plots. A fit's `layout` names one of these."""
+"""How a kind of data is laid out in plots, alone or by group."""
 
 from collections.abc import Callable, Hashable, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.grouped_fit import GroupedFit, curve_name
 from sgmodels._analysis.replicates import Replicates
-from sgmodels._graphics import diagnostics, fitted_curves, frequencies
+from sgmodels._graphics import diagnostics, fitted_curves
 from sgmodels._graphics.figure_options import FigureOptions
+from sgmodels._graphics.fitted_curves import AxisFor
 from sgmodels._graphics.style import GREY, Axes, Figure, panels
+from sgmodels._graphics.trajectories import age_axis
 
 
 class Layout(NamedTuple):
@@ -16,12 +19,15 @@ class Layout(NamedTuple):
 
     Attributes
     ----------
+    name
+        What messages call the data.
     plot_fit, plot_residuals
         Make whole figures.
     draw, labels, panel_size, share_x
         Draw one group's panel, label the panels' axes, and arrange them.
     """
 
+    name: str
     plot_fit: Callable[..., Figure]
     plot_residuals: Callable[[Any, FigureOptions], Figure]
     draw: Callable[[Axes, Any, float | None], None]
@@ -30,38 +36,34 @@ class Layout(NamedTuple):
     share_x: bool = True
 
 
-LAYOUTS = {
-    "ages": Layout(
-        fitted_curves.plot_fit,
-        diagnostics.at_age,
-        fitted_curves.draw,
-        fitted_curves.labels,
-    ),
-    "tags": Layout(
-        fitted_curves.plot_fit,
-        diagnostics.at_recapture,
-        fitted_curves.draw,
-        fitted_curves.labels,
-    ),
-    "frequencies": Layout(
-        frequencies.plot_fit,
-        frequencies.plot_residuals,
-        frequencies.draw,
-        frequencies.labels,
-        panel_size=(6.0, 3.6),
-        share_x=False,
-    ),
-}
+def along_curves(
+    name: str,
+    axis_for: AxisFor,
+    plot_residuals: Callable[[Any, FigureOptions], Figure],
+) -> Layout:
+    """Return the layout of data that lie along the growth curve, on some axis."""
+    return Layout(
+        name,
+        partial(fitted_curves.plot_fit, axis_for),
+        plot_residuals,
+        partial(fitted_curves.draw, axis_for),
+        partial(fitted_curves.labels, axis_for),
+    )
+
+
+_AGES = along_curves("ages", age_axis, diagnostics.at_age)
 
 
 def _shared_layout(fits: Mapping[Hashable, Fit | GroupedFit]) -> Layout:
-    first, *others = dict.fromkeys(fit.members[0].layout for fit in fits.values())
+    first, *others = dict.fromkeys(
+        fit.members[0].layout or _AGES for fit in fits.values()
+    )
     if others:
         raise ValueError(
-            f"Fits to {first} and to {others[0]} cannot share a plot. Fits to one kind "
-            "of data share one only with each other."
+            f"Fits to {first.name} and to {others[0].name} cannot share a plot. Fits to "
+            "one kind of data share one only with each other."
         )
-    return LAYOUTS[first]
+    return first
 
 
 def plot_fit(
@@ -76,7 +78,7 @@ def plot_fit(
 
 
 def plot_residuals(fit: Fit, fig_options: FigureOptions) -> Figure:
-    return LAYOUTS[fit.layout].plot_residuals(fit, fig_options)
+    return (fit.layout or _AGES).plot_residuals(fit, fig_options)
 
 
 def plot_groups(

@@ -1,23 +1,21 @@
-"""Where each kind of data, and the growth trajectories of a curve, lie on a plot."""
+"""Where the observations, and the growth trajectories of a curve, lie on a plot."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from matplotlib.collections import LineCollection
 
 from sgmodels._analysis.bands import Bands
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.replicates import Replicates
 from sgmodels._graphics.style import GREY, Axes, in_years, literal, scatter
 from sgmodels._input.prediction_design import PredictionDesign
-from sgmodels._likelihoods.predictors import Ages, DatedAges, Predictors, Recaptures
+from sgmodels._likelihoods.predictors import Ages, DatedAges, Predictors
 from sgmodels._likelihoods.response import Response
 from sgmodels._likelihoods.sufficient_statistics import observations
 from sgmodels._typing import Array, Mask
 
-_POINTS = 600
-_LONGEST = 40  # years of a tagged animal's trajectory that are drawn
+POINTS = 600
 _MOST_BIRTHDAYS = 4
 _MOST_LIMITS = 8
 _WEIGHT = "area shows sampling weight"
@@ -38,11 +36,11 @@ def predicted(
     n = len(x.time)
     data = fit.data
     weight = np.full(n, np.median(data.rows.unit_weight))
-    level = np.arange(n) if data.options.random else None
-    fitted_level = np.full(n, -1) if data.options.random else None  # all are new
+    level = np.arange(n) if data.likelihood.mixed else None
+    fitted_level = np.full(n, -1) if data.likelihood.mixed else None  # all are new
     cells = observations(x, np.full(n, stratum), np.zeros(n), weight, level)
     response = data.likelihood.response
-    if not data.options.random:  # draw growth itself, without any bias of measurement
+    if not data.likelihood.mixed:  # draw growth itself, without any bias of measurement
         response = Response(data.growth, data.likelihood.distribution)
     design = PredictionDesign(
         response,
@@ -109,7 +107,7 @@ class AgeAxis:
 
     def trajectories(self, rows: Mask) -> list[Trajectory]:
         """Return the trajectories that stand for some of the observations."""
-        age = np.linspace(self.x.age[rows].min(), self.x.age[rows].max(), _POINTS)
+        age = np.linspace(self.x.age[rows].min(), self.x.age[rows].max(), POINTS)
         return [Trajectory(age, Ages(age))]
 
     def predictors_for(self, fit: Fit, trajectory: Trajectory) -> Predictors:
@@ -134,7 +132,7 @@ class CalendarAxis(AgeAxis):
         return "years since 1 January of the year of birth", self.names["length"]
 
     def predictors_for(self, fit: Fit, trajectory: Trajectory) -> Predictors:
-        return trajectory.x if fit.data.options.dated else Ages(trajectory.x.time)
+        return trajectory.x if fit.data.kind.by_calendar else Ages(trajectory.x.time)
 
     @property
     def across(self) -> Array:
@@ -154,84 +152,14 @@ class CalendarAxis(AgeAxis):
         cohort = np.searchsorted(cuts, birth, side="right")
         trajectories = []
         for in_cohort in (cohort == each for each in np.unique(cohort)):
-            ages = np.linspace(age[in_cohort].min(), age[in_cohort].max(), _POINTS)
-            born = np.full(_POINTS, np.median(birth[in_cohort]))
+            ages = np.linspace(age[in_cohort].min(), age[in_cohort].max(), POINTS)
+            born = np.full(POINTS, np.median(birth[in_cohort]))
             trajectories.append(Trajectory(born + ages, DatedAges(born, ages)))
         return trajectories
 
 
-class TagAxis(AgeAxis):
-    """Each animal's growth, beside the trajectory expected of the smallest.
-
-    Moving an animal by whole years keeps its seasons in step with the curve's.
-    """
-
-    prediction_band = False
-
-    @property
-    def _end(self) -> str:
-        """The name of the length at recapture."""
-        return (
-            f"{self.names['L1']} + " * self.fit.data.sample.increments
-            + self.names["L2"]
-        )
-
-    def labels(self) -> tuple[str, str]:
-        xlabel = "years (each animal is moved to meet the curve)"
-        return xlabel, f"{self.names['L1']} to {self._end}"
-
-    def _trajectory(self, rows: Mask, years: float, points: int) -> Trajectory:
-        x = self.x.select(rows)
-        smallest = np.argmin(x.release_length)
-        start = x.release_time[smallest] % 1
-        time = start + np.linspace(0, years, points)
-        return Trajectory(
-            time,
-            Recaptures(
-                np.full(points, x.release_length[smallest]),
-                np.full(points, start),
-                time,
-            ),
-        )
-
-    def _ends(self, rows: Mask) -> Array:
-        """Return the two ends of each animal's line, (animals, 2, 2)."""
-        x = self.x.select(rows)
-        L1 = x.release_length
-        T1 = x.release_time
-        data = self.fit.data
-        reference = self._trajectory(rows, _LONGEST, 50 * _LONGEST)
-        stratum = data.rows.stratum[rows][0]
-        length = np.maximum.accumulate(
-            predicted(self.fit, stratum, reference.x).predicted_mean
-        )
-        # So near the asymptote, the age at a length is arbitrary.
-        reach = length[0] + 0.97 * (length[-1] - length[0])
-        time_at_L1 = np.interp(np.minimum(L1, reach), length, reference.across)
-        release = (
-            T1 + np.rint(time_at_L1 - T1) if data.problem.space.angle else time_at_L1
-        )
-        return np.array(
-            [[release, L1], [release + x.duration, self.y[rows]]]
-        ).transpose(2, 0, 1)
-
-    def draw(self, ax: Axes, rows: Mask, colour: str) -> None:
-        ends = self._ends(rows)
-        alpha = float(np.clip(6 / np.sqrt(len(ends)), 0.04, 0.8))
-        ax.add_collection(
-            LineCollection(list(ends), colors=colour, linewidths=0.8, alpha=alpha)
-        )
-        scatter(ax, ends[:, 1, 0], ends[:, 1, 1], colour)
-
-    def trajectories(self, rows: Mask) -> list[Trajectory]:
-        start = self._trajectory(rows, 0, 1).across[0]
-        return [
-            self._trajectory(rows, self._ends(rows)[:, 1, 0].max() - start, _POINTS)
-        ]
-
-
-def axis_for(fits: Sequence[Fit]) -> AgeAxis:
+def age_axis(fits: Sequence[Fit]) -> AgeAxis:
     """Return the axis on which some fits can all be drawn, with the first's data."""
-    if dated := [fit for fit in fits if fit.data.options.dated]:
+    if dated := [fit for fit in fits if fit.data.kind.by_calendar]:
         return CalendarAxis(dated[0])
-    return {"ages": AgeAxis, "tags": TagAxis}[fits[0].layout](fits[0])
+    return AgeAxis(fits[0])

@@ -16,7 +16,7 @@ from sgmodels._graphics.style import (
     panels,
     scatter,
 )
-from sgmodels._input.types import Names, as_names
+from sgmodels._input.columns.types import Names, as_names
 from sgmodels._messages import listed
 from sgmodels._parallel import progress
 

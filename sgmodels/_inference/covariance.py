@@ -61,6 +61,15 @@ class Covariance:
         variance = np.einsum("ij,ij->i", rows @ self.matrix, rows)
         return np.where(self._undefined(rows), np.nan, np.sqrt(np.abs(variance)))
 
+    @property
+    def root(self) -> Array:
+        """A matrix R, with a column for each direction that varies, such that R R' is this."""
+        size = np.sqrt(np.abs(np.diag(self.matrix)))
+        scale = np.where(size > 0, size, 1)
+        values, vectors = np.linalg.eigh(self.matrix / np.outer(scale, scale))
+        kept = values > _SINGULAR
+        return np.asarray(size[:, None] * vectors[:, kept] * np.sqrt(values[kept]))
+
     def scaled(self, factor: float) -> Covariance:
         return replace(self, matrix=self.matrix * factor)
 

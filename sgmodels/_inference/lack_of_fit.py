@@ -1,4 +1,4 @@
-"""Why a curve misses the mean lengths: its shape, a season, or samples that differ.
+"""How a curve misses the mean lengths: smoothly, with the season, or erratically.
 
 The residuals are averaged in bins of age, and regressed on the curve's own slopes and on
 added variables (Atkinson 1985), by generalised least squares with a fitted variance
@@ -22,11 +22,12 @@ _WORTH_TESTING = 0.02
 _FEWEST_ROUGH_DF = 4
 
 
-class Cause(Enum):
-    SHAPE = auto()
-    SEASON = auto()
-    SAMPLES = auto()
-    SHAPE_OR_SAMPLES = auto()  # the bins are too few to tell
+class Pattern(Enum):
+    """How the misses run: smoothly with age, with the time of year, or with neither."""
+
+    SMOOTH = auto()
+    YEARLY = auto()
+    ERRATIC = auto()
 
 
 class Bins(NamedTuple):
@@ -81,20 +82,12 @@ class Diagnosis(NamedTuple):
         How many times too small the standard errors are, if the samples are the cause.
     size : float
         The root mean square of the misses, in standard deviations of one animal.
-    least_gain : float
-        The least gain in AIC by which another curve would show that it is the remedy.
-    shape_score, season_score : float
-        Score statistics, which are local estimates of the gain in AIC from another shape,
-        and from another season.
     """
 
-    cause: Cause
+    pattern: Pattern
     statistic: float
     design_factor: float
     size: float
-    least_gain: float
-    shape_score: float
-    season_score: float
 
 
 class _SumOfSquares(NamedTuple):
@@ -186,7 +179,7 @@ def _between_months(bins: Bins, y: Array, slopes: Array, level: Array) -> _SumOf
 def diagnose(
     bins: Bins, length: Array, added: AddedVariables, seasonal: bool
 ) -> Diagnosis | None:
-    """Return the likeliest cause of a lack of fit, or None if there is no clear one.
+    """Return the pattern and size of a lack of fit, or None if there is no clear one.
 
     `length` is that fitted in each bin, and `seasonal` says that the curve has a season.
     """
@@ -232,26 +225,16 @@ def diagnose(
     by_month = _between_months(bins, y, added.slopes / root, added.level / root)
     factor = np.sqrt(max(lack.mean, by_month.mean) / total.mean)
 
-    least_gain = 4 * (error.mean / pure.mean if is_rough else 1)
     scatter = pure if pure.df > lack.df else pure.pooled(rough)
     excess = max(lack.total / scatter.mean - lack.df, 0)
     if min(of_shape, of_season) < 1:
-        cause = Cause.SEASON if of_season < of_shape else Cause.SHAPE
+        pattern = Pattern.YEARLY if of_season < of_shape else Pattern.SMOOTH
     elif lack.pvalue(pure) >= CLEAR:
         return None
     elif not has_seasons:  # a haul has every whole-year age, so hauls would not show
-        cause = Cause.SHAPE
-    elif is_rough and rough.df >= _FEWEST_ROUGH_DF:
-        cause = Cause.SAMPLES
+        pattern = Pattern.SMOOTH
     else:
-        cause = Cause.SHAPE_OR_SAMPLES
-        least_gain = max(least_gain, excess / 2)
+        pattern = Pattern.ERRATIC
     return Diagnosis(
-        cause,
-        lack.mean / scatter.mean,
-        float(factor),
-        float(np.sqrt(excess / n)),
-        least_gain,
-        shape_score=(lack - residual(added.bends)).total / total.mean,
-        season_score=(lack - with_season).total / total.mean,
+        pattern, lack.mean / scatter.mean, float(factor), float(np.sqrt(excess / n))
     )

@@ -1,6 +1,6 @@
 """Likelihood-ratio tests: checking that two problems nest, and finding the p-value."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -40,23 +40,42 @@ class RatioTest(NamedTuple):
     df: int
 
 
+class AdjustedTest(RatioTest):
+    """A test whose p-value is not that of its statistic under chi-square, and says so."""
+
+    words = "p adjusted for the levels or the design"
+
+    def __repr__(self) -> str:
+        return f"{RatioTest(*self)!r}  # {self.words}"
+
+    def __reduce__(self) -> tuple[type, tuple[float, ...]]:
+        return RatioTest, tuple(self)
+
+
+def adjustment_of(tests: Iterable[RatioTest]) -> str:
+    """Return what must be said beside the statistics of some tests, if anything."""
+    return next(
+        (AdjustedTest.words for test in tests if type(test) is AdjustedTest), ""
+    )
+
+
 def ratio_test(
     statistic: float,
     df: int,
     on_bound: int = 0,
-    tail: Callable[[float, int], float] = stats.chi2.sf,
+    tail: Callable[[float, int], float] | None = None,
 ) -> RatioTest:
     """Return the test, for `df` restrictions of which `on_bound` are on a bound.
 
     Those make the null distribution a chi-bar-square, here with binomial weights (Self
-    and Liang 1987).
+    and Liang 1987). Any `tail` takes the place of chi-square's.
     """
+    kind = RatioTest if tail is None else AdjustedTest
+    tail = tail or stats.chi2.sf
     statistic = float(statistic) if statistic > 1e-8 else 0.0
     df_lost = np.arange(on_bound + 1)
     tails = [tail(statistic, int(k)) if k else statistic == 0 for k in df - df_lost]
-    return RatioTest(
-        statistic, float(stats.binom.pmf(df_lost, on_bound, 0.5) @ tails), df
-    )
+    return kind(statistic, float(stats.binom.pmf(df_lost, on_bound, 0.5) @ tails), df)
 
 
 class Restrictions(NamedTuple):

@@ -8,17 +8,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from sgmodels._input import designs as design_matrices
-from sgmodels._input.alignment import Rows, by_label
-from sgmodels._input.columns import as_series, named, split_columns
-from sgmodels._input.data_kinds import DataKind
-from sgmodels._input.formula import Formula
-from sgmodels._input.frames import as_pandas
+from sgmodels._input.columns.alignment import Rows, by_label
+from sgmodels._input.columns.conversion import as_series, named, split_columns
+from sgmodels._input.columns.frames import as_pandas
+from sgmodels._input.columns.types import Column
+from sgmodels._input.data_kind import DataKind
+from sgmodels._input.formulas import designs as design_matrices
+from sgmodels._input.formulas.formula import Formula, is_expression
+from sgmodels._input.keywords.sampling_design import with_limits, with_sampling_weights
 from sgmodels._input.sample import Sample, collect, common_index
-from sgmodels._input.sampling_design import with_limits, with_sampling_weights
-from sgmodels._input.types import Column
 from sgmodels._messages import listed, warn_of_lookalikes
 from sgmodels._typing import Indices, Mask
+from sgmodels._wording import Message
 
 
 class KeywordColumns(NamedTuple):
@@ -138,9 +139,13 @@ def from_table(
     n_predictors = len(formula.predictors)
     if n_predictors + (keywords.dates is not None) != len(kind.names) - 1:
         raise ValueError(
-            f"The formula {formula.text!r} needs exactly {kind.terms}; it has "
-            f"{listed(formula.predictors) or 'none'}. Groups go after a '|', and "
-            "covariates in param_formulas."
+            Message(
+                "The formula {} needs exactly {}; it has {}. Groups go after a '|', "
+                "and covariates in {param_formulas}.",
+                repr(formula.text),
+                kind.terms,
+                listed(formula.predictors) or "none",
+            )
         )
     if keywords.groups is not None and formula.groups:
         raise ValueError(
@@ -160,9 +165,14 @@ def from_table(
 
     select = Rows(selected.index, chosen, len(frame), frame.index).match
 
+    def by_name(name: str, what: str) -> pd.Series:
+        if what == "random" and name not in frame and is_expression(name):
+            return formula.evaluate(name, frame).rename(name)
+        return _column(frame, name, what)
+
     def keyword(values: Column | None, what: str, default: str) -> list[pd.Series]:
         names = _column_names(values, frame)
-        parts = [(n, _column(frame, n, what)) for n in names] or _named_columns(
+        parts = [(n, by_name(n, what)) for n in names] or _named_columns(
             values, default
         )
         return [select(column, name) for name, column in parts]
@@ -255,8 +265,11 @@ def _collect(
     if by_keyword["lower_limit"] or by_keyword["upper_limit"]:
         if sample.weights is not None:
             raise NotImplementedError(
-                "length_limits= applies to single animals, so it takes no weights=. Give "
-                "each animal a row, and use sampling_weights= for how many it stands for."
+                Message(
+                    "{length_limits=} applies to single animals, so it takes no "
+                    "{weights=}. Give each animal a row, and use {sampling_weights=} for "
+                    "how many it stands for."
+                )
             )
         sample = with_limits(sample, [single("lower_limit"), single("upper_limit")])
     return sample

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,20 +13,35 @@ from sgmodels._inference.covariance import Covariance
 from sgmodels._inference.residuals import leverage
 from sgmodels._input.model_data import ModelData
 from sgmodels._input.sample import Sample, check_clusters
+from sgmodels._input.specification import Specification
 from sgmodels._likelihoods.indexing import distinct
 from sgmodels._messages import listed
 from sgmodels._typing import Array, Indices
+from sgmodels._wording import Message
 
-DESCRIPTIONS = {
-    "nonrobust": "Standard errors come from the observed information.",
-    "nls": "Standard errors are Gauss-Newton ones on n - k degrees of freedom, as in R's nls.",
-    "HC0": "Standard errors are robust to unequal variance (HC0).",
-    "HC1": "Standard errors are robust to unequal variance (HC1).",
-    "HC2": "Standard errors are robust to unequal variance (HC2).",
-    "HC3": "Standard errors are robust to unequal variance (HC3).",
-    "cluster": "Standard errors are robust to correlation within clusters.",
-    "jackknife": "Standard errors come from leaving out one date at a time, and allow for "
-    "dispersion and for doubt about any penalties.",
+
+class CovType(NamedTuple):
+    """One value of `cov_type`, and whether it uses the t distribution by default.
+
+    One that another kind of data adds has the `refusal` that the others give.
+    """
+
+    description: str
+    use_t: bool = False
+    refusal: str = ""
+
+
+COV_TYPES = {
+    "nonrobust": CovType("Standard errors come from the observed information."),
+    "nls": CovType(
+        "Standard errors are Gauss-Newton ones on n - k degrees of freedom, as in R's nls.",
+        use_t=True,
+    ),
+    **{
+        name: CovType(f"Standard errors are robust to unequal variance ({name}).")
+        for name in ("HC0", "HC1", "HC2", "HC3")
+    },
+    "cluster": CovType("Standard errors are robust to correlation within clusters."),
 }
 
 
@@ -37,7 +52,8 @@ class CovarianceChoice:
     For two-way clustering, `crossed` is the second clustering. `corrected` is whether clustered
     errors get statsmodels' small-sample correction. `plain_wald` keeps the intervals of a fit
     that was saved before they came to agree with the test of a season. In one group of several,
-    `among_groups` has each cluster's number in the whole sample.
+    `among_groups` has each cluster's number in the whole sample. A `legacy` fit was saved
+    before format 5, and keeps the intervals and tests that it had.
     """
 
     name: str
@@ -47,25 +63,29 @@ class CovarianceChoice:
     corrected: bool = True
     plain_wald: bool = False
     among_groups: Indices | None = None
+    legacy: bool = False
 
     @classmethod
     def checked(
         cls,
-        sample: Sample,
+        spec: Specification,
         cov_type: str,
         cov_kwds: Mapping[str, Any] | None,
         use_t: bool | None,
     ) -> CovarianceChoice:
-        name = {each.lower(): each for each in DESCRIPTIONS}.get(str(cov_type).lower())
+        sample = spec.sample
+        name = {each.lower(): each for each in COV_TYPES}.get(str(cov_type).lower())
         if name is None:
             raise ValueError(
-                f"Unknown cov_type {cov_type!r}. Use one of {listed(DESCRIPTIONS)}."
+                f"Unknown cov_type {cov_type!r}. Use one of {listed(COV_TYPES)}."
             )
         if sample.sampling_weights is not None:
             if name == "nls":
                 raise NotImplementedError(
-                    'cov_type="nls" ignores how the animals were sampled. With '
-                    'sampling_weights=, use the default, or "cluster".'
+                    Message(
+                        '{cov_type="nls"} ignores how the animals were sampled. With '
+                        '{sampling_weights=}, use the default, or "cluster".'
+                    )
                 )
             name = "HC0" if name == "nonrobust" else name
         keywords = dict(cov_kwds or {})
@@ -88,7 +108,8 @@ class CovarianceChoice:
             )
         cluster, crossed = [*clusterings, None, None][:2]
         if use_t is None:
-            use_t = name in ("nls", "jackknife")
+            # A random effect has few levels, as a rule, and t allows for that.
+            use_t = COV_TYPES[name].use_t or bool(spec.options.random)
         return cls(
             name,
             use_t=bool(use_t),
@@ -127,12 +148,15 @@ class CovarianceChoice:
         n = len(data.rows)
         return n / (n - data.df_model) if self.name == "nls" and data.k_extra else 1.0
 
-    def compute(self, data: ModelData, params: Array) -> Covariance:
+    def compute(
+        self, data: ModelData, params: Array, bread: Covariance | None = None
+    ) -> Covariance:
+        """Return the covariance. The `bread` is the inverse information, if it is known."""
         if self.name == "nls":
             return covariance.expected(data.problem, params).scaled(
                 self.df_correction(data)
             )
-        bread = covariance.observed(data.problem, params)
+        bread = bread or covariance.observed(data.problem, params)
         if self.name == "nonrobust":
             return bread
         scores = data.scores(params)

@@ -17,18 +17,18 @@ from sgmodels._estimation.problem import Problem
 from sgmodels._inference.covariance import cluster_sums
 from sgmodels._inference.derivatives import nll, scores, scores_within_cells
 from sgmodels._inference.residuals import location_and_scale
-from sgmodels._input import designs as design_matrices
-from sgmodels._input.data_kinds import check_not_ring_counts
-from sgmodels._input.designs import Designs
-from sgmodels._input.histories import check_histories
+from sgmodels._input.data_kind import check_not_ring_counts
+from sgmodels._input.formulas import designs as design_matrices
+from sgmodels._input.formulas.designs import Designs
+from sgmodels._input.keywords.options import coefficient_names
 from sgmodels._input.new_columns import NewRows, predictor_columns
-from sgmodels._input.options import coefficient_names
 from sgmodels._input.specification import Specification
 from sgmodels._likelihoods.base import GrowthLikelihood
 from sgmodels._likelihoods.indexing import distinct, first_of_each
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats, observations
 from sgmodels._messages import counted, label_text, listed, rows
 from sgmodels._typing import Array, Indices
+from sgmodels._wording import Message, message_of
 from sgmodels.curves._parameter import UNBOUNDED
 from sgmodels.exceptions import InsufficientDataError
 
@@ -122,6 +122,15 @@ class ModelData:
     @cached_property
     def nobs(self) -> int:
         return len(self.rows)
+
+    @property
+    def n_levels(self) -> int:
+        return 0 if self.levels is None else len(self.levels)
+
+    @property
+    def level_name(self) -> str:
+        """The columns that make the levels, as text."""
+        return "" if self.levels is None else label_text(tuple(self.levels.names))
 
     @property
     def effective_nobs(self) -> float:
@@ -241,10 +250,8 @@ class ModelData:
         space = problem.space
         self._check_season()
         free = counted(self.df_model, "free curve parameter")
-        if self.levels is not None and self.options.histories:
-            check_histories(self.rows, self.levels, self.sample.used)
-        elif self.levels is not None:
-            self._check_random(self.levels)
+        if self.levels is not None:
+            self._check_levels(self.levels)
         if self.design_points < self.df_model:
             raise InsufficientDataError(
                 f"The data have {counted(self.design_points, kind.design_point)} in "
@@ -257,7 +264,7 @@ class ModelData:
                 f"of freedom after {free}."
             )
         if not space.all_shared:
-            self._check_levels()
+            self._check_factors()
         elif self.df_model and not (
             self.growth.origin and space[self.growth.origin.name].fixed
         ):
@@ -292,7 +299,8 @@ class ModelData:
                 f"much as {used.y.max():g} in {rows(used.row_labels[outliers])}."
             ) from error
 
-    def _check_random(self, levels: pd.Index) -> None:
+    def _check_levels(self, levels: pd.Index) -> None:
+        """Refuse levels that cannot show a random effect."""
         name = label_text(tuple(map(repr, levels.names)))
         if len(levels) == 1:
             raise InsufficientDataError(
@@ -301,9 +309,12 @@ class ModelData:
         nuisance = self.problem.space.nuisance
         if len(levels) == len(self.rows) and not any(block.fixed for block in nuisance):
             raise InsufficientDataError(
-                f"Every level of {name} has only one observation, so its random effect "
-                "cannot be told from sigma. Give the levels that animals share, or "
-                "leave out random=."
+                Message(
+                    "Every level of {} has only one observation, so its random effect "
+                    "cannot be told from sigma. Give the levels that animals share, or "
+                    "leave out {random=}.",
+                    name,
+                )
             )
         if len(self.options.random_terms) > 1 and not any(
             block.fixed for block in nuisance
@@ -316,20 +327,26 @@ class ModelData:
         assert cells.level is not None
         if np.bincount(cells.level).max() < 2:
             raise InsufficientDataError(
-                f"Each level of {name} has only one age, so its Linf cannot be told from its "
-                "rate. Keep one term in random=."
+                Message(
+                    "Each level of {} has only one age, so its Linf cannot be told from "
+                    "its rate. Keep one term in {random=}.",
+                    name,
+                )
             )
         if (
             np.bincount(cells.level, cells.count).max() < 3
             and len(np.unique(cells.x.time)) < 3
         ):
             raise InsufficientDataError(
-                f"Each level of {name} is measured at the same two ages at most, so its "
-                "Linf and rate cannot be told from sigma. Keep one term in random=, or "
-                "give sigma in fixed=."
+                Message(
+                    "Each level of {} is measured at the same two ages at most, so its "
+                    "Linf and rate cannot be told from sigma. Keep one term in "
+                    "{random=}, or give sigma in {fixed=}.",
+                    name,
+                )
             )
 
-    def _check_levels(self) -> None:
+    def _check_factors(self) -> None:
         """Refuse a factor level whose data cannot support its own parameters."""
         problem = self.problem
         space = self.problem.space
@@ -357,7 +374,11 @@ class ModelData:
                         np.argmax(first.level == level)
                     ]
                     raise InsufficientDataError(
-                        f"Level {label_text(label)} cannot be fitted. {error}"
+                        Message(
+                            "Level {} cannot be fitted. {}",
+                            label_text(label),
+                            message_of(error),
+                        )
                     ) from None
 
     def describe_strata(self, *parameters: str) -> pd.DataFrame:
@@ -387,10 +408,7 @@ def _share_real_age(spec: Specification, designs: Designs) -> bool:
     ]
     if origin is None or not origin.shifts_by or not season:
         return False
-    constrained = {
-        name.partition(":")[0] for name in (*spec.options.fixed, *spec.options.bounds)
-    }
-    if origin.name in constrained or origin.name not in designs.matrices:
+    if origin.name in spec.options.constrained or origin.name not in designs.matrices:
         return True
     origin_block = Block(origin, UNBOUNDED, designs.matrices[origin.name])
     return not (

@@ -5,12 +5,12 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from sgmodels._input.alignment import by_label
-from sgmodels._input.columns import as_series, split_columns
-from sgmodels._input.formula import Formula
-from sgmodels._input.frames import as_frame
+from sgmodels._input.columns.alignment import by_label
+from sgmodels._input.columns.conversion import as_series, split_columns
+from sgmodels._input.columns.frames import as_frame
+from sgmodels._input.columns.types import Labelled
+from sgmodels._input.formulas.formula import Formula
 from sgmodels._input.specification import Specification
-from sgmodels._input.types import Labelled
 from sgmodels._likelihoods.predictors import Predictors
 from sgmodels._likelihoods.response import Response
 from sgmodels._messages import listed

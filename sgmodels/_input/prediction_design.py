@@ -7,13 +7,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from sgmodels._estimation.parameter_space import ParameterSpace
-from sgmodels._input import designs as design_matrices
-from sgmodels._input.alignment import by_label
-from sgmodels._input.columns import to_codes
-from sgmodels._input.frames import as_pandas
+from sgmodels._input.columns.alignment import by_label
+from sgmodels._input.columns.conversion import to_codes
+from sgmodels._input.columns.frames import as_pandas
+from sgmodels._input.columns.types import Labelled, NewData
+from sgmodels._input.formulas import designs as design_matrices
+from sgmodels._input.keywords.sampling_design import limits_of_new_rows
 from sgmodels._input.model_data import ModelData
-from sgmodels._input.sampling_design import limits_of_new_rows
-from sgmodels._input.types import Labelled, NewData
 from sgmodels._likelihoods.response import Response
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats, observations
 from sgmodels._typing import Array, Indices, Mask, Quantity, Values
@@ -38,7 +38,7 @@ class PredictionDesign:
     fitted_level : ndarray or None
         Under a random effect, each cell's level in the fit, or -1 for a new one.
     increments : bool
-        Whether predictions are reported as growth since release.
+        Whether predictions are reported as growth from a starting length.
     """
 
     response: Response
@@ -52,7 +52,7 @@ class PredictionDesign:
     @property
     def offset(self) -> Array | float:
         """What each cell's length has over the user's response."""
-        return self.cells.x.release_length if self.increments else 0.0
+        return self.cells.x.starting_length if self.increments else 0.0
 
     def values(self, params: Array, order: int = 0) -> Values:
         """Return each parameter in each cell, for one or many vectors."""
@@ -107,7 +107,7 @@ def prediction_design(
         cells = observations(
             new.x.select(complete), stratum, np.zeros(n), np.ones(n), level
         )
-        if limited and data.options.limited:
+        if limited and data.rows.limits is not None:
             limits = limits_of_new_rows(data.sample, new.frame, len(complete))[
                 :, complete
             ]
@@ -121,8 +121,7 @@ def prediction_design(
             fitted_level=fitted_level,
         )
     design = replace(design, increments=data.sample.increments)
-    # A tagged animal is predicted from its length at release.
-    if not data.options.random:
+    if not data.likelihood.mixed:  # any levels then have no effects to predict from
         design = replace(design, fitted_level=None)
     if weights is None:
         return design

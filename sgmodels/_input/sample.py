@@ -12,13 +12,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from statsmodels.tools.sm_exceptions import MissingDataError
 
-from sgmodels._input.alignment import Rows
-from sgmodels._input.columns import as_series, to_codes, to_numbers
-from sgmodels._input.frames import as_pandas
-from sgmodels._input.types import Column
+from sgmodels._input.columns.alignment import Rows
+from sgmodels._input.columns.conversion import as_series, to_codes, to_numbers
+from sgmodels._input.columns.frames import as_pandas
+from sgmodels._input.columns.types import Column
 from sgmodels._likelihoods.indexing import distinct
 from sgmodels._messages import counted, listed, rows
 from sgmodels._typing import Array, Indices, Mask
+from sgmodels._wording import Option
 from sgmodels.exceptions import InsufficientDataError
 
 
@@ -45,7 +46,8 @@ class Sample:
     frame : DataFrame or None
         The rows of a formula's data, for covariates and clusters.
     increments : bool
-        Whether the user's response is the growth of tagged animals. `y` is a length even so.
+        Whether the user's response is growth from the length in the first predictor. `y` is
+        a length even so.
     sampling_weights : ndarray or None
         How many animals of the population each row stands for.
     limits, limit_names
@@ -86,7 +88,7 @@ class Sample:
 
     @property
     def offset(self) -> Array | float:
-        """What a length has over the user's response: for increments, that at release."""
+        """What a length has over the user's response: for increments, where they start."""
         return self.x[0] if self.increments else 0.0
 
     @property
@@ -111,6 +113,15 @@ class Sample:
         """Among lengths at age, marks the rows that have a length and no age."""
         age, *_ = self.x
         return np.asarray(np.isnan(age) & ~np.isnan(self.y))
+
+    @property
+    def selected_by(self) -> list[Option]:
+        """The keywords that say how the animals were chosen; none for a random sample."""
+        given = {
+            "sampling_weights": self.sampling_weights,
+            "length_limits": self.limits,
+        }
+        return [Option(name) for name, each in given.items() if each is not None]
 
     @cached_property
     def used(self) -> Sample:

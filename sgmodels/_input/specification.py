@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from sgmodels._input.data_kinds import ColumnNames, DataKind
-from sgmodels._input.formula import Formula
-from sgmodels._input.options import Options
+from sgmodels._input.data_kind import ColumnNames, DataKind
+from sgmodels._input.formulas.formula import Formula
+from sgmodels._input.keywords.options import Options
 from sgmodels._input.sample import Sample
 from sgmodels._likelihoods.growth import Growth
 from sgmodels._messages import listed, rows
+from sgmodels._wording import Option
 from sgmodels.curves._clocks.base import Clock
 from sgmodels.curves._curve import Curve
 from sgmodels.curves._parameter import Parameter
@@ -41,9 +42,10 @@ class Specification:
     def column_names(self) -> ColumnNames:
         return dict(zip(self.kind.names, self.sample.names, strict=True))
 
-    def name_on(self, clock: Clock, shape: Shape | None = None) -> str:
+    def name_on(self, clock: Clock, shape: Shape | None = None) -> Option:
         """Return the name of the model for these data that has another clock or shape."""
-        return clock.name + (self.kind.model_suffix or (shape or self.curve.shape).name)
+        suffix = self.kind.model_suffix or (shape or self.curve.shape).name
+        return Option(clock.name + suffix, bare=True)
 
     def check(self) -> None:
         """Refuse what would stop every group alike."""

@@ -63,7 +63,7 @@ def starting_values(data: ModelData, start_params: Start) -> Array:
         start[nuisance] = np.nan_to_num(data.nuisance_starts(start), nan=1.0)
     start[nuisance] = start[nuisance].clip(*space.box[:, nuisance])
     if angle and np.isfinite(low := space.box[0, angle]):
-        start[angle] = low + (start[angle] - low) % 1
+        start[angle] -= np.floor(start[angle] - low)  # whole years, so with no rounding
     start = np.where(space.free, start, space.box[0])
     for name, value, low, high in zip(data.names, start, *space.box, strict=True):
         if not low <= value <= high:

@@ -152,6 +152,11 @@ class GrowthLikelihood(Likelihood):
         return self.distribution.parameters
 
     @property
+    def random_terms(self) -> tuple[str, ...]:
+        """What varies from level to level, as ``random=`` names it."""
+        return ()
+
+    @property
     def parameters(self) -> tuple[Parameter, ...]:
         return *self.growth.parameters, *self.nuisance
 

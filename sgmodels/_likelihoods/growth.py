@@ -1,4 +1,4 @@
-"""The mean function: a curve as each kind of data sees it, by age or between captures."""
+"""The mean function: a curve as some kind of data sees it, such as lengths at age."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
@@ -6,7 +6,7 @@ from typing import Generic
 
 import numpy as np
 
-from sgmodels._likelihoods.predictors import Ages, Recaptures, X
+from sgmodels._likelihoods.predictors import Ages, X
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._likelihoods.transforms import (
     ClockAtOrigin,
@@ -185,25 +185,3 @@ class LengthAtAge(Growth[Ages]):
         if not self.origin.has_units:
             transforms.append(ClockAtOrigin(self.curve))
         return transforms
-
-
-class Increments(Growth[Recaptures]):
-    """Length at recapture, from that at release and the two times."""
-
-    @staticmethod
-    def predictors(exog: Array) -> Recaptures:
-        L1, T1, T2 = exog
-        return Recaptures(L1, T1, T2)
-
-    def path(self, x: Recaptures, p: Values) -> tuple[Quantity, Quantity, Quantity]:
-        start = self.curve.clock.reading(x.release_time, p)
-        return x.recapture_time, start, x.release_length
-
-
-class AtLiberty(Increments):
-    """Length at recapture, from that at release and only the time between."""
-
-    @staticmethod
-    def predictors(exog: Array) -> Recaptures:
-        L1, years = exog
-        return Recaptures(L1, np.zeros_like(years), years)

@@ -1,10 +1,10 @@
-"""The predictors of each kind of data, in named fields. Times are in years."""
+"""The predictors of a growth curve, in named fields. Times are in years."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import ClassVar, TypeVar
 
 import numpy as np
@@ -51,6 +51,11 @@ class Predictors(ABC):
     def duration(self) -> Array:
         """The years of growth that each cell shows."""
         return self.time
+
+    @property
+    def starting_length(self) -> Array | float:
+        """The length from which that growth is counted."""
+        return 0.0
 
     @property
     def span(self) -> float:
@@ -102,49 +107,3 @@ class DatedAges(Predictors):
     @property
     def capture_times(self) -> tuple[Array, ...]:
         return (self.birthday + self.age,)
-
-
-Tagged = TypeVar("Tagged", bound="Recaptures")
-
-
-@dataclass(frozen=True, eq=False)
-class Recaptures(Predictors):
-    """Tagged animals, whose response is the length at recapture."""
-
-    release_length: Array
-    release_time: Array
-    recapture_time: Array
-
-    @property
-    def time(self) -> Array:
-        return self.recapture_time
-
-    def at_time(self: Tagged, time: Quantity) -> Tagged:
-        return replace(self, recapture_time=time)
-
-    @property
-    def duration(self) -> Array:
-        return self.recapture_time - self.release_time
-
-    @property
-    def span(self) -> float:
-        return float(self.duration.max()) or 1.0
-
-    @property
-    def capture_times(self) -> tuple[Array, ...]:
-        return self.release_time, self.recapture_time
-
-
-@dataclass(frozen=True, eq=False)
-class LengthClasses(Predictors):
-    """The cells of a length-frequency table. Classes are numbered from 0."""
-
-    date: Array
-    length_class: Array
-
-    @property
-    def time(self) -> Array:
-        return self.date
-
-    def at_time(self, time: Quantity) -> LengthClasses:
-        return LengthClasses(time, self.length_class)

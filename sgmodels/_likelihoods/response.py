@@ -116,6 +116,16 @@ class Response(Generic[X]):
         """Return residuals from each level's own curve, given those from the population's."""
         return self.conditional_residuals(rows, p, z)[0]
 
+    def own_scale(self, rows: SufficientStats, p: Values, scale: Array) -> Array:
+        """Return the scale of `own_residuals`, given that of the population's."""
+        return scale
+
+    def scale_at(
+        self, cells: SufficientStats, p: Values, length: Array, variance: Array
+    ) -> Array:
+        """Return a new animal's scale, given its level's mean `length` and `variance`."""
+        return self.location_and_scale(cells, p)[1]
+
     def conditional_residuals(
         self, cells: SufficientStats, p: Values, z: Array
     ) -> tuple[Array, Array]:

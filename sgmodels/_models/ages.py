@@ -1,7 +1,8 @@
 """The models of lengths at age."""
 
-from sgmodels._analysis.kinds.ages import AgeFit
-from sgmodels._input.data_kinds import AgeKind
+from sgmodels._analysis.age_fits import AgeFit
+from sgmodels._input.data_kind import AgeKind
+from sgmodels._input.keywords.options import Options
 from sgmodels._input.model_data import ModelData
 from sgmodels._models.base import GrowthModel
 from sgmodels._models.docstrings import documented
@@ -20,7 +21,7 @@ from sgmodels.curves._shapes.logistic import Logistic
 class AgeModel(GrowthModel):
     """A growth curve fitted to lengths at age."""
 
-    _family = Family(AgeKind(), ModelData, AgeFit, GrowthResults)
+    _family = Family(AgeKind(), Options, ModelData, AgeFit, GrowthResults)
 
 
 @documented
@@ -42,6 +43,10 @@ class TypicalVB(AgeModel):
     See Also
     --------
     SomersVB : The same curve with a season.
+
+    Notes
+    -----
+    %(likelihood)s
 
     References
     ----------
@@ -89,6 +94,10 @@ class SomersVB(AgeModel):
     --------
     PaulyVB : For growth that stops, and does not reverse.
     TypicalVB : The case C = 0.
+
+    Notes
+    -----
+    %(likelihood)s
 
     References
     ----------
@@ -139,6 +148,10 @@ class PaulyVB(AgeModel):
     SomersVB : With C = 1, the case NGT = 0.
     fit_seasonal : Choose between the two.
 
+    Notes
+    -----
+    %(likelihood)s
+
     References
     ----------
     %(Pauly)s
@@ -186,6 +199,10 @@ class SwitchedVB(AgeModel):
     --------
     PaulyVB : Growth that slows and stops smoothly.
 
+    Notes
+    -----
+    %(likelihood)s
+
     References
     ----------
     %(Pitcher)s
@@ -227,6 +244,10 @@ class SagerVB(AgeModel):
     ----------
     %(sager_arguments)s
 
+    Notes
+    -----
+    %(likelihood)s
+
     References
     ----------
     The curve is that of Sager (1984), as it is given in:
@@ -265,6 +286,10 @@ class TypicalGompertz(AgeModel):
     Parameters
     ----------
     %(age_arguments)s
+
+    Notes
+    -----
+    %(likelihood)s
 
     References
     ----------
@@ -305,6 +330,10 @@ class SomersGompertz(AgeModel):
     Parameters
     ----------
     %(age_arguments)s
+
+    Notes
+    -----
+    %(likelihood)s
 
     References
     ----------
@@ -350,6 +379,10 @@ class PaulyGompertz(AgeModel):
     ----------
     %(age_arguments)s
 
+    Notes
+    -----
+    %(likelihood)s
+
     References
     ----------
     %(Ricker)s
@@ -388,6 +421,10 @@ class TypicalLogistic(AgeModel):
     Parameters
     ----------
     %(age_arguments)s
+
+    Notes
+    -----
+    %(likelihood)s
 
     References
     ----------
@@ -428,6 +465,10 @@ class SomersLogistic(AgeModel):
     Parameters
     ----------
     %(age_arguments)s
+
+    Notes
+    -----
+    %(likelihood)s
 
     References
     ----------
@@ -472,6 +513,10 @@ class PaulyLogistic(AgeModel):
     Parameters
     ----------
     %(age_arguments)s
+
+    Notes
+    -----
+    %(likelihood)s
 
     References
     ----------

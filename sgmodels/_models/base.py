@@ -18,20 +18,20 @@ from sgmodels._inference import derivatives
 from sgmodels._inference.covariance import observed
 from sgmodels._input import arguments as intake
 from sgmodels._input.arguments import KeywordColumns
-from sgmodels._input.columns import count_columns
-from sgmodels._input.designs import Designs
-from sgmodels._input.formula import Formula
-from sgmodels._input.frames import as_frame
+from sgmodels._input.columns.conversion import count_columns
+from sgmodels._input.columns.frames import as_frame
+from sgmodels._input.columns.types import Bounds, Column, Limits, NewData, Random, Table
+from sgmodels._input.formulas.designs import Designs
+from sgmodels._input.formulas.formula import Formula
+from sgmodels._input.keywords.options import Options
+from sgmodels._input.keywords.random_terms import read_random
+from sgmodels._input.keywords.sampling_design import limit_pair
 from sgmodels._input.model_data import ModelData
-from sgmodels._input.options import Options
 from sgmodels._input.parameter_vector import parameter_vector
 from sgmodels._input.prediction_design import prediction_design
-from sgmodels._input.random_terms import read_random
 from sgmodels._input.sample import Sample
-from sgmodels._input.sampling_design import limit_pair
 from sgmodels._input.specification import Specification
 from sgmodels._input.start_params import Start
-from sgmodels._input.types import Bounds, Column, Limits, NewData, Random, Table
 from sgmodels._messages import counted, listed
 from sgmodels._models.fitting import FitOptions, fit_groups, fit_one
 from sgmodels._models.internals import Family, model_from_sample
@@ -40,6 +40,7 @@ from sgmodels._results.fit_return_types import EitherResults
 from sgmodels._results.internals import fit_of
 from sgmodels._results.saving import Storable
 from sgmodels._typing import Array
+from sgmodels._wording import Message
 from sgmodels.curves._curve import Curve
 from sgmodels.curves._from_birth import FromBirth
 
@@ -71,8 +72,7 @@ def _read_keywords(
         dated=dates is not None,
         weighted=sampling_weights is not None,
         limited=lower is not None or upper is not None,
-        histories=animal is not None,
-    )
+    ).for_model(animal=animal is not None)
     columns = KeywordColumns(
         weights, groups, levels, dates, sampling_weights, lower, upper, animal
     )
@@ -121,7 +121,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
     ) -> None:
         self._refuse_base_class()
         columns, options = _read_keywords(
-            Options.checked(fixed, bounds, errors, form),
+            self._family.options.checked(fixed, bounds, errors, form),
             weights,
             groups,
             random,
@@ -136,7 +136,9 @@ class GrowthModel(Storable, GenericLikelihoodModel):
     def _refuse_base_class(cls) -> None:
         if not hasattr(cls, "_curve"):
             raise TypeError(
-                f"{cls.__name__} has no curve. Use a model such as SomersVB."
+                Message(
+                    "{} has no curve. Use a model such as {SomersVB}.", cls.__name__
+                )
             )
 
     def _set_up_from_arrays(
@@ -226,7 +228,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
                 {} if eval_env < 0 else patsy.EvalEnvironment.capture(eval_env, 1)
             )
         keyword_columns, options = _read_keywords(
-            Options.checked(fixed, bounds, errors, form),
+            cls._family.options.checked(fixed, bounds, errors, form),
             weights,
             groups,
             random,
@@ -586,8 +588,8 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             two-way clustering, and ``"use_correction": False`` leaves out the
             small-sample correction.
         use_t : bool, optional
-            Whether tests and intervals use the t distribution. By default only
-            "nls" does.
+            Whether tests and intervals use the t distribution. By default "nls" does, and so
+            does a fit with `random`, where it allows for how few the levels are.
         n_jobs : int, optional
             The number of joblib workers among which groups are shared: one, unless
             `joblib.parallel_config` says more.

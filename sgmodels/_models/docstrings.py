@@ -1,11 +1,12 @@
 """The parts that the models' docstrings share."""
 
 import inspect
+from collections.abc import Mapping
 from typing import TypeVar
 
 _Class = TypeVar("_Class", bound=type)
 
-_GROUPS_AND_CONSTRAINTS = """\
+GROUPS_AND_CONSTRAINTS = """\
 groups : array_like or DataFrame, optional
     Labels of groups, such as sites, to fit apart.
 fixed : dict, optional
@@ -13,7 +14,7 @@ fixed : dict, optional
 bounds : dict, optional
     Limits on parameters, as in ``{"Linf": (30, 60)}``. None keeps a default limit."""
 
-_MISSING = """\
+MISSING = """\
 missing : {"none", "drop", "raise"}
     "drop" leaves out rows with missing values, and counts them. Otherwise they are
     an error."""
@@ -26,7 +27,7 @@ exog : array_like
 weights : array_like, optional
     Each observation's variance is divided by its weight, so give counts if the lengths
     are means. Rows of zero weight are dropped, and counted.
-{_GROUPS_AND_CONSTRAINTS}
+{GROUPS_AND_CONSTRAINTS}
 errors : {{"normal", "proportional", "lognormal", "linear"}}
     How lengths scatter around the curve: with one standard deviation, sigma; with a
     constant CV; with a constant sd of log length; or with an sd that is linear in mean
@@ -44,74 +45,26 @@ dates : array_like, optional
 length_limits : (lower, upper), optional
     The lengths outside which no animal could be caught or kept. Each limit is a number,
     a value for each row, or None. The curve is that of the whole population.
-{_MISSING}"""
+{MISSING}"""
 
 _FORM = """\
 form : {None, "L0"}
     "L0" estimates the length at age zero, in place of t0 or ti.
 """
 
-_TAG_ARGUMENTS = f"""\
-endog : array_like
-    Lengths at recapture. Growth since release is recognised too, and is then also what
-    is predicted.
-exog : array_like
-    Three columns: the length at release, and the times of release and recapture as
-    dates or decimal years.%(at_liberty)s
-weights : array_like, optional
-    Each observation's variance is divided by its weight.
-{_GROUPS_AND_CONSTRAINTS}
-errors : {{"normal", "laslett", "francis", "proportional", "lognormal", "linear"}}
-    "laslett" gives each animal its own Linf and age at release, and adds sd_Linf,
-    age_meanlog and age_sdlog. "francis" adds variable growth (nu), a bias in measuring (m)
-    and a probability of outliers (p). The rest are as for lengths at age.
-animal : array_like, optional
-    Under Laslett's errors, the tags that join an animal's pairs of captures into one
-    history.
-{_MISSING}"""
-
-_AT_LIBERTY = """ Or two: that length, and the time at liberty in years
-    or as timedeltas."""
-
-_FREQUENCY_ARGUMENTS = f"""\
-endog : array_like
-    The length of each animal, or class midpoints.
-exog : array_like
-    Dates of capture, or decimal years.
-weights : array_like, optional
-    The number of animals in each row. Percentages and raised catches do as well, since
-    only each date's proportions are fitted. No date counts as more than 1,000 animals.
-{_GROUPS_AND_CONSTRAINTS}
-class_width : float, optional
-    By default the spacing of the lengths. Finer ones are pooled into at most 50 classes,
-    or 100 if they come with counts.
-age_classes : int, optional
-    The age from which cohorts are pooled. By default it is a year after their mean comes
-    within 3% of Linf, from 3 to 25.
-recruitments : {{1, 2}}
-    The number each year. A second comes `lag` after t_anchor, and has a `share` of the
-    recruits.
-plus_group : bool, optional
-    Whether the top class holds all the longer animals too. By default only if
-    `read_frequencies` found a class such as "51+".
-penalties : bool or dict
-    Weak lognormal priors from what is known of fish, on Linf, K, "Z/K", cv_Linf, cv_K and
-    "sd_zero/Linf". False switches them all off. A dict gives some of them another
-    (median, sd of the logarithm), or None to switch them off.
-{_MISSING}"""
 
 _PARTS = {
     "age_arguments": _AGE_ARGUMENTS % {"form": _FORM},
     "sager_arguments": _AGE_ARGUMENTS % {"form": ""},
-    "tag_arguments": _TAG_ARGUMENTS % {"at_liberty": ""},
-    "typical_tag_arguments": _TAG_ARGUMENTS % {"at_liberty": _AT_LIBERTY},
-    "frequency_arguments": _FREQUENCY_ARGUMENTS,
-    "cohorts": """\
-Each date's catch is multinomial, from a mixture of yearly cohorts with normal lengths.
-After the curve's parameters come nuisance ones: the catch's decline with age (Z); the
-midpoint and scale of logistic selection (L50, delta); and the spread among animals in
-Linf, in length at birth and in K (cv_Linf, sd_zero, cv_K). Such fits are often fragile,
-so read the result's `verdict` first.""",
+    "likelihood": """\
+The likelihood is Gaussian. With length y at age t, and weight w, each animal adds::
+
+    -log(2 pi s^2 / w) / 2 - w (y - L(t))^2 / (2 s^2)
+
+to the log-likelihood. By default s is sigma, so the fit is that of least squares. It is
+sigma L(t) under proportional errors, and linear in L(t) under linear ones. Lognormal errors
+put log y and log L(t) in place of y and L(t), and add the Jacobian, -log y. Under `random`,
+each level's normal deviation is integrated out.""",
     # What the parameters mean
     "Linf": "- Linf is the asymptotic length, in the unit of the lengths.",
     "K": "- K is the growth coefficient, per year: how fast Linf is approached.",
@@ -119,7 +72,6 @@ so read the result's `verdict` first.""",
     "t0": "- t0 is the age at length zero, in years.",
     "t0_prime": """\
 - t0 is the value of t' at length zero. It is not a real age, which ``derived()`` gives.""",
-    "t_anchor": "- t_anchor is the part of the year at which a cohort has length zero.",
     "C": """\
 - C is the strength of the season: 0 for none, and 1 if growth just halts in winter.""",
     "ts": """\
@@ -135,19 +87,6 @@ so read the result's `verdict` first.""",
     "Beverton": """\
 Beverton, R. J. H. and S. J. Holt. 1957. On the Dynamics of Exploited Fish Populations.
 HMSO, London.""",
-    "Fabens": """\
-Fabens, A. J. 1965. Properties and fitting of the von Bertalanffy growth curve. Growth
-29:265-289.""",
-    "Fournier": """\
-Fournier, D. A., J. R. Sibert, J. Majkowski and J. Hampton. 1990. MULTIFAN. Canadian
-Journal of Fisheries and Aquatic Sciences 47:301-317.""",
-    "tagging_errors": """\
-Francis, R. I. C. C. 1988. Maximum likelihood estimation of growth and growth variability
-from tagging data. New Zealand Journal of Marine and Freshwater Research 22:43-51.
-
-Laslett, G. M., J. P. Eveson and T. Polacheck. 2002. A flexible maximum likelihood
-approach for fitting growth curves to tag-recapture data. Canadian Journal of Fisheries
-and Aquatic Sciences 59:976-986.""",
     "Pauly": """\
 Pauly, D., M. Soriano-Bartz, J. Moreau and A. Jarre-Teichmann. 1992. A new model
 accounting for seasonal cessation of growth in fishes. Australian Journal of Marine and
@@ -164,15 +103,15 @@ Somers, I. F. 1988. On a seasonally oscillating growth function. Fishbyte 6(1):8
 }
 
 
-def documented(model: _Class) -> _Class:
-    """Fill each ``%(name)s`` in a class's docstring with that shared part.
+def documented(model: _Class, parts: Mapping[str, str] | None = None) -> _Class:
+    """Fill each ``%(name)s`` in a class's docstring, from the shared parts or `parts`.
 
     The models share a constructor, so also give `help` a signature without the keywords that
     this one refuses, and so does not describe.
     """
     if model.__doc__ is None:  # under python -OO
         return model
-    text = inspect.cleandoc(model.__doc__) % _PARTS + "\n"
+    text = inspect.cleandoc(model.__doc__) % {**_PARTS, **(parts or {})} + "\n"
     model.__doc__ = text
     signature = inspect.signature(model)
     described = [

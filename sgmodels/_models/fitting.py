@@ -18,10 +18,10 @@ from sgmodels._estimation.optima import distinct_optima
 from sgmodels._estimation.problem import LocalFits, Problem, with_widest_bounds
 from sgmodels._estimation.solver import MAXITER, solve
 from sgmodels._inference.covariance import observed_each
+from sgmodels._input.columns.types import Column
 from sgmodels._input.cov_type import CovarianceChoice
 from sgmodels._input.model_data import ModelData
 from sgmodels._input.start_params import Start, starting_values
-from sgmodels._input.types import Column
 from sgmodels._likelihoods.indexing import chunks
 from sgmodels._messages import listed
 from sgmodels._models import optimizers
@@ -30,6 +30,7 @@ from sgmodels._results.deferred import DeferredResults
 from sgmodels._results.grouped import GroupedResults
 from sgmodels._results.growth import GrowthResults
 from sgmodels._results.internals import fit_of, spec_of
+from sgmodels._wording import Message, join_texts, message_of
 from sgmodels.exceptions import InsufficientDataError
 
 _MANY_GROUPS = 12  # fewer are searched one by one, exactly as each would be alone
@@ -49,7 +50,7 @@ class FitOptions:
 
     def choice(self, model: Model) -> CovarianceChoice:
         return CovarianceChoice.checked(
-            spec_of(model).sample, self.cov_type, self.cov_kwds, self.use_t
+            spec_of(model), self.cov_type, self.cov_kwds, self.use_t
         )
 
     def task(self, data: ModelData) -> Callable[[], LocalFits]:
@@ -142,7 +143,7 @@ def _precompute_covariances(fits: Sequence[Fit]) -> None:
             [fit.data.problem for fit in batch], np.array([fit.params for fit in batch])
         )
         for fit, covariance in zip(batch, covariances, strict=True):
-            fit.covariance = covariance
+            fit.observed_covariance = covariance
 
 
 def _batch_of_one(task: Callable[[], LocalFits]) -> list[LocalFits]:
@@ -178,9 +179,12 @@ def fit_groups(model: Model, options: FitOptions, n_jobs: int | None) -> Grouped
         reasons: dict[str, list[Hashable]] = {}
         for label, reason in failures.items():
             reasons.setdefault(reason, []).append(label)
-        phrases = [f"{listed(labels)}: {reason}" for reason, labels in reasons.items()]
+        phrases = [
+            Message("{}: {}", listed(labels), reason)
+            for reason, labels in reasons.items()
+        ]
         raise InsufficientDataError(
-            f"No group could be fitted. {' '.join(phrases[:3])}"
+            join_texts(["No group could be fitted.", *phrases[:3]])
         )
     return GroupedResults(model, fits, failures)
 
@@ -202,7 +206,7 @@ def fit_each(
             choices[label].check()
         except InsufficientDataError as error:
             models.pop(label, None)
-            failures[label] = str(error)
+            failures[label] = message_of(error)
     tasks = options.tasks([data_of(model) for model in models.values()])
     outcomes = chain.from_iterable(parallel.run(tasks, "fits", n_jobs))
     for (label, model), optima in zip(models.items(), outcomes, strict=True):
@@ -210,7 +214,7 @@ def fit_each(
             fit = options.finish(model, optima, choices[label])
             fits[label] = DeferredResults(fit, partial(results_of, model))
         except InsufficientDataError as error:
-            failures[label] = str(error)
+            failures[label] = message_of(error)
 
     _precompute_covariances([fit_of(each) for each in fits.values()])
     return fits, {label: failures[label] for label in members if label in failures}

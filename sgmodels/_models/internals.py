@@ -1,15 +1,16 @@
 """What fitting and storage need of a model, whose own attributes are private."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 from sgmodels._analysis.fit import Estimate, Fit
 from sgmodels._input.cov_type import CovarianceChoice
-from sgmodels._input.data_kinds import DataKind
-from sgmodels._input.designs import Designs
-from sgmodels._input.formula import Formula
+from sgmodels._input.data_kind import DataKind
+from sgmodels._input.formulas.designs import Designs
+from sgmodels._input.formulas.formula import Formula
+from sgmodels._input.keywords.options import Options
 from sgmodels._input.model_data import ModelData
-from sgmodels._input.options import Options
 from sgmodels._input.sample import Sample
 from sgmodels._results.growth import GrowthResults, GrowthResultsWrapper
 from sgmodels.curves._curve import Curve
@@ -21,6 +22,7 @@ class Family(NamedTuple):
     """The classes that serve one kind of data, from its columns to its results."""
 
     kind: DataKind
+    options: type[Options]
     data: type[ModelData]
     fit: type[Fit]
     results: type[GrowthResults]
@@ -64,11 +66,21 @@ def model_from_sample(
     """
     model = cls.__new__(cls)
     model._set_up(sample, options, formula, saved_designs, real_age)
-    # Set the attributes twice: a subclass's `initialize` may read them, or overwrite them.
-    vars(model).update(attributes or {})
-    model._set_up_statsmodels()
-    vars(model).update(attributes or {})
+    with _keeping(model, attributes or {}):
+        model._set_up_statsmodels()
     return model
+
+
+@contextmanager
+def _keeping(model: object, attributes: Mapping[str, object]) -> Iterator[None]:
+    """Give a model a subclass's attributes, and undo any change to them afterwards.
+
+    statsmodels' constructor calls the subclass's `initialize`, which may read them. It may
+    also reset them, but in the original model that came before they took these values.
+    """
+    vars(model).update(attributes)
+    yield
+    vars(model).update(attributes)
 
 
 def group_model(model: Model, sample: Sample) -> Model:
@@ -85,7 +97,7 @@ def group_model(model: Model, sample: Sample) -> Model:
 
 
 def new_fit(model: Model, estimate: Estimate, choice: CovarianceChoice) -> Fit:
-    return family_of(model).fit(data_of(model), estimate, choice)
+    return family_of(model).fit.of(data_of(model), estimate, choice)
 
 
 def results_of(model: Model, fit: Fit) -> GrowthResultsWrapper:

@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, cast
 
-from sgmodels._input.options import Options
-from sgmodels._input.types import Table
+from sgmodels._input.columns.types import Table
+from sgmodels._input.keywords.options import Options
 from sgmodels._models.ages import PaulyVB, SomersVB
 from sgmodels._models.fitting import FitOptions, fit_each, fit_groups, fit_one
 from sgmodels._models.internals import model_from_sample
@@ -119,7 +119,7 @@ def fit_seasonal(
         options.pop("fixed", None),
         options.pop("bounds", None),
         options.pop("errors", "normal"),
-    )
+    ).for_model(animal=False)
     either_options.check_names(
         [*_NAMES, *(each.name for each in either_options.distribution.parameters)]
     )

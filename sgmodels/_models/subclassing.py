@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from sgmodels._input.formula import Formula
-from sgmodels._input.options import Options
+from sgmodels._input.formulas.formula import Formula
+from sgmodels._input.keywords.options import Options
 from sgmodels._input.sample import Sample
 from sgmodels._typing import Array, Indices
 
@@ -38,10 +38,7 @@ class FromFormula(NamedTuple):
             keywords["groups"] = used.labels[used.group].to_frame().set_axis(used.index)
         if used.levels is not None:
             levels = used.levels[used.level].to_frame().set_axis(used.index)
-            if options.histories:
-                keywords["animal"] = levels
-            else:
-                keywords["random"] = dict.fromkeys(options.random_terms, levels)
+            keywords |= options.level_keywords(levels)
         keywords |= options.chosen()
         return (
             endog,

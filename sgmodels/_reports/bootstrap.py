@@ -2,9 +2,9 @@
 
 from collections.abc import Hashable, Mapping
 
-from sgmodels._analysis.note import by_kind, failure, merged
+from sgmodels._analysis.note import by_kind, failure, with_groups
 from sgmodels._analysis.replicates import Replicates
-from sgmodels._messages import label_text, listed
+from sgmodels._messages import label_text
 from sgmodels._reports.text import TextSummary, limit_names, number
 
 
@@ -53,10 +53,7 @@ def of_grouped_replicates(
     group_notes |= {
         label: [failure("Left out.", why)] for label, why in failures.items()
     }
-    notes = [
-        f"{listed(map(label_text, kind), 12)}: {merged(kind)}"
-        for kind in by_kind(group_notes)
-    ]
+    notes = [with_groups(kind) for kind in by_kind(group_notes)]
     *_, last = groups.values()  # the groups have these facts in common
     left = {
         "Dep. Variable": last.fit.data.sample.length_name,

@@ -1,20 +1,22 @@
 """What the summaries of single and grouped fits say."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
 from sgmodels._analysis import hypotheses, season
 from sgmodels._analysis.fit import Fit, detail_names
 from sgmodels._analysis.grouped_fit import GroupedFit, curve_name
-from sgmodels._analysis.note import Note, by_kind, failure, merged, remark
-from sgmodels._input.cov_type import DESCRIPTIONS
-from sgmodels._input.dates import day_and_month, day_of_year
+from sgmodels._analysis.note import Note, by_kind, failure, remark, with_groups
+from sgmodels._analysis.notes import seasonal
+from sgmodels._input.columns.dates import day_and_month, day_of_year
 from sgmodels._input.model_data import ModelData
 from sgmodels._input.sample import Sample
 from sgmodels._messages import label_text, listed
 from sgmodels._reports.text import Facts, TextSummary, limit_names, number
 from sgmodels._typing import Array
+from sgmodels._wording import ByInterface, Message
 
 _METHODS = {"search": "ML, global search", "local": "ML, from start_params"}
 
@@ -50,15 +52,10 @@ def _method_facts(fit: Fit, model: str, sample: Sample) -> Facts:
     weighted = (
         "" if data.sample.weights is None or data.kind.has_counts else ", weighted"
     )
-    random = {}
-    if data.levels is not None:
-        levels = label_text(tuple(data.levels.names))
-        terms = (data.options.random or "").replace("K", data.growth.rate.name)
-        random = {"Random": f"{terms} by {levels}"} if terms else {"Animal": levels}
     return {
         "Model": model,
         "Errors": data.likelihood.name + weighted,
-        **random,
+        **fit.level_facts(),
         **_sampling_facts(sample.used),
         "Method": _METHODS.get(method, f"ML, {method}"),
         "Covariance Type": fit.choice.name,
@@ -80,7 +77,7 @@ def _notes(fit: Fit) -> list[Note]:
     return [
         *reason,
         *fit.notes,
-        *season.notes(fit),
+        *seasonal.notes(fit),
         *_calendar_note(fit),
         *_log_scale_note(fit),
     ]
@@ -113,7 +110,10 @@ def _calendar_note(fit: Fit) -> list[Note]:
     if not all(block.shared for block in data.season_blocks):
         return [
             remark(
-                "The season follows the calendar; derived() gives its days of the year."
+                Message(
+                    "The season follows the calendar; {} gives its days of the year.",
+                    ByInterface("derived()", "--derived"),
+                )
             )
         ]
     p = space.values(fit.params, np.zeros(1, np.intp))
@@ -131,7 +131,9 @@ def _calendar_note(fit: Fit) -> list[Note]:
     elif "WP" in days:
         events.append(f"is slowest on {days['WP']}")
     return (
-        [remark("By the calendar, growth {}.", ", and ".join(events))] if events else []
+        [remark(Message("By the calendar, growth {}.", ", and ".join(events)))]
+        if events
+        else []
     )
 
 
@@ -139,19 +141,11 @@ def _log_scale_note(fit: Fit) -> list[Note]:
     data = fit.data
     if not data.likelihood.distribution.log_scale:
         return []
-    terms = (term for term in data.options.random_terms if term != "K")
+    terms = (term for term in data.likelihood.random_terms if term != "K")
     return [
         remark(f"sd_{term}, like sigma, is on the scale of log length.")
         for term in terms
     ]
-
-
-def _errors_source(fit: Fit) -> str:
-    if fit.data.options.weighted and fit.choice.name == "HC0":
-        return "Standard errors are the design's sandwich."
-    if fit.has_own_clusters:
-        return "Standard errors are robust to correlation within clusters, as are the tests."
-    return DESCRIPTIONS[fit.choice.name]
 
 
 def _std_err_cells(
@@ -166,6 +160,9 @@ def _std_err_cells(
         if name in held:
             why = on_bound
         cells[name] = number(error, digits) or why
+    for name in compress(fit.names, fit.set_by_numerical_bounds(np.eye(len(free)))):
+        if name not in held:  # its error would describe the bound, and not the data
+            cells[name] = "unknown"
     return cells
 
 
@@ -203,20 +200,6 @@ def of_one(
     right = {
         "No. Observations": fit.nobs,
         "Rows Dropped": _rows_dropped(data),
-        **(
-            {"Effective No.": f"{data.effective_nobs:.0f}"}
-            if data.options.weighted
-            else {}
-        ),
-        **(
-            {}
-            if data.levels is None
-            else {
-                f"No. {'Animals' if data.options.histories else 'Levels'}": len(
-                    data.levels
-                )
-            }
-        ),
         **fit.residual_facts(),
         "Df Model": fit.df_model,
         **_criteria(fit),
@@ -225,7 +208,7 @@ def of_one(
     header = ["coef", "std err", z, f"P>|{z}|", *limit_names(alpha)]
     statistics = hypotheses.tvalues(fit)
     pvalues = hypotheses.pvalues(fit)
-    limits = hypotheses.intervals(fit, alpha)
+    limits = hypotheses.intervals(fit, alpha, reliable_only=True)
     by_ratio = [
         null.coefficient for null in hypotheses.null_values(fit) if null.test(fit)
     ]
@@ -243,7 +226,7 @@ def of_one(
             *test,
             *map(number, limits[j]),
         ]
-    source = _errors_source(fit)
+    source = fit.errors_source
     if np.isnan(fit.bse).any():
         source += " They are conditional on what is fixed or on a bound."
     title = title or f"{data.growth.curve.name} {data.kind.title} Model Results"
@@ -251,7 +234,7 @@ def of_one(
         [[heading, *header], *(rows[name] for name in section)]
         for heading, section in fit.sections.items()
     ]
-    lead = fit.verdict.note if fit.verdict else None
+    lead = fit.lead
     notes = [note.text for note in _notes(fit) if note is not lead]
     return TextSummary(
         title,
@@ -294,9 +277,9 @@ def of_groups(grouped: GroupedFit, title: str | None = None) -> TextSummary:
 
     params = grouped.by_parameter(lambda fit: fit.params)
     params = params.drop(columns=detail_names(first))
-    if first.dispersion is not None:
-        params["dispersion"] = [fit.dispersion for fit in fits.values()]
-    judged = ["verdict"] if first.verdict else []
+    for name in first.statistics():
+        params[name] = [fit.statistics()[name] for fit in fits.values()]
+    judged = list(first.grades())
     table = [[by, *judged, "n", *params, "AIC", *["season p"] * tested, "notes"]]
     for (label, fit), values in zip(fits.items(), params.to_numpy(), strict=True):
         marks = ",".join(str(i) for i, kind in enumerate(kinds, 1) if label in kind)
@@ -306,7 +289,7 @@ def of_groups(grouped: GroupedFit, title: str | None = None) -> TextSummary:
         table.append(
             [
                 label_text(label),
-                *([fit.verdict.word] if fit.verdict else []),
+                *fit.grades().values(),
                 fit.nobs,
                 *estimates,
                 f"{fit.aic:.1f}",
@@ -322,10 +305,10 @@ def of_groups(grouped: GroupedFit, title: str | None = None) -> TextSummary:
                 *[""] * (2 + tested),
             ]
         )
-    notes = [f"{listed(map(label_text, kind), 12)}: {merged(kind)}" for kind in kinds]
+    notes: list[str] = [with_groups(kind) for kind in kinds]
     if sample.group is not None and (orphans := int(np.sum(sample.group < 0))):
         notes.append(f"Rows dropped because their group is missing: {orphans}.")
-    source = f"{_errors_source(first)} They are in brackets."
+    source = f"Brackets hold standard errors. {first.errors_source}"
     if tested:
         source += ' A small "season p", by the likelihood ratio, shows a season.'
     notes.append(source)

@@ -116,24 +116,25 @@ class TextSummary(Summary):
         self._has_facts = bool(facts)
         self._heading = heading
         self._width = total
-        self._notes = list(map(one_line, notes))
-        if numbered:
-            self._notes = [f"[{i}] {note}" for i, note in enumerate(self._notes, 1)]
-        self._lead = one_line(lead)
-        self.reword(str)
+        self._messages = notes
+        self._numbered = numbered
+        self._lead_message = lead
+        self.spell(str)
 
-    def reword(self, change: Callable[[str], str]) -> None:
-        """Put each note through a function."""
-        self._notes = list(map(change, self._notes))
-        self._lead = change(self._lead)
+    def spell(self, spelt: Callable[[str], str]) -> None:
+        """Set the notes, with their options as a function spells them."""
+        notes = [one_line(spelt(note)) for note in self._messages]
+        if self._numbered:
+            notes = [f"[{i}] {note}" for i, note in enumerate(notes, 1)]
+        self._lead = one_line(spelt(self._lead_message))
         wrap = partial(
             textwrap.fill,
             width=self._width,
             subsequent_indent="    ",
             break_on_hyphens=False,
         )
-        if self._notes:
-            self.add_extra_txt([self._heading, *map(wrap, self._notes)])
+        if notes:
+            self.add_extra_txt([self._heading, *map(wrap, notes)])
 
     def as_text(self) -> str:
         """Return the summary as text."""

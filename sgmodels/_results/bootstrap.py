@@ -12,8 +12,8 @@ from statsmodels.base.model import GenericLikelihoodModel
 from sgmodels._analysis.forms import other_form
 from sgmodels._analysis.prediction import PredictionResults, prediction
 from sgmodels._analysis.replicates import Replicates, moments
+from sgmodels._input.columns.types import Names, NewData, Table
 from sgmodels._input.prediction_design import prediction_design
-from sgmodels._input.types import Names, NewData, Table
 from sgmodels._reports.bootstrap import of_replicates
 from sgmodels._results.saving import Saved
 from sgmodels._typing import Array

@@ -26,7 +26,7 @@ class ByGroup(Saved, Mapping[Hashable, _Member]):
     ) -> None:
         self._labels = labels
         self._members = members
-        self.failures = failures
+        self.failures = {label: str(why) for label, why in failures.items()}
         self._index = labels[[label in members for label in labels]]
 
     def __getitem__(self, label: Hashable) -> _Member:

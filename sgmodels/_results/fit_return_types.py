@@ -8,9 +8,8 @@ from collections.abc import Hashable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from sgmodels._analysis.prediction import PredictionResults
-from sgmodels._input.types import Labelled, Names
+from sgmodels._input.columns.types import Labelled, Names
 from sgmodels._results.bootstrap import BootstrapResults
-from sgmodels._results.frequencies import FrequencyResults
 from sgmodels._results.grouped import GroupedResults
 from sgmodels._results.grouped_bootstrap import GroupedBootstrapResults
 from sgmodels._results.growth import GrowthResults
@@ -33,9 +32,6 @@ if TYPE_CHECKING:
         def season_test(self) -> Any: ...
         def plot_fit(self, *args: Any, **kwargs: Any) -> Any: ...
 
-    class EitherFrequencyResults(FrequencyResults, EitherResults):  # type: ignore[misc]
-        verdict: Any
 
 else:
     EitherResults = GrowthResults | GroupedResults
-    EitherFrequencyResults = FrequencyResults | GroupedResults

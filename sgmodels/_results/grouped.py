@@ -18,12 +18,13 @@ from sgmodels._analysis.evaluation import predict_by_group, rows_by_group
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.grouped_fit import GroupedFit
 from sgmodels._analysis.note import warn_by_group, warn_of
+from sgmodels._analysis.notes import of_tests
 from sgmodels._analysis.prediction import PredictionResults
 from sgmodels._analysis.resampling import BootstrapOptions
 from sgmodels._graphics.figure_options import FigureOptions
 from sgmodels._inference.bootstrap.schemes import Scheme
 from sgmodels._inference.likelihood_ratio import RatioTest
-from sgmodels._input.types import Column, Labelled, Names, NewData
+from sgmodels._input.columns.types import Column, Labelled, Names, NewData
 from sgmodels._messages import listed, warn
 from sgmodels._refusal import UnavailableError
 from sgmodels._reports import summaries as summary
@@ -134,13 +135,12 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
     @property
     def verdict(self) -> pd.Series:
         """Each group's `FrequencyResults.verdict`, in a fit to length frequencies."""
-        if not all(fit.verdict for fit in self._fit.members):
+        words = [fit.grades().get("verdict") for fit in self._fit.members]
+        if not all(words):
             raise UnavailableError(
                 "Only a fit to length frequencies has a verdict. See notes."
             )
-        return pd.Series(
-            [fit.verdict and fit.verdict.word for fit in self._fit.members], self._index
-        )
+        return pd.Series(words, self._index)
 
     @property
     def notes(self) -> dict[Hashable, list[str]]:
@@ -396,7 +396,9 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         -------
         DataFrame
         """
-        return pd.DataFrame(map(season.required_test, self._fit.members), self._index)
+        tests = [season.required_test(fit) for fit in self._fit.members]
+        warn_of(of_tests.few_clusters(self._fit.fits))
+        return equality.tests_table(tests, self._index)
 
     def test_equal(self, params: Names = None, common_sigma: bool = False) -> RatioTest:
         """Test that some parameters are the same in every group (Kimura 1980).

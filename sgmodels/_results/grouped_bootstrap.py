@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from sgmodels._graphics.figure_options import FigureOptions
-from sgmodels._input.types import Names
+from sgmodels._input.columns.types import Names
 from sgmodels._messages import label_text
 from sgmodels._reports.bootstrap import of_grouped_replicates
 from sgmodels._results.bootstrap import BootstrapResults

@@ -19,15 +19,16 @@ from sgmodels._analysis.derived import Quantities
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.forms import other_form
 from sgmodels._analysis.note import warn_of
+from sgmodels._analysis.notes import of_tests, seasonal
 from sgmodels._analysis.prediction import PredictionResults, prediction
 from sgmodels._analysis.replicates import Replicates
 from sgmodels._analysis.resampling import BootstrapOptions
 from sgmodels._graphics.figure_options import FigureOptions
 from sgmodels._inference.bootstrap.schemes import Scheme
 from sgmodels._inference.likelihood_ratio import RatioTest
+from sgmodels._input.columns.types import Column, Labelled, Names, NewData, Table
 from sgmodels._input.cov_type import CovarianceChoice
 from sgmodels._input.prediction_design import prediction_design
-from sgmodels._input.types import Column, Labelled, Names, NewData, Table
 from sgmodels._messages import listed
 from sgmodels._reports import summaries as summary
 from sgmodels._reports.summary2 import as_frames
@@ -118,7 +119,8 @@ class GrowthResults(Saved, Comparable, InheritedResults):
     def random_effects(self) -> pd.DataFrame:
         """Each level's deviation under `random`, with columns estimate and std_err.
 
-        They are its mean and standard deviation, given its data and the estimates.
+        The estimate is its mean given its data, and the standard error allows for the
+        uncertainty of the population's estimates too.
         With a random rate the columns are the level's own values, and not deviations: Linf
         if it is random too, and K, each with its std_err. Under ``errors="laslett"`` they are
         each animal's own Linf and its age at first release.
@@ -151,7 +153,9 @@ class GrowthResults(Saved, Comparable, InheritedResults):
     @property
     def notes(self) -> list[str]:
         """What a reader must know about this fit, as the summary gives it."""
-        return [note.text for note in (*self._fit.notes, *season.notes(self._fit))]
+        return [
+            str(note.text) for note in (*self._fit.notes, *seasonal.notes(self._fit))
+        ]
 
     def summary(
         self,
@@ -234,8 +238,9 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         GrowthResults
         """
         fit = self._fit
-        use_t = use_t if use_t is not None else self.use_t or None
-        choice = CovarianceChoice.checked(fit.data.sample, cov_type, kwargs, use_t)
+        if use_t is None and (self.use_t or fit.data.likelihood.mixed):
+            use_t = self.use_t
+        choice = CovarianceChoice.checked(fit.data.spec, cov_type, kwargs, use_t)
         return GrowthResultsWrapper(type(self)(self.model, fit.with_cov_choice(choice)))
 
     def table(
@@ -580,7 +585,9 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         RatioTest
             ``(statistic, pvalue, df)``. A small p-value says that there is a season.
         """
-        return season.required_test(self._fit)
+        test = season.required_test(self._fit)
+        warn_of(of_tests.few_clusters({(): self._fit}))
+        return test
 
     def get_influence(self) -> influence.GrowthInfluence:
         """Leverage, standardised residuals and Cook's distances.

@@ -12,9 +12,8 @@ from statsmodels.tools import eval_measures
 from sgmodels._analysis import hypotheses
 from sgmodels._analysis.criteria import Criteria
 from sgmodels._analysis.fit import Fit
-from sgmodels._inference import covariance
-from sgmodels._input.cov_type import DESCRIPTIONS
-from sgmodels._input.types import Labelled
+from sgmodels._input.columns.types import Labelled
+from sgmodels._input.cov_type import COV_TYPES
 from sgmodels._refusal import UnavailableError
 from sgmodels._results.typed_base import LikelihoodResults
 from sgmodels._typing import Array
@@ -39,7 +38,9 @@ class InheritedResults(Criteria, LikelihoodResults):
         self.mle_retvals = {**estimate.report, "converged": estimate.converged}
         self.mle_settings = {"optimizer": estimate.method}
         self.cov_type = choice.name
-        self.cov_kwds: dict[str, object] = {"description": DESCRIPTIONS[choice.name]}
+        self.cov_kwds: dict[str, object] = {
+            "description": COV_TYPES[choice.name].description
+        }
         if choice.cluster is not None:
             two_way = choice.crossed is not None
             self.cov_kwds["groups"] = (
@@ -259,7 +260,7 @@ class InheritedResults(Criteria, LikelihoodResults):
     @cached_property
     def covjhj(self) -> Labelled:
         """The sandwich covariance, as under ``cov_type="HC0"``."""
-        bread = covariance.observed(self._fit.data.problem, self.params)
+        bread = self._fit.observed_covariance
         scores = self._fit.data.by_unit(self.score_obsv)
         return bread.sandwich(scores).of(np.eye(len(self.params)))
 

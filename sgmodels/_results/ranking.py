@@ -97,4 +97,7 @@ def compare(results: Rivals, criterion: str = "aic") -> pd.DataFrame:
     C free  6        0.0     0.9
     C = 1   5        5.5     0.1
     """
-    return comparison.ranking(by_name(results), criterion)
+    fits = by_name(results)
+    table = comparison.ranking(fits, criterion)
+    comparison.warn_of_ranking(fits, criterion)
+    return table

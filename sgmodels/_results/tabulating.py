@@ -8,7 +8,8 @@ import numpy as np
 from sgmodels._analysis import comparison, hypotheses, profiles
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.replicates import Replicates
-from sgmodels._reports.table import EstimateTable, estimate_table
+from sgmodels._reports.table import EstimateTable
+from sgmodels._reports.table_rows import estimate_table
 from sgmodels._results.bootstrap import BootstrapResults
 from sgmodels._results.internals import (
     Comparable,
@@ -40,7 +41,7 @@ def tabulated(
             alpha,
         )
     if interval is None:
-        robust = any(f.choice.robust and not f.data.options.weighted for f in members)
+        robust = any(fit.best_intervals == "wald" for fit in members)
         interval = "wald" if robust else "profile"
     if interval == "wald":
         return estimate_table(

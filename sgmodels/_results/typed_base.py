@@ -6,7 +6,7 @@ any attribute, typing mistakes included. So it is shown what is inherited instea
 
 from typing import TYPE_CHECKING, Any
 
-from sgmodels._input.types import Labelled
+from sgmodels._input.columns.types import Labelled
 from sgmodels._typing import Array
 
 if TYPE_CHECKING:
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
             self, r_matrix: Any, cov_p: Any = None, use_t: bool | None = None
         ) -> Any: ...
         def wald_test(self, r_matrix: Any, *args: Any, **kwargs: Any) -> Any: ...
+        def wald_test_terms(self, *args: Any, **kwargs: Any) -> Any: ...
         def f_test(
             self, r_matrix: Any, cov_p: Any = None, invcov: Any = None
         ) -> Any: ...

@@ -14,6 +14,7 @@ def age_at_length(curve: Curve, length: Array, p: Values, birth: float) -> Array
 
     `p` has one value of each parameter. A length never reached gives NaN.
     """
+    reached = length * (1 - 1e-13)  # so that rounding cannot pass over a stop in growth
     point = curve.known_point(p, birth)
     link = curve.shape.link
 
@@ -28,15 +29,15 @@ def age_at_length(curve: Curve, length: Array, p: Values, birth: float) -> Array
     Linf = p["Linf"]
     annual = curve.clock.annual_rate(p)
     with np.errstate(all="ignore"):
-        gap = link(Linf) - link(length)
+        gap = link(Linf) - link(reached)
         needed = np.log((link(Linf) - running_max[-1]) / gap) / annual
         years = np.ceil(needed)
         if curve.shape.linear:  # its life starts at the origin
-            years = np.where(length <= running_max[-1], 0, years)
+            years = np.where(reached <= running_max[-1], 0, years)
         in_first_year = link(Linf) - gap * np.exp(annual * years)
         bracket = np.searchsorted(running_max, in_first_year).clip(1, len(ages) - 1)
         age = bisect(
-            lambda t: grown(t) - length,
+            lambda t: grown(t) - reached,
             ages[bracket - 1] + years,
             ages[bracket] + years,
         )

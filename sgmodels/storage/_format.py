@@ -1,40 +1,40 @@
 """What is saved of each kind of object. The keys here are the format: keep them."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
 import pandas as pd
 
 from sgmodels._analysis.fit import Estimate
-from sgmodels._analysis.kinds.mixture import MixtureFit
 from sgmodels._analysis.replicates import Replicates, StatisticDraws
+from sgmodels._frequencies.mixture.data import MixtureData
+from sgmodels._frequencies.mixture.fit import MixtureFit
+from sgmodels._frequencies.mixture.model import LengthMixture
+from sgmodels._frequencies.mixture.results import MixtureResults, MixtureResultsWrapper
 from sgmodels._input.cov_type import CovarianceChoice
-from sgmodels._input.designs import Designs
-from sgmodels._input.formula import Formula
-from sgmodels._input.mixture_data import MixtureData
-from sgmodels._input.options import Options
+from sgmodels._input.formulas.designs import Designs
+from sgmodels._input.formulas.formula import Formula
 from sgmodels._input.sample import Sample
 from sgmodels._models.base import GrowthModel
 from sgmodels._models.internals import (
     added_attributes,
     data_of,
+    family_of,
     model_from_sample,
     new_fit,
     results_of,
 )
-from sgmodels._models.mixture import LengthMixture
-from sgmodels._models.named import MODELS
+from sgmodels._named_models import MODELS
 from sgmodels._results.bootstrap import BootstrapResults
 from sgmodels._results.grouped import GroupedResults
 from sgmodels._results.grouped_bootstrap import GroupedBootstrapResults
 from sgmodels._results.growth import GrowthResults, GrowthResultsWrapper
 from sgmodels._results.internals import fit_of, replicates_of, spec_of, unwrapped
-from sgmodels._results.mixture import MixtureResults, MixtureResultsWrapper
 from sgmodels._results.saving import Storable
 from sgmodels.storage._scope import freeze, thaw
 
-VERSION = 4
+VERSION = 5
 
 State = dict[str, Any]
 
@@ -121,6 +121,10 @@ def upgraded(version: int, kind: str, state: State) -> State:
     if version < 4 and kind == "model":
         state["options"] |= {"histories": False, "plus_group": False}
         state["options"] |= {"penalties": {}, "tempered": False}
+    if version < 5 and kind == "model":
+        state["options"] |= {"own_spread": False}
+    if version < 5 and kind == "results":
+        state["covariance"] |= {"legacy": True}
     return state
 
 
@@ -155,16 +159,14 @@ _SAMPLE = _Record(
     group="group", labels="labels", index="index", frame="frame", source="source",
     size="size", level="level", levels="levels", increments="increments",
     sampling_weights="sampling_weights", limits="limits", limit_names="limit_names",
-
 )
-_OPTIONS = _Record(
-    Options, fixed="fixed", bounds="bounds", errors="errors", random="random",
-    dated="dated", form="form", class_width="class_width", age_classes="age_classes",
-    recruitments="recruitments", rate_follows_span="rate_follows_span",
-    weighted="weighted", limited="limited", histories="histories",
-    plus_group="plus_group", penalties="penalties", tempered="tempered",
-
-)
+# Every model saves every key. One that its kind of data lacks has the value here.
+_OPTIONS: State = {
+    "fixed": None, "bounds": None, "errors": None, "random": None, "dated": False,
+    "form": None, "class_width": None, "age_classes": None, "recruitments": 1,
+    "rate_follows_span": True, "weighted": False, "limited": False, "histories": False,
+    "plus_group": False, "penalties": {}, "tempered": True, "own_spread": True,
+}
 _FORMULA = _Record(
     Formula, text="text", response="response", predictors="predictors",
     groups="groups", parameters="parameters", scope="scope",
@@ -177,7 +179,7 @@ _ESTIMATE = _Record(
 _COVARIANCE = _Record(
     CovarianceChoice, name="name", use_t="use_t", cluster="cluster", crossed="crossed",
     corrected="corrected", plain_wald="plain_wald", among_groups="among_groups",
-
+    legacy="legacy",
 )
 _MIXTURE_DATA = _Record(
     MixtureData, sample="sample", components="components", spread="spread",
@@ -198,7 +200,9 @@ def _model(model: GrowthModel) -> State:
     return {
         "class": cls.__name__ if MODELS.get(cls.__name__) is cls else cls,
         "sample": _SAMPLE.write(spec.sample),
-        "options": _OPTIONS.write(spec.options),
+        "options": {
+            key: getattr(spec.options, key, value) for key, value in _OPTIONS.items()
+        },
         "formula": formula and _FORMULA.write(formula),
         "designs": data and _DESIGNS.write(data.designs),
         "real_age": data and data.growth.curve.real_age,
@@ -221,10 +225,11 @@ def _attributes(model: GrowthModel) -> dict[str, object]:
 def _read_model(state: State) -> GrowthModel:
     cls = MODELS[state["class"]] if isinstance(state["class"], str) else state["class"]
     formula = state["formula"] and _FORMULA.read(state["formula"])
+    options = family_of(cls).options
     return model_from_sample(
         cls,
         _SAMPLE.read(state["sample"]),
-        _OPTIONS.read(state["options"]),
+        options(**{key.name: state["options"][key.name] for key in fields(options)}),
         formula and replace(formula, scope=thaw(formula.scope)),
         state["designs"] and _DESIGNS.read(state["designs"]),
         state["real_age"],
@@ -239,7 +244,7 @@ def _results(results: GrowthResults) -> State:
         "estimate": _ESTIMATE.write(fit.estimate),
         "covariance": _COVARIANCE.write(fit.choice),
         "reason": results.reason,
-        "refits": fit.refits,
+        "refits": getattr(fit, "refits", None),
         "bootstrap_results": getattr(results, "bootstrap_results", None),
     }
 
@@ -251,7 +256,7 @@ def _read_results(state: State) -> GrowthResultsWrapper:
     results = results_of(model, fit)
     fit.reason = state["reason"]
     if state["refits"] is not None:  # so that a later solver cannot move its errors
-        fit.refits = state["refits"]
+        vars(fit)["refits"] = state["refits"]
     if state["bootstrap_results"] is not None:
         unwrapped(results).bootstrap_results = state["bootstrap_results"]
     return results

@@ -8,7 +8,6 @@ import pytest
 from scipy import stats
 
 import sgmodels as sg
-from sgmodels._analysis.notes import mean_lengths
 from sgmodels._cli.main import main
 from tests import oracles, simulation
 from tests.analysis.test_slips import fault
@@ -56,6 +55,7 @@ def test_an_intercept_for_each_date_that_swallows_the_season(real, site):
     )
     notes = fitted("somers", fish, random={"intercept": "date"}).notes
     assert "can stand in for the season" in notes[0]
+    assert 'random={"intercept": ["date", "age"]} fits better' in notes[0]
     assert "no young animals" not in " ".join(notes)
     assert fitted("somers", fish, random={"intercept": ["date", "age"]}).params.C < 1.2
 
@@ -216,11 +216,3 @@ def test_a_test_among_doubtful_fits_says_so(tmp_path):
         == 0
     )
     assert "differences that are not there" in report.read_text("utf-8")
-
-
-@pytest.mark.parametrize("curve", ["somers", "pauly"])
-def test_the_trials_that_the_score_skips_would_change_no_note(real, curve, monkeypatch):
-    fish = real("Mosquitofish")
-    screened = fitted(curve, fish, "length ~ age | sitenum").notes
-    monkeypatch.setattr(mean_lengths, "_score_test_rules_out", lambda *_: False)
-    assert fitted(curve, fish, "length ~ age | sitenum").notes == screened

@@ -31,7 +31,7 @@ def test_mosquitofish_sites_are_named_in_one_warning(real):
     with pytest.warns(sg.FitWarning) as caught:
         grouped = fitted("somers", real("Mosquitofish"), "length ~ age | sitenum")
     [message] = [str(w.message) for w in caught if "erratically" in str(w.message)]
-    assert message.startswith("Groups 2, 3, 4, 5, 6, 7, 8, 9, 10, SomersVB:")
+    assert message.startswith("Groups 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, SomersVB:")
     assert "misses the mean" in grouped[1].notes[0]
     fit = grouped[4]
     factor = re.search(r"a factor of about (\d\.\d)", fit.notes[0])[1]
@@ -73,7 +73,9 @@ def test_a_wild_length_that_hides_all_growth_is_named(fish):
 def test_days_and_months():
     fish = simulation.monthly("typical")
     doubt(
-        "looks like days or months.*365.25", "typical", fish.assign(age=fish.age * 365)
+        "looks like days, weeks or months.*365.25",
+        "typical",
+        fish.assign(age=fish.age * 365),
     )
     fish["AgeMonths"] = fish.age * 12
     doubt(r"I\(AgeMonths / 12\)", "typical", fish, "length ~ AgeMonths")

@@ -15,6 +15,7 @@ NEED_PUBLISHED_DATA = (
     "individuals",
     "frequencies",
     "surveys",
+    "advice",
 )
 
 for name in sys.argv[1:] or [
@@ -26,6 +27,7 @@ for name in sys.argv[1:] or [
     "season",
     "hauls",
     "designs",
+    "departures",
     "notes",
     "diagnosis",
     "reading",

@@ -27,7 +27,6 @@ def covered(seed, count):
         covers(clustered.conf_int()),
         covers(fit.conf_int()),
         covers(fit.conf_int_profile(params=NAMES)),
-        covers(fit.model.fit(use_t=True).conf_int_profile(params=NAMES)),
         covers(fit.bootstrap(499, rng=seed, disp=False).conf_int()),
     ]
 
@@ -35,7 +34,7 @@ def covered(seed, count):
 def false_season(seed, count):
     data = simulation.hauls(count, (*simulation.HAULED[:3], 0, 0), seed=seed)
     pvalues = []
-    for random, use_t in (None, False), (RANDOM, False), (RANDOM, True):
+    for random, use_t in (None, False), (RANDOM, True):
         full, null = (
             AGED[curve].from_formula("length ~ age", data, random=random)
             for curve in ("somers", "typical")
@@ -52,7 +51,6 @@ def main():
         'Wald, `cov_type="cluster"`, `use_t=True`',
         "Wald, `random=`",
         "profile, `random=`",
-        "profile, `random=`, `use_t=True`",
         "percentile, `random=`",
     )
     rows = [
@@ -67,7 +65,7 @@ def main():
     rows = [
         [label, *(f"{rate:.1%}" for rate in own)]
         for label, own in zip(
-            ("ignoring the hauls", "`random=`", "`random=`, `use_t=True`"),
+            ("ignoring the hauls", "`random=`"),
             found,
             strict=True,
         )

@@ -9,9 +9,13 @@ from tests.benchmarks.tools import repeated, show, side_by_side
 from tests.models import AGED, ERRORS
 
 SETS = 3000
-ON_THE_DATA = {NoteKind.TIME_UNIT, NoteKind.PART_OF_YEAR, NoteKind.NO_GROWTH}.union(
-    *SAID.values()
-)
+ON_THE_DATA = {
+    NoteKind.TIME_UNIT,
+    NoteKind.PART_OF_YEAR,
+    NoteKind.NO_GROWTH,
+    NoteKind.YEAR_OUT,
+    NoteKind.SHRINKS_UNSEEN,
+}.union(*SAID.values())
 
 
 def data_notes(fit):

@@ -117,4 +117,4 @@ def main():
                     f"{np.median(ours / theirs):.2f}",
                 )
             )
-    show("Beside version 0.2.0", ["work", "ms", "times its time"], rows)
+    show("Beside version 0.3.0", ["work", "ms", "times its time"], rows)

@@ -68,7 +68,7 @@ def main(sets=SETS):
         "print(json.dumps([estimate(table) for _, table, _ in real()]))"
     )
     found = {
-        "version 0.2.0": in_release(script),
+        "version 0.2.0": in_release(script, "6d05812"),
         "without penalties": repeated(of_real, len(names), {"penalties": False}),
         "now": repeated(of_real, len(names), {}),
     }

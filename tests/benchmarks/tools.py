@@ -17,7 +17,7 @@ import numpy as np
 import sgmodels as sg
 
 ROOT = Path(__file__).parents[2]
-RELEASED = "6d05812"  # version 0.2.0
+RELEASED = "b7c9d0a"  # version 0.3.0
 
 
 def _quietly(function, *args):
@@ -88,7 +88,7 @@ def started(script, folder):
     )
 
 
-def in_release(script):
-    """Return what a script prints as JSON, when run on the last release."""
-    with released() as folder, started(script, folder) as process:
+def in_release(script, commit):
+    """Return what a script prints as JSON, when run on an earlier release."""
+    with released(commit) as folder, started(script, folder) as process:
         return json.load(process.stdout)

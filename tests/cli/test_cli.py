@@ -139,7 +139,7 @@ def test_labels_and_column_names_stay_text(run, sites, tmp_path):
         (
             ["length ~ age"],
             lambda t: t.assign(length="1,234"),
-            "--decimal=',' or --thousands=','",
+            "--decimal ',' or --thousands ','",
         ),
         (["length ~ age"], lambda t: t.assign(age=t.age.round()), "--curve typical"),
         (["length ~~ age"], None, "formula"),

@@ -385,7 +385,7 @@ def test_a_row_for_each_capture(run, fits):
 def test_a_random_Linf_and_rate(run):
     simulation.individuals("typical", 60).to_csv("rings.csv", index=False)
     one = run("rings.csv", AGES, "--curve", "typical", "--random", "Linf=id")
-    assert "Use --random Linf,K=id." in one.err
+    assert "with --random Linf,K=id fits better" in one.err
     both = run("rings.csv", AGES, "--curve", "typical", "--random", "Linf,K=id")
     assert "Linf and K by id" in both.out
 

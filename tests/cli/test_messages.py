@@ -151,3 +151,15 @@ def test_a_failed_write_names_its_own_file(run, monkeypatch):
     )
     assert Path("out.xlsx").read_text() == "earlier"
     assert sorted(os.listdir()) == ["fish.csv", "out.xlsx"]
+
+
+@pytest.mark.parametrize(
+    "name", ["nrep", "SomersVB", "class_width", "fixed=", "{errors=}", "{}"]
+)
+def test_a_users_own_words_are_never_respelt(run, fish, name):
+    fish.assign(**{name: "x"}).to_csv("fish.csv", index=False)
+    assert repr(name) in run('"length ~ absent"').err
+    fish.replace("Lake", name).query("site != @name or age < 0.4").to_csv("fish.csv")
+    out, err = run('"length ~ age | site"')
+    assert repr(name) in err
+    assert f"] {name}: " in out

@@ -21,6 +21,30 @@ def test_reaches_the_brute_force_optimum(seed):
     )
 
 
+@pytest.mark.parametrize("seed", [0, 15])
+def test_the_finer_grid_finds_what_the_first_misses(seed):
+    """Without the finer grid, these kinked fits end over 3 AIC short."""
+    _, age, length = simulation.awkward(seed)
+    fit = sg.SwitchedVB(length, age).fit()
+    ages, index, count = np.unique(age, return_inverse=True, return_counts=True)
+    mean = np.bincount(index, length) / count
+
+    def residuals(params):
+        return np.sqrt(count) * (oracles.switched(ages, *params) - mean)
+
+    box = [0, 1e-4, -np.inf, -np.inf, 0], [np.inf, 30, np.inf, np.inf, 0.95]
+    with np.errstate(all="ignore"):
+        least = min(
+            optimize.least_squares(
+                residuals, [*fit.params[:3], ts, NGT], bounds=box, max_nfev=60
+            ).cost
+            for ts in fit.params[3] + np.linspace(-0.3, 0.3, 7)
+            for NGT in (0.05, 0.2, 0.4, 0.6, 0.8)
+        )
+    ssr = 2 * least + np.sum((length - mean[index]) ** 2)
+    assert len(age) * np.log(fit.ssr / ssr) < 0.1
+
+
 @pytest.mark.parametrize("curve", AGED)
 @given(st.floats(0, 0.999))
 @pytest.mark.slow

@@ -68,9 +68,9 @@ def test_values(read, content, options, expected):
     [
         (
             'a,b\n1.5,"1,234"',
-            "'b' has '1,234' in row 2, which is ambiguous.*decimal=','.*thousands=','",
+            "'b' has '1,234' in row 2, which is ambiguous.*decimal=\",\".*thousands=\",\"",
         ),
-        ("a;b\n1,5;1.234", "ambiguous.*thousands='.'"),
+        ("a;b\n1,5;1.234", 'ambiguous.*thousands="."'),
         ("a;b\n1;1,5\n2;2.5\n3;3.5", "'1,5' in row 2.*other decimal mark"),
         ("a,b\n1,01/02/2019", "day or the month first.*dayfirst=True"),
         ("a,b\n1,2019-01-02\n2,2019-02-31", "'2019-02-31'.*row 3"),

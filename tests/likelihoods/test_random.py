@@ -67,6 +67,11 @@ def test_likelihood_and_derivatives(curve, errors, term):
     expected = oracles.marginal_loglike(
         response, *moments(data, params, errors, term, curve), data.haul
     )
+    if (errors, term) == ("proportional", "intercept"):
+        centre = oracles.CURVES[curve](data.age.values, *params[:-2])
+        expected = oracles.own_spread_loglike(
+            response, centre, lambda mean: 0.1 * mean, 1.5, data.haul, data.w.values
+        )
     assert model.loglike(params) == pytest.approx(
         expected - logs.sum() * (errors == "lognormal")
     )
@@ -164,11 +169,20 @@ def test_exact_maxima(real, name, curve, random, llf, params, errors):
 
 
 def test_effects_and_predictions_are_the_conditional_ones(hauls, mixed):
+    mixed = mixed.model.fit(use_t=False)
     *curve, sd, sigma = mixed.params
     resid = (hauls.length - oracles.somers(hauls.age, *curve)).groupby(hauls.haul)
     variance = 1 / (1 / sd**2 + 50 / sigma**2)
     assert_allclose(mixed.random_effects.estimate, variance * resid.sum() / sigma**2)
-    assert_allclose(mixed.random_effects.std_err, np.sqrt(variance))
+
+    def predicted(params):
+        *curve, sd, sigma = params
+        resid = (hauls.length - oracles.somers(hauls.age, *curve)).groupby(hauls.haul)
+        return resid.sum().to_numpy() / (sigma**2 / sd**2 + 50)
+
+    slopes = approx_fprime(mixed.params.to_numpy(), predicted, centered=True)
+    passed_on = np.diag(slopes @ mixed.cov_params().to_numpy() @ slopes.T)
+    assert_allclose(mixed.random_effects.std_err, np.sqrt(variance + passed_on), 5e-3)
     assert mixed.random_effects.index.name == "haul"
 
     new = pd.DataFrame({"age": 1.5, "haul": [3, 99, np.nan]})
@@ -243,6 +257,7 @@ def test_a_haul_drawn_twice_counts_as_two(hauls, mixed):
 
 
 def test_profiles_and_ratio_tests(hauls, mixed):
+    mixed = mixed.model.fit(use_t=False)
     for name, limits in (
         mixed.conf_int_profile(params=["C", "sd_intercept"]).dropna().iterrows()
     ):

@@ -85,7 +85,10 @@ def test_new_animals_follow_the_real_distribution(fit):
     length = oracles.typical(0.5, *own, t0) + sigma * e
     limits = np.quantile(length, [0.025, 0.975])
     assert fit.predict([0.5], which="mean")[0] == pytest.approx(length.mean(), abs=0.02)
-    assert_allclose(fit.get_prediction([0.5]).conf_int(obs=True)[0], limits, atol=0.06)
+    by_normal = fit.get_robustcov_results("nonrobust", use_t=False)
+    assert_allclose(
+        by_normal.get_prediction([0.5]).conf_int(obs=True)[0], limits, atol=0.06
+    )
     drawn = fit.simulate([0.5], nsim=20_000, rng=0)
     assert_allclose(np.quantile(drawn, [0.025, 0.975]), limits, atol=0.15)
 

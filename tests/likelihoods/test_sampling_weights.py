@@ -104,7 +104,11 @@ def test_clusters_correct_tests_profiles_and_rankings():
     assert test.statistic == pytest.approx(
         2 * (fit.llf - restricted.llf) / effect, 1e-3
     )
-    assert test.pvalue == pytest.approx(stats.f.sf(test.statistic / 2, 2, 40 - 5))
+    values = np.linalg.eigvals(np.linalg.solve(model[3:5, 3:5], sandwich[3:5, 3:5]))
+    df = values.sum() ** 2 / np.sum(values**2)
+    assert test.pvalue == pytest.approx(
+        stats.f.sf(test.statistic / 2, df, 40 - 5), 1e-3
+    )
     ranked = sg.compare({"somers": fit, "typical": restricted})
     penalty = 2 * np.trace(np.linalg.solve(model, sandwich))
     assert ranked.aic["somers"] == pytest.approx(penalty - 2 * fit.llf, abs=0.05)
@@ -149,6 +153,7 @@ def test_hauls_that_span_groups_are_tested_as_in_a_joint_fit():
     )
 
 
+@pytest.mark.usefixtures("doubts")
 def test_a_strong_season_is_found_with_few_clusters(fish):
     fish["haul"] = fish.index % 6
     assert (

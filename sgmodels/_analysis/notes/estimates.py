@@ -5,22 +5,28 @@ from itertools import compress
 
 import numpy as np
 
+from sgmodels._analysis import remedies
 from sgmodels._analysis.fit import Fit
-from sgmodels._analysis.note import Note, NoteKind
-from sgmodels._estimation.parameter_space import Block
-from sgmodels._input.options import ONE_YEAR
+from sgmodels._analysis.gate import Remedy
+from sgmodels._analysis.note import Cure, Note, NoteKind
+from sgmodels._analysis.notes.of_tests import FEW_CLUSTERS
+from sgmodels._estimation.parameter_space import Block, Bound
+from sgmodels._input.keywords.options import ONE_YEAR
 from sgmodels._messages import counted, listed
 from sgmodels._typing import Array
+from sgmodels._wording import ByInterface, Message
+from sgmodels.curves._clocks.pauly import Pauly
+from sgmodels.curves._clocks.somers import Somers
+from sgmodels.curves._clocks.typical import Typical
 
 _FAR = 1.5  # Linf counts as far beyond the data at this multiple of the largest length
-_FEW_CLUSTERS = 10
+_TOO_FAR = 2.0  # and is doubted if its interval passes this one
 
 
 def notes(fit: Fit) -> Iterator[Note]:
     yield from of_any_fit(fit)
     yield from _rivals(fit)
     yield from _clusters(fit)
-    yield from _effect_too_large(fit)
 
 
 def of_any_fit(fit: Fit) -> Iterator[Note]:
@@ -33,6 +39,7 @@ def _convergence(fit: Fit) -> Iterator[Note]:
         yield Note(
             NoteKind.NOT_CONVERGED,
             "The optimiser did not converge, so these may not be the best estimates.",
+            fatal=True,
         )
 
 
@@ -43,15 +50,18 @@ def _bounds(fit: Fit) -> Iterator[Note]:
     for bound in space.binding(params):
         block = bound.block
         side = bound.side
-        meaning = (block.parameter.at_lower, block.parameter.at_upper)[side]
+        meaning = block.parameter.at_lower
         place = "" if block.shared else _where(fit, block, bound.rows)
         kind = (NoteKind.ON_LOWER_BOUND, NoteKind.ON_UPPER_BOUND)[side]
         if block.bounds == ONE_YEAR:
             yield Note(
                 NoteKind.ON_LOWER_BOUND,
-                "ts has stopped at the turn of the year, across which a given t0 would "
-                "mean another curve. To tie the curve down in a way that does not "
-                'depend on the season, use form="L0" and hold the length at birth.',
+                Message(
+                    "ts has stopped at the turn of the year, across which a given t0 "
+                    "would mean another curve. To tie the curve down in a way that does "
+                    'not depend on the season, use {form="L0"} and hold the length at '
+                    "birth."
+                ),
             )
             continue
         if block.parameter.error_scale and not side and fit.exact:
@@ -59,23 +69,10 @@ def _bounds(fit: Fit) -> Iterator[Note]:
                 kind,
                 f"For {place}: {meaning}" if place else meaning,
                 subject=block.name,
+                fatal=True,
             )
             continue
-        one_end_of_sd = block.parameter.error_scale and len(space.error_scales) > 1
-        if one_end_of_sd and block.name not in data.options.bounds:
-            meaning = (
-                "The spread vanishes there, so the curve is pinned to a few animals, and the "
-                "intervals and AIC are not valid. Use other errors, or give it a lower bound."
-            )
-        elif not bound.default or not meaning:
-            meaning = "The data favour a value beyond it, and the other estimates depend on it."
-        yield Note(
-            kind,
-            f"{block.name} is on its {('lower', 'upper')[side]} bound "
-            f"({block.bounds[side]:g}){place and f' for {place}'}. {meaning}",
-            doubtful=not (block.parameter.optional and bound.default and not side),
-            subject=block.name,
-        )
+        yield _on_bound(fit, bound, kind, place)
     if space.all_shared:
         return
     for j in np.flatnonzero(space.free & np.any(params == space.box, axis=0)):
@@ -86,6 +83,50 @@ def _bounds(fit: Fit) -> Iterator[Note]:
                 f"{data.names[j]} is on its bound ({params[j]:g}).",
                 subject=data.names[j],
             )
+
+
+def _on_bound(fit: Fit, bound: Bound, kind: NoteKind, place: str) -> Note:
+    block, side, _ = bound
+    parameter = block.parameter
+    meaning = (parameter.at_lower, parameter.at_upper)[side]
+    fatal = bound.default and parameter.numerical_bounds[side]
+    cure = None
+    one_end_of_sd = (
+        parameter.error_scale and len(fit.data.problem.space.error_scales) > 1
+    )
+    if one_end_of_sd and block.name not in fit.data.options.bounds:
+        meaning = (
+            "The spread vanishes there, so the curve is pinned to a few animals, and the "
+            "intervals and AIC are not valid."
+        )
+        fatal = True
+        cure = Cure(remedies.other_errors)
+    elif not bound.default or not meaning:
+        meaning = (
+            "The data favour a value beyond it, and the other estimates depend on it."
+        )
+    elif parameter in fit.data.growth.curve.clock.season or (fatal and side):
+        # The season is not there, or has run away with the rate.
+        cure = Cure(_every_clock, least_gain=4 if fatal else -1e-3)
+    return Note(
+        kind,
+        Message(
+            "{} is on its {} bound ({}){}. {}",
+            block.name,
+            ("lower", "upper")[side],
+            f"{block.bounds[side]:g}",
+            place and f" for {place}",
+            meaning if isinstance(meaning, Message) else Message(meaning),
+        ),
+        doubtful=not (parameter.optional and bound.default and not side),
+        subject=block.name,
+        fatal=fatal,
+        cure=None if parameter.nuisance and not one_end_of_sd else cure,
+    )
+
+
+def _every_clock(fit: Fit) -> list[Remedy]:
+    return remedies.other_clocks(fit, Typical, Somers, Pauly)
 
 
 def _where(fit: Fit, block: Block, design: Array) -> str:
@@ -107,6 +148,7 @@ def _identification(fit: Fit) -> Iterator[Note]:
             NoteKind.UNIDENTIFIED,
             f"The data do not determine {listed(unknown, 8)}: other values fit as "
             "well, so no standard error is given.",
+            fatal=True,
         )
     if covariance.fell_back:
         yield Note(
@@ -119,14 +161,21 @@ def _identification(fit: Fit) -> Iterator[Note]:
 def _rivals(fit: Fit) -> Iterator[Note]:
     estimate = fit.estimate
     if len(estimate.llf_gap) > 1 and estimate.llf_gap[1] <= 1:
-        rival = estimate.optima[1, fit.data.problem.space.of_curve]
-        pairs = zip(fit.data.curve_names, rival, strict=True)
+        rival = estimate.optima[1]
+        shown = fit.data.problem.space.of_curve
+        if np.allclose(rival[shown], fit.params[shown], 0.01):  # its errors differ
+            shown = ~shown
+        pairs = zip(compress(fit.names, shown), rival[shown], strict=True)
         values = listed((f"{name} = {value:.3g}" for name, value in pairs), 6)
         yield Note(
             NoteKind.RIVAL_OPTIMUM,
-            "A rival optimum is only {} AIC behind ({}). The data do not choose between "
-            "them; see `optima`.",
-            figures=(f"{2 * estimate.llf_gap[1]:.2f}", values),
+            Message(
+                "A rival optimum is only {} AIC behind ({}). The data do not choose "
+                "between them{}.",
+                f"{2 * estimate.llf_gap[1]:.2f}",
+                values,
+                ByInterface("; see `optima`"),
+            ),
         )
 
 
@@ -149,15 +198,24 @@ def _extrapolation(fit: Fit) -> Iterator[Note]:
         value = np.broadcast_to(Linf, ratio.shape)[worst]
         yield Note(
             NoteKind.EXTRAPOLATION,
-            "Linf ({}) is far beyond the largest length observed ({}). It is an "
-            "extrapolation, not a size that these animals reach.",
-            figures=(f"{value:.4g}", f"{largest[worst]:.4g}"),
+            Message(
+                "Linf ({}) is far beyond the largest length observed ({}). It is an "
+                "extrapolation, not a size that these animals reach.",
+                f"{value:.4g}",
+                f"{largest[worst]:.4g}",
+            ),
+            doubtful=not _upper_limit(fit, block) < _TOO_FAR * largest[worst],
         )
+
+
+def _upper_limit(fit: Fit, block: Block) -> float:
+    j = fit.data.problem.space.where[block.name].start
+    return float(fit.params[j] + 2 * fit.bse[j]) if block.shared else np.inf
 
 
 def _clusters(fit: Fit) -> Iterator[Note]:
     count = fit.n_clusters
-    if fit.choice.cluster is not None and count and count < _FEW_CLUSTERS:
+    if fit.choice.cluster is not None and count and count < FEW_CLUSTERS:
         yield Note(
             NoteKind.FEW_CLUSTERS,
             f"With only {counted(count, 'cluster')}, the standard errors "
@@ -165,24 +223,14 @@ def _clusters(fit: Fit) -> Iterator[Note]:
             False,
         )
     levels = fit.data.levels
-    if levels is not None and fit.data.options.random and len(levels) < _FEW_CLUSTERS:
+    if levels is not None and fit.data.likelihood.mixed and len(levels) < FEW_CLUSTERS:
         yield Note(
             NoteKind.FEW_CLUSTERS,
-            "With only {} levels, the random effect's size is uncertain "
-            "and tends to come out too small, and so do the standard errors.",
+            Message(
+                "With only {} levels, the random effect's size is uncertain and "
+                "tends to come out too small, and so do the standard errors.",
+                str(len(levels)),
+            ),
             False,
             "levels",
-            (str(len(levels)),),
-        )
-
-
-def _effect_too_large(fit: Fit) -> Iterator[Note]:
-    if not fit.data.options.random or fit.data.likelihood.distribution.log_scale:
-        return
-    p = fit.data.problem.values(fit.params)
-    if "sd_Linf" in p and np.any(p["sd_Linf"] > p["Linf"] / 2):
-        yield Note(
-            NoteKind.EFFECT_TOO_LARGE,
-            "sd_Linf is over half of Linf, so the levels' deviations stand in for the curve "
-            "itself. Try other errors, or bounds on sd_Linf.",
         )

@@ -3,15 +3,16 @@
 import numpy as np
 from scipy import special
 
-from sgmodels._analysis import effects
+from sgmodels._analysis import effects, remedies
 from sgmodels._analysis.fit import Fit
-from sgmodels._analysis.note import Note, NoteKind, Phrase
-from sgmodels._analysis.notes import remedies
+from sgmodels._analysis.note import Cure, Note, NoteKind
+from sgmodels._analysis.remedies import only
 from sgmodels._inference.lack_of_fit import CLEAR
 from sgmodels._likelihoods.levels import Levels
 from sgmodels._likelihoods.structures.random_effect import SD_LINF
 from sgmodels._likelihoods.structures.random_rate import RateResponse
 from sgmodels._typing import Array
+from sgmodels._wording import Message
 from sgmodels.curves._autodiff import value_of, variable
 
 _FEWEST_LEVELS = 8
@@ -43,7 +44,7 @@ def _slopes(fit: Fit) -> tuple[dict[str, Array], Array]:
 def notes(fit: Fit) -> list[Note]:
     """Test each level's slope in the other effect, given its own, by Wald's F test."""
     data = fit.data
-    term = data.options.random
+    term = " and ".join(data.likelihood.random_terms)
     if term not in _MATTERS or data.levels is None:
         return []
     other = "K" if term == "Linf" else "Linf"
@@ -74,16 +75,18 @@ def notes(fit: Fit) -> list[Note]:
     if not (special.fdtrc(df, error_df, statistic) < CLEAR and sd > _MATTERS[term]):
         return []
 
-    names = list(data.levels.names)
-    call = 'random={"Linf": ..., "K": ...}'
-    if remedies.are_columns(fit, names):
-        call = remedies.random_call("Linf and K", names)
+    both = remedies.RandomLevels(("Linf", "K"), tuple(data.levels.names))
     name = data.growth.rate.name if other == "K" else other
     note = Note(
         NoteKind.ANIMALS_DIFFER,
-        f"The residuals show that the levels differ in {name} too (F = {{}}). That biases the "
-        "curve, and makes the intervals too narrow.",
-        figures=(f"{statistic:.1f}",),
-        advice=Phrase(f"Use {call}."),
+        Message(
+            "The residuals show that the levels differ in {} too (F = {}). That "
+            "biases the curve, and makes the intervals too narrow.",
+            name,
+            f"{statistic:.1f}",
+        ),
+        advice="A fit in which both differ is no better, so report these intervals as too "
+        "narrow.",
+        cure=Cure(only(both), least_gain=0),
     )
     return [note]

@@ -7,13 +7,17 @@ from scipy import special
 
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.note import Note, NoteKind
+from sgmodels._estimation.joint_search import search
 from sgmodels._inference.lack_of_fit import CLEAR
 from sgmodels._messages import rows
 from sgmodels._typing import Array, Mask
+from sgmodels._wording import Message
 
 _FEW = 0.1  # the largest share of rows that can be called outliers
 _OUTLYING = 6.0  # robust standard deviations
 _CODES = (9, 99, 999, 9999, 99999)  # typed for "missing", with either sign
+_WIDE_GAP = 4  # times the spread of the rest
+_LEAP = 5  # times the next longest time, or a year
 _ENOUGH = 20_000  # rows, for a median
 
 
@@ -27,24 +31,61 @@ class Screening(NamedTuple):
     kept: Mask | slice | None
 
 
-def screen(fit: Fit, causes: str = 'A slip, or a code for "missing",') -> Screening:
+def screen(
+    fit: Fit, causes: str = 'A slip, or a code for "missing",', lengths: bool = True
+) -> Screening:
+    """Look for stray times and, unless the likelihood allows for them, stray `lengths`."""
     if fit.exact:
         return Screening([], None)
-    space = fit.data.problem.space
-    cells = fit.data.problem.cells
-    stray = _stray(cells.x.duration, cells.count)[fit.data.cell]
-    modelled = "p" in space.names and space["p"].bounds[1] > 0  # by Francis' errors
-    outliers = stray if modelled else stray | _outlying_lengths(fit)
+    stray = _stray_times(fit)[fit.data.cell]
+    outliers = stray | _outlying_lengths(fit) if lengths else stray
     if not outliers.any():
         return Screening([], slice(None))
     bent = stray.any() or np.sum(fit.quantile_residuals[outliers] ** 2) > 0.2 * fit.nobs
     return Screening(
-        [_name_outliers(fit, outliers, causes)], None if bent else ~outliers
+        [_name_outliers(fit, outliers, stray, causes)], None if bent else ~outliers
     )
 
 
-def _stray(values: Array, count: Array) -> Mask:
-    """Mark the few values that lie far beyond the rest, or less far if they are codes."""
+def _stray_times(fit: Fit) -> Mask:
+    """Mark the cells whose time is far from the rest, and is implausible too.
+
+    It is so if it is a code or many times the next one, or if it pulls the curve off the rest.
+    """
+    cells = fit.data.problem.cells
+    time = cells.x.duration
+    far = _far_from_the_rest(time, cells.count)
+    if not far.any():
+        return far
+    sizes = np.unique(np.abs(time))
+    leaps = sizes[1:][sizes[1:] > _LEAP * np.maximum(sizes[:-1], 1)]
+    slips = far & (_is_code(time) | (np.abs(time) >= leaps.min(initial=np.inf)))
+    return far if (far & ~slips).any() and _displaces(fit, far) else slips
+
+
+@np.errstate(all="ignore")
+def _displaces(fit: Fit, cells: Mask) -> bool:
+    """Say whether some cells make the rest fit clearly worse: Cook's (1986) displacement."""
+    problem = fit.data.problem
+    rest = problem.on(problem.cells.select(np.flatnonzero(~cells)))
+    alone = search(rest)
+    if not len(alone):
+        return True
+    theta = rest.space.coefficients(np.array([fit.params, alone.params[0]]))
+    with_them, without = rest.likelihood.score_and_information(rest.cells, theta).value
+    return (
+        not special.chdtrc(fit.df_modelwc, max(2 * (with_them - without), 0))
+        > CLEAR / 10
+    )
+
+
+def _is_code(time: Array) -> Mask:
+    whole = np.floor(np.abs(time))
+    return np.isin(whole, _CODES) & (time // 1 != 9)  # 9 may be a real age
+
+
+def _far_from_the_rest(values: Array, count: Array) -> Mask:
+    """Mark the few values that lie beyond a wide gap, or a narrower one if they are codes."""
     middle = values @ count / count.sum()
     least, most = values.min(), values.max()
     found = np.zeros(len(values), bool)
@@ -59,11 +100,8 @@ def _stray(values: Array, count: Array) -> Mask:
     for sign, edge, far_edge in (1, high, low), (-1, low, high):
         tail = np.unique(sign * values[sign * values >= sign * edge])
         gaps = (tail[1:] - tail[:-1]) / (tail[:-1] - sign * far_edge)
-        if not (gaps > 1).any():
-            continue
-        codes = _CODES[1:] if sign > 0 else _CODES  # 9 may be a real age
-        coded = np.isin(np.floor(np.abs(tail[1:])), codes)
-        beyond = tail[1:][(gaps > 4) | (coded & (gaps > 1))]
+        coded = _is_code(sign * tail[1:])
+        beyond = tail[1:][(gaps > _WIDE_GAP) | (coded & (gaps > 1))]
         if len(beyond):
             found |= sign * values >= beyond[0]
     return found
@@ -74,9 +112,19 @@ def _robust_scale(standard: Array) -> float:
     return max(float(np.median(np.abs(sample - np.median(sample)))) / 0.6745, 0.3)
 
 
+def _local_scale(standard: Array, along: Array) -> Array:
+    """Return for each row the largest scale in its tenth of the rows, or a neighbouring one."""
+    count = int(np.clip(len(along) // 15, 1, 10))
+    parts = np.array_split(np.argsort(along, kind="stable"), count)
+    scales = [_robust_scale(standard[part]) for part in parts]
+    local = np.empty(len(along))
+    for i, part in enumerate(parts):
+        local[part] = max(scales[max(i - 1, 0) : i + 2])
+    return local
+
+
 def _outlying_lengths(fit: Fit) -> Mask:
     standard = fit.quantile_residuals
-    fitted = fit.fitted
     # Zero is a length only where the curve is close to it.
     outliers = (fit.data.sample.used.y == 0) & (np.abs(standard) > 1)
     size = np.abs(standard)
@@ -85,14 +133,15 @@ def _outlying_lengths(fit: Fit) -> Mask:
     # A median's scale is as uncertain as a variance from about a third of the rows.
     limit = max(_OUTLYING, -special.stdtrit(0.37 * fit.df_resid, CLEAR / fit.nobs))
     far = size > limit * _robust_scale(standard)
-    for i in np.flatnonzero(far)[:50]:  # animals of its size may all scatter widely
-        alike = np.abs(fitted - fitted[i]) <= 0.15 * np.abs(fitted[i])
-        if alike.sum() >= 10:
-            far[i] = abs(standard[i]) > limit * _robust_scale(standard[alike])
+    if (
+        far.any()
+    ):  # animals of its size, or with its time to grow, may all scatter widely
+        for along in fit.fitted, fit.data.rows.x.duration:
+            far &= size > limit * _local_scale(standard, along)
     return np.asarray(outliers | far if far.mean() <= 2 * _FEW else outliers)
 
 
-def _name_outliers(fit: Fit, outliers: Mask, causes: str) -> Note:
+def _name_outliers(fit: Fit, outliers: Mask, stray: Mask, causes: str) -> Note:
     used = fit.data.sample.used.take(np.flatnonzero(outliers))
     described = (
         f"row {label} "
@@ -102,9 +151,24 @@ def _name_outliers(fit: Fit, outliers: Mask, causes: str) -> Note:
         )
     )
     more = f", and {rows(used.row_labels[5:], 20)}" if len(used) > 5 else ""
+    time = fit.data.kind.time_name
+    which = Message("The length does not fit the {}.", time)
+    if stray.sum() == len(used):
+        which = Message("It is the {} that is implausible.", time)
+    elif stray.any():
+        labels = fit.data.sample.used.row_labels[stray]
+        which = Message(
+            "The {} is implausible in {}, and the length in the others.",
+            time,
+            rows(labels, 20),
+        )
     return Note(
         NoteKind.OUTLIERS,
-        f"Far from the rest, and yet fitted: {{}}. {causes} can move "
-        "every estimate. Correct it, or leave it out with subset=.",
-        figures=(", ".join(described) + more,),
+        Message(
+            "Far from the rest, and yet fitted: {}. {} {} can move every estimate. "
+            "Correct it, or leave it out with {subset=}.",
+            ", ".join(described) + more,
+            which,
+            causes,
+        ),
     )

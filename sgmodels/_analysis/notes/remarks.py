@@ -6,7 +6,8 @@ import numpy as np
 
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.note import Note, remark
-from sgmodels._input.dates import DAYS_A_YEAR
+from sgmodels._input.columns.dates import DAYS_A_YEAR
+from sgmodels._wording import Message
 
 
 def on_season(fit: Fit) -> Iterator[Note]:
@@ -22,20 +23,22 @@ def on_data(fit: Fit) -> Iterator[Note]:
             f"With {data.likelihood.name} errors the curve is the median length, not the mean."
         )
     for template, *figures in data.likelihood.distribution.remarks():
-        yield remark(template, *figures)
+        yield remark(Message(template, *figures))
     sample = data.sample
     dropped = sample.dropped_rows(zeros=not data.kind.has_counts)
     if (
         dropped
-        and data.options.weighted
+        and sample.sampling_weights is not None
         and np.array_equal(sample.unaged, ~sample.kept)
     ):
         yield remark(
-            "The {} rows dropped have no age, and count only through the weights.",
-            str(sample.unaged.sum()),
+            Message(
+                "The {} rows dropped have no age, and count only through the weights.",
+                str(sample.unaged.sum()),
+            )
         )
     elif dropped:
-        yield remark("Dropped {}.", dropped)
+        yield remark(Message("Dropped {}.", dropped))
 
 
 def daily_rate(fit: Fit) -> Iterator[Note]:
@@ -44,15 +47,19 @@ def daily_rate(fit: Fit) -> Iterator[Note]:
         clock = data.growth.curve.clock
         [rate] = clock.annual_rate(fit.row_values) / DAYS_A_YEAR
         yield remark(
-            f"{clock.rate.name} is per year. Per day, the rate is {{}}.", f"{rate:.3g}"
+            Message(
+                "{} is per year. Per day, the rate is {}.",
+                clock.rate.name,
+                f"{rate:.3g}",
+            )
         )
 
 
-def on_increments(fit: Fit) -> Iterator[Note]:
-    names = fit.data.spec.column_names
-    if fit.data.sample.increments:
+def on_shared_t0(fit: Fit) -> Iterator[Note]:
+    data = fit.data
+    made_real = data.growth.curve.real_age and not data.spec.curve.real_age
+    if made_real and not data.growth.curve.origin.has_units:
         yield remark(
-            f"{names['L2']!r} is taken to be the growth since release, so the length at "
-            f"recapture is {names['L1']} + {names['L2']}. Fitted values and predictions "
-            "are of growth too."
+            "The seasons differ, so t0 is the real age at length zero, which they can "
+            "share. It is not on the t' scale, as in a fit to one population."
         )

@@ -5,50 +5,52 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sgmodels._analysis.note import Note, NoteKind
-from sgmodels._input.dates import DAYS_A_YEAR
-from sgmodels._input.model_data import ModelData
+from sgmodels._analysis import remedies
+from sgmodels._analysis.fit import Fit
+from sgmodels._analysis.note import Cure, Note, NoteKind
+from sgmodels._analysis.remedies import only
+from sgmodels._input.columns.dates import DAYS_A_YEAR
+from sgmodels._wording import Message
+from sgmodels.curves._clocks.typical import Typical
 
 _UNIT = re.compile(r"(?:^|[^a-z])(month|week|day)s?(?:$|[^a-z])", re.I)
-_PER_YEAR = {"month": 12, "week": 52.18, "day": DAYS_A_YEAR}
+_PER_YEAR = {"day": DAYS_A_YEAR, "week": 52.18, "month": 12}
 _LEAST_OF_YEAR = 0.36  # captures within less of the year than this can't show a season
 _BINS = 73
 
-
-def one_release_time(data: ModelData) -> Iterator[Note]:
-    if data.problem.space.angle and not data.rows.x.release_time.any():
-        yield Note(
-            NoteKind.ONE_RELEASE_TIME,
-            f"Every time of release in {data.spec.column_names['T1']!r} is 0. The season "
-            "then means something only if all the animals were released on one day, from "
-            "which ts is counted. Otherwise give their dates, or use TypicalTag.",
-        )
+_OLDEST = 150  # years, which few animals reach
 
 
-def time_unit(data: ModelData, limit: float) -> Iterator[Note]:
-    """Notice times in days or months, by their name or by passing a `limit` in years."""
+def time_unit(fit: Fit, limit: float = _OLDEST) -> Iterator[Note]:
+    """Notice times in a shorter unit, by their name or by passing a `limit` in years."""
+    data = fit.data
     cells = data.problem.cells
     name = data.spec.column_names[data.kind.time_column]
     years = cells.x.duration
     most = years.max()
-
     named = _UNIT.search(re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name))
     if named and name.isidentifier() and most > 6:
-        unit = named[1].lower()
+        units = sorted(_PER_YEAR, key=lambda unit: unit != named[1].lower())
     elif most > limit and cells.count[years > limit / 2].sum() > 0.1 * len(data.rows):
-        unit = "day" if most > 500 else "month"
+        units = list(_PER_YEAR)
     else:
         return
+    divided = (f"I({name} / {_PER_YEAR[unit]}) for {unit}s" for unit in units)
     yield Note(
         NoteKind.TIME_UNIT,
-        f"The times in {name!r} reach {most:.5g}, which looks like days or months, but "
-        "they are taken as years. Then the rates are not annual, and the bounds on "
-        f"them do not suit. If they are {unit}s, divide them, as in I({name} / "
-        f"{_PER_YEAR[unit]}).",
+        Message(
+            "The times in {} reach {}, which looks like days, weeks or months, but they are "
+            "taken as years. Then the rates are not annual, and the bounds on them do not "
+            "suit.",
+            repr(name),
+            f"{most:.5g}",
+        ),
+        advice="Divide them: {}, {} or {}.".format(*divided),
     )
 
 
-def part_of_year(data: ModelData) -> Iterator[Note]:
+def part_of_year(fit: Fit) -> Iterator[Note]:
+    data = fit.data
     cells = data.problem.cells
     if not data.has_free_season:
         return
@@ -65,9 +67,12 @@ def part_of_year(data: ModelData) -> Iterator[Note]:
         months = int(np.ceil(12 * part))
         yield Note(
             NoteKind.PART_OF_YEAR,
-            "The animals were caught within about "
-            f"{{}} month{'s' * (months > 1)} of the year, so the season "
-            "is a guess for the rest of it. Use the Typical curve, or take the season "
-            "from other studies with fixed=.",
-            figures=(str(months),),
+            Message(
+                "The animals were caught within about {} of the year, so the season is a "
+                "guess for the rest of it.",
+                Message("{} months" if months > 1 else "{} month", str(months)),
+            ),
+            advice=Message("Take the season from other studies, with {fixed=}."),
+            fatal=True,
+            cure=Cure(only(remedies.OtherClock(Typical))),
         )

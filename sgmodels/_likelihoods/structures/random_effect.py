@@ -22,6 +22,7 @@ from sgmodels._likelihoods.structures.pooled_normal import normal_constants
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._likelihoods.transforms import Transform, VarianceTransform
 from sgmodels._typing import Array, Interval, Quantity, Values
+from sgmodels._wording import Message
 from sgmodels.curves._autodiff import linear, log, value_of
 from sgmodels.curves._parameter import POSITIVE, Parameter
 
@@ -32,10 +33,14 @@ SD_INTERCEPT = Parameter(
     nuisance=True,
     has_units=True,
     optional=True,
-    at_lower="The levels differ no more than chance would make them, so the fit is "
-    "the one without random=.",
+    at_lower=Message(
+        "The levels differ no more than chance would make them, so the fit "
+        "is the one without {random=}."
+    ),
 )
 SD_LINF = replace(SD_INTERCEPT, name="sd_Linf", diverges=True)
+
+SD_OF_TERM = {"intercept": "sd_intercept", "Linf": "sd_Linf", "K": "sd_logK"}
 
 
 _FEW_CELLS = 1200  # the search runs on about this many, in whole levels
@@ -142,6 +147,11 @@ class MixedLikelihood(GrowthLikelihood):
     def nuisance(self) -> tuple[Parameter, ...]:
         return *self.effect_parameters, *self.distribution.parameters
 
+    @property
+    def random_terms(self) -> tuple[str, ...]:
+        names = [each.name for each in self.effect_parameters]
+        return tuple(term for term, sd in SD_OF_TERM.items() if sd in names)
+
     def null_values(self, restricted: GrowthLikelihood) -> Mapping[str, float] | None:
         own, other = (
             {each.name for each in one.nuisance} for one in (self, restricted)
@@ -198,8 +208,7 @@ class RandomEffect(MixedLikelihood):
         location, scale, loading = self.response.parts(
             cells, theta.values(cells.stratum, 1)
         )
-        # How many times a resample took each level.
-        m = 1.0 if cells.copies is None else np.maximum(levels.first(cells.copies), 1)
+        m = copies_of(levels, cells)
 
         # In units of each cell mean's standard deviation, its covariance is I + uu'.
         root = np.sqrt(cells.weight) / scale.value
@@ -223,20 +232,7 @@ class RandomEffect(MixedLikelihood):
             + S @ (cells.count - within - e * e - u * u * inverse_D)[..., None]
         )
 
-        Mu = levels.sum(M * u[:, None])
-        Uu = levels.sum(U * u[:, None])
-        Suu = levels.sum(S * (u * u)[:, None])
-        cross = _inner(S, 2 * u * inverse_D, U) - _inner(Suu, 2 / (m * D * D), Uu)
-        information = (
-            M @ M.swapaxes(1, 2)
-            - _inner(Mu, 1 / (m * D), Mu)
-            + _inner(U, 1 - inverse_D, U)
-            + _inner(Uu, (2 - D) / (m * D * D), Uu)
-            + _inner(S, 2 * cells.count - 4 * u * u * inverse_D, S)
-            + _inner(Suu, 2 / (m * D * D), Suu)
-            + cross
-            + cross.swapaxes(1, 2)
-        )
+        information = rank_one_information(levels, cells.count, m, u, M, U, S)
         return ScoreAndInformation.of(value, gradient[..., 0], information)
 
     def transforms(self, cells: SufficientStats) -> list[Transform]:
@@ -245,6 +241,43 @@ class RandomEffect(MixedLikelihood):
             transforms.append(VarianceTransform(self.sd.name, 1.0, per="Linf"))
         size = 1.0 if self.distribution.log_scale else self.typical_length(cells)
         return [*transforms, VarianceTransform(self.sd.name, size)]
+
+
+def copies_of(levels: Levels, cells: SufficientStats) -> Array | float:
+    """Return how many times a resample took each level, but 1 for none."""
+    return 1.0 if cells.copies is None else np.maximum(levels.first(cells.copies), 1)
+
+
+def rank_one_information(
+    levels: Levels,
+    count: Array,
+    m: Array | float,
+    u: Array,
+    M: Array,
+    U: Array,
+    S: Array,
+) -> Array:
+    """Return the Fisher information of levels whose cell means have the covariance I + uu'.
+
+    M, U and S are the Jacobians of the location, of u and of the log scale. Each level is
+    there `m` times.
+    """
+    D = 1 + levels.sum(u * u) / m
+    inverse_D = levels.expand(1 / D)
+    Mu = levels.sum(M * u[:, None])
+    Uu = levels.sum(U * u[:, None])
+    Suu = levels.sum(S * (u * u)[:, None])
+    cross = _inner(S, 2 * u * inverse_D, U) - _inner(Suu, 2 / (m * D * D), Uu)
+    return np.asarray(
+        M @ M.swapaxes(1, 2)
+        - _inner(Mu, 1 / (m * D), Mu)
+        + _inner(U, 1 - inverse_D, U)
+        + _inner(Uu, (2 - D) / (m * D * D), Uu)
+        + _inner(S, 2 * count - 4 * u * u * inverse_D, S)
+        + _inner(Suu, 2 / (m * D * D), Suu)
+        + cross
+        + cross.swapaxes(1, 2)
+    )
 
 
 def _inner(left: Array, weight: Array, right: Array) -> Array:

@@ -40,6 +40,7 @@ from sgmodels._likelihoods.transforms import (
     VarianceTransform,
 )
 from sgmodels._typing import Array, Quantity, Values
+from sgmodels._wording import Message
 from sgmodels.curves._autodiff import chained, clip, exp, log, sqrt, value_of, variable
 from sgmodels.curves._parameter import Parameter
 
@@ -55,9 +56,10 @@ SD_LOGK = replace(
 SD_LINF_BESIDE_K = replace(
     SD_LINF, at_lower="The levels differ in Linf no more than chance would make them."
 )
-_ONE_EFFECT = (
-    "The data cannot tell a level's Linf from its rate: one deviation sets both. If the "
-    "summary gives sd_Linf or sd_logK a large p-value, leave that term out of random=."
+_ONE_EFFECT = Message(
+    "The data cannot tell a level's Linf from its rate: one deviation "
+    "sets both. If the summary gives sd_Linf or sd_logK a large p-value, "
+    "leave that term out of {random=}."
 )
 RHO = Parameter(
     "rho",

@@ -19,7 +19,9 @@ class Pauly(Switched):
     has_sigmoid_models = True
     season = (
         time_of_year("ts"),
-        no_growth_time("There is no sign of a growth stop. Use the Somers curve."),
+        no_growth_time(
+            "There is no sign of a growth stop, so this is Somers' curve with C = 1."
+        ),
     )
     kinked = False
     special_cases = {"Somers": SpecialCase({"NGT": 0.0}, {"C": 1.0})}

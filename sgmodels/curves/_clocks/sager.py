@@ -15,9 +15,8 @@ _EPS = Parameter(
     bounds=(0.0, 1.0),
     no_season_at=1.0,
     grid_values=(0.0, 0.35, 0.7, 0.92, 1.0),
-    at_lower="Growth comes to a full stop in winter, and may stay stopped. The "
-    "Pauly curve can measure for how long.",
-    at_upper="The data show no season. Use the Typical curve.",
+    at_lower="Growth comes to a full stop in winter, and may stay stopped.",
+    at_upper="The data show no season.",
 )
 _K = Parameter(
     "k",
@@ -25,8 +24,7 @@ _K = Parameter(
     domain=(-1.0, 1 - 1e-6),
     numerical_bounds=(False, True),
     grid_values=(0.0, 0.35, 0.6, 0.8, 0.95),
-    at_lower="The season is a plain sine wave. The Somers curve is much the same, "
-    "with one parameter fewer.",
+    at_lower="The season is a plain sine wave.",
     at_upper="The season is as lopsided as this curve allows. The samples probably "
     "cover too little of the year.",
 )

@@ -16,7 +16,7 @@ _C = Parameter(
     amplitude=True,
     no_season_at=0.0,
     grid_values=(0.0, 0.3, 0.7, 1.1, 1.7, 2.8, 5.0, 10.0),
-    at_lower="The data show no season. Use the Typical curve.",
+    at_lower="The data show no season, so the curve has none.",
     at_upper="The seasonal swing is far larger than a year's growth. The samples "
     "probably cover too little of the year, or mix cohorts.",
 )
@@ -45,8 +45,4 @@ class Somers(Clock):
     def remarks(self, p: Values) -> list[str]:
         if np.all(p["C"] <= 1):
             return []
-        return [
-            "C is above 1, so mean length shrinks in winter. If these animals "
-            "cannot shrink, the Pauly curve, which stops growth instead, may suit "
-            "them better."
-        ]
+        return ["C is above 1, so mean length shrinks in winter."]

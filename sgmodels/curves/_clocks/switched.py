@@ -44,9 +44,7 @@ class Switched(Clock):
     rate = rate("Kpr")
     season = (
         time_of_year("ts"),
-        no_growth_time(
-            "There is no sign of a growth stop. Use the Typical curve.", 0.0
-        ),
+        no_growth_time("There is no sign of a growth stop.", 0.0),
     )
     kinked = True
     no_growth_parameter = "NGT"

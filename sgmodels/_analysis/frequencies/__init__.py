@@ -1,1 +1,0 @@
-"""What a fit to length frequencies says, and how far it can be trusted."""

@@ -1,1 +1,0 @@
-"""The fit of each kind of data, one to a file."""

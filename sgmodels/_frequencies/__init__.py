@@ -1,0 +1,1 @@
+"""Lengths without ages: cohorts followed through time, and one sample's components."""

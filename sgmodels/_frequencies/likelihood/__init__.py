@@ -1,0 +1,1 @@
+"""The multinomial likelihood of cohorts in a catch, and its search."""

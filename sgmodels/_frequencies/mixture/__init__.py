@@ -1,0 +1,1 @@
+"""One sample of lengths, split into normal components."""

@@ -1,0 +1,1 @@
+"""Formulas, their names and their design matrices."""

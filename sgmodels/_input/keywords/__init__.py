@@ -1,0 +1,1 @@
+"""The keywords of a model, checked: its errors, constraints, levels and sampling."""

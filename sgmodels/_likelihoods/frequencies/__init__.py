@@ -1,1 +1,0 @@
-"""Lengths without ages: counts in length classes, as mixtures of age groups."""

@@ -1,0 +1,1 @@
+"""Growth from the release and recapture of tagged animals."""

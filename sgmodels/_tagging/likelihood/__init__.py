@@ -1,0 +1,1 @@
+"""Francis' and Laslett's likelihoods, for tagged animals that differ in growth."""
