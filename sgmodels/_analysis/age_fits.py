@@ -122,7 +122,7 @@ class MixedFit(AgeFit):
             restricted.params,
             restrictions.df,
         )
-        statistic = 2 * (self.llf - restricted.llf)
+        statistic = 2 * (self.penalised_llf - restricted.penalised_llf)
         return ratio_test(
             statistic, restrictions.df, restrictions.on_bound, size.pvalue
         )

@@ -202,6 +202,25 @@ def _sorted_rows(fit: Fit) -> SufficientStats:
     return rows.select(_order(keys))
 
 
+def _check_same_priors(full: Fit, restricted: Fit) -> None:
+    if full.data.options.priors != restricted.data.options.priors:
+        raise ValueError(
+            Message(
+                "The fits have different priors, so they are not nested. Give both the same "
+                "{priors=}; to test one value of a parameter, see its profile interval."
+            )
+        )
+    for name in full.data.options.priors:
+        if (
+            full.data.problem.space[name].size
+            != restricted.data.problem.space[name].size
+        ):
+            raise ValueError(
+                f"The prior of {name} counts once for each level, so the fits are not "
+                "nested. Fit the groups apart, and use test_equal."
+            )
+
+
 def lr_test(full: Fit, restricted: Fit | GroupedFit) -> RatioTest:
     """Return the likelihood-ratio test of one ordinary fit against another."""
     if isinstance(restricted, GroupedFit):
@@ -225,7 +244,8 @@ def lr_test(full: Fit, restricted: Fit | GroupedFit) -> RatioTest:
     tested = restrictions(
         full.data.problem.on(full_rows), restricted.data.problem.on(restricted_rows)
     )
-    if 2 * (full.llf - restricted.llf) < -1e-3:
+    _check_same_priors(full, restricted)
+    if 2 * (full.penalised_llf - restricted.penalised_llf) < -1e-3:
         raise ValueError(
             "The restricted fit has the higher likelihood, so the fuller one is at a "
             "local optimum. Refit it without start_params, or from the restricted "

@@ -22,6 +22,7 @@ from sgmodels._estimation.parameter_space import Block
 from sgmodels._inference import covariance, rao_scott, satterthwaite
 from sgmodels._inference.bootstrap.schemes import Scheme
 from sgmodels._inference.covariance import Covariance, bound_sensitivity
+from sgmodels._inference.derivatives import of_priors
 from sgmodels._inference.likelihood_ratio import RatioTest, Restrictions, ratio_test
 from sgmodels._inference.rao_scott import Covariances, DesignEffects
 from sgmodels._inference.residuals import location_and_scale
@@ -29,6 +30,7 @@ from sgmodels._input.cov_type import COV_TYPES, CovarianceChoice
 from sgmodels._input.keywords.options import ONE_YEAR
 from sgmodels._input.model_data import ModelData
 from sgmodels._likelihoods.indexing import distinct
+from sgmodels._likelihoods.priors import z_scores
 from sgmodels._typing import Array, Indices, Mask, Values
 from sgmodels._wording import Message, Option
 
@@ -45,6 +47,18 @@ class Estimate(NamedTuple):
     converged: bool
     method: str
     report: dict[str, object]
+
+
+class PriorResidual(NamedTuple):
+    """The estimate's distance `z` from a prior's centre, in each stratum that has the prior.
+
+    `leverage` is the prior's share of the estimate's precision. `variance_ratio` is how many
+    times too small the fit takes the data's variance to be, beside the prior's.
+    """
+
+    z: Array
+    leverage: Array
+    variance_ratio: float
 
 
 class ComparedFit(Protocol):
@@ -178,6 +192,11 @@ class Fit(BaseFit):
     @cached_property
     def llf(self) -> float:  # type: ignore[override]
         return self.data.loglike(self.params)
+
+    @property
+    def penalised_llf(self) -> float:
+        """What the fit maximises, and likelihood ratios compare: `llf` with any priors."""
+        return self.llf - float(of_priors(self.data.problem, self.params).value)
 
     @property
     def members(self) -> list[Fit]:
@@ -322,7 +341,20 @@ class Fit(BaseFit):
             and not distribution.log_scale
             and all(block.shared for block in problem.space.error_scales)
             and problem.added_term is None
+            and not problem.priors
         )
+
+    def prior_residuals(self) -> dict[str, PriorResidual]:
+        """Return how the estimates stand to each of the user's priors."""
+        problem = self.data.problem
+        residuals = {}
+        for prior in problem.priors:
+            z, slopes = z_scores([prior], problem.space.coefficients(self.params))
+            model = covariance.expected(problem, self.params).matrix
+            leverage = np.sum(slopes * (model @ slopes), axis=0)
+            effect = max(self.design_effect(), 1)
+            residuals[prior.name] = PriorResidual(z, leverage, effect)
+        return residuals
 
     # The sampling design
 
@@ -476,7 +508,7 @@ class Fit(BaseFit):
 
     def ratio_test(self, restricted: Fit, restrictions: Restrictions) -> RatioTest:
         """Return the likelihood-ratio test of a nested fit."""
-        statistic = 2 * (self.llf - restricted.llf)
+        statistic = 2 * (self.penalised_llf - restricted.penalised_llf)
         df = restrictions.df
         on_bound = restrictions.on_bound
         if self.corrects_ratios:
@@ -501,6 +533,10 @@ class Fit(BaseFit):
     def residuals_show_errors(self) -> bool:
         """Whether the residuals can stand for the errors of the population's animals."""
         return not self.data.sample.selected_by
+
+    def with_doubt_of_priors(self, draws: Array, rng: np.random.Generator) -> Array:
+        """Return some replicates, allowing for any priors that they did not draw afresh."""
+        return draws
 
     def bootstrap_notes(self) -> list[Note]:
         """Return what a reader must know of any bootstrap of this fit."""
@@ -561,6 +597,10 @@ class Fit(BaseFit):
 
     # What summaries show
 
+    @property
+    def estimator(self) -> str:
+        return "MAP" if self.data.options.priors else "ML"
+
     def design_facts(self) -> dict[str, object]:
         """Return the number of distinct design points, under its label in a summary."""
         count = distinct(self.data.problem.cells.x.columns).max() + 1
@@ -620,6 +660,12 @@ def check_alpha(alpha: float) -> None:
 def refuse_birthday(birthday: str | None) -> None:
     if birthday is not None:
         raise ValueError("birthday= is only for a fit with dates=.")
+
+
+def prior_ranges(fit: Fit) -> dict[str, str]:
+    """Return the 95% range of each of the user's priors, as text."""
+    ranges = fit.data.options.priors
+    return {name: f"({low:g}, {high:g})" for name, (low, high) in ranges.items()}
 
 
 def detail_names(fit: Fit) -> list[str]:

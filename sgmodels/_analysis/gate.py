@@ -209,7 +209,7 @@ class _Candidate:
         if lost := sorted(
             fit.data.options.constrained - trial.data.options.constrained
         ):
-            call = Message("{}, with no constraint on {},", call, listed(lost))
+            call = Message("{}, with no constraint or prior on {},", call, listed(lost))
         gain = sum(map(self.gain, self.fits))
         return self.remedy.advice(call, gain, grouped=len(self.fits) > 1)
 

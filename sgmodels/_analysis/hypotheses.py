@@ -84,6 +84,12 @@ def intervals(fit: Fit, alpha: float, reliable_only: bool = False) -> Array:
                 low, high = limits[j]
                 limits[j] = min(low, value), max(high, value)
                 angle = fit.data.problem.space.angle
-                if reliable_only and test_of is season.season_test and angle:
+                untimed = angle and angle.name not in fit.data.options.priors
+                if (
+                    reliable_only
+                    and test_of is season.season_test
+                    and angle
+                    and untimed
+                ):
                     limits[fit.data.problem.space.where[angle.name]] = np.nan
     return limits

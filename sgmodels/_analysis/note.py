@@ -25,6 +25,7 @@ class NoteKind(Enum):
     INDEFINITE_HESSIAN = auto()
     RIVAL_OPTIMUM = auto()
     EXTRAPOLATION = auto()
+    PRIOR_CONFLICT = auto()
     CURVE_LEAVES_LEVELS = auto()
     SHRINKS_UNSEEN = auto()
     # The residuals

@@ -47,6 +47,7 @@ def _limits(fit: Fit, j: int, alpha: float) -> tuple[float, float]:
     if (
         block is space.angle
         and block.bounds == UNBOUNDED
+        and block.name not in fit.data.options.priors
         and _could_have_no_season(fit, alpha)
     ):
         return -np.inf, np.inf

@@ -103,6 +103,7 @@ class BootstrapOptions:
             fits, names, clusters, plans, statistics, strict=True
         ):
             draws = np.vstack(list(islice(chunk_draws, len(chunks))))
+            draws = fit.with_doubt_of_priors(draws, rng)
             replicates = Replicates(fit, draws, name, cluster)
             bootstraps.append(
                 replicates.including(statistic) if statistic else replicates

@@ -42,7 +42,8 @@ def season_test(fit: Fit) -> RatioTest | None:
     """Return the likelihood-ratio test of a season, or None if the fit estimates none.
 
     A clock that has no regular special case without a season is stood in for by Somers',
-    which tests for the first harmonic of any season.
+    which tests for the first harmonic of any season. A prior on the season would beg the
+    question, and is left out.
     """
     if not fit.data.has_free_season:
         return None
@@ -53,10 +54,11 @@ def season_test(fit: Fit) -> RatioTest | None:
     strength_fixed = any(
         b.fixed and b.parameter.no_season_at is not None for b in blocks
     )
-    if clock is not curve.clock or strength_fixed:
-        options = fit.data.options
+    names = {block.name for block in blocks}
+    assumed = names & set(fit.data.options.priors)
+    if clock is not curve.clock or strength_fixed or assumed:
+        options = fit.data.options.without(assumed)
         if strength_fixed:
-            names = {block.name for block in blocks}
             options = replace(
                 options,
                 fixed={n: v for n, v in options.fixed.items() if n not in names},
@@ -116,7 +118,7 @@ def null_values(fit: Fit) -> list[NullValue]:
     """Return the coefficients whose p-values and intervals come from the tests here."""
     nulls = []
     for block in fit.data.season_blocks:
-        if block.fixed or not block.shared:
+        if block.fixed or not block.shared or block.name in fit.data.options.priors:
             continue
         j = fit.data.problem.space.where[block.name].start
         if block.parameter.no_season_at is not None:

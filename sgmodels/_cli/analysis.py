@@ -91,8 +91,9 @@ class Analysis:
         self.args = args
         self.data = data
         classes = _models(args, data)
-        settings = args.fix, args.bound, data.keywords["param_formulas"].items()
-        fixed, bounds, formulas = (
+        varying = data.keywords["param_formulas"].items()
+        settings = args.fix, args.bound, args.prior, varying
+        fixed, bounds, priors, formulas = (
             _settings_by_curve(each, classes) for each in settings
         )
         if args.test and not data.formula.groups:
@@ -107,6 +108,7 @@ class Analysis:
                 **{**data.keywords, "param_formulas": formulas[curve]},
                 fixed=fixed[curve],
                 bounds=bounds[curve],
+                priors=priors[curve],
                 errors=args.errors,
                 form=args.form,
                 eval_env=-1,

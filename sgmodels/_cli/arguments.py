@@ -183,6 +183,14 @@ def parser() -> argparse.ArgumentParser:
         metavar="NAME=LOW,HIGH",
         help="keeps a parameter within limits, as in Linf=30,60 or Linf=,60",
     )
+    add(
+        "--prior",
+        type=_bound,
+        action="append",
+        default=[],
+        metavar="NAME=LOW,HIGH",
+        help="a range that holds a parameter with 95%% probability, as in Linf=45,95",
+    )
 
     add(
         "--date",

@@ -30,6 +30,7 @@ def warn_of_unused(args: argparse.Namespace) -> None:
         ("--param-formula", [name for name, _ in args.param_formula]),
         ("--fix", [name for name, _ in args.fix]),
         ("--bound", [name for name, _ in args.bound]),
+        ("--prior", [name for name, _ in args.prior]),
         ("--penalty", [name for name, _ in args.penalty]),
     ):
         for name, count in Counter(names).items():

@@ -14,6 +14,8 @@ _FLAGS = {
     "length_limits": "--min-length or --max-length",
     "nrep": "--bootstrap",
     "param_formulas": "--param-formula",
+    "penalties": "--penalty",
+    "priors": "--prior",
     "subset": "--na-values or --skip-rows",  # messages name it for leaving out a slip
     "plot_diagnostics": "the residuals of --report",
     "LengthMixture": "LengthMixture in Python",

@@ -1,7 +1,7 @@
 """Grid search: starting values from the best points on a likelihood's grids."""
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 
@@ -22,15 +22,25 @@ def starts(
 
     A `thorough` search has a grid twice as fine, and keeps more of its points.
     """
-    bounds = {block.name: block.bounds for block in problem.space.blocks}
+    search = problem.likelihood.search
     vectors = []
     owners = []
-    for members, cells in problem.likelihood.search.batches(sets):
-        for grid in problem.likelihood.search.grids(cells, bounds):
-            grid_starts, owner = _starts(problem, grid, thorough)
+    for held, (members, cells) in product(_to_search(problem), search.batches(sets)):
+        bounds = {block.name: block.bounds for block in held.space.blocks}
+        for grid in search.grids(cells, bounds):
+            grid_starts, owner = _starts(held, grid, thorough)
             vectors.append(grid_starts)
             owners.append(members[owner])
     return np.vstack(vectors), np.concatenate(owners)
+
+
+def _to_search(problem: Problem) -> list[Problem]:
+    """The grids ignore priors, so search also with those parameters held at their centres."""
+    space = problem.space
+    for prior in problem.priors:
+        centre = float(np.clip(np.mean(prior.centre), *space[prior.name].bounds))
+        space = space.holding(space.where[prior.name].start, centre)
+    return [problem, problem.within(space)] if problem.priors else [problem]
 
 
 def _starts(problem: Problem, grid: Grid, thorough: bool) -> tuple[Array, Indices]:

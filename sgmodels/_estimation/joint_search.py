@@ -87,7 +87,7 @@ class _JointSearch:
         self.space = problem.space
         self.strata = np.arange(self.space.strata)
         self.count = np.bincount(problem.cells.stratum, problem.cells.count) * 1.0
-        self.shared = problem.within(self.space.pooled())
+        self.shared = problem.without_formulas()
         self.multimodal = False  # whether some group has shown more than one optimum
 
         # Groups differ in some curve parameter. If that leaves them too small

@@ -48,7 +48,7 @@ def multistart_each(
             )
             return np.maximum(np.where(gap > 0, relaxed, TOLERANCE), least_gain)
 
-        return solve(problem.on(problem.cells.sets(owner)), starts, tolerance, maxiter)
+        return solve(problem.sets(owner), starts, tolerance, maxiter)
 
     def ranked(fits: LocalFits, owner: Indices) -> tuple[LocalFits, Indices]:
         order = np.lexsort([fits.nll, owner])

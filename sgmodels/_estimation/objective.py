@@ -9,6 +9,7 @@ from sgmodels._estimation.added_term import derivatives_of
 from sgmodels._estimation.reparameterisation import Reparameterisation
 from sgmodels._likelihoods.base import ScoreAndInformation
 from sgmodels._likelihoods.coefficients import Coefficients
+from sgmodels._likelihoods.priors import prior_terms
 from sgmodels._likelihoods.sparsity import parts_of
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._typing import Array, Indices
@@ -44,9 +45,11 @@ class Objective:
 
     def __call__(self, x: Array, fits: Indices) -> ObjectiveValue:
         problem = self.reparam.problem
-        scored = self._scored(
-            problem.cells.sets(fits), self.reparam.coefficients(x, fits)
-        )
+        theta = self.reparam.coefficients(x, fits)
+        scored = self._scored(problem.cells.sets(fits), theta)
+        if problem.priors:
+            priors = [prior.sets(fits) for prior in problem.priors]
+            scored = scored.plus(prior_terms(priors, theta))
         if problem.added_term:
             self._add_term(problem.added_term, x, fits, scored)
         diagonal = np.einsum("...ii->...i", scored.information).copy()

@@ -10,6 +10,7 @@ import numpy as np
 
 from sgmodels._estimation.parameter_space import Block, ParameterSpace
 from sgmodels._likelihoods.base import GrowthLikelihood, Likelihood
+from sgmodels._likelihoods.priors import Prior
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._typing import Array, Indices, Mask, Values
 from sgmodels.curves._parameter import UNBOUNDED
@@ -29,8 +30,8 @@ else:
 class Problem(Generic[L]):
     """A likelihood, the allowed coefficients, and data.
 
-    `added_term` is a term that a user adds to the log-likelihood, such as a prior. The shared
-    parameters that are `pinned` stay where each local fit starts them.
+    Its nll includes any `priors`, and the `added_term` of a subclass's own log-likelihood. The
+    shared parameters that are `pinned` stay where each local fit starts them.
     """
 
     likelihood: L
@@ -38,12 +39,23 @@ class Problem(Generic[L]):
     cells: SufficientStats
     added_term: Callable[[Array], float] | None = None
     pinned: tuple[str, ...] = ()
+    priors: tuple[Prior, ...] = ()
 
     def on(self, cells: SufficientStats) -> Problem[L]:
         return replace(self, cells=cells)
 
     def within(self, space: ParameterSpace) -> Problem[L]:
         return replace(self, space=space)
+
+    def sets(self, which: Indices | int) -> Problem[L]:
+        """Return the problem for some data sets of a batch."""
+        priors = tuple(prior.sets(which) for prior in self.priors)
+        return replace(self, cells=self.cells.sets(which), priors=priors)
+
+    def without_formulas(self) -> Problem[L]:
+        """Return this problem with one value of each parameter in all strata."""
+        priors = tuple(prior.for_one_stratum() for prior in self.priors)
+        return replace(self, space=self.space.pooled(), priors=priors)
 
     def values(self, params: Array, order: int = 0) -> Values:
         """Return each parameter in each cell, for one or many vectors."""

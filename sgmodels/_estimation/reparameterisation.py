@@ -147,8 +147,10 @@ class Reparameterisation:
     def _allows(self, transform: Transform, relaxed: bool) -> bool:
         block = self.space[transform.name]
         bounds_kept = block.bounds == block.parameter.bounds and transform.keeps_bounds
+        has_prior = any(prior.name == block.name for prior in self.problem.priors)
         return (
-            (bounds_kept or (relaxed and not block.fixed))
+            (transform.yields_parameter or not has_prior)
+            and (bounds_kept or (relaxed and not block.fixed))
             and block.saturated
             and block.name not in self.problem.pinned
             and (block.name not in self._tied or self._tied >= {*transform.needs})

@@ -43,7 +43,7 @@ def solve(
             # Most bounds do not bind, so first try the easier coordinates that ignore
             # some. Then refit only the fits that broke one.
             for relaxed in (True, False):
-                part = problem.on(problem.cells.sets(fits))
+                part = problem.sets(fits)
                 reparam = Reparameterisation(part, starts[fits], relaxed)
                 part_tolerance = _subset_tolerance(tolerance, solutions.nll, fits)
                 solutions[fits] = _solve_in(reparam, part_tolerance, maxiter)

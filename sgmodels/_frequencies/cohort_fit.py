@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sgmodels._analysis.fit import Fit
+from sgmodels._analysis.fit import Fit, PriorResidual
 from sgmodels._estimation.solver import solve
 from sgmodels._frequencies import jackknife
 from sgmodels._frequencies.classes import pearson
@@ -176,6 +176,28 @@ class CohortFit(Fit):
         return np.asarray(
             self._model_covariance.matrix @ jacobian * self.penalty_weight
         )
+
+    def prior_residuals(self) -> dict[str, PriorResidual]:
+        penalties = self.data.likelihood.penalties
+        theta = self.data.problem.space.coefficients(self.params[None])
+        [z], [slopes] = penalties.z_scores(theta)
+        leverage = np.sum(slopes * self.sensitivity, axis=0)
+        ratio = max(self.dispersion, 1) / self.penalty_weight
+        return {
+            prior.name: PriorResidual(z[[j]], leverage[[j]], ratio)
+            for j, prior in enumerate(penalties.priors, len(penalties.by_name))
+        }
+
+    def with_doubt_of_priors(self, draws: Array, rng: np.random.Generator) -> Array:
+        """Move each replicate as new centres for the user's priors would, to first order."""
+        penalties = self.data.likelihood.penalties
+        if not penalties.priors:
+            return draws
+        moves = self.sensitivity[:, len(penalties.by_name) :]
+        shifts = rng.normal(size=(len(draws), moves.shape[1])) @ moves.T
+        relative = shifts / np.where(self._positive, self.params, np.inf)
+        moved = np.where(self._positive, draws * np.exp(relative), draws + shifts)
+        return np.asarray(moved.clip(*self.data.problem.space.box))
 
     @cached_property
     def unpenalised(self) -> Unpenalised | None:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sgmodels._estimation.parameter_space import ParameterSpace
 from sgmodels._estimation.problem import Problem
 from sgmodels._frequencies.binning import (
     animals_behind,
@@ -28,11 +29,13 @@ from sgmodels._input.columns.conversion import as_series, holds_dates, to_number
 from sgmodels._input.columns.dates import day_text
 from sgmodels._input.columns.frames import as_frame
 from sgmodels._input.formulas.designs import Designs
+from sgmodels._input.keywords.prior_ranges import checked_prior
 from sgmodels._input.model_data import ModelData
 from sgmodels._input.new_columns import NewRows, predictor_columns
 from sgmodels._input.sample import Sample
 from sgmodels._input.specification import Specification
 from sgmodels._likelihoods.predictors import Ages
+from sgmodels._likelihoods.priors import Prior
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats, observations
 from sgmodels._messages import rows
 from sgmodels._typing import Array, Indices, Mask
@@ -170,6 +173,9 @@ class FrequencyData(ModelData):
             0.0,
         )
 
+    def _priors(self, space: ParameterSpace) -> tuple[Prior, ...]:
+        return ()  # the likelihood has them, so as to weight them for overdispersion
+
     def _penalties(self) -> Penalties:
         """Return the defaults with the user's changes, but none on a spread held at zero."""
         options = self.options
@@ -177,6 +183,18 @@ class FrequencyData(ModelData):
         # Unless it is a plus group, the open class holds only strays.
         regular = counts * np.r_[np.ones(self.classes.size - 1), options.plus_group]
         chosen = {**defaults_for(regular, self.classes), **options.penalties}
+        priors = tuple(
+            checked_prior(each, options.priors[each.name], options.interval(each))
+            for each in self.spec.growth.parameters
+            if each.name in options.priors
+        )
+        for prior in priors:
+            name = "K" if prior.name == self.spec.growth.rate.name else prior.name
+            if options.penalties.get(name):
+                raise ValueError(
+                    Message("Give {} in {priors=} or in {penalties=}, not both.", name)
+                )
+            chosen.pop(name, None)
         highest = {
             name: high for name, (_, high) in options.bounds.items()
         } | options.fixed
@@ -186,7 +204,10 @@ class FrequencyData(ModelData):
             if pair and options.tempered and highest.get(name.partition("/")[0]) != 0
         }
         return Penalties(
-            by_name, self.spec.curve.clock, np.minimum(counts, 1).sum() / counts.sum()
+            by_name,
+            priors,
+            self.spec.curve.clock,
+            np.minimum(counts, 1).sum() / counts.sum(),
         )
 
     def _check_dates(self, dates: Array, day: Indices) -> None:

@@ -164,7 +164,7 @@ class FrequencyFit(CohortFit):
         }
 
     def residual_facts(self) -> dict[str, object]:
-        penalised = self.data.likelihood.penalties.by_name
+        penalised = self.data.likelihood.penalties.terms
         return {
             "Dispersion": f"{self.dispersion:.2f}",
             "Penalty Weight": f"{self.penalty_weight:.1f}" if penalised else "none",

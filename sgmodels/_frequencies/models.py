@@ -16,7 +16,7 @@ from sgmodels._frequencies.kind import FrequencyKind
 from sgmodels._frequencies.options import FrequencyOptions, PenaltyChoice
 from sgmodels._frequencies.results import EitherFrequencyResults, FrequencyResults
 from sgmodels._input.arguments import KeywordColumns
-from sgmodels._input.columns.types import Bounds
+from sgmodels._input.columns.types import Bounds, Ranges
 from sgmodels._models.base import GrowthModel
 from sgmodels._models.internals import Family
 from sgmodels._typing import Array
@@ -42,6 +42,7 @@ class FrequencyModel(GrowthModel):
         groups: ArrayLike | None = None,
         fixed: Mapping[str, float] | None = None,
         bounds: Bounds | None = None,
+        priors: Ranges | None = None,
         class_width: float | None = None,
         age_classes: int | None = None,
         recruitments: int = 1,
@@ -49,7 +50,7 @@ class FrequencyModel(GrowthModel):
         penalties: PenaltyChoice = True,
         missing: str = "none",
     ) -> None:
-        options = FrequencyOptions.checked(fixed, bounds, "normal")
+        options = FrequencyOptions.checked(fixed, bounds, "normal", priors=priors)
         if plus_group is None and (from_formula := vars(self).get("_from_formula")):
             plus_group = has_plus_group(from_formula.sample)
         options = options.with_own_keywords(

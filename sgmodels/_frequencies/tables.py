@@ -79,11 +79,13 @@ def year_classes(fit: CohortFit) -> pd.DataFrame:
 def penalties(fit: CohortFit) -> pd.DataFrame:
     chosen = fit.data.likelihood.penalties
     values = chosen.quantities(fit.data.problem.values(fit.params))
-    table = pd.DataFrame(chosen.by_name.values(), list(values), ["centre", "sd"])
+    table = pd.DataFrame(
+        chosen.by_name.values(), list(chosen.by_name), ["centre", "sd"]
+    )
     rate = fit.rate_index
     return table.assign(
-        estimate=[each.item() for each in values.values()],
-        effect_on_K=fit.sensitivity[rate] / fit.params[rate],
+        estimate=[values[name].item() for name in chosen.by_name],
+        effect_on_K=fit.sensitivity[rate, : len(table)] / fit.params[rate],
     )
 
 

@@ -12,6 +12,7 @@ from sgmodels._estimation.parameter_space import ParameterSpace
 from sgmodels._estimation.problem import Problem
 from sgmodels._inference import derivatives
 from sgmodels._likelihoods.base import Likelihood
+from sgmodels._likelihoods.priors import prior_hessian, prior_terms
 from sgmodels._likelihoods.sufficient_statistics import padded
 from sgmodels._typing import Array, Indices, Mask
 
@@ -156,8 +157,10 @@ def observed_each(problems: Sequence[Problem], params: Array) -> list[Covariance
     cells = padded([problem.cells for problem in problems])
     theta = problems[0].space.coefficients(params)
     likelihood = problems[0].likelihood
-    informations = likelihood.score_and_information(cells, theta).information
-    hessians = likelihood.hessian(cells, theta)
+    priors = problems[0].priors
+    scored = likelihood.score_and_information(cells, theta)
+    informations = scored.plus(prior_terms(priors, theta)).information
+    hessians = likelihood.hessian(cells, theta) + prior_hessian(priors, theta)
     return [
         _inverse(problem.space, params[i], informations[i]).inverting(hessians[i])
         for i, problem in enumerate(problems)

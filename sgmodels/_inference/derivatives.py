@@ -1,4 +1,7 @@
-"""The log-likelihood and its derivatives, in the reported coefficients."""
+"""The log-likelihood and its derivatives, in the reported coefficients.
+
+They include any priors of the problem's.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,9 +11,10 @@ from scipy import sparse
 
 from sgmodels._estimation.added_term import derivatives_of
 from sgmodels._estimation.problem import Problem
-from sgmodels._likelihoods.base import Likelihood
+from sgmodels._likelihoods.base import Likelihood, ScoreAndInformation
 from sgmodels._likelihoods.coefficients import Coefficients
 from sgmodels._likelihoods.indexing import CHUNK
+from sgmodels._likelihoods.priors import prior_hessian, prior_terms
 from sgmodels._likelihoods.sparsity import Part, parts_of
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._typing import Array, Indices, Quantity
@@ -43,6 +47,8 @@ def nll(problem: Problem[Likelihood], params: Array) -> Array:
     value = np.concatenate([part for part, _ in _nlls(problem, params, 0)])
     if problem.added_term:
         value = value - problem.added_term(params) * _shares(problem)
+    if problem.priors:
+        value = value + of_priors(problem, params).value * _shares(problem)
     return np.where(np.isnan(value), np.inf, value)
 
 
@@ -55,7 +61,14 @@ def scores(problem: Problem[Likelihood], params: Array) -> Array:
     if problem.added_term:
         _, term_gradient, _ = derivatives_of(problem.added_term, problem.space, params)
         by_cell += np.outer(_shares(problem), term_gradient)
+    if problem.priors:
+        by_cell -= np.outer(_shares(problem), of_priors(problem, params).gradient)
     return by_cell
+
+
+def of_priors(problem: Problem[Likelihood], params: Array) -> ScoreAndInformation:
+    """Return what the priors add to the nll, its gradient and the information."""
+    return prior_terms(problem.priors, problem.space.coefficients(params))
 
 
 def scores_within_cells(
@@ -102,11 +115,11 @@ def hessian(problem: Problem[Likelihood], params: Array) -> Array:
     if problem.added_term:
         _, _, term_hessian = derivatives_of(problem.added_term, problem.space, params)
         total += term_hessian
-    return total
+    return total - prior_hessian(problem.priors, problem.space.coefficients(params))
 
 
 def _shares(problem: Problem[Likelihood]) -> Array:
-    """Return each cell's share of the observations, by which the added term is split."""
+    """Return each cell's share of the observations, by which other terms are split."""
     return np.asarray(problem.cells.count / problem.cells.count.sum())
 
 
@@ -117,4 +130,6 @@ def information(problem: Problem[Likelihood], params: Array) -> Array:
     for part, cells, theta in in_parts(problem, params[None], 4 * CHUNK):
         [of_part] = problem.likelihood.score_and_information(cells, theta).information
         total[part.block] += of_part
+    if problem.priors:
+        total += of_priors(problem, params).information
     return total

@@ -21,6 +21,7 @@ from sgmodels._inference.likelihood_ratio import RatioTest, ratio_test
 from sgmodels._inference.satterthwaite import EffectiveSize
 from sgmodels._likelihoods.sufficient_statistics import joined
 from sgmodels._typing import Array
+from sgmodels._wording import Message
 
 _FEW_GROUPS = 5  # up to here the joint search is affordable
 
@@ -99,14 +100,23 @@ class GroupTests:
 
 
 def _joint_problem(problem: Problem, equal: frozenset[str]) -> Problem:
-    """Return the problem in which each stratum, a group, has its own of what is not `equal`."""
-    indicators = np.eye(problem.cells.stratum.max() + 1)
-    problem = problem.within(
-        ParameterSpace(
-            b if b.fixed or b.name in equal else replace(b, design=indicators)
-            for b in problem.space.blocks
-        )
+    """Return the problem in which each stratum, a group, has its own of what is not `equal`.
+
+    Every group keeps its priors, so that the problem is nested in the groups' own.
+    """
+    groups = np.arange(problem.cells.stratum.max() + 1)
+    indicators = np.eye(len(groups))
+    space = ParameterSpace(
+        b if b.fixed or b.name in equal else replace(b, design=indicators)
+        for b in problem.space.blocks
     )
+    priors = tuple(
+        replace(prior, weight=len(groups))
+        if prior.name in equal
+        else replace(prior, strata=groups)
+        for prior in problem.priors
+    )
+    problem = replace(problem, space=space, priors=priors)
     if problem.space.all_shared:
         problem = problem.on(problem.cells.pooled())
     return problem
@@ -115,6 +125,13 @@ def _joint_problem(problem: Problem, equal: frozenset[str]) -> Problem:
 def _by_real_age(problem: Problem, estimates: Array) -> tuple[Problem, Array]:
     """Return a problem and estimates with t0 as an age, which groups can share."""
     space = problem.space
+    if any(space[prior.name].parameter.shifts_by for prior in problem.priors):
+        raise NotImplementedError(
+            Message(
+                "The prior of t0 is in growing time, which groups cannot share. Use "
+                '{form="L0"} with a prior on L0, or test the other parameters.'
+            )
+        )
     curve = problem.likelihood.growth.curve
     likelihood = problem.likelihood.with_curve(replace(curve, real_age=True))
     origin = likelihood.growth.curve.origin
@@ -122,4 +139,4 @@ def _by_real_age(problem: Problem, estimates: Array) -> tuple[Problem, Array]:
     ages = curve.age_at_origin(space.values(estimates, np.zeros(1, np.intp)))
     estimates[:, space.where[origin.name]] = ages
     space = space.replacing(replace(space[origin.name], parameter=origin))
-    return Problem(likelihood, space, problem.cells), estimates
+    return replace(problem, likelihood=likelihood, space=space), estimates

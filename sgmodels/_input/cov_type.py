@@ -10,6 +10,7 @@ import numpy as np
 
 from sgmodels._inference import covariance
 from sgmodels._inference.covariance import Covariance
+from sgmodels._inference.derivatives import of_priors
 from sgmodels._inference.residuals import leverage
 from sgmodels._input.model_data import ModelData
 from sgmodels._input.sample import Sample, check_clusters
@@ -159,6 +160,18 @@ class CovarianceChoice:
         bread = bread or covariance.observed(data.problem, params)
         if self.name == "nonrobust":
             return bread
+        sandwich = self._sandwich(data, params, bread)
+        if not data.problem.priors:
+            return sandwich
+        # A prior is one more observation, whose variance is known.
+        meat = of_priors(data.problem, params).information
+        return replace(
+            sandwich, matrix=sandwich.matrix + bread.matrix @ meat @ bread.matrix
+        )
+
+    def _sandwich(
+        self, data: ModelData, params: Array, bread: Covariance
+    ) -> Covariance:
         scores = data.scores(params)
         if self.cluster is None:
             return bread.sandwich(data.by_unit(scores) * self._hc_factor(data, params))

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sgmodels._estimation.parameter_space import Block
+from sgmodels._estimation.parameter_space import Block, ParameterSpace
 from sgmodels._estimation.problem import Problem
 from sgmodels._inference.covariance import cluster_sums
 from sgmodels._inference.derivatives import nll, scores, scores_within_cells
@@ -21,10 +21,12 @@ from sgmodels._input.data_kind import check_not_ring_counts
 from sgmodels._input.formulas import designs as design_matrices
 from sgmodels._input.formulas.designs import Designs
 from sgmodels._input.keywords.options import coefficient_names
+from sgmodels._input.keywords.prior_ranges import priors_in
 from sgmodels._input.new_columns import NewRows, predictor_columns
 from sgmodels._input.specification import Specification
 from sgmodels._likelihoods.base import GrowthLikelihood
 from sgmodels._likelihoods.indexing import distinct, first_of_each
+from sgmodels._likelihoods.priors import Prior
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats, observations
 from sgmodels._messages import counted, label_text, listed, rows
 from sgmodels._typing import Array, Indices
@@ -112,12 +114,20 @@ class ModelData:
         space = self.options.space(likelihood, self.designs, sigma_floor)
         self.likelihood = likelihood
         self.growth = likelihood.growth
-        self.problem = Problem(likelihood, space, cells)
+        self.problem = Problem(likelihood, space, cells, priors=self._priors(space))
         self.names = coefficient_names(space, self.designs)
         self.curve_names = list(compress(self.names, space.of_curve))
         self.nuisance_names = list(compress(self.names, ~space.of_curve))
         self.df_model = space.df_curve
         self.k_extra = int(space.free.sum()) - self.df_model
+
+    def _priors(self, space: ParameterSpace) -> tuple[Prior, ...]:
+        return priors_in(space, self.options.priors)
+
+    @property
+    def without_priors(self) -> Problem:
+        """The problem whose nll is the data's alone."""
+        return replace(self.problem, priors=()) if self.problem.priors else self.problem
 
     @cached_property
     def nobs(self) -> int:
@@ -160,8 +170,8 @@ class ModelData:
 
     @property
     def by_row(self) -> Problem:
-        """The problem without pooling, for what is needed of each observation."""
-        return self.problem.on(self.rows)
+        """The problem without pooling or priors, for what is needed of each observation."""
+        return self.without_priors.on(self.rows)
 
     @cached_property
     def constants(self) -> Array:
@@ -190,14 +200,14 @@ class ModelData:
         return rows if self.rows.level is None else cluster_sums(rows, self.rows.level)
 
     def loglike(self, params: Array) -> float:
-        return float(self.constants.sum() - nll(self.problem, params).sum())
+        return float(self.constants.sum() - nll(self.without_priors, params).sum())
 
     def loglikeobs(self, params: Array) -> Array:
         return self.constants - nll(self.by_row, params)
 
     def scores(self, params: Array) -> Array:
         """Return each observation's share of the log-likelihood's gradient."""
-        problem = self.problem
+        problem = self.without_priors
         independent = (
             self.likelihood.poolable and self.levels is None and not problem.added_term
         )

@@ -46,6 +46,14 @@ class ScoreAndInformation(NamedTuple):
         """Return those of a likelihood that concentrates nothing out."""
         return cls(value, gradient, information, np.empty((len(value), 0)))
 
+    def plus(self, other: ScoreAndInformation) -> ScoreAndInformation:
+        """Return these with another term's, which has no sigma."""
+        return self._replace(
+            value=self.value + other.value,
+            gradient=self.gradient + other.gradient,
+            information=self.information + other.information,
+        )
+
 
 class Likelihood(ABC):
     """A function for the solver to minimise, with its derivatives.

@@ -24,6 +24,8 @@ class Transform(ABC):
         The parameters that must have one value wherever this one has.
     keeps_bounds : bool
         Whether every coordinate in the box is within the parameter's default bounds.
+    yields_parameter : bool
+        Whether `apply` gives the parameter itself, as a prior on it needs.
     box, scale
         The coordinate's limits, and its typical size.
     anchor : callable or None
@@ -34,6 +36,7 @@ class Transform(ABC):
     name: str
     needs: tuple[str, ...]
     keeps_bounds = True
+    yields_parameter = True
     box: Interval = UNBOUNDED
     scale: float = 1.0
     anchor: Callable[[Ages, Values], Array] | None = None
@@ -87,6 +90,8 @@ class LinfTransform(Transform):
 
 class ClockAtOrigin(Transform):
     """Replaces t0 by the clock's reading there."""
+
+    yields_parameter = False
 
     def __init__(self, curve: Curve) -> None:
         self.curve = curve

@@ -20,7 +20,15 @@ from sgmodels._input import arguments as intake
 from sgmodels._input.arguments import KeywordColumns
 from sgmodels._input.columns.conversion import count_columns
 from sgmodels._input.columns.frames import as_frame
-from sgmodels._input.columns.types import Bounds, Column, Limits, NewData, Random, Table
+from sgmodels._input.columns.types import (
+    Bounds,
+    Column,
+    Limits,
+    NewData,
+    Random,
+    Ranges,
+    Table,
+)
 from sgmodels._input.formulas.designs import Designs
 from sgmodels._input.formulas.formula import Formula
 from sgmodels._input.keywords.options import Options
@@ -110,6 +118,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         groups: ArrayLike | None = None,
         fixed: Mapping[str, float] | None = None,
         bounds: Bounds | None = None,
+        priors: Ranges | None = None,
         errors: str = "normal",
         random: Random | None = None,
         dates: Column | None = None,
@@ -121,7 +130,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
     ) -> None:
         self._refuse_base_class()
         columns, options = _read_keywords(
-            self._family.options.checked(fixed, bounds, errors, form),
+            self._family.options.checked(fixed, bounds, errors, form, priors),
             weights,
             groups,
             random,
@@ -171,6 +180,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         param_formulas: Mapping[str, str] | None = None,
         fixed: Mapping[str, float] | None = None,
         bounds: Bounds | None = None,
+        priors: Ranges | None = None,
         errors: str = "normal",
         random: Random | None = None,
         dates: Column | None = None,
@@ -205,6 +215,8 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             ``{"Linf": "C(site)", "K": "temperature"}``. The rest are shared.
         fixed, bounds : dict, optional
             As the class describes them. A name may also be that of one coefficient.
+        priors : dict, optional
+            As the class describes them. Under `param_formulas`, each level has the prior.
         errors, random, dates, form, sampling_weights, length_limits, animal : optional
             Those that the class describes. Columns may be given by name.
         missing : {"drop", "raise", "none"}
@@ -228,7 +240,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
                 {} if eval_env < 0 else patsy.EvalEnvironment.capture(eval_env, 1)
             )
         keyword_columns, options = _read_keywords(
-            cls._family.options.checked(fixed, bounds, errors, form),
+            cls._family.options.checked(fixed, bounds, errors, form, priors),
             weights,
             groups,
             random,
@@ -381,7 +393,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         return parameter_vector(params, self._model_data.names)
 
     def loglike(self, params: ArrayLike) -> float:
-        """Log-likelihood of the lengths.
+        """Log-likelihood of the lengths, without any priors.
 
         Parameters
         ----------
@@ -448,7 +460,9 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         -------
         ndarray
         """
-        scores = derivatives.scores(self._model_data.problem, self._vector(params))
+        scores = derivatives.scores(
+            self._model_data.without_priors, self._vector(params)
+        )
         return np.asarray(scores.sum(axis=0))
 
     def score_obs(self, params: ArrayLike) -> Array:
@@ -501,7 +515,9 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         -------
         ndarray
         """
-        return derivatives.hessian(self._model_data.problem, self._vector(params))
+        return derivatives.hessian(
+            self._model_data.without_priors, self._vector(params)
+        )
 
     def information(self, params: ArrayLike) -> Array:
         """Observed information, the negative of `hessian`.

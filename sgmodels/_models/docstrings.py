@@ -12,7 +12,10 @@ groups : array_like or DataFrame, optional
 fixed : dict, optional
     Values at which to hold parameters, as in ``{"Linf": 40}``.
 bounds : dict, optional
-    Limits on parameters, as in ``{"Linf": (30, 60)}``. None keeps a default limit."""
+    Limits on parameters, as in ``{"Linf": (30, 60)}``. None keeps a default limit.
+priors : dict, optional
+    What is known beforehand, as in ``{"Linf": (45, 95)}``: ranges that each hold one of the
+    curve's parameters with probability 0.95. The fit is then the posterior mode."""
 
 MISSING = """\
 missing : {"none", "drop", "raise"}

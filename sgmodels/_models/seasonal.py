@@ -31,14 +31,6 @@ _NAMES = (
 )
 
 
-def _without(options: Options, *names: str) -> Options:
-    fixed = {name: value for name, value in options.fixed.items() if name not in names}
-    bounds = {
-        name: value for name, value in options.bounds.items() if name not in names
-    }
-    return replace(options, fixed=fixed, bounds=bounds)
-
-
 def _value(results: GrowthResults, name: str) -> float:
     return float(results.params[name])
 
@@ -96,8 +88,8 @@ def fit_seasonal(
     n_jobs : int, optional
         The number of joblib workers.
     **options
-        As for ``from_formula``, but without `param_formulas`. `fixed` and `bounds` may name
-        the parameters of either curve.
+        As for ``from_formula``, but without `param_formulas`. `fixed`, `bounds` and `priors`
+        may name the parameters of either curve.
 
     Returns
     -------
@@ -119,24 +111,29 @@ def fit_seasonal(
         options.pop("fixed", None),
         options.pop("bounds", None),
         options.pop("errors", "normal"),
+        priors=options.pop("priors", None),
     ).for_model(animal=False)
     either_options.check_names(
         [*_NAMES, *(each.name for each in either_options.distribution.parameters)]
     )
     depth = options.pop("eval_env", 0)
     depth = depth + 1 if isinstance(depth, int) and depth >= 0 else depth
-    somers_options = _without(either_options, "Kpr", "NGT")
+    somers_options = either_options.without(["Kpr", "NGT"])
     model = SomersVB.from_formula(
         formula,
         data,
         eval_env=depth,
         fixed=somers_options.fixed,
         bounds=somers_options.bounds,
+        priors=somers_options.priors,
         errors=somers_options.errors,
         **options,
     )
     either_options = replace(
-        spec_of(model).options, fixed=either_options.fixed, bounds=either_options.bounds
+        spec_of(model).options,
+        fixed=either_options.fixed,
+        bounds=either_options.bounds,
+        priors=either_options.priors,
     )
     fit_options = FitOptions(cov_type=cov_type, cov_kwds=cov_kwds, use_t=use_t)
 
@@ -144,7 +141,7 @@ def fit_seasonal(
         return model_from_sample(
             PaulyVB,
             fit_of(fit).data.sample,
-            _without(either_options, "K", "C"),
+            either_options.without(["K", "C"]),
             spec_of(model).formula,
         )
 

@@ -31,6 +31,7 @@ class FromFormula(NamedTuple):
             "length_limits": None if used.limits is None else tuple(used.limits),
             "fixed": options.fixed or None,
             "bounds": options.bounds or None,
+            "priors": options.priors or None,
         }
         if options.dated:
             exog, keywords["dates"] = exog.iloc[:, :-1], exog.iloc[:, -1]

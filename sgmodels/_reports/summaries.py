@@ -6,7 +6,7 @@ from itertools import compress
 import numpy as np
 
 from sgmodels._analysis import hypotheses, season
-from sgmodels._analysis.fit import Fit, detail_names
+from sgmodels._analysis.fit import Fit, detail_names, prior_ranges
 from sgmodels._analysis.grouped_fit import GroupedFit, curve_name
 from sgmodels._analysis.note import Note, by_kind, failure, remark, with_groups
 from sgmodels._analysis.notes import seasonal
@@ -18,7 +18,7 @@ from sgmodels._reports.text import Facts, TextSummary, limit_names, number
 from sgmodels._typing import Array
 from sgmodels._wording import ByInterface, Message
 
-_METHODS = {"search": "ML, global search", "local": "ML, from start_params"}
+_METHODS = {"search": "global search", "local": "from start_params"}
 
 
 def _data_facts(data: ModelData, yname: str | None = None) -> Facts:
@@ -57,7 +57,8 @@ def _method_facts(fit: Fit, model: str, sample: Sample) -> Facts:
         "Errors": data.likelihood.name + weighted,
         **fit.level_facts(),
         **_sampling_facts(sample.used),
-        "Method": _METHODS.get(method, f"ML, {method}"),
+        **{f"Prior of {n}": f"95% in {each}" for n, each in prior_ranges(fit).items()},
+        "Method": f"{fit.estimator}, {_METHODS.get(method, method)}",
         "Covariance Type": fit.choice.name,
     }
 

@@ -1,14 +1,15 @@
 """What the table for a paper holds: a row for each group and curve."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import pandas as pd
 
 from sgmodels._analysis.comparison import quasi_criterion
-from sgmodels._analysis.fit import Fit, detail_names
+from sgmodels._analysis.fit import Fit, detail_names, prior_ranges
 from sgmodels._analysis.grouped_fit import GroupedFit, curve_name
 from sgmodels._analysis.note import Note, by_kind, doubts_among, failure, merged
+from sgmodels._messages import listed
 from sgmodels._parallel import progress
 from sgmodels._reports.estimate_cells import decimals_by_name, estimate_cells
 from sgmodels._reports.table import EstimateTable
@@ -112,7 +113,7 @@ def estimate_table(
         columns,
     )
     table.notes = [
-        _legend(present, interval, alpha, compared),
+        " ".join([_legend(present, interval, alpha, compared), *_priors(fits)]),
         *(f"[{number}] {spelt(text)}" for number, text in enumerate(doubts, 1)),
     ]
     return table
@@ -154,6 +155,19 @@ def _index(rows: Sequence[Row], group_names: list[str], compared: bool) -> pd.In
         keys.append((*row.labels, curve))
     index = pd.MultiIndex.from_tuples(keys, names=[*group_names, "curve"])
     return index if group_names else index.get_level_values(0)
+
+
+def _priors(fits: Mapping[Hashable, Fit | GroupedFit]) -> Iterator[str]:
+    """State the priors, with the curves that have them unless all do."""
+    names: dict[str, list[Hashable]] = {}
+    for name, fit in fits.items():
+        ranges = {n: r for each in fit.members for n, r in prior_ranges(each).items()}
+        if ranges:
+            text = " and ".join(f"{n} in {each}" for n, each in ranges.items())
+            names.setdefault(text, []).append(name)
+    for text, curves in names.items():
+        whose = "" if len(curves) == len(fits) else f" for {listed(curves, 12)}"
+        yield f"Priors{whose} put {text}, with 95% probability."
 
 
 def _legend(fits: Sequence[Fit], interval: str, alpha: float, compared: bool) -> str:

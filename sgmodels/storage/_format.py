@@ -160,12 +160,13 @@ _SAMPLE = _Record(
     size="size", level="level", levels="levels", increments="increments",
     sampling_weights="sampling_weights", limits="limits", limit_names="limit_names",
 )
-# Every model saves every key. One that its kind of data lacks has the value here.
+# Every model saves every key. One that its kind of data or its file lacks has the value here.
 _OPTIONS: State = {
     "fixed": None, "bounds": None, "errors": None, "random": None, "dated": False,
     "form": None, "class_width": None, "age_classes": None, "recruitments": 1,
     "rate_follows_span": True, "weighted": False, "limited": False, "histories": False,
     "plus_group": False, "penalties": {}, "tempered": True, "own_spread": True,
+    "priors": {},
 }
 _FORMULA = _Record(
     Formula, text="text", response="response", predictors="predictors",
@@ -226,10 +227,11 @@ def _read_model(state: State) -> GrowthModel:
     cls = MODELS[state["class"]] if isinstance(state["class"], str) else state["class"]
     formula = state["formula"] and _FORMULA.read(state["formula"])
     options = family_of(cls).options
+    saved = _OPTIONS | state["options"]
     return model_from_sample(
         cls,
         _SAMPLE.read(state["sample"]),
-        options(**{key.name: state["options"][key.name] for key in fields(options)}),
+        options(**{key.name: saved[key.name] for key in fields(options)}),
         formula and replace(formula, scope=thaw(formula.scope)),
         state["designs"] and _DESIGNS.read(state["designs"]),
         state["real_age"],

@@ -9,12 +9,13 @@ from sgmodels._analysis import remedies
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.gate import Remedy
 from sgmodels._analysis.note import Cure, Note, NoteKind
+from sgmodels._analysis.notes import priors
 from sgmodels._analysis.notes.of_tests import FEW_CLUSTERS
 from sgmodels._estimation.parameter_space import Block, Bound
 from sgmodels._input.keywords.options import ONE_YEAR
 from sgmodels._messages import counted, listed
 from sgmodels._typing import Array
-from sgmodels._wording import ByInterface, Message
+from sgmodels._wording import ByInterface, Message, Option, Source
 from sgmodels.curves._clocks.pauly import Pauly
 from sgmodels.curves._clocks.somers import Somers
 from sgmodels.curves._clocks.typical import Typical
@@ -30,7 +31,7 @@ def notes(fit: Fit) -> Iterator[Note]:
 
 
 def of_any_fit(fit: Fit) -> Iterator[Note]:
-    for check in _convergence, _bounds, _identification, _extrapolation:
+    for check in _convergence, _bounds, _identification, _extrapolation, priors.notes:
         yield from check(fit)
 
 
@@ -90,6 +91,7 @@ def _on_bound(fit: Fit, bound: Bound, kind: NoteKind, place: str) -> Note:
     parameter = block.parameter
     meaning = (parameter.at_lower, parameter.at_upper)[side]
     fatal = bound.default and parameter.numerical_bounds[side]
+    no_asymptote = block.name == ("Linf" if side else fit.data.growth.rate.name)
     cure = None
     one_end_of_sd = (
         parameter.error_scale and len(fit.data.problem.space.error_scales) > 1
@@ -120,8 +122,19 @@ def _on_bound(fit: Fit, bound: Bound, kind: NoteKind, place: str) -> Note:
         ),
         doubtful=not (parameter.optional and bound.default and not side),
         subject=block.name,
+        advice=_prior_on_Linf(fit) if fatal and no_asymptote else "",
         fatal=fatal,
         cure=None if parameter.nuisance and not one_end_of_sd else cure,
+    )
+
+
+def _prior_on_Linf(fit: Fit) -> str:
+    """Return the advice for data that do not show an asymptote, unless it has been taken."""
+    if "Linf" in fit.data.options.constrained:
+        return ""
+    return Message(
+        "If other studies give a range for Linf, use it as {}.",
+        Option("priors", {"Linf": (Source("LOW"), Source("HIGH"))}),
     )
 
 
@@ -195,6 +208,8 @@ def _extrapolation(fit: Fit) -> Iterator[Note]:
     ratio = Linf / np.maximum(largest, 1e-300)
     worst = int(np.argmax(ratio))
     if ratio[worst] > _FAR and not block.fixed:
+        vague = not _upper_limit(fit, block) < _TOO_FAR * largest[worst]
+        advised = any(note.advice == _prior_on_Linf(fit) for note in _bounds(fit))
         value = np.broadcast_to(Linf, ratio.shape)[worst]
         yield Note(
             NoteKind.EXTRAPOLATION,
@@ -204,7 +219,8 @@ def _extrapolation(fit: Fit) -> Iterator[Note]:
                 f"{value:.4g}",
                 f"{largest[worst]:.4g}",
             ),
-            doubtful=not _upper_limit(fit, block) < _TOO_FAR * largest[worst],
+            doubtful=vague and "Linf" not in data.options.priors,
+            advice="" if advised else _prior_on_Linf(fit),
         )
 
 

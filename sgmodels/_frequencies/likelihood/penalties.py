@@ -10,7 +10,7 @@ such errors are shared by neighbouring classes.
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -19,8 +19,8 @@ from scipy import special
 from sgmodels._frequencies.classes import Classes
 from sgmodels._likelihoods.base import ScoreAndInformation
 from sgmodels._likelihoods.coefficients import Coefficients
+from sgmodels._likelihoods.priors import Prior, Scale, z_scores
 from sgmodels._typing import Array, Quantity, Values
-from sgmodels.curves._autodiff import log
 from sgmodels.curves._clocks.base import Clock
 
 
@@ -55,34 +55,35 @@ def defaults_for(counts: Array, classes: Classes) -> dict[str, Penalty]:
 
 @dataclass(frozen=True)
 class Penalties:
-    """Some penalties `by_name`, for data that have `df_per_animal` degrees of freedom."""
+    """Some penalties `by_name`, for data that have `df_per_animal` degrees of freedom.
+
+    A user's `priors` are weighted as they are.
+    """
 
     by_name: Mapping[str, Penalty]
+    priors: tuple[Prior, ...]
     clock: Clock
     df_per_animal: float
 
+    @property
+    def terms(self) -> list[Prior]:
+        own = (Prior(name, *pair, Scale.LOG) for name, pair in self.by_name.items())
+        return [*own, *self.priors]
+
     def quantities(self, p: Values) -> dict[str, Quantity]:
-        """Return what is penalised. K is the rate over a whole year."""
+        """Return the parameters and the other quantities. K is the rate over a whole year."""
         K = self.clock.annual_rate(p)
-        values = {
+        return {
             **p,
             "K": K,
             "Z/K": p["Z"] / K,
             "sd_zero/Linf": p["sd_zero"] / p["Linf"],
         }
-        return {name: values[name] for name in self.by_name}
 
     def z_scores(self, theta: Coefficients) -> tuple[Array, Array]:
         """Return the distances from the centres, (vectors, penalties), and their Jacobian."""
-        stratum = np.zeros(1, np.intp)
-        values = self.quantities(theta.values(stratum, 1))
-        z = np.empty((len(theta.vectors), len(values)))
-        jacobian = np.zeros((len(z), theta.size, len(values)))
-        for j, (name, (centre, sd)) in enumerate(self.by_name.items()):
-            jet = log(values[name] / centre) / sd
-            z[:, j : j + 1] = jet.value
-            theta.jacobian(jet, stratum, jacobian[..., j : j + 1])
-        return z, jacobian
+        values = self.quantities(theta.values(np.zeros(1, np.intp), 1))
+        return z_scores(self.terms, replace(theta, convert=lambda _: values))
 
     def weight(self, counts: Array, nll: Array) -> tuple[Array, Array]:
         """Return the penalties' weight, and its slope in the `nll` of some sets of counts."""
@@ -98,7 +99,7 @@ class Penalties:
         self, scored: ScoreAndInformation, counts: Array, theta: Coefficients
     ) -> ScoreAndInformation:
         """Return a multinomial nll with the penalties, and a Gauss-Newton information."""
-        if not self.by_name:
+        if not self.terms:
             return scored
         z, jacobian = self.z_scores(theta)
         weight, slope = self.weight(counts, scored.value)

@@ -11,6 +11,7 @@ from sgmodels._estimation.problem import LocalFits, Problem
 from sgmodels._estimation.solver import solve
 from sgmodels._inference.bootstrap.gauss_nodes import GaussNodes, gauss_nodes_for
 from sgmodels._inference.bootstrap.schemes import Resampler
+from sgmodels._likelihoods.priors import Prior
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats
 from sgmodels._typing import Array, Indices, Mask
 
@@ -47,17 +48,31 @@ class Chunk:
         within = np.vstack([part.within for part in on_nodes])
         return replace(on_nodes[0], mean=mean, within=within)
 
+    def _redrawn_priors(self) -> tuple[Prior, ...]:
+        """Draw each prior's centre afresh, as the observation that it stands for.
+
+        Like the lengths, it is drawn around the fit, unless whole rows are resampled.
+        """
+        problem = self.resampler.problem
+        seed, _ = self.draws[0]
+        rng = np.random.default_rng([*seed.generate_state(2), 1])
+        around = None
+        if self.resampler.scheme not in ("pairs", "cluster"):
+            around = problem.space.coefficients(self.params)
+        return tuple(each.redrawn(rng, self.count, around) for each in problem.priors)
+
     def run(self) -> Array:
         """Return a row of estimates for each replicate, NaN if it has none."""
-        cells = self._drawn()
-        problem = self.resampler.problem.on(cells)
+        problem = replace(
+            self.resampler.problem, cells=self._drawn(), priors=self._redrawn_priors()
+        )
         starts = np.tile(self.params, (self.count, 1))
         fits = solve(problem, starts, _TOLERANCE, _FIRST_ITERATIONS)
         estimable = _estimable(problem, self.count)
         unfinished = np.flatnonzero(estimable & ~fits.converged & np.isfinite(fits.nll))
         if len(unfinished):
             fits[unfinished] = solve(
-                problem.on(cells.sets(unfinished)), fits.params[unfinished], _TOLERANCE
+                problem.sets(unfinished), fits.params[unfinished], _TOLERANCE
             )
         to_search = np.flatnonzero(estimable & (self.search | ~fits.converged))
         extra_starts = np.stack([fits.params[to_search], starts[to_search]], axis=1)
@@ -74,19 +89,18 @@ def _search_sets(
     problem: Problem, which: Indices, extra_starts: Array
 ) -> list[LocalFits]:
     """Run the global search on some data sets of a batch."""
-    sets = [problem.cells.sets(int(i)) for i in which]
-    if problem.space.all_shared:
-        return search_each(
-            problem, [cells.select(cells.count > 0) for cells in sets], extra_starts
-        )
+    problems = [problem.sets(int(i)) for i in which]
+    sets = [each.cells.select(each.cells.count > 0) for each in problems]
+    if problem.space.all_shared and not problem.priors:
+        return search_each(problem, sets, extra_starts)
     nothing = LocalFits(
         np.empty((0, problem.space.size)), np.empty(0), np.empty(0, bool)
     )
     return [  # the joint search needs data in every stratum
-        search(problem.on(cells.select(cells.count > 0)), extra_start)
-        if np.bincount(cells.stratum, cells.count).all()
+        search(each.on(cells), extra_start)
+        if np.bincount(each.cells.stratum, each.cells.count).all()
         else nothing
-        for cells, extra_start in zip(sets, extra_starts, strict=True)
+        for each, cells, extra_start in zip(problems, sets, extra_starts, strict=True)
     ]
 
 

@@ -13,6 +13,7 @@ Names: TypeAlias = str | Sequence[str] | None
 Random: TypeAlias = Mapping[str, Column]
 Limits: TypeAlias = tuple[Column | None, Column | None]
 Bounds: TypeAlias = Mapping[str, tuple[float | None, float | None]]
+Ranges: TypeAlias = Mapping[str, tuple[float, float]]
 
 
 # A Series or a DataFrame if the input came from pandas, and otherwise an array.

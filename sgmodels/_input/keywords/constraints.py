@@ -65,7 +65,7 @@ def _is_in_domain(parameter: Parameter, low: float, high: float) -> bool:
     return domain_low <= low and high <= domain_high
 
 
-def _domain_in_words(parameter: Parameter) -> str:
+def domain_in_words(parameter: Parameter) -> str:
     low, high = parameter.domain
     relation = "above" if _must_be_positive(parameter) or low > 0 else "at least"
     words = f"{parameter.name} must be {relation} {np.round(low):g}"
@@ -80,7 +80,7 @@ def _check_bounds(parameter: Parameter, low: float, high: float) -> None:
         )
     if not _is_in_domain(parameter, low, high):
         raise ValueError(
-            f"The bounds ({low:g}, {high:g}) are impossible: {_domain_in_words(parameter)}."
+            f"The bounds ({low:g}, {high:g}) are impossible: {domain_in_words(parameter)}."
         )
 
 
@@ -89,4 +89,4 @@ def _check_value(parameter: Parameter, value: float) -> None:
     if not np.isfinite(value):
         raise ValueError(f"{refusal}.")
     if not _is_in_domain(parameter, value, value):
-        raise ValueError(f"{refusal}: {_domain_in_words(parameter)}.")
+        raise ValueError(f"{refusal}: {domain_in_words(parameter)}.")

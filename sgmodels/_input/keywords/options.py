@@ -1,9 +1,9 @@
-"""The user's fixed values, bounds and error model, made into a parameter space."""
+"""The user's fixed values, bounds, priors and error model, made into a parameter space."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 
 from sgmodels._estimation.parameter_space import Block, ParameterSpace
-from sgmodels._input.columns.types import Bounds
+from sgmodels._input.columns.types import Bounds, Ranges
 from sgmodels._input.formulas.designs import Designs
 from sgmodels._input.keywords.constraints import allowed_interval
+from sgmodels._input.keywords.prior_ranges import checked_prior
 from sgmodels._likelihoods.base import GrowthLikelihood
 from sgmodels._likelihoods.distributions import DISTRIBUTIONS
 from sgmodels._likelihoods.distributions.base import Distribution
@@ -65,6 +66,16 @@ def checked_number(value: object, what: str) -> float:
     return float(value)
 
 
+def _checked_range(name: str, pair: Interval) -> Interval:
+    if np.array(pair, object).shape != (2,):
+        raise ValueError(
+            f"The prior of {name} must be a pair (lower, upper), which holds it with 95% "
+            f"probability. Got {pair!r}."
+        )
+    low, high = (checked_number(end, f"An end of {name}'s prior") for end in pair)
+    return low, high
+
+
 @dataclass(frozen=True)
 class Options:
     """What a user chose, besides the curve and the data.
@@ -84,6 +95,7 @@ class Options:
     own_spread: bool = True
     weighted: bool = False  # whether there are sampling weights
     limited: bool = False  # whether there are limits on the lengths
+    priors: dict[str, Interval] = field(default_factory=dict)  # their 95% ranges
 
     @classmethod
     def checked(
@@ -92,6 +104,7 @@ class Options:
         bounds: Bounds | None,
         errors: str,
         form: str | None = None,
+        priors: Ranges | None = None,
     ) -> Self:
         if form not in (None, "t0", "ti", "L0"):
             raise ValueError(
@@ -102,7 +115,7 @@ class Options:
             raise ValueError(
                 f"Unknown errors {errors!r}. Use one of {listed(error_names(), 12)}."
             )
-        for name, mapping in ("fixed", fixed), ("bounds", bounds):
+        for name, mapping in ("fixed", fixed), ("bounds", bounds), ("priors", priors):
             if mapping is not None and not isinstance(mapping, Mapping | pd.Series):
                 raise TypeError(f"{name} must be a dict with parameter names as keys.")
         values = {
@@ -125,6 +138,10 @@ class Options:
             bounds=pairs,
             errors=errors,
             form=form if form == "L0" else None,
+            priors={
+                name: _checked_range(name, pair)
+                for name, pair in ({} if priors is None else priors).items()
+            },
         )
 
     def for_model(self, animal: bool) -> Options:
@@ -220,15 +237,16 @@ class Options:
 
     @property
     def constrained(self) -> set[str]:
-        """The parameters that the user has fixed or bounded."""
-        return {name.partition(":")[0] for name in (*self.fixed, *self.bounds)}
+        """The parameters that the user has fixed, bounded or given a prior."""
+        names = *self.fixed, *self.bounds, *self.priors
+        return {name.partition(":")[0] for name in names}
 
     def level_keywords(self, levels: pd.DataFrame) -> dict[str, object]:
         """Return the keyword by which a constructor takes each row's level."""
         return {"random": dict.fromkeys(self.random_terms, levels)}
 
     def without(self, parameters: Iterable[str]) -> Self:
-        """Return these options with no fixed values or bounds for some parameters."""
+        """Return these options with no fixed values, bounds or priors for some parameters."""
         lost = set(parameters)
         return replace(
             self,
@@ -238,6 +256,7 @@ class Options:
             bounds={
                 n: v for n, v in self.bounds.items() if n.partition(":")[0] not in lost
             },
+            priors={n: v for n, v in self.priors.items() if n not in lost},
         )
 
     def chosen(self) -> dict[str, str]:
@@ -250,11 +269,13 @@ class Options:
         for what, names in (
             ("fixed", self.fixed),
             ("bounds", self.bounds),
+            ("priors", self.priors),
             ("param_formulas", formulas),
         ):
             for name in names:
                 parameter, colon, _ = str(name).partition(":")
-                if name not in known and not (colon and parameter in formulas):
+                is_coefficient = colon and parameter in formulas and what != "priors"
+                if name not in known and not is_coefficient:
                     hint = Message(' L0 needs {form="L0"}.') if name == "L0" else ""
                     raise ValueError(
                         Message(
@@ -267,8 +288,11 @@ class Options:
                     )
 
     def interval(self, parameter: Parameter) -> Interval:
-        """Return the values that a parameter may take."""
-        return allowed_interval(parameter, self.fixed, self.bounds)
+        """Return the values that a parameter may take, or refuse what was asked of it."""
+        interval = allowed_interval(parameter, self.fixed, self.bounds)
+        if parameter.name in self.priors:
+            checked_prior(parameter, self.priors[parameter.name], interval)
+        return interval
 
     def space(
         self, likelihood: GrowthLikelihood, designs: Designs, sigma_floor: float
@@ -303,7 +327,11 @@ class Options:
         angle = space.angle
         if angle and angle.bounds == UNBOUNDED and angle.shared:
             # Adding a year to ts shifts this t0, so a constraint on t0 needs ts in [0, 1).
-            if any(b.parameter.shifts_by and b.bounds != UNBOUNDED for b in blocks):
+            if any(
+                b.parameter.shifts_by
+                and (b.bounds != UNBOUNDED or b.name in self.priors)
+                for b in blocks
+            ):
                 return space.replacing(replace(angle, bounds=ONE_YEAR))
         return space
 
