@@ -32,6 +32,7 @@ from sgmodels._results.bootstrap import BootstrapResults
 from sgmodels._results.grouped import GroupedResults
 from sgmodels._results.grouped_bootstrap import GroupedBootstrapResults
 from sgmodels._results.growth import GrowthResults
+from sgmodels._results.hierarchical import HierarchicalResults
 from sgmodels._results.ranking import compare
 from sgmodels._tagging.models import PaulyTag, SomersTag, TypicalTag
 from sgmodels._tagging.recaptures import recaptures
@@ -59,6 +60,7 @@ __all__ = [
     "GrowthModel",
     "GrowthResults",
     "GrowthWarning",
+    "HierarchicalResults",
     "InsufficientDataError",
     "LackOfFitTest",
     "LengthMixture",

@@ -19,6 +19,7 @@ __all__ = [
     "load_herring",
     "load_mosquitofish",
     "simulate_catch",
+    "simulate_lakes",
     "simulate_sites",
     "simulate_tags",
 ]
@@ -73,6 +74,45 @@ def simulate_sites(
         age = rng.integers(2, 50, n) / 12
         length = np.abs(rng.normal(curves.somers(age, *params), 1.5)).round(1)
         parts.append(pd.DataFrame({"site": site, "age": age, "length": length}))
+    return pd.concat(parts, ignore_index=True)
+
+
+def simulate_lakes(
+    lakes: int = 8, n: int = 20, rng: int | np.random.Generator | None = 0
+) -> pd.DataFrame:
+    """Simulated lengths at age from many imaginary lakes, with few fish in each.
+
+    Lengths follow Somers curves, with normal errors of 2. Among lakes, Linf is 45 give or take
+    8%, K is 0.6 give or take 20%, C is 0.7 give or take 0.1, and ts is 0.3 give or take 0.03.
+    Every t0 is -0.2.
+
+    Parameters
+    ----------
+    lakes, n : int
+        The number of lakes, and of fish in each.
+    rng : int or Generator
+        The default seed always gives the same data.
+
+    Returns
+    -------
+    DataFrame
+        Columns lake, age and length.
+
+    Examples
+    --------
+    >>> simulate_lakes().lake.unique().tolist()
+    [1, 2, 3, 4, 5, 6, 7, 8]
+    """
+    rng = np.random.default_rng(rng)
+    parts = []
+    for lake in range(1, lakes + 1):
+        Linf, K = np.array([45, 0.6]) * rng.lognormal(0, [0.08, 0.2])
+        C, ts = rng.normal([0.7, 0.3], [0.1, 0.03])
+        age = rng.integers(3, 40, n) / 12
+        length = np.abs(rng.normal(curves.somers(age, Linf, K, -0.2, C, ts), 2))
+        parts.append(
+            pd.DataFrame({"lake": lake, "age": age, "length": length.round(1)})
+        )
     return pd.concat(parts, ignore_index=True)
 
 

@@ -410,3 +410,38 @@ def survey(seed):
         bounds=([0, 0.02, -5], [5 * Linf, 9, 1]),
     )
     return pd.concat(samples, ignore_index=True), from_ages
+
+
+def lakes(
+    count=12, n=25, seed=0, curve="somers", season=0.7, spread=1.0, odd=None, hauls=0.0
+):
+    """Return fish from lakes that vary in Linf, K, t0 and season, and each lake's truth.
+
+    `spread` scales how much they vary, and `odd` multiplies some of the first lake's values.
+    Each lake is fished on eight dates, whose `hauls` differ by that standard deviation.
+    """
+    rng = np.random.default_rng([35, seed])
+    z = spread * rng.normal(size=(5, count))
+    truth = pd.DataFrame(
+        {
+            "Linf": 45 * np.exp(0.08 * z[0] - 0.06 * z[1]),
+            "K": 0.7 * np.exp(0.22 * z[1]),
+            "t0": -0.2 + 0.05 * z[2],
+            "C": np.abs(season * (1 + 0.2 * z[3])),
+            "ts": 0.3 + 0.03 * z[4],
+        }
+    )
+    for name, factor in (odd or {}).items():
+        truth.loc[0, name] = truth[name].median() * factor
+    if curve == "pauly":
+        truth = truth.drop(columns="C").rename(columns={"K": "Kpr"}).assign(NGT=0.25)
+    lake = np.arange(count).repeat(n)
+    date = rng.integers(8, size=len(lake))
+    day = (np.arange(8) + rng.uniform(size=(count, 8)))[lake, date] / 8
+    age = (day + rng.choice(4, len(lake), p=[0.3, 0.3, 0.25, 0.15])).round(3)
+    mean = getattr(oracles, curve)(age, *truth.to_numpy()[lake].T)
+    mean = mean + hauls * rng.normal(size=(count, 8))[lake, date]
+    length = np.abs(rng.normal(mean, 2.5))
+    return pd.DataFrame(
+        {"lake": lake, "haul": date, "age": age, "length": length}
+    ), truth

@@ -73,6 +73,12 @@ class AgeFit(Fit):
         in_samples = self.nobs >= _FEWEST_IN_SAMPLE * data.design_points
         return in_samples and data.design_points - self.df_model < _FEWEST_DF_OF_MEANS
 
+    def level_facts(self) -> dict[str, object]:
+        data = self.data
+        terms = " and ".join(data.likelihood.random_terms)
+        terms = terms.replace("K", data.growth.rate.name)
+        return {"Random": f"{terms} by {data.level_name}"} if terms else {}
+
     def inverse_curve(self, birthday: str | None) -> InverseCurve:
         curve = self.data.growth.curve
         birth = 0.0
@@ -129,13 +135,6 @@ class MixedFit(AgeFit):
 
     def variance_tests(self) -> list[NullValue]:
         return variance_tests.null_values(self)
-
-    def level_facts(self) -> dict[str, object]:
-        data = self.data
-        terms = " and ".join(data.likelihood.random_terms)
-        return {
-            "Random": f"{terms.replace('K', data.growth.rate.name)} by {data.level_name}"
-        }
 
     def residual_facts(self) -> dict[str, object]:
         return {"No. Levels": self.data.n_levels, **super().residual_facts()}

@@ -101,7 +101,7 @@ def _check_same_sampling_weights(fits: Collection[Fit | GroupedFit]) -> None:
 
 
 def ranking(fits: Mapping[Hashable, Fit | GroupedFit], criterion: str) -> pd.DataFrame:
-    """Rank fits, within each group if all are grouped."""
+    """Rank fits, within each group if all have groups that were fitted apart."""
     key = str(criterion).lower()
     if key not in _CRITERIA:
         raise ValueError(
@@ -114,7 +114,7 @@ def ranking(fits: Mapping[Hashable, Fit | GroupedFit], criterion: str) -> pd.Dat
         fit.n_clusters for fit in members
     ):
         _warn_of_clusters("the ranking favours the others")
-    if not all(fit.group_names for fit in fits.values()):
+    if not all(fit.group_names and not fit.parent for fit in fits.values()):
         return _ranked(fits, key)
     grouped = cast(Mapping[Hashable, GroupedFit], fits)
     labels, *others = (each.labels for each in grouped.values())
@@ -225,6 +225,8 @@ def lr_test(full: Fit, restricted: Fit | GroupedFit) -> RatioTest:
     """Return the likelihood-ratio test of one ordinary fit against another."""
     if isinstance(restricted, GroupedFit):
         raise TypeError("compare_lr_test takes one fit. For groups, see test_equal.")
+    for fit in full, restricted:
+        fit.check_offers("One group's likelihood-ratio test")
     _check_same_observations({"this fit": full, "restricted": restricted})
     full_rows = _sorted_rows(full)
     restricted_rows = _sorted_rows(restricted)

@@ -1,5 +1,6 @@
 """Reading a fitted curve: lengths, slopes, ages and simulated data."""
 
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -23,7 +24,7 @@ from sgmodels._input.prediction_design import (
     row_weights,
 )
 from sgmodels._input.sample import members
-from sgmodels._messages import listed
+from sgmodels._messages import label_text, listed
 from sgmodels._typing import Array, Indices, Seed
 from sgmodels.curves._autodiff import slope
 from sgmodels.exceptions import GroupWarning
@@ -156,17 +157,29 @@ def rows_by_group(
     all_weights = None if weights is None else row_weights(weights, index, size)
     group_rows = []
     for label, rows in parts:
-        if fit := grouped.fits.get(label):
-            group_exog = None if table is None else table.take(rows, axis=0)
-            group_weights = None if all_weights is None else all_weights[rows]
-            design = prediction_design(fit.data, group_exog, weights=group_weights)
-            group_rows.append(GroupRows(fit, design, rows))
+        if label in grouped.failures:
+            continue
+        fit = grouped.fits.get(label) or grouped.parent.new_site
+        group_exog = None if table is None else table.take(rows, axis=0)
+        group_weights = None if all_weights is None else all_weights[rows]
+        design = prediction_design(fit.data, group_exog, weights=group_weights)
+        if label not in grouped.fits and design.fitted_level is not None:
+            design = replace(design, fitted_level=np.full(len(design.cells), -1))
+        group_rows.append(GroupRows(fit, design, rows))
     return group_rows, size, index
+
+
+def _spelling(label: Hashable) -> str:
+    return label_text(label).strip().casefold()
 
 
 def _check_groups(grouped: GroupedFit, labels: pd.Index) -> None:
     known = {*grouped.labels}
-    if unknown := [each for each in labels if each not in known]:
+    unknown = [each for each in labels if each not in known]
+    if unknown and grouped.parent:  # new groups, unless they look like slips
+        spellings = {_spelling(each) for each in known}
+        unknown = [each for each in unknown if _spelling(each) in spellings]
+    if unknown:
         raise ValueError(
             f"The fit has no group {listed(map(repr, unknown))}. Its groups are "
             f"{listed(map(repr, grouped.fits), 12)}."
@@ -181,6 +194,9 @@ def predict_by_group(
     grouped: GroupedFit, exog: NewData, groups: object, which: str
 ) -> Labelled:
     """Predict each row from its own group's curve."""
+    if grouped.parent and which == "population":
+        population = grouped.parent.new_site
+        return predict(population, prediction_design(population.data, exog), which)
     parts, size, index = rows_by_group(grouped, exog, groups)
     values = np.full(size, np.nan)
     for fit, design, rows in parts:

@@ -18,7 +18,11 @@ from scipy import special
 from sgmodels._analysis import gate
 from sgmodels._analysis.criteria import Criteria
 from sgmodels._analysis.note import INFLATING, Note, warn_of
+from sgmodels._estimation.global_search import ROUGH_TOLERANCE, rough_search
+from sgmodels._estimation.joint_search import search
+from sgmodels._estimation.optima import distinct_optima
 from sgmodels._estimation.parameter_space import Block
+from sgmodels._estimation.solver import solve
 from sgmodels._inference import covariance, rao_scott, satterthwaite
 from sgmodels._inference.bootstrap.schemes import Scheme
 from sgmodels._inference.covariance import Covariance, bound_sensitivity
@@ -29,6 +33,7 @@ from sgmodels._inference.residuals import location_and_scale
 from sgmodels._input.cov_type import COV_TYPES, CovarianceChoice
 from sgmodels._input.keywords.options import ONE_YEAR
 from sgmodels._input.model_data import ModelData
+from sgmodels._input.start_params import starting_values
 from sgmodels._likelihoods.indexing import distinct
 from sgmodels._likelihoods.priors import z_scores
 from sgmodels._typing import Array, Indices, Mask, Values
@@ -117,6 +122,8 @@ class Fit(BaseFit):
     ----------
     among : tuple or None
         The `GroupedFit` that this is one of, whose groups share a remedy, and its label.
+    parent : Fit or None
+        For a site of a hierarchical fit, the population. Its tests stand for the site's.
     reason : str or None
         Why this curve was chosen, if there was a choice.
     null_fits : dict
@@ -128,6 +135,10 @@ class Fit(BaseFit):
     inflating: ClassVar[Mapping[Enum, str]] = INFLATING
     has_quick_refits: ClassVar[bool] = True  # so that a summary may try other curves
     criterion_name: ClassVar[str] = "AIC"  # by which fits of this kind are ranked
+    wald_name: ClassVar[str] = (
+        "Wald"  # what its intervals from standard errors are called
+    )
+    parent: Any = None
 
     def __init__(
         self, data: ModelData, estimate: Estimate, choice: CovarianceChoice
@@ -152,6 +163,25 @@ class Fit(BaseFit):
     def of(cls, data: ModelData, estimate: Estimate, choice: CovarianceChoice) -> Fit:
         """Return a new fit, of the subclass that suits the data's likelihood."""
         return cls(data, estimate, choice)
+
+    def refitted(self, data: ModelData, start: Array | None, rough: bool) -> Fit | None:
+        """Return the fit of other data, as `refit` describes it."""
+        problem = data.problem
+        if start is not None:
+            start = start.clip(*problem.space.box[:, problem.space.of_curve])
+            starts = starting_values(data, start)[None]
+            tolerance = ROUGH_TOLERANCE if rough else 1e-4
+            fits = distinct_optima(problem, solve(problem, starts, tolerance))
+        elif rough and problem.space.all_shared:
+            fits = rough_search(problem)
+        else:
+            fits = search(problem)
+        if not len(fits):
+            return None
+        estimate = Estimate(
+            fits.params, fits.nll - fits.nll[0], bool(fits.converged[0]), "search", {}
+        )
+        return self.of(data, estimate, self.choice)
 
     def diagnose(self) -> list[Note]:
         if self.among is None:
@@ -220,6 +250,19 @@ class Fit(BaseFit):
     def observed_covariance(self) -> Covariance:
         """The inverse of the observed information, whatever the `cov_type`."""
         return covariance.observed(self.data.problem, self.params)
+
+    @cached_property
+    def expected_covariance(self) -> Covariance:
+        """The inverse of the expected information."""
+        return covariance.expected(self.data.problem, self.params)
+
+    @property
+    def takes_sandwich(self) -> bool:
+        """Whether it can have robust standard errors."""
+        return not self.data.problem.added_term
+
+    def check_offers(self, what: str) -> None:
+        """Refuse a method that takes the data and the estimates for a fit on their own."""
 
     @cached_property
     def covariance(self) -> Covariance:
@@ -350,7 +393,7 @@ class Fit(BaseFit):
         residuals = {}
         for prior in problem.priors:
             z, slopes = z_scores([prior], problem.space.coefficients(self.params))
-            model = covariance.expected(problem, self.params).matrix
+            model = self.expected_covariance.matrix
             leverage = np.sum(slopes * (model @ slopes), axis=0)
             effect = max(self.design_effect(), 1)
             residuals[prior.name] = PriorResidual(z, leverage, effect)
@@ -443,11 +486,14 @@ class Fit(BaseFit):
             special.stdtrit(df, level) if df < np.inf else special.ndtri(level)
         )
 
+    def bound_moves(self) -> Array:
+        """Return how the estimates would move with each numerical bound that they are on."""
+        return bound_sensitivity(self.data.problem, self.params)
+
     @np.errstate(all="ignore")
     def set_by_numerical_bounds(self, rows: Array) -> Mask:
         """Mark the combinations that a numerical bound moves by more than their errors."""
-        sensitivity = bound_sensitivity(self.data.problem, self.params)
-        moves = np.abs(rows @ sensitivity.T).max(axis=1, initial=0)
+        moves = np.abs(rows @ self.bound_moves().T).max(axis=1, initial=0)
         return np.asarray(moves > np.nan_to_num(self.covariance.standard_errors(rows)))
 
     def wald_limits(self, alpha: float) -> Array:
@@ -579,6 +625,7 @@ class Fit(BaseFit):
     def bootstrap_name(self, scheme: str, cluster: Indices | None) -> str:
         """Return what a bootstrap is called in its results, or refuse it."""
         self.data.refuse_added_term("The bootstrap")
+        self.check_offers("The bootstrap")
         return scheme
 
     # Comparison with other fits

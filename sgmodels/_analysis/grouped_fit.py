@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from sgmodels._analysis import gate
 from sgmodels._analysis.criteria import Criteria
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.note import Note, failure, warn_by_group
+from sgmodels._analysis.notes import borrowing
 from sgmodels._input.columns.types import Labelled
 from sgmodels._input.specification import Specification
 from sgmodels._typing import Array
@@ -19,7 +21,12 @@ from sgmodels.exceptions import GroupWarning
 
 
 class GroupedFit(Criteria):
-    """The fits of a sample's groups, and the reason for each that has none."""
+    """The fits of a sample's groups, and the reason for each that has none.
+
+    If they borrow from each other, their `parent` is the fit of their population.
+    """
+
+    parent: Any = None
 
     def __init__(
         self,
@@ -27,6 +34,7 @@ class GroupedFit(Criteria):
         fits: dict[Hashable, Fit],
         failures: dict[Hashable, str],
     ) -> None:
+        self.spec = spec
         self.name = spec.name
         self.sample = spec.sample
         self.formula = spec.formula
@@ -41,7 +49,37 @@ class GroupedFit(Criteria):
 
     @cached_property
     def notes(self) -> dict[Hashable, list[Note]]:
-        return gate.advised(self.fits)
+        notes = gate.advised(self.fits)
+        return notes if self.failures else self._pointing_to_hierarchy(notes)
+
+    @cached_property
+    def failure_notes(self) -> dict[Hashable, list[Note]]:
+        return self._pointing_to_hierarchy(
+            {
+                label: [failure("Not fitted.", why)]
+                for label, why in self.failures.items()
+            }
+        )
+
+    @cached_property
+    def could_borrow(self) -> bool:
+        """Whether the user's call would take ``hierarchical=True``, and lacks it."""
+        plain = all(
+            fit.choice.name == "nonrobust"
+            and not (fit.data.problem.added_term or fit.reason)
+            for fit in self.members
+        )
+        return plain and not self.parent and borrowing.is_possible(self.spec)
+
+    def _pointing_to_hierarchy(self, notes: borrowing.Notes) -> borrowing.Notes:
+        doubt = borrowing.wanting_data(notes)
+        return borrowing.advised(notes, doubt) if doubt and self.could_borrow else notes
+
+    @cached_property
+    def hierarchy_is_news(self) -> bool:
+        """Whether the groups could borrow, and no failure or bound has said so."""
+        said = self.failures or borrowing.wanting_data(self.notes)
+        return not said and self.could_borrow
 
     @cached_property
     def llf(self) -> float:  # type: ignore[override]
@@ -87,14 +125,12 @@ class GroupedFit(Criteria):
 
     def warn(self) -> None:
         """Warn of a new fit's doubts, and of the groups that it leaves out."""
-        warn_by_group(
-            self.notes,
-            model=" and ".join(dict.fromkeys(fit.name for fit in self.members)),
-        )
-        failures = {
-            label: [failure("Not fitted.", why)] for label, why in self.failures.items()
-        }
-        warn_by_group(failures, GroupWarning)
+        self._warn_of_doubts()
+        warn_by_group(self.failure_notes, GroupWarning)
+
+    def _warn_of_doubts(self) -> None:
+        models = " and ".join(dict.fromkeys(fit.name for fit in self.members))
+        warn_by_group(self.notes, model=models)
 
     def by_parameter(self, values: Callable[[Fit], Array]) -> pd.DataFrame:
         """Return a row for each group. Groups may differ in their parameters."""

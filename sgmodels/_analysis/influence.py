@@ -38,6 +38,7 @@ class GrowthInfluence:
     """
 
     def __init__(self, fit: Fit) -> None:
+        fit.check_offers("A row's influence")
         self._index = fit.data.sample.used.index
         self.hat_matrix_diag = hat = residuals.leverage(fit.data.by_row, fit.params)
         n = fit.nobs
@@ -108,6 +109,7 @@ class LackOfFitTest(NamedTuple):
 
 def lack_of_fit(fit: Fit) -> LackOfFitTest:
     """Return the lack-of-fit test, on the scale of the standardised residuals."""
+    fit.check_offers("The lack-of-fit test")
     data = fit.data
     if not data.likelihood.poolable:
         raise NotImplementedError(

@@ -45,6 +45,8 @@ class NoteKind(Enum):
     IGNORES_CLUSTERS = auto()
     LEVELS_SPAN_GROUPS = auto()
     YEAR_OUT = auto()
+    STANDS_APART = auto()
+    COULD_BORROW = auto()
     SHARED_T0 = auto()
     STRATIFIED = auto()
     UNEVEN_WEIGHTS = auto()

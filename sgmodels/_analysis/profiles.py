@@ -28,12 +28,14 @@ def chosen(fit: Fit, params: Names) -> list[int]:
 
 
 def profile(fit: Fit, index: int) -> Profile:
+    fit.check_offers("A profile")
     return Profile(fit.data.problem, fit.estimate.optima, index, fit.bse[index])
 
 
 def intervals(fit: Fit, alpha: float, params: Names = None) -> Array:
     """Return the limits of some parameters, with NaN for the others."""
     check_alpha(alpha)
+    fit.check_offers("A profile")
     limits = np.full((len(fit.params), 2), np.nan)
     for j in progress(chosen(fit, params), "profiles"):
         limits[j] = _limits(fit, j, alpha)

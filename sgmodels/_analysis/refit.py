@@ -5,15 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from sgmodels._analysis.fit import Estimate, Fit
-from sgmodels._estimation.global_search import ROUGH_TOLERANCE, rough_search
-from sgmodels._estimation.joint_search import search
-from sgmodels._estimation.optima import distinct_optima
-from sgmodels._estimation.solver import solve
+from sgmodels._analysis.fit import Fit
 from sgmodels._input.formulas.designs import Designs
 from sgmodels._input.keywords.options import Options
 from sgmodels._input.sample import Sample
-from sgmodels._input.start_params import starting_values
 from sgmodels._typing import Array
 from sgmodels.curves._curve import Curve
 from sgmodels.exceptions import InsufficientDataError
@@ -55,29 +50,7 @@ def refit(
         data.check()
     except InsufficientDataError:
         return None
-    problem = data.problem
-    if start is None:
-        fits = (
-            rough_search(problem)
-            if rough and problem.space.all_shared
-            else search(problem)
-        )
-    else:
-        start = start.clip(*problem.space.box[:, problem.space.of_curve])
-        fits = distinct_optima(
-            problem,
-            solve(
-                problem,
-                starting_values(data, start)[None],
-                ROUGH_TOLERANCE if rough else 1e-4,
-            ),
-        )
-    if not len(fits):
-        return None
-    estimate = Estimate(
-        fits.params, fits.nll - fits.nll[0], bool(fits.converged[0]), "search", {}
-    )
-    return fit.of(data, estimate, fit.choice)
+    return fit.refitted(data, start, rough)
 
 
 def cached_null_fit(fit: Fit, name: str, make: Callable[[], Fit | None]) -> Fit | None:

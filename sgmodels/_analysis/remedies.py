@@ -231,7 +231,7 @@ class RobustErrors(Remedy):
         return clustered_by(samples.as_typed(fit, self.column))
 
     def tried_on(self, fit: Fit, rough: bool) -> Fit | None:
-        if fit.data.problem.added_term:
+        if not fit.takes_sandwich:
             return None
         if self.column is None:
             return fit.with_cov_choice(replace(fit.choice, name="HC1"))

@@ -45,6 +45,7 @@ def season_test(fit: Fit) -> RatioTest | None:
     which tests for the first harmonic of any season. A prior on the season would beg the
     question, and is left out.
     """
+    fit = fit.parent or fit
     if not fit.data.has_free_season:
         return None
     blocks = fit.data.season_blocks
@@ -103,6 +104,7 @@ def wald_test(fit: Fit) -> RatioTest | None:
 
 def stop_test(fit: Fit) -> RatioTest | None:
     """Return the likelihood-ratio test of NGT = 0, which is on a bound."""
+    fit = fit.parent or fit
     name = fit.data.growth.curve.clock.no_growth_parameter
     assert name is not None
     options = replace(fit.data.options, fixed={**fit.data.options.fixed, name: 0.0})
@@ -116,6 +118,7 @@ def stop_test(fit: Fit) -> RatioTest | None:
 
 def null_values(fit: Fit) -> list[NullValue]:
     """Return the coefficients whose p-values and intervals come from the tests here."""
+    fit = fit.parent or fit
     nulls = []
     for block in fit.data.season_blocks:
         if block.fixed or not block.shared or block.name in fit.data.options.priors:

@@ -109,6 +109,7 @@ class Analysis:
                 fixed=fixed[curve],
                 bounds=bounds[curve],
                 priors=priors[curve],
+                hierarchical=args.hierarchical,
                 errors=args.errors,
                 form=args.form,
                 eval_env=-1,

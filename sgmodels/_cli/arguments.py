@@ -155,6 +155,11 @@ def parser() -> argparse.ArgumentParser:
         help="typical, somers (default), pauly, switched, sager, gompertz, logistic, "
         "somers-gompertz and so on; several are compared, and all takes every one that suits",
     )
+    add(
+        "--hierarchical",
+        action="store_true",
+        help="the groups come from one population, and borrow from each other",
+    )
     add("--form", choices=["L0"], help="the length at age zero, in place of t0 or ti")
     add(
         "--errors",

@@ -55,14 +55,26 @@ def _ranking(fits: Mapping[str, GrowthResults]) -> pd.DataFrame:
         return pd.DataFrame(np.nan, list(fits), ["delta_aic", "weight"])
 
 
+def _population(curve: str, fit: Any) -> Record:
+    return {
+        "curve": curve,
+        "group": "population",
+        "nobs": fit.nobs,
+        "llf": fit.llf,
+        "aic": fit.aic,
+        "parameters": fit.population.to_dict("index"),
+    }
+
+
 def fits(analysis: Analysis) -> list[Record]:
     """Return everything about each curve in each group."""
-    rankings = {
-        label: _ranking(fits)
-        for label, fits in analysis.rivals.items()
-        if len(fits) > 1
-    }
+    contests = {label: each for label, each in analysis.rivals.items() if len(each) > 1}
     records = []
+    if analysis.args.hierarchical:  # the curves are then ranked over all the groups
+        rankings = dict.fromkeys(contests, _ranking(analysis.fits))
+        records += [_population(*each) for each in analysis.fits.items()]
+    else:
+        rankings = {label: _ranking(each) for label, each in contests.items()}
     for member in analysis.members:
         fit: Any = member.results
         criterion = criterion_among(fit, analysis.rivals[member.label].values())

@@ -18,7 +18,7 @@ from sgmodels._estimation.multistart import multistart, multistart_each
 from sgmodels._estimation.optima import NLL_MARGIN, distinct_optima
 from sgmodels._estimation.problem import LocalFits, Problem
 from sgmodels._estimation.solver import solve
-from sgmodels._likelihoods.indexing import distinct, first_of_each
+from sgmodels._likelihoods.indexing import distinct, first_of_each, of_similar_size
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats, padded
 from sgmodels._typing import Array
 
@@ -72,18 +72,14 @@ def search_each(
         )
         for i in np.flatnonzero(~batchable).tolist()
     }
-    order = np.flatnonzero(batchable)[np.argsort(size[batchable], kind="stable")]
-    while len(order):  # in order of size, so that little is padded
-        members = order[:SETS_PER_BATCH][
-            size[order[:SETS_PER_BATCH]] <= 2 * size[order[0]] + 50
-        ]
+    for similar in of_similar_size(size[batchable], SETS_PER_BATCH):
+        members = np.flatnonzero(batchable)[similar]
         batch = _search_batch(
             problem,
             [sets[i] for i in members.tolist()],
             None if extra_starts is None else extra_starts[members],
         )
         optima_by_set.update(zip(members.tolist(), batch, strict=True))
-        order = order[len(members) :]
     return [optima_by_set[i] for i in range(len(sets))]
 
 

@@ -16,7 +16,6 @@ from sgmodels._frequencies.likelihood.year_class_strength import (
     PRECISION,
     information_by_year_class,
 )
-from sgmodels._inference import covariance
 from sgmodels._inference.covariance import Covariance
 from sgmodels._inference.residuals import location_and_scale
 from sgmodels._input.cov_type import COV_TYPES, CovType
@@ -129,16 +128,12 @@ class CohortFit(Fit):
         )
 
     @cached_property
-    def _model_covariance(self) -> Covariance:
-        return covariance.expected(self.data.problem, self.params)
-
-    @cached_property
     def covariance(self) -> Covariance:
         if self.choice.name != "jackknife":
             return self.choice.compute(self.data, self.params)
         # The jackknife misses what all dates share, such as the year classes. So each
         # variance is at least the quasi-likelihood one, and the correlations are kept.
-        model = self._model_covariance
+        model = self.expected_covariance
         refits = self.refits
         # This is on the log scale, so that a leap to a rival is bounded.
         if self.data.options.tempered:
@@ -174,7 +169,7 @@ class CohortFit(Fit):
         theta = self.data.problem.space.coefficients(self.params[None])
         _, [jacobian] = self.data.likelihood.penalties.z_scores(theta)
         return np.asarray(
-            self._model_covariance.matrix @ jacobian * self.penalty_weight
+            self.expected_covariance.matrix @ jacobian * self.penalty_weight
         )
 
     def prior_residuals(self) -> dict[str, PriorResidual]:

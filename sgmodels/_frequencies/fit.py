@@ -74,7 +74,7 @@ class FrequencyFit(CohortFit):
         """Return a t quantile times the root of c-hat, plus the penalties' share."""
         check_alpha(alpha)
         t = special.stdtrit(self.n_clusters - 1, 1 - alpha / 2)
-        model = self._model_covariance.matrix[index, index]
+        model = self.expected_covariance.matrix[index, index]
         of_penalties = (
             np.sum(self.doubt_of_penalties[index] ** 2) / model if model else 0
         )

@@ -89,7 +89,7 @@ class FrequencyOptions(Options):
                     Option(refused[0]),
                 )
             )
-        self.refuse_sampling_design()
+        self.refuse_keywords_of_ages()
         return self
 
     def with_own_keywords(

@@ -110,6 +110,8 @@ class _Panel:
         self.bootstrap = bootstrap
         present = [fit for fit in fits.values() if fit is not None]
         self.axis = axis_for(present)
+        parent = self.axis.fit.parent
+        self.whole = parent and axis_for([parent])
         self.shaded = False
         self.banded = present[0] if bootstrap else min(present, key=lambda fit: fit.aic)
         self.several = len(present) > 1
@@ -146,12 +148,33 @@ class _Panel:
                 self._draw_curve(
                     fit,
                     stratum,
-                    self.axis.trajectories(rows),
+                    self._trajectories(rows),
                     label,
                     style,
                     only_curve=len(strata) == 1,
                 )
                 line_number += 1
+
+    def _trajectories(self, rows: Mask) -> list[Trajectory]:
+        """A site of a hierarchy has a curve at all the population's ages."""
+        if self.whole is None:
+            return self.axis.trajectories(rows)
+        return self.whole.trajectories(np.ones(self.whole.fit.nobs, bool))
+
+    def _draw_population(
+        self, fit: Fit, trajectory: Trajectory, labelled: bool
+    ) -> None:
+        x = self.axis.predictors_for(fit, trajectory)
+        p = fit.data.problem.space.values(fit.params, np.zeros(1, np.intp))
+        self.ax.plot(
+            trajectory.across,
+            fit.data.growth.length(x, p),
+            color="black",
+            linestyle=(0, (3, 2)),
+            linewidth=1,
+            zorder=4,
+            label="population" if labelled else "",
+        )
 
     def _draw_curve(
         self,
@@ -188,6 +211,8 @@ class _Panel:
                 zorder=3,
                 **style,
             )
+            if fit is self.banded and fit.parent:
+                self._draw_population(fit.parent, trajectory, first)
             if fit is self.banded and self.alpha is not None:
                 shades = {"confidence": 0.3}
                 if only_curve and self.axis.prediction_band:

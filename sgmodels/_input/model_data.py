@@ -60,7 +60,9 @@ class ModelData:
         spec: Specification,
         designs: Designs | None = None,
         real_age: bool | None = None,
+        like: ModelData | None = None,
     ) -> None:
+        """A site of a hierarchy takes the likelihood of its population, which it is `like`."""
         self._keep_spec(spec)
         used = self.sample.used
         if designs is None and spec.formula is not None and spec.formula.parameters:
@@ -68,16 +70,19 @@ class ModelData:
         self.designs = designs or Designs.shared(len(used))
         x = spec.growth.predictors(used.x)
         time_scale = min(x.span, 1.0) if self.options.rate_follows_span else 1.0
-        likelihood = self.options.likelihood(
-            replace(spec.growth, time_scale=time_scale), used.y
+        growth = replace(spec.growth, time_scale=time_scale)
+        likelihood = (
+            like.likelihood if like else self.options.likelihood(growth, used.y)
         )
         if _share_real_age(spec, self.designs) if real_age is None else real_age:
             likelihood = likelihood.with_curve(replace(spec.curve, real_age=True))
 
         level = None
         if used.level is not None and used.levels is not None:
-            present, level = np.unique(used.level, return_inverse=True)
-            self.levels = used.levels[present]
+            # The levels of a hierarchical fit lie within its groups.
+            within = [] if used.group is None else [used.group]
+            level = distinct([*within, used.level])
+            self.levels = used.levels[used.level[first_of_each(level)]]
         weights = used.weights_or_ones
 
         response = likelihood.distribution.link(used.y)

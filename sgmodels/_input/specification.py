@@ -5,11 +5,12 @@ from functools import cached_property
 
 from sgmodels._input.data_kind import ColumnNames, DataKind
 from sgmodels._input.formulas.formula import Formula
+from sgmodels._input.keywords.hierarchical import refusal
 from sgmodels._input.keywords.options import Options
 from sgmodels._input.sample import Sample
 from sgmodels._likelihoods.growth import Growth
 from sgmodels._messages import listed, rows
-from sgmodels._wording import Option
+from sgmodels._wording import Message, Option
 from sgmodels.curves._clocks.base import Clock
 from sgmodels.curves._curve import Curve
 from sgmodels.curves._parameter import Parameter
@@ -47,6 +48,16 @@ class Specification:
         suffix = self.kind.model_suffix or (shape or self.curve.shape).name
         return Option(clock.name + suffix, bare=True)
 
+    def _check_hierarchical(self) -> None:
+        if self.sample.labels is None:
+            raise ValueError(
+                Message(
+                    '{hierarchical=True} needs groups, as in "length ~ age | site".'
+                )
+            )
+        if why := refusal(self.curve, self.options, self.formula):
+            raise NotImplementedError(why)
+
     def check(self) -> None:
         """Refuse what would stop every group alike."""
         used = self.sample.used
@@ -63,6 +74,8 @@ class Specification:
                 f"0 in {rows(used.row_labels[used.y == 0])}."
             )
         groups = used.labels
+        if self.options.hierarchical:
+            self._check_hierarchical()
         if groups is not None and len(groups) == len(self.sample) > 1:
             raise InsufficientDataError(
                 f"There is one row in each group of {listed(map(repr, groups.names))}, "

@@ -69,14 +69,12 @@ class Likelihood(ABC):
     concentrates_sigma: ClassVar[bool] = False
     batches_data_sets: ClassVar[bool] = False
 
-    @property
-    @abstractmethod
-    def parameters(self) -> tuple[Parameter, ...]:
-        """The parameters, in the order in which they are reported."""
-
-    @abstractmethod
     def nll(self, cells: SufficientStats, theta: Coefficients, order: int) -> Quantity:
-        """Return each cell's share of the nll, with derivatives up to `order`."""
+        """Return each cell's share of the nll, with derivatives up to `order`.
+
+        One that only the solver uses need not have it.
+        """
+        raise NotImplementedError
 
     @abstractmethod
     def score_and_information(
@@ -166,6 +164,7 @@ class GrowthLikelihood(Likelihood):
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
+        """The parameters, in the order in which they are reported."""
         return *self.growth.parameters, *self.nuisance
 
     @property

@@ -32,6 +32,19 @@ def first_of_each(label: Indices) -> Indices:
     return np.unique(label, return_index=True)[1]
 
 
+def of_similar_size(
+    size: Indices, most: int, elements: float = np.inf
+) -> Iterator[Indices]:
+    """Yield batches of up to `most` items, or some `elements`, that need little padding."""
+    order = np.argsort(size, kind="stable")
+    while len(order):
+        largest = 2 * size[order[0]] + 50
+        members = order[: max(int(min(most, 2 * elements / largest)), 1)]
+        members = members[size[members] <= largest]
+        yield members
+        order = order[len(members) :]
+
+
 def chunks(length: int, breadth: int = 1, size: int = CHUNK) -> Iterator[slice]:
     """Cut `length` items of `breadth` elements into runs of about `size` elements."""
     step = max(size // breadth, 1)

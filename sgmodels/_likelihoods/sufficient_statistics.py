@@ -12,7 +12,7 @@ from typing import Generic
 
 import numpy as np
 
-from sgmodels._likelihoods.indexing import chunks, distinct
+from sgmodels._likelihoods.indexing import chunks, distinct, first_of_each
 from sgmodels._likelihoods.levels import Levels
 from sgmodels._likelihoods.predictors import X, concatenate
 from sgmodels._typing import Array, Indices, Mask
@@ -214,21 +214,50 @@ def padded(parts: Sequence[SufficientStats[X]]) -> SufficientStats[X]:
     """Return several data sets as one batch, the shorter filled out with empty cells."""
     whole = _concatenated(parts)
     size = np.array([len(part) for part in parts])
-    position = np.arange(size.max())
-    is_data = position < size[:, None]
-    which = (size.cumsum() - size)[:, None] + position * is_data
+    first = size.cumsum() - size
+    column, level = np.arange(len(whole)) - first[whole.stratum], None
+    if parts[0].level is not None:
+        column, level = _columns_by_level(joined(parts))
+    is_data = np.zeros((len(parts), size.max() if level is None else len(level)), bool)
+    is_data[whole.stratum, column] = True
+    which = first[:, None] + 0 * is_data
+    which[whole.stratum, column] = np.arange(len(whole))
     x = whole.x.select(which)
     if all(np.all(column == column[0]) for column in x.columns):
         x = x.map(lambda column: column[0])
     return SufficientStats(
         x,
-        np.zeros(len(position), np.intp),
+        np.zeros(is_data.shape[1], np.intp),
         whole.count[which] * is_data,
         whole.weight[which] * is_data,
         whole.mean[which],
         whole.within[which] * is_data,
+        level,
         poolable=whole.poolable,
     )
+
+
+def _columns_by_level(whole: SufficientStats) -> tuple[Indices, Indices]:
+    """Lay out each stratum's levels, largest first, in slots that all the strata share.
+
+    Return each cell's column, and each column's slot.
+    """
+    levels = Levels(whole.level)
+    stratum = whole.stratum[first_of_each(levels.number)]
+    slot = _rank_within(stratum, -levels.size)
+    width = np.zeros(slot.max() + 1, np.intp)
+    np.maximum.at(width, slot, levels.size)
+    start = (width.cumsum() - width)[slot]
+    column = start[levels.number] + _rank_within(levels.number, np.arange(len(whole)))
+    return column, np.arange(len(width)).repeat(width)
+
+
+def _rank_within(group: Indices, key: Indices) -> Indices:
+    """Return each item's place in its group, from 0, in the order of a key."""
+    order = np.lexsort([key, group])
+    rank = np.empty(len(order), np.intp)
+    rank[order] = np.arange(len(order)) - np.searchsorted(group[order], group[order])
+    return rank
 
 
 def on_common_bins(

@@ -38,7 +38,7 @@ class TypicalVB(AgeModel):
 
     Parameters
     ----------
-    %(age_arguments)s
+    %(main_arguments)s
 
     See Also
     --------
@@ -88,7 +88,7 @@ class SomersVB(AgeModel):
 
     Parameters
     ----------
-    %(age_arguments)s
+    %(main_arguments)s
 
     See Also
     --------
@@ -141,7 +141,7 @@ class PaulyVB(AgeModel):
 
     Parameters
     ----------
-    %(age_arguments)s
+    %(main_arguments)s
 
     See Also
     --------

@@ -42,6 +42,7 @@ from sgmodels._input.specification import Specification
 from sgmodels._input.start_params import Start
 from sgmodels._messages import counted, listed
 from sgmodels._models.fitting import FitOptions, fit_groups, fit_one
+from sgmodels._models.hierarchical import fit_hierarchy
 from sgmodels._models.internals import Family, model_from_sample
 from sgmodels._models.subclassing import FromFormula, overrides
 from sgmodels._results.fit_return_types import EitherResults
@@ -70,6 +71,7 @@ def _read_keywords(
     sampling_weights: Column | None,
     length_limits: Limits | None,
     animal: Column | None,
+    hierarchical: bool,
 ) -> tuple[KeywordColumns, Options]:
     """Return the keywords that hold columns, and the options with a record of them."""
     term, levels = read_random(random)
@@ -80,6 +82,7 @@ def _read_keywords(
         dated=dates is not None,
         weighted=sampling_weights is not None,
         limited=lower is not None or upper is not None,
+        hierarchical=bool(hierarchical),
     ).for_model(animal=animal is not None)
     columns = KeywordColumns(
         weights, groups, levels, dates, sampling_weights, lower, upper, animal
@@ -116,6 +119,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         weights: ArrayLike | None = None,
         *,
         groups: ArrayLike | None = None,
+        hierarchical: bool = False,
         fixed: Mapping[str, float] | None = None,
         bounds: Bounds | None = None,
         priors: Ranges | None = None,
@@ -138,6 +142,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             sampling_weights,
             length_limits,
             animal,
+            hierarchical,
         )
         self._set_up_from_arrays(endog, exog, columns, options, missing)
 
@@ -177,6 +182,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         *,
         weights: Column | None = None,
         groups: Column | None = None,
+        hierarchical: bool = False,
         param_formulas: Mapping[str, str] | None = None,
         fixed: Mapping[str, float] | None = None,
         bounds: Bounds | None = None,
@@ -210,6 +216,9 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         weights, groups : str or array_like, optional
             As the class describes them, or the names of columns. Several names make one set
             of labels.
+        hierarchical : bool
+            For lengths at age, whether the groups are drawn from one population, and so borrow
+            from each other.
         param_formulas : dict, optional
             A right-hand side for each parameter that varies, such as
             ``{"Linf": "C(site)", "K": "temperature"}``. The rest are shared.
@@ -248,6 +257,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             sampling_weights,
             length_limits,
             animal,
+            hierarchical,
         )
         caller = getattr(eval_env, "namespace", eval_env)
         frame = as_frame({} if data is None else data)
@@ -279,8 +289,9 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         formula: Formula | None,
         saved_designs: Designs | None = None,
         real_age: bool | None = None,
+        data: ModelData | None = None,
     ) -> None:
-        """Check the data and prepare them for fitting, which needs nothing of statsmodels'."""
+        """Check and prepare the `data`, unless given. That needs nothing of statsmodels'."""
         # Record the attributes that are set here, to tell them from a subclass's.
         before = set(vars(self))
         kind = self._family.kind.with_options(options, self._curve, len(sample.x))
@@ -293,10 +304,10 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         self._ungrouped_data = (
             None
             if sample.labels is not None
-            else self._family.data(spec, saved_designs, real_age)
+            else data or self._family.data(spec, saved_designs, real_age)
         )
         if self._ungrouped_data is not None:
-            if saved_designs is None:
+            if saved_designs is None and data is None:
                 self._ungrouped_data.check()
             self._data_without_added_term = self._ungrouped_data
             if self._has_own_likelihood:
@@ -614,7 +625,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
 
         Returns
         -------
-        GrowthResults or GroupedResults
+        GrowthResults, GroupedResults or HierarchicalResults
 
         Warns
         -----
@@ -638,10 +649,12 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             cov_kwds=cov_kwds,
             use_t=use_t,
         )
-        results = (
-            fit_one(self, fit_options)
-            if self._ungrouped_data
-            else fit_groups(self, fit_options, n_jobs)
-        )
+        results: object
+        if self._ungrouped_data:
+            results = fit_one(self, fit_options)
+        elif self._spec.options.hierarchical:
+            results = fit_hierarchy(self, fit_options)
+        else:
+            results = fit_groups(self, fit_options, n_jobs)
         fit_of(results).warn()
         return cast(EitherResults, results)

@@ -31,7 +31,7 @@ weights : array_like, optional
     Each observation's variance is divided by its weight, so give counts if the lengths
     are means. Rows of zero weight are dropped, and counted.
 {GROUPS_AND_CONSTRAINTS}
-errors : {{"normal", "proportional", "lognormal", "linear"}}
+%(hierarchical)serrors : {{"normal", "proportional", "lognormal", "linear"}}
     How lengths scatter around the curve: with one standard deviation, sigma; with a
     constant CV; with a constant sd of log length; or with an sd that is linear in mean
     length, from sd_short at the shortest length observed to sd_long at the longest.
@@ -55,10 +55,17 @@ form : {None, "L0"}
     "L0" estimates the length at age zero, in place of t0 or ti.
 """
 
+_HIERARCHICAL = """\
+hierarchical : bool
+    Whether the groups are drawn from one population, so that each borrows from the rest.
+    It suits many sites with few animals each, and gives `HierarchicalResults`.
+"""
+
 
 _PARTS = {
-    "age_arguments": _AGE_ARGUMENTS % {"form": _FORM},
-    "sager_arguments": _AGE_ARGUMENTS % {"form": ""},
+    "main_arguments": _AGE_ARGUMENTS % {"form": _FORM, "hierarchical": _HIERARCHICAL},
+    "age_arguments": _AGE_ARGUMENTS % {"form": _FORM, "hierarchical": ""},
+    "sager_arguments": _AGE_ARGUMENTS % {"form": "", "hierarchical": ""},
     "likelihood": """\
 The likelihood is Gaussian. With length y at age t, and weight w, each animal adds::
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from sgmodels import _parallel as parallel
 from sgmodels._analysis.fit import Estimate, Fit
+from sgmodels._analysis.notes import borrowing
 from sgmodels._estimation.global_search import SETS_PER_BATCH, search_each
 from sgmodels._estimation.joint_search import search
 from sgmodels._estimation.optima import distinct_optima
@@ -183,8 +184,9 @@ def fit_groups(model: Model, options: FitOptions, n_jobs: int | None) -> Grouped
             Message("{}: {}", listed(labels), reason)
             for reason, labels in reasons.items()
         ]
+        advice = borrowing.ADVICE if borrowing.is_possible(spec_of(model)) else ""
         raise InsufficientDataError(
-            join_texts(["No group could be fitted.", *phrases[:3]])
+            join_texts(["No group could be fitted.", *phrases[:3], advice])
         )
     return GroupedResults(model, fits, failures)
 

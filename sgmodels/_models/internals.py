@@ -41,6 +41,10 @@ def data_of(model: Model) -> ModelData:
     return model._model_data
 
 
+def has_own_likelihood(model: Model) -> bool:
+    return bool(model._has_own_likelihood)
+
+
 def added_attributes(model: Model) -> dict[str, object]:
     """Return the attributes that a subclass, or its user, has given a model."""
     return {
@@ -93,6 +97,16 @@ def group_model(model: Model, sample: Sample) -> Model:
         return model_from_sample(cls, sample, options, formula, attributes=attributes)
     member = cls.__new__(cls)
     member._set_up(sample, options, formula)
+    return member
+
+
+def site_model(model: Model, data: ModelData) -> Model:
+    """Return the model of one site of a hierarchy, whose data need not support a fit."""
+    cls: Model = type(model)
+    member = cls.__new__(cls)
+    member._set_up(data.sample, data.options, data.formula, data=data)
+    with _keeping(member, added_attributes(model)):
+        member._set_up_statsmodels()
     return member
 
 

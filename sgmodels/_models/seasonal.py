@@ -107,6 +107,11 @@ def fit_seasonal(
         raise ValueError(
             "fit_seasonal chooses by one value of C, so it takes no param_formulas."
         )
+    if options.get("hierarchical"):
+        raise NotImplementedError(
+            "fit_seasonal chooses a curve for each group, so it is not hierarchical. Fit "
+            "SomersVB and PaulyVB with hierarchical=True, and use sgmodels.compare."
+        )
     either_options = Options.checked(
         options.pop("fixed", None),
         options.pop("bounds", None),

@@ -32,6 +32,7 @@ class FromFormula(NamedTuple):
             "fixed": options.fixed or None,
             "bounds": options.bounds or None,
             "priors": options.priors or None,
+            "hierarchical": options.hierarchical or None,
         }
         if options.dated:
             exog, keywords["dates"] = exog.iloc[:, :-1], exog.iloc[:, -1]

@@ -1,6 +1,6 @@
 """What the summaries of single and grouped fits say."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from itertools import compress
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from sgmodels._analysis import hypotheses, season
 from sgmodels._analysis.fit import Fit, detail_names, prior_ranges
 from sgmodels._analysis.grouped_fit import GroupedFit, curve_name
-from sgmodels._analysis.note import Note, by_kind, failure, remark, with_groups
+from sgmodels._analysis.note import Note, by_kind, remark, with_groups
 from sgmodels._analysis.notes import seasonal
 from sgmodels._input.columns.dates import day_and_month, day_of_year
 from sgmodels._input.model_data import ModelData
@@ -73,7 +73,7 @@ def _criteria(fit: Fit | GroupedFit) -> Facts:
     return {name: f"{value:.2f}" for name, value in values.items()}
 
 
-def _notes(fit: Fit) -> list[Note]:
+def notes_of(fit: Fit) -> list[Note]:
     reason = [remark(fit.reason)] if fit.reason else []
     return [
         *reason,
@@ -84,7 +84,7 @@ def _notes(fit: Fit) -> list[Note]:
     ]
 
 
-def _season_facts(fit: Fit) -> Facts:
+def season_facts(fit: Fit) -> Facts:
     test = season.season_test(fit)
     if test is None:
         return {}
@@ -149,7 +149,7 @@ def _log_scale_note(fit: Fit) -> list[Note]:
     ]
 
 
-def _std_err_cells(
+def std_err_cells(
     fit: Fit, digits: int = 4, on_bound: str = "at bound"
 ) -> dict[str, str]:
     """Return each standard error, or why there is none."""
@@ -196,14 +196,14 @@ def of_one(
         **fit.design_facts(),
         **_method_facts(fit, data.name, data.sample),
         "Converged": fit.estimate.converged,
-        **_season_facts(fit),
+        **season_facts(fit),
     }
     right = {
         "No. Observations": fit.nobs,
         "Rows Dropped": _rows_dropped(data),
         **fit.residual_facts(),
         "Df Model": fit.df_model,
-        **_criteria(fit),
+        **({} if fit.parent else _criteria(fit)),
     }
     z = "t" if fit.choice.use_t else "z"
     header = ["coef", "std err", z, f"P>|{z}|", *limit_names(alpha)]
@@ -214,7 +214,7 @@ def of_one(
         null.coefficient for null in hypotheses.null_values(fit) if null.test(fit)
     ]
     rows = {}
-    for j, (name, error) in enumerate(_std_err_cells(fit).items()):
+    for j, (name, error) in enumerate(std_err_cells(fit).items()):
         test = (
             ["LR", f"{pvalues[j]:.3f}"]
             if j in by_ratio
@@ -230,13 +230,14 @@ def of_one(
     source = fit.errors_source
     if np.isnan(fit.bse).any():
         source += " They are conditional on what is fixed or on a bound."
-    title = title or f"{data.growth.curve.name} {data.kind.title} Model Results"
+    whose = " for One Group of a Hierarchy" if fit.parent else ""
+    title = title or f"{data.growth.curve.name} {data.kind.title} Model Results{whose}"
     tables = [
         [[heading, *header], *(rows[name] for name in section)]
         for heading, section in fit.sections.items()
     ]
     lead = fit.lead
-    notes = [note.text for note in _notes(fit) if note is not lead]
+    notes = [note.text for note in notes_of(fit) if note is not lead]
     return TextSummary(
         title,
         left,
@@ -247,72 +248,71 @@ def of_one(
     )
 
 
-def of_groups(grouped: GroupedFit, title: str | None = None) -> TextSummary:
-    """Return the summary of groups fitted apart: estimates, errors, then notes."""
-    fits = grouped.fits
-    sample = grouped.sample
-    first = next(iter(fits.values()))
-    by = label_text(tuple(grouped.labels.names))
-    models = ", ".join(dict.fromkeys(fit.data.name for fit in fits.values()))
+def facts_of_groups(grouped: GroupedFit, first: Fit) -> tuple[Facts, Facts]:
+    """Return both columns of facts, with the method that the `first` fit shows."""
+    fits = grouped.members
+    models = ", ".join(dict.fromkeys(fit.data.name for fit in fits))
     left = {
         **_data_facts(first.data),
-        **_method_facts(first, models, sample),
-        "Grouped By": by,
+        **_method_facts(first, models, grouped.sample),
+        "Grouped By": label_text(tuple(grouped.labels.names)),
     }
     of_all = f" of {len(grouped.labels)}" if grouped.failures else ""
-    rows_used = sum(len(f.data.sample) - _rows_dropped(f.data) for f in fits.values())
+    rows_used = sum(len(fit.data.sample) - _rows_dropped(fit.data) for fit in fits)
     right = {
         "No. Groups": f"{len(fits)}{of_all}",
         "No. Observations": grouped.nobs,
-        "Rows Dropped": len(sample) - rows_used,
+        "Rows Dropped": len(grouped.sample) - rows_used,
         **_criteria(grouped),
     }
+    return left, right
 
-    group_notes = {label: _notes(fit) for label, fit in fits.items()}
-    group_notes |= {
-        label: [failure("Not fitted.", why)] for label, why in grouped.failures.items()
-    }
-    kinds = by_kind(group_notes)
+
+def estimate_rows(
+    label: Hashable, fit: Fit, names: Sequence[str]
+) -> list[list[object]]:
+    """Return one group's row of estimates, and the row of their standard errors."""
+    values = dict(zip(fit.names, fit.params, strict=True)) | fit.statistics()
+    errors = {n: f"({e})" for n, e in std_err_cells(fit, 3, "bound").items()}
+    front = [label_text(label), *fit.grades().values(), fit.nobs]
+    return [
+        [*front, *(number(values.get(name, np.nan), 3) for name in names)],
+        [*[""] * len(front), *(errors.get(name, "") for name in names)],
+    ]
+
+
+def rows_without_group(grouped: GroupedFit) -> list[str]:
+    group = grouped.sample.group
+    orphans = 0 if group is None else int(np.sum(group < 0))
+    return [f"Rows dropped because their group is missing: {orphans}."] * bool(orphans)
+
+
+def of_groups(grouped: GroupedFit, title: str | None = None) -> TextSummary:
+    """Return the summary of groups fitted apart: estimates, errors, then notes."""
+    fits = grouped.fits
+    first = next(iter(fits.values()))
+    left, right = facts_of_groups(grouped, first)
+
+    group_notes = {label: notes_of(fit) for label, fit in fits.items()}
+    kinds = by_kind(group_notes | grouped.failure_notes)
     tests = {label: season.season_test(fit) for label, fit in fits.items()}
     tested = any(tests.values())
 
     params = grouped.by_parameter(lambda fit: fit.params)
-    params = params.drop(columns=detail_names(first))
-    for name in first.statistics():
-        params[name] = [fit.statistics()[name] for fit in fits.values()]
-    judged = list(first.grades())
-    table = [[by, *judged, "n", *params, "AIC", *["season p"] * tested, "notes"]]
-    for (label, fit), values in zip(fits.items(), params.to_numpy(), strict=True):
+    names = [*params.columns.drop(detail_names(first)), *first.statistics()]
+    front = [left["Grouped By"], *first.grades(), "n"]
+    table = [[*front, *names, "AIC", *["season p"] * tested, "notes"]]
+    for label, fit in fits.items():
         marks = ",".join(str(i) for i, kind in enumerate(kinds, 1) if label in kind)
         test = tests[label]
         pvalue = [season.pvalue_text(test.pvalue) if test else ""] * tested
-        estimates = [number(value, 3) for value in values]
-        table.append(
-            [
-                label_text(label),
-                *fit.grades().values(),
-                fit.nobs,
-                *estimates,
-                f"{fit.aic:.1f}",
-                *pvalue,
-                marks,
-            ]
-        )
-        errors = {n: f"({e})" for n, e in _std_err_cells(fit, 3, "bound").items()}
-        table.append(
-            [
-                *[""] * (2 + len(judged)),
-                *(errors.get(name, "") for name in params),
-                *[""] * (2 + tested),
-            ]
-        )
-    notes: list[str] = [with_groups(kind) for kind in kinds]
-    if sample.group is not None and (orphans := int(np.sum(sample.group < 0))):
-        notes.append(f"Rows dropped because their group is missing: {orphans}.")
+        estimates, errors = estimate_rows(label, fit, names)
+        table.append([*estimates, f"{fit.aic:.1f}", *pvalue, marks])
+        table.append([*errors, *[""] * (2 + tested)])
     source = f"Brackets hold standard errors. {first.errors_source}"
     if tested:
         source += ' A small "season p", by the likelihood ratio, shows a season.'
-    notes.append(source)
+    notes = [*map(with_groups, kinds), *rows_without_group(grouped), source]
     title = (
         title or f"{curve_name(grouped)} {first.data.kind.title} Model Results by Group"
     )

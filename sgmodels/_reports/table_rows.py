@@ -20,7 +20,6 @@ QAIC_NOTE = "QAIC is AIC with the log-likelihood divided by the overdispersion."
 
 _INTERVALS = {
     "profile": "profile-likelihood",
-    "wald": "Wald",
     "bootstrap": "bootstrap percentile",
 }
 _DELTA = "\N{GREEK CAPITAL LETTER DELTA}"
@@ -44,13 +43,25 @@ class Row(NamedTuple):
         return self.label if isinstance(self.label, tuple) else (self.label,)
 
 
+def _population_rows(fits: Mapping[Hashable, Fit | GroupedFit]) -> list[Row]:
+    """Return a row for the population of each hierarchical fit."""
+    parents = {name: fit.parent for name, fit in fits.items() if fit.parent}
+    blanks = [""] * (len(next(iter(fits.values())).group_names) - 1)
+    label = ("population", *blanks) if blanks else "population"
+    return [
+        Row(label, name, parent, "", list(parents.values()))
+        for name, parent in parents.items()
+        if fits[name].group_names
+    ]
+
+
 def rows_of(fits: Mapping[Hashable, Fit | GroupedFit]) -> list[Row]:
     """Return a row for each group of some fits, and each of their names."""
     by_name = {name: fit.by_group for name, fit in fits.items()}
-    rows = []
+    rows = _population_rows(fits)
     for label in next(iter(by_name.values())):
         of_group = {name: groups[label] for name, groups in by_name.items()}
-        rivals = [fit for fit in of_group.values() if fit]
+        rivals = [fit for fit in of_group.values() if fit and not fit.parent]
         for name, fit in of_group.items():
             rows.append(
                 Row(label, name, fit, fits[name].failures.get(label, ""), rivals)
@@ -100,7 +111,8 @@ def estimate_table(
         if fit:
             record["n"] = fit.nobs
             record |= estimate_cells(fit, intervals[fit], decimals)
-            record |= _criteria(fit, rivals if compared else None)
+            if not fit.parent:  # a site has only a share of its population's
+                record |= _criteria(fit, rivals if compared else None)
     if doubts:
         columns.append("notes")
         for i, record in enumerate(records):
@@ -113,7 +125,13 @@ def estimate_table(
         columns,
     )
     table.notes = [
-        " ".join([_legend(present, interval, alpha, compared), *_priors(fits)]),
+        " ".join(
+            [
+                _legend(present, interval, alpha, compared),
+                *_priors(fits),
+                *_variation(fits),
+            ]
+        ),
         *(f"[{number}] {spelt(text)}" for number, text in enumerate(doubts, 1)),
     ]
     return table
@@ -170,8 +188,22 @@ def _priors(fits: Mapping[Hashable, Fit | GroupedFit]) -> Iterator[str]:
         yield f"Priors{whose} put {text}, with 95% probability."
 
 
+def _variation(fits: Mapping[Hashable, Fit | GroupedFit]) -> Iterator[str]:
+    """State how much the groups of each hierarchical fit vary."""
+    for name, fit in fits.items():
+        if fit.parent:
+            sds = fit.parent.table(0.05)["sd_among"]
+            figures = (f"{sd:.2g} in {each}" for each, sd in sds[sds > 0].items())
+            yield (
+                f"In the {name} fit the groups borrow from one population, in which their "
+                f"standard deviation is {listed(figures, 9)}."
+            )
+
+
 def _legend(fits: Sequence[Fit], interval: str, alpha: float, compared: bool) -> str:
-    legend = f"In brackets are {100 * (1 - alpha):g}% {_INTERVALS[interval]} intervals."
+    by_errors = " or ".join(dict.fromkeys(fit.wald_name for fit in fits))
+    kind = _INTERVALS.get(interval, by_errors)
+    legend = f"In brackets are {100 * (1 - alpha):g}% {kind} intervals."
     if compared and fits[0].criterion_name == "QAIC":
         return f"{legend} {QAIC_NOTE}"
     if compared and any(fit.has_own_clusters for fit in fits):

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     class EitherResults(GrowthResults, GroupedResults):  # type: ignore[misc]
         converged: Any
         notes: Any
+        population: Any
 
         def bootstrap(self, *args: Any, **kwargs: Any) -> EitherBootstrap: ...
         def get_prediction(self, *args: Any, **kwargs: Any) -> PredictionResults: ...

@@ -85,8 +85,16 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         failures: dict[Hashable, str],
     ) -> None:
         fits = {label: fit_of(each) for label, each in members.items()}
-        self._fit = fit = GroupedFit(spec_of(model), fits, failures)
-        ByGroup.__init__(self, fit.labels, members, failures)
+        self._hold(model, GroupedFit(spec_of(model), fits, failures), members)
+
+    def _hold(
+        self,
+        model: GenericLikelihoodModel,
+        fit: GroupedFit,
+        members: Mapping[Hashable, GrowthResults | DeferredResults],
+    ) -> None:
+        self._fit = fit
+        ByGroup.__init__(self, fit.labels, members, fit.failures)
         self.model = model
         self.nobs = fit.nobs
         self.df_model = fit.df_model
@@ -145,7 +153,9 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
     @property
     def notes(self) -> dict[Hashable, list[str]]:
         """Each group's notes or, if it could not be fitted, the reason."""
-        failed = {label: [f"Not fitted. {why}"] for label, why in self.failures.items()}
+        failed = {
+            label: [str(note.text)] for label, [note] in self._fit.failure_notes.items()
+        }
         return {label: each.notes for label, each in self.items()} | failed
 
     @property
@@ -307,7 +317,9 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         Returns
         -------
         Series or ndarray
-            NaN, with a warning, in a group that failed. An unknown group is an error.
+            NaN, with a warning, in a group that failed. An unknown group is an error,
+            but in a hierarchical fit it has the population's curve. So has every row of such
+            a fit under ``which="population"``.
         """
         return predict_by_group(self._fit, exog, groups, which)
 
@@ -512,7 +524,7 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
             lambda fit: hypotheses.intervals(fit, alpha, reliable_only=True)
         ).set_axis(["lower", "upper"], axis=1)
         estimate = np.concatenate([fit.params for fit in self._fit.fits.values()])
-        bars = f"{100 * (1 - alpha):g}% Wald intervals"
+        bars = f"{100 * (1 - alpha):g}% {self._fit.members[0].wald_name} intervals"
         fig_options = FigureOptions(fig, figsize, dpi)
         return plot_estimates(
             table.assign(estimate=estimate),

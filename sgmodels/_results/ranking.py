@@ -59,7 +59,7 @@ def named_fits(first: Comparable, others: Rivals) -> dict[Hashable, Any]:
     else:
         listing: list[Any] = [others] if isinstance(others, Comparable) else [*others]
         fits = by_name([first, *listing], curve_name)
-    if len(set(map(type, fits.values()))) > 1:
+    if len({bool(fit.group_names) for fit in fits.values()}) > 1:
         raise ValueError("Grouped and ordinary results cannot be shown together.")
     return fits
 
@@ -71,7 +71,8 @@ def compare(results: Rivals, criterion: str = "aic") -> pd.DataFrame:
     ----------
     results : dict or list of results
         A dict gives them names. If all are grouped, the fits are ranked within
-        each group. Beside ordinary results, a grouped one counts by its totals.
+        each group. Beside ordinary or hierarchical results, a grouped one counts by its
+        totals.
     criterion : {"aic", "aicc", "bic"}
 
     Returns

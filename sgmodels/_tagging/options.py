@@ -63,7 +63,7 @@ class TagOptions(Options):
                     "than once."
                 )
             )
-        self.refuse_sampling_design()
+        self.refuse_keywords_of_ages()
         if animal and not takes_histories(self.errors):
             raise NotImplementedError(
                 Message(

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from sgmodels._analysis.fit import Estimate
+from sgmodels._analysis.hierarchical.fits import PopulationFit
 from sgmodels._analysis.replicates import Replicates, StatisticDraws
 from sgmodels._frequencies.mixture.data import MixtureData
 from sgmodels._frequencies.mixture.fit import MixtureFit
@@ -15,8 +16,11 @@ from sgmodels._frequencies.mixture.results import MixtureResults, MixtureResults
 from sgmodels._input.cov_type import CovarianceChoice
 from sgmodels._input.formulas.designs import Designs
 from sgmodels._input.formulas.formula import Formula
+from sgmodels._input.model_data import ModelData
 from sgmodels._input.sample import Sample
+from sgmodels._likelihoods.site_coordinates import Reference
 from sgmodels._models.base import GrowthModel
+from sgmodels._models.hierarchical import hierarchical_results
 from sgmodels._models.internals import (
     added_attributes,
     data_of,
@@ -30,6 +34,7 @@ from sgmodels._results.bootstrap import BootstrapResults
 from sgmodels._results.grouped import GroupedResults
 from sgmodels._results.grouped_bootstrap import GroupedBootstrapResults
 from sgmodels._results.growth import GrowthResults, GrowthResultsWrapper
+from sgmodels._results.hierarchical import HierarchicalResults
 from sgmodels._results.internals import fit_of, replicates_of, spec_of, unwrapped
 from sgmodels._results.saving import Storable
 from sgmodels.storage._scope import freeze, thaw
@@ -55,6 +60,10 @@ def write(value: Storable) -> tuple[str, State]:
             return "mixture", {**state, "bics": fit.bics, "bootstrap_results": draws}
         case GrowthResultsWrapper() | MixtureResultsWrapper():
             return write(unwrapped(value))
+        case GrowthResults(_fit=fit) if fit.parent:
+            return "site", _site(value)
+        case HierarchicalResults(model=model, _fit=fit):
+            return "hierarchical", _hierarchy(model, fit.parent)
         case GrowthResults():
             return "results", _results(value)
         case GroupedResults(model=model, failures=failures):
@@ -84,6 +93,10 @@ def read(kind: str, state: State) -> Storable:
             return _read_mixture(state)
         case "results":
             return _read_results(state)
+        case "site":
+            return _read_hierarchy(state)[state["label"]]
+        case "hierarchical":
+            return _read_hierarchy(state)
         case "grouped":
             return GroupedResults(state["model"], state["fits"], state["failures"])
         case "bootstrap":
@@ -166,7 +179,7 @@ _OPTIONS: State = {
     "form": None, "class_width": None, "age_classes": None, "recruitments": 1,
     "rate_follows_span": True, "weighted": False, "limited": False, "histories": False,
     "plus_group": False, "penalties": {}, "tempered": True, "own_spread": True,
-    "priors": {},
+    "priors": {}, "hierarchical": False,
 }
 _FORMULA = _Record(
     Formula, text="text", response="response", predictors="predictors",
@@ -185,6 +198,9 @@ _COVARIANCE = _Record(
 _MIXTURE_DATA = _Record(
     MixtureData, sample="sample", components="components", spread="spread",
     open_ends="open_ends", class_width="class_width",
+)
+_REFERENCE = _Record(
+    Reference, young="young", old="old", timing="timing", birthday="birthday",
 )
 _STATISTIC_DRAWS = _Record(
     StatisticDraws, names="names", estimate="estimate", draws="draws",
@@ -262,6 +278,42 @@ def _read_results(state: State) -> GrowthResultsWrapper:
     if state["bootstrap_results"] is not None:
         unwrapped(results).bootstrap_results = state["bootstrap_results"]
     return results
+
+
+def _hierarchy(model: GrowthModel, population: PopulationFit) -> State:
+    hierarchy = population.hierarchy
+    return {
+        "model": model,
+        "reference": _REFERENCE.write(hierarchy.marginal.coordinates.reference),
+        "population": hierarchy.population,
+        "modes": hierarchy.sites.mode,
+        "converged": hierarchy.converged,
+    }
+
+
+def _site(results: GrowthResults) -> State:
+    """One site of a hierarchy is saved with the rest, on which it depends."""
+    grouped, label = fit_of(results).among
+    spec = grouped.spec
+    model = model_from_sample(
+        type(results.model),
+        spec.sample,
+        spec.options,
+        spec.formula,
+        attributes=added_attributes(results.model),
+    )
+    return {**_hierarchy(model, grouped.parent), "label": label}
+
+
+def _read_hierarchy(state: State) -> HierarchicalResults:
+    population = PopulationFit.restored(
+        ModelData(spec_of(state["model"])),
+        _REFERENCE.read(state["reference"]),
+        state["population"],
+        state["modes"],
+        state["converged"],
+    )
+    return hierarchical_results(state["model"], population)
 
 
 def _read_mixture(state: State) -> MixtureResultsWrapper:

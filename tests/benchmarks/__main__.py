@@ -16,6 +16,7 @@ NEED_PUBLISHED_DATA = (
     "frequencies",
     "surveys",
     "advice",
+    "hierarchy",
 )
 
 for name in sys.argv[1:] or [

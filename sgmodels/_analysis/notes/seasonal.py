@@ -8,7 +8,7 @@ from sgmodels._analysis import profiles
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.gate import brings_fatal_doubt, is_sent_back
 from sgmodels._analysis.note import Note, remark
-from sgmodels._analysis.notes import estimates
+from sgmodels._analysis.notes import borrowing, estimates
 from sgmodels._analysis.refit import cached_null_fit
 from sgmodels._analysis.remedies import OtherClock
 from sgmodels._analysis.season import LEVEL, season_test
@@ -22,11 +22,15 @@ _NEAR_ONE = 0.85
 
 def notes(fit: Fit) -> Iterator[Note]:
     """Say if the data show no season; or if a strong one, how Pauly's curve does."""
+    fit = fit.parent or fit
     test = season_test(fit)
     if test is None:
         return
     if test.pvalue >= LEVEL:
-        yield _no_clear_season(fit, f"{test.pvalue:.2g}")
+        note = _no_clear_season(fit, f"{test.pvalue:.2g}")
+        if fit.among and fit.among[0].hierarchy_is_news:
+            note = note._replace(advice=borrowing.ADVICE)
+        yield note
     elif fit.has_quick_refits:
         yield from _beside_pauly(fit)
 

@@ -96,6 +96,7 @@ class Options:
     weighted: bool = False  # whether there are sampling weights
     limited: bool = False  # whether there are limits on the lengths
     priors: dict[str, Interval] = field(default_factory=dict)  # their 95% ranges
+    hierarchical: bool = False  # whether the groups are drawn from one population
 
     @classmethod
     def checked(
@@ -160,13 +161,14 @@ class Options:
             )
         return self
 
-    def refuse_sampling_design(self) -> None:
-        """Refuse the keywords that say how aged animals were chosen."""
-        if self.selection_keywords:
+    def refuse_keywords_of_ages(self) -> None:
+        """Refuse the keywords that only lengths at age take."""
+        hierarchical = [Option("hierarchical", True)] * self.hierarchical
+        if given := [*self.selection_keywords, *hierarchical]:
             raise NotImplementedError(
                 Message(
                     "{} is for lengths at age, as in {SomersVB}, so leave it out here.",
-                    self.selection_keywords[0],
+                    given[0],
                 )
             )
 

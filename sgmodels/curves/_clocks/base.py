@@ -32,6 +32,8 @@ class Clock(ABC):
         Whether the reading alone decides growth, so that it can start at any age.
     has_sigmoid_models : bool
         Whether there are Gompertz and logistic models on it, for a note to suggest.
+    varies_among_sites : bool
+        Whether a hierarchical fit takes it.
     no_growth_parameter : str or None
         The parameter by which the clock falls behind each year, if any.
     special_cases : mapping
@@ -44,6 +46,7 @@ class Clock(ABC):
     kinked: ClassVar[bool] = False
     starts_at_any_age: ClassVar[bool] = True
     has_sigmoid_models: ClassVar[bool] = False
+    varies_among_sites: ClassVar[bool] = False
     no_growth_parameter: ClassVar[str | None] = None
     special_cases: ClassVar[Mapping[str, SpecialCase]] = {}
 

@@ -17,6 +17,7 @@ class Pauly(Switched):
 
     name = "Pauly"
     has_sigmoid_models = True
+    varies_among_sites = True
     season = (
         time_of_year("ts"),
         no_growth_time(

@@ -27,6 +27,7 @@ class Somers(Clock):
 
     name = "Somers"
     has_sigmoid_models = True
+    varies_among_sites = True
     season = (_C, time_of_year("ts"))
     special_cases = {
         "Typical": SpecialCase({"C": 0.0}, {}),

@@ -9,6 +9,7 @@ class Typical(Clock):
 
     name = "Typical"
     has_sigmoid_models = True
+    varies_among_sites = True
 
     def reading(self, t: Quantity, p: Values) -> Quantity:
         return t

@@ -1,0 +1,1 @@
+"""A hierarchical fit: its population, its sites, and the notes on them."""

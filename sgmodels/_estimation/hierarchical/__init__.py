@@ -1,0 +1,1 @@
+"""Sites from one population: their marginal likelihood, and the search for its maximum."""
