@@ -711,7 +711,7 @@ def refuse_birthday(birthday: str | None) -> None:
 
 def prior_ranges(fit: Fit) -> dict[str, str]:
     """Return the 95% range of each of the user's priors, as text."""
-    ranges = fit.data.options.priors
+    ranges = (fit.parent or fit).data.options.priors
     return {name: f"({low:g}, {high:g})" for name, (low, high) in ranges.items()}
 
 

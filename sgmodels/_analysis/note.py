@@ -46,7 +46,6 @@ class NoteKind(Enum):
     LEVELS_SPAN_GROUPS = auto()
     YEAR_OUT = auto()
     STANDS_APART = auto()
-    COULD_BORROW = auto()
     SHARED_T0 = auto()
     STRATIFIED = auto()
     UNEVEN_WEIGHTS = auto()

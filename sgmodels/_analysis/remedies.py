@@ -175,7 +175,7 @@ class FromBirthLength(Remedy):
             newborn = cells.x.at_time(np.zeros(len(cells)))
             start = fit.params.copy()
             start[space.where[curve.origin.name]] = np.mean(
-                data.growth.length(newborn, fit.row_values)
+                data.growth.length(newborn, data.problem.values(fit.params))
             )
             start = start[space.of_curve]
         options = replace(data.options, form="L0")

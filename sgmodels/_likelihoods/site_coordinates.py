@@ -8,9 +8,10 @@ season with a strength and a timing is the point (a, b) whose polar coordinates 
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
+from scipy import special
 
 from sgmodels._likelihoods.growth import Growth
 from sgmodels._likelihoods.sufficient_statistics import SufficientStats
@@ -18,6 +19,7 @@ from sgmodels._typing import Array, Quantity, Values
 from sgmodels.curves._autodiff import (
     TWO_PI,
     chained,
+    differentiable,
     exp,
     saturation,
     slope,
@@ -28,6 +30,15 @@ from sgmodels.curves._clocks.typical import Typical
 from sgmodels.curves._curve import Curve
 
 _ONE_BIRTHDAY = 0.98  # the mean resultant length of birthdays within about a month
+_LEAST_GROWTH = (
+    0.01  # in log length, near which the second length parts from its coordinate
+)
+
+_softplus = differentiable(
+    partial(np.logaddexp, 0),
+    special.expit,
+    lambda x: special.expit(x) * special.expit(-x),
+)
 
 
 @dataclass(frozen=True)
@@ -130,8 +141,13 @@ class SiteCoordinates:
             for age in (self.reference.young, self.reference.old)
         )
         covered = saturation(by_age[curve.clock.rate.name] * (old - young))
+        covered = covered + np.where(value_of(covered) > 0, 0, np.nan)
+        # No curve of this kind falls with age, so the ratio of the lengths stays above 1.
+        log_ratio = (
+            _softplus((u["log_L2"] - u["log_L1"]) / _LEAST_GROWTH) * _LEAST_GROWTH
+        )
         p["L1"] = exp(u["log_L1"])
-        p["Linf"] = p["L1"] + (exp(u["log_L2"]) - p["L1"]) / covered
+        p["Linf"] = p["L1"] * (1 - saturation(-log_ratio) / covered)
         return p
 
     def _with_origin(self, p: Values) -> Values:

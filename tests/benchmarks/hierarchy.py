@@ -73,9 +73,12 @@ def trout():
     return fish[fish.lake.isin(size.index[:15]) & fish.length.notna() & (fish.age > 0)]
 
 
-def distances(seed, fish, model, n):
+def to_all_fish(_, fish, model):
+    return model.from_formula(FORMULA, fish).fit().predict(fish)
+
+
+def distances(seed, fish, whole, model, n):
     """Return each group's rms distance from the fit to all its fish, at those fish's ages."""
-    whole = model.from_formula(FORMULA, fish).fit().predict(fish)
     few = fish.groupby("lake").sample(n, random_state=seed)
     return [
         np.sqrt(((each.predict(fish) - whole) ** 2).groupby(fish.lake).mean())
@@ -130,16 +133,15 @@ def odd_lakes():
 def real():
     walleye = published.read("walleye_groups").rename(columns={"group": "lake"})
     rows = []
-    for name, *design in [
+    for name, fish, model, n in [
         ("trout", trout(), sg.SomersVB, 20),
-        ("walleye", walleye, sg.TypicalVB, 7),
+        ("walleye", walleye, sg.TypicalVB, 10),
     ]:
-        together, apart = np.array(repeated(distances, 10, *design)).swapaxes(0, 1)
-        figures = (
-            f(each) for f in (np.nanmedian, np.nanmean) for each in (together, apart)
-        )
-        rows.append([name, design[-1], *(f"{each:.1f}" for each in figures)])
-    header = ["data", "fish", "median", "apart", "mean", "apart"]
+        [whole] = repeated(to_all_fish, 1, fish, model)
+        both_ways = np.array(repeated(distances, 10, fish, whole, model, n))
+        figures = np.nanquantile(both_ways, [0.5, 0.9], axis=(0, 2)).ravel()
+        rows.append([name, n, *(f"{each:.1f}" for each in figures)])
+    header = ["data", "fish", "median", "apart", "90th percentile", "apart"]
     show("Distance from the fit to all of a group's fish (mm)", header, rows)
 
 

@@ -231,21 +231,20 @@ class HierarchicalFit(GroupedFit):
         hierarchy = population.hierarchy
         of_one = replace(spec.options, hierarchical=False, priors={})
         samples = spec.sample.split()
-        failures = dict.fromkeys(samples, "It has no rows with every value.")
         fits: dict[Hashable, Fit] = {}
         for i, label in enumerate(population.labels):
-            params = population.site_params[i]
-            if not np.isfinite(params).all():
-                failures[label] = "Its lengths fall with age."
-                continue
             of_site = replace(spec, sample=samples[label], options=of_one)
-            data = ModelData(of_site, like=population.data)
-            position = Position.of_site(hierarchy, i)
             fits[label] = SiteFit(
-                data, population, position, params, hierarchy.sites.nll[i]
+                ModelData(of_site, like=population.data),
+                population,
+                Position.of_site(hierarchy, i),
+                population.site_params[i],
+                hierarchy.sites.nll[i],
             )
-            del failures[label]
-        super().__init__(spec, fits, failures)
+        empty = (label for label in samples if label not in fits)
+        super().__init__(
+            spec, fits, dict.fromkeys(empty, "Every row lacks some value.")
+        )
         self.parent = population
         self.df_model = population.df_model
         self.k_extra = population.k_extra

@@ -10,6 +10,7 @@ from sgmodels._analysis import remedies, samples
 from sgmodels._analysis.note import Cure, Note, NoteKind, remark
 from sgmodels._analysis.notes import residuals
 from sgmodels._estimation.hierarchical.population import Hierarchy
+from sgmodels._input.data_kind import times_of_year
 from sgmodels._likelihoods.indexing import distinct
 from sgmodels._messages import label_text
 from sgmodels._typing import Array
@@ -18,9 +19,9 @@ from sgmodels._wording import Message
 PopulationFit = Any  # whose module depends on this one
 
 ENOUGH_SITES = 5
-_WORTH_A_REFIT = 0.05  # the p-value of the F test among samples
+_WORTH_A_REFIT = 0.05  # the p-value of a test on the residuals
 _SUSPECT = 2.3  # the z of a site, beyond which the population is refitted without it
-_STANDS_APART = 0.05  # the p-value, over all sites and coordinates
+_STANDS_APART = 0.02  # the p-value, over all sites and coordinates
 _MOST_SUSPECTS = 3
 _MEANINGS = {
     "log_L1": ("is shorter when young", "is longer when young"),
@@ -35,7 +36,11 @@ _MEANINGS = {
 def on_residuals(fit: PopulationFit) -> list[Note]:
     found = residuals.notes(fit)
     explained = any(note.is_sure_doubt for note in found)
-    return found if explained else [*_samples_within_sites(fit), *found]
+    return (
+        found
+        if explained
+        else [*_samples_within_sites(fit), *_missed_season(fit), *found]
+    )
 
 
 def _samples_within_sites(fit: PopulationFit) -> Iterator[Note]:
@@ -59,6 +64,23 @@ def _samples_within_sites(fit: PopulationFit) -> Iterator[Note]:
                     cure=Cure(remedies.intercepts, least_gain=2, tentative=True),
                 )
                 return
+
+
+def _missed_season(fit: PopulationFit) -> Iterator[Note]:
+    """Suspect a season, if the residuals have a yearly wave."""
+    [time] = fit.data.rows.x.capture_times
+    if fit.data.season_blocks or fit.data.levels is not None or times_of_year(time) < 3:
+        return
+    waves = np.array([np.sin(2 * np.pi * time), np.cos(2 * np.pi * time)]).T
+    waves -= waves.mean(axis=0)
+    fitted = waves @ np.linalg.lstsq(waves, fit.quantile_residuals, rcond=None)[0]
+    if special.chdtrc(2, fitted @ fitted) < _WORTH_A_REFIT:
+        yield Note(
+            NoteKind.MISSED_SEASON,
+            "The lengths rise and fall about the curves in a yearly pattern: growth has a "
+            "season.",
+            cure=Cure(remedies.other_clocks, tentative=True),
+        )
 
 
 def _deviations(hierarchy: Hierarchy) -> Array:
@@ -111,9 +133,10 @@ def few_sites(fit: PopulationFit) -> Iterator[Note]:
 
 
 def on_sharing(fit: PopulationFit) -> Iterator[Note]:
-    name = fit.data.growth.curve.clock.no_growth_parameter
-    if name and not fit.data.problem.space[name].fixed:
-        yield remark(
-            f"The groups share {name}, since its bound at 0 keeps it from varying normally. "
-            "To see whether their seasons differ in strength, use Somers' curve."
-        )
+    for block in fit.data.season_blocks:
+        if not block.fixed and not fit.sd_among[fit.names.index(block.name)]:
+            yield remark(
+                f"The groups share {block.name}, since its bound at 0 keeps it from varying "
+                "normally. Somers' curve, with C and ts free, lets their seasons differ in "
+                "strength."
+            )

@@ -45,7 +45,7 @@ def daily_rate(fit: Fit) -> Iterator[Note]:
     data = fit.data
     if data.spans_days and data.problem.space.all_shared:
         clock = data.growth.curve.clock
-        [rate] = clock.annual_rate(fit.row_values) / DAYS_A_YEAR
+        [rate] = clock.annual_rate(data.problem.values(fit.params)) / DAYS_A_YEAR
         yield remark(
             Message(
                 "{} is per year. Per day, the rate is {}.",

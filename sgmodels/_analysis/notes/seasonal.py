@@ -27,10 +27,11 @@ def notes(fit: Fit) -> Iterator[Note]:
     if test is None:
         return
     if test.pvalue >= LEVEL:
-        note = _no_clear_season(fit, f"{test.pvalue:.2g}")
+        yield _no_clear_season(fit, f"{test.pvalue:.2g}")
         if fit.among and fit.among[0].hierarchy_is_news:
-            note = note._replace(advice=borrowing.ADVICE)
-        yield note
+            yield remark(
+                Message("{} It has one test of a season for all.", borrowing.ADVICE)
+            )
     elif fit.has_quick_refits:
         yield from _beside_pauly(fit)
 

@@ -104,6 +104,10 @@ class Marginal(Likelihood):
             low, high = np.log(rate.bounds)
             parameter = Parameter("log_rate", numerical_bounds=(True, True))
             self.space = self.space.replacing(Block(parameter, (low, high)))
+        if "a" in self.varying:
+            _, most = pooled.space["C"].bounds
+            for name in "a", "b":
+                self.space = self.space.replacing(Block(Parameter(name), (-most, most)))
         self.is_tau = self.space.marking(taus)
         self._last: tuple[Array, SiteFits] | None = None
 
