@@ -1,7 +1,7 @@
 """A small result of each kind, from simulated data, and what it should give back.
 
-``python -m tests.saved_kinds FOLDER`` saves them. Do so once for each new format
-version, and never rewrite an earlier version's files.
+``python -m tests.saved_kinds FOLDER`` saves those that the folder lacks. Do so once for each new
+format version, and never add to a released one.
 """
 
 import json
@@ -17,7 +17,7 @@ from tests.models import fitted, fitted_tags
 
 NEW = pd.DataFrame({"months": [6, 20], "site": ["Lake", "River"], "warmth": [9, 12]})
 NEW = NEW.assign(L1=[20, 30], T1=2020.2, T2=2021.0, dt=0.8, age=[0.5, 2])
-NEW = NEW.assign(date=[2020.3, 2020.8], haul=[1, 99])
+NEW = NEW.assign(date=[2020.3, 2020.8], haul=[1, 99], lake=[1, 99])
 
 
 def results():
@@ -43,7 +43,18 @@ def results():
     differing = sg.datasets.simulate_tags(40, sd_Linf=6).assign(
         dt=lambda t: t.T2 - t.T1
     )
+    by_lake = sg.SomersVB.from_formula(
+        "length ~ age | lake",
+        simulation.lakes(5, 20, hauls=1)[0],
+        hierarchical=True,
+        random={"intercept": "haul"},
+    )
     return {
+        "priors": fitted(
+            "somers", fish[1:40], priors={"Linf": (35, 45), "ts": (0.9, 0.4)}
+        ),
+        "hierarchical": (hierarchy := by_lake.fit()),
+        "site": hierarchy[1],
         "random": fitted("somers", hauls, random={"Linf": "haul"}),
         "own_spread": fitted(
             "somers", hauls, errors="proportional", random={"intercept": "haul"}
@@ -129,7 +140,9 @@ def figures(result):
 
 if __name__ == "__main__":
     folder = Path(sys.argv[1])
-    folder.mkdir()
+    folder.mkdir(exist_ok=True)
     for kind, result in results().items():
+        if (folder / f"{kind}.pickle").exists():
+            continue
         result.save(folder / f"{kind}.pickle")
         (folder / f"{kind}.json").write_text(json.dumps(figures(result)) + "\n")

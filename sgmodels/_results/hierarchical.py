@@ -37,7 +37,10 @@ class HierarchicalResults(GroupedResults):
     >>> import sgmodels as sg
     >>> fish = sg.datasets.simulate_lakes()
     >>> model = sg.SomersVB.from_formula("length ~ age | lake", fish, hierarchical=True)
-    >>> model.fit().population.round(2)
+    >>> model.fit().population.loc[["Linf", "K"]].round(1)
+          estimate  std_err  lower  upper  sd_among
+    Linf      47.0      3.4   40.5   57.0       7.5
+    K          0.5      0.1    0.3    0.8       0.2
     """
 
     _fit: HierarchicalFit

@@ -6,7 +6,7 @@ import pandas as pd
 import sgmodels as sg
 from sgmodels._analysis.note import NoteKind
 from sgmodels._results.internals import fit_of
-from tests import published, simulation
+from tests import oracles, published, simulation
 from tests.benchmarks.tools import peak, repeated, show, side_by_side
 
 SETS = 100
@@ -145,6 +145,46 @@ def real():
     show("Distance from the fit to all of a group's fish (mm)", header, rows)
 
 
+def young_fish(seed):
+    """Fit 60 young fish: alone, with a true prior on Linf, and with Linf at its centre."""
+    rng = np.random.default_rng([36, seed])
+    age = rng.integers(2, 17, 60) / 12
+    fish = {
+        "age": age,
+        "length": rng.normal(oracles.somers(age, 45, 0.7, -0.2, 0.7, 0.3), 2.5),
+    }
+    centre = 45 * rng.lognormal(0, np.log(1.25) / 1.96)
+    ranges = {"Linf": (centre / 1.25, centre * 1.25)}
+    figures = []
+    for options in {}, {"priors": ranges}, {"fixed": {"Linf": centre}}:
+        fit = sg.SomersVB.from_formula("length ~ age", fish, **options).fit()
+        limits = (
+            fit.conf_int_profile(params="K"),
+            fit.bootstrap(199, rng=seed).conf_int(),
+        )
+        holds = [
+            each.loc["K"].iloc[0] <= 0.7 <= each.loc["K"].iloc[1] for each in limits
+        ]
+        warned = any(
+            n.doubtful and n.kind is NoteKind.PRIOR_CONFLICT for n in fit_of(fit).notes
+        )
+        figures.append([abs(fit.params.K / 0.7 - 1), *holds, warned])
+    return figures
+
+
+def priors():
+    figures = np.array(repeated(young_fish, SETS))
+    rows = [
+        [name, *percent([np.median(each[:, 0]), *each[:, 1:].mean(0)])]
+        for name, each in zip(
+            ["free", "prior", "fixed"], figures.swapaxes(0, 1), strict=True
+        )
+    ]
+    show(
+        "K from young fish", ["Linf", "error", "profile", "bootstrap", "conflict"], rows
+    )
+
+
 def cost():
     rows = []
     for count in 10, 100, 1000:
@@ -165,4 +205,5 @@ def main():
     seasons()
     odd_lakes()
     real()
+    priors()
     cost()

@@ -22,6 +22,8 @@ from sgmodels._typing import Array, Quantity
 from sgmodels._wording import Message, Option
 
 _FIRST = np.zeros(1, np.intp)
+_OUTLIER_ODDS = 0.03  # that a site's coordinate comes from a wider population
+_WIDER = 4.0  # that population's sd, over tau
 
 
 class Position(NamedTuple):
@@ -55,9 +57,27 @@ class Position(NamedTuple):
         own = len(hierarchy.tau)
         return cls(
             np.r_[sites.mode[number], vector[own:]],
-            sites.covariance[number],
+            _allowing_for_outliers(hierarchy, number),
             np.vstack([sites.shifts[number], shifts[own:]]),
         )
+
+
+def _allowing_for_outliers(hierarchy: Hierarchy, number: int) -> Array:
+    """Return a site's mean squared error, if the population is a contaminated normal.
+
+    A normal population pulls in a site that truly differs, and is sure of the result. So for
+    each coordinate, add the error that a wider prior would show, times that prior's posterior
+    probability (Box and Tiao 1968). Each is an update of rank one.
+    """
+    tau = hierarchy.tau
+    covariance = hierarchy.sites.covariance[number]
+    distance = hierarchy.sites.mode[number] - hierarchy.population[: len(tau)]
+    lost_precision = (1 - _WIDER**-2) / tau**2
+    gain = lost_precision / (1 - lost_precision * np.diag(covariance))
+    log_bayes_factor = (gain * distance**2 + np.log(gain / lost_precision)) / 2
+    probability = special.expit(log_bayes_factor + np.log(_OUTLIER_ODDS / _WIDER))
+    added = probability * (gain + (gain * distance) ** 2)
+    return np.asarray(covariance + covariance * added @ covariance)
 
 
 @np.errstate(all="ignore")
