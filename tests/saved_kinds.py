@@ -1,7 +1,7 @@
 """A small result of each kind, from simulated data, and what it should give back.
 
-``python -m tests.saved_kinds FOLDER`` saves those that the folder lacks. Do so once for each new
-format version, and never add to a released one.
+``python -m tests.saved_kinds FOLDER`` saves those that the folder lacks. Do so once for
+each new format version, and never add to a released one.
 """
 
 import json

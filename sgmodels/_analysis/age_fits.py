@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import ClassVar
 
 import numpy as np
 from scipy import special
 
 from sgmodels._analysis import variance_tests
-from sgmodels._analysis.fit import Estimate, Fit, InverseCurve, refuse_birthday
+from sgmodels._analysis.fit import Checks, Estimate, Fit, InverseCurve, refuse_birthday
 from sgmodels._analysis.notes import (
     design,
     estimates,
@@ -36,7 +37,7 @@ _FEWEST_IN_SAMPLE = 4  # animals of one age, on average
 class AgeFit(Fit):
     """Each row is one animal's length and age, with its date under ``dates=``."""
 
-    checks = (
+    checks: ClassVar[Checks] = (
         sampling.time_unit,
         sampling.part_of_year,
         residuals.notes,

@@ -41,6 +41,7 @@ from sgmodels._wording import Message, Option
 
 # From some lengths and one value of each parameter, to the ages at those lengths.
 InverseCurve = Callable[[Array, Values], Array]
+Checks = Sequence[Callable[[Any], Iterable[Note]]]
 MANY_CLUSTERS = 30
 
 
@@ -131,7 +132,7 @@ class Fit(BaseFit):
     """
 
     # Each gives some `findings`. The likeliest cause comes first.
-    checks: ClassVar[Sequence[Callable[[Any], Iterable[Note]]]] = ()
+    checks: ClassVar[Checks] = ()
     inflating: ClassVar[Mapping[Enum, str]] = INFLATING
     has_quick_refits: ClassVar[bool] = True  # so that a summary may try other curves
     criterion_name: ClassVar[str] = "AIC"  # by which fits of this kind are ranked

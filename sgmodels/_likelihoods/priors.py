@@ -101,8 +101,8 @@ class Prior:
 def z_scores(priors: Sequence[Prior], theta: Coefficients) -> tuple[Array, Array]:
     """Return every z, (..., terms), and their Jacobian, (..., coordinates, terms)."""
     batch = theta.vectors.shape[:-1]
-    z = [np.empty((*batch, 0))]
-    jacobian = [np.empty((*batch, theta.size, 0))]
+    z: list[Array] = [np.empty((*batch, 0))]
+    jacobian: list[Array] = [np.empty((*batch, theta.size, 0))]
     for prior in priors:
         jet = prior.z(theta, 1)
         z.append(jet.value)

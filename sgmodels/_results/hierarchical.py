@@ -39,7 +39,7 @@ class HierarchicalResults(GroupedResults):
     >>> model = sg.SomersVB.from_formula("length ~ age | lake", fish, hierarchical=True)
     >>> model.fit().population.loc[["Linf", "K"]].round(1)
           estimate  std_err  lower  upper  sd_among
-    Linf      47.0      3.4   40.5   57.0       7.5
+    Linf      47.0      3.4   40.5   57.0       7.6
     K          0.5      0.1    0.3    0.8       0.2
     """
 

@@ -118,7 +118,7 @@ def test_one_groups_doubt_does_not_change_the_curve_of_many():
 def test_a_remedy_says_which_constraint_must_go():
     fish = simulation.monthly(n=1500)
     [note, *_] = fitted("somers", fish, fixed={"C": 0.1}).notes
-    assert re.search(r", with no constraint on C, fits better", note)
+    assert re.search(r", with no constraint or prior on C, fits better", note)
 
 
 @pytest.mark.slow

@@ -154,7 +154,7 @@ class HierarchyCurve(AgeFit):
         return Covariance(matrix, identified, null_space, of_population.fell_back)
 
     @property
-    def observed_covariance(self) -> Covariance:  # type: ignore[override]
+    def observed_covariance(self) -> Covariance:
         return self.covariance
 
     expected_covariance = observed_covariance

@@ -124,7 +124,7 @@ class PopulationFit(HierarchyCurve):
         return float(self.data.constants.sum() - self.hierarchy.sites.nll.sum())
 
     @cached_property
-    def population_covariance(self) -> Covariance:  # type: ignore[override]
+    def population_covariance(self) -> Covariance:
         hierarchy = self.hierarchy
         return covariance.observed(hierarchy.marginal.problem, hierarchy.population)
 
