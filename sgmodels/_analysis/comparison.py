@@ -131,7 +131,11 @@ def ranking(fits: Mapping[Hashable, Fit | GroupedFit], criterion: str) -> pd.Dat
 
 
 def warn_of_ranking(fits: Mapping[Hashable, Fit | GroupedFit], criterion: str) -> None:
-    """Warn if few clusters may have chosen the winner, of all or of any group."""
+    """Warn if few clusters, or a marginal likelihood, may have chosen the winner."""
+    apart = [fit for fit in fits.values() if fit.group_names and not fit.parent]
+    together = [fit.aic for fit in fits.values() if fit.parent]
+    if together and any(fit.aic < min(together) for fit in apart):
+        warn_of([of_tests.MARGINAL_RANKING])
     contests: dict[Hashable, list[Fit | GroupedFit]] = {(): list(fits.values())}
     if all(fit.group_names for fit in fits.values()):
         contests = {}

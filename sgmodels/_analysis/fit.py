@@ -5,6 +5,7 @@ Lengths at age answer it in `age_fits.py`.
 
 from __future__ import annotations
 
+import copy
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -35,7 +36,7 @@ from sgmodels._input.keywords.options import ONE_YEAR
 from sgmodels._input.model_data import ModelData
 from sgmodels._input.start_params import starting_values
 from sgmodels._likelihoods.indexing import distinct
-from sgmodels._likelihoods.priors import z_scores
+from sgmodels._likelihoods.priors import Prior, z_scores
 from sgmodels._typing import Array, Indices, Mask, Values
 from sgmodels._wording import Message, Option
 
@@ -58,13 +59,15 @@ class Estimate(NamedTuple):
 class PriorResidual(NamedTuple):
     """The estimate's distance `z` from a prior's centre, in each stratum that has the prior.
 
-    `leverage` is the prior's share of the estimate's precision. `variance_ratio` is how many
-    times too small the fit takes the data's variance to be, beside the prior's.
+    `leverage` is the prior's share of the estimate's precision. `design_effect` is how many
+    times too small the fit takes the data's variance to be, beside the prior's. `deviance` is
+    what the fit loses by the prior, if a refit has shown that.
     """
 
     z: Array
     leverage: Array
-    variance_ratio: float
+    design_effect: float
+    deviance: float = 0.0
 
 
 class ComparedFit(Protocol):
@@ -293,9 +296,9 @@ class Fit(BaseFit):
     def own_scale(self) -> Array:
         """Each row's scale, given any level that it has."""
         _, scale = self.location_and_scale
-        return self.data.likelihood.response.own_scale(
-            self.data.rows, self.row_values, scale
-        )
+        root = np.sqrt(self.data.frequencies)  # the response takes a row for one mean
+        response = self.data.likelihood.response
+        return root * response.own_scale(self.data.rows, self.row_values, scale / root)
 
     @cached_property
     def fitted(self) -> Array:
@@ -318,8 +321,10 @@ class Fit(BaseFit):
         """The residuals over their scale: estimates of the error distribution's z."""
         rows = self.data.rows
         location, scale = self.location_and_scale
-        z = (rows.mean - location) / scale
-        return self.data.likelihood.response.own_residuals(rows, self.row_values, z)
+        root = np.sqrt(self.data.frequencies)
+        z = root * (rows.mean - location) / scale
+        response = self.data.likelihood.response
+        return np.asarray(response.own_residuals(rows, self.row_values, z) / root)
 
     @property
     def pearson_residuals(self) -> Array:
@@ -388,6 +393,7 @@ class Fit(BaseFit):
             and not problem.priors
         )
 
+    @cached_property
     def prior_residuals(self) -> dict[str, PriorResidual]:
         """Return how the estimates stand to each of the user's priors."""
         problem = self.data.problem
@@ -397,8 +403,20 @@ class Fit(BaseFit):
             model = self.expected_covariance.matrix
             leverage = np.sum(slopes * (model @ slopes), axis=0)
             effect = max(self.design_effect(), 1)
-            residuals[prior.name] = PriorResidual(z, leverage, effect)
+            residuals[prior.name] = PriorResidual(
+                z, leverage, effect, self._deviance_from(prior)
+            )
         return residuals
+
+    def _deviance_from(self, prior: Prior) -> float:
+        """Refit without a prior. Far from the data, sigma grows to hide their disagreement."""
+        if not self.has_quick_refits:
+            return 0.0
+        data = copy.copy(self.data)
+        others = tuple(each for each in data.problem.priors if each is not prior)
+        data.problem = replace(data.problem, priors=others)
+        free = self.refitted(data, None, rough=True)
+        return 2 * (free.penalised_llf - self.penalised_llf) if free else 0.0
 
     # The sampling design
 

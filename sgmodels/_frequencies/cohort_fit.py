@@ -172,6 +172,7 @@ class CohortFit(Fit):
             self.expected_covariance.matrix @ jacobian * self.penalty_weight
         )
 
+    @cached_property
     def prior_residuals(self) -> dict[str, PriorResidual]:
         penalties = self.data.likelihood.penalties
         theta = self.data.problem.space.coefficients(self.params[None])

@@ -30,9 +30,8 @@ from sgmodels.curves._clocks.typical import Typical
 from sgmodels.curves._curve import Curve
 
 _ONE_BIRTHDAY = 0.98  # the mean resultant length of birthdays within about a month
-_LEAST_GROWTH = (
-    0.01  # in log length, near which the second length parts from its coordinate
-)
+# A softplus keeps the second log length above the first. This is the width of its bend.
+_LEAST_GROWTH = 0.01
 
 _softplus = differentiable(
     partial(np.logaddexp, 0),
@@ -112,7 +111,7 @@ class SiteCoordinates:
         return u
 
     def for_likelihood(self, u: Values) -> Values:
-        """Return what the likelihood needs. Ages alone need no origin, which is a root."""
+        """Return what the likelihood needs. Ages alone need no t0, which is slow to find."""
         p = self._without_origin(u)
         if not self.by_age_alone:
             return self._with_origin(p)

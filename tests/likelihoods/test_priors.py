@@ -229,3 +229,16 @@ def test_tags_and_frequencies_take_priors():
 def test_a_bad_prior_is_refused_with_its_cause(options, message):
     with pytest.raises((ValueError, TypeError), match=message):
         sg.SomersVB.from_formula("length ~ age | site", SITES, **options)
+
+
+def test_a_prior_in_the_wrong_unit_is_blamed_for_the_fit():
+    in_mm = LAKE.assign(length=10 * LAKE.length)
+    fit = somers(in_mm, priors={"Linf": (42, 54)})
+    doubts = [note for note in fit_of(fit).notes if note.doubtful]
+    assert [note.kind for note in doubts] == [NoteKind.PRIOR_CONFLICT]
+    assert "they would put it higher" in doubts[0].finding
+
+
+def test_a_season_may_run_through_the_new_year_in_either_spelling():
+    one, other = (somers(priors={"ts": each}) for each in ((0.7, 0.2), (0.7, 1.2)))
+    assert np.allclose(one.params, other.params)

@@ -238,3 +238,15 @@ def test_the_command_line_takes_it_with_a_prior(tmp_path, capsys):
     assert population["parameters"]["K"] == pytest.approx(expected.loc["K"].to_dict())
     assert [site["delta_aic"] for site in sites] == [0] * 8
     assert "Linf in (40, 60)" in (tmp_path / "report.html").read_text()
+
+
+@pytest.mark.usefixtures("doubts")
+def test_a_ranking_against_fits_apart_is_doubted():
+    fish, _ = simulation.lakes(5, 60)
+    fish["length"] += (
+        np.random.default_rng(0).normal(0, 1, len(fish)) * fish.lake**2 / 4
+    )
+    fish = fish[fish.length > 0]
+    apart = sg.SomersVB.from_formula(FORMULA, fish).fit()
+    fits = {"together": fitted(fish), "apart": apart}
+    assert "favours the fits apart" in heard(lambda: sg.compare(fits))[1]

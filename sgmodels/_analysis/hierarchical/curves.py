@@ -23,6 +23,7 @@ from sgmodels._wording import Message, Option
 
 _FIRST = np.zeros(1, np.intp)
 _OUTLIER_ODDS = 0.03  # that a site's coordinate comes from a wider population
+_FAR_IN_LOG_RATE = 10
 _WIDER = 4.0  # that population's sd, over tau
 
 
@@ -167,7 +168,7 @@ class HierarchyCurve(AgeFit):
             return np.empty((0, len(self.params)))
         # It then sets the rate, and all that moves with it, however wide their errors.
         along = self.jacobian[:, marginal.varying.index("log_rate")]
-        return np.asarray(along[None] * 10)
+        return np.asarray(along[None] * _FAR_IN_LOG_RATE)
 
     def _critical_values(self, alpha: float) -> Array:
         return np.full(len(self.params), special.ndtri(1 - alpha / 2))

@@ -11,7 +11,8 @@ from sgmodels._wording import Message, join_texts
 from sgmodels.exceptions import InsufficientDataError
 
 ADVICE = Message(
-    "With {hierarchical=True}, groups that have too few data borrow from the rest."
+    "With {hierarchical=True}, groups that have too few data borrow from the rest. That "
+    "suits sites or years, and not sexes or species."
 )
 _FOR_WANT_OF_DATA = NoteKind.FAILED, NoteKind.ON_LOWER_BOUND, NoteKind.ON_UPPER_BOUND
 

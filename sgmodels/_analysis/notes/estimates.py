@@ -31,7 +31,8 @@ def notes(fit: Fit) -> Iterator[Note]:
 
 
 def of_any_fit(fit: Fit) -> Iterator[Note]:
-    for check in _convergence, _bounds, _identification, _extrapolation, priors.notes:
+    checks = _convergence, _bounds, _identification, _extrapolation
+    for check in *(() if priors.spoils_fit(fit) else checks), priors.notes:
         yield from check(fit)
 
 

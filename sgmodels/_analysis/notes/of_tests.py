@@ -97,6 +97,13 @@ def flattered_by_few_clusters(
     return False
 
 
+MARGINAL_RANKING = Note(
+    NoteKind.INFLATED_TEST,
+    "A hierarchical fit's AIC is for a new group, and that of fits apart is for these groups, "
+    "so the ranking favours the fits apart.",
+    advice="Rank each kind on its own. Prefer the hierarchical fit if the groups are alike "
+    "in kind, and some have few data.",
+)
 RANKING = Note(
     NoteKind.FEW_CLUSTERS,
     f"With under {MANY_CLUSTERS} clusters, the ranking favours the model with more parameters, "

@@ -9,6 +9,7 @@ from sgmodels._analysis.notes import (
     mean_lengths,
     other_effect,
     outliers,
+    priors,
     shrinking,
     spread,
 )
@@ -16,6 +17,8 @@ from sgmodels._typing import Mask
 
 
 def notes(fit: Fit) -> list[Note]:
+    if priors.spoils_fit(fit):
+        return []
     found, kept = outliers.screen(fit)
     # How the animals were chosen would explain any other pattern in the residuals.
     if stratified := list(design.unaged_differ(fit)):

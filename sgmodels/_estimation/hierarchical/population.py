@@ -145,7 +145,8 @@ class Marginal(Likelihood):
         squares = (np.exp(log_tau) / [_TAU[name][1] for name in self.varying]) ** 2
         total.value[:] += np.sum(squares / 2 - log_tau, axis=1)
         total.gradient[:, self.is_tau] += squares - 1
-        # The 2 is the curvature that the likelihood has in log tau where it balances the -1.
+        # The information in log tau vanishes as tau does, and scoring would then overshoot.
+        # So add 2, which is the likelihood's curvature at a small tau's optimum.
         np.einsum("bii->bi", total.information)[:, self.is_tau] += 2 * squares + 2
         return total
 

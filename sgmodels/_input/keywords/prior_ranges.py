@@ -37,7 +37,9 @@ def checked_prior(parameter: Parameter, ends: Interval, bounds: Interval) -> Pri
         )
     if bounds[0] == bounds[1]:
         raise ValueError(f"{name} cannot both be fixed and have a prior.")
-    if parameter.angle and 0.5 <= low - high < 1:  # it runs through the new year
+    if (
+        parameter.angle and 0.5 <= round(low - high, 9) < 1
+    ):  # it runs through the new year
         high += 1
     if low > high:
         raise ValueError(f"{given} is reversed: give its lower end first.")
