@@ -53,6 +53,9 @@ def results():
         "priors": fitted(
             "somers", fish[1:40], priors={"Linf": (35, 45), "ts": (0.9, 0.4)}
         ),
+        "counts": fitted(
+            "somers", fish[2:40].assign(n=lambda t: t.warmth - 7), freq_weights="n"
+        ),
         "hierarchical": (hierarchy := by_lake.fit()),
         "site": hierarchy[1],
         "random": fitted("somers", hauls, random={"Linf": "haul"}),

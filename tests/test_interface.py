@@ -61,8 +61,19 @@ def test_what_answered_in_any_release_still_answers(saved, names):
     ("model", "refused"),
     [
         (sg.SomersVB, {"animal"}),
-        (sg.SagerVB, {"animal", "form"}),
-        (sg.PaulyTag, {"random", "dates", "form", "sampling_weights", "length_limits"}),
+        (sg.SagerVB, {"animal", "form", "hierarchical"}),
+        (
+            sg.PaulyTag,
+            {
+                "random",
+                "dates",
+                "form",
+                "hierarchical",
+                "freq_weights",
+                "sampling_weights",
+                "length_limits",
+            },
+        ),
         (sg.SomersLFQ, set()),
     ],
 )

@@ -11,6 +11,7 @@ from scipy import special
 from sgmodels._analysis import variance_tests
 from sgmodels._analysis.fit import Checks, Estimate, Fit, InverseCurve, refuse_birthday
 from sgmodels._analysis.notes import (
+    counts,
     design,
     estimates,
     remarks,
@@ -38,6 +39,7 @@ class AgeFit(Fit):
     """Each row is one animal's length and age, with its date under ``dates=``."""
 
     checks: ClassVar[Checks] = (
+        counts.given_as_weights,
         sampling.time_unit,
         sampling.part_of_year,
         residuals.notes,
@@ -61,7 +63,8 @@ class AgeFit(Fit):
 
     @property
     def observations(self) -> Array:
-        return np.array([self.data.rows.x.age, self.data.sample.used.y])
+        data = self.data
+        return np.array([data.rows.x.age, data.sample.used.y, data.frequencies])
 
     @property
     def too_few_samples(self) -> bool:
@@ -181,7 +184,7 @@ class WeightedFit(AgeFit):
         return {"residual": default, "pairs": "pairs", "cluster": "cluster"}
 
     def influence_weights(self) -> Array:
-        return self.data.rows.count / self.design_effect()
+        return self.data.relative_weights / self.design_effect()
 
     def residual_facts(self) -> dict[str, object]:
         effective = f"{self.data.effective_nobs:.0f}"

@@ -225,7 +225,7 @@ class Bands:
             and self._design.fitted_level is None
             and self._fit.residuals_show_errors
         ):
-            residuals = self._fit.standardised
+            residuals = self._fit.standardised[self._fit.data.sample.used.written_out()]
             empirical = np.quantile(
                 residuals - residuals.mean(), uniform.ravel()
             ).reshape(uniform.shape)

@@ -88,8 +88,11 @@ class GroupedFit(Criteria):
     def _total(self, value: Callable[[Fit], float]) -> float:
         """Add up the groups' values, with any sampling weights on one scale, as if joint."""
         values = [value(fit) for fit in self.members]
-        weights = [fit.data.sample.used.sampling_weights for fit in self.members]
-        means = [each.mean() for each in weights if each is not None]
+        means = [
+            np.average(used.sampling_weights, weights=used.freq_weights)
+            for fit in self.members
+            if (used := fit.data.sample.used).sampling_weights is not None
+        ]
         if not means:
             return sum(values)
         overall = np.average(means, weights=[fit.nobs for fit in self.members])

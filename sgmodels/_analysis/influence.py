@@ -40,9 +40,9 @@ class GrowthInfluence:
     def __init__(self, fit: Fit) -> None:
         fit.check_offers("A row's influence")
         self._index = fit.data.sample.used.index
-        self.hat_matrix_diag = hat = residuals.leverage(fit.data.by_row, fit.params)
+        self.hat_matrix_diag = hat = fit.data.leverage(fit.params)
         n = fit.nobs
-        k = round(hat.sum())
+        k = round(hat @ fit.data.frequencies)
         with np.errstate(all="ignore"):
             df_correction = (n - k) / n if fit.k_extra else 1.0
             one_minus_hat = np.where(hat < 1 - 1e-10, 1 - hat, np.nan)

@@ -48,6 +48,7 @@ class NoteKind(Enum):
     STANDS_APART = auto()
     SHARED_T0 = auto()
     STRATIFIED = auto()
+    COUNTS_AS_WEIGHTS = auto()
     UNEVEN_WEIGHTS = auto()
     SIZE_LIMIT = auto()
     NORMAL_TAIL = auto()

@@ -106,10 +106,12 @@ class Replicates:
         """Each independent unit's empirical influence, for BCa's acceleration."""
         data = self.fit.data
         scores = data.scores(self.fit.params)
-        if self.cluster is None:
-            scores = data.by_unit(scores)
-        else:
+        if self.cluster is not None:
             scores = covariance.cluster_sums(scores, self.cluster)
+        elif data.levels is None and data.sample.freq_weights is not None:
+            scores = (scores / data.frequencies[:, None])[data.written_out()[1]]
+        else:
+            scores = data.by_unit(scores)
         return np.asarray(scores @ self.fit.observed_covariance.matrix)
 
     def _acceleration(self, function: Callable[[Array], Array]) -> Array:

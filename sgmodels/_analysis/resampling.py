@@ -92,8 +92,12 @@ class BootstrapOptions:
                     scheme if isinstance(scheme, str) else "custom", cluster
                 )
             )
+            # A cluster is drawn whole, so its animals need no rows of their own.
+            rows, of = (
+                data.written_out() if cluster is None else (data.rows, slice(None))
+            )
             resampler = Resampler(
-                data.problem, fit.params, data.rows, data.cell_of_rows, scheme, cluster
+                data.problem, fit.params, rows, data.cell_of_rows[of], scheme, cluster
             )
             plans.append(plan(resampler, fit.params, self.nrep, rng, self.search))
         tasks = [chunk.run for chunks in plans for chunk in chunks]

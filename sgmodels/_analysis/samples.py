@@ -165,11 +165,12 @@ def among(fit: Fit, group: Indices, absorbed: int) -> tuple[float, float]:
     The fit has `absorbed` some of the degrees of freedom among the groups.
     """
     z = fit.quantile_residuals
-    size = np.bincount(group)
-    between = float(np.sum(np.bincount(group, z) ** 2 / np.maximum(size, 1)))
+    animals = fit.data.frequencies
+    size = np.bincount(group, animals)
+    between = float(np.sum(np.bincount(group, animals * z) ** 2 / np.maximum(size, 1)))
     count = np.count_nonzero(size)
-    df, error_df = count - absorbed, len(z) - count
-    within = float(z @ z) - between
+    df, error_df = count - absorbed, fit.nobs - count
+    within = float(animals @ z**2) - between
     if df < 1 or error_df < count or not within > 0:
         return 1.0, 1.0
     statistic = between / df / (within / error_df)

@@ -169,8 +169,12 @@ def parser() -> argparse.ArgumentParser:
     add(
         "--weights",
         metavar="COLUMN",
-        help="how many animals each row is the mean of; or counts, with --stratified or "
-        "length ~ date",
+        help="how many animals each row is the mean of",
+    )
+    add(
+        "--freq-weights",
+        metavar="COLUMN",
+        help="how many identical animals each row counts",
     )
     add(
         "--fix",
@@ -203,7 +207,8 @@ def parser() -> argparse.ArgumentParser:
         nargs="+",
         default=[],
         metavar="COLUMN",
-        help="dates of capture, or day, month and year; alone, the season follows the calendar",
+        help="dates of capture; or day, month and year; or month and year. Alone, the "
+        "season follows the calendar",
     )
     add(
         "--birthday",

@@ -42,7 +42,7 @@ def _read(args: argparse.Namespace, file: TableFile) -> Data:
     )
     wanted = names_in([formula.response, *formula.predictors])[0]
     others = names_in([*formula.groups, *formula.covariates()])[0]
-    weights = [args.weights] if args.weights else []
+    weights = [name for name in (args.weights, args.freq_weights) if name]
     labels = [name for name in factors if name not in wanted + weights]
     chosen_by = where.label_columns(args.where)
     columns = Columns(
@@ -71,7 +71,11 @@ def _read(args: argparse.Namespace, file: TableFile) -> Data:
     )
     if empty := [name for name, column in table.items() if column.isna().all()]:
         raise ValueError(f"Column {empty[0]!r} has no values.")
-    keywords: dict[str, Any] = {"weights": args.weights, "param_formulas": sides}
+    keywords: dict[str, Any] = {
+        "weights": args.weights,
+        "freq_weights": args.freq_weights,
+        "param_formulas": sides,
+    }
     left_out = columns.raw.left_out
     of_captures = args.animal and len(formula.predictors) == 1
     if of_captures:

@@ -30,6 +30,8 @@ penalties : bool or dict
     Weak lognormal priors from what is known of fish, on Linf, K, "Z/K", cv_Linf, cv_K and
     "sd_zero/Linf". False switches them all off. A dict gives some of them another
     (median, sd of the logarithm), or None to switch them off.
+freq_weights : array_like, optional
+    Another name for `weights`, as the models of lengths at age call counts.
 {MISSING}"""
 
 _PARTS = {

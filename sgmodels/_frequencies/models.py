@@ -48,6 +48,7 @@ class FrequencyModel(GrowthModel):
         recruitments: int = 1,
         plus_group: bool | None = None,
         penalties: PenaltyChoice = True,
+        freq_weights: ArrayLike | None = None,
         missing: str = "none",
     ) -> None:
         options = FrequencyOptions.checked(fixed, bounds, "normal", priors=priors)
@@ -56,9 +57,8 @@ class FrequencyModel(GrowthModel):
         options = options.with_own_keywords(
             class_width, age_classes, recruitments, bool(plus_group), penalties
         )
-        self._set_up_from_arrays(
-            endog, exog, KeywordColumns(weights, groups), options, missing
-        )
+        columns = KeywordColumns(weights, groups, freq_weights=freq_weights)
+        self._set_up_from_arrays(endog, exog, columns, options, missing)
 
     def score_obs(self, params: ArrayLike) -> Array:
         """Gradient of `loglikeobs`, by differences, since the year classes move too.

@@ -52,7 +52,7 @@ def plot_residuals(
     fig, (by_time, by_season, quantiles, scale) = panels(fig_options, 4, (4.2, 3.2))
     data = fit.data
     residual = fit.quantile_residuals
-    weight = data.rows.count  # the sampling weights, with a mean of one
+    weight = data.rows.count / data.rows.count.mean()
     *_, capture_name = data.sample.predictor_names
     x = data.rows.x
     *_, capture_time = x.capture_times

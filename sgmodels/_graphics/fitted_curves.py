@@ -120,7 +120,7 @@ class _Panel:
         """Draw the data and every curve, or just those for some of the rows."""
         data_fit = self.axis.fit
         line_number = 0
-        drawn_rows = np.ones(data_fit.nobs, bool) if only is None else only
+        drawn_rows = np.ones(len(data_fit.data.rows), bool) if only is None else only
         curve_rows = [
             _rows_on_curve(data_fit, stratum) for stratum in _strata(data_fit)
         ]
@@ -159,7 +159,7 @@ class _Panel:
         """A site of a hierarchy has a curve at all the population's ages."""
         if self.whole is None:
             return self.axis.trajectories(rows)
-        return self.whole.trajectories(np.ones(self.whole.fit.nobs, bool))
+        return self.whole.trajectories(np.ones(len(self.whole.fit.data.rows), bool))
 
     def _draw_population(
         self, fit: Fit, trajectory: Trajectory, labelled: bool

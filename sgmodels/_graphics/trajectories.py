@@ -19,6 +19,7 @@ POINTS = 600
 _MOST_BIRTHDAYS = 4
 _MOST_LIMITS = 8
 _WEIGHT = "area shows sampling weight"
+_COUNT = "area shows number of animals"
 _LIMIT = "length limit"
 
 
@@ -91,10 +92,12 @@ class AgeAxis:
         """Draw some of the observations."""
         across = self.across[rows]
         used = self.fit.data.sample.used
-        scatter(ax, across, self.y[rows], colour, self.fit.data.rows.count[rows])
+        count = self.fit.data.rows.count
+        scatter(ax, across, self.y[rows], colour, count[rows] / count.mean())
         labelled = ax.get_legend_handles_labels()[1]
-        if used.sampling_weights is not None and _WEIGHT not in labelled:
-            ax.scatter([], [], 30, color=GREY, alpha=0.6, linewidths=0, label=_WEIGHT)
+        area = _COUNT if used.sampling_weights is None else _WEIGHT
+        if np.any(count != 1) and area not in labelled:
+            ax.scatter([], [], 30, color=GREY, alpha=0.6, linewidths=0, label=area)
         if used.limits is not None:
             _draw_limits(
                 ax, across, used.limits[:, rows], "" if _LIMIT in labelled else _LIMIT

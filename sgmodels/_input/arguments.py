@@ -15,7 +15,11 @@ from sgmodels._input.columns.types import Column
 from sgmodels._input.data_kind import DataKind
 from sgmodels._input.formulas import designs as design_matrices
 from sgmodels._input.formulas.formula import Formula, is_expression
-from sgmodels._input.keywords.sampling_design import with_limits, with_sampling_weights
+from sgmodels._input.keywords.sampling_design import (
+    whole_counts,
+    with_limits,
+    with_sampling_weights,
+)
 from sgmodels._input.sample import Sample, collect, common_index
 from sgmodels._messages import listed, warn_of_lookalikes
 from sgmodels._typing import Indices, Mask
@@ -33,6 +37,7 @@ class KeywordColumns(NamedTuple):
     lower_limit: Column | None = None
     upper_limit: Column | None = None
     animal: Column | None = None
+    freq_weights: Column | None = None
 
     def filled(self, size: int) -> "KeywordColumns":
         """Return these with a limit that is one number repeated for each row."""
@@ -53,6 +58,7 @@ _NAMES = {
     "lower_limit": ("length_limits", "lower limit"),
     "upper_limit": ("length_limits", "upper limit"),
     "animal": ("animal", "animal"),
+    "freq_weights": ("freq_weights", "count"),
 }
 
 
@@ -247,10 +253,19 @@ def _collect(
     names = [str(column.name) for column in predictors]
     exog, increments = kind.read(length, predictors)
     x = list(zip(names, exog, strict=True))
+    weights = single("weights")
+    counts = None
+    if (freq_weights := single("freq_weights")) is not None:
+        kind.check_freq_weights(weighted=weights is not None)
+        if kind.has_counts:
+            weights = freq_weights
+        else:
+            counts = whole_counts(freq_weights)
+            gaps = {**gaps, str(freq_weights.name): np.isnan(counts)}
     sample = collect(
         length,
         predictors=x,
-        weights=single("weights"),
+        weights=weights,
         groups=groups,
         levels=levels,
         missing=missing,
@@ -258,6 +273,8 @@ def _collect(
         counts=kind.has_counts,
         increments=increments,
     )
+    if counts is not None:
+        sample = replace(sample, freq_weights=counts)
     for column in groups + levels:
         warn_of_lookalikes(column)
     if (sampling_weights := single("sampling_weights")) is not None:
@@ -267,8 +284,8 @@ def _collect(
             raise NotImplementedError(
                 Message(
                     "{length_limits=} applies to single animals, so it takes no "
-                    "{weights=}. Give each animal a row, and use {sampling_weights=} for "
-                    "how many it stands for."
+                    "{weights=}. Use {freq_weights=} for counts of identical animals, and "
+                    "{sampling_weights=} for how many each stands for."
                 )
             )
         sample = with_limits(sample, [single("lower_limit"), single("upper_limit")])

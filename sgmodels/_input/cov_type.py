@@ -11,7 +11,6 @@ import numpy as np
 from sgmodels._inference import covariance
 from sgmodels._inference.covariance import Covariance
 from sgmodels._inference.derivatives import of_priors
-from sgmodels._inference.residuals import leverage
 from sgmodels._input.model_data import ModelData
 from sgmodels._input.sample import Sample, check_clusters
 from sgmodels._input.specification import Specification
@@ -146,7 +145,7 @@ class CovarianceChoice:
 
     def df_correction(self, data: ModelData) -> float:
         """Return the factor on the ML sigma squared: n / (n - k) under "nls", else 1."""
-        n = len(data.rows)
+        n = data.nobs
         return n / (n - data.df_model) if self.name == "nls" and data.k_extra else 1.0
 
     def compute(
@@ -194,11 +193,9 @@ class CovarianceChoice:
     def _hc_factor(self, data: ModelData, params: Array) -> Array | float:
         """Return each score's factor under HC0 to HC3 (MacKinnon and White 1985)."""
         if self.name in ("HC2", "HC3"):
-            one_minus_hat = np.maximum(1 - leverage(data.by_row, params), 1e-10)[
-                :, None
-            ]
+            one_minus_hat = np.maximum(1 - data.leverage(params), 1e-10)[:, None]
             return np.asarray(one_minus_hat ** (-1 if self.name == "HC3" else -0.5))
-        n = len(data.rows if data.levels is None else data.levels)
+        n = data.n_levels or data.nobs
         if self.name == "HC1":
             return float(np.sqrt(n / max(n - data.df_model, 1)))
         return 1.0
@@ -208,7 +205,7 @@ class CovarianceChoice:
     ) -> Covariance:
         """Return the one-way cluster-robust sandwich (Liang and Zeger 1986)."""
         sums = covariance.cluster_sums(scores, cluster)
-        n = len(scores)
+        n = data.nobs
         k = data.df_model + data.k_extra
         correction = len(sums) / (len(sums) - 1) * (n - 1) / max(n - k, 1)
         return bread.sandwich(sums).scaled(correction if self.corrected else 1)

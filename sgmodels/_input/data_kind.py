@@ -99,6 +99,13 @@ class DataKind(ABC):
     def check_param_formulas(self) -> None:  # noqa: B027
         """Refuse param_formulas, if this kind of data cannot take them."""
 
+    def check_freq_weights(self, weighted: bool) -> None:
+        """Refuse freq_weights, if this kind of data cannot take them, with weights or not."""
+        if self.has_counts and weighted:
+            raise ValueError(
+                Message("Give the counts in {weights=} or {freq_weights=}, not both.")
+            )
+
     @abstractmethod
     def predictors(self, columns: Sequence[pd.Series]) -> list[Array]:
         """Return named columns as numbers, refusing impossible rows."""

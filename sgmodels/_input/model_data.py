@@ -16,7 +16,7 @@ from sgmodels._estimation.parameter_space import Block, ParameterSpace
 from sgmodels._estimation.problem import Problem
 from sgmodels._inference.covariance import cluster_sums
 from sgmodels._inference.derivatives import nll, scores, scores_within_cells
-from sgmodels._inference.residuals import location_and_scale
+from sgmodels._inference.residuals import leverage, location_and_scale
 from sgmodels._input.data_kind import check_not_ring_counts
 from sgmodels._input.formulas import designs as design_matrices
 from sgmodels._input.formulas.designs import Designs
@@ -35,6 +35,7 @@ from sgmodels.curves._parameter import UNBOUNDED
 from sgmodels.exceptions import InsufficientDataError
 
 _FEW_MONTHS = 0.35  # years
+_MOST_RESAMPLED = 5_000_000  # counted animals
 _FULL_CELLS = 50  # with so many rows to a cell, their scores are quicker by the cell
 
 
@@ -46,7 +47,7 @@ class ModelData:
     problem : Problem
         The likelihood and parameter space, on the sufficient statistics.
     rows : SufficientStats
-        The observations used, one to a cell.
+        The rows used, one to a cell. Under `freq_weights`, each holds identical animals.
     levels : Index or None
         The labels of the random effect's levels.
     cell : ndarray
@@ -87,9 +88,11 @@ class ModelData:
 
         response = likelihood.distribution.link(used.y)
         rows = observations(x, self.designs.stratum, response, weights, level)
-        if used.sampling_weights is not None:
-            # A mean of one keeps the log-likelihood on the scale of the rows' number.
-            count = used.sampling_weights / used.sampling_weights.mean()
+        count = used.freq_weights
+        if (sampling := used.sampling_weights) is not None:
+            # A mean of one keeps the log-likelihood on the scale of the animals' number.
+            count = used.frequencies * sampling / np.average(sampling, weights=count)
+        if count is not None:
             rows = replace(rows, count=count, weight=count * weights)
         if used.limits is not None:
             rows = replace(
@@ -136,7 +139,36 @@ class ModelData:
 
     @cached_property
     def nobs(self) -> int:
-        return len(self.rows)
+        return self.sample.used.n_animals
+
+    @property
+    def frequencies(self) -> Array:
+        """The number of animals in each of `rows`."""
+        counts = self.sample.used.freq_weights
+        return np.ones(len(self.rows)) if counts is None else counts
+
+    @property
+    def relative_weights(self) -> Array:
+        """The sampling weight of one animal of each row, with a mean of one."""
+        return self.rows.count / self.frequencies
+
+    def written_out(self) -> tuple[SufficientStats, Indices | slice]:
+        """Return a cell for every animal, and the row that each is in."""
+        used = self.sample.used
+        if used.freq_weights is None:
+            return self.rows, slice(None)
+        if self.nobs > _MOST_RESAMPLED:
+            raise NotImplementedError(
+                Message(
+                    "This bootstrap draws each animal, and takes {} at most. With so many, "
+                    'use the standard errors, or resample hauls with {scheme="cluster"}.',
+                    f"{_MOST_RESAMPLED:,}",
+                )
+            )
+        animals = used.written_out(self.nobs)
+        weight = self.rows.weight / self.frequencies
+        each = replace(self.rows, count=self.relative_weights, weight=weight)
+        return each.select(animals), animals
 
     @property
     def n_levels(self) -> int:
@@ -151,7 +183,7 @@ class ModelData:
     def effective_nobs(self) -> float:
         """Kish's effective sample size, which unequal sampling weights make less than nobs."""
         count = self.rows.count
-        return float(count.sum() ** 2 / (count @ count))
+        return float(count.sum() ** 2 / (count @ self.relative_weights))
 
     @property
     def spans_days(self) -> bool:
@@ -201,8 +233,15 @@ class ModelData:
             )
 
     def by_unit(self, rows: Array) -> Array:
-        """Return rows summed within the units that are independent: levels, if any."""
-        return rows if self.rows.level is None else cluster_sums(rows, self.rows.level)
+        """Return scores whose sums of squares are the independent levels' or animals'."""
+        if self.rows.level is not None:
+            return cluster_sums(rows, self.rows.level)
+        counts = self.sample.used.freq_weights
+        return rows if counts is None else rows / np.sqrt(counts)[:, None]
+
+    def leverage(self, params: Array) -> Array:
+        """Return that of one animal of each row."""
+        return leverage(self.by_row, params) / self.frequencies
 
     def loglike(self, params: Array) -> float:
         return float(self.constants.sum() - nll(self.without_priors, params).sum())
@@ -255,7 +294,9 @@ class ModelData:
             for each in self.likelihood.distribution.parameters
             if not each.error_scale
         ]
-        params[~space.marking(shapes)] *= np.sqrt(np.mean(squares))
+        params[~space.marking(shapes)] *= np.sqrt(
+            squares.sum() / self.frequencies.sum()
+        )
         return params[~space.of_curve]
 
     def check(self) -> None:
@@ -273,9 +314,9 @@ class ModelData:
                 f"{listed(map(repr, self.sample.predictor_names))}, too few for {free}. "
                 "Fix some parameters, or use a simpler curve."
             )
-        if len(self.rows) <= self.df_model:
+        if self.nobs <= self.df_model:
             raise InsufficientDataError(
-                f"{counted(len(self.rows), 'observation')} leave no residual degrees "
+                f"{counted(self.nobs, 'observation')} leave no residual degrees "
                 f"of freedom after {free}."
             )
         if not space.all_shared:
@@ -322,7 +363,7 @@ class ModelData:
                 f"{name} has only one level, and a random effect needs at least two."
             )
         nuisance = self.problem.space.nuisance
-        if len(levels) == len(self.rows) and not any(block.fixed for block in nuisance):
+        if len(levels) == self.nobs and not any(block.fixed for block in nuisance):
             raise InsufficientDataError(
                 Message(
                     "Every level of {} has only one observation, so its random effect "

@@ -14,6 +14,7 @@ from statsmodels.tools.sm_exceptions import MissingDataError
 
 from sgmodels._input.columns.alignment import Rows
 from sgmodels._input.columns.conversion import as_series, to_codes, to_numbers
+from sgmodels._input.columns.dates import has_ring_count
 from sgmodels._input.columns.frames import as_pandas
 from sgmodels._input.columns.types import Column
 from sgmodels._likelihoods.indexing import distinct
@@ -21,6 +22,8 @@ from sgmodels._messages import counted, listed, rows
 from sgmodels._typing import Array, Indices, Mask
 from sgmodels._wording import Option
 from sgmodels.exceptions import InsufficientDataError
+
+_MOST_WRITTEN = 200_000  # animals, which are plenty for any check on the residuals
 
 
 class MissingValueError(MissingDataError, ValueError):
@@ -50,6 +53,8 @@ class Sample:
         a length even so.
     sampling_weights : ndarray or None
         How many animals of the population each row stands for.
+    freq_weights : ndarray or None
+        How many identical animals of the sample each row counts.
     limits, limit_names
         The least and greatest length that each row could have had, (2, rows), and the
         names of those columns.
@@ -74,6 +79,7 @@ class Sample:
     sampling_weights: Array | None = None
     limits: Array | None = None
     limit_names: tuple[str, ...] = ()
+    freq_weights: Array | None = None
 
     def __len__(self) -> int:
         return len(self.y)
@@ -100,19 +106,42 @@ class Sample:
     def weights_or_ones(self) -> Array:
         return np.ones(len(self)) if self.weights is None else self.weights
 
+    @property
+    def frequencies(self) -> Array:
+        """The number of animals in each row."""
+        return np.ones(len(self)) if self.freq_weights is None else self.freq_weights
+
+    @property
+    def n_animals(self) -> int:
+        counts = self.freq_weights
+        return len(self) if counts is None else int(np.nansum(counts))
+
+    def written_out(self, most: int = _MOST_WRITTEN) -> Indices | slice:
+        """Return each animal's row. Past `most` counted animals, take a systematic sample."""
+        if self.freq_weights is None:
+            return slice(None)
+        animals = np.arange(0, self.n_animals, self.n_animals // (most + 1) + 1)
+        return np.searchsorted(np.nancumsum(self.freq_weights), animals, "right")
+
     @cached_property
     def kept(self) -> Mask:
         kept = ~self.missing
-        for weights in self.weights, self.sampling_weights:
+        for weights in self.weights, self.sampling_weights, self.freq_weights:
             if weights is not None:
                 kept &= weights > 0
         return kept
 
-    @property
+    @cached_property
     def unaged(self) -> Mask:
-        """Among lengths at age, marks the rows that have a length and no age."""
+        """Among lengths at age, marks the rows that have a length and were not aged.
+
+        One that has a ring count was aged, and lacks only the date that makes its decimal age.
+        """
         age, *_ = self.x
-        return np.asarray(np.isnan(age) & ~np.isnan(self.y))
+        lacking = np.isnan(age) & ~np.isnan(self.y)
+        if lacking.any() and self.frame is not None:
+            lacking &= ~has_ring_count(self.frame, age)
+        return np.asarray(lacking)
 
     @property
     def selected_by(self) -> list[Option]:
@@ -170,6 +199,9 @@ class Sample:
                 None if self.sampling_weights is None else self.sampling_weights[which]
             ),
             limits=None if self.limits is None else self.limits[:, which],
+            freq_weights=(
+                None if self.freq_weights is None else self.freq_weights[which]
+            ),
         )
 
     def members(self) -> Iterator[tuple[Hashable, Indices]]:

@@ -72,6 +72,7 @@ def _read_keywords(
     length_limits: Limits | None,
     animal: Column | None,
     hierarchical: bool,
+    freq_weights: Column | None,
 ) -> tuple[KeywordColumns, Options]:
     """Return the keywords that hold columns, and the options with a record of them."""
     term, levels = read_random(random)
@@ -85,7 +86,15 @@ def _read_keywords(
         hierarchical=bool(hierarchical),
     ).for_model(animal=animal is not None)
     columns = KeywordColumns(
-        weights, groups, levels, dates, sampling_weights, lower, upper, animal
+        weights,
+        groups,
+        levels,
+        dates,
+        sampling_weights,
+        lower,
+        upper,
+        animal,
+        freq_weights,
     )
     return columns, options
 
@@ -127,6 +136,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         random: Random | None = None,
         dates: Column | None = None,
         form: str | None = None,
+        freq_weights: Column | None = None,
         sampling_weights: Column | None = None,
         length_limits: Limits | None = None,
         animal: Column | None = None,
@@ -143,6 +153,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             length_limits,
             animal,
             hierarchical,
+            freq_weights,
         )
         self._set_up_from_arrays(endog, exog, columns, options, missing)
 
@@ -191,6 +202,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         random: Random | None = None,
         dates: Column | None = None,
         form: str | None = None,
+        freq_weights: Column | None = None,
         sampling_weights: Column | None = None,
         length_limits: Limits | None = None,
         animal: Column | None = None,
@@ -226,8 +238,10 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             As the class describes them. A name may also be that of one coefficient.
         priors : dict, optional
             As the class describes them. Under `param_formulas`, each level has the prior.
-        errors, random, dates, form, sampling_weights, length_limits, animal : optional
+        errors, random, dates, form, animal : optional
             Those that the class describes. Columns may be given by name.
+        freq_weights, sampling_weights, length_limits : optional
+            Likewise.
         missing : {"drop", "raise", "none"}
             As for the class, but rows are dropped by default.
         eval_env : int, dict or patsy.EvalEnvironment
@@ -258,6 +272,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             length_limits,
             animal,
             hierarchical,
+            freq_weights,
         )
         caller = getattr(eval_env, "namespace", eval_env)
         frame = as_frame({} if data is None else data)
@@ -340,6 +355,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         self.data.ynames = sample.length_name
         self.nparams = len(names)
         self.weights = used.weights
+        self.freq_weights = used.freq_weights
         self.errors = self._spec.options.errors
         if formula is not None:
             self.formula = formula.text
@@ -379,7 +395,7 @@ class GrowthModel(Storable, GenericLikelihoodModel):
     def initialize(self) -> None:
         """Set the degrees of freedom, which count free curve parameters."""
         self.nobs = (
-            len(self.endog)
+            self._spec.sample.used.n_animals
             if self._ungrouped_data is None
             else self._ungrouped_data.nobs
         )

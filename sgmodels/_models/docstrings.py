@@ -28,8 +28,8 @@ endog : array_like
 exog : array_like
     Ages in decimal years, with no constant.
 weights : array_like, optional
-    Each observation's variance is divided by its weight, so give counts if the lengths
-    are means. Rows of zero weight are dropped, and counted.
+    Each observation's variance is divided by its weight, as when its length is the mean of
+    so many animals. Rows of zero weight are dropped, and counted.
 {GROUPS_AND_CONSTRAINTS}
 %(hierarchical)serrors : {{"normal", "proportional", "lognormal", "linear"}}
     How lengths scatter around the curve: with one standard deviation, sigma; with a
@@ -42,7 +42,10 @@ random : dict, optional
 dates : array_like, optional
     Dates of capture, or decimal years. Any season then follows the calendar, which suits
     animals with different birthdays.
-%(form)ssampling_weights : array_like, optional
+%(form)sfreq_weights : array_like, optional
+    How many identical animals each row counts. The fit is that of the table written out
+    animal by animal, but fitted values and residuals have one value for each row.
+sampling_weights : array_like, optional
     How many animals each aged one stands for, as from `stratified_weights`. They
     multiply the log-likelihood, and standard errors, tests and AIC allow for them.
 length_limits : (lower, upper), optional

@@ -27,6 +27,7 @@ class FromFormula(NamedTuple):
         exog = pd.DataFrame(used.x.T, used.index, list(used.predictor_names))
         keywords: dict[str, Any] = {
             "weights": used.weights,
+            "freq_weights": used.freq_weights,
             "sampling_weights": used.sampling_weights,
             "length_limits": None if used.limits is None else tuple(used.limits),
             "fixed": options.fixed or None,
@@ -68,7 +69,7 @@ class FromFormula(NamedTuple):
             return sample, self.formula
         same = np.array_equal(passed.y, used.response + used.offset) and all(
             np.array_equal(getattr(passed, name), getattr(used, name))
-            for name in ("weights", "sampling_weights", "limits")
+            for name in ("weights", "freq_weights", "sampling_weights", "limits")
         )
         return self.sample if same else self._with_values_of(passed), self.formula
 
@@ -93,6 +94,7 @@ class FromFormula(NamedTuple):
             self.sample,
             y=in_all_rows(passed.y),
             weights=weights,
+            freq_weights=in_all_rows(passed.freq_weights),
             sampling_weights=in_all_rows(passed.sampling_weights),
             limits=in_all_rows(passed.limits),
             limit_names=passed.limit_names,

@@ -36,6 +36,8 @@ def _limit_text(name: str, limit: Array) -> str:
 
 def _sampling_facts(used: Sample) -> Facts:
     facts: dict[str, object] = {}
+    if used.freq_weights is not None:
+        facts["Rows of Counts"] = len(used)
     if used.sampling_weights is not None:
         facts["Sampling"] = "weighted"
     if used.limits is not None:

@@ -74,7 +74,8 @@ class InheritedResults(Criteria, LikelihoodResults):
     @cached_property
     def ssr(self) -> float:
         """The weighted sum of squares of `resid`."""
-        weights = self._fit.data.sample.used.weights_or_ones
+        used = self._fit.data.sample.used
+        weights = used.weights_or_ones * used.frequencies
         return float(np.sum(weights * (self.endog - self._fit.fitted_response) ** 2))
 
     @property

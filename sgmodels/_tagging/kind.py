@@ -86,6 +86,13 @@ class TagKind(DataKind):
             )
         return [L1, T1, T2]
 
+    def check_freq_weights(self, weighted: bool) -> None:
+        raise NotImplementedError(
+            Message(
+                "Each tagged animal needs a row of its own, so leave out {freq_weights=}."
+            )
+        )
+
     def check_season(self, x: Recaptures, names: ColumnNames) -> None:
         liberty = x.duration
         partial = np.abs(liberty - np.rint(liberty)) > SAME_DAY

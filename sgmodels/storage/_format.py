@@ -134,6 +134,8 @@ def upgraded(version: int, kind: str, state: State) -> State:
     if version < 4 and kind == "model":
         state["options"] |= {"histories": False, "plus_group": False}
         state["options"] |= {"penalties": {}, "tempered": False}
+    if version < 5 and kind in ("model", "mixture model"):
+        state["sample"] |= {"freq_weights": None}
     if version < 5 and kind == "model":
         state["options"] |= {"own_spread": False}
     if version < 5 and kind == "results":
@@ -172,6 +174,7 @@ _SAMPLE = _Record(
     group="group", labels="labels", index="index", frame="frame", source="source",
     size="size", level="level", levels="levels", increments="increments",
     sampling_weights="sampling_weights", limits="limits", limit_names="limit_names",
+    freq_weights="freq_weights",
 )
 # Every model saves every key. One that its kind of data or its file lacks has the value here.
 _OPTIONS: State = {

@@ -287,8 +287,8 @@ def test_unaged_fish_may_be_counted_by_length(run):
     )
     assert spared["fits"][0]["parameters"] == tallied["parameters"]
     assert "has a weight of zero" in str(spared["data"]["left_out"])
-    refusal = run(*flags, "--weights", "n", table=counted.assign(n=2), status=1)
-    assert "a row of its own. But 'n' is not 1 in rows" in refusal
+    doubled = json.loads(run(*flags, "--weights", "n", table=counted.assign(n=2)))
+    assert doubled["fits"][0]["nobs"] == 2 * each["nobs"]
 
 
 def test_a_group_without_a_bootstrap_gets_no_other_intervals_in_its_place(run, sites):

@@ -24,7 +24,7 @@ from sgmodels._analysis.hierarchical.curves import (
     parameters_at,
 )
 from sgmodels._analysis.note import Note, warn_of
-from sgmodels._analysis.notes import estimates, remarks, sampling
+from sgmodels._analysis.notes import counts, estimates, remarks, sampling
 from sgmodels._estimation.hierarchical.population import Hierarchy, Marginal
 from sgmodels._inference import covariance
 from sgmodels._inference.covariance import Covariance
@@ -59,6 +59,7 @@ class PopulationFit(HierarchyCurve):
     """The curve of the typical site: that at the mean of the sites' coordinates."""
 
     checks = (
+        counts.given_as_weights,
         sampling.time_unit,
         sampling.part_of_year,
         notes.on_residuals,
@@ -66,7 +67,6 @@ class PopulationFit(HierarchyCurve):
         notes.standing_apart,
         notes.few_sites,
         notes.on_sharing,
-        remarks.on_season,
         remarks.daily_rate,
     )
 

@@ -49,8 +49,8 @@ def _samples_within_sites(fit: PopulationFit) -> Iterator[Note]:
         return
     hierarchy = fit.hierarchy
     # The effective number of parameters that the sites' curves have used.
-    borrowed = np.einsum("gii->gi", hierarchy.sites.covariance) / hierarchy.tau**2
-    used = np.sum(1 - borrowed) + fit.df_model
+    shrinkage = np.einsum("gii->gi", hierarchy.sites.covariance) / hierarchy.tau**2
+    used = np.sum(1 - shrinkage) + fit.df_model
     for columns in samples.offered(fit):
         if coded := samples.coded(fit, columns):
             sample = distinct([fit.site, coded[0]])
@@ -72,8 +72,12 @@ def _missed_season(fit: PopulationFit) -> Iterator[Note]:
     if fit.data.season_blocks or fit.data.levels is not None or times_of_year(time) < 3:
         return
     waves = np.array([np.sin(2 * np.pi * time), np.cos(2 * np.pi * time)]).T
-    waves -= waves.mean(axis=0)
-    fitted = waves @ np.linalg.lstsq(waves, fit.quantile_residuals, rcond=None)[0]
+    count = fit.data.frequencies
+    root = np.sqrt(count)
+    waves = (waves - np.average(waves, 0, count)) * root[:, None]
+    fitted = (
+        waves @ np.linalg.lstsq(waves, root * fit.quantile_residuals, rcond=None)[0]
+    )
     if special.chdtrc(2, fitted @ fitted) < _WORTH_A_REFIT:
         yield Note(
             NoteKind.MISSED_SEASON,

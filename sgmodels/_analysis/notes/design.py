@@ -29,11 +29,14 @@ _HOLD_BIRTH = Message(
 def unaged_differ(fit: Fit) -> Iterator[Note]:
     """Notice that the rows with a length and no age are unlike the rest."""
     data = fit.data
-    unaged = data.sample.y[data.sample.unaged]
-    if data.sample.sampling_weights is not None or not len(unaged):
+    sample = data.sample
+    if sample.sampling_weights is not None or not sample.unaged.any():
         return
+    others = sample.take(np.flatnonzero(sample.unaged))
+    if not others.n_animals:
+        return
+    aged, unaged = (each.y[each.written_out()] for each in (sample.used, others))
     # Quotas by length class widen the aged sample, so that has a test of its own.
-    aged = data.sample.used.y
     if (
         selection.no_wider(aged, unaged) > _WIDER
         and selection.same_lengths(aged, unaged) > CLEAR
@@ -43,6 +46,7 @@ def unaged_differ(fit: Fit) -> Iterator[Note]:
         f'"{name}"' if samples.is_column(fit, name) else "..."
         for name in (data.spec.column_names["length"], data.spec.column_names["age"])
     )
+    counts = "" if sample.freq_weights is None else ", freq_weights=..."
     instead = (
         Message(', and {cov_type="cluster"} in place of {random=}')
         if data.likelihood.mixed
@@ -54,13 +58,13 @@ def unaged_differ(fit: Fit) -> Iterator[Note]:
             "The {} animals with no age differ in length from the aged ones, as "
             "when a fixed number is aged in each length class. Leaving them out "
             "biases the curve.",
-            str(len(unaged)),
+            str(others.n_animals),
         ),
         advice=Message(
             "Fit with {}{}, giving the survey's class width, and any strata in {by=}.",
             ByInterface(
                 f"sampling_weights=sg.stratified_weights(data, length={length}, "
-                f"age={age}, width=...)",
+                f"age={age}, width=...{counts})",
                 "--stratified WIDTH",
             ),
             instead,
@@ -76,7 +80,10 @@ def sharp_edge(fit: Fit) -> Note | None:
     if used.limits is not None or used.weights is not None or not distribution.poolable:
         return None
     newborn = _NEWBORN * used.y.max()
-    if used.y.min() < newborn or (edge := selection.lower_edge(used.y)) < newborn:
+    if used.y.min() < newborn:
+        return None
+    edge = min(selection.lower_edge(used.y[used.written_out()]), used.y.min())
+    if edge < newborn:
         return None
     if np.any(data.sample.y[~data.sample.unaged] < used.y.min()):
         return (
@@ -118,6 +125,8 @@ def on_weights(fit: Fit) -> Iterator[Note]:
     weights = data.sample.sampling_weights
     if weights is None:
         return
+    count = np.nan_to_num(data.sample.frequencies)
+    stood_for = weights * count
     units = "clusters" if fit.has_own_clusters else "animals"
     yield remark(
         Message(
@@ -125,7 +134,7 @@ def on_weights(fit: Fit) -> Iterator[Note]:
             "all, with the precision of about {} taken at random. The {} are "
             "taken as independent, and errors, tests and AIC allow for the "
             "weights.",
-            f"{weights[data.sample.kept].sum():.6g}",
+            f"{stood_for[data.sample.kept].sum():.6g}",
             f"{data.effective_nobs:.0f}",
             units,
         )
@@ -139,19 +148,20 @@ def on_weights(fit: Fit) -> Iterator[Note]:
 
     # Weights of N / n add up to the number measured, less those in classes with no ages.
     measured = ~np.isnan(data.sample.y)
-    represented = np.nansum(weights[measured])
-    count = round(represented)
-    are_counts = abs(represented - count) < 1e-6 and np.nanmin(weights[measured]) >= 1
-    if are_counts and fit.nobs < count == measured.sum():
-        yield remark(Message("All {} animals measured are represented.", str(count)))
-    elif are_counts and fit.nobs < count < measured.sum():
+    total = round(count[measured].sum())
+    represented = np.nansum(stood_for[measured])
+    whole = round(represented)
+    are_counts = abs(represented - whole) < 1e-6 and np.nanmin(weights[measured]) >= 1
+    if are_counts and fit.nobs < whole == total:
+        yield remark(Message("All {} animals measured are represented.", str(total)))
+    elif are_counts and fit.nobs < whole < total:
         yield remark(
             Message(
                 "Of the {} animals measured, {}% are not represented: their length "
                 "classes have no aged animal, or aged ones were left out after "
                 "weighting.",
-                str(measured.sum()),
-                f"{100 * (1 - count / measured.sum()):.1f}",
+                str(total),
+                f"{100 * (1 - whole / total):.1f}",
             )
         )
 

@@ -97,23 +97,27 @@ def _binned_residuals(fit: Fit, kept: Mask | slice) -> tuple[Bins, Indices, Arra
 
     key = key[data.cell[kept]]
     # Under sampling weights, it is the weighted residuals that have a mean of zero.
-    sampling_weight = data.rows.count[kept]
+    sampling_weight = data.relative_weights[kept]
     z = fit.quantile_residuals[kept] * sampling_weight
     # A length limit hides part of any shift in the curve, as it does of the variance.
     _, variance = fit.error_moments
     root_precision = (np.sqrt(variance) / fit.location_and_scale[1])[kept]
-    count = np.bincount(key, minlength=len(member))
-    filled = np.flatnonzero(count)
-    precision = np.bincount(key, root_precision**2)[filled]
+    animals = data.frequencies[kept]
+    filled = np.flatnonzero(np.bincount(key))
+
+    def total(values: Array | float) -> Array:
+        return np.bincount(key, animals * values)[filled].astype(float)
+
+    precision = total(root_precision**2)
     member = member[filled]
     bins = Bins(
-        size=count[filled].astype(float),
-        squares=np.bincount(key, z * z)[filled].astype(float),
-        mean=np.bincount(key, root_precision * z)[filled] / np.sqrt(precision),
+        size=total(1.0),
+        squares=total(z * z),
+        mean=total(root_precision * z) / np.sqrt(precision),
         age=age[member],
         time=time[member],
     )
-    response = np.bincount(key, sampling_weight * root_precision**2)[filled]
+    response = total(sampling_weight * root_precision**2)
     return bins, member, response**2 / precision
 
 

@@ -10,7 +10,7 @@ from sgmodels._analysis.note import Note, NoteKind
 from sgmodels._estimation.joint_search import search
 from sgmodels._inference.lack_of_fit import CLEAR
 from sgmodels._messages import rows
-from sgmodels._typing import Array, Mask
+from sgmodels._typing import Array, Indices, Mask
 from sgmodels._wording import Message
 
 _FEW = 0.1  # the largest share of rows that can be called outliers
@@ -41,7 +41,8 @@ def screen(
     outliers = stray | _outlying_lengths(fit) if lengths else stray
     if not outliers.any():
         return Screening([], slice(None))
-    bent = stray.any() or np.sum(fit.quantile_residuals[outliers] ** 2) > 0.2 * fit.nobs
+    squares = fit.data.frequencies[outliers] @ fit.quantile_residuals[outliers] ** 2
+    bent = stray.any() or squares > 0.2 * fit.nobs
     return Screening(
         [_name_outliers(fit, outliers, stray, causes)], None if bent else ~outliers
     )
@@ -112,15 +113,14 @@ def _robust_scale(standard: Array) -> float:
     return max(float(np.median(np.abs(sample - np.median(sample)))) / 0.6745, 0.3)
 
 
-def _local_scale(standard: Array, along: Array) -> Array:
-    """Return for each row the largest scale in its tenth of the rows, or a neighbouring one."""
-    count = int(np.clip(len(along) // 15, 1, 10))
-    parts = np.array_split(np.argsort(along, kind="stable"), count)
+def _local_scale(standard: Array, along: Array, animals: Indices | slice) -> Array:
+    """Return for each row the largest scale in its tenth of the animals, or the next one."""
+    standard, of_animals = standard[animals], along[animals]
+    count = int(np.clip(len(standard) // 15, 1, 10))
+    parts = np.array_split(np.argsort(of_animals, kind="stable"), count)
     scales = [_robust_scale(standard[part]) for part in parts]
-    local = np.empty(len(along))
-    for i, part in enumerate(parts):
-        local[part] = max(scales[max(i - 1, 0) : i + 2])
-    return local
+    local = np.array([max(scales[max(i - 1, 0) : i + 2]) for i in range(count)])
+    return local[np.searchsorted([of_animals[part[-1]] for part in parts[:-1]], along)]
 
 
 def _outlying_lengths(fit: Fit) -> Mask:
@@ -128,17 +128,18 @@ def _outlying_lengths(fit: Fit) -> Mask:
     # Zero is a length only where the curve is close to it.
     outliers = (fit.data.sample.used.y == 0) & (np.abs(standard) > 1)
     size = np.abs(standard)
-    if size.max() < 4.5 and size.mean() > 0.75:
+    animals = fit.data.sample.used.written_out()
+    if size.max() < 4.5 and size[animals].mean() > 0.75:
         return outliers  # as for normal residuals, and saves two medians
     # A median's scale is as uncertain as a variance from about a third of the rows.
     limit = max(_OUTLYING, -special.stdtrit(0.37 * fit.df_resid, CLEAR / fit.nobs))
-    far = size > limit * _robust_scale(standard)
+    far = size > limit * _robust_scale(standard[animals])
     if (
         far.any()
     ):  # animals of its size, or with its time to grow, may all scatter widely
         for along in fit.fitted, fit.data.rows.x.duration:
-            far &= size > limit * _local_scale(standard, along)
-    return np.asarray(outliers | far if far.mean() <= 2 * _FEW else outliers)
+            far &= size > limit * _local_scale(standard, along, animals)
+    return np.asarray(outliers | far if far[animals].mean() <= 2 * _FEW else outliers)
 
 
 def _name_outliers(fit: Fit, outliers: Mask, stray: Mask, causes: str) -> Note:

@@ -31,7 +31,10 @@ def time_unit(fit: Fit, limit: float = _OLDEST) -> Iterator[Note]:
     named = _UNIT.search(re.sub(r"(?<=[a-z])(?=[A-Z])", "_", name))
     if named and name.isidentifier() and most > 6:
         units = sorted(_PER_YEAR, key=lambda unit: unit != named[1].lower())
-    elif most > limit and cells.count[years > limit / 2].sum() > 0.1 * len(data.rows):
+    elif (
+        most > limit
+        and cells.count[years > limit / 2].sum() > 0.1 * data.frequencies.sum()
+    ):
         units = list(_PER_YEAR)
     else:
         return

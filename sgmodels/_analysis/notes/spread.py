@@ -22,12 +22,15 @@ def widening(fit: Fit, along: Array, kept: Mask | slice) -> float:
 
     It is 0 unless the residuals' size clearly rises with it (Glejser 1969).
     """
-    some = slice(None, None, fit.nobs // _ENOUGH + 1)
-    size = np.abs(fit.quantile_residuals[kept][some])
-    along = along[kept][some]
+    data = fit.data
+    animals = np.arange(len(along))[data.sample.used.written_out()]
+    step = len(animals) // _ENOUGH + 1
+    some = (animals if isinstance(kept, slice) else animals[kept[animals]])[::step]
+    size = np.abs(fit.quantile_residuals[some])
+    along = along[some]
     if len(size) < 20 or np.ptp(along) < 1e-9 * np.abs(along).max() or not np.ptp(size):
         return 0.0
-    weight = fit.data.rows.count[kept][some]
+    weight = data.relative_weights[some]
     share = weight / weight.sum()
     n = 1 / (share @ share)  # fewer than the rows, under sampling weights
     x = along - share @ along

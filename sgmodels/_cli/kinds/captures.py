@@ -28,10 +28,10 @@ def as_pairs(
     A pair is labelled by its two rows. Groups and covariates are those of the animal's first
     capture that has them.
     """
-    if args.date or args.frequencies or args.weights:
+    if args.date or args.frequencies or args.weights or args.freq_weights:
         raise UsageError(
-            "A row for each capture, with --animal, takes no --date, --frequencies or "
-            "--weights."
+            "A row for each capture, with --animal, takes no --date, --frequencies, "
+            "--weights or --freq-weights."
         )
     length, time = (
         formula.evaluate(code, table)

@@ -37,7 +37,7 @@ class Frequencies(Kind):
             raise UsageError(
                 f"--errors {args.errors} is for tagged animals: name their tags in --animal."
             )
-        if not args.frequencies and not args.weights:
+        if not (args.frequencies or args.weights or args.freq_weights):
             captures.check_not_captures(columns, formula, table)
         for name in names_in([formula.response])[0]:
             if name in classes and classes[name].plus_group:
@@ -98,6 +98,7 @@ def read_wide(args: argparse.Namespace, file: TableFile, reader: Reader) -> Data
     if (
         args.where
         or args.weights
+        or args.freq_weights
         or args.date
         or args.random
         or args.param_formula

@@ -9,7 +9,6 @@ from sgmodels._cli.columns import Columns
 from sgmodels._cli.messages import UsageError
 from sgmodels._input.formulas.formula import Formula
 from sgmodels._input.keywords.stratified import stratified_weights
-from sgmodels._messages import rows
 
 
 def is_given(args: argparse.Namespace) -> bool:
@@ -30,9 +29,9 @@ def keywords(
         "length_limits": (values(args.min_length), values(args.max_length)),
     }
     if args.stratified is not None:
-        # Any counts are already in the sampling weights, so do not apply them twice.
         found["sampling_weights"] = _stratified(args, columns, formula, table)
-        found["weights"] = None
+        if not args.freq_weights:  # --weights then counts animals too
+            found |= {"weights": None, "freq_weights": args.weights}
     return found
 
 
@@ -48,22 +47,12 @@ def _stratified(
         )
     strata = {name: columns.labels(name) for name in args.strata}
     animals = pd.DataFrame({length.name: length, age.name: age, **strata})
+    if count := args.freq_weights or args.weights:
+        animals[count] = table[count]
     names = str(length.name), str(age.name)
-    if not args.weights:
-        return stratified_weights(animals, *names, args.stratified, by=args.strata)
-    counts = table[args.weights]
-    if (several := age.notna() & length.notna() & ~counts.isin([0, 1])).any():
-        raise ValueError(
-            "With --stratified, --weights counts animals, and each aged one needs a row of its "
-            f"own. But {args.weights!r} is not 1 in {rows(table.index[several])}."
-        )
-    # An aged row with a count of zero keeps that as its weight, and so is left out.
-    counted = length.notna() & (age.isna() | (counts == 1))
-    catch = animals.assign(**{args.weights: counts})[counted]
-    weights = stratified_weights(
-        catch, *names, args.stratified, by=args.strata, catch=catch, count=args.weights
+    return stratified_weights(
+        animals, *names, args.stratified, by=args.strata, freq_weights=count
     )
-    return weights.reindex(table.index).where(counted, counts)
 
 
 def refuse_its_flags(args: argparse.Namespace) -> None:

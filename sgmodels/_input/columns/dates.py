@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from sgmodels._input.columns.date_text import Order, to_dates
 from sgmodels._messages import rows
-from sgmodels._typing import Array, Quantity
+from sgmodels._typing import Array, Mask, Quantity
 from sgmodels._wording import Message, Option
 
 DAYS_A_YEAR = 365.25
@@ -145,6 +145,22 @@ def ages_from_rings(
     if indexes:
         return pd.Series(age, indexes[0], name="age")
     return age if vectors else float(age[0])
+
+
+def has_ring_count(table: pd.DataFrame, age: Array) -> Mask:
+    """Mark the rows with a value in any column from which the decimal ages were made.
+
+    Such a column has the whole years of every known age, or one more after a turnover.
+    """
+    known = ~np.isnan(age)
+    years = np.floor(age[known])
+    found = np.zeros(len(age), bool)
+    if len(np.unique(years)) > 1:
+        for _, column in table.select_dtypes("number", "timedelta").items():
+            rings = column.to_numpy(float, na_value=np.nan)
+            if np.isin(rings[known] - years, (0, 1)).all():
+                found |= rings >= 0  # a negative one is a code for "not aged"
+    return found
 
 
 def day_of_year(time: Quantity) -> Quantity:

@@ -1,4 +1,4 @@
-"""How the aged animals were chosen: their sampling weights, and limits on their lengths."""
+"""The sample behind the rows: their counts, sampling weights, and limits on their lengths."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,8 +11,10 @@ from sgmodels._input.columns.types import Column, Limits
 from sgmodels._input.sample import Sample, check_not_negative
 from sgmodels._messages import rows
 from sgmodels._typing import Array
+from sgmodels._wording import Message
 
 _NO_LIMITS = -np.inf, np.inf
+_MOST_ANIMALS = 10**12
 
 
 def limit_pair(length_limits: Limits | None) -> tuple[Column | None, Column | None]:
@@ -40,6 +42,27 @@ def with_sampling_weights(sample: Sample, column: pd.Series) -> Sample:
             "Every animal with a length and an age needs one."
         )
     return replace(sample, sampling_weights=weights)
+
+
+def whole_counts(column: pd.Series) -> Array:
+    """Return a column of numbers of animals, in which some may be missing."""
+    name = str(column.name)
+    counts = to_numbers(column, name)
+    check_not_negative(counts, name, "count", column.index)
+    if (fractional := np.abs(counts - np.rint(counts)) > 1e-6).any():
+        raise ValueError(
+            Message(
+                "{freq_weights=} counts animals, but {} is not a whole number in {}. "
+                "Numbers that were raised to the whole catch belong in {sampling_weights=}.",
+                repr(name),
+                rows(column.index[fractional]),
+            )
+        )
+    if np.nansum(counts) > _MOST_ANIMALS:
+        raise ValueError(
+            f"The counts in {name!r} add up to more than the limit of {_MOST_ANIMALS:,}."
+        )
+    return np.rint(counts)
 
 
 def _limit_values(column: pd.Series) -> Array:

@@ -12,13 +12,13 @@ from sgmodels._input.columns.frames import as_frame
 from sgmodels._input.columns.types import Table, as_names
 from sgmodels._input.sample import check_not_negative
 from sgmodels._messages import label_text, listed, rows, warn, warn_of_lookalikes
-from sgmodels._typing import Array
+from sgmodels._typing import Array, Mask
 from sgmodels._wording import ByInterface, Message
 from sgmodels.exceptions import DataWarning
 
-_WORTH_A_WARNING = (
-    0.01  # the share of the catch, where a fit's summary will give it too
-)
+# The share of the catch, where a fit's summary will give it too.
+_WORTH_A_WARNING = 0.01
+_NO_STRATUM = "(missing)"
 
 
 def stratified_weights(
@@ -30,6 +30,7 @@ def stratified_weights(
     by: str | Sequence[str] | None = None,
     catch: Table | None = None,
     count: str | None = None,
+    freq_weights: str | None = None,
 ) -> pd.Series:
     """Return the `sampling_weights`, where some animals of each length class were aged.
 
@@ -46,11 +47,14 @@ def stratified_weights(
         not including the next.
     by : str or list of str, optional
         The columns of any strata that each had their own quota, such as the survey or the sex.
+        Animals with no value there make a stratum of their own, with a warning.
     catch : DataFrame or dict, optional
         All the animals measured, the aged ones included, if they are in a table apart. It
         has the same `length` and `by` columns. Rows of `data` without an age are then ignored.
     count : str, optional
         The column of `catch` with the number of animals in each row. By default, one.
+    freq_weights : str, optional
+        The same for `data`, as the model is given it.
 
     Returns
     -------
@@ -74,10 +78,12 @@ def stratified_weights(
         raise ValueError("count names a column of catch=, so give that table too.")
     strata = as_names(by, ())
     if isinstance(by, pd.Series) or not all(
-        isinstance(n, Hashable) for n in (length, age, count)
+        isinstance(n, Hashable) for n in (length, age, count, freq_weights)
     ):
-        raise TypeError("length, age, by and count must be the names of columns.")
-    table = _with_columns(data, [length, age, *strata], "data")
+        raise TypeError("length, age, by and any counts must be the names of columns.")
+    table = _with_columns(
+        data, [length, age, *strata, *as_names(freq_weights, ())], "data"
+    )
     classes = _classes(table, length, width, strata)
     ages = to_numbers(table[age], age)
     if np.any(ages < 0):
@@ -85,14 +91,16 @@ def stratified_weights(
             f"{age!r} is negative in {rows(table.index[ages < 0])}. An animal that was not "
             "aged needs a missing value, and not a code."
         )
-    is_aged = ~np.isnan(ages) & table[length].notna().to_numpy()
+    in_row = _counts(table, freq_weights)
+    has_age = ~np.isnan(ages) & table[length].notna().to_numpy()
+    is_aged = has_age & (in_row > 0)
     if not is_aged.any():
         raise ValueError(
             f"No row has both a length in {length!r} and an age in {age!r}."
         )
 
     measured = classes
-    number = np.ones(len(table))
+    number = in_row
     if catch is not None:
         catch = _with_columns(catch, [length, *strata, *as_names(count, ())], "catch")
         measured = _classes(catch, length, width, strata)
@@ -101,7 +109,7 @@ def stratified_weights(
     code, labels = to_codes([column for _, column in both.items()])
     of_aged, of_measured = np.split(code, [is_aged.sum()])
     known = of_measured >= 0
-    n = np.bincount(of_aged, minlength=len(labels))
+    n = np.bincount(of_aged, in_row[is_aged], len(labels))
     N = np.bincount(of_measured[known], number[known], len(labels))
 
     if both.iloc[:, -1].nunique() == 1:
@@ -112,7 +120,7 @@ def stratified_weights(
     if (too_many := n > N * (1 + 1e-9)).any():
         i = np.argmax(too_many)
         raise ValueError(
-            f"More animals were aged ({n[i]}) than measured ({N[i]:g}) in the class "
+            f"More animals were aged ({n[i]:g}) than measured ({N[i]:g}) in the class "
             f"{_described(labels[i], width)}. The catch must include the aged animals, "
             "in the same unit and with the same labels, and needs count= if it holds "
             "numbers at length."
@@ -134,7 +142,7 @@ def stratified_weights(
             ),
             DataWarning,
         )
-    weights = np.full(len(table), np.nan)
+    weights = np.where(has_age, 1.0, np.nan)  # a row that counts no animal keeps this
     weights[is_aged] = N[of_aged] / n[of_aged]
     return pd.Series(weights, table.index, name="sampling_weight")
 
@@ -155,18 +163,25 @@ def _classes(
     """Return each row's strata and, last, the number of its length class."""
     lengths = to_numbers(table[length], length)
     check_not_negative(lengths, length, "length", table.index)
-    for name in strata:
-        warn_of_lookalikes(table[name])
-        lacking = table[name].isna().to_numpy() & ~np.isnan(lengths)
-        if lacking.any():
-            raise ValueError(
-                f"The stratum in {name!r} is missing in {rows(table.index[lacking])}."
-            )
+    labels = [_strata(table[name], ~np.isnan(lengths)) for name in strata]
     # The margin keeps 0.3 out of the class below when the width is 0.1, even as a float32.
     number = np.floor(lengths / width * (1 + 2e-7))
-    return pd.DataFrame(
-        dict(enumerate([*(table[n].to_numpy() for n in strata), number]))
+    return pd.DataFrame(dict(enumerate([*labels, number])))
+
+
+def _strata(column: pd.Series, measured: Mask) -> np.ndarray:
+    """Return each row's stratum. The measured animals that have none share one."""
+    warn_of_lookalikes(column)
+    lacking = column.isna().to_numpy() & measured
+    if not lacking.any():
+        return np.asarray(column.to_numpy())
+    warn(
+        f"The stratum in {column.name!r} is missing in {rows(column.index[lacking])}, so "
+        "those animals make a stratum of their own. If they were aged under the quota of "
+        "another, fill in its label.",
+        DataWarning,
     )
+    return np.where(lacking, _NO_STRATUM, column.to_numpy(object))
 
 
 def _counts(catch: pd.DataFrame, count: str | None) -> Array:
