@@ -12,8 +12,9 @@ from sgmodels._files.raw_table import NaValues, ReadOptions
 from sgmodels._files.table import TableFile
 from sgmodels._input.columns.date_text import Order, as_times, to_dates
 from sgmodels._input.formulas.scope import names_in
-from sgmodels._messages import listed
+from sgmodels._messages import listed, rows, warn
 from sgmodels._wording import message_of
+from sgmodels.exceptions import DataWarning
 
 _PARTS = {
     "day": "d(ay|ia|d)?|jour|tag",
@@ -109,23 +110,31 @@ class Columns:
         return column.astype(pd.CategoricalDtype(sorted(texts, key=_natural)))
 
     def dates(self, names: Sequence[str]) -> pd.Series:
-        """Return the dates in one column, or in three for day, month and year."""
+        """Return the dates in one column, or in those for month, year and any day."""
         columns = self.values(names)
         if len(columns) == 1:
             return as_times(columns[names[0]])
+        wanted = list(_PARTS)[-len(names) :]
         parts = {
             part: n
-            for part, spelt in _PARTS.items()
+            for part in wanted
             for n in names
-            if re.fullmatch(spelt, n, re.I)
+            if re.fullmatch(_PARTS[part], n, re.I)
         }
-        parts = parts if len(parts) == 3 else dict(zip(_PARTS, names, strict=True))
-        day, month, year = (
-            columns[parts[part]].map(_whole).astype(object) for part in _PARTS
+        if len(parts) < len(names):
+            parts = dict(zip(wanted, names, strict=True))
+        *days, month, year = (
+            columns[parts[part]].map(_whole).astype(object) for part in wanted
         )
-        text = (day + "/" + month + "/" + year).where(
-            day.ne("") & month.ne("") & year.ne("")
-        )
+        dated = month.ne("") & year.ne("")
+        day = days[0] if days else pd.Series("", month.index, object)
+        if days and (lacking := dated & day.eq("")).any():
+            warn(
+                f"The day in {parts['day']!r} is missing in {rows(day.index[lacking], 12)}, "
+                "and is taken as the 15th. To leave one out, use --skip-rows.",
+                DataWarning,
+            )
+        text = (day.mask(day.eq(""), "15") + "/" + month + "/" + year).where(dated)
         return to_dates(
             text, listed(map(repr, parts.values())), Order(dayfirst=True)
         ).rename("date")

@@ -61,9 +61,9 @@ def check_flags(args: argparse.Namespace) -> None:
         raise ValueError(
             "--cluster COLUMN goes with --scheme cluster or --cov-type cluster."
         )
-    if len(args.date) not in (0, 1, 3):
+    if len(args.date) > 3:
         raise UsageError(
-            "--date takes one column, or three for the day, month and year."
+            "--date takes one column; or the day, month and year; or the month and year."
         )
     if args.jobs == 0:
         raise UsageError("--jobs must be 1 or more, or -1 for every core.")
