@@ -43,7 +43,15 @@ def refit(
         spec = replace(
             spec, options=_constraints_on(spec.options, old.spec.curve, curve)
         )
-        designs = _designs_on(designs, old.spec.curve, curve)
+        sources = _sources(designs, old.spec.curve, curve)
+        designs = Designs(
+            designs.stratum,
+            {name: designs.matrices[each] for name, each in sources.items()},
+            {name: designs.columns[each] for name, each in sources.items()},
+        )
+        if formula := spec.formula:
+            sides = {name: formula.parameters[each] for name, each in sources.items()}
+            spec = replace(spec, formula=replace(formula, parameters=sides))
     real_age = old.growth.curve.real_age if curve is None else None
     try:
         data = type(old)(spec, designs, real_age)
@@ -74,20 +82,15 @@ def _constraints_on(options: Options, old: Curve, new: Curve) -> Options:
     return options.without(lost)
 
 
-def _designs_on(designs: Designs, old: Curve, new: Curve) -> Designs:
-    """Give each parameter of a new curve the formula of the one that has its role."""
+def _sources(designs: Designs, old: Curve, new: Curve) -> dict[str, str]:
+    """For each parameter of a new curve, name the one whose role and formula it takes."""
     source = {name: name for name in designs.matrices}
     source[new.clock.rate.name] = old.clock.rate.name
     source[new.origin.name] = old.origin.name
     if new.clock.name != old.clock.name:  # a season differs wherever its timing did
         timing = next((each.name for each in old.clock.season if each.angle), "")
         source |= {each.name: timing for each in new.clock.season}
-    source = {name: each for name, each in source.items() if each in designs.matrices}
-    return Designs(
-        designs.stratum,
-        {name: designs.matrices[each] for name, each in source.items()},
-        {name: designs.columns[each] for name, each in source.items()},
-    )
+    return {name: each for name, each in source.items() if each in designs.matrices}
 
 
 def curve_estimates(fit: Fit) -> Array:
