@@ -5,6 +5,7 @@ from typing import cast
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.grouped_fit import GroupedFit
@@ -266,6 +267,23 @@ def lr_test(full: Fit, restricted: Fit | GroupedFit) -> RatioTest:
         ]
     )
     return full.ratio_test(restricted, tested)
+
+
+def f_test(full: Fit, restricted: Fit | GroupedFit) -> tuple[float, float, float]:
+    """Return the extra-sum-of-squares F test, its p-value and its numerator's df."""
+    fits = full, *restricted.members
+    if not all(
+        fit.least_squares and fit.k_extra and not fit.choice.robust for fit in fits
+    ):
+        raise NotImplementedError(
+            "An F test on sums of squares needs two least-squares fits, without robust "
+            "errors. Use compare_lr_test."
+        )
+    df = lr_test(full, restricted).df  # which refuses fits that are not nested
+    # With sigma at its maximum, the likelihood ratio is a power of the sums of squares' ratio.
+    extra = max(np.expm1(2 * (full.llf - restricted.llf) / full.nobs), 0)
+    statistic = float(extra * full.df_resid / df)
+    return statistic, float(special.fdtrc(df, full.df_resid, statistic)), float(df)
 
 
 def stacked(tables: list[pd.DataFrame], labels: pd.Index) -> pd.DataFrame:

@@ -209,7 +209,7 @@ class Fit(BaseFit):
             raise NotImplementedError(
                 Message(
                     "{} belongs to least squares, and has no meaning with {random=}, "
-                    '{length_limits=} or these errors. Use the default, or "HC0".',
+                    '{length_limits=} or these errors. Use the default, or "HC1".',
                     Option("cov_type", name),
                 )
             )

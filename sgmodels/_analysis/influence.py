@@ -1,14 +1,17 @@
 """Residual diagnostics: influence and lack of fit."""
 
+from collections.abc import Hashable, Mapping
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import stats
+from statsmodels.stats.multitest import multipletests
 
 from sgmodels._analysis.fit import Fit
+from sgmodels._analysis.note import Note, failure, warn_by_group
 from sgmodels._inference import residuals
-from sgmodels.exceptions import InsufficientDataError
+from sgmodels.exceptions import GroupWarning, InsufficientDataError
 
 
 class GrowthInfluence:
@@ -42,7 +45,7 @@ class GrowthInfluence:
         self._index = fit.data.sample.used.index
         self.hat_matrix_diag = hat = fit.data.leverage(fit.params)
         n = fit.nobs
-        k = round(hat @ fit.data.frequencies)
+        k = round(float(hat @ fit.data.frequencies))
         with np.errstate(all="ignore"):
             df_correction = (n - k) / n if fit.k_extra else 1.0
             one_minus_hat = np.where(hat < 1 - 1e-10, 1 - hat, np.nan)
@@ -144,3 +147,42 @@ def lack_of_fit(fit: Fit) -> LackOfFitTest:
     return LackOfFitTest(
         statistic, float(stats.f.sf(statistic, df_num, df_denom)), df_num, df_denom
     )
+
+
+def lack_of_fit_by_group(fits: Mapping[Hashable, Fit]) -> list[LackOfFitTest]:
+    """Return each group's test, which is NaN if its data cannot give one."""
+    tests = []
+    untested: dict[Hashable, list[Note]] = {}
+    for label, fit in fits.items():
+        try:
+            tests.append(lack_of_fit(fit))
+        except InsufficientDataError as error:
+            if len(untested) == len(fits) - 1:
+                raise
+            untested[label] = [failure("Not tested.", str(error))]
+            tests.append(LackOfFitTest(np.nan, np.nan, 0, 0))
+    warn_by_group(untested, GroupWarning)
+    return tests
+
+
+def outlier_test(fit: Fit, method: str, alpha: float) -> pd.DataFrame:
+    """Return the t test of each externally studentised residual, corrected for their number."""
+    if not fit.data.likelihood.independent_normal or fit.design_based:
+        raise NotImplementedError(
+            "This t test needs independent normal errors. See the fit's notes, which name "
+            "any outliers, and get_influence."
+        )
+    studentised = GrowthInfluence(fit).resid_studentized_external
+    pvalue = 2 * stats.t.sf(np.abs(studentised), fit.df_resid - 1)
+    # A row of several animals is as many tests.
+    _, animals = fit.data.written_out()
+    corrected = np.empty(len(pvalue))
+    corrected[animals] = multipletests(
+        np.nan_to_num(pvalue, nan=1)[animals], alpha, method
+    )[1]
+    columns = {
+        "student_resid": studentised,
+        "unadj_p": pvalue,
+        f"{method}(p)": corrected,
+    }
+    return pd.DataFrame(columns, fit.data.sample.used.index)

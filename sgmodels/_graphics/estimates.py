@@ -45,6 +45,20 @@ def plot_estimates(
             rows[side].clip(*domains.get(name, UNBOUNDED))
             for side in ("lower", "upper")
         )
+        # A bar that the data leave without an end runs to the edge of the others.
+        ends = np.r_[low, high, rows["estimate"]]
+        ends = ends[np.isfinite(ends)]
+        margin = 0.1 * np.ptp(ends)
+        for limit, edge, arrow in (
+            (low, ends.min() - margin, "<"),
+            (high, ends.max() + margin, ">"),
+        ):
+            endless = np.isinf(limit).to_numpy()
+            limit[endless] = edge
+            if endless.any():
+                ax.plot(
+                    limit[endless], y[endless], arrow, color=COLOURS[0], markersize=4
+                )
         ax.hlines(y[~held], low[~held], high[~held], color=COLOURS[0])
         ax.plot(rows["estimate"][~held], y[~held], "o", color=COLOURS[0], markersize=4)
         ax.plot(rows["estimate"][held], y[held], "x", color=COLOURS[1])

@@ -16,6 +16,7 @@ class FigureOptions(NamedTuple):
     dpi: float | None = None
     xlabel: str | None = None
     ylabel: str | None = None
+    one_row: bool = False  # whether all the panels go side by side
 
     def labels(self, xlabel: str, ylabel: str) -> tuple[str, str]:
         """Return the user's labels, or else these."""

@@ -115,6 +115,8 @@ class _Panel:
         self.shaded = False
         self.banded = present[0] if bootstrap else min(present, key=lambda fit: fit.aic)
         self.several = len(present) > 1
+        name = next(name for name, fit in fits.items() if fit is self.banded)
+        self._whose = f", {literal(name)}" if len(fits) > 1 else ""
 
     def draw(self, only: Mask | None = None) -> None:
         """Draw the data and every curve, or just those for some of the rows."""
@@ -218,11 +220,7 @@ class _Panel:
                 if only_curve and self.axis.prediction_band:
                     shades["prediction"] = 0.1
                 for kind, shade in shades.items():
-                    text = (
-                        f"{100 * (1 - self.alpha):g}% {kind} band"
-                        if only_curve and first
-                        else ""
-                    )
+                    text = f"{100 * (1 - self.alpha):g}% {kind} band{self._whose}"
                     limits = curve.conf_int(kind == "prediction", self.alpha).T
                     self.ax.fill_between(
                         trajectory.across,
@@ -230,7 +228,7 @@ class _Panel:
                         color=style["color"],
                         alpha=shade,
                         linewidth=0,
-                        label=text,
+                        label=text if only_curve and first else "",
                     )
         same_time_axis = (
             fit.data.kind.by_calendar == self.axis.fit.data.kind.by_calendar
@@ -302,7 +300,8 @@ def label_panels(
     location: Any = (
         "outside upper center" if fig.get_constrained_layout() else "upper center"
     )
-    columns = min(len(handles), max(int(fig.get_figwidth() / 1.6), 1))
+    inches = 0.6 + 0.06 * max(map(len, handles), default=0)  # of the widest entry
+    columns = min(len(handles), max(int(fig.get_figwidth() / inches), 1))
     fig.legend(
         handles.values(),
         handles,

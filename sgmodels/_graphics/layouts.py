@@ -10,8 +10,10 @@ from sgmodels._analysis.replicates import Replicates
 from sgmodels._graphics import diagnostics, fitted_curves
 from sgmodels._graphics.figure_options import FigureOptions
 from sgmodels._graphics.fitted_curves import AxisFor
-from sgmodels._graphics.style import GREY, Axes, Figure, panels
+from sgmodels._graphics.style import GREY, Axes, Figure, figure, literal, panels
 from sgmodels._graphics.trajectories import age_axis
+
+_MOST_ROWS = 30
 
 
 class Layout(NamedTuple):
@@ -79,6 +81,23 @@ def plot_fit(
 
 def plot_residuals(fit: Fit, fig_options: FigureOptions) -> Figure:
     return (fit.layout or _AGES).plot_residuals(fit, fig_options)
+
+
+def plot_residuals_by_group(
+    fits: Mapping[Hashable, Fit], fig_options: FigureOptions
+) -> Figure:
+    """Draw a row of each group's residual plots."""
+    if len(fits) > _MOST_ROWS:
+        raise ValueError(
+            f"One figure cannot hold the residuals of {len(fits)} groups. Name up to "
+            f"{_MOST_ROWS} in groups=."
+        )
+    fig = figure(fig_options, (12, 3 * len(fits)))
+    rows: Any = fig.subfigures(len(fits), 1, squeeze=False).ravel()
+    for row, (label, fit) in zip(rows, fits.items(), strict=True):
+        plot_residuals(fit, FigureOptions(row, one_row=True))
+        row.suptitle(literal(label), fontweight="bold")
+    return fig
 
 
 def plot_groups(

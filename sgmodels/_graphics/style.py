@@ -44,6 +44,11 @@ class _TextFigure(Figure):
         with pyplot.rc_context(unset):
             super().savefig(*args, **kwargs)
 
+    def _repr_mimebundle_(self, **kwargs: Any) -> None:
+        """A notebook is showing this as a cell's value, so pyplot must not show it too."""
+        if "inline" in pyplot.get_backend():
+            pyplot.close(self)
+
 
 def line_style(number: int) -> dict[str, Any]:
     """Return a colour and a dash, so that lines differ in print too."""
@@ -65,6 +70,16 @@ def in_years(name: str) -> str:
     return name if has_unit and not name.startswith("I(") else f"{name} (years)"
 
 
+def figure(fig_options: FigureOptions, size: tuple[float, float]) -> Figure:
+    """Return the user's figure, or a new one whose default `size` is in inches."""
+    return fig_options.fig or pyplot.figure(
+        FigureClass=_TextFigure,
+        layout="constrained",
+        figsize=fig_options.figsize or size,
+        dpi=fig_options.dpi,
+    )
+
+
 def panels(
     fig_options: FigureOptions,
     count: int,
@@ -73,15 +88,11 @@ def panels(
     **options: Any,
 ) -> tuple[Figure, list[Axes]]:
     """Return a figure and a grid of axes, each of `size` inches in a new figure."""
-    columns = columns or (count if count <= 3 else int(np.ceil(np.sqrt(count))))
-    rows = -(-count // columns)
-    figsize = fig_options.figsize or (size[0] * columns, size[1] * rows)
-    fig = fig_options.fig or pyplot.figure(
-        FigureClass=_TextFigure,
-        layout="constrained",
-        figsize=figsize,
-        dpi=fig_options.dpi,
+    columns = columns or (
+        count if count <= 3 or fig_options.one_row else int(np.ceil(np.sqrt(count)))
     )
+    rows = -(-count // columns)
+    fig = figure(fig_options, (size[0] * columns, size[1] * rows))
     axes = list(fig.subplots(rows, columns, squeeze=False, **options).ravel())
     for spare in axes[count:]:
         spare.remove()
@@ -122,8 +133,8 @@ def scatter(
 def rendered(draw: Callable[[], Figure], form: str, dpi: float) -> bytes:
     """Return a figure as a file's content, with no need of a screen."""
     pyplot.switch_backend("agg")
-    figure = draw()
+    fig = draw()
     file = io.BytesIO()
-    figure.savefig(file, format=form, dpi=dpi)
-    pyplot.close(figure)
+    fig.savefig(file, format=form, dpi=dpi)
+    pyplot.close(fig)
     return file.getvalue()

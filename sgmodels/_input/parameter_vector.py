@@ -18,3 +18,18 @@ def parameter_vector(params: ArrayLike, names: Sequence[str]) -> Array:
     if vector.shape != (len(names),):
         raise ValueError(f"params must have {len(names)} values: {listed(names, 12)}.")
     return vector
+
+
+def positions(names: Sequence[str], chosen: ArrayLike) -> list[int]:
+    """Return the positions of some parameters, given by name or by position."""
+    found = []
+    for each in np.atleast_1d(np.array(chosen, object)):
+        if each in names:
+            found.append(names.index(each))
+        elif isinstance(each, int | np.integer) and -len(names) <= each < len(names):
+            found.append(int(each))
+        else:
+            raise ValueError(
+                f"There is no parameter {each!r}, only {listed(names, 12)}."
+            )
+    return found

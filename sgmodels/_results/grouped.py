@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +11,14 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from statsmodels.base.model import GenericLikelihoodModel
 
-from sgmodels._analysis import effects, equality, hypotheses, profiles, season
+from sgmodels._analysis import (
+    effects,
+    equality,
+    hypotheses,
+    influence,
+    profiles,
+    season,
+)
 from sgmodels._analysis.criteria import Criteria
 from sgmodels._analysis.equality import Equality
 from sgmodels._analysis.evaluation import predict_by_group, rows_by_group
@@ -27,6 +34,7 @@ from sgmodels._inference.likelihood_ratio import RatioTest
 from sgmodels._input.columns.types import Column, Labelled, Names, NewData
 from sgmodels._messages import listed, warn
 from sgmodels._refusal import UnavailableError
+from sgmodels._reports import prose
 from sgmodels._reports import summaries as summary
 from sgmodels._reports.table import EstimateTable
 from sgmodels._results.by_group import ByGroup
@@ -39,7 +47,8 @@ from sgmodels._results.internals import (
     spec_of,
 )
 from sgmodels._results.ranking import Rivals, named_fits
-from sgmodels._results.tabulating import tabulated
+from sgmodels._results.regression import no_member
+from sgmodels._results.tabulating import chosen_intervals, tabulated
 from sgmodels._typing import Array, Seed
 from sgmodels.exceptions import GroupWarning
 
@@ -412,6 +421,18 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         warn_of(of_tests.few_clusters(self._fit.fits))
         return equality.tests_table(tests, self._index)
 
+    def lack_of_fit_test(self) -> pd.DataFrame:
+        """Each group's `GrowthResults.lack_of_fit_test`.
+
+        Returns
+        -------
+        DataFrame
+            Columns statistic, pvalue, df_num and df_denom. A group with too few repeated
+            ages has NaN, with a warning.
+        """
+        tests = influence.lack_of_fit_by_group(self._fit.fits)
+        return pd.DataFrame(tests, self._index)
+
     def test_equal(self, params: Names = None, common_sigma: bool = False) -> RatioTest:
         """Test that some parameters are the same in every group (Kimura 1980).
 
@@ -499,11 +520,12 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         params: Names = None,
         alpha: float = 0.05,
         *,
+        interval: str | None = "wald",
         fig: Figure | None = None,
         figsize: tuple[float, float] | None = None,
         dpi: float | None = None,
     ) -> Figure:
-        """Plot each group's estimates, with Wald intervals.
+        """Plot each group's estimates, with their intervals.
 
         Parameters
         ----------
@@ -511,6 +533,8 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
             By default, all the curve's.
         alpha : float
             One minus the confidence level.
+        interval : {"wald", "profile", None}
+            As for `table`, so None gives the intervals that it has by default.
         fig, figsize, dpi : optional
             As for `GrowthResults.plot_fit`.
 
@@ -520,16 +544,50 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
         """
         from sgmodels._graphics.estimates import plot_estimates
 
-        table = self._limits(
-            lambda fit: hypotheses.intervals(fit, alpha, reliable_only=True)
-        ).set_axis(["lower", "upper"], axis=1)
-        estimate = np.concatenate([fit.params for fit in self._fit.fits.values()])
-        bars = f"{100 * (1 - alpha):g}% {self._fit.members[0].wald_name} intervals"
-        fig_options = FigureOptions(fig, figsize, dpi)
+        fits = self._fit.members
+        kind, limits = chosen_intervals(fits, interval, alpha, None)
+        table = self._limits(limits).set_axis(["lower", "upper"], axis=1)
         return plot_estimates(
-            table.assign(estimate=estimate),
-            self._fit.members,
+            table.assign(estimate=np.concatenate([fit.params for fit in fits])),
+            fits,
             params,
-            bars,
-            fig_options,
+            prose.intervals(fits, kind, alpha),
+            FigureOptions(fig, figsize, dpi),
         )
+
+    def plot_diagnostics(
+        self,
+        fig: Figure | None = None,
+        *,
+        groups: Iterable[Hashable] | None = None,
+        figsize: tuple[float, float] | None = None,
+        dpi: float | None = None,
+    ) -> Figure:
+        """Plot each group's `GrowthResults.plot_diagnostics`, as a row of panels.
+
+        Parameters
+        ----------
+        fig : Figure, optional
+            Where to draw. By default, a new figure.
+        groups : list of labels, optional
+            By default, all that were fitted.
+        figsize, dpi : optional
+            As for `plot_fit`.
+
+        Returns
+        -------
+        Figure
+        """
+        from sgmodels._graphics.layouts import plot_residuals_by_group
+
+        labels = [groups] if isinstance(groups, str) else groups
+        fits = {
+            label: fit_of(self[label]) for label in (self if labels is None else labels)
+        }
+        return plot_residuals_by_group(fits, FigureOptions(fig, figsize, dpi))
+
+    if not TYPE_CHECKING:  # which would then let any name pass
+
+        def __getattr__(self, name):
+            of_one = not name.startswith("_") and hasattr(GrowthResults, name)
+            no_member(self, name, of_one)

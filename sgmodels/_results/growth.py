@@ -28,6 +28,7 @@ from sgmodels._inference.bootstrap.schemes import Scheme
 from sgmodels._inference.likelihood_ratio import RatioTest
 from sgmodels._input.columns.types import Column, Labelled, Names, NewData, Table
 from sgmodels._input.cov_type import CovarianceChoice
+from sgmodels._input.parameter_vector import positions
 from sgmodels._input.prediction_design import prediction_design
 from sgmodels._messages import listed
 from sgmodels._reports import summaries as summary
@@ -41,6 +42,7 @@ from sgmodels._results.internals import (
     unwrapped,
 )
 from sgmodels._results.ranking import Rivals, comparable_fit, named_fits
+from sgmodels._results.regression import no_member
 from sgmodels._results.saving import Saved
 from sgmodels._results.tabulating import tabulated
 from sgmodels._typing import Seed
@@ -572,6 +574,21 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         """
         return comparison.lr_test(self._fit, comparable_fit(restricted))
 
+    def compare_f_test(self, restricted: Comparable) -> tuple[float, float, float]:
+        """Test a restricted least-squares fit against this one, as R's ``anova`` does.
+
+        Parameters
+        ----------
+        restricted : GrowthResults
+            As for `compare_lr_test`, which suits every kind of fit.
+
+        Returns
+        -------
+        tuple
+            F, its p-value, and the difference in degrees of freedom.
+        """
+        return comparison.f_test(self._fit, comparable_fit(restricted))
+
     def season_test(self) -> RatioTest:
         """Test whether growth is seasonal, by the likelihood ratio against no season.
 
@@ -597,6 +614,28 @@ class GrowthResults(Saved, Comparable, InheritedResults):
         GrowthInfluence
         """
         return influence.GrowthInfluence(self._fit)
+
+    def outlier_test(self, method: str = "bonf", alpha: float = 0.05) -> pd.DataFrame:
+        """Test each externally studentised residual, as statsmodels does for least squares.
+
+        Parameters
+        ----------
+        method : str
+            The correction for the number of tests: any that ``multipletests`` takes.
+        alpha : float
+            The error rate, which a few of those corrections need.
+
+        Returns
+        -------
+        DataFrame
+            Columns student_resid, unadj_p and the corrected p-value.
+        """
+        return influence.outlier_test(self._fit, method, alpha)
+
+    if not TYPE_CHECKING:  # which would then let any name pass
+
+        def __getattr__(self, name):
+            no_member(self, name)
 
     def lack_of_fit_test(self) -> influence.LackOfFitTest:
         """Test the curve against a separate mean for each age, which needs repeats.
@@ -736,7 +775,7 @@ class GrowthResultsWrapper(Saved, Comparable, LikelihoodResultsWrapper):
             "bsejhj": "columns",
         },
     )
-    _wrap_methods = {"conf_int": "columns", "conf_int_profile": "columns"}
+    _wrap_methods = {"conf_int_profile": "columns"}
 
     def __repr__(self) -> str:
         return repr(self._results)
@@ -747,6 +786,13 @@ class GrowthResultsWrapper(Saved, Comparable, LikelihoodResultsWrapper):
             setattr(self._results, name, value)
         else:
             super().__setattr__(name, value)
+
+    def conf_int(self, alpha: float = 0.05, cols: ArrayLike | None = None) -> Any:
+        """Wald intervals, as from `GrowthResults`, with labels."""
+        limits = self.model.data.wrap_output(self._results.conf_int(alpha), "columns")
+        if cols is None:
+            return limits
+        return limits.take(positions(self.model.exog_names, cols), axis=0)
 
     def cov_params(
         self, r_matrix: Any = None, column: Any = None, *args: Any, **kwargs: Any

@@ -14,6 +14,7 @@ from sgmodels._analysis.criteria import Criteria
 from sgmodels._analysis.fit import Fit
 from sgmodels._input.columns.types import Labelled
 from sgmodels._input.cov_type import COV_TYPES
+from sgmodels._input.parameter_vector import positions
 from sgmodels._refusal import UnavailableError
 from sgmodels._results.typed_base import LikelihoodResults
 from sgmodels._typing import Array
@@ -161,7 +162,7 @@ class InheritedResults(Criteria, LikelihoodResults):
             matrix = joint[: len(left), len(left) :]
         return matrix if rows.ndim == 2 else matrix.squeeze()
 
-    def conf_int(self, alpha: float = 0.05) -> Labelled:
+    def conf_int(self, alpha: float = 0.05, cols: ArrayLike | None = None) -> Labelled:
         """Wald intervals, which ignore bounds and skew; see `conf_int_profile`.
 
         That of C, NGT or eps reaches its value for no season, or no stop, whenever
@@ -171,13 +172,16 @@ class InheritedResults(Criteria, LikelihoodResults):
         ----------
         alpha : float
             One minus the confidence level.
+        cols : array_like, optional
+            The names or positions of the parameters to take. By default, all.
 
         Returns
         -------
         DataFrame or ndarray
             The lower and upper limit of each parameter.
         """
-        return hypotheses.intervals(self._fit, alpha)
+        limits = hypotheses.intervals(self._fit, alpha)
+        return limits if cols is None else limits[positions(self._fit.names, cols)]
 
     def t_test(self, r_matrix: Any, *args: Any, **kwargs: Any) -> Any:
         """Test each of some linear hypotheses.

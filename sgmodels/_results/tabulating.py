@@ -1,6 +1,6 @@
 """The arguments of `table`, made into a table."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 import numpy as np
@@ -31,30 +31,26 @@ def tabulated(
     if len(fits) > 1:
         comparison.ranking(fits, "aic")  # which refuses those that cannot be compared
     members = [member for fit in fits.values() for member in fit.members]
+    kind, limits = chosen_intervals(members, interval, alpha, bootstrap)
+    return estimate_table(fits, limits, kind, alpha)
+
+
+def chosen_intervals(
+    fits: Sequence[Fit], interval: str | None, alpha: float, bootstrap: object
+) -> tuple[str, Callable[[Fit], Array]]:
+    """Return the kind of interval that is asked for, and a function that finds its limits."""
     if bootstrap is not None:
         if interval is not None:
             raise ValueError("Give interval or bootstrap, not both.")
-        return estimate_table(
-            fits,
-            partial(_percentile_limits, _replicates(bootstrap), alpha),
-            "bootstrap",
-            alpha,
-        )
+        return "bootstrap", partial(_percentile_limits, _replicates(bootstrap), alpha)
     if interval is None:
-        robust = any(fit.best_intervals == "wald" for fit in members)
+        robust = any(fit.best_intervals == "wald" for fit in fits)
         interval = "wald" if robust else "profile"
     if interval == "wald":
-        return estimate_table(
-            fits,
-            lambda fit: hypotheses.intervals(fit, alpha, reliable_only=True),
-            interval,
-            alpha,
-        )
+        return interval, partial(hypotheses.intervals, alpha=alpha, reliable_only=True)
     if interval != "profile":
         raise ValueError(f'interval must be "profile" or "wald". Got {interval!r}.')
-    return estimate_table(
-        fits, partial(profiles.recommended, alpha=alpha), interval, alpha
-    )
+    return interval, partial(profiles.recommended, alpha=alpha)
 
 
 def _replicates(bootstrap: object) -> list[Replicates]:

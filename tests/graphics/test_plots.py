@@ -30,8 +30,8 @@ def test_fit_shows_data_curves_bands_and_stops():
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("age (years)", "fork")
     assert legend(ax.get_legend()) == [
         "stops",
-        "95% confidence band",
-        "95% prediction band",
+        "95% confidence band, stops",
+        "95% prediction band, stops",
         "no growth",
         "waves",
     ]
@@ -104,7 +104,11 @@ def test_figures_for_a_journal(fish):
     )
     [ax] = figure.axes
     assert (ax.get_xlabel(), ax.get_ylabel()) == ("Age (yr)", "Fork length (cm)")
-    assert legend(ax.get_legend())[:3] == ["Typical", "Somers", "95% confidence band"]
+    assert legend(ax.get_legend())[:3] == [
+        "Typical",
+        "Somers",
+        "95% confidence band, Somers",
+    ]
     assert (*figure.get_size_inches(), figure.dpi) == (3.5, 3, 300)
     pdf, svg = io.BytesIO(), io.BytesIO()
     figure.savefig(pdf, format="pdf")

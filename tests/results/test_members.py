@@ -300,6 +300,10 @@ GROWTH = {
     ),
     "get_influence": lambda found, fit: by_row(found.hat_matrix_diag, fit),
     "compare_lr_test": lambda found, fit: is_test(found, fit) and found.df == 1,
+    "compare_f_test": lambda found, _: found[0] >= 0 and found[2] == 1,
+    "outlier_test": lambda found, fit: (
+        by_row(found.unadj_p, fit) and probabilities(found["bonf(p)"])
+    ),
     "lack_of_fit_test": is_test,
     "plot_diagnostics": is_drawn,
     "plot_profile": is_drawn,
@@ -373,6 +377,8 @@ GROUPED = {
     "season_test": lambda found, _: probabilities(found.pvalue),
     "reparameterize": has_wald_limits,
     "plot_params": is_drawn,
+    "plot_diagnostics": is_drawn,
+    "lack_of_fit_test": lambda found, _: probabilities(found.pvalue),
 }
 DRAWS = {
     **SAVED,
@@ -465,11 +471,12 @@ class Kind:
     calls: dict = field(default_factory=dict)
 
     def refused(self, name):
+        name = "scale" if name == "compare_f_test" else name  # both need least squares
         return self.checks[name] is None or name in self.refuses.split()
 
     def ask(self, result, name):
         member = getattr(result, name)
-        if name == "compare_lr_test" and name not in self.calls:
+        if name in ("compare_lr_test", "compare_f_test") and name not in self.calls:
             rate = np.asarray(result.params)[result.model.exog_names.index("K")]
             return member(self.build(fixed={"K": 1.05 * rate}))
         if call := (CALLS | self.calls).get(name):
@@ -488,7 +495,7 @@ KINDS = {
     "random": Kind(
         partial(ages, simulation.hauls(12, size=10), random={"Linf": "haul"}),
         GROWTH | FEW_UNITS,
-        "outlier_probability scale lack_of_fit_test",
+        "outlier_probability scale lack_of_fit_test outlier_test",
     ),
     "weighted": Kind(
         partial(
@@ -498,12 +505,12 @@ KINDS = {
             errors="linear",
         ),
         GROWTH | {"cov_type": lambda found, _: found == "HC0"},
-        f"{NO_EFFECTS} scale lack_of_fit_test",
+        f"{NO_EFFECTS} scale lack_of_fit_test outlier_test",
     ),
     "limited": Kind(
         partial(ages, sites().query("length > 15"), length_limits=(15, None)),
         GROWTH | OF_POPULATION,
-        f"{NO_EFFECTS} scale lack_of_fit_test",
+        f"{NO_EFFECTS} scale lack_of_fit_test outlier_test",
     ),
     "dated": Kind(
         partial(ages, simulation.spawnings(n=120), dates="date"),
@@ -524,17 +531,17 @@ KINDS = {
     "francis": Kind(
         partial(tags, simulation.variable(n=80), errors="francis"),
         GROWTH,
-        f"random_effects scale {NO_AGES}",
+        f"random_effects scale outlier_test {NO_AGES}",
     ),
     "laslett": Kind(
         partial(tags, simulation.differing(n=40, seed=1), errors="laslett"),
         GROWTH,
-        f"outlier_probability scale {NO_AGES}",
+        f"outlier_probability scale outlier_test {NO_AGES}",
     ),
     "frequencies": Kind(
         partial(frequencies, catch()),
         FREQUENCIES,
-        "outlier_probability scale get_influence lack_of_fit_test season_test",
+        "outlier_probability scale get_influence outlier_test lack_of_fit_test season_test",
         {
             "growth_rate": lambda method, _: method([0.5, 2]),
             "get_robustcov_results": lambda method, _: method("nonrobust"),
@@ -544,7 +551,9 @@ KINDS = {
         mixture,
         MIXTURE,
         "bsejac bsejhj covjac covjhj",
-        {"compare_lr_test": lambda method, fit: method(fit)},
+        dict.fromkeys(
+            ["compare_lr_test", "compare_f_test"], lambda method, fit: method(fit)
+        ),
     ),
     "grouped ages": Kind(
         partial(ages, sites(), "length ~ age | site"),
@@ -558,14 +567,14 @@ KINDS = {
             "L2 ~ L1 + T1 + T2 | site",
         ),
         GROUPED,
-        f"{NO_EFFECTS} verdict",
+        f"{NO_EFFECTS} verdict lack_of_fit_test",
     ),
     "grouped frequencies": Kind(
         partial(
             frequencies, two_sites(catch), "length ~ date | site", {"t_anchor": 0.15}
         ),
         GROUPED,
-        "outlier_probability test_equal equality_tests season_test",
+        "outlier_probability test_equal equality_tests season_test lack_of_fit_test",
     ),
 }
 FITS = list(KINDS)
