@@ -6,7 +6,7 @@ from scipy import stats
 
 from sgmodels._analysis import season
 from sgmodels._analysis.fit import Fit
-from sgmodels._typing import Array
+from sgmodels._typing import Array, Mask
 
 _FAR = 6  # standard errors
 
@@ -48,6 +48,19 @@ def tvalues(fit: Fit) -> Array:
     """Return each coefficient's Wald statistic against zero."""
     size = len(fit.params)
     return (fit.params - nearest(fit, np.eye(size), np.zeros(size))) / fit.bse
+
+
+def times_of_year(fit: Fit) -> Mask:
+    """Mark the coefficients that are times of year, for which zero means nothing."""
+    space = fit.data.problem.space
+    marked = np.zeros(space.size, bool)
+    for angle in space.angles:
+        design = np.atleast_2d(angle.design)
+        one_for_each_level = np.all(np.count_nonzero(design, axis=1) == 1)
+        marked[space.where[angle.name]] = one_for_each_level | np.all(
+            design == 1, axis=0
+        )
+    return marked
 
 
 def null_values(fit: Fit) -> list[season.NullValue]:

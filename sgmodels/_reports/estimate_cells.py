@@ -7,15 +7,19 @@ import numpy as np
 from sgmodels._analysis.fit import Fit
 from sgmodels._typing import Array
 
+_MOST_EXTRA = 2  # decimals that one narrow interval may add to its column
 
-def _rounded(value: float, decimals: int) -> str:
+
+def _rounded(value: float, decimals: int, keep_sign: bool = True) -> str:
+    """Round a number. With `keep_sign`, one that would seem to be zero is "<0.01"."""
     if np.isinf(value):
         return "\N{INFINITY}" if value > 0 else "-\N{INFINITY}"
-    return (
-        f"{round(value, decimals) + 0.0:.{decimals}f}"
-        if abs(value) < 1e7
-        else f"{value:.2g}"
-    )
+    if abs(value) >= 1e7:
+        return f"{value:.2g}"
+    rounded = round(value, decimals) + 0.0
+    if keep_sign and value and not rounded:
+        return f"{'<' if value > 0 else '>-'}{10.0**-decimals:.{decimals}f}"
+    return f"{rounded:.{decimals}f}"
 
 
 def estimate_cells(
@@ -31,22 +35,15 @@ def estimate_cells(
         low, high = (
             limits[j].clip(*block.parameter.domain) if block.shared else limits[j]
         )
-        if low < high:  # a narrow interval needs more decimals than its column's others
-            decimals = max(decimals, _decimals_for(high - low))
-        # A positive parameter, such as a tiny rate, must not round to zero.
-        if block.shared and block.bounds[0] > 0 and value < 10.0**-decimals:
-            decimals = int(-np.floor(np.log10(value)))
+        estimate = _rounded(value, decimals, block.bounds[0] > 0 or low * high > 0)
         if not space.free[j]:
-            cells[name] = f"{value:.6g} (fixed)"
+            exact = np.isclose(round(value, decimals), value, 1e-9, 0)
+            cells[name] = f"{estimate if exact else f'{value:.6g}'} (fixed)"
         elif np.isnan([low, high]).any() and not np.isinf(low):
-            cells[name] = (
-                f"{_rounded(value, decimals)} "
-                f"({'at bound' if name in held else 'unknown'})"
-            )
+            cells[name] = f"{estimate} ({'at bound' if name in held else 'unknown'})"
         else:
-            cells[name] = "{} ({}, {})".format(
-                *(_rounded(x, decimals) for x in (value, low, high))
-            )
+            ends = ", ".join(_rounded(end, decimals) for end in (low, high))
+            cells[name] = f"{estimate} ({ends})"
     return cells
 
 
@@ -56,7 +53,7 @@ def _decimals_for(width: float) -> int:
 
 
 def decimals_by_name(fits: Sequence[Fit], limits: Sequence[Array]) -> dict[str, int]:
-    """Return for each parameter the decimals that show its median value and interval width."""
+    """Return for each parameter the decimals that show its median value and its intervals."""
     sizes: dict[str, list[tuple[float, float]]] = {}
     for fit, fit_limits in zip(fits, limits, strict=True):
         for name, value, (low, high) in zip(
@@ -70,5 +67,7 @@ def decimals_by_name(fits: Sequence[Fit], limits: Sequence[Array]) -> dict[str, 
     for name, pairs in sizes.items():
         value, width = np.quantile(pairs, 0.5, axis=0, method="lower")
         three_figures = min(2 - np.floor(np.log10(value or 1)), 2)
-        decimals[name] = max(int(three_figures), _decimals_for(width))
+        usual = max(int(three_figures), _decimals_for(width))
+        narrowest = _decimals_for(min(width for _, width in pairs))
+        decimals[name] = int(np.clip(narrowest, usual, usual + _MOST_EXTRA))
     return decimals

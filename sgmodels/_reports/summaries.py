@@ -209,7 +209,9 @@ def of_one(
     }
     z = "t" if fit.choice.use_t else "z"
     header = ["coef", "std err", z, f"P>|{z}|", *limit_names(alpha)]
-    statistics = hypotheses.tvalues(fit)
+    statistics = np.where(
+        hypotheses.times_of_year(fit), np.nan, hypotheses.tvalues(fit)
+    )
     pvalues = hypotheses.pvalues(fit)
     limits = hypotheses.intervals(fit, alpha, reliable_only=True)
     by_ratio = [

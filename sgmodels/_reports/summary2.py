@@ -42,6 +42,7 @@ def as_frames(
             hypotheses.intervals(fit, alpha),
         ]
     )
+    values[hypotheses.times_of_year(fit), 2:4] = np.nan
     summary = _Summary(text_summary)
     summary.add_title(text_summary.tables[0].title)
     summary.add_df(pd.DataFrame(facts), index=False, header=False, align="l")

@@ -2,30 +2,34 @@
 
 from __future__ import annotations
 
+import html
 import os
 import re
+import textwrap
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 import pandas as pd
 
-from sgmodels._reports.latex import latex_tabular, latex_text
+from sgmodels._reports.latex import Rows, latex_tabular, latex_text
+from sgmodels._reports.prose import term_in_words
 from sgmodels._reports.text import one_line
 from sgmodels._reports.workbook import as_workbook
 from sgmodels._writing import write_whole
 
+_LINE = 78  # characters
 _MARKDOWN = re.compile(r"[\\`*_\[\]<>|#&~!$]")
 
 
 class EstimateTable(pd.DataFrame):
     """A DataFrame of rounded estimates with their intervals, from ``table``.
 
-    Its exports keep labels as plain text, and end with the `notes`.
+    It prints with its `notes`. Its exports end with them too, and keep labels as plain text.
 
     Attributes
     ----------
     notes : list of str
-        What the intervals are, and then the doubts that the last column cites.
+        The model and the kind of interval, and then the doubts that the last column cites.
 
     Examples
     --------
@@ -38,6 +42,8 @@ class EstimateTable(pd.DataFrame):
     Lagoon Somers  42.3 (41.7, 42.8)  0.88 (0.82, 0.93)
     Lake   Somers  47.8 (46.8, 48.7)  0.60 (0.56, 0.64)
     River  Somers  38.1 (37.5, 38.8)  0.75 (0.70, 0.80)
+    Somers growth curve, fitted separately to each site, with normal errors of
+    constant variance. In brackets are 95% Wald intervals.
     """
 
     _metadata = ["notes"]
@@ -47,13 +53,36 @@ class EstimateTable(pd.DataFrame):
     def _constructor(self) -> type[EstimateTable]:
         return EstimateTable
 
-    def to_latex(self, buf: str | os.PathLike[str] | None = None) -> str:
+    def __repr__(self) -> str:
+        notes = (textwrap.fill(one_line(note), _LINE) for note in self.notes)
+        # pandas would hide the middle columns, which are the estimates.
+        whole = self.to_string(
+            max_rows=pd.get_option("display.max_rows"), line_width=110
+        )
+        return "\n".join([whole, *notes])
+
+    def _repr_html_(self) -> str | None:
+        table = super()._repr_html_()
+        notes = "".join(f"<p>{html.escape(note)}</p>" for note in self.notes)
+        return table and str(table + notes)
+
+    def to_latex(
+        self,
+        buf: str | os.PathLike[str] | None = None,
+        *,
+        caption: str | None = None,
+        label: str | None = None,
+    ) -> str:
         """Return the table as LaTeX, which needs booktabs.
 
         Parameters
         ----------
         buf : path, optional
             A file to write it to as well.
+        caption : str, optional
+            Plain text. With it the table is numbered, and floats if it fits on a page.
+        label : str, optional
+            For cross-references, such as "tab:growth". It needs a caption.
 
         Returns
         -------
@@ -61,10 +90,8 @@ class EstimateTable(pd.DataFrame):
         """
         header, *body = ([latex_text(c) for c in row] for row in printed_cells(self))
         tabular = _tabular(header, body, self.index.nlevels)
-        notes = (rf"\noindent {latex_text(one_line(note))}" for note in self.notes)
-        return _written(
-            "\n\n".join([f"\\begin{{center}}\n{tabular}\n\\end{{center}}", *notes]), buf
-        )
+        notes = [rf"\noindent {latex_text(one_line(note))}" for note in self.notes]
+        return _written(_in_document(tabular, notes, caption, label), buf)
 
     def to_markdown(self, buf: str | os.PathLike[str] | None = None) -> str:
         """Return the table as Markdown.
@@ -92,25 +119,64 @@ class EstimateTable(pd.DataFrame):
 
 
 def _tabular(header: list[str], body: list[list[str]], labels: int) -> str:
-    # A joint fit's many coefficients go down the page.
-    if len(body) <= 3 and len(header) > 14:
-        turned = list(zip(header, *body, strict=True))
-        return latex_tabular(turned[:labels], turned[labels:], "l" + "c" * len(body))
+    """Set the table upright or, if it then has fewer pieces, with the parameters down it."""
+    columns = [list(each) for each in zip(header, *body, strict=True)]
+    layouts = [
+        _with_intervals_beneath([header], body, labels),
+        latex_tabular(columns[:labels], columns[labels:], "l" + "c" * len(body)),
+        _with_intervals_beneath(columns[:labels], columns[labels:], 1),
+        _with_intervals_beneath(columns[:labels], columns[labels:], 1, two_lines=True),
+    ]
+    return min(layouts, key=lambda text: text.count(r"\toprule"))
+
+
+def _with_intervals_beneath(
+    head: Rows, body: Rows, labels: int, two_lines: bool = False
+) -> str:
     lines = []
-    for row in body:  # intervals go beneath their estimates, to fit the page
+    for row in body:
         above, _, below = zip(*(c.partition(" (") for c in row[labels:]), strict=True)
         lines.append([*row[:labels], *above])
-        lines.append([""] * labels + [c and rf"\scriptsize({c}" for c in below])
-    return latex_tabular(
-        [header], lines, "l" * labels + "c" * (len(header) - labels), labels
-    )
+        intervals = [c and f"({c}" for c in below]
+        parts = [intervals]
+        if two_lines:
+            lower, _, upper = zip(*(c.partition(", ") for c in intervals), strict=True)
+            parts = [
+                [f"{a}," if b else a for a, b in zip(lower, upper, strict=True)],
+                list(upper),
+            ]
+        for part in filter(any, parts):
+            lines.append([""] * labels + [c and rf"\scriptsize {c}" for c in part])
+    aligns = "l" * labels + "c" * (len(head[0]) - labels)
+    return latex_tabular(head, lines, aligns, labels)
+
+
+def _in_document(
+    tabular: str, notes: list[str], caption: str | None, label: str | None
+) -> str:
+    """Return a tabular with its notes beneath it, and any caption above."""
+    if label is not None and (caption is None or not re.fullmatch(r"[\w:./-]+", label)):
+        raise ValueError(
+            "A label needs a caption, and may have only letters, digits and :./-_, as in "
+            f'"tab:growth". Got {label!r}.'
+        )
+    title = "" if caption is None else rf"\caption{{{latex_text(one_line(caption))}}}"
+    title += "" if label is None else rf"\label{{{label}}}"
+    floats = bool(title) and tabular.count(r"\toprule") == 1
+    if title and not floats:  # a float cannot break across pages
+        title = rf"\expandafter\def\csname @captype\endcsname{{table}}{title}"
+    top = title and f"{title}\\nopagebreak\\smallskip\n"
+    text = "\n\n".join([f"\\begin{{center}}\n{top}{tabular}\n\\end{{center}}", *notes])
+    if not floats:
+        return text
+    return f"\\begin{{table}}[htbp]\n{text}\n\\end{{table}}"
 
 
 def _text_cells(table: EstimateTable) -> list[list[str]]:
     flat = table.reset_index(allow_duplicates=True)
-    return [
-        [one_line(cell) for cell in row] for row in (flat.columns, *flat.to_numpy())
-    ]
+    n = table.index.nlevels
+    header = [*flat.columns[:n], *(term_in_words(str(c)) for c in flat.columns[n:])]
+    return [[one_line(cell) for cell in row] for row in (header, *flat.to_numpy())]
 
 
 def printed_cells(table: EstimateTable) -> list[list[str]]:

@@ -1,16 +1,16 @@
 """What the table for a paper holds: a row for each group and curve."""
 
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import pandas as pd
 
 from sgmodels._analysis.comparison import quasi_criterion
-from sgmodels._analysis.fit import Fit, detail_names, prior_ranges
+from sgmodels._analysis.fit import Fit, detail_names
 from sgmodels._analysis.grouped_fit import GroupedFit, curve_name
 from sgmodels._analysis.note import Note, by_kind, doubts_among, failure, merged
-from sgmodels._messages import listed
 from sgmodels._parallel import progress
+from sgmodels._reports import prose
 from sgmodels._reports.estimate_cells import decimals_by_name, estimate_cells
 from sgmodels._reports.table import EstimateTable
 from sgmodels._typing import Array
@@ -18,10 +18,6 @@ from sgmodels._typing import Array
 QAIC_NOTE = "QAIC is AIC with the log-likelihood divided by the overdispersion."
 
 
-_INTERVALS = {
-    "profile": "profile-likelihood",
-    "bootstrap": "bootstrap percentile",
-}
 _DELTA = "\N{GREEK CAPITAL LETTER DELTA}"
 
 
@@ -69,7 +65,7 @@ def rows_of(fits: Mapping[Hashable, Fit | GroupedFit]) -> list[Row]:
     return rows
 
 
-def doubts_on(rows: Sequence[Row]) -> dict[str, list[int]]:
+def doubts_on(rows: Sequence[Row], advice: bool = True) -> list[tuple[str, list[int]]]:
     """Return each doubt, with the positions of the rows that have it."""
     notes: dict[Hashable, Iterable[Note]] = {}
     positions: dict[Hashable, int] = {}
@@ -79,10 +75,12 @@ def doubts_on(rows: Sequence[Row]) -> dict[str, list[int]]:
             row.fit.notes if row.fit else [failure("Not fitted.", row.failure)]
         )
         positions[place] = i
-    return {
-        merged(kind): [positions[place] for place in kind]
+    if not advice:
+        notes = {k: [n._replace(advice="") for n in each] for k, each in notes.items()}
+    return [
+        (merged(kind), [positions[place] for place in kind])
         for kind in by_kind(doubts_among(notes))
-    }
+    ]
 
 
 def estimate_table(
@@ -90,7 +88,6 @@ def estimate_table(
     limits: Callable[[Fit], Array],
     interval: str,
     alpha: float,
-    spelt: Callable[[str], str] = str,
 ) -> EstimateTable:
     """Return the table of some fits of one kind, given a way to find their `limits`."""
     rows = rows_of(fits)
@@ -98,7 +95,7 @@ def estimate_table(
     intervals = {fit: limits(fit) for fit in progress(present, "intervals")}
     decimals = decimals_by_name(present, [intervals[fit] for fit in present])
     compared = len(fits) > 1
-    doubts = doubts_on(rows)
+    doubts = doubts_on(rows, advice=False)
 
     first = present[0]
     columns = [
@@ -116,7 +113,7 @@ def estimate_table(
     if doubts:
         columns.append("notes")
         for i, record in enumerate(records):
-            cited = [n for n, which in enumerate(doubts.values(), 1) if i in which]
+            cited = [n for n, (_, which) in enumerate(doubts, 1) if i in which]
             record["notes"] = ", ".join(map(str, cited))
 
     table = EstimateTable(
@@ -127,12 +124,16 @@ def estimate_table(
     table.notes = [
         " ".join(
             [
+                *prose.models(fits),
+                *prose.priors(fits),
+                *prose.variation(fits),
                 _legend(present, interval, alpha, compared),
-                *_priors(fits),
-                *_variation(fits),
             ]
         ),
-        *(f"[{number}] {spelt(text)}" for number, text in enumerate(doubts, 1)),
+        *(
+            f"[{number}] {prose.without_code(text)}"
+            for number, (text, _) in enumerate(doubts, 1)
+        ),
     ]
     return table
 
@@ -175,35 +176,8 @@ def _index(rows: Sequence[Row], group_names: list[str], compared: bool) -> pd.In
     return index if group_names else index.get_level_values(0)
 
 
-def _priors(fits: Mapping[Hashable, Fit | GroupedFit]) -> Iterator[str]:
-    """State the priors, with the curves that have them unless all do."""
-    names: dict[str, list[Hashable]] = {}
-    for name, fit in fits.items():
-        ranges = {n: r for each in fit.members for n, r in prior_ranges(each).items()}
-        if ranges:
-            text = " and ".join(f"{n} in {each}" for n, each in ranges.items())
-            names.setdefault(text, []).append(name)
-    for text, curves in names.items():
-        whose = "" if len(curves) == len(fits) else f" for {listed(curves, 12)}"
-        yield f"Priors{whose} put {text}, with 95% probability."
-
-
-def _variation(fits: Mapping[Hashable, Fit | GroupedFit]) -> Iterator[str]:
-    """State how much the groups of each hierarchical fit vary."""
-    for name, fit in fits.items():
-        if fit.parent:
-            sds = fit.parent.table(0.05)["sd_among"]
-            figures = (f"{sd:.2g} in {each}" for each, sd in sds[sds > 0].items())
-            yield (
-                f"In the {name} fit the groups borrow from one population, in which their "
-                f"standard deviation is {listed(figures, 9)}."
-            )
-
-
 def _legend(fits: Sequence[Fit], interval: str, alpha: float, compared: bool) -> str:
-    by_errors = " or ".join(dict.fromkeys(fit.wald_name for fit in fits))
-    kind = _INTERVALS.get(interval, by_errors)
-    legend = f"In brackets are {100 * (1 - alpha):g}% {kind} intervals."
+    legend = f"In brackets are {prose.intervals(fits, interval, alpha)}."
     if compared and fits[0].criterion_name == "QAIC":
         return f"{legend} {QAIC_NOTE}"
     if compared and any(fit.has_own_clusters for fit in fits):

@@ -37,7 +37,7 @@ def test_intervals_of_each_kind(fish):
     ):
         shown = re.findall(r"[\d.]+", table.K.iloc[0])
         assert shown == [f"{each:.2f}" for each in (fit.params.K, *limits.loc["K"])]
-        assert table.t0.iloc[0] == "-0.2 (fixed)"
+        assert table.t0.iloc[0] == "-0.20 (fixed)"
     assert fit.table("wald").C.iloc[0].endswith("(at bound)")
     with pytest.raises(ValueError, match="a bootstrap for each fit"):
         fit.table(others=fitted("typical", fish), bootstrap=bootstrap)

@@ -33,7 +33,6 @@ def test_wald_tests_go_the_short_way_round_the_year(fish, fit):
         assert fit.t_test(hypothesis).tvalue.item() == pytest.approx(z, 1e-3)
         assert fit.wald_test(hypothesis).statistic == pytest.approx(z**2, 1e-3)
     assert fit.tvalues.ts == pytest.approx(z, 1e-3)
-    assert f"{fit.pvalues.ts:.3f}" in [cell.data for cell in fit.summary().tables[1][5]]
     assert abs(fit.t_test("ts = 0.5").tvalue.item()) > 10
     data = simulation.sites(
         {"a": (40, 0.7, -0.3, 0.8, 0.99), "b": (40, 0.7, -0.3, 0.8, 0.01)}, sigma=0.3

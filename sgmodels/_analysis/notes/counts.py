@@ -31,8 +31,8 @@ def given_as_weights(fit: Fit) -> Iterator[Note]:
     yield Note(
         NoteKind.COUNTS_AS_WEIGHTS,
         Message(
-            "The weights look like counts of animals by length class, but {weights=} takes "
-            "each row for one mean. If they are counts, the errors' scale is about {} times "
+            "The weights look like counts of animals by length class, but each row is "
+            "taken for one mean. If they are counts, the errors' scale is about {} times "
             "too large, and the standard errors and tests are wrong.",
             f"{np.sqrt(weights.mean()):.1f}",
         ),
