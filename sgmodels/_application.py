@@ -1,19 +1,21 @@
 """What the command line needs of the package, beyond the public interface."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
-from sgmodels._analysis import comparison, equality, hypotheses, profiles
+from sgmodels._analysis import comparison, equality, hypotheses, profiles, season
 from sgmodels._analysis.grouped_fit import curve_name
 from sgmodels._analysis.note import NoteKind, kinds_of
 from sgmodels._analysis.notes import seasonal
 from sgmodels._inference.bootstrap.schemes import SCHEMES
+from sgmodels._inference.likelihood_ratio import RatioTest
 from sgmodels._input.data_kind import DataKind
 from sgmodels._input.sample import Sample
 from sgmodels._messages import label_text, listed, warn
 from sgmodels._models.base import GrowthModel
 from sgmodels._models.internals import curve_of, family_of
 from sgmodels._named_models import MODELS
+from sgmodels._reports import findings as report
 from sgmodels._reports.table import EstimateTable
 from sgmodels._reports.table_rows import doubts_on, estimate_table, rows_of
 from sgmodels._results.internals import fit_of, spec_of
@@ -22,6 +24,7 @@ from sgmodels._wording import Message
 from sgmodels.exceptions import DataWarning, FitWarning
 
 BOOTSTRAP_SCHEMES = SCHEMES
+pvalue_text = season.pvalue_text
 
 MODELS_BY_NAME = MODELS
 Results = Any  # of a growth curve, single or grouped
@@ -91,7 +94,6 @@ def paper_table(
     fits: Iterable[Results],
     limits: Iterable[tuple[Results, Array | None]],
     kind: str,
-    spelt: Callable[[str], str],
 ) -> EstimateTable:
     """Return the table of some fits, given each group's 95% limits; None for Wald ones."""
     known = {
@@ -108,7 +110,6 @@ def paper_table(
         ),
         kind,
         0.05,
-        spelt,
     )
 
 
@@ -121,13 +122,27 @@ def doubts_and_remarks(
         row.name if row.label == () else f"{label_text(row.label)} ({row.name})"
         for row in rows
     ]
-    doubts = {text: [places[i] for i in each] for text, each in doubts_on(rows).items()}
+    doubts = {text: [places[i] for i in each] for text, each in doubts_on(rows)}
     remarks: NotesAndPlaces = {}
     for place, row in zip(places, rows, strict=True):
         for note in [*row.fit.notes, *seasonal.notes(row.fit)] if row.fit else ():
             if not note.doubtful:
                 remarks.setdefault(note.text, []).append(place)
     return doubts, remarks
+
+
+def findings(fits: Mapping[str, Results], tests: Mapping[str, Any]) -> list[str]:
+    """Return the lines that open a report, given any curves' `equality_tests`."""
+    of_all: dict[Hashable, RatioTest] = {
+        curve_title(fits[curve]): RatioTest(*table.loc["all", list(RatioTest._fields)])
+        for curve, table in tests.items()
+    }
+    return list(report.findings(_named(fits.values()), of_all))
+
+
+def season_tests(fits: Iterable[Results]) -> dict[Hashable, RatioTest]:
+    """Return the test of a season in each group. A single test has the label ()."""
+    return report.season_tests(_named(fits))
 
 
 def doubts_on_tests(fits: Mapping[str, Results]) -> list[str]:

@@ -12,7 +12,6 @@ import numpy as np
 from sgmodels import BootstrapResults, GrowthModel, GrowthResults, _application
 from sgmodels._cli.kinds.base import Data
 from sgmodels._cli.messages import UsageError, tell
-from sgmodels._cli.spelling import spelt
 from sgmodels._files.stray_rows import LeftOut
 from sgmodels._input.sample import Sample
 from sgmodels._messages import counted, label_text, listed
@@ -218,7 +217,7 @@ class Analysis:
         if self.args.profile:
             kind = "profile"
         limits = [(member.results, self._limits(member)) for member in self.members]
-        table = _application.paper_table(self.fits.values(), limits, kind, spelt)
+        table = _application.paper_table(self.fits.values(), limits, kind)
         if kind == "bootstrap":
             table.notes = [*table.notes, *self.bootstrap_failures]
         return table
