@@ -44,8 +44,10 @@ Linf, in length at birth and in K (cv_Linf, sd_zero, cv_K). Such fits are often 
 so read the result's `verdict` first.""",
     "t_anchor": "- t_anchor is the part of the year at which a cohort has length zero.",
     "Fournier": """\
-Fournier, D. A., J. R. Sibert, J. Majkowski and J. Hampton. 1990. MULTIFAN. Canadian
-Journal of Fisheries and Aquatic Sciences 47:301-317.""",
+Fournier, D. A., J. R. Sibert, J. Majkowski and J. Hampton. 1990. MULTIFAN: a
+likelihood-based method for estimating growth parameters and age composition from multiple
+length frequency data sets illustrated using data for southern bluefin tuna (Thunnus maccoyii).
+Canadian Journal of Fisheries and Aquatic Sciences 47:301-317.""",
 }
 
 documented = partial(docstrings.documented, parts=_PARTS)

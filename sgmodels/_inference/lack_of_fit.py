@@ -62,7 +62,7 @@ class AddedVariables(NamedTuple):
     level
         A shift of the whole curve.
     growth
-        That from a little more growing time.
+        That from the clock running a little further.
     """
 
     slopes: Array

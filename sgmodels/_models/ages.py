@@ -250,7 +250,7 @@ class SagerVB(AgeModel):
 
     References
     ----------
-    The curve is that of Sager (1984), as it is given in:
+    The curve is that of Sager (1984, Beiträge zur Meereskunde 51:57-66), as it is given in:
 
     %(Pauly)s
 

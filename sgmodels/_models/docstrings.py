@@ -110,7 +110,9 @@ function of Pauly et al. (1992). Fisheries Research 185:1-5.""",
     "Pitcher": """\
 Pitcher, T. J. and P. D. M. MacDonald. 1973. Two models for seasonal growth in fishes.
 Journal of Applied Ecology 10:599-606.""",
-    "Ricker": "Ricker, W. E. 1979. Growth rates and models. Fish Physiology 8:677-743.",
+    "Ricker": """\
+Ricker, W. E. 1979. Growth rates and models. Pages 677-743 in W. S. Hoar, D. J. Randall and
+J. R. Brett, editors. Fish Physiology, volume 8.""",
     "Somers": """\
 Somers, I. F. 1988. On a seasonally oscillating growth function. Fishbyte 6(1):8-11.""",
 }

@@ -36,7 +36,7 @@ Fabens, A. J. 1965. Properties and fitting of the von Bertalanffy growth curve. 
 29:265-289.""",
     "tagging_errors": """\
 Francis, R. I. C. C. 1988. Maximum likelihood estimation of growth and growth variability
-from tagging data. New Zealand Journal of Marine and Freshwater Research 22:43-51.
+from tagging data. New Zealand Journal of Marine and Freshwater Research 22:42-51.
 
 Laslett, G. M., J. P. Eveson and T. Polacheck. 2002. A flexible maximum likelihood
 approach for fitting growth curves to tag-recapture data. Canadian Journal of Fisheries

@@ -70,7 +70,7 @@ class Curve:
         )
 
     def lead(self, short: Quantity, long: Quantity, p: Values) -> Quantity:
-        """Return the growing time from one length to another."""
+        """Return how far the clock runs from one length to another."""
         low, high, top = map(self.shape.link, (short, long, p["Linf"]))
         covered = np.minimum((high - low) / (top - low), 1 - 1e-16)
         return -np.log1p(-covered) / p[self.clock.rate.name]

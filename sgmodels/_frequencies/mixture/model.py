@@ -53,8 +53,9 @@ class LengthMixture(Storable, GenericLikelihoodModel):
 
     References
     ----------
-    Macdonald, P. D. M. and T. J. Pitcher. 1979. Age-groups from size-frequency data. Journal of
-    the Fisheries Research Board of Canada 36:987-1001.
+    Macdonald, P. D. M. and T. J. Pitcher. 1979. Age-groups from size-frequency data: a
+    versatile and efficient method of analyzing distribution mixtures. Journal of the
+    Fisheries Research Board of Canada 36:987-1001.
 
     Examples
     --------

@@ -17,7 +17,7 @@ class SpecialCase(NamedTuple):
 
 
 class Clock(ABC):
-    """The growing time that has passed by each age.
+    """A reading for each age, which takes the place of age in a curve.
 
     Formulas take the parameters' values `p` by name, and use the functions of
     `_autodiff`, which supplies their derivatives.
@@ -52,7 +52,7 @@ class Clock(ABC):
 
     @abstractmethod
     def reading(self, t: Quantity, p: Values) -> Quantity:
-        """Return the growing time that has passed by time `t`."""
+        """Return the reading at time `t`."""
 
     def origin(self, t0: Quantity, p: Values) -> Quantity:
         """Return the reading at `t0`, which may be on a scale of the clock's own."""
