@@ -1,16 +1,45 @@
 """LaTeX tables that fit the page, and need no package but booktabs."""
 
+# ruff: noqa: RUF001 (the Greek letters are meant)
+
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from sgmodels._messages import warn
 from sgmodels._typing import Array
+from sgmodels.exceptions import DataWarning
 
 Rows = Sequence[Sequence[str]]
 
+# LaTeX's own fonts have these only as mathematics. Some Greek letters are set as Latin ones.
+_SYMBOLS = (
+    r"α\alpha β\beta γ\gamma δ\delta ε\varepsilon ζ\zeta η\eta θ\theta ι\iota κ\kappa "
+    r"λ\lambda μ\mu ν\nu ξ\xi οo π\pi ρ\rho ς\varsigma σ\sigma τ\tau υ\upsilon φ\varphi "
+    r"ϕ\phi χ\chi ψ\psi ω\omega Γ\Gamma Δ\Delta Θ\Theta Λ\Lambda Ξ\Xi Π\Pi Σ\Sigma "
+    r"Υ\Upsilon Φ\Phi Ψ\Psi Ω\Omega ∞\infty ≤\leq ≥\geq ≠\neq ≈\approx −- ′' ″''"
+)
+_GREEK_AS_LATIN = str.maketrans("ΑΒΕΖΗΙΚΜΝΟΡΤΧ", "ABEZHIKMNOPTX")
+# It has no signs for the sexes without a further package, so they are built from parts.
+_FEMALE = (
+    r"\mbox{\rlap{\raise.6ex\hbox{$\mkern1mu\circ$}}\lower.15ex\hbox{$\scriptstyle+$}}"
+)
+_MALE = r"\mbox{$\circ\mkern-3.5mu$\raise.85ex\hbox{$\scriptscriptstyle\nearrow$}}"
+
+# What pdflatex sets with no package: the accented letters of its OT1 encoding, and signs.
+_PDFLATEX_LACKS = re.compile(
+    "[^\0-\u017e\u01cd-\u01d4\u0218-\u021b\u2010-\u2015‘’“”†‡•…‰€™№℃←↑→↓]"
+    "|[«»ÐÞðþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲų]"
+)
+
 _ESCAPES = {
+    **{ord(each[0]): f"${each[1:]}$" for each in _SYMBOLS.split()},
+    **_GREEK_AS_LATIN,
+    ord("\N{FEMALE SIGN}"): _FEMALE,
+    ord("\N{MALE SIGN}"): _MALE,
     **{ord(char): "\\" + char for char in "#$%&_{}"},
     ord("\\"): r"\textbackslash{}",
     ord("^"): r"\textasciicircum{}",
@@ -18,8 +47,6 @@ _ESCAPES = {
     ord("<"): r"\textless{}",
     ord(">"): r"\textgreater{}",
     ord("|"): r"\textbar{}",
-    ord("\N{INFINITY}"): r"$\infty$",
-    ord("\N{GREEK CAPITAL LETTER DELTA}"): r"$\Delta$",
     ord("*"): "{*}",
     ord('"'): r"\texttt{\char34}",
     ord("["): "{[}",
@@ -49,7 +76,13 @@ _WIDEST_COLUMN = 34  # digits, beyond which its text wraps
 
 def latex_text(text: str) -> str:
     """Return text that LaTeX sets as it stands, with a true minus before a number."""
-    text = text.translate(_ESCAPES).replace("--", "-{}-")
+    text = unicodedata.normalize("NFC", text).translate(_ESCAPES).replace("--", "-{}-")
+    if _PDFLATEX_LACKS.search(text):
+        warn(
+            "Some labels have characters that pdflatex cannot set. Compile the LaTeX "
+            "with xelatex or lualatex, and a font that has them.",
+            DataWarning,
+        )
     return re.sub(r"(?<![^ (])-(?=[\d$])", "$-$", text)
 
 
@@ -88,6 +121,7 @@ def latex_tabular(head: Rows, body: Rows, aligns: str, labels: int = 1) -> str:
 
 def _width(cell: str) -> float:
     """Estimate a cell's width from those of Computer Modern's characters."""
+    cell = cell.replace(_FEMALE, "M").replace(_MALE, "M")
     symbols_as_M = re.sub(r"\$(-|\\\w+)\$|\\text\w+", "M", cell)
     text = re.sub(r"\\[a-zA-Z]+|[{}\\]", "", symbols_as_M)
     narrow = len(re.findall(r"[.,:;' il]", text))

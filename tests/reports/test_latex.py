@@ -1,3 +1,4 @@
+import contextlib
 import re
 import shutil
 import subprocess
@@ -6,6 +7,7 @@ import warnings
 import pytest
 
 import sgmodels as sg
+from sgmodels._reports.latex import latex_text
 from tests import simulation
 
 
@@ -50,3 +52,27 @@ def test_it_fits_the_page(table, size, tmp_path):
         check=True,
     )
     assert b"Overfull" not in done.stdout
+
+
+def test_letters_that_pdflatex_lacks_are_named_with_an_engine():
+    with pytest.warns(sg.DataWarning, match="xelatex or lualatex"):
+        assert latex_text("Байкал") == "Байкал"
+    assert latex_text("δ13C, Xúquer") == r"$\delta$13C, Xúquer"
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
+def test_every_character_compiles_or_is_warned_of(tmp_path):
+    lines = []
+    for code in range(32, 0x2700):
+        with warnings.catch_warnings(), contextlib.suppress(sg.DataWarning):
+            warnings.simplefilter("error")
+            if chr(code).isprintable():
+                lines.append(latex_text(chr(code) * 2))
+    assert len(lines) > 350
+    body = "\n\n".join(lines)
+    (tmp_path / "a.tex").write_text(
+        rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}", "utf-8"
+    )
+    command = ["pdflatex", "-interaction=nonstopmode", "a"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, check=False)
+    assert re.findall(rb"^!.*", done.stdout, re.M) == []
