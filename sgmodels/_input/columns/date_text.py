@@ -26,6 +26,7 @@ _YEAR = r"(\d{4}|\d\d)"
 _DAY_NAME = re.compile(
     rf"(\d{{1,2}})(?:st|nd|rd|th|er)?{_GAP}{_WORD}{_GAP}{_YEAR}{_CLOCK}"
 )
+_YEAR_NAME = re.compile(rf"(\d{{4}}){_GAP}{_WORD}{_GAP}(\d{{1,2}}){_CLOCK}")
 _NAME_DAY = re.compile(rf"{_WORD}\.? (\d{{1,2}})(?:st|nd|rd|th)?,?[- ]{_YEAR}{_CLOCK}")
 
 # In English, Spanish, French, Portuguese, German, Italian and Dutch, without accents.
@@ -89,6 +90,8 @@ def _parts_with_month_name(text: str) -> tuple[str, int, str, str] | None:
         day, word, year, clock = match.groups()
     elif match := _NAME_DAY.fullmatch(text):
         word, day, year, clock = match.groups()
+    elif match := _YEAR_NAME.fullmatch(text):
+        year, word, day, clock = match.groups()
     else:
         return None
     month = _month(word)
@@ -107,10 +110,22 @@ def looks_like_date(value: object) -> bool:
     return isinstance(value, datetime.date | np.datetime64)
 
 
+def _parts_around_month_name(text: str) -> tuple[int, int, int] | None:
+    """Return the three numbers of a date like 22-Aug-16, whose year has two digits."""
+    match = _DAY_NAME.fullmatch(text)
+    if match is None or len(match[3]) > 2 or (month := _month(match[2])) is None:
+        return None
+    return int(match[1]), month, int(match[3])
+
+
 def _year_comes_first(
-    parts: Mapping[str, tuple[int, ...]], name: str, ask: str
+    parts: Mapping[str, tuple[int, ...]], name: str, ask: str, named: bool = False
 ) -> bool:
-    """Tell whether dates such as 19-01-06 start with the year."""
+    """Tell whether dates such as 19-01-06 start with the year.
+
+    If the month is `named`, as in 19-Jan-06, it takes more to raise a doubt, since
+    spreadsheets write dates so with the day first.
+    """
     first, second, third = np.array(list(parts.values())).T
     if not np.all((second <= 12) & (third >= 1) & (third <= 31)):
         return False
@@ -122,8 +137,15 @@ def _year_comes_first(
     count = len(set(first))
     consecutive = count > 1 and count == span + 1
     hyphenated = "-" in next(iter(parts))
-    like_years = (consecutive or hyphenated) and span < _LONGEST_STUDY
-    if like_years or span < np.ptp(third):
+    if named:
+        signs = consecutive and len(set(second)) > 1
+        # The same day of the month, year after year, is a common design.
+        yearly = span == 0 and np.ptp(third) < min(len(set(third)), _LONGEST_STUDY)
+        shorter_study = span < np.ptp(third) and not yearly
+    else:
+        signs = consecutive or hyphenated
+        shorter_study = span < np.ptp(third)
+    if (signs and span < _LONGEST_STUDY) or shorter_study:
         raise ValueError(
             Message(
                 "The dates in {}, such as {}, could have the year first or last. {}",
@@ -197,6 +219,9 @@ def _parts_in_order(
     if match is None:
         named = _parts_with_month_name(text)
         assert named is not None
+        year, month, day, clock = named
+        if yearfirst and _parts_around_month_name(text):
+            return day, month, year, clock
         return named
     first, second, third, clock = match.groups()
     if yearfirst:
@@ -261,6 +286,23 @@ def _settled_order(
     return bool(dayfirst), bool(yearfirst)
 
 
+def _year_precedes_month_name(items: list[Any], name: str, order: Order) -> bool:
+    """Tell whether dates such as 22-Aug-16 start with the year."""
+    parts = {
+        item: numbers
+        for item in items
+        if isinstance(item, str) and (numbers := _parts_around_month_name(item))
+    }
+    # A year has two digits, and nothing like "nd" after them.
+    if not parts or not all(
+        re.match(r"\d\d(?!st|nd|rd|th|er)", each) for each in parts
+    ):
+        return False
+    if order.yearfirst is None and order.dayfirst is None:
+        return _year_comes_first(parts, name, order.ask_year, named=True)
+    return bool(order.yearfirst)
+
+
 def _distinct_dates(items: list[Any], name: str, order: Order) -> pd.DatetimeIndex:
     """Parse distinct values, and append a NaT for the code -1 of a missing one."""
     if len(items) > _MANY_DATES and (dates := _all_in_iso_form(items)) is not None:
@@ -273,7 +315,12 @@ def _distinct_dates(items: list[Any], name: str, order: Order) -> pd.DatetimeInd
     if parts:
         items = _unswapped(items, parts, name, order)
         dayfirst, yearfirst = _settled_order(parts, name, order)
-    parsed = [_parse(item, dayfirst, yearfirst) for item in items]
+    rest = [item for item in items if item not in parts]
+    year_before_name = _year_precedes_month_name(rest, name, order)
+    parsed = [
+        _parse(item, dayfirst, yearfirst if item in parts else year_before_name)
+        for item in items
+    ]
     return pd.DatetimeIndex([*parsed, pd.NaT])
 
 
