@@ -1,5 +1,6 @@
 """From cells to typed columns: missing values, numbers and dates."""
 
+import contextlib
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
@@ -9,10 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sgmodels._files.scales import in_smaller_scale, may_be_thousands
 from sgmodels._files.sheet import ORDINARY, RawColumn, Shortcuts
 from sgmodels._input.columns.date_text import Order, looks_like_date, to_dates
 from sgmodels._messages import rows, warn
-from sgmodels._typing import Mask
+from sgmodels._typing import Array, Mask
 from sgmodels._wording import Message, Option, join_texts
 from sgmodels.exceptions import DataWarning
 
@@ -67,6 +69,43 @@ def is_value(cell: Any) -> bool:
     return is_number(cell) or looks_like_date(cell)
 
 
+def is_words(cell: str) -> bool:
+    return (cell[:1].isalpha() or cell[:1] in "*([†") and cell != UNSAVED
+
+
+def _floats(cells: np.ndarray) -> Array:
+    """Return cells as numbers, with the decimal mark that suits most; NaN for the rest."""
+    with contextlib.suppress(ValueError, TypeError, OverflowError):
+        return cells.astype(float)
+    texts = [cell for cell in cells[:300] if isinstance(cell, str) and "," in cell]
+    commas = sum(not _NUMBER["."].fullmatch(text) for text in texts if is_number(text))
+    mark = "," if commas > len(texts) / 2 else "."
+
+    def number(cell: Any) -> float:
+        if not _is_number_with(mark, cell):
+            return np.nan
+        return float(str(cell).translate(_PLAIN[mark]))
+
+    return np.array([number(cell) for cell in cells], float)
+
+
+def numbers_in(column: RawColumn, places: np.ndarray | slice = slice(None)) -> Array:
+    """Return some rows' numbers, or NaN, without asking how the column should be read."""
+    if column.numbers is not None:
+        numbers = column.numbers[places]
+        if numbers.dtype.kind not in "if":
+            return np.full(len(numbers), np.nan)
+        return numbers.astype(float, copy=False)
+    codes = column.codes[places]
+    wanted = column.distinct != ""
+    if len(codes) < len(wanted):
+        wanted &= np.isin(np.arange(len(wanted)), codes)
+    values = np.full(len(wanted), np.nan)
+    values[wanted] = _floats(column.distinct[wanted])
+    values[np.abs(values) > 1e100] = np.nan  # whose squares would overflow
+    return np.asarray(values[codes])
+
+
 def mostly(column: RawColumn, test: Callable[[Any], bool]) -> bool:
     """Say whether at least half of a column's cells that are not missing pass a test."""
     if column.numbers is not None:
@@ -74,9 +113,16 @@ def mostly(column: RawColumn, test: Callable[[Any], bool]) -> bool:
     cells = {
         cell: n for cell, n in Counter(column.sample()).items() if not is_missing(cell)
     }
-    return (
-        2 * sum(n for cell, n in cells.items() if test(cell)) >= sum(cells.values()) > 0
-    )
+    total = sum(cells.values())
+    passed = failed = 0
+    for cell, n in cells.items():
+        if test(cell):
+            passed += n
+        else:
+            failed += n
+        if 2 * passed >= total or 2 * failed > total:
+            break
+    return 2 * passed >= total > 0
 
 
 def shortcuts_for(top: Sequence[RawColumn], mark: str | None) -> Shortcuts:
@@ -90,6 +136,7 @@ def shortcuts_for(top: Sequence[RawColumn], mark: str | None) -> Shortcuts:
         for j, column in enumerate(columns)
         if column.numeric
         and all(plain.fullmatch(str(c)) for c in column.distinct[column.present])
+        and not column.points_may_be_thousands().any()
     ]
     tags = [
         j
@@ -157,6 +204,18 @@ class CellColumn:
     def shown_marks(self) -> set[str]:
         return {mark for mark in ".," if self.numeric and self._proof(mark).any()}
 
+    def points_may_be_thousands(self) -> Mask:
+        """Mark cells like 1.098, if the others are like 894 and none shows a decimal."""
+        pointed = np.zeros(len(self.distinct), bool)
+        if not self.shown_marks():
+            pointed = self._each(lambda cell: isinstance(cell, str) and "." in cell)
+            pointed &= self._readable["."]
+        if pointed.any():
+            values = _floats(self.distinct)
+            plain = self._readable["."] & ~pointed & ~np.isin(values, self._numbers)
+            pointed &= may_be_thousands(values[pointed], values[plain])
+        return pointed
+
     def _decimal_mark(self, in_file: Collection[str]) -> str:
         marks = self.shown_marks()
         if len(marks) == 2:
@@ -175,17 +234,36 @@ class CellColumn:
             & self._readable[mark]
         )
         if grouped.any() and not np.any(grouped & self._proof(mark)):
-            raise ValueError(
-                Message(
-                    "{}, which is ambiguous: {} could be a decimal mark or separate "
-                    "thousands. Settle it with {} or {}.",
-                    self._where(grouped),
-                    repr(other),
-                    Option("decimal", other),
-                    Option("thousands", other),
-                )
-            )
+            raise self._ambiguous(grouped, other)
+        if not in_file and (pointed := self.points_may_be_thousands()).any():
+            raise self._ambiguous(pointed, ".")
         return mark
+
+    def _ambiguous(self, cells: Mask, mark: str) -> ValueError:
+        return ValueError(
+            Message(
+                "{}, which is ambiguous: {} could be a decimal mark or separate "
+                "thousands. Settle it with {} or {}.",
+                self._where(cells),
+                repr(mark),
+                Option("decimal", mark),
+                Option("thousands", mark),
+            )
+        )
+
+    def _warn_of_two_scales(self, column: pd.Series) -> None:
+        if column.dtype.kind != "f":
+            return
+        values = column.to_numpy()
+        if (small := in_smaller_scale(values)).any():
+            warn(
+                f"Column {self.name!r} has numbers in two scales, a thousand apart: "
+                f"{values[small][0]:g} in {rows(self.rows[small])}, where others are "
+                f"like {np.nanmedian(values[~small]):g}. If they are in different "
+                "units, or a mark for thousands was taken for a decimal one, correct "
+                "them.",
+                DataWarning,
+            )
 
     def _series(self, values: Any) -> pd.Series:
         if (
@@ -270,10 +348,14 @@ class CellColumn:
         self, mark: str | None, in_file: Collection[str], order: Order, strict: bool
     ) -> pd.Series:
         """Return the column as what most of its cells are."""
-        if self.raw.numbers is not None:
-            return self._series(self.raw.numbers)
         if self.numeric:
-            return self._as_numbers(mark or self._decimal_mark(in_file), strict)
+            if self.raw.numbers is not None:
+                column = self._series(self.raw.numbers)
+            else:
+                column = self._as_numbers(mark or self._decimal_mark(in_file), strict)
+            if mark is None:
+                self._warn_of_two_scales(column)
+            return column
         if UNSAVED in self.raw.sample():
             return self._refuse_or_keep_as_text(
                 self.distinct == UNSAVED, "a value", strict
