@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,10 +13,14 @@ from sgmodels._files.sheet import RawColumn
 from sgmodels._files.stray_rows import LeftOut, stray_rows
 from sgmodels._files.values import CellColumn, is_number
 from sgmodels._input.columns.date_text import Order
+from sgmodels._messages import rows, warn
 from sgmodels._typing import Mask
 from sgmodels._wording import Message
+from sgmodels.exceptions import DataWarning
 
 NaValues = float | str | Collection[float | str] | Mapping[str, Any]
+
+_DITTOS = {'"', "''", "“", "”", "„", "〃"}
 
 
 @dataclass(frozen=True)
@@ -118,11 +122,14 @@ class RawTable:
         """The number of rows under the header, with those that are left out."""
         return len(self.rows) + sum(len(each.rows) for each in self.left_out)
 
-    def without_strays(self) -> RawTable:
+    def without_strays(self, named: int) -> RawTable:
+        """Leave out totals and notes. Columns after the first `named` are beside the table."""
         table = self
         kept = self.among(as_list(self.reading.keep_rows))
-        strays = stray_rows(self.columns)
+        strays = stray_rows(self.columns, self.rows, named)
         for what, which in strays.items():
+            if not which.any():
+                continue
             stray = table.among(self.rows[which & ~kept])
             table = table.without(
                 stray,
@@ -130,6 +137,29 @@ class RawTable:
                 guessed=True,
             )
         return table
+
+    def with_dittos_filled(self) -> RawTable:
+        """Replace each ditto mark by the cell above it."""
+        columns = dict(self.columns)
+        for name, column in self.columns.items():
+            if _DITTOS.isdisjoint(column.distinct):
+                continue
+            dittos = column.where(_DITTOS.__contains__)
+            places = np.arange(len(dittos))
+            above = np.maximum.accumulate(np.where(dittos, 0, places))
+            # With nothing above it, the mark may stand for inches.
+            dittos &= column.filled[above] & ~dittos[above]
+            if dittos.any():
+                source = np.where(dittos, above, places)
+                texts = None if column.texts is None else column.texts.take(source)
+                filled = column._replace(codes=column.codes[source], texts=texts)
+                columns[name] = filled.take(slice(None))
+                warn(
+                    f"Column {name!r} has a ditto mark in {rows(self.rows[dittos])}, "
+                    "which is read as the cell above it.",
+                    DataWarning,
+                )
+        return replace(self, columns=columns)
 
     def column(self, name: str, labels: bool = False) -> CellColumn:
         return CellColumn(

@@ -1,35 +1,23 @@
 """Rows among the data that are not data: totals, comments, notes and units."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from sgmodels._files.sheet import RawColumn
-from sgmodels._files.values import UNSAVED, is_missing, is_value, mostly
+from sgmodels._files.summary_rows import summary_rows
+from sgmodels._files.values import is_missing, is_value, is_words, mostly
 from sgmodels._messages import listed, rows
 from sgmodels._typing import Mask
 
-_TOTAL = r"(grand |sub-?|overall )?(totals?|summe|gesamt\w*|totaal|totale|suma)"
-_TOTALS = re.compile(rf"(.* )?{_TOTAL}( .*)?:?", re.I)
+# Summaries are known by their arithmetic. These words give away one whose numbers are stale,
+# because rows were corrected after it was typed.
+_TOTAL = re.compile(r"(?<!\S)(sub-?)?total[se]?(?![^ :])", re.I)
 _SUMMARY = re.compile(
-    r"(.* )?(means?|average|avg|median|st(d|andard)?\.? ?(dev\w*|err\w*)|variance"
-    r"|minimum|maximum|media|promedio|moyenne|mittelwert)\.?:?"
-    r"|(mean|average|avg|median)[ ._(].*",
-    re.I,
-)
-_STATISTIC = re.compile(r"(mean|average|avg|median):?", re.I)
-# After a row's first cell, only these are taken for a summary's label.
-_IN_LATER_CELL = re.compile(f"{_TOTALS.pattern}|{_STATISTIC.pattern}", re.I)
-# These are also the names of seasons and of sites, so they need more evidence.
-_SHORT = re.compile(
-    r"(sum|s\.?[de]\.?m?|std|n|count|min|max|var|cv|range|all|overall|combined)\.?:?",
-    re.I,
-)
-# So does a label that only starts like a summary's, as "Max length" and "Range Creek" do.
-_MAY_BE_SUMMARY = re.compile(
-    f"{_TOTALS.pattern}|({_SUMMARY.pattern}|{_SHORT.pattern})([ _(].*)?", re.I
+    rf"{_TOTAL.pattern}|(?<!\S)(means?|average|avg|median)(?![^ ._(:])", re.I
 )
 
 
@@ -76,7 +64,7 @@ class _Layout:
             self.first[filled & (self.count == 0)] = j
             self.count += filled
             if self.numeric[j]:
-                words = column.where(_is_words)
+                words = column.where(is_words)
                 if words.any():
                     words &= filled & ~column.where(is_missing)
                 self.has_values |= filled & ~words
@@ -95,15 +83,36 @@ class _Layout:
         return self.lacks_values & self.has_words
 
 
-def stray_rows(columns: Mapping[str, RawColumn]) -> dict[str, Mask]:
-    """Mark the rows of each kind, by what a message says that they hold."""
+def stray_rows(
+    columns: Mapping[str, RawColumn], numbers: pd.Index, named: int
+) -> dict[str, Mask]:
+    """Mark the rows of each kind, by what a message says that they hold.
+
+    `numbers` are those of the rows in the file. Columns after the first `named` lie beside
+    the table.
+    """
     layout = _Layout(list(columns.values()))
+    comments = _comments(layout)
+    headers = _repeated_headers(layout, list(columns))
+    units = _units(layout)
+    notes = _notes(layout)
+    usable = ~(comments | layout.lacks_values)
+    after_gap = np.r_[False, ~usable[:-1]]
+    if numbers[-1] - numbers[0] >= len(numbers):
+        after_gap[1:] |= np.diff(numbers) > 1
+    summaries = summary_rows(
+        layout.columns[:named],
+        layout.numeric[:named],
+        after_gap,
+        usable,
+        known=_called_summaries(layout, named),
+    )
     return {
-        "a comment": _comments(layout),
-        "the header again": _repeated_headers(layout, list(columns)),
-        "units": _units(layout),
-        "totals or other summaries": _summaries(layout),
-        "a note": _notes(layout),
+        "a comment": comments,
+        "the header again": headers,
+        "units": units,
+        "totals or other summaries": summaries,
+        "a note": notes,
     }
 
 
@@ -132,14 +141,12 @@ def _units(layout: _Layout) -> Mask:
 
 def _notes(layout: _Layout) -> Mask:
     """Mark words that stand alone or beneath the data, and a lone label beneath them."""
+    if not layout.lacks_values.any():
+        return np.zeros(layout.size, bool)
     beneath = np.logical_and.accumulate(layout.lacks_values[::-1])[::-1]
     alone = layout.count == 1
     lone_label = alone & beneath & _first_cell_is_unique(layout, beneath)
     return (layout.only_words & (alone | beneath)) | lone_label
-
-
-def _is_words(cell: str) -> bool:
-    return (cell[:1].isalpha() or cell[:1] in "*([†") and cell != UNSAVED
 
 
 def _first_cell_is_unique(layout: _Layout, among: Mask) -> Mask:
@@ -153,44 +160,43 @@ def _first_cell_is_unique(layout: _Layout, among: Mask) -> Mask:
     return unique
 
 
-def _summary_labels(layout: _Layout) -> Iterator[tuple[int, str, Mask]]:
-    """Yield the column, text and rows of each label that may be a summary's."""
-    for j, column in enumerate(layout.columns):
-        pattern = _MAY_BE_SUMMARY if np.any(layout.first == j) else _IN_LATER_CELL
+def _called_summaries(layout: _Layout, named: int) -> Mask:
+    """Mark the rows that a label calls a total or a mean, whatever their numbers."""
+    called = np.zeros(layout.size, bool)
+    for j, column in enumerate(layout.columns[:named]):
         for code, cell in enumerate(column.distinct):
-            if not isinstance(cell, str) or cell[-1:].isdigit():
-                continue
-            if pattern.fullmatch(cell):
+            is_code = not isinstance(cell, str) or not (
+                " " in cell or cell[:3].isalpha()
+            )
+            if not is_code and _SUMMARY.search(cell):
                 has_label = column.codes == code
-                in_a_run = np.any(has_label[1:] & has_label[:-1])
-                shared_by_animals = in_a_run or has_label.sum() > 1 + layout.size / 4
-                if not shared_by_animals:
-                    yield j, cell, has_label
+                if _labels_a_summary(layout, j, cell, has_label):
+                    called |= has_label
+    return called
 
 
-def _is_surely_summary(layout: _Layout, j: int, label: str, has_label: Mask) -> bool:
-    starts_its_rows = bool(np.all(layout.first[has_label] == j))
-    if _TOTALS.fullmatch(label) and (starts_its_rows or label.count(" ") < 2):
+def _labels_a_summary(layout: _Layout, j: int, label: str, has_label: Mask) -> bool:
+    """Tell a summary's label from a site's name, a remark or a grade of condition."""
+    count = has_label.sum()
+    in_a_run = np.any(has_label[1:] & has_label[:-1])
+    if in_a_run:
+        # Those of several groups may stand together, beneath the data.
+        beneath = has_label[-count:].all() and count < layout.size / 10
+        return bool(beneath and j == 0 and " " not in label)
+    if count > 1 + layout.size / 4:
+        return False
+    if np.all(layout.first[has_label] == j):
         return True
-    if starts_its_rows:
-        return layout.numeric[j] or bool(_SUMMARY.fullmatch(label))
-    have_gaps = bool(np.all(layout.count[has_label] < layout.count.max()))
-    return bool(_STATISTIC.fullmatch(label)) and (layout.numeric[j] or have_gaps)
+    if _TOTAL.search(label):
+        return label.count(" ") < 2
+    have_gaps = np.all(layout.count[has_label] < layout.count.max())
+    among_labels = 2 * layout.columns[j].filled.sum() > layout.size
+    ends_table = has_label[-1] and among_labels and _ends_groups(layout, has_label)
+    return " " not in label and bool(layout.numeric[j] or have_gaps or ends_table)
 
 
-def _summaries(layout: _Layout) -> Mask:
-    sure = np.zeros(layout.size, bool)
-    doubtful = []
-    for j, label, has_label in _summary_labels(layout):
-        if _is_surely_summary(layout, j, label, has_label):
-            sure |= has_label
-        elif np.all(layout.first[has_label] == j):
-            doubtful.append(has_label)
-    # A doubtful label counts if it is always beside a summary, or ends the table. Each that
-    # does may vouch for another, so go over them once for each.
-    for _ in doubtful:
-        for has_label in doubtful:
-            beside_summary = np.r_[sure[1:], True] | np.r_[False, sure[:-1]]
-            if beside_summary[has_label].all():
-                sure |= has_label
-    return sure
+def _ends_groups(layout: _Layout, which: Mask) -> bool:
+    """Say whether the first column changes after each of some rows."""
+    first = layout.columns[0]
+    cells = first.codes if first.numbers is None else first.numbers
+    return bool(np.all((cells[1:] != cells[:-1])[which[:-1]]))

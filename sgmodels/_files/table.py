@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from itertools import zip_longest
 from typing import IO, cast
@@ -9,6 +10,7 @@ from typing import IO, cast
 import numpy as np
 import pandas as pd
 
+from sgmodels._files.delimited import Delimited
 from sgmodels._files.formats import sheet_of
 from sgmodels._files.header import column_names, find_header
 from sgmodels._files.raw_table import (
@@ -20,8 +22,9 @@ from sgmodels._files.raw_table import (
 )
 from sgmodels._files.several_tables import check_one_header, check_one_record_type
 from sgmodels._files.sheet import Grid, RawColumn
+from sgmodels._files.shifted_cells import warn_of_spills, without_short_rows
 from sgmodels._files.source import Source, opened
-from sgmodels._files.values import shortcuts_for
+from sgmodels._files.values import is_value, shortcuts_for
 from sgmodels._messages import listed, rows, warn, warn_of_lookalikes
 from sgmodels._wording import Message, Option
 from sgmodels.exceptions import DataWarning
@@ -115,28 +118,63 @@ class TableFile:
             check_one_header(
                 table.without(table.among(as_list(reading.keep_rows))), self.name
             )
-            table = table.without_strays()
+            table = table.without_strays(self._width(table))
         if not len(table.rows):
             raise ValueError("There are no rows of data under the header.")
+        if isinstance(self._sheet, Delimited):
+            self._check_long_rows(table)
         for j, (name, column) in enumerate(list(table.columns.items())):
             unnamed = j >= len(self.names) or not self.names[j]
             if unnamed and (
                 not column.filled.any() or (j == 0 and self._named < len(self.names))
             ):
                 del table.columns[name]
-            elif j >= len(self.names):
-                check_one_record_type(table, column.filled, self.name)
-                raise ValueError(
-                    Message(
-                        "Row {} has more cells than the {} that the header in row {} names. "
-                        "A decimal comma or a comma in a label needs quotes; or set {sep=} "
-                        "or {header_row=}.",
-                        table.rows[column.filled][0],
-                        len(self.names),
-                        self.header,
-                    )
+        # A workbook's cells cannot move, since nothing separates them.
+        if isinstance(self._sheet, Delimited):
+            warn_of_spills(table, self._sheet, self.header)
+            kept = table.among(as_list(reading.keep_rows))
+            table = without_short_rows(table, self._sheet, kept)
+        return table.with_dittos_filled()
+
+    def _width(self, table: RawTable) -> int:
+        """Return the number of columns, less those of remarks beside the table."""
+        return 1 + max(
+            (
+                j
+                for j, column in enumerate(table.columns.values())
+                if any(self.names[j : j + 1]) or column.filled.mean() > 0.5
+            ),
+            default=0,
+        )
+
+    def _check_long_rows(self, table: RawTable) -> None:
+        """Refuse a row that runs on past the header, unless it does so with a remark."""
+        columns = list(table.columns.values())
+        if len(columns) <= len(self.names):
+            return
+        last, beyond = columns[len(self.names) - 1 : len(self.names) + 1]
+        remarks = beyond.where(lambda cell: not re.match(r"[-+.]?\d", cell))
+        if (too_long := beyond.filled & ~remarks).any():
+            check_one_record_type(table, beyond.filled, self.name)
+            raise ValueError(
+                Message(
+                    "Row {} has more cells than the {} that the header in row {} names. "
+                    "A decimal comma or a comma in a label needs quotes; or set {sep=} "
+                    "or {header_row=}.",
+                    table.rows[too_long][0],
+                    len(self.names),
+                    self.header,
                 )
-        return table
+            )
+        # After a number, a word is a remark. After a label, it may be the rest of it.
+        after_label = last.where(lambda cell: cell and not is_value(cell))
+        if (unsure := beyond.filled & after_label).any():
+            warn(
+                f"There are more cells in {rows(table.rows[unsure])} than the header "
+                "names, and the extra ones are taken for remarks. A separator within a "
+                "label needs quotes.",
+                DataWarning,
+            )
 
 
 def read_table(
@@ -169,7 +207,7 @@ def read_table(
     sep : str, optional
         The character between cells. A space stands for any run of them.
     decimal, thousands : str, optional
-        The marks in numbers. ByInterface settles what "1,234" means.
+        The marks in numbers. Either settles what "1,234" means.
     dayfirst, yearfirst : bool, optional
         Whether "03/04/2019" starts with the day, and "19-01-06" with the year.
     encoding : str, optional

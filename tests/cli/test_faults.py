@@ -419,3 +419,45 @@ def test_length_frequencies_as_people_keep_them(run, fits):
     )
     assert "| site" in both.err
     assert "delta QAIC" in both.out
+
+
+@pytest.mark.parametrize(
+    ("name", "told"),
+    [
+        ("ditto_marks.tsv", "ditto mark in rows 12, 52"),
+        ("ditto_sites.csv", "ditto mark in rows 4, 5"),
+        ("subtotal_max.csv", "Rows 62, 123 hold totals"),
+        ("media_row.csv", "Row 122 holds totals"),
+    ],
+)
+def test_every_fish_and_nothing_else_is_fitted(fits, name, told):
+    [fit], err = fits(name, AGES, "--curve", "typical")
+    assert fit["nobs"] == 120
+    assert estimates(fit)[0] == pytest.approx(41.97, abs=0.005)
+    assert told in err
+
+
+def test_cells_out_of_place(run, fits):
+    typical = AGES, "--curve", "typical"
+    [fit], err = fits("aligned_blank.prn", *typical)
+    [clean], _ = fits("clean.csv", *typical, "--skip-rows", "7,11")
+    assert estimates(fit) == estimates(clean)
+    assert "Rows 7, 11 have no value" in err
+    assert "their decimals" in run("decimal_comma_spare_column.csv", *typical).err
+    assert "--thousands" in run("point_thousands.csv", *typical, status=1).err
+    assert fits("stray_cells.xlsx", *typical)[0][0]["nobs"] == 600
+    with pytest.raises(ValueError, match="year first or last"):
+        sg.read_table(FOLDER / "year_month_name_day.csv")
+
+
+def test_signs_for_the_sexes_need_no_font(run):
+    run(
+        "sex_symbols.csv",
+        f"{AGES} | sex",
+        "--curve",
+        "typical",
+        "--table",
+        "-o",
+        "t.tex",
+    )
+    assert Path("t.tex").read_text("utf-8").isascii()

@@ -80,7 +80,7 @@ def test_values(read, content, options, expected):
         ("a,b\n", "no rows of data"),
         ("\n,\n", "is empty"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR" + bytes(range(200)), "is a picture"),
-        (b"\xd0\xcf\x11\xe0", "Save it as .xlsx"),
+        (b"\xd0\xcf\x11\xe0", "not a readable workbook"),
         (b"PK\x03\x04junk", "not a readable .xlsx"),
     ],
 )
