@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable
 from itertools import islice, takewhile, zip_longest
 from typing import Any
@@ -47,7 +48,7 @@ def find_header(grid: Grid) -> int:
     valued = [
         j
         for j, column in enumerate(zip_longest(*body, fillvalue=""))
-        if 2 * sum(map(is_value, column))
+        if 2 * sum(n for cell, n in Counter(column).items() if is_value(cell))
         >= max(sum(not is_missing(c) for c in column), 1)
     ]
     usual = np.median([_filled(row) for row in body])

@@ -103,14 +103,18 @@ def _are_decimals(columns: Sequence[Sequence[str]], j: int) -> bool:
     Such digits are uniform from 0 to 9, or are halves; they come in no order; and they
     are related to no other column, as ages or counts would be.
     """
+    if {"", "0"}.isdisjoint(part[:1] for part in set(columns[j])):
+        return False
+    if sum(map(str.isdecimal, set(columns[j - 1]))) < _FEWEST_ROWS:
+        return False
     pairs = [
-        (i, whole, part)
+        (i, part)
         for i, (whole, part) in enumerate(zip(columns[j - 1], columns[j], strict=True))
         if whole.isdecimal() and (not part or (part.isdecimal() and len(part) <= 6))
     ]
     if len(pairs) < max(_FEWEST_DIGITS, 0.9 * sum(map(bool, columns[j - 1]))):
         return False
-    places, wholes, parts = zip(*pairs, strict=True)
+    places, parts = zip(*pairs, strict=True)
     digits = np.array([int(part[:1] or 0) for part in parts])
     counts = np.bincount(digits, minlength=10)
     expected = len(digits) / 10
@@ -119,7 +123,7 @@ def _are_decimals(columns: Sequence[Sequence[str]], j: int) -> bool:
     changes = np.count_nonzero(np.diff(digits[[bool(part) for part in parts]]))
     if not (halves or (uniform and changes > len(digits) / 4)):
         return False
-    if counts[0] < 0.3 * expected or len(set(wholes)) < _FEWEST_ROWS:
+    if counts[0] < 0.3 * expected:
         return False
     # Whole numbers of two digits have no leading zeros, as decimals do.
     if (

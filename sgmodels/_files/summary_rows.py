@@ -45,7 +45,8 @@ def _footer(table: Landmarks, start: int, end: int) -> range:
     first = max(end - _LONGEST_FOOTER, start + FEWEST_FISH)
     # Whether row r could summarize the rows before row k, at [r, k].
     possible = np.tri(end - first, dtype=bool)
-    for j in table.numeric:
+    # Measurements, which rule most rows out at once, tend to come after years and codes.
+    for j in reversed(table.numeric):
         above, last = table.numbers(j)[start:first], table.numbers(j)[first:end]
         count, total = len(above), above.sum()
         if np.isnan(total):
