@@ -25,7 +25,7 @@ from sgmodels._cli.spelling import spelt
 from sgmodels._messages import label_text, listed
 
 _MOST_DIAGNOSED = 12  # groups
-_MOST_COLUMNS = 12  # that a printed page holds
+_MOST_COLUMNS = 14  # that a printed page holds
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; max-width: 68rem;
   margin: 2rem auto; padding: 0 1rem; }

@@ -1,7 +1,7 @@
 """A fit in the words of a paper, whose reader has no use for Python."""
 
 import re
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 
 from sgmodels._analysis.fit import Fit, prior_ranges
 from sgmodels._analysis.grouped_fit import GroupedFit, curve_name
@@ -45,16 +45,18 @@ def term_in_words(name: str) -> str:
     return f"{parameter}: {term}{' (difference)' * bool(differences)}"
 
 
+def _and(names: Iterable[object]) -> str:
+    *others, last = map(str, names)
+    return f"{', '.join(others)} and {last}" if others else last
+
+
 def _levels(fit: Fit) -> Iterator[str]:
     data = fit.data
     if data.levels is None:
         return
     # An expression for the fractional part of an age is what the warnings offer.
-    *others, last = (
-        "time of year" if "% 1" in name else name
-        for name in map(str, data.levels.names)
-    )
-    level = f"combination of {', '.join(others)} and {last}" if others else last
+    names = ["time of year" if "% 1" in n else n for n in map(str, data.levels.names)]
+    level = "combination of " * (len(names) > 1) + _and(names)
     terms = " and ".join(data.likelihood.random_terms)
     terms = terms.replace("K", data.growth.rate.name)
     yield (
@@ -98,7 +100,7 @@ def models(fits: Fits) -> Iterator[str]:
         alike.setdefault(_model(fit), []).append(name)
     for text, names in alike.items():
         curves = [curve_name(fits[name]) for name in names]
-        shown = " and ".join(dict.fromkeys(curves))
+        shown = _and(dict.fromkeys(curves))
         rows = "" if names == curves or len(fits) == 1 else f"{listed(names, 12)}: "
         plural = "s" * (" and " in shown)
         yield f"{rows}{shown} growth curve{plural}, {text}."

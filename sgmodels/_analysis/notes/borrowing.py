@@ -34,13 +34,16 @@ def is_possible(spec: Specification) -> bool:
     return True
 
 
+def _wants_data(note: Note) -> bool:
+    # A bound such as NGT = 0, which another curve mends, is a finding.
+    is_finding = note.remedy is not None and not note.fatal
+    return note.doubtful and note.kind in _FOR_WANT_OF_DATA and not is_finding
+
+
 def wanting_data(notes: Mapping[Hashable, list[Note]]) -> dict[Hashable, Note]:
     """Return the commonest doubt that more data might mend, in the groups that have it."""
     doubts = by_kind(
-        {
-            label: [n for n in each if n.doubtful and n.kind in _FOR_WANT_OF_DATA]
-            for label, each in notes.items()
-        }
+        {label: [n for n in each if _wants_data(n)] for label, each in notes.items()}
     )
     return max(doubts, key=len, default={})
 
