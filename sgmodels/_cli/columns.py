@@ -10,11 +10,16 @@ import pandas as pd
 from sgmodels._cli.messages import UsageError
 from sgmodels._files.raw_table import NaValues, ReadOptions
 from sgmodels._files.table import TableFile
-from sgmodels._input.columns.date_text import Order, as_times, to_dates
+from sgmodels._input.columns.date_text import (
+    MIDDLE_DAY,
+    Order,
+    as_times,
+    to_dates,
+    warn_of_missing_days,
+)
 from sgmodels._input.formulas.scope import names_in
-from sgmodels._messages import listed, rows, warn
+from sgmodels._messages import listed
 from sgmodels._wording import message_of
-from sgmodels.exceptions import DataWarning
 
 _PARTS = {
     "day": "d(ay|ia|d)?|jour|tag",
@@ -129,12 +134,10 @@ class Columns:
         dated = month.ne("") & year.ne("")
         day = days[0] if days else pd.Series("", month.index, object)
         if days and (lacking := dated & day.eq("")).any():
-            warn(
-                f"The day in {parts['day']!r} is missing in {rows(day.index[lacking], 12)}, "
-                "and is taken as the 15th. To leave one out, use --skip-rows.",
-                DataWarning,
-            )
-        text = (day.mask(day.eq(""), "15") + "/" + month + "/" + year).where(dated)
+            warn_of_missing_days(repr(parts["day"]), day.index[lacking])
+        text = (day.mask(day.eq(""), str(MIDDLE_DAY)) + "/" + month + "/" + year).where(
+            dated
+        )
         return to_dates(
             text, listed(map(repr, parts.values())), Order(dayfirst=True)
         ).rename("date")

@@ -1,6 +1,7 @@
 """From cells to typed columns: missing values, numbers and dates."""
 
 import contextlib
+import contextlib
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
@@ -12,7 +13,7 @@ import pandas as pd
 
 from sgmodels._files.scales import in_smaller_scale, may_be_thousands
 from sgmodels._files.sheet import ORDINARY, RawColumn, Shortcuts
-from sgmodels._input.columns.date_text import Order, looks_like_date, to_dates
+from sgmodels._input.columns.date_text import Order, is_month, looks_like_date, to_dates
 from sgmodels._messages import rows, warn
 from sgmodels._typing import Array, Mask
 from sgmodels._wording import Message, Option, join_texts
@@ -364,10 +365,12 @@ class CellColumn:
             return self.labels()
         cells = pd.Series(np.where(self.present, self.distinct, np.nan), dtype=object)
         name = f"column {self.name!r}"
-        try:
-            return self._series(to_dates(cells, name, order).to_numpy()[self.raw.codes])
-        except ValueError:
-            if (bad := self.present & ~self._each(looks_like_date)).any():
-                return self._refuse_or_keep_as_text(bad, "a date", strict)
-            # Parsed again row by row, so that the error names the rows.
-            return to_dates(self._series(cells.to_numpy()[self.raw.codes]), name, order)
+        dayless = self._each(is_month)
+        if not dayless.any():
+            with contextlib.suppress(ValueError):
+                dates = to_dates(cells, name, order)
+                return self._series(dates.to_numpy()[self.raw.codes])
+        if (bad := self.present & ~dayless & ~self._each(looks_like_date)).any():
+            return self._refuse_or_keep_as_text(bad, "a date", strict)
+        # Parsed row by row, so that an error or a warning names the rows.
+        return to_dates(self._series(cells.to_numpy()[self.raw.codes]), name, order)

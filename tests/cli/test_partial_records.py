@@ -1,5 +1,6 @@
 """Counts, dates and strata as they were recorded."""
 
+import io
 import json
 from pathlib import Path
 
@@ -75,3 +76,31 @@ def test_counts_of_identical_fish(run):
     output, _ = run(*flags, "--freq-weights", "count")
     assert output["fits"][0]["nobs"] == pd.read_csv(path)["count"].sum()
     assert estimates(output)[-1] == pytest.approx(4, rel=0.05)
+
+
+@pytest.mark.usefixtures("doubts")
+@pytest.mark.parametrize("form", ["%Y-%m", "%m/%Y", "%B %Y", "%b-%Y"])
+def test_month_and_year_in_one_column(run, tmp_path, form):
+    fish = pd.read_csv(DAYLESS).assign(day=15)
+    dates = pd.to_datetime(fish[["year", "month", "day"]])
+    fish["when"] = dates.dt.strftime(form)
+    fish["age"] = sg.decimal_age(dates, fish.rings, "01-01")
+    for months in fish.when, dates.dt.to_period("M"):
+        assert sg.decimal_age(months, fish.rings, "01-01").equals(fish.age)
+    fish[["when", "rings", "age", "length"]].to_csv(
+        path := tmp_path / "f.csv", index=False
+    )
+    assert estimates(run(path, *RINGS, "when")[0]) == expected(fish)
+    by_calendar = sg.SomersVB(fish.length, fish.age, dates=dates).fit().params
+    found = estimates(run(path, "length ~ age", "--date", "when")[0])
+    assert found == pytest.approx(list(by_calendar), rel=1e-5)
+
+
+def test_a_day_missing_from_some_dates_is_named():
+    with pytest.warns(sg.DataWarning, match="day in capture_date is missing in row 1,"):
+        ages = sg.decimal_age(["2021-05-15", "2021-05", None], [1, 1, 1])
+    assert ages[0] == ages[1]
+    assert pd.isna(ages[2])
+    text = b"date,length\n2021-05-03,1\n2021-05-03,2\n2021-06-20,3\n2021-06,4"
+    with pytest.warns(sg.DataWarning, match="is missing in row 5,"):
+        assert sg.read_table(io.BytesIO(text)).date[3] == pd.Timestamp("2021-06-15")

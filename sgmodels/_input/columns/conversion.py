@@ -12,6 +12,7 @@ from sgmodels._input.columns.date_text import (
     Order,
     convert_dates,
     from_day_numbers,
+    is_month,
     looks_like_date,
     to_dates,
 )
@@ -48,7 +49,7 @@ def holds_dates(values: pd.Series) -> bool:
     """Say whether a column is one of dates, going by its first value."""
     if values.dtype.kind in "Mfiu":
         return values.dtype.kind == "M"
-    return any(map(looks_like_date, values.dropna().iloc[:1]))
+    return any(looks_like_date(v) or is_month(v) for v in values.dropna().iloc[:1])
 
 
 def to_years(values: pd.Series, name: str) -> Array:

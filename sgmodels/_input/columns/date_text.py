@@ -28,6 +28,11 @@ _DAY_NAME = re.compile(
 )
 _YEAR_NAME = re.compile(rf"(\d{{4}}){_GAP}{_WORD}{_GAP}(\d{{1,2}}){_CLOCK}")
 _NAME_DAY = re.compile(rf"{_WORD}\.? (\d{{1,2}})(?:st|nd|rd|th)?,?[- ]{_YEAR}{_CLOCK}")
+_MONTH = r"(\d\d?|[^\W\d_]{3,10})"
+_MONTH_ALONE = re.compile(
+    rf"([12]\d{{3}})[-/ ]{_MONTH}|{_MONTH}(?: de |\.?[-/ ])([12]\d{{3}})"
+)
+MIDDLE_DAY = 15
 
 # In English, Spanish, French, Portuguese, German, Italian and Dutch, without accents.
 _MONTHS = (
@@ -324,6 +329,32 @@ def _distinct_dates(items: list[Any], name: str, order: Order) -> pd.DatetimeInd
     return pd.DatetimeIndex([*parsed, pd.NaT])
 
 
+def _mid_month(value: object) -> datetime.datetime | None:
+    """Return the middle of a month that is given without a day, as in 2021-05 or May 2021."""
+    if isinstance(value, pd.Period) and value.freqstr == "M":
+        return datetime.datetime(value.year, value.month, MIDDLE_DAY)
+    match = isinstance(value, str) and len(value) < 18 and _MONTH_ALONE.fullmatch(value)
+    if not match:
+        return None
+    year, month = match[1] or match[4], match[2] or match[3]
+    number = int(month) if month.isdecimal() else _month(month)
+    if not number or number > 12:
+        return None
+    return datetime.datetime(int(year), number, MIDDLE_DAY)
+
+
+def is_month(value: object) -> bool:
+    return _mid_month(value) is not None
+
+
+def warn_of_missing_days(name: str, labels: pd.Index) -> None:
+    warn(
+        f"The day in {name} is missing in {rows(labels, 12)}, and is taken as the "
+        f"{MIDDLE_DAY}th.",
+        DataWarning,
+    )
+
+
 def to_dates(values: pd.Series, name: str, order: Order) -> pd.Series:
     """Return local dates and times, never guessing at the order of their parts."""
     if values.dtype.kind == "M":
@@ -333,9 +364,13 @@ def to_dates(values: pd.Series, name: str, order: Order) -> pd.Series:
         return dates.astype("datetime64[us]")
     codes, distinct = pd.factorize(values.astype(object))
     items = [each.strip() if isinstance(each, str) else each for each in distinct]
-    dates = pd.Series(_distinct_dates(items, name, order)[codes], values.index).astype(
-        "datetime64[us]"
-    )
+    months = np.array([*map(_mid_month, items), None], "datetime64[us]")
+    dayless = ~np.isnat(months)
+    others = [each for each, lacks in zip(items, dayless, strict=False) if not lacks]
+    months[~dayless] = _distinct_dates(others, name, order)
+    if others and dayless.any():
+        warn_of_missing_days(name, values.index[dayless[codes]])
+    dates = pd.Series(months[codes], values.index)
     bad = dates.isna().to_numpy() & (codes >= 0)
     if bad.any():
         raise ValueError(
