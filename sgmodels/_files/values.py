@@ -1,7 +1,6 @@
 """From cells to typed columns: missing values, numbers and dates."""
 
 import contextlib
-import contextlib
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
