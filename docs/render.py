@@ -1,7 +1,8 @@
 """Run the manual's code, and put its outputs in the pages: ``python docs/render.py``.
 
-A block of text that directly follows a block of Python is that block's output. The tutorial's
-figures are saved beside it, and the tutorial is also written as a notebook.
+A block of text that directly follows a block of Python is that block's output. The figures
+that the code draws are saved beside the pages, and the tutorial is also written as a notebook.
+A page that uses published data is left as it is, unless SGMODELS_DATA names a copy.
 """
 
 import base64
@@ -88,12 +89,19 @@ def notebook(text):
     }
 
 
+def needs_published_data(page):
+    return any(
+        "datasets.load_" in code for code, _ in BLOCK.findall(page.read_text("utf-8"))
+    )
+
+
 def pages():
-    """Return those that show some output."""
+    """Return those that show some output, and whose data are at hand."""
     return [
         page
         for page in (DOCS.parent / "README.md", *sorted(DOCS.glob("*.md")))
         if any(output for _, output in BLOCK.findall(page.read_text("utf-8")))
+        and (os.environ.get("SGMODELS_DATA") or not needs_published_data(page))
     ]
 
 
@@ -103,10 +111,10 @@ def main():
         os.chdir(scratch)
         for page in pages():
             page.write_text(rendered(page), "utf-8")
-        text = TUTORIAL.read_text("utf-8")
-        for name in FIGURE.findall(text):
-            (DOCS / name).write_bytes(Path(name).read_bytes())
+            for name in filter(os.path.exists, FIGURE.findall(page.read_text("utf-8"))):
+                (DOCS / name).write_bytes(Path(name).read_bytes())
         os.chdir(DOCS)
+    text = TUTORIAL.read_text("utf-8")
     TUTORIAL.with_suffix(".ipynb").write_text(
         json.dumps(notebook(text), indent=1) + "\n"
     )

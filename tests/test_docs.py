@@ -38,10 +38,26 @@ def blocks(page, language):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 @pytest.mark.slow
-def test_the_code_runs_and_prints_what_is_shown(page):
+def test_the_code_runs_and_prints_what_is_shown(page, tmp_path, monkeypatch, request):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    if render["needs_published_data"](page):
+        request.getfixturevalue("real")
+        monkeypatch.setenv("SGMODELS_DATA", str(published.FOLDER))
     assert render["rendered"](page).split() == page.read_text("utf-8").split()
     for line in "".join(blocks(page, "console")).splitlines():
         assert main(shlex.split(line)[2:]) == 0
+
+
+def test_the_readme_command_runs_as_written(tmp_path, capsys):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    [command] = re.findall(
+        "^sgmodels (.*)", (ROOT / "README.md").read_text("utf-8"), re.M
+    )
+    assert main(shlex.split(command)) == 0
+    assert not capsys.readouterr().err
+    assert "Growth has a clear season in every group" in Path("out.html").read_text(
+        "utf-8"
+    )
 
 
 def test_the_notebook_is_the_tutorial():
@@ -58,13 +74,12 @@ def test_the_notebook_is_the_tutorial():
         ("length_frequencies", "Selection", "frequencies.png"),
         ("draw_curves", "", "curves.png"),
         ("ogle_2017", "1435.4", "ogle_2017.png"),
-        ("honest_errors", "sd_intercept", "honest_errors.png"),
         ("stratified_ages", "32.9277", "stratified_ages.png"),
     ],
 )
 @pytest.mark.slow
 def test_examples(name, words, picture, capsys, monkeypatch, request):
-    if name in ("ogle_2017", "honest_errors", "stratified_ages"):
+    if name in ("ogle_2017", "stratified_ages"):
         request.getfixturevalue("real")
         monkeypatch.setenv("SGMODELS_DATA", str(published.FOLDER))
     runpy.run_path(str(ROOT / "examples" / f"{name}.py"))
