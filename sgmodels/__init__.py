@@ -45,7 +45,7 @@ from sgmodels.exceptions import (
 )
 from sgmodels.storage import load
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "BootstrapResults",
