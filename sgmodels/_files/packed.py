@@ -16,7 +16,6 @@ from sgmodels._messages import listed
 DAMAGE = (
     EOFError,
     OSError,
-    NotImplementedError,
     UnicodeError,
     lzma.LZMAError,
     tarfile.TarError,
@@ -29,7 +28,7 @@ _STREAMS: dict[bytes, Any] = {
     rb"BZh[1-9]1AY&SY": bz2.open,
     rb"\xfd7zXZ": lzma.open,
 }
-_OF_DOCUMENTS = {"[Content_Types].xml", "content.xml", "xl/workbook.xml"}
+_OF_DOCUMENTS = {"[Content_Types].xml", "content.xml", "xl/workbook.xml", "mimetype"}
 
 
 def inside(file: IO[bytes], start: bytes, name: str) -> IO[bytes] | None:

@@ -5,6 +5,10 @@ import io
 import os
 import re
 import sys
+import textwrap
+import traceback
+import zipfile
+import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -24,6 +28,8 @@ _TOO_LARGE = ByInterface(
     "Read it with pandas", "Save only the rows and columns that you need"
 )
 
+_BROKEN_ZIP_OR_XML = (EOFError, SyntaxError, zipfile.BadZipFile, zlib.error)
+
 _MOST_LAYERS = 3  # as in a .csv.gz in a .tar.gz
 _MARKS = (  # UTF-32's marks start like UTF-16's, so they come first
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -38,22 +44,48 @@ class Unreadable(ValueError):
 
 
 @contextmanager
-def reading(name: str, kind: str) -> Iterator[None]:
-    """Put a library's absence, or its failure on a file, in plain words."""
+def reading(
+    name: str, kind: str, damage: tuple[type[BaseException], ...] = _BROKEN_ZIP_OR_XML
+) -> Iterator[None]:
+    """Put a library's absence, or its failure on a file, in plain words.
+
+    The file is called damaged only after one of the errors in `damage`.
+    """
     try:
         yield
     except ImportError as error:
-        library = str(error.name).partition(".")[0].replace("_", "-")
+        if error.name is None:  # it is already in plain words
+            raise
+        library = error.name.partition(".")[0].replace("_", "-")
         raise ImportError(
             f"Reading {name} needs {library}: pip install {library}"
         ) from error
-    except (Unreadable, KeyboardInterrupt, SystemExit):
+    except (Unreadable, MemoryError, Warning, KeyboardInterrupt, SystemExit):
         raise
-    # A damaged file can raise anything, even a Rust panic.
+    # A library can raise anything, even a Rust panic.
     except BaseException as error:
+        beyond_library = isinstance(error, NotImplementedError | RecursionError)
+        if isinstance(error, damage) and not beyond_library:
+            raise Unreadable(
+                f"{name} is not a readable {kind}: it is damaged or cut short."
+            ) from error
+        reason = textwrap.shorten(f"{type(error).__name__}: {error}", 120)
         raise Unreadable(
-            f"{name} is not a readable {kind}: it may be damaged or encrypted. Save it "
-            "as .xlsx or CSV."
+            f"{name} is not a readable {kind}: it has something that the reader does "
+            f"not understand ({reason}). Save the table as CSV."
+        ) from error
+
+
+@contextmanager
+def within_memory(name: str) -> Iterator[None]:
+    """Say so plainly if there is too little memory for a file."""
+    try:
+        yield
+    except MemoryError as error:
+        traceback.clear_frames(error.__traceback__)  # which frees what had been read
+        raise Unreadable(
+            f"{name} could not be read: the computer ran out of memory. Save only the "
+            "rows and columns that you need."
         ) from error
 
 
@@ -74,12 +106,17 @@ def opened(source: Source) -> Iterator[tuple[IO[bytes], str]]:
             file = _limited(
                 sys.stdin.buffer if isinstance(source, str) else source, name
             )
+        stack.enter_context(within_memory(name))
         for _ in range(_MOST_LAYERS):
             try:
                 content = packed.inside(file, peek(file, 262), name)
                 if content is None:
                     break
                 file = _limited(content, name)
+            except NotImplementedError as error:
+                raise ValueError(
+                    f"{name} is packed by a method that cannot be read. Unpack it first."
+                ) from error
             except packed.DAMAGE as error:
                 raise ValueError(
                     f"{name} is compressed, but damaged or cut short."
@@ -187,16 +224,22 @@ def _decoded(content: bytes, name: str, encoding: str | None) -> str:
                     encoding,
                 )
             ) from error
-        text = content.decode("cp1252", "replace")
-        example = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
-        if example and "\0" not in text:
-            warn(
-                Message(
-                    "{} is not UTF-8, and was read as Windows-1252. If {} looks wrong, "
-                    "name its code page with {encoding=}.",
-                    name,
-                    repr(example[0]),
-                ),
-                DataWarning,
-            )
+        return as_windows_1252(content, name)
+    return text
+
+
+def as_windows_1252(content: bytes, name: str) -> str:
+    """Return text whose encoding is not known, with a warning that it was guessed."""
+    text = content.decode("cp1252", "replace")
+    example = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)
+    if example and "\0" not in text:
+        warn(
+            Message(
+                "{} is not UTF-8, and was read as Windows-1252. If {} looks wrong, "
+                "name its code page with {encoding=}.",
+                name,
+                repr(example[0]),
+            ),
+            DataWarning,
+        )
     return text
