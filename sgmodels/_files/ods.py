@@ -18,6 +18,12 @@ _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
     for name in ("office", "style", "table", "text")
 )
+_CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
+_MANIFEST = "META-INF/manifest.xml"
+
+
+def is_encrypted(parts: zipfile.ZipFile) -> bool:
+    return _MANIFEST in parts.namelist() and b"encryption-data" in parts.read(_MANIFEST)
 
 
 def tabs(parts: zipfile.ZipFile, name: str) -> dict[str, Tab]:
@@ -69,11 +75,17 @@ def _filled_cells(row: Element) -> Iterator[tuple[int, int, Any, int]]:
 
 
 def _value(cell: Element) -> Any:
-    kind = cell.get(f"{_OFFICE}value-type")
+    # An error, such as #DIV/0!, may be saved as the number 0 with a mark.
+    is_error = cell.get(f"{_CALC}value-type") == "error"
+    kind = "string" if is_error else cell.get(f"{_OFFICE}value-type")
     if kind in ("float", "percentage", "currency"):
         return float(cell.attrib[f"{_OFFICE}value"])
     if kind == "date":
-        return datetime.datetime.fromisoformat(cell.attrib[f"{_OFFICE}date-value"][:19])
+        date = cell.attrib[f"{_OFFICE}date-value"]
+        try:
+            return datetime.datetime.fromisoformat(date[:19])
+        except ValueError:  # beyond the calendar, as when 20210304 is typed for a date
+            return date
     if kind == "boolean":
         return cell.get(f"{_OFFICE}boolean-value", "").lower() == "true"
     text = "\n".join(_text(line) for line in cell.findall(f"{_TEXT}p"))

@@ -1,6 +1,7 @@
 """A sheet of a workbook, at a cost that depends only on the cells that hold data."""
 
 import io
+import warnings
 import zipfile
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sized
@@ -25,6 +26,8 @@ from sgmodels._wording import Message
 from sgmodels.exceptions import DataWarning
 
 _WIDEST_GAP = 50  # columns
+_ENCRYPTED = "{} is encrypted. Open it in a spreadsheet, and save it with no password."
+_DOCUMENT = "{} is a document, not a workbook. Copy its table into a spreadsheet."
 
 
 class Workbook:
@@ -33,9 +36,9 @@ class Workbook:
     header: int | None = None
 
     def __init__(self, content: bytes, name: str, sheet: str | int | None) -> None:
-        with reading(
-            name, ".xlsx workbook" if b"xl/workbook.xml" in content else "workbook"
-        ):
+        kind = ".xlsx workbook" if b"workbook.xml" in content else "workbook"
+        with reading(name, kind), warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # the libraries', of styles and the like
             tabs = _tabs(content, name)
             filled = [
                 title
@@ -118,16 +121,35 @@ def _closed_up(grid: Grid) -> Grid:
 
 def _tabs(content: bytes, name: str) -> dict[str, Tab]:
     if not content.startswith(b"PK"):
-        return xls.tabs(content)
+        return _old_tabs(content, name)
     parts = zipfile.ZipFile(io.BytesIO(content))
     check_size(sum(part.file_size for part in parts.infolist()), name)
     names = parts.namelist()
-    if "xl/workbook.xml" in names:
+    if xlsx.is_xlsx(parts):
         return xlsx.tabs(parts)
     if "xl/workbook.bin" in names:
         return xls.xlsb_tabs(content)
+    if ods.is_encrypted(parts):
+        raise Unreadable(_ENCRYPTED.format(name))
     if "content.xml" in names and (tabs := ods.tabs(parts, name)):
         return tabs
-    raise Unreadable(
-        f"{name} is a document, not a workbook. Copy its table into a spreadsheet."
-    )
+    raise Unreadable(_DOCUMENT.format(name))
+
+
+def _old_tabs(content: bytes, name: str) -> dict[str, Tab]:
+    """Read the container of .xls, which also holds .doc and any encrypted .xlsx."""
+    with reading(name, "workbook", damage=(Exception,)):
+        from xlrd import XLRDError
+
+        try:
+            return xls.tabs(content)
+        except XLRDError as error:
+            if "encrypted" in str(error) or _stream("EncryptedPackage") in content:
+                raise Unreadable(_ENCRYPTED.format(name)) from error
+            if _stream("Root Entry") in content and _stream("Workbook") not in content:
+                raise Unreadable(_DOCUMENT.format(name)) from error
+            raise
+
+
+def _stream(title: str) -> bytes:
+    return title.encode("utf-16-le")

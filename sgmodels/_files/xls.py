@@ -4,6 +4,7 @@ python-calamine reads .xls too, but many of its versions end the process on a sh
 a formatted cell far from its data.
 """
 
+import contextlib
 import io
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -24,10 +25,14 @@ def tabs(content: bytes) -> dict[str, Tab]:
 
     def value(cell: Any) -> Any:
         if cell.ctype == xlrd.XL_CELL_DATE:
-            return xlrd.xldate_as_datetime(cell.value, book.datemode)
+            # A number such as 20210304, in a cell formatted as a date, stays a number.
+            with contextlib.suppress(OverflowError, ValueError):
+                return xlrd.xldate_as_datetime(cell.value, book.datemode)
         if cell.ctype == xlrd.XL_CELL_BOOLEAN:
             return bool(cell.value)
-        return "" if cell.ctype == xlrd.XL_CELL_ERROR else cell.value
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code.get(cell.value, "#VALUE!")
+        return cell.value
 
     def rows(sheet: Any) -> Iterator[tuple[int, Sequence[Any]]]:
         for i in range(sheet.nrows):

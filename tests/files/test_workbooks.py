@@ -3,6 +3,7 @@
 import io
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ import sgmodels as sg
 from tests import forms
 
 TABLE = pd.DataFrame({"site": ["Lake", np.nan, np.nan, "River"], "age": [1, 2, 3, 4]})
+FOLDER = Path(__file__).parent / "workbooks"
 SHEET = "xl/worksheets/sheet1.xml"
 
 
@@ -117,3 +119,115 @@ def test_the_strict_dialect():
         for name, xml in forms.parts(edited("openpyxl")).items()
     }
     pd.testing.assert_frame_equal(sg.read_table(io.BytesIO(forms.zipped(parts))), TABLE)
+
+
+MAIN = "http://schemas.openxmlformats.org/spreadsheetml/2006/main"
+
+
+def workbook_parts(table=TABLE):
+    file = io.BytesIO()
+    table.to_excel(file, index=False, engine="openpyxl")
+    return forms.parts(file.getvalue())
+
+
+@pytest.mark.parametrize("shared", [False, True])
+@pytest.mark.parametrize(
+    ("saved", "meant"),
+    [
+        ("Lake_x000D_", "Lake"),
+        ("North_x0020_Bay", "North Bay"),
+        ("a_x005F_x000D_", "a_x000D_"),
+        ("a_x005F_x005F_b", "a_x005F_b"),
+        ("box005F_1", "box005F_1"),
+        ("a_xD83D__xDC1F_", "a\N{FISH}"),
+    ],
+)
+def test_escapes_in_xlsx_are_undone_once(saved, meant, shared):
+    parts = workbook_parts()
+    cell = 't="s"><v>0</v>' if shared else f't="inlineStr"><is><t>{saved}</t></is>'
+    parts[SHEET] = (
+        f'<worksheet xmlns="{MAIN}"><sheetData>'
+        '<row><c t="str"><v>site</v></c><c t="str"><v>age</v></c></row>'
+        f"<row><c {cell}</c><c><v>1</v></c></row></sheetData></worksheet>"
+    )
+    if shared:  # in two runs, with a guide to pronunciation
+        parts["xl/sharedStrings.xml"] = (
+            f'<sst xmlns="{MAIN}"><si><r><t>{saved[0]}</t></r><r><t>{saved[1:]}</t></r>'
+            "<rPh><t>guide</t></rPh></si></sst>"
+        )
+    assert sg.read_table(io.BytesIO(forms.zipped(parts))).site.tolist() == [meant]
+
+
+def test_an_xlsx_may_keep_its_parts_anywhere():
+    table = TABLE.assign(date=pd.date_range("2021-03-27", periods=4).as_unit("us"))
+    parts = {
+        name.removeprefix("xl/"): xml.replace(b"xl/", b"")
+        for name, xml in workbook_parts(table).items()
+    }
+    pd.testing.assert_frame_equal(sg.read_table(io.BytesIO(forms.zipped(parts))), table)
+
+
+@pytest.mark.parametrize(
+    ("part", "before", "extra"),
+    [
+        (SHEET, "</worksheet>", '<extLst><ext uri="{CCE6A557}"/></extLst>'),
+        (SHEET, "</worksheet>", '<pageSetup orientation="sideways"/>'),
+        ("xl/styles.xml", "</fonts>", '<font><family val="34"/></font>'),
+        ("xl/workbook.xml", "</workbook>", '<calcPr calcMode="never"/>'),
+        (
+            "docProps/core.xml",
+            "</cp:coreProperties>",
+            "<cp:lastPrinted>?</cp:lastPrinted>",
+        ),
+    ],
+)
+def test_what_does_not_bear_on_the_cells_is_ignored(part, before, extra):
+    parts = workbook_parts()
+    assert before.encode() in parts[part]
+    parts[part] = parts[part].replace(before.encode(), (extra + before).encode())
+    pd.testing.assert_frame_equal(sg.read_table(io.BytesIO(forms.zipped(parts))), TABLE)
+
+
+@pytest.mark.parametrize("form", ["xls", "ods"])
+def test_a_number_typed_for_a_date_spoils_only_its_column(form):
+    with pytest.warns(
+        sg.DataWarning, match="'extra' has .* in row 7, which is not a date"
+    ):
+        table = sg.read_table(FOLDER / f"date_typed_as_number.{form}")
+    assert table.length.count() == 120
+
+
+@pytest.mark.parametrize("form", ["xls", "xlsx", "ods"])
+def test_an_error_in_a_cell_is_named_in_each_format(form):
+    if form == "xls":
+        content = forms.xls(TABLE, lambda s: s.row(2).set_cell_error(1, "#DIV/0!"))
+    elif form == "xlsx":
+        content = edited("openpyxl", ('t="n"><v>2</v>', 't="e"><v>#DIV/0!</v>'))
+    else:
+        space = "urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0"
+        marked = f' xmlns:calcext="{space}" calcext:value-type="error"><text:p>#DIV/0!<'
+        content = edited("odf", ("><text:p>2<", marked))
+    with pytest.warns(sg.DataWarning, match="'age' has '#DIV/0!' in row 3"):
+        sg.read_table(io.BytesIO(content))
+
+
+def renamed_stream(title):
+    """Return the container of an .xls, with something else in place of its workbook."""
+    content = forms.xls(TABLE)
+    start = content.index("Workbook".encode("utf-16-le"))
+    entry = title.encode("utf-16-le").ljust(64, b"\0") + bytes([2 * len(title) + 2])
+    return content[:start] + entry + content[start + len(entry) :]
+
+
+def test_only_a_damaged_workbook_is_called_so():
+    locked = {"content.xml": b"\x9c", "META-INF/manifest.xml": "<encryption-data/>"}
+    for content, cause in [
+        (edited("openpyxl", ("</sheetData>", "")), "damaged"),
+        (forms.xls(TABLE)[:2000], "damaged"),
+        (renamed_stream("EncryptedPackage"), "is encrypted"),
+        (forms.zipped(locked), "is encrypted"),
+        (renamed_stream("WordDocument"), "a document, not a workbook"),
+        (edited("openpyxl", ("<v>1</v>", "<v>one</v>")), "does not understand .*'one'"),
+    ]:
+        with pytest.raises(ValueError, match=cause):
+            sg.read_table(io.BytesIO(content))
