@@ -3,8 +3,10 @@
 import re
 from typing import IO
 
-from sgmodels._files import frames
+from sgmodels._files import r_parsing
 from sgmodels._files.delimited import Delimited
+from sgmodels._files.parquet import from_parquet
+from sgmodels._files.r_frames import from_r
 from sgmodels._files.sheet import Sheet
 from sgmodels._files.source import as_utf8, peek
 from sgmodels._files.workbook import Workbook
@@ -48,12 +50,10 @@ def sheet_of(
     start = peek(file, 32)
     if start.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         return Workbook(peek(file, -1), name, sheet)
-    if re.match(
-        rb"(RD[XAB][23]\r?\n)?([XB]\n\0\0\0[\2\3]|A\r?\n[23]\r?\n\d{6}\r?\n)", start
-    ):
-        return frames.from_r(peek(file, -1), name, sheet)
+    if r_parsing.START.match(start):
+        return from_r(peek(file, -1), name, encoding, sheet)
     if start.startswith(b"PAR1\x15"):
-        return frames.from_parquet(peek(file, -1), name)
+        return from_parquet(peek(file, -1), name)
     _refuse(start, _OTHER_BINARY, name)
     text = as_utf8(file, name, encoding)
     _refuse(peek(text, 2000).removeprefix(b"\xef\xbb\xbf").lstrip(), _OTHER_TEXT, name)

@@ -11,6 +11,7 @@ from sgmodels._files.class_labels import Lengths, are_labelled, is_class, read_c
 from sgmodels._files.raw_table import NaValues, RawTable, ReadOptions, left_out_text
 from sgmodels._files.source import Source, opened
 from sgmodels._files.table import TableFile
+from sgmodels._files.values import mostly
 from sgmodels._files.wide import (
     class_columns,
     date_columns,
@@ -171,13 +172,24 @@ def _long_table(
     return table
 
 
+def _name_first_column(file: TableFile, role: str, chosen: str | None) -> bool:
+    """Give a role to a first column with no name, unless another is named for it."""
+    if file.names[0] or chosen in file.names or _matches(role, file.names):
+        return False
+    file.names[0] = role
+    return True
+
+
 def _dates_across(
     file: TableFile, reading: ReadOptions, length: str | None, lower_limits: bool
 ) -> tuple[pd.DataFrame, RawTable]:
     places = date_columns(file.header_cells)
-    file.names[0] = file.names[0] or "length"
+    in_row_names = _name_first_column(file, "length", length)
     raw, others, counts = _grid(file, reading, places, "dates")
     file.check_names([length or ""], "length")
+    if in_row_names and length is None:  # they may only number the rows
+        able = [name for name in others if mostly(raw.columns[name], is_class)]
+        length = _column("length", [], able or ["length"])
     length = length or _column("length", others, others)
     lengths = lengths_in(raw, length, lower_limits)
     dates = dates_in([file.header_cells[j] for j in places], reading)
@@ -200,7 +212,7 @@ def _classes_across(
 ) -> tuple[pd.DataFrame, RawTable]:
     file.check_names([date or ""], "date")
     places = class_columns(file.header_cells)
-    file.names[0] = file.names[0] or "date"
+    _name_first_column(file, "date", date)
     raw, others, counts = _grid(file, reading, places, "length classes")
     lengths = read_classes(
         pd.Series([file.header_cells[j] for j in places], name="The header")

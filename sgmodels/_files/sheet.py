@@ -27,21 +27,30 @@ T = TypeVar("T")
 ORDINARY = "tag 0"  # stands for every ordinary cell in a column of tags
 
 
+class Unconverted(str):
+    """What each cell says in a column that has no values to give, such as one of lists."""
+
+
 def as_cell(value: Any) -> Any:
     """Return a library's value as a number, a date or text, which is "" for a gap."""
     if isinstance(value, str):
-        return str(value).strip(SPACE)
+        return value if type(value) is Unconverted else str(value).strip(SPACE)
+    if isinstance(value, bytes):
+        try:
+            return value.decode().strip(SPACE)
+        except UnicodeError:
+            return value.decode("cp1252", "replace").strip(SPACE)
     if isinstance(value, bool | np.bool_):  # not to be taken for 1 or 0
         return str(value).upper()
     if isinstance(value, int | np.integer):
         return int(value)
     if pd.isna(value) is True:
         return ""
+    if isinstance(value, Decimal) and value == value.to_integral():
+        return int(value)
     if isinstance(value, float | np.floating | Decimal):
         number = float(value)
         return int(number) if number.is_integer() and abs(number) < 2**53 else number
-    if isinstance(value, bytes):
-        return value.decode("cp1252", "replace")
     return value if isinstance(value, datetime.date) else str(value)
 
 
@@ -72,6 +81,7 @@ class Shortcuts(NamedTuple):
 class RawColumn(NamedTuple):
     """Each row's code among the `distinct` cells; or `numbers`, if it has only those.
 
+    Durations count as numbers, and are held as timedeltas.
     A column of tags has its `texts` too, and one cell stands for all the ordinary ones.
     """
 
@@ -82,7 +92,7 @@ class RawColumn(NamedTuple):
 
     @classmethod
     def of(cls, cells: np.ndarray | pd.Series) -> RawColumn:
-        if cells.dtype.kind in "if":
+        if cells.dtype.kind in "ifm":
             return cls(np.empty(0, np.intp), np.empty(0, object), np.asarray(cells))
         codes, distinct = pd.factorize(cells)
         trimmed = [
