@@ -9,6 +9,7 @@ import pandas as pd
 
 from sgmodels._cli.messages import UsageError
 from sgmodels._files.raw_table import NaValues, ReadOptions
+from sgmodels._files.sheet import Unconverted
 from sgmodels._files.table import TableFile
 from sgmodels._input.columns.date_text import (
     MIDDLE_DAY,
@@ -92,6 +93,9 @@ class Columns:
     def labels(self, name: str) -> pd.Series:
         """Return a column as typed: as numbers only if that changes no spelling."""
         in_file = self.find(name)
+        for cell in self.raw.columns[in_file].distinct[:1]:
+            if isinstance(cell, Unconverted):
+                raise ValueError(f"Column {name!r} cannot be used: it holds {cell}.")
         column = (
             self.raw.column(in_file, labels=True)
             .labels(in_file in self.as_typed)

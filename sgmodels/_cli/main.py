@@ -45,6 +45,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             f"{error.filename}: {error.strerror}" if error.filename else str(error),
         )
         return 1
+    except MemoryError:
+        tell("error", "The computer ran out of memory.")
+        return 1
     except Exception as error:
         expected = isinstance(error, ValueError | ImportError | NotImplementedError)
         tell(

@@ -22,6 +22,7 @@ _UNIT = re.compile(
 )
 
 
+_ERROR = re.compile(r"#[A-Z/0]+[!?]")  # a spreadsheet's, such as #DIV/0!
 _SIDE_BY_SIDE = (
     " If these are tables side by side, put one beneath the other to use both."
 )
@@ -33,7 +34,11 @@ def _filled(row: list[Any]) -> int:
 
 def _is_name(cell: Any) -> bool:
     return isinstance(cell, str) and not (
-        is_missing(cell) or is_value(cell) or cell[0].isdigit() or cell == UNSAVED
+        is_missing(cell)
+        or is_value(cell)
+        or cell[0].isdigit()
+        or cell == UNSAVED
+        or _ERROR.fullmatch(cell)
     )
 
 

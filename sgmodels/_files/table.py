@@ -258,6 +258,10 @@ def read_table(
         text = as_list(text)
         file.check_names(text, "text")
         raw = file.read(reading, text)
+        return _typed_table(raw, text)
+
+
+def _typed_table(raw: RawTable, text: Collection[str]) -> pd.DataFrame:
     if message := left_out_text(raw.left_out):
         warn(message, DataWarning)
     columns = raw.typed(

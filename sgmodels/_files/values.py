@@ -295,9 +295,10 @@ class CellColumn:
         plain = [c.translate(_PLAIN[mark]) if isinstance(c, str) else c for c in cells]
         values = np.full(len(self.distinct), np.nan)
         values[self.present] = [float(cell) for cell in plain]
-        whole = self.present.all() and all(str(c).lstrip("-").isdigit() for c in plain)
-        if whole and np.abs(values).max() >= 2**53:  # codes, which rounding would merge
-            return self.labels()
+        digits = all(str(c).lstrip("-").isdigit() for c in plain)
+        whole = digits and self.present.all()
+        if digits and np.abs(values[self.present]).max(initial=0) >= 2**53:
+            return self.labels()  # they are codes, which rounding would merge
         plus = self._each(lambda cell: str(cell).endswith("+"))
         if plus.sum() == 1 and len(cells) > 1 and values[plus][0] == np.nanmax(values):
             warn(

@@ -104,3 +104,12 @@ def test_a_day_missing_from_some_dates_is_named():
     text = b"date,length\n2021-05-03,1\n2021-05-03,2\n2021-06-20,3\n2021-06,4"
     with pytest.warns(sg.DataWarning, match="is missing in row 5,"):
         assert sg.read_table(io.BytesIO(text)).date[3] == pd.Timestamp("2021-06-15")
+
+
+def test_a_column_of_objects_makes_no_groups(tmp_path, capsys):
+    fish = sg.datasets.simulate_sites(30)
+    fish.assign(site=[[each] for each in fish.site]).to_parquet(
+        tmp_path / "fish.parquet"
+    )
+    assert main(["fit", str(tmp_path / "fish.parquet"), "length ~ age | site"]) == 1
+    assert "Column 'site' cannot be used" in capsys.readouterr().err

@@ -183,3 +183,14 @@ def test_a_year_before_the_months_name():
 def test_a_spreadsheets_own_form_of_date_is_not_asked_about(days):
     text = "n,day\n" + "".join(f"1,{day}\n" for day in days.split())
     assert list(read(text).day) == list(pd.to_datetime(days.split(), format="%d-%b-%y"))
+
+
+def test_long_tags_with_a_gap_keep_their_digits():
+    text = b"tag,length\n9851210123456789012,1\n9851210123456789013,2\n,3\n"
+    assert sg.read_table(io.BytesIO(text)).tag.nunique() == 2
+
+
+def test_an_error_in_the_first_row_of_data_is_no_header():
+    text = b"site,length\nLake,#DIV/0!\n" + b"Lake,12\nRiver,13\n" * 5
+    with pytest.warns(sg.DataWarning, match="#DIV/0!"):
+        assert list(sg.read_table(io.BytesIO(text))) == ["site", "length"]
