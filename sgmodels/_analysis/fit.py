@@ -79,6 +79,12 @@ class ComparedFit(Protocol):
     @property
     def observations(self) -> Array: ...
 
+    @property
+    def llf(self) -> float: ...
+
+    @property
+    def df_modelwc(self) -> float: ...
+
 
 class BaseFit(Criteria, ABC):
     """What every fit of one population has, with a growth curve or without.

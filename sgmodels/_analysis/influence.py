@@ -11,6 +11,7 @@ from statsmodels.stats.multitest import multipletests
 from sgmodels._analysis.fit import Fit
 from sgmodels._analysis.note import Note, failure, warn_by_group
 from sgmodels._inference import residuals
+from sgmodels._typing import Array
 from sgmodels.exceptions import GroupWarning, InsufficientDataError
 
 
@@ -56,7 +57,7 @@ class GrowthInfluence:
             distance *= fit.influence_weights()
 
             # The variance over its leave-one-out value: this form needs least squares.
-            variance_ratio = 1.0
+            variance_ratio: Array | float = 1.0
             if fit.k_extra and fit.data.likelihood.poolable:
                 variance_ratio = (n - k - 1) / (n - k - self.resid_studentized**2)
             self.resid_studentized_external = self.resid_studentized * np.sqrt(

@@ -128,10 +128,10 @@ class GrowthModel(Storable, GenericLikelihoodModel):
         weights: ArrayLike | None = None,
         *,
         groups: ArrayLike | None = None,
-        hierarchical: bool = False,
         fixed: Mapping[str, float] | None = None,
         bounds: Bounds | None = None,
         priors: Ranges | None = None,
+        hierarchical: bool = False,
         errors: str = "normal",
         random: Random | None = None,
         dates: Column | None = None,
@@ -238,9 +238,9 @@ class GrowthModel(Storable, GenericLikelihoodModel):
             As the class describes them. A name may also be that of one coefficient.
         priors : dict, optional
             As the class describes them. Under `param_formulas`, each level has the prior.
-        errors, random, dates, form, animal : optional
+        errors, random, dates, form : optional
             Those that the class describes. Columns may be given by name.
-        freq_weights, sampling_weights, length_limits : optional
+        freq_weights, sampling_weights, length_limits, animal : optional
             Likewise.
         missing : {"drop", "raise", "none"}
             As for the class, but rows are dropped by default.

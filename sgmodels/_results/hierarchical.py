@@ -76,7 +76,7 @@ class HierarchicalResults(GroupedResults):
         """
         return of_hierarchy(self._fit, title)
 
-    def season_test(self) -> RatioTest:  # type: ignore[override]
+    def season_test(self) -> RatioTest:
         """Test whether any group has a season, by the ratio of marginal likelihoods.
 
         Returns

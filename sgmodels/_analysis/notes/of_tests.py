@@ -5,8 +5,7 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping
 import numpy as np
 from scipy import special
 
-from sgmodels._analysis.fit import MANY_CLUSTERS, Fit
-from sgmodels._analysis.grouped_fit import GroupedFit
+from sgmodels._analysis.fit import MANY_CLUSTERS, ComparedFit, Fit
 from sgmodels._analysis.note import Note, NoteKind
 from sgmodels._likelihoods.indexing import distinct, first_of_each
 from sgmodels._messages import label_text, listed
@@ -73,9 +72,7 @@ def uneven_weights(fit: Fit, rows: Array) -> Iterator[Note]:
         )
 
 
-def flattered_by_few_clusters(
-    best: Fit | GroupedFit, rivals: Iterable[Fit | GroupedFit]
-) -> bool:
+def flattered_by_few_clusters(best: ComparedFit, rivals: Iterable[ComparedFit]) -> bool:
     """Say whether few clusters could have put a fit ahead of a simpler one.
 
     Their sandwich is least along what was fitted to them, and so AIC's penalty is too small.
