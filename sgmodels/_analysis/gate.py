@@ -173,6 +173,22 @@ class _Candidate:
     def _is_sent_back(self, label: Hashable) -> bool:
         return is_sent_back(self.fits[label], self.trial(label))
 
+    def _undoes_advice(self, label: Hashable) -> bool:
+        """Say whether it drops a constraint of the user's, and so raises a new doubt."""
+        fit, trial = self.fits[label], self.trial(label)
+        assert trial is not None
+        if fit.data.options.constrained <= trial.data.options.constrained:
+            return False
+        before, after = (
+            {
+                note.kind
+                for note in each.findings
+                if note.is_sure_doubt and not note.cure
+            }
+            for each in (fit, trial)
+        )
+        return bool(after - before)
+
     def passes(self) -> bool:
         mended = 0
         for label, note in self.doubt.items():
@@ -182,6 +198,8 @@ class _Candidate:
         if 2 * mended <= len(self.doubt):
             return False
         if any(map(self._brings_fatal_doubt, self.fits)):
+            return False
+        if any(map(self._undoes_advice, self.fits)):
             return False
         if self.remedy.priority is not Priority.BY_AIC:
             return True

@@ -290,3 +290,20 @@ def test_a_strong_season_is_set_beside_paulys():
     K = pauly.derived().loc["K_annual", "estimate"]
     assert f"fits better by {somers.aic - pauly.aic:.1f} AIC" in text
     assert f"annual K of {K:.3g} against this curve's {somers.params.K:.3g}" in text
+
+
+@pytest.mark.slow
+def test_a_length_at_birth_that_was_advised_is_not_then_freed(real):
+    trout = real("westbrook_trout")
+    trout = trout[
+        trout.tag.isin(trout.tag.drop_duplicates().sample(1200, random_state=1))
+    ]
+    date = pd.to_datetime(trout.date)
+    trout = trout.assign(age=sg.decimal_age(date, date.dt.year - trout.cohort, "01-01"))
+    options = {"length_limits": (58, None), "errors": "linear", "form": "L0"}
+    fit = sg.SomersGompertz.from_formula(
+        f"{AGES} | river", trout, fixed={"L0": 20}, **options
+    )
+    notes = fit.fit(cov_type="cluster", cov_kwds={"groups": "date"}).notes
+    assert "misses the mean lengths" in notes["west brook"][0]
+    assert "no constraint" not in str(notes)
