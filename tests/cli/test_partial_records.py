@@ -113,3 +113,8 @@ def test_a_column_of_objects_makes_no_groups(tmp_path, capsys):
     )
     assert main(["fit", str(tmp_path / "fish.parquet"), "length ~ age | site"]) == 1
     assert "Column 'site' cannot be used" in capsys.readouterr().err
+
+
+def test_a_birthday_within_a_month_needs_the_day():
+    with pytest.warns(sg.DataWarning, match="ages in row 0 may be a year out"):
+        sg.decimal_age(["2021-05", "2021-06"], [1, 1], birthday="05-20")

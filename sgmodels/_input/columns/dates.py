@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from sgmodels._input.columns.date_text import Order, to_dates
-from sgmodels._messages import rows
+from sgmodels._input.columns.date_text import MIDDLE_DAY, Order, to_dates
+from sgmodels._messages import rows, warn
 from sgmodels._typing import Array, Mask, Quantity
 from sgmodels._wording import Message, Option
+from sgmodels.exceptions import DataWarning
 
 DAYS_A_YEAR = 365.25
 
@@ -133,6 +134,7 @@ def ages_from_rings(
             f"{rings[bad].tolist()[0]!r} in {rows(rings.index[bad])}."
         )
     dates = to_dates(dates, date_name, Order(dayfirst))
+    _warn_of_dayless_birthdays(dates, month, day)
     year, part = _since_anniversary(dates, month, day)
     age = count + part
     if turnover is not None:
@@ -145,6 +147,23 @@ def ages_from_rings(
     if indexes:
         return pd.Series(age, indexes[0], name="age")
     return age if vectors else float(age[0])
+
+
+def _warn_of_dayless_birthdays(dates: pd.Series, month: int, day: int) -> None:
+    """Notice dates that seem to have no day, in a month that the birthday splits."""
+    if (
+        day == 1
+        or dates.nunique() < 2
+        or not dates.dt.day.dropna().eq(MIDDLE_DAY).all()
+    ):
+        return
+    if (unsure := dates.dt.month == month).any():
+        warn(
+            f"Every date is a {MIDDLE_DAY}th, as when no day was recorded. If so, the ages in "
+            f"{rows(dates.index[unsure])} may be a year out, since that is the birthday's "
+            "month. Put the birthday on the first of a month.",
+            DataWarning,
+        )
 
 
 def has_ring_count(table: pd.DataFrame, age: Array) -> Mask:
