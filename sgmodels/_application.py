@@ -145,10 +145,12 @@ def season_tests(fits: Iterable[Results]) -> dict[Hashable, RatioTest]:
     return report.season_tests(_named(fits))
 
 
-def doubts_on_tests(fits: Mapping[str, Results]) -> list[str]:
-    """Return what makes the tests of equality too sure, for each curve."""
+def doubts_on_tests(fits: Mapping[str, Results], for_paper: bool) -> list[str]:
+    """Return what makes the tests of equality too sure. A paper needs no advice."""
     return [
-        Message("{}: {}", curve_title(results), note.text)
+        Message(
+            "{}: {}", curve_title(results), note.finding if for_paper else note.text
+        )
         for results in fits.values()
         for note in equality.doubts(fit_of(results))
     ]

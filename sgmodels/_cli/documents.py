@@ -124,7 +124,7 @@ def sections(analysis: Analysis, profile: bool = True) -> Iterator[Section]:
             [
                 "Likelihood-ratio tests. A small p says that they do.",
                 *[_ADJUSTED] * adjusted,
-                *map(spelt, doubts_on_tests(analysis.fits)),
+                *map(spelt, doubts_on_tests(analysis.fits, analysis.args.table)),
             ],
         )
     if len(analysis.fits) > 1:

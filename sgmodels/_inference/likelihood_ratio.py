@@ -139,8 +139,8 @@ def _contrasts(
 
 def _not_nested(why: str) -> ValueError:
     return ValueError(
-        f"The fits are not nested as a likelihood-ratio test needs: {why}. Call "
-        "compare_lr_test on the fuller fit, or rank the two with sgmodels.compare."
+        f"The fits are not nested as the test needs: {why}. Call it "
+        "on the fuller fit, or rank the two with sgmodels.compare."
     )
 
 

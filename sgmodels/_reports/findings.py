@@ -71,8 +71,8 @@ def _season(fits: Fits) -> str:
 def _curve(fits: Fits) -> str:
     (best, _), *others = ranked(fits).items()
     if not others:
-        alone = "was fitted" if len(fits) == 1 else "could be fitted to all the data"
-        return f"Only the {best} curve {alone}, so no other was compared with it."
+        alone = "was asked for" if len(fits) == 1 else "could be fitted to all the data"
+        return f"Only the {best} curve {alone}, so there is no ranking."
     overall = " over all the groups" * bool(fits[best].group_names)
     criterion = fits[best].members[0].criterion_name
     if close := [name for name, delta in others if delta < _CLOSE]:

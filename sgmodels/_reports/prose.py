@@ -17,6 +17,14 @@ _ERRORS = {
     "francis": "Francis' errors",
     "laslett": "Laslett's errors",
 }
+_SYMBOLS = {
+    "sd_intercept": "the SD of the random intercept",
+    "sd_Linf": "the SD of Linf",
+    "sd_logK": "the SD of the log rate",
+    "rho": "their correlation",
+    "sd_short": "the errors' SD at the shortest length observed",
+    "sd_long": "that at the longest",
+}
 _INTERVALS = {"profile": "profile-likelihood", "bootstrap": "bootstrap percentile"}
 _CODE = "\0"  # stands for an option, until its sentence is dropped
 
@@ -104,6 +112,12 @@ def models(fits: Fits) -> Iterator[str]:
         rows = "" if names == curves or len(fits) == 1 else f"{listed(names, 12)}: "
         plural = "s" * (" and " in shown)
         yield f"{rows}{shown} growth curve{plural}, {text}."
+
+
+def symbols(columns: Iterable[str]) -> Iterator[str]:
+    """Define the parameters that only this package calls so."""
+    if known := [f"{name} is {_SYMBOLS[name]}" for name in columns if name in _SYMBOLS]:
+        yield f"Here {'; '.join(known)}."
 
 
 def intervals(fits: Sequence[Fit], kind: str, alpha: float) -> str:

@@ -127,6 +127,7 @@ def estimate_table(
                 *prose.models(fits),
                 *prose.priors(fits),
                 *prose.variation(fits),
+                *prose.symbols(columns),
                 _legend(present, interval, alpha, compared),
             ]
         ),

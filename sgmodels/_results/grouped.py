@@ -32,6 +32,7 @@ from sgmodels._graphics.figure_options import FigureOptions
 from sgmodels._inference.bootstrap.schemes import Scheme
 from sgmodels._inference.likelihood_ratio import RatioTest
 from sgmodels._input.columns.types import Column, Labelled, Names, NewData
+from sgmodels._input.parameter_vector import positions
 from sgmodels._messages import listed, warn
 from sgmodels._refusal import UnavailableError
 from sgmodels._reports import prose
@@ -197,19 +198,28 @@ class GroupedResults(ByGroup[GrowthResults], Comparable, Criteria):
             lambda results: pd.DataFrame(limits(fit_of(results)), fit_of(results).names)
         )
 
-    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
+    def conf_int(
+        self, alpha: float = 0.05, cols: ArrayLike | None = None
+    ) -> pd.DataFrame:
         """Wald intervals at level ``1 - alpha``, by group and parameter.
 
         Parameters
         ----------
         alpha : float
             One minus the confidence level.
+        cols : array_like, optional
+            The names or positions of the parameters to take. By default, all.
 
         Returns
         -------
         DataFrame
         """
-        return self._limits(lambda fit: hypotheses.intervals(fit, alpha))
+        limits = self._limits(lambda fit: hypotheses.intervals(fit, alpha))
+        if cols is None:
+            return limits
+        names = list(self.params)
+        chosen = [names[j] for j in positions(names, cols)]
+        return limits[limits.index.isin(chosen, level=-1)]
 
     def conf_int_profile(
         self, alpha: float = 0.05, *, params: Names = None

@@ -50,6 +50,7 @@ def test_what_has_no_meaning_says_what_to_use():
     grouped = sg.SomersVB.from_formula(
         "length ~ age | site", sg.datasets.simulate_sites(60)
     ).fit()
+    assert grouped.conf_int(cols=["K"]).equals(grouped.conf_int().loc[:, ["K"], :])
     for fit in grouped, grouped["Lake"]:
         for name in "rsquared", "fvalue", "llnull", "mse_resid", "compare_lm_test":
             assert not hasattr(fit, name)
