@@ -110,8 +110,7 @@ class PopulationFit(HierarchyCurve):
     ) -> PopulationFit:
         """Return a saved fit, whose sites stay at their `modes`."""
         marginal = Marginal(data.problem, site_cells(data), reference)
-        sites = marginal.start_from(population, modes)._replace(mode=modes)
-        return cls(data, Hierarchy(marginal, population, sites, converged))
+        return cls(data, Hierarchy(marginal, population, modes, converged))
 
     def refitted(self, data: ModelData, start: Array | None, rough: bool) -> Fit | None:
         try:
@@ -126,6 +125,7 @@ class PopulationFit(HierarchyCurve):
     @cached_property
     def population_covariance(self) -> Covariance:
         hierarchy = self.hierarchy
+        hierarchy.marginal.start_from(hierarchy.population, hierarchy.sites.mode)
         return covariance.observed(hierarchy.marginal.problem, hierarchy.population)
 
     @cached_property

@@ -195,11 +195,12 @@ class Hierarchy:
     """A `population` that maximises a `marginal` likelihood, and the `sites`' fits under it."""
 
     def __init__(
-        self, marginal: Marginal, population: Array, sites: SiteFits, converged: bool
+        self, marginal: Marginal, population: Array, modes: Array, converged: bool
     ) -> None:
+        """All follows from these, so that a saved fit opens with the very same figures."""
         self.marginal = marginal
         self.population = population
-        self.sites = sites
+        self.sites = marginal.start_from(population, modes)._replace(mode=modes)
         self.converged = converged
 
     @classmethod
@@ -224,7 +225,7 @@ class Hierarchy:
                 sites = marginal.site_fits(fits.params[0])
                 converged = bool(fits.converged[0] and sites.converged.all())
                 found.append(
-                    (fits.nll[0], cls(marginal, fits.params[0], sites, converged))
+                    (fits.nll[0], cls(marginal, fits.params[0], sites.mode, converged))
                 )
         return min(found, key=lambda each: each[0])[1] if found else None
 
@@ -239,4 +240,6 @@ class Hierarchy:
         marginal.counted = ~left_out
         fits = solve(marginal.problem, self.population[None], 1e-2, 30)
         [population] = fits.params
-        return Hierarchy(marginal, population, marginal.site_fits(population), True)
+        return Hierarchy(
+            marginal, population, marginal.site_fits(population).mode, True
+        )
