@@ -18,6 +18,7 @@ from sgmodels._reports.workbook import as_workbook
 from sgmodels._writing import write_whole
 
 _LINE = 78  # characters
+_FEW_ROWS = 3
 _MARKDOWN = re.compile(r"[\\`*_\[\]<>|#&~!$]")
 
 
@@ -127,7 +128,10 @@ def _tabular(header: list[str], body: list[list[str]], labels: int) -> str:
         _with_intervals_beneath(columns[:labels], columns[labels:], 1),
         _with_intervals_beneath(columns[:labels], columns[labels:], 1, two_lines=True),
     ]
-    return min(layouts, key=lambda text: text.count(r"\toprule"))
+    pieces = [text.count(r"\toprule") for text in layouts]
+    # Many groups, if they must be cut up, read best down the page.
+    turns = 1 in pieces or len(body) <= _FEW_ROWS
+    return layouts[pieces.index(min(pieces)) if turns else 0]
 
 
 def _with_intervals_beneath(

@@ -146,7 +146,7 @@ def test_each_of_many_groups_has_the_bound_of_its_own_span():
 def test_a_table_shows_the_precision_of_each_interval():
     table = fitted("typical", fault("three_species"), "length ~ age | species").table()
     assert table.K.iloc[2] == "0.0444 (0.0440, 0.0449)"
-    assert re.fullmatch(r"0\.\d\d \(.*", table.K.iloc[0])
+    assert re.fullmatch(r"0\.\d{4} \(.*", table.K.iloc[0])
 
 
 @pytest.mark.usefixtures("doubts")

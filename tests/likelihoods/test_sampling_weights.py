@@ -297,19 +297,28 @@ def test_a_length_on_a_class_limit_is_in_the_class_above(dtype):
             "negative count in row 0",
         ),
         ({"count": "n"}, "give that table too"),
-        ({"by": "sex"}, "'sex' is missing in row 1"),
     ],
 )
 def test_bad_input_for_weights(change, message):
     fish = {
         "length": [11, 12, 13, 21],
         "age": [1, None, 2, 3],
-        "sex": ["F", None, "M", "F"],
     }
     with pytest.raises(ValueError, match=message):
         sg.stratified_weights(
             fish, **{"length": "length", "age": "age", "width": 10} | change
         )
+
+
+def test_fish_with_no_stratum_stand_for_each_other():
+    fish = {
+        "length": [11, 12, 13, 21],
+        "age": [1, None, 2, 3],
+        "sex": ["F", None, None, "F"],
+    }
+    with pytest.warns(sg.DataWarning, match="'sex' is missing in rows 1, 2"):
+        weights = sg.stratified_weights(fish, "length", "age", 10, by="sex")
+    assert weights.dropna().tolist() == [1, 2, 1]
 
 
 @pytest.mark.parametrize(

@@ -31,7 +31,7 @@ def test_a_large_table_is_cut_up_and_loses_nothing(table):
     pieces = re.findall(r"toprule\n(.*?)\n\\midrule\n(.*?)\\bottomrule", latex, re.S)
     assert len(pieces) > 2
     assert all(head.startswith("site") and body[0].isalpha() for head, body in pieces)
-    assert latex.count("scriptsize(") == sum(
+    assert latex.count("scriptsize (") == sum(
         " (" in str(cell) for cell in table.to_numpy().ravel()
     )
 
