@@ -13,7 +13,7 @@ So advice cannot go round: each step removes a fatal doubt, lowers the AIC, or i
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from enum import Enum, auto
 from typing import Any, ClassVar
 
@@ -76,23 +76,24 @@ class Remedy(ABC):
         return Message("{} fits better, by {} AIC{}.", call, figure, over)
 
 
+def _has_new_doubt(fit: AnyFit, trial: AnyFit, counts: Callable[[Note], bool]) -> bool:
+    """Say whether a trial has a kind of note, among those that count, that the fit lacks."""
+    before, after = ({n.kind for n in f.findings if counts(n)} for f in (fit, trial))
+    return bool(after - before)
+
+
 def brings_fatal_doubt(fit: AnyFit, trial: AnyFit | None) -> bool:
     """Say whether a trial has no fit, or a fatal doubt that the user's fit lacks."""
     if trial is None:
         return True
     if trial.estimate is fit.estimate:
         return False
-    before, after = ({n.kind for n in f.findings if n.fatal} for f in (fit, trial))
-    return bool(after - before)
+    return _has_new_doubt(fit, trial, lambda note: note.fatal)
 
 
 def is_sent_back(fit: AnyFit, trial: AnyFit) -> bool:
     """Say whether a trial that fits worse has a new doubt, whose remedy the fit would be."""
-    before, after = (
-        {note.kind for note in each.findings if note.is_sure_doubt and note.cure}
-        for each in (fit, trial)
-    )
-    return bool(after - before)
+    return _has_new_doubt(fit, trial, lambda n: n.is_sure_doubt and bool(n.cure))
 
 
 class _Candidate:
@@ -179,15 +180,7 @@ class _Candidate:
         assert trial is not None
         if fit.data.options.constrained <= trial.data.options.constrained:
             return False
-        before, after = (
-            {
-                note.kind
-                for note in each.findings
-                if note.is_sure_doubt and not note.cure
-            }
-            for each in (fit, trial)
-        )
-        return bool(after - before)
+        return _has_new_doubt(fit, trial, lambda n: n.is_sure_doubt and not n.cure)
 
     def passes(self) -> bool:
         mended = 0
