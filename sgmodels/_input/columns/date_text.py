@@ -364,13 +364,14 @@ def to_dates(values: pd.Series, name: str, order: Order) -> pd.Series:
         return dates.astype("datetime64[us]")
     codes, distinct = pd.factorize(values.astype(object))
     items = [each.strip() if isinstance(each, str) else each for each in distinct]
-    months = np.array([*map(_mid_month, items), None], "datetime64[us]")
-    dayless = ~np.isnat(months)
+    # The last entry is a NaT, for the code -1 of a missing value.
+    parsed = np.array([*map(_mid_month, items), None], "datetime64[us]")
+    dayless = ~np.isnat(parsed)
     others = [each for each, lacks in zip(items, dayless, strict=False) if not lacks]
-    months[~dayless] = _distinct_dates(others, name, order)
+    parsed[~dayless] = _distinct_dates(others, name, order)
     if others and dayless.any():
         warn_of_missing_days(name, values.index[dayless[codes]])
-    dates = pd.Series(months[codes], values.index)
+    dates = pd.Series(parsed[codes], values.index)
     bad = dates.isna().to_numpy() & (codes >= 0)
     if bad.any():
         raise ValueError(
